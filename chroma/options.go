@@ -1,0 +1,88 @@
+package chroma
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Options adjust Denoise. The zero value measures the noise and needs no tuning.
+type Options struct {
+	// P is the exponent of the energy, from 1 up: 1 keeps edges and 2 is
+	// isotropic. Zero means 1.
+	P float64
+	// Steps is the number of flow steps at each scale. Zero picks enough for the
+	// guided flow to settle, or with Plain the paper's 40 for P = 2 and 120 otherwise.
+	Steps int
+	// Strength multiplies the measured noise. Zero means 1.
+	Strength float64
+	// Luma also denoises intensity: 1 matches the measured noise. Zero leaves
+	// the grain alone.
+	Luma float64
+
+	// Plain runs the published flow alone: no measuring, repair, guide or pull
+	// towards the input. It ignores Strength and Luma; only it reads the next four.
+	Plain bool
+	// Dt is the time step. Zero means 0.1 for P = 2 and 0.5 otherwise.
+	Dt float64
+	// Delta regularises the weight (|J| + δ)^(P−2). Zero means 1e-16.
+	Delta float64
+	// Scheme is the time stepping. Empty means Explicit for P = 2 and Damped otherwise.
+	Scheme Scheme
+	// Tol stops the flow early, once a step moves no chromaticity further than
+	// this. Zero runs every step.
+	Tol float64
+
+	// Threads limits the number of goroutines. Zero uses every core. The result
+	// does not depend on it.
+	Threads int
+	// Progress, if not nil, receives the finished share of the work, rising to 1.
+	// Calls never overlap.
+	Progress func(done float64)
+}
+
+// Scheme names a way to step the plain flow through time.
+type Scheme string
+
+const (
+	// Damped shortens the step where weights are large. It is stable for any Dt and P.
+	Damped Scheme = "damped"
+	// Explicit is forward Euler as the paper prints it. Report.Unstable tells
+	// when its step was too long.
+	Explicit Scheme = "explicit"
+)
+
+// Validate returns the error that Denoise would give for these options, or nil.
+func (o Options) Validate() error {
+	for _, field := range []struct {
+		name  string
+		value float64
+	}{{"p", o.P}, {"strength", o.Strength}, {"luma", o.Luma}, {"dt", o.Dt}, {"delta", o.Delta}, {"tol", o.Tol},
+		{"steps", float64(o.Steps)}, {"threads", float64(o.Threads)}} {
+		if !(field.value >= 0) || math.IsInf(field.value, 0) {
+			return fmt.Errorf("%s must be finite and not negative, got %v", field.name, field.value)
+		}
+	}
+	if o.P != 0 && o.P < 1 {
+		return fmt.Errorf("p must be at least 1, got %v", o.P)
+	}
+	if o.Scheme != "" && o.Scheme != Damped && o.Scheme != Explicit {
+		return errors.New(`scheme must be "damped" or "explicit"`)
+	}
+	return nil
+}
+
+// Report says what Denoise found and did.
+type Report struct {
+	// ChromaNoise and IntensityNoise are the measured standard deviations, on a
+	// scale where white is 255 and before Strength is applied. Plain measures nothing.
+	ChromaNoise, IntensityNoise float64
+	// Impulses is the number of pixels whose colour was rebuilt from their neighbours.
+	Impulses int
+	// Steps is the number of flow steps taken, at each scale.
+	Steps int
+	// Converged is set when Tol stopped the flow.
+	Converged bool
+	// Unstable is set when the Explicit scheme took a step too long to be stable.
+	Unstable bool
+}
