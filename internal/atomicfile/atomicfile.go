@@ -1,0 +1,182 @@
+// Package atomicfile writes files so that, whatever happens, a path holds
+// either its old content or all of the new.
+package atomicfile
+
+import (
+	"bufio"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// Write gives path the bytes that write produces. They go to a hidden file in
+// the same folder, which is synced and then renamed; on an error or once ctx is
+// cancelled it is removed instead. An existing file keeps its permissions, and a
+// symbolic link is followed. Devices and pipes are written directly.
+//
+// The writer is buffered, and fails once ctx is cancelled.
+func Write(ctx context.Context, path string, write func(io.Writer) error) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	to, err := locate(path)
+	if err != nil {
+		return describe(path, err)
+	}
+	if to.isStream {
+		err = writeThrough(ctx, to, write)
+	} else {
+		err = replace(ctx, to, write)
+	}
+	if err != nil && ctx.Err() != nil {
+		return ctx.Err()
+	}
+	return describe(path, err)
+}
+
+// Check reports why Write would be unable to create path. It changes nothing.
+func Check(path string) error {
+	to, err := locate(path)
+	if err != nil || to.isStream {
+		return describe(path, err)
+	}
+	temp, err := createBeside(to)
+	if err != nil {
+		return describe(path, err)
+	}
+	temp.Close()
+	return describe(path, os.Remove(temp.Name()))
+}
+
+func replace(ctx context.Context, to target, write func(io.Writer) error) error {
+	temp, err := createBeside(to)
+	if err != nil {
+		return err
+	}
+	renamed := false
+	defer func() {
+		if !renamed {
+			temp.Close()
+			os.Remove(temp.Name())
+		}
+	}()
+	if to.old != nil {
+		// Some file systems have no owners or modes, which is no reason to fail.
+		copyOwner(temp, to.old)
+		_ = temp.Chmod(to.old.Mode().Perm())
+	}
+	if err := fill(ctx, temp, write); err != nil {
+		return err
+	}
+	if err := unlessCancelled(ctx, func() error { return sync(temp) }); err != nil {
+		return err
+	}
+	if err := temp.Close(); err != nil {
+		return err
+	}
+	if err := os.Rename(temp.Name(), to.path); err != nil {
+		return err
+	}
+	renamed = true
+	return nil
+}
+
+// createBeside makes the temporary file. Its name is short and unrelated to the
+// target's, which may already be as long as a name can be.
+func createBeside(to target) (*os.File, error) {
+	mode := fs.FileMode(0o666)
+	if to.old != nil {
+		mode = 0o600 // until it has the old file's owner and mode
+	}
+	name := to.folder + ".chromadenoise-" + rand.Text()[:12] + ".tmp"
+	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+}
+
+func writeThrough(ctx context.Context, to target, write func(io.Writer) error) error {
+	flags := os.O_WRONLY
+	if to.old.Mode().IsRegular() {
+		flags |= os.O_APPEND // a redirected descriptor: the shell has truncated it or chosen not to
+	}
+	var file *os.File
+	// Opening a named pipe waits for its reader.
+	err := unlessCancelled(ctx, func() (err error) {
+		file, err = os.OpenFile(to.path, flags, 0)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	// Closing wakes a write that waits on a full pipe.
+	defer context.AfterFunc(ctx, func() { file.Close() })()
+	if err := fill(ctx, file, write); err != nil {
+		file.Close()
+		return err
+	}
+	return file.Close()
+}
+
+func fill(ctx context.Context, file *os.File, write func(io.Writer) error) error {
+	buffer := bufio.NewWriterSize(cancellableWriter{ctx, file}, 64<<10)
+	if err := write(buffer); err != nil {
+		return err
+	}
+	if err := buffer.Flush(); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+type cancellableWriter struct {
+	ctx  context.Context
+	file *os.File
+}
+
+// Write works in pieces, so that a slow disk cannot delay cancellation for long.
+func (w cancellableWriter) Write(p []byte) (written int, err error) {
+	for written < len(p) && err == nil {
+		if err = w.ctx.Err(); err == nil {
+			var n int
+			n, err = w.file.Write(p[written:min(len(p), written+1<<20)])
+			written += n
+		}
+	}
+	return written, err
+}
+
+// sync flushes the file to the disk, where the file system can do that.
+func sync(file *os.File) error {
+	if err := file.Sync(); !errors.Is(err, errors.ErrUnsupported) {
+		return err
+	}
+	return nil
+}
+
+// unlessCancelled runs a call that cannot be interrupted, and stops waiting for
+// it once ctx is cancelled.
+func unlessCancelled(ctx context.Context, call func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- call() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// describe names the user's path in place of the temporary file's.
+func describe(path string, err error) error {
+	switch e := err.(type) {
+	case nil:
+		return nil
+	case *fs.PathError:
+		err = e.Err
+	case *os.LinkError:
+		err = e.Err
+	}
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}
