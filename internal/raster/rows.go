@@ -2,30 +2,34 @@ package raster
 
 // ReadRGB fills r, g and b, which are equally long, with the pixels from (x, y)
 // rightwards. White is 255 at every depth. A grey pixel gives three equal values.
-func (m *Image) ReadRGB(x, y int, r, g, b []float32) {
+func (m *Image) ReadRGB(x, y int, r, g, b []float32) { m.readColour(x, y, r, g, b, 255) }
+
+func (m *Image) readColour(x, y int, r, g, b []float32, white float32) {
 	at := m.Offset(x, y)
 	if m.Layout.IsGrey() {
-		m.readChannel(at, r, 255)
+		m.readChannel(at, r, white)
 		copy(g, r)
 		copy(b, r)
 		return
 	}
-	m.readChannel(at, r, 255)
-	m.readChannel(at+1, g, 255)
-	m.readChannel(at+2, b, 255)
+	m.readChannel(at, r, white)
+	m.readChannel(at+1, g, white)
+	m.readChannel(at+2, b, white)
 }
 
 // WriteRGB is the inverse of ReadRGB. Integer depths round and clip; floats do
 // neither. A grey image stores g.
-func (m *Image) WriteRGB(x, y int, r, g, b []float32) {
+func (m *Image) WriteRGB(x, y int, r, g, b []float32) { m.writeColour(x, y, r, g, b, 255) }
+
+func (m *Image) writeColour(x, y int, r, g, b []float32, white float32) {
 	at := m.Offset(x, y)
 	if m.Layout.IsGrey() {
-		m.writeChannel(at, g, 255)
+		m.writeChannel(at, g, white)
 		return
 	}
-	m.writeChannel(at, r, 255)
-	m.writeChannel(at+1, g, 255)
-	m.writeChannel(at+2, b, 255)
+	m.writeChannel(at, r, white)
+	m.writeChannel(at+1, g, white)
+	m.writeChannel(at+2, b, white)
 }
 
 // ReadAlpha fills a with opacities from (x, y) rightwards. Opaque is 1, as is
