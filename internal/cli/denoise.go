@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/job"
+)
+
+const denoiseHelp = `
+The extension of OUT picks its format. IN or OUT may be - for standard input or
+output. Exit codes: 0 success, 1 a failed job, 2 a wrong call.
+
+Examples:
+  chromadenoise noisy.jpg clean.jpg                measure the noise and remove it
+  chromadenoise -luma 1 noisy.tif clean.tif        remove the grain too
+  chromadenoise -p 1 -steps 120 in.png out.png     choose the energy and the steps
+  chromadenoise -plain -p 2 in.png out.png         the published isotropic flow
+  chromadenoise -format png - - <in.jpg >out.png   in a pipeline
+  chromadenoise batch photos cleaned               a whole folder`
+
+// denoiseCall is the main command, which has no name.
+type denoiseCall struct {
+	con             *console
+	settings        job.Settings
+	json, overwrite bool
+}
+
+func denoiseCommand(con *console) *cli.Command {
+	d := &denoiseCall{con: con}
+	return &cli.Command{
+		Usage:       "remove colour noise from an image",
+		ArgsUsage:   "IN OUT",
+		Description: denoiseHelp,
+		Flags: slices.Concat(denoiseFlags(&d.settings), writeFlags(&d.settings.Write),
+			[]cli.Flag{overwriteFlag(&d.overwrite), jsonFlag(&d.json), quietFlag(con)}),
+		Action: d.run,
+	}
+}
+
+func (d *denoiseCall) run(c *cli.Context) error {
+	files, err := operands(c, "IN", "OUT")
+	if err != nil {
+		return err
+	}
+	in, out := files[0], files[1]
+	if err := d.con.settleDenoising(c, &d.settings); err != nil {
+		return err
+	}
+	if err := d.con.settleFormat(out, &d.settings.Write); err != nil {
+		return err
+	}
+	if err := d.con.checkOutput(out, d.overwrite, in); err != nil {
+		return err
+	}
+	reportTo := d.con.stdout
+	if d.con.isStdout(out) {
+		reportTo = d.con.stderr
+	}
+	result, err := d.denoise(c.Context, in, out)
+	if err != nil {
+		return err
+	}
+	d.con.warn(result.Warnings...)
+	if d.json {
+		return d.con.writeJSON(reportTo, fileReport{in, out, newDenoiseReport(result)})
+	}
+	d.con.notef("%s: %s", out, summarise(result, d.settings))
+	return nil
+}
+
+func (d *denoiseCall) denoise(ctx context.Context, in, out string) (job.Result, error) {
+	start := time.Now()
+	update, stop := d.con.progress("denoising")
+	defer stop()
+	d.settings.Denoise.Progress = update
+	picture, err := d.con.readPicture(ctx, in, d.settings.Read)
+	if err != nil {
+		return job.Result{}, err
+	}
+	result, err := d.settings.Clean(ctx, picture)
+	if err != nil {
+		return job.Result{}, fmt.Errorf("%s: %w", in, err)
+	}
+	warnings, err := d.con.writePicture(ctx, out, picture, d.settings.Write)
+	result.Warnings = append(result.Warnings, warnings...)
+	result.Elapsed = time.Since(start)
+	return result, err
+}
+
+func summarise(r job.Result, settings job.Settings) string {
+	did := fmt.Sprintf("colour noise %.1f, %s repaired", r.ChromaNoise, count(r.Impulses, "impulse"))
+	switch {
+	case settings.ConvertOnly:
+		did = "converted"
+	case r.Converged:
+		did = "steady after " + count(r.Steps, "step")
+	case settings.Denoise.Plain:
+		did = count(r.Steps, "step")
+	}
+	return fmt.Sprintf("%d×%d, %s, %.2f s", r.Width, r.Height, did, r.Elapsed.Seconds())
+}
+
+// count joins a number to a noun whose plural ends in s.
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
+// fileReport is what -json prints for one file.
+type fileReport struct {
+	Input  string `json:"input"`
+	Output string `json:"output,omitempty"`
+	*denoiseReport
+}
+
+type denoiseReport struct {
+	Width          int      `json:"width"`
+	Height         int      `json:"height"`
+	ChromaNoise    float64  `json:"chroma_noise"`
+	IntensityNoise float64  `json:"intensity_noise"`
+	Impulses       int      `json:"impulses"`
+	Steps          int      `json:"steps"`
+	Converged      bool     `json:"converged"`
+	Seconds        float64  `json:"seconds"`
+	Warnings       []string `json:"warnings"`
+}
+
+func newDenoiseReport(r job.Result) *denoiseReport {
+	return &denoiseReport{
+		Width: r.Width, Height: r.Height,
+		ChromaNoise: rounded(r.ChromaNoise), IntensityNoise: rounded(r.IntensityNoise),
+		Impulses: r.Impulses, Steps: r.Steps, Converged: r.Converged,
+		Seconds:  rounded(r.Elapsed.Seconds()),
+		Warnings: append([]string{}, r.Warnings...), // never null
+	}
+}
+
+// rounded keeps the four decimals that a report needs.
+func rounded(v float64) float64 { return math.Round(v*1e4) / 1e4 }

@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/imagefile"
+	"chromadenoise/internal/raster"
+)
+
+const defaultMaxPixels = 250_000_000
+
+func maxPixelsFlag(read *imagefile.ReadOptions) cli.Flag {
+	read.MaxPixels = defaultMaxPixels
+	return wholeFlag("max-pixels", "refuse an image of more than `N` pixels", &read.MaxPixels, atLeast(1))
+}
+
+// writeFlags are the flags of every command that saves a user's image.
+func writeFlags(write *imagefile.WriteOptions) []cli.Flag {
+	return []cli.Flag{
+		parsedFlag("format", "write `FORMAT`: png, jpeg, tiff, webp, bmp, ppm or pfm", &write.Format, imagefile.ParseFormat),
+		wholeFlag("quality", "JPEG quality `Q`, from 1 to 100 (default 95)", &write.Quality, between(1, 100)),
+		parsedFlag("depth", "`BITS` per sample: 8, 16, or 32 for float (default the input's)", &write.Depth, parseDepth),
+		switchFlag("strip", "drop all metadata but the colour profile and orientation", &write.Strip),
+	}
+}
+
+func parseDepth(text string) (raster.Depth, error) {
+	bits, _ := parseWhole[int](text, atLeast(0))
+	switch depth := raster.Depth(bits); depth {
+	case raster.Uint8, raster.Uint16, raster.Float32:
+		return depth, nil
+	}
+	return 0, errors.New("must be 8, 16 or 32")
+}
+
+// settleFormat sets write.Format from the output's name, unless -format did.
+func (con *console) settleFormat(path string, write *imagefile.WriteOptions) error {
+	extension := filepath.Ext(path)
+	named, err := imagefile.ParseFormat(extension)
+	switch {
+	case write.Format != "" && err == nil && named != write.Format:
+		return usagef("-format %s contradicts the name %s", write.Format, path)
+	case write.Format != "":
+	case path == standardStream:
+		return usagef("standard output needs -format, such as -format png")
+	case extension == "":
+		return usagef("%s: cannot tell the format; add an extension such as .png, or give -format", path)
+	case err != nil:
+		return usagef("%s: %w", path, err)
+	default:
+		write.Format = named
+	}
+	return con.checkWriteFlags(*write)
+}
+
+// checkWriteFlags judges -depth and -quality against a known format.
+func (con *console) checkWriteFlags(write imagefile.WriteOptions) error {
+	anyImage := imagefile.Header{Width: 1, Height: 1, Layout: raster.RGB, Depth: raster.Uint8}
+	if err := imagefile.CheckOutput(anyImage, write); err != nil {
+		return usageError{err}
+	}
+	if write.Quality != 0 && write.Format != "jpeg" {
+		con.warn(fmt.Sprintf("-quality has no effect on %s, which is lossless", write.Format))
+	}
+	return nil
+}
+
+// readPicture reads the file at path, or standard input for "-".
+func (con *console) readPicture(ctx context.Context, path string, read imagefile.ReadOptions) (*imagefile.Picture, error) {
+	if path != standardStream {
+		return imagefile.Read(ctx, path, read)
+	}
+	if isTerminal(con.stdin) {
+		return nil, usagef("standard input is a terminal; pipe an image in, or name a file")
+	}
+	picture, err := imagefile.Decode(ctx, con.stdin, read)
+	if err != nil {
+		return nil, fmt.Errorf("standard input: %w", err)
+	}
+	return picture, nil
+}
+
+// writePicture writes the file at path, or standard output for "-".
+func (con *console) writePicture(ctx context.Context, path string, picture *imagefile.Picture, write imagefile.WriteOptions) (warnings []string, err error) {
+	if path != standardStream {
+		return imagefile.Write(ctx, path, picture, write)
+	}
+	if warnings, err = imagefile.Encode(ctx, con.stdout, picture, write); err != nil {
+		return nil, fmt.Errorf("standard output: %w", err)
+	}
+	return warnings, nil
+}
