@@ -30,6 +30,15 @@ func (con *console) print(text string) error { return con.write(con.stdout, text
 // printJSON writes a result as one line of JSON.
 func (con *console) printJSON(report any) error { return con.writeJSON(con.stdout, report) }
 
+// printJSONBeside reports on the image written to out. If that went to standard
+// output, the report goes to standard error.
+func (con *console) printJSONBeside(out string, report any) error {
+	if con.isStdout(out) {
+		return con.writeJSON(con.stderr, report)
+	}
+	return con.printJSON(report)
+}
+
 // notef says what was done, unless -quiet was given.
 func (con *console) notef(format string, args ...any) {
 	if !con.quiet {
@@ -40,6 +49,12 @@ func (con *console) notef(format string, args ...any) {
 func (con *console) warn(warnings ...string) {
 	for _, warning := range warnings {
 		con.say(program + ": warning: " + warning)
+	}
+}
+
+func (con *console) warnAbout(path string, warnings []string) {
+	for _, warning := range warnings {
+		con.warn(path + ": " + warning)
 	}
 }
 

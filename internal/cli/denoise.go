@@ -44,23 +44,12 @@ func denoiseCommand(con *console) *cli.Command {
 }
 
 func (d *denoiseCall) run(c *cli.Context) error {
-	files, err := operands(c, "IN", "OUT")
-	if err != nil {
-		return err
-	}
-	in, out := files[0], files[1]
 	if err := d.con.settleDenoising(c, &d.settings); err != nil {
 		return err
 	}
-	if err := d.con.settleFormat(out, &d.settings.Write); err != nil {
+	in, out, err := d.con.inAndOut(c, &d.settings.Write, d.overwrite)
+	if err != nil {
 		return err
-	}
-	if err := d.con.checkOutput(out, d.overwrite, in); err != nil {
-		return err
-	}
-	reportTo := d.con.stdout
-	if d.con.isStdout(out) {
-		reportTo = d.con.stderr
 	}
 	result, err := d.denoise(c.Context, in, out)
 	if err != nil {
@@ -68,7 +57,7 @@ func (d *denoiseCall) run(c *cli.Context) error {
 	}
 	d.con.warn(result.Warnings...)
 	if d.json {
-		return d.con.writeJSON(reportTo, fileReport{in, out, newDenoiseReport(result)})
+		return d.con.printJSONBeside(out, fileReport{in, out, newDenoiseReport(result)})
 	}
 	d.con.notef("%s: %s", out, summarise(result, d.settings))
 	return nil

@@ -12,10 +12,8 @@ import (
 	"chromadenoise/internal/raster"
 )
 
-const defaultMaxPixels = 250_000_000
-
 func maxPixelsFlag(read *imagefile.ReadOptions) cli.Flag {
-	read.MaxPixels = defaultMaxPixels
+	read.MaxPixels = imagefile.DefaultMaxPixels
 	return wholeFlag("max-pixels", "refuse an image of more than `N` pixels", &read.MaxPixels, atLeast(1))
 }
 
@@ -38,24 +36,47 @@ func parseDepth(text string) (raster.Depth, error) {
 	return 0, errors.New("must be 8, 16 or 32")
 }
 
+// inAndOut returns the operands of a command that turns one image into another,
+// having settled the output's format and checked that it can be written.
+func (con *console) inAndOut(c *cli.Context, write *imagefile.WriteOptions, overwrite bool) (in, out string, err error) {
+	files, err := operands(c, "IN", "OUT")
+	if err != nil {
+		return "", "", err
+	}
+	in, out = files[0], files[1]
+	if err := con.settleFormat(out, write); err != nil {
+		return "", "", err
+	}
+	return in, out, con.checkOutput(out, overwrite, in)
+}
+
 // settleFormat sets write.Format from the output's name, unless -format did.
 func (con *console) settleFormat(path string, write *imagefile.WriteOptions) error {
-	extension := filepath.Ext(path)
-	named, err := imagefile.ParseFormat(extension)
+	named, err := formatByName(path)
 	switch {
 	case write.Format != "" && err == nil && named != write.Format:
 		return usagef("-format %s contradicts the name %s", write.Format, path)
 	case write.Format != "":
-	case path == standardStream:
+	case con.isStdout(path) && err != nil:
 		return usagef("standard output needs -format, such as -format png")
-	case extension == "":
-		return usagef("%s: cannot tell the format; add an extension such as .png, or give -format", path)
 	case err != nil:
-		return usagef("%s: %w", path, err)
+		return err
 	default:
 		write.Format = named
 	}
 	return con.checkWriteFlags(*write)
+}
+
+func formatByName(path string) (imagefile.Format, error) {
+	extension := filepath.Ext(path)
+	if extension == "" {
+		return "", usagef("%s: cannot tell the format; end the name with an extension such as .png", path)
+	}
+	format, err := imagefile.ParseFormat(extension)
+	if err != nil {
+		return "", usagef("%s: %w", path, err)
+	}
+	return format, nil
 }
 
 // checkWriteFlags judges -depth and -quality against a known format.
@@ -64,7 +85,7 @@ func (con *console) checkWriteFlags(write imagefile.WriteOptions) error {
 	if err := imagefile.CheckOutput(anyImage, write); err != nil {
 		return usageError{err}
 	}
-	if write.Quality != 0 && write.Format != "jpeg" {
+	if write.Quality != 0 && write.Format != imagefile.JPEG {
 		con.warn(fmt.Sprintf("-quality has no effect on %s, which is lossless", write.Format))
 	}
 	return nil

@@ -65,7 +65,7 @@ func Prepare(picture *imagefile.Picture, write imagefile.WriteOptions) error {
 
 // WorkingDepth returns the deeper of the input's depth and the output's.
 func WorkingDepth(input raster.Depth, write imagefile.WriteOptions) raster.Depth {
-	if write.Format == "pfm" {
+	if write.Format == imagefile.PFM {
 		return raster.Float32
 	}
 	return max(input, write.Depth)

@@ -1,0 +1,120 @@
+package cli
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/evaluate"
+)
+
+const evaluateHelp = `
+Each clean photo in DIR is given each kind of noise, denoised, and compared with
+the original. Files named NAME_noisy and NAME_clean, or NAME_real and NAME_mean,
+are taken as a noisy photo and its truth. Scores are PSNR in dB, capped at 60.
+
+Examples:
+  chromadenoise evaluate photos
+  chromadenoise evaluate -cases saltpepper5,gauss25 -plain photos
+  chromadenoise evaluate -luma 1 -json camera-pairs`
+
+type evaluateCall struct {
+	con     *console
+	options evaluate.Options
+	seed    int64
+	json    bool
+}
+
+func evaluateCommand(con *console) *cli.Command {
+	e := &evaluateCall{con: con, seed: 1}
+	return &cli.Command{
+		Name:        "evaluate",
+		Usage:       "score the denoiser on a folder of photos",
+		ArgsUsage:   "DIR",
+		Description: evaluateHelp,
+		Flags: append(denoiseFlags(&e.options.Settings),
+			parsedFlag("cases", "a `LIST`, with commas, from "+strings.Join(evaluate.CaseNames(), ", ")+" (default all)", &e.options.Cases, parseCases),
+			seedFlag(&e.seed), jsonFlag(&e.json), quietFlag(con)),
+		Action: e.run,
+	}
+}
+
+func parseCases(text string) ([]string, error) {
+	names := strings.Split(text, ",")
+	for _, name := range names {
+		if _, err := parseChoice(name, evaluate.CaseNames()); err != nil {
+			return nil, err
+		}
+	}
+	return names, nil
+}
+
+func (e *evaluateCall) run(c *cli.Context) error {
+	folder, err := operands(c, "DIR")
+	if err != nil {
+		return err
+	}
+	if err := e.con.settleDenoising(c, &e.options.Settings); err != nil {
+		return err
+	}
+	update, stop := e.con.progress("evaluating")
+	e.options.Seed, e.options.Progress = uint64(e.seed), update
+	cases, err := evaluate.Run(c.Context, folder[0], e.options)
+	stop()
+	if err != nil {
+		return err
+	}
+	reports := make([]caseReport, len(cases))
+	for i, scored := range cases {
+		reports[i] = newCaseReport(scored)
+		for _, score := range scored.Scores {
+			e.con.warnAbout(score.Path+", "+scored.Name, score.Warnings)
+		}
+	}
+	if e.json {
+		return e.con.printJSON(reports)
+	}
+	return e.con.print(caseTable(reports))
+}
+
+type caseReport struct {
+	Case   string        `json:"case"`
+	Mean   beforeAfter   `json:"mean"`
+	Worst  beforeAfter   `json:"worst"`
+	Images []imageScores `json:"images"`
+}
+
+type beforeAfter struct {
+	Before psnrReport `json:"before"`
+	After  psnrReport `json:"after"`
+}
+
+type imageScores struct {
+	Image string `json:"image"`
+	beforeAfter
+}
+
+func newCaseReport(scored evaluate.Case) caseReport {
+	before, after := scored.Summaries()
+	report := caseReport{
+		Case:  scored.Name,
+		Mean:  beforeAfter{newPSNRReport(before.Mean), newPSNRReport(after.Mean)},
+		Worst: beforeAfter{newPSNRReport(before.Worst), newPSNRReport(after.Worst)},
+	}
+	for _, s := range scored.Scores {
+		report.Images = append(report.Images, imageScores{s.Path, beforeAfter{newPSNRReport(s.Before), newPSNRReport(s.After)}})
+	}
+	return report
+}
+
+func caseTable(reports []caseReport) string {
+	change := func(before, after figure) string { return before.text(2) + " > " + after.text(2) }
+	rows := [][]string{{"case", "images", "RGB mean", "RGB worst", "CbCr mean", "CbCr worst"}}
+	for _, r := range reports {
+		rows = append(rows, []string{r.Case, strconv.Itoa(len(r.Images)),
+			change(r.Mean.Before.RGB, r.Mean.After.RGB), change(r.Worst.Before.RGB, r.Worst.After.RGB),
+			change(r.Mean.Before.CbCr, r.Mean.After.CbCr), change(r.Worst.Before.CbCr, r.Worst.After.CbCr)})
+	}
+	return alignColumns(rows) + "PSNR in dB, before > after denoising\n"
+}

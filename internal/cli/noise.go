@@ -1,0 +1,124 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/imagefile"
+	"chromadenoise/internal/job"
+	"chromadenoise/internal/raster"
+	"chromadenoise/noise"
+)
+
+const noiseHelp = `
+Salt-and-pepper noise turns pixels pure red, green or blue and keeps their
+intensity, which clips where they are bright. A float output never clips.
+
+Examples:
+  chromadenoise noise clean.png noisy.png                 hit 5% of the pixels
+  chromadenoise noise -amount 20% -seed 7 in.png out.pfm  more, and unclipped
+  chromadenoise noise -kind gaussian -amount 25 in.png out.png`
+
+type noiseCall struct {
+	con             *console
+	kind            noise.Kind
+	amount          string // its meaning depends on kind
+	seed            int64
+	read            imagefile.ReadOptions
+	write           imagefile.WriteOptions
+	json, overwrite bool
+}
+
+func noiseCommand(con *console) *cli.Command {
+	n := &noiseCall{con: con, kind: noise.SaltPepper, seed: 1}
+	return &cli.Command{
+		Name:        "noise",
+		Usage:       "add noise to an image",
+		ArgsUsage:   "IN OUT",
+		Description: noiseHelp,
+		Flags: slices.Concat([]cli.Flag{
+			choiceFlag("kind", "the `KIND` of noise: saltpepper, anyhue or gaussian", &n.kind, noise.SaltPepper, noise.AnyHue, noise.Gaussian),
+			textFlag("amount", "`A` is the share of pixels to hit, as 0.05 or 5% (the default); for gaussian, sigma on a 0-255 scale (default 10)", &n.amount),
+			seedFlag(&n.seed),
+			maxPixelsFlag(&n.read),
+		}, writeFlags(&n.write), []cli.Flag{overwriteFlag(&n.overwrite), jsonFlag(&n.json), quietFlag(con)}),
+		Action: n.run,
+	}
+}
+
+func seedFlag(dst *int64) cli.Flag {
+	return wholeFlag("seed", "the same `N` gives the same noise", dst, atLeast(0))
+}
+
+// parseAmount reads -amount, or supplies its default if text is empty.
+func parseAmount(kind noise.Kind, text string) (float64, error) {
+	const maxSigma = 1e6 // far past white, and far short of overflowing a float file
+	percent, isPercent := strings.CutSuffix(text, "%")
+	switch {
+	case kind == noise.Gaussian && text == "":
+		return 10, nil
+	case kind == noise.Gaussian:
+		return parseReal(text, between(0, maxSigma))
+	case text == "":
+		return 0.05, nil
+	case isPercent:
+		amount, err := parseReal(percent, between(0, 100))
+		return amount / 100, err
+	}
+	amount, err := parseReal(text, between(0, 1))
+	if err != nil {
+		return 0, fmt.Errorf("%w, or a percentage such as 5%%", err)
+	}
+	return amount, nil
+}
+
+type noiseReport struct {
+	Input    string     `json:"input"`
+	Output   string     `json:"output"`
+	Width    int        `json:"width"`
+	Height   int        `json:"height"`
+	Kind     noise.Kind `json:"kind"`
+	Amount   float64    `json:"amount"`
+	Seed     int64      `json:"seed"`
+	Pixels   int        `json:"pixels"`
+	Clipped  int        `json:"clipped"`
+	Warnings []string   `json:"warnings"`
+}
+
+func (n *noiseCall) run(c *cli.Context) error {
+	amount, err := parseAmount(n.kind, n.amount)
+	if err != nil {
+		return usagef("invalid value %q for flag -amount: %w", n.amount, err)
+	}
+	in, out, err := n.con.inAndOut(c, &n.write, n.overwrite)
+	if err != nil {
+		return err
+	}
+	picture, err := n.con.readPicture(c.Context, in, n.read)
+	if err != nil {
+		return err
+	}
+	if err := job.Prepare(picture, n.write); err != nil {
+		return fmt.Errorf("%s: %w", in, err)
+	}
+	noisy, added, err := noise.Add(c.Context, picture.Image, n.kind, amount, uint64(n.seed))
+	if err != nil {
+		return err
+	}
+	picture.Image = noisy.(*raster.Image)
+	warnings, err := n.con.writePicture(c.Context, out, picture, n.write)
+	if err != nil {
+		return err
+	}
+	warnings = append(append([]string{}, picture.Warnings...), warnings...)
+	n.con.warn(warnings...)
+	if n.json {
+		return n.con.printJSONBeside(out, noiseReport{in, out, picture.Image.Width, picture.Image.Height,
+			n.kind, amount, n.seed, added.Pixels, added.Clipped, warnings})
+	}
+	n.con.notef("%s: %s noise in %s, %d clipped", out, n.kind, count(added.Pixels, "pixel"), added.Clipped)
+	return nil
+}
