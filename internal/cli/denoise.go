@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -57,7 +56,7 @@ func (d *denoiseCall) run(c *cli.Context) error {
 	}
 	d.con.warn(result.Warnings...)
 	if d.json {
-		return d.con.printJSONBeside(out, fileReport{in, out, newDenoiseReport(result)})
+		return d.con.printJSONBeside(out, newFileReport(in, out, result))
 	}
 	d.con.notef("%s: %s", out, summarise(result, d.settings))
 	return nil
@@ -108,29 +107,29 @@ type fileReport struct {
 	Input  string `json:"input"`
 	Output string `json:"output,omitempty"`
 	*denoiseReport
+	Warnings []string `json:"warnings"`
 }
 
 type denoiseReport struct {
-	Width          int      `json:"width"`
-	Height         int      `json:"height"`
-	ChromaNoise    float64  `json:"chroma_noise"`
-	IntensityNoise float64  `json:"intensity_noise"`
-	Impulses       int      `json:"impulses"`
-	Steps          int      `json:"steps"`
-	Converged      bool     `json:"converged"`
-	Seconds        float64  `json:"seconds"`
-	Warnings       []string `json:"warnings"`
+	Width          int    `json:"width"`
+	Height         int    `json:"height"`
+	ChromaNoise    figure `json:"chroma_noise"`
+	IntensityNoise figure `json:"intensity_noise"`
+	Impulses       int    `json:"impulses"`
+	Steps          int    `json:"steps"`
+	Converged      bool   `json:"converged"`
+	Seconds        figure `json:"seconds"`
 }
 
-func newDenoiseReport(r job.Result) *denoiseReport {
-	return &denoiseReport{
-		Width: r.Width, Height: r.Height,
-		ChromaNoise: rounded(r.ChromaNoise), IntensityNoise: rounded(r.IntensityNoise),
-		Impulses: r.Impulses, Steps: r.Steps, Converged: r.Converged,
-		Seconds:  rounded(r.Elapsed.Seconds()),
+func newFileReport(in, out string, r job.Result) fileReport {
+	return fileReport{
+		Input: in, Output: out,
+		denoiseReport: &denoiseReport{
+			Width: r.Width, Height: r.Height,
+			ChromaNoise: figure(r.ChromaNoise), IntensityNoise: figure(r.IntensityNoise),
+			Impulses: r.Impulses, Steps: r.Steps, Converged: r.Converged,
+			Seconds: figure(r.Elapsed.Seconds()),
+		},
 		Warnings: append([]string{}, r.Warnings...), // never null
 	}
 }
-
-// rounded keeps the four decimals that a report needs.
-func rounded(v float64) float64 { return math.Round(v*1e4) / 1e4 }

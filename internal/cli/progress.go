@@ -12,10 +12,12 @@ const (
 	barTicks = 1000
 )
 
+func (con *console) showsProgress() bool { return !con.quiet && isTerminal(con.stderr) }
+
 // progress shows a bar with the time left, on a terminal only. Pass update the
 // finished share of the work, from 0 to 1, and call stop to erase the bar.
 func (con *console) progress(label string) (update func(done float64), stop func()) {
-	if con.quiet || !isTerminal(con.stderr) {
+	if !con.showsProgress() {
 		return func(float64) {}, func() {}
 	}
 	start := time.Now()

@@ -1,0 +1,39 @@
+package batch
+
+import (
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// tempPattern matches the temporary files of package atomicfile.
+const tempPattern = ".chromadenoise-*.tmp"
+
+// staleAge is how long a temporary file must lie untouched before it counts as
+// left by a killed run. A younger one may belong to another shard.
+const staleAge = 10 * time.Minute
+
+// removeStaleTemps is only housekeeping, so it ignores errors.
+func removeStaleTemps(folder string) {
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if isTemp, _ := filepath.Match(tempPattern, entry.Name()); !isTemp {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() && time.Since(info.ModTime()) > staleAge {
+			os.Remove(join(folder, entry.Name()))
+		}
+	}
+}
+
+// foldsNames finds out whether folder ignores letter case, as is usual on macOS,
+// Windows and memory cards. An error means that it cannot be written in.
+func foldsNames(folder string) (bool, error) {
+	probe, err := os.CreateTemp(folder, tempPattern)
+	if err != nil {
+		return false, err
+	}
+	probe.Close()
+	_, err = os.Stat(probe.Name()[:len(probe.Name())-len("tmp")] + "TMP")
+	return err == nil, os.Remove(probe.Name())
+}

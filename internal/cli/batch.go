@@ -1,0 +1,176 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os/signal"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/batch"
+)
+
+const batchHelp = `
+OUT_DIR mirrors the subfolders of IN_DIR. Outputs that exist are skipped, so an
+interrupted run resumes. A file that fails does not stop the rest, but the exit
+code is then 1.
+
+Examples:
+  chromadenoise batch photos cleaned
+  chromadenoise batch -format jpeg -luma 1 scans cleaned
+  chromadenoise batch -shard 2/8 -memory 4G -json photos cleaned`
+
+// maxNamed is how many failed files the summary names.
+const maxNamed = 20
+
+type batchCall struct {
+	con     *console
+	options batch.Options
+	json    bool
+
+	tally  map[batch.Status]int
+	failed []string // the first maxNamed
+}
+
+func batchCommand(con *console) *cli.Command {
+	b := &batchCall{con: con, tally: map[batch.Status]int{}}
+	o := &b.options
+	return &cli.Command{
+		Name:        "batch",
+		Usage:       "denoise every image in a folder and its subfolders",
+		ArgsUsage:   "IN_DIR OUT_DIR",
+		Description: batchHelp,
+		Flags: slices.Concat(denoiseFlags(&o.Settings), writeFlags(&o.Settings.Write), []cli.Flag{
+			switchFlag("force", "redo outputs that exist", &o.Force),
+			parsedFlag("memory", "keep the images in flight within `SIZE`, such as 512M (default 2G)", &o.Memory, parseMemory),
+			parsedFlag("shard", "do only the part `K/N` of the files, with K from 1 to N", &o.Shard, parseShard),
+			overwriteFlag(&o.Overwrite),
+			switchFlag("json", "print a line of JSON for each image", &b.json),
+			quietFlag(con),
+		}),
+		Action: b.run,
+	}
+}
+
+// parseMemory reads a number of bytes with a unit: K, M, G or T, in powers of
+// 1024, which B or iB may follow.
+func parseMemory(text string) (int64, error) {
+	number, unit := strings.TrimSuffix(strings.ToUpper(text), "B"), 1.0
+	for i, letter := range []string{"K", "M", "G", "T"} {
+		if rest, found := strings.CutSuffix(strings.TrimSuffix(number, "I"), letter); found {
+			number, unit = rest, float64(int64(1024)<<(10*i))
+			break
+		}
+	}
+	size, err := parseReal(number, between((1<<20)/unit, (1<<60)/unit))
+	if err != nil {
+		return 0, errors.New("must be a size of 1M or more, such as 512M or 4G")
+	}
+	return int64(size * unit), nil
+}
+
+func parseShard(text string) (batch.Shard, error) {
+	left, right, _ := strings.Cut(text, "/")
+	total, errTotal := parseWhole[int](right, between(1, 1e9))
+	index, errIndex := parseWhole[int](left, between(1, float64(total)))
+	if errTotal != nil || errIndex != nil {
+		return batch.Shard{}, errors.New("must be K/N with K from 1 to N, such as 2/8")
+	}
+	return batch.Shard{Index: index, Count: total}, nil
+}
+
+func (b *batchCall) run(c *cli.Context) error {
+	folders, err := operands(c, "IN_DIR", "OUT_DIR")
+	if err != nil {
+		return err
+	}
+	if slices.Contains(folders, standardStream) {
+		return usagef("batch works on folders, not on standard input or output")
+	}
+	if err := b.con.settleDenoising(c, &b.options.Settings); err != nil {
+		return err
+	}
+	if write := b.options.Settings.Write; write.Format != "" {
+		if err := b.con.checkWriteFlags(write); err != nil {
+			return err
+		}
+	}
+	if b.options.Memory == 0 {
+		b.options.Memory = batch.DefaultMemory
+	}
+	// The limit has the runtime hand back a finished image's memory before it takes more.
+	debug.SetMemoryLimit(min(b.options.Memory, debug.SetMemoryLimit(-1)))
+	// If the reader of -json leaves, get an error and clean up, rather than die mid-write.
+	signal.Ignore(syscall.SIGPIPE)
+
+	start := time.Now()
+	update, stop := b.con.progress("denoising")
+	if b.con.showsProgress() { // measuring it costs a walk of the tree
+		b.options.Progress = update
+	}
+	b.options.Report = b.report
+	err = batch.Run(c.Context, folders[0], folders[1], b.options)
+	stop()
+	switch {
+	case errors.Is(err, batch.ErrInPlace):
+		return usagef("%w; give -overwrite to replace the originals", err)
+	case err != nil && c.Context.Err() == nil:
+		return err
+	}
+	return b.summarise(folders[0], time.Since(start), err == nil)
+}
+
+type batchLine struct {
+	Status batch.Status `json:"status"`
+	fileReport
+	Error string `json:"error,omitempty"`
+}
+
+func (b *batchCall) report(outcome batch.Outcome) error {
+	b.tally[outcome.Status]++
+	b.con.warnAbout(outcome.Input, outcome.Result.Warnings)
+	line := batchLine{Status: outcome.Status, fileReport: newFileReport(outcome.Input, outcome.Output, outcome.Result)}
+	if outcome.Status != batch.Done {
+		line.denoiseReport = nil
+	}
+	if outcome.Status == batch.Failed {
+		b.con.fail(outcome.Err)
+		line.Error = outcome.Err.Error()
+		if len(b.failed) < maxNamed {
+			b.failed = append(b.failed, outcome.Input)
+		}
+	}
+	if !b.json || outcome.Status == batch.Ignored {
+		return nil
+	}
+	return b.con.printJSON(line)
+}
+
+// summarise returns an error if any file failed.
+func (b *batchCall) summarise(in string, elapsed time.Duration, finished bool) error {
+	done, skipped, failed := b.tally[batch.Done], b.tally[batch.Skipped], b.tally[batch.Failed]
+	if done+skipped+failed == 0 && b.options.Shard.Count <= 1 && finished {
+		b.con.warn(in + " holds no images")
+	}
+	parts := []string{fmt.Sprintf("%s done in %.1f s", count(done, "image"), elapsed.Seconds())}
+	if skipped > 0 {
+		parts = append(parts, fmt.Sprintf("%d skipped as already done (-force redoes them)", skipped))
+	}
+	if ignored := b.tally[batch.Ignored]; ignored > 0 {
+		parts = append(parts, count(ignored, "other file")+" passed over")
+	}
+	b.con.notef("%s", strings.Join(parts, ", "))
+	if failed == 0 {
+		return nil
+	}
+	slices.Sort(b.failed)
+	if failed > maxNamed {
+		b.failed = append(b.failed, fmt.Sprintf("and %d more named above", failed-maxNamed))
+	}
+	return fmt.Errorf("%d failed: %s", failed, strings.Join(b.failed, ", "))
+}
