@@ -69,12 +69,14 @@ func (p *pool) start(ctx context.Context, t task) {
 		held = min(held, bytes)
 	}
 	p.running.Go(func() {
-		defer func() { <-p.lanes }()
+		defer func() {
+			shrinkTo(0)
+			<-p.lanes
+		}()
 		start, advance := time.Now(), p.tracker(t)
 		// The last tenth stands for writing.
 		settings.Denoise.Progress = func(done float64) { advance(0.9 * done) }
 		t.Result, t.Err = process(ctx, t, settings, func() { shrinkTo(writing) })
-		shrinkTo(0)
 		t.Status, t.Result.Elapsed = Done, time.Since(start)
 		if t.Err != nil {
 			t.Status = Failed

@@ -16,9 +16,9 @@ The extension of OUT picks its format. IN or OUT may be - for standard input or
 output. Exit codes: 0 success, 1 a failed job, 2 a wrong call.
 
 Examples:
-  chromadenoise noisy.jpg clean.jpg                measure the noise and remove it
+  chromadenoise noisy.jpg clean.jpg                no tuning needed
   chromadenoise -luma 1 noisy.tif clean.tif        remove the grain too
-  chromadenoise -p 1 -steps 120 in.png out.png     choose the energy and the steps
+  chromadenoise -p 1 -steps 120 in.png out.png     choose energy and steps
   chromadenoise -plain -p 2 in.png out.png         the published isotropic flow
   chromadenoise -format png - - <in.jpg >out.png   in a pipeline
   chromadenoise batch photos cleaned               a whole folder`
