@@ -15,7 +15,7 @@ func join(folder, path string) string {
 	if path == "." {
 		return folder
 	}
-	return strings.TrimRight(folder, "/"+separator) + separator + path
+	return strings.TrimSuffix(folder, separator) + separator + path
 }
 
 // realPath returns an absolute path with no links in it.
