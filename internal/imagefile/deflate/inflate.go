@@ -1,0 +1,279 @@
+package deflate
+
+import (
+	"encoding/binary"
+	"errors"
+	"io"
+)
+
+// ErrCorrupt reports a stream that breaks the rules of zlib or deflate.
+var ErrCorrupt = errors.New("invalid compressed data")
+
+const (
+	maxMatch    = 258
+	historySize = 32 << 10
+	outputSize  = historySize + 96<<10
+	inputSize   = 32 << 10
+	// headerRoom is more input than the longest block header takes.
+	headerRoom = 1 << 10
+	// Both buffers have slack, so that the inner loop moves eight bytes at a
+	// time and looks at the ends only between symbols.
+	slack = headerRoom
+)
+
+// Reader decompresses a zlib stream. Inflating is the one step of reading a PNG
+// that cannot be shared among cores, and on photos, which are nearly all
+// literals, this is over twice as fast as the general libraries.
+//
+// It leaves the checksum to the caller, who can compute it on another core.
+type Reader struct {
+	source    io.Reader
+	sourceErr error
+	err       error
+
+	input    [inputSize + slack]byte
+	bit, end int // position in input in bits, and its length in bytes
+
+	output        [outputSize + slack]byte
+	read, written int
+
+	started, inBlock, lastBlock bool
+	stored                      int // bytes left in an uncompressed block
+	literals, distances         table
+}
+
+// NewReader returns a Reader that may read past the end of the stream.
+func NewReader(source io.Reader) *Reader { return &Reader{source: source} }
+
+func (r *Reader) Read(p []byte) (int, error) {
+	for r.read == r.written {
+		if r.err != nil {
+			return 0, r.err
+		}
+		if r.written >= outputSize {
+			r.written = copy(r.output[:], r.output[r.written-historySize:r.written])
+			r.read = r.written
+		}
+		r.refill()
+		r.err = r.advance()
+		if r.bit > 8*r.end { // some of that was decoded from padding
+			r.written, r.err = r.read, r.sourceErr
+			if r.err == io.EOF || r.err == nil {
+				r.err = io.ErrUnexpectedEOF
+			}
+		}
+	}
+	n := copy(p, r.output[r.read:r.written])
+	r.read += n
+	return n, nil
+}
+
+// Checksum returns the Adler-32 that follows the data, once Read has returned io.EOF.
+func (r *Reader) Checksum() (sum uint32, present bool) {
+	r.refill()
+	at := (r.bit + 7) / 8
+	return binary.BigEndian.Uint32(r.input[at:]), at+4 <= r.end
+}
+
+// refill provides at least headerRoom bytes, or all that are left.
+func (r *Reader) refill() {
+	if r.sourceErr != nil || r.end-r.bit/8 >= headerRoom {
+		return
+	}
+	r.end = copy(r.input[:], r.input[r.bit/8:r.end])
+	r.bit %= 8
+	for r.end < inputSize && r.sourceErr == nil {
+		var n int
+		n, r.sourceErr = r.source.Read(r.input[r.end:inputSize])
+		r.end += n
+	}
+}
+
+// peek returns at least 57 bits of input.
+func (r *Reader) peek() uint64 { return binary.LittleEndian.Uint64(r.input[r.bit>>3:]) >> (r.bit & 7) }
+
+func (r *Reader) take(n int) int {
+	value := int(r.peek() & (1<<n - 1))
+	r.bit += n
+	return value
+}
+
+func (r *Reader) advance() error {
+	switch {
+	case !r.started:
+		r.started = true
+		method, flags := r.take(8), r.take(8)
+		if method&15 != 8 || (method<<8|flags)%31 != 0 || flags&32 != 0 {
+			return ErrCorrupt
+		}
+	case r.stored > 0:
+		// Asking for one byte past the input's end lets Read see a truncation.
+		n := min(r.stored, outputSize-r.written, max(1, r.end-r.bit/8))
+		r.written += copy(r.output[r.written:], r.input[r.bit/8:][:n])
+		r.bit, r.stored = r.bit+8*n, r.stored-n
+	case r.inBlock:
+		return r.decodeSymbols()
+	case r.lastBlock:
+		return io.EOF
+	default:
+		return r.startBlock()
+	}
+	return nil
+}
+
+func (r *Reader) startBlock() error {
+	r.lastBlock = r.take(1) == 1
+	var lengths [288 + 32]uint8
+	literals, distances := 288, 32
+	switch r.take(2) {
+	case 0:
+		r.bit = (r.bit + 7) &^ 7
+		if r.stored = r.take(16); r.stored != r.take(16)^0xFFFF {
+			return ErrCorrupt
+		}
+		return nil
+	case 1:
+		at := 0
+		for _, run := range [][2]int{{144, 8}, {256, 9}, {280, 7}, {288, 8}, {320, 5}} {
+			for ; at < run[0]; at++ {
+				lengths[at] = uint8(run[1])
+			}
+		}
+	case 2:
+		literals, distances = 257+r.take(5), 1+r.take(5)
+		if !r.readLengths(lengths[:literals+distances]) {
+			return ErrCorrupt
+		}
+	default:
+		return ErrCorrupt
+	}
+	if !r.literals.build(lengths[:literals], literalMeanings[:]) || !r.distances.build(lengths[literals:][:distances], distanceMeanings[:]) {
+		return ErrCorrupt
+	}
+	r.inBlock = true
+	return nil
+}
+
+// readLengths reads a block's code lengths, which have a prefix code of their own.
+func (r *Reader) readLengths(lengths []uint8) bool {
+	var own [19]uint8
+	for _, symbol := range []int{16, 17, 18, 0, 8, 7, 9, 6, 10, 5, 11, 4, 12, 3, 13, 2, 14, 1, 15}[:4+r.take(4)] {
+		own[symbol] = uint8(r.take(3))
+	}
+	code := &r.distances // free until the header has been read
+	if !code.build(own[:], literalMeanings[:]) {
+		return false
+	}
+	for at := 0; at < len(lengths); {
+		e := code.lookup(r.peek())
+		r.bit += int(e & 63)
+		value, repeat := uint8(e>>16), 1
+		switch {
+		case e&isInvalid != 0 || value == 16 && at == 0:
+			return false
+		case value == 16:
+			value, repeat = lengths[at-1], 3+r.take(2)
+		case value == 17:
+			value, repeat = 0, 3+r.take(3)
+		case value == 18:
+			value, repeat = 0, 11+r.take(7)
+		}
+		if at+repeat > len(lengths) {
+			return false
+		}
+		for ; repeat > 0; at, repeat = at+1, repeat-1 {
+			lengths[at] = value
+		}
+	}
+	return true
+}
+
+// decodeSymbols runs until the block, the input or the room for output ends.
+func (r *Reader) decodeSymbols() error {
+	lastBit := 8 * r.end
+	if r.sourceErr == nil {
+		lastBit -= 128 // no symbol may straddle a refill
+	}
+	for r.bit <= lastBit && r.written < outputSize {
+		if r.decodeLiterals(lastBit) {
+			break
+		}
+		// The longest length and distance take 48 bits together.
+		input := r.peek()
+		e := r.literals.lookup(input)
+		r.bit += int(e & 63)
+		switch {
+		case e&isLiteral != 0:
+			r.output[r.written] = byte(e >> 16)
+			r.written++
+			continue
+		case e&isEnd != 0:
+			r.inBlock = false
+			return nil
+		}
+		input >>= e & 63
+		extra := e >> 12 & 15
+		length := int(e>>16) + int(input&(1<<extra-1))
+		input >>= extra
+		d := r.distances.lookup(input)
+		distance := int(d>>16) + int(input>>(d&63)&(1<<(d>>12&15)-1))
+		r.bit += int(extra + d&63 + d>>12&15)
+		if (e|d)&isInvalid != 0 || distance > r.written {
+			return ErrCorrupt
+		}
+		r.repeat(length, distance)
+	}
+	return nil
+}
+
+// decodeLiterals takes short literals, four to each load of the input, and
+// reports whether it stopped at the end of a buffer rather than at another symbol.
+func (r *Reader) decodeLiterals(lastBit int) (full bool) {
+	bit, written, short := r.bit, r.written, &r.literals.short
+	for full = true; bit <= lastBit && written < outputSize; written += 4 {
+		input := binary.LittleEndian.Uint64(r.input[bit>>3:]) >> (bit & 7)
+		out := (*[4]byte)(r.output[written:])
+		a := short[input&tableMask]
+		if a&isLiteral == 0 {
+			full = false
+			break
+		}
+		out[0], input = byte(a>>16), input>>(a&63)
+		b := short[input&tableMask]
+		if b&isLiteral == 0 {
+			bit, written, full = bit+int(a&63), written+1, false
+			break
+		}
+		out[1], input = byte(b>>16), input>>(b&63)
+		c := short[input&tableMask]
+		if c&isLiteral == 0 {
+			bit, written, full = bit+int((a+b)&63), written+2, false
+			break
+		}
+		out[2], input = byte(c>>16), input>>(c&63)
+		d := short[input&tableMask]
+		if d&isLiteral == 0 {
+			bit, written, full = bit+int((a+b+c)&63), written+3, false
+			break
+		}
+		out[3] = byte(d >> 16)
+		bit += int((a + b + c + d) & 63)
+	}
+	r.bit, r.written = bit, written
+	return full
+}
+
+// repeat appends length bytes that start distance bytes back.
+func (r *Reader) repeat(length, distance int) {
+	from, to, end := r.written-distance, r.written, r.written+length
+	r.written = end
+	if distance >= 8 {
+		for ; to < end; from, to = from+8, to+8 {
+			binary.LittleEndian.PutUint64(r.output[to:], binary.LittleEndian.Uint64(r.output[from:]))
+		}
+		return
+	}
+	for to < end { // each copy doubles the pattern
+		to += copy(r.output[to:end], r.output[from:to])
+	}
+}

@@ -1,0 +1,105 @@
+package deflate
+
+import "math/bits"
+
+// An entry describes a decoded symbol:
+//
+//	bits 0–5    length of its code
+//	bits 8–11   one of the flags, or none if the code is too long for the table or unassigned
+//	bits 12–15  number of extra bits that follow
+//	bits 16–31  a literal byte, or the least length or distance
+type entry = uint32
+
+const (
+	isLiteral entry = 1 << (8 + iota)
+	isRange
+	isEnd
+	isInvalid
+	anyFlag = isLiteral | isRange | isEnd | isInvalid
+)
+
+const (
+	tableBits   = 11
+	tableMask   = 1<<tableBits - 1
+	maxCodeBits = 15
+)
+
+// What each symbol of deflate's alphabets stands for (RFC 1951, section 3.2.5).
+var literalMeanings, distanceMeanings = func() (literals [288]entry, distances [32]entry) {
+	for i := range 256 {
+		literals[i] = isLiteral | entry(i)<<16
+	}
+	ranges := func(meanings []entry, least, perWidth int) {
+		for i := range meanings {
+			extra := max(0, i/perWidth-1)
+			meanings[i] = isRange | entry(extra)<<12 | entry(least)<<16
+			least += 1 << extra
+		}
+	}
+	ranges(literals[257:285], 3, 4)
+	ranges(distances[:30], 1, 2)
+	literals[256], literals[285] = isEnd, isRange|maxMatch<<16
+	literals[286], literals[287], distances[30], distances[31] = isInvalid, isInvalid, isInvalid, isInvalid
+	return literals, distances
+}()
+
+// table decodes a canonical prefix code.
+type table struct {
+	short   [1 << tableBits]entry // by the next bits of input
+	count   [maxCodeBits + 1]int  // codes of each length
+	ordered [288]entry            // by code
+}
+
+// build reports false if the lengths claim more codes than there are.
+func (t *table) build(lengths []uint8, meanings []entry) bool {
+	t.count = [maxCodeBits + 1]int{}
+	for _, n := range lengths {
+		t.count[n]++
+	}
+	var next [maxCodeBits + 2]int
+	free := 1
+	for n := 1; n <= maxCodeBits; n++ {
+		if free = 2*free - t.count[n]; free < 0 {
+			return false
+		}
+		next[n+1] = next[n] + t.count[n]
+	}
+	for symbol, n := range lengths {
+		if n > 0 {
+			t.ordered[next[n]] = meanings[symbol] | entry(n)
+			next[n]++
+		}
+	}
+	// The table for codes up to n bits is that for n-1 bits twice over, plus the new codes.
+	t.short[0] = 0
+	code, rank := 0, 0
+	for n := 1; n <= tableBits; n++ {
+		copy(t.short[1<<(n-1):], t.short[:1<<(n-1)])
+		for range t.count[n] {
+			t.short[bits.Reverse16(uint16(code))>>(16-n)] = t.ordered[rank]
+			code, rank = code+1, rank+1
+		}
+		code *= 2
+	}
+	return true
+}
+
+// search decodes a code of any length, a bit at a time.
+func (t *table) search(input uint64) entry {
+	beyond, rank := 0, 0 // how far the code lies past those of its length
+	for n := 1; n <= maxCodeBits; n++ {
+		beyond = 2*beyond + int(input&1)
+		if beyond < t.count[n] {
+			return t.ordered[rank+beyond]
+		}
+		beyond, rank, input = beyond-t.count[n], rank+t.count[n], input>>1
+	}
+	return isInvalid
+}
+
+func (t *table) lookup(input uint64) entry {
+	if e := t.short[input&tableMask]; e&anyFlag != 0 {
+		return e
+	}
+	return t.search(input)
+}
