@@ -46,6 +46,9 @@ func (d *denoiseCall) run(c *cli.Context) error {
 	if err := d.con.settleDenoising(c, &d.settings); err != nil {
 		return err
 	}
+	if info := statOrStream(c.Args().First(), d.con.stdin); info != nil && info.IsDir() && c.NArg() == 2 {
+		return fmt.Errorf("%s is a folder; '%s batch' denoises folders", c.Args().First(), program)
+	}
 	in, out, err := d.con.inAndOut(c, &d.settings.Write, d.overwrite)
 	if err != nil {
 		return err
