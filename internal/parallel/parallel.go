@@ -11,7 +11,7 @@ import (
 // Workers returns threads, or the number of usable cores if threads is not positive.
 func Workers(threads int) int {
 	if threads > 0 {
-		return threads
+		return min(threads, maxWorkers)
 	}
 	return runtime.GOMAXPROCS(0)
 }

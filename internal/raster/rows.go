@@ -1,11 +1,17 @@
 package raster
 
+import "chromadenoise/internal/kernel"
+
 // ReadRGB fills r, g and b, which are equally long, with the pixels from (x, y)
 // rightwards. White is 255 at every depth. A grey pixel gives three equal values.
 func (m *Image) ReadRGB(x, y int, r, g, b []float32) { m.readColour(x, y, r, g, b, 255) }
 
 func (m *Image) readColour(x, y int, r, g, b []float32, white float32) {
 	at := m.Offset(x, y)
+	if m.Layout == RGB && m.Depth == Uint8 && white == 255 {
+		kernel.Unpack(r, g, b, m.Pix8[at:])
+		return
+	}
 	if m.Layout.IsGrey() {
 		m.readChannel(at, r, white)
 		copy(g, r)
@@ -23,6 +29,10 @@ func (m *Image) WriteRGB(x, y int, r, g, b []float32) { m.writeColour(x, y, r, g
 
 func (m *Image) writeColour(x, y int, r, g, b []float32, white float32) {
 	at := m.Offset(x, y)
+	if m.Layout == RGB && m.Depth == Uint8 && white == 255 {
+		kernel.Pack(m.Pix8[at:], r, g, b)
+		return
+	}
 	if m.Layout.IsGrey() {
 		m.writeChannel(at, g, white)
 		return

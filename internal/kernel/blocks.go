@@ -1,0 +1,149 @@
+package kernel
+
+import "math"
+
+// Block holds the 8×8 cosine transforms of three channels at one place.
+// Frequency (u, v) is at index 8v+u, so the mean comes first.
+type Block [3][64]float32
+
+// Precision is the inverse of the noise's variance at each frequency, for
+// intensity and for each chroma channel. It is zero for the mean.
+type Precision [2][64]float32
+
+// Shrinkage sets how much evidence a coefficient needs to be kept. A
+// coefficient's energy is its square in units of the noise's variance.
+type Shrinkage struct {
+	// Own and Nearby weigh an intensity coefficient's energy and that of its four
+	// neighbours. A sum of 1 keeps half of it.
+	Own, Nearby float32
+	// ChromaOwn and ChromaNearby do the same for chroma.
+	ChromaOwn, ChromaNearby float32
+	// Shared adds to the evidence for chroma at frequencies that intensity keeps.
+	Shared float32
+	// Ridge holds the slope of chroma on intensity near zero in flat blocks.
+	Ridge float32
+}
+
+// cosines[k] is the orthonormal cosine of frequency k. windowed[k] is that under
+// a sin² window, which sums to one over blocks that lie four pixels apart.
+var cosines, windowed = func() (cosines, windowed [8][8]float32) {
+	for k := range 8 {
+		for i := range 8 {
+			angle := math.Pi * (float64(i) + 0.5) / 8
+			v := 0.5 * math.Cos(float64(k)*angle)
+			if k == 0 {
+				v = math.Sqrt(0.125)
+			}
+			cosines[k][i], windowed[k][i] = float32(v), float32(v*math.Pow(math.Sin(angle), 2))
+		}
+	}
+	return cosines, windowed
+}()
+
+// analyse transforms eight samples that lie stride apart. Even frequencies are
+// symmetric and odd ones antisymmetric, which halves the work.
+func analyse(src []float32, stride int) (out [8]float32) {
+	var halves [2][4]float32
+	for i := range 4 {
+		a, b := src[i*stride], src[(7-i)*stride]
+		halves[0][i], halves[1][i] = a+b, a-b
+	}
+	for k := range out {
+		h, c := &halves[k%2], &cosines[k]
+		out[k] = h[0]*c[0] + h[1]*c[1] + h[2]*c[2] + h[3]*c[3]
+	}
+	return out
+}
+
+// synthesise undoes analyse and applies the window.
+func synthesise(src []float32, stride int) (out [8]float32) {
+	w := &windowed
+	for i := range 4 {
+		even := src[0]*w[0][i] + src[2*stride]*w[2][i] + src[4*stride]*w[4][i] + src[6*stride]*w[6][i]
+		odd := src[stride]*w[1][i] + src[3*stride]*w[3][i] + src[5*stride]*w[5][i] + src[7*stride]*w[7][i]
+		out[i], out[7-i] = even+odd, even-odd
+	}
+	return out
+}
+
+// forward transforms squares of src that lie step pixels apart into channel c of blocks.
+func forward(blocks []Block, c int, src []float32, stride, step int) {
+	for b := range blocks {
+		var columns [64]float32
+		for x := range 8 {
+			*(*[8]float32)(columns[8*x:]) = analyse(src[b*step+x:], stride)
+		}
+		for v := range 8 {
+			*(*[8]float32)(blocks[b][c][8*v:]) = analyse(columns[v:], 8)
+		}
+	}
+}
+
+// inverse adds share times each windowed square back to dst.
+func inverse(dst []float32, stride, step int, blocks []Block, c int, share float32) {
+	for b := range blocks {
+		var rows [64]float32
+		for v := range 8 {
+			*(*[8]float32)(rows[8*v:]) = synthesise(blocks[b][c][8*v:], 1)
+		}
+		for x := range 8 {
+			for y, v := range synthesise(rows[x:], 8) {
+				dst[b*step+y*stride+x] += share * v
+			}
+		}
+	}
+}
+
+// evidence weighs coefficient k's energy with that of its four neighbours.
+func evidence(energy *[64]float32, k int, own, nearby float32) float32 {
+	u, v := k%8, k/8
+	return own*energy[k] + nearby*(energy[8*v+max(u-1, 0)]+energy[8*v+min(u+1, 7)]+energy[8*max(v-1, 0)+u]+energy[8*min(v+1, 7)+u])
+}
+
+// gate is a smooth threshold at 1, which always keeps the mean.
+func gate(s float32, k int) float32 {
+	if k == 0 {
+		return 1
+	}
+	return 1 - 1/(1+square(square(s)))
+}
+
+// shrink denoises blocks of opponent colours. Intensity is thresholded. Chroma
+// keeps what follows the clean intensity, as shading does, and the rest is
+// thresholded. trust scales the precision block by block.
+func shrink(blocks []Block, trust []float32, precision *Precision, s Shrinkage) {
+	var energy, gains [64]float32
+	for b := range blocks {
+		l, u, v := &blocks[b][0], &blocks[b][1], &blocks[b][2]
+		for k := range l {
+			energy[k] = l[k] * l[k] * trust[b] * precision[0][k]
+		}
+		var ll, lu, lv float32
+		for k := range l {
+			gains[k] = gate(evidence(&energy, k, s.Own, s.Nearby), k)
+			l[k] *= gains[k]
+			weighted := l[k] * precision[1][k]
+			ll, lu, lv = ll+weighted*l[k], lu+weighted*u[k], lv+weighted*v[k]
+		}
+		spread := trust[b] / (s.Ridge + trust[b]*ll)
+		slopeU, slopeV := lu*spread, lv*spread
+		for k := range l {
+			energy[k] = (square(u[k]-slopeU*l[k]) + square(v[k]-slopeV*l[k])) * trust[b] * precision[1][k]
+		}
+		for k := range l {
+			loss := 1 - gate(evidence(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
+			u[k] -= loss * (u[k] - slopeU*l[k])
+			v[k] -= loss * (v[k] - slopeV*l[k])
+		}
+	}
+}
+
+// wiener filters channel 0 of each block, taking channel 1 for the true signal.
+func wiener(blocks []Block, trust []float32, precision *Precision) {
+	for b := range blocks {
+		noisy, pilot := &blocks[b][0], &blocks[b][1]
+		for k := 1; k < len(noisy); k++ {
+			noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*trust[b]*precision[0][k])
+		}
+	}
+}

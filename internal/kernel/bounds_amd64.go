@@ -1,0 +1,31 @@
+//go:build !purego
+
+package kernel
+
+// address checks that n pixels of some channels, and a margin on each side of
+// them, lie inside the span. Assembly checks nothing.
+func (s Span) address(channels, n, margin int) *float32 {
+	if n <= 0 || n%Lanes != 0 || s.Pitch < 0 {
+		panic("kernel: a row must be whole vectors")
+	}
+	_, _ = s.Pix[s.At-margin], s.Pix[s.At+(channels-1)*s.Pitch+n+margin-1]
+	return &s.Pix[s.At]
+}
+
+func address(row []float32, n int) *float32 { return Span{Pix: row}.address(1, n, 0) }
+
+// squares checks that pix holds n squares of 8×8 that lie step apart.
+func squares(pix []float32, n, stride, step int) *float32 {
+	_, _, _ = pix[7*stride], pix[(n-1)*step], pix[(n-1)*step+7*stride+7]
+	return &pix[0]
+}
+
+// shared returns the pitch that the rows of one picture have in common.
+func shared(pitch int, others ...int) int {
+	for _, other := range others {
+		if other != pitch {
+			panic("kernel: rows of one picture must share their pitch")
+		}
+	}
+	return pitch
+}

@@ -1,0 +1,196 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+var vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+// Contact runs [contact].
+func Contact(dst, here, below Span, n int) {
+	if !vectorised {
+		contact(dst, here, below, n)
+		return
+	}
+	contactAVX2(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), dst.Pitch, shared(here.Pitch, below.Pitch))
+}
+
+// Weights runs [weights].
+func Weights(dst, here, below, metric Span, n int, e Energy) {
+	if !vectorised {
+		weights(dst, here, below, metric, n, e)
+		return
+	}
+	run := powerWeightsAVX2
+	if e.Exponent == -1 {
+		run = weightsAVX2
+	}
+	run(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), metric.address(2, n, 0),
+		dst.Pitch, shared(here.Pitch, below.Pitch), metric.Pitch, e.Smoothing, e.Delta, e.Scale, e.Exponent)
+}
+
+// Step runs [step]. A zero pull means none.
+func Step(dst, above, here, below, weights, weightsAbove, pull Span, n int, b Blend) {
+	if !vectorised {
+		step(dst, above, here, below, weights, weightsAbove, pull, n, b)
+		return
+	}
+	run, pulling := stepAVX2, (*float32)(nil)
+	if pull.Pix != nil {
+		run, pulling = pulledStepAVX2, pull.address(3, n, 0)
+	}
+	run(n, dst.address(3, n, 0), above.address(3, n, 0), here.address(3, n, 1), below.address(3, n, 0),
+		&weights.Channel(0, -1, n+1)[0], weights.From(1).address(1, n, 0), weightsAbove.From(1).address(1, n, 0), pulling,
+		dst.Pitch, shared(here.Pitch, above.Pitch, below.Pitch), pull.Pitch, b.Own, b.Inertia)
+}
+
+// Unpack runs [unpack] on any number of pixels.
+func Unpack(r, g, b []float32, src []uint8) {
+	n := 0
+	if vectorised && len(r) >= Lanes {
+		n = len(r) &^ (Lanes - 1)
+		_ = src[3*n-1]
+		unpackAVX2(n, &r[0], address(g, n), address(b, n), &src[0])
+	}
+	unpack(r[n:], g[n:], b[n:], src[3*n:])
+}
+
+// Pack runs [pack] on any number of pixels.
+func Pack(dst []uint8, r, g, b []float32) {
+	n := 0
+	if vectorised && len(r) >= Lanes {
+		n = len(r) &^ (Lanes - 1)
+		_ = dst[3*n-1]
+		packAVX2(n, &dst[0], &r[0], address(g, n), address(b, n))
+	}
+	pack(dst[3*n:], r[n:], g[n:], b[n:])
+}
+
+// Opponent runs [opponent].
+func Opponent(row Span, n int) {
+	if !vectorised {
+		opponent(row, n)
+		return
+	}
+	opponentAVX2(n, row.address(3, n, 0), row.Pitch)
+}
+
+// Normalise runs [normalise].
+func Normalise(dst, src Span, n int, lift Lift) {
+	if !vectorised {
+		normalise(dst, src, n, lift)
+		return
+	}
+	normaliseAVX2(n, dst.address(3, n, 0), src.address(3, n, 0), dst.Pitch, src.Pitch, lift.Floor, lift.Pedestal)
+}
+
+// Rescale runs [rescale].
+func Rescale(row, direction Span, n int) {
+	if !vectorised {
+		rescale(row, direction, n)
+		return
+	}
+	rescaleAVX2(n, row.address(3, n, 0), direction.address(3, n, 0), row.Pitch, direction.Pitch)
+}
+
+// Isolation runs [isolation].
+func Isolation(dst []float32, above, here, below Span, roughness float32) {
+	if !vectorised {
+		isolation(dst, above, here, below, roughness)
+		return
+	}
+	n := len(dst)
+	isolationAVX2(n, address(dst, n), above.address(3, n, 1), here.address(3, n, 1), below.address(3, n, 1),
+		shared(here.Pitch, above.Pitch, below.Pitch), roughness)
+}
+
+// Halve runs [halve].
+func Halve(dst, upper, lower []float32) {
+	if !vectorised {
+		halve(dst, upper, lower)
+		return
+	}
+	n := len(dst)
+	halveAVX2(n, address(dst, n), address(upper, 2*n), address(lower, 2*n))
+}
+
+// AddDoubled runs [addDoubled]. The coarse rows need a margin of Lanes on the right.
+func AddDoubled(dst []float32, near, far Span) {
+	if !vectorised {
+		addDoubled(dst, near, far)
+		return
+	}
+	n := len(dst)
+	_, _ = near.Channel(0, -1, n/2+4), far.Channel(0, -1, n/2+4)
+	addDoubledAVX2(n, address(dst, n), &near.Pix[near.At], &far.Pix[far.At])
+}
+
+// Forward runs [forward] on one block or more.
+func Forward(blocks []Block, c int, src []float32, stride, step int) {
+	if !vectorised {
+		forward(blocks, c, src, stride, step)
+		return
+	}
+	forwardAVX2(len(blocks), &blocks[0][c][0], squares(src, len(blocks), stride, step), stride, step)
+}
+
+// Inverse runs [inverse] on one block or more, and may overwrite their channel c.
+func Inverse(dst []float32, stride, step int, blocks []Block, c int, share float32) {
+	if !vectorised {
+		inverse(dst, stride, step, blocks, c, share)
+		return
+	}
+	inverseAVX2(len(blocks), squares(dst, len(blocks), stride, step), &blocks[0][c][0], stride, step, share)
+}
+
+// Shrink runs [shrink] on one block or more.
+func Shrink(blocks []Block, trust []float32, precision *Precision, s Shrinkage) {
+	if !vectorised {
+		shrink(blocks, trust, precision, s)
+		return
+	}
+	shrinkAVX2(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &precision[0][0],
+		s.Own, s.Nearby, s.ChromaOwn, s.ChromaNearby, s.Shared, s.Ridge)
+}
+
+// Wiener runs [wiener] on one block or more.
+func Wiener(blocks []Block, trust []float32, precision *Precision) {
+	if !vectorised {
+		wiener(blocks, trust, precision)
+		return
+	}
+	wienerAVX2(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &precision[0][0])
+}
+
+// Steer runs [steer].
+func Steer(r *SteeringRows, n int, s *Steering) {
+	if !vectorised {
+		steer(r, n, s)
+		return
+	}
+	pitch := shared(r.Metric.Pitch, r.Pull.Pitch, r.Input.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch, r.Direction.Pitch, r.DirectionBelow.Pitch)
+	steerAVX2(n, r.Metric.address(2, n, 0), r.Pull.address(3, n, 0), r.Input.address(3, n, 0),
+		r.Above.address(3, n, 0), r.Here.address(3, n, 1), r.Below.address(3, n, 0),
+		r.Direction.address(3, n, 1), r.DirectionBelow.address(3, n, 0), &s.Noise[0], pitch,
+		s.Pedestal, s.IntensityEdge, s.ChromaEdge, s.Detail, s.Faith, s.Stiffness)
+}
+
+// Tint runs [tint].
+func Tint(row, direction Span, n int, pedestal float32) {
+	if !vectorised {
+		tint(row, direction, n, pedestal)
+		return
+	}
+	tintAVX2(n, row.address(3, n, 0), direction.address(3, n, 0), row.Pitch, direction.Pitch, pedestal)
+}
+
+// Recombine runs [recombine].
+func Recombine(dst, clean Span, intensity []float32, g Gamut) {
+	if !vectorised {
+		recombine(dst, clean, intensity, g)
+		return
+	}
+	n := len(intensity)
+	recombineAVX2(n, dst.address(3, n, 0), clean.address(3, n, 0), address(intensity, n), dst.Pitch, clean.Pitch,
+		g.Low, g.High, g.Bias, g.Reach, g.Settled)
+}

@@ -1,0 +1,27 @@
+//go:build !amd64 || purego
+
+package kernel
+
+var vectorised = false
+
+// Without assembly, each kernel is its plain Go twin.
+var (
+	Contact    = contact
+	Weights    = weights
+	Step       = step
+	Unpack     = unpack
+	Pack       = pack
+	Opponent   = opponent
+	Normalise  = normalise
+	Rescale    = rescale
+	Isolation  = isolation
+	Halve      = halve
+	AddDoubled = addDoubled
+	Forward    = forward
+	Inverse    = inverse
+	Shrink     = shrink
+	Wiener     = wiener
+	Steer      = steer
+	Tint       = tint
+	Recombine  = recombine
+)

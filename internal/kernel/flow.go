@@ -1,0 +1,80 @@
+package kernel
+
+import "math"
+
+// Energy sets the weight ((√(|J|² + Smoothing²) + Delta) / Scale)^Exponent.
+type Energy struct{ Smoothing, Delta, Scale, Exponent float32 }
+
+// Weights for exponents other than −1 are held in this range, so that their
+// squares neither overflow nor vanish.
+const (
+	MinWeight = 1e-12
+	MaxWeight = 1e17
+)
+
+// Blend sets the weight of a pixel's own value in Step: Own·Σw + Inertia.
+type Blend struct{ Own, Inertia float32 }
+
+// contact writes 1 for each edge between two unit vectors, and 0 if either is zero.
+func contact(dst, here, below Span, n int) {
+	right, down := dst.Channel(0, 0, n), dst.Channel(1, 0, n)
+	x, y, z := here.triple(0, n+1)
+	bx, by, bz := below.triple(0, n)
+	present := func(x, y, z float32) float32 {
+		if x*x+y*y+z*z > 0.5 {
+			return 1
+		}
+		return 0
+	}
+	for i := range right {
+		self := present(x[i], y[i], z[i])
+		right[i] = self * present(x[i+1], y[i+1], z[i+1])
+		down[i] = self * present(bx[i], by[i], bz[i])
+	}
+}
+
+// weights writes the weight of each pixel's right and lower edge: that of the
+// energy, with |J| measured in the metric, times the edge's conductance.
+func weights(dst, here, below, metric Span, n int, e Energy) {
+	right, down := dst.Channel(0, 0, n), dst.Channel(1, 0, n)
+	gx, gy := metric.Channel(0, 0, n), metric.Channel(1, 0, n)
+	x, y, z := here.triple(0, n+1)
+	bx, by, bz := below.triple(0, n)
+	for i := range right {
+		across := square(x[i+1]-x[i]) + square(y[i+1]-y[i]) + square(z[i+1]-z[i])
+		along := square(bx[i]-x[i]) + square(by[i]-y[i]) + square(bz[i]-z[i])
+		size := sqrt(e.Smoothing*e.Smoothing+gx[i]*across+gy[i]*along) + e.Delta
+		w := e.Scale / size
+		if e.Exponent != -1 {
+			w = clamp(float32(math.Pow(float64(size/e.Scale), float64(e.Exponent))), MinWeight, MaxWeight)
+		}
+		right[i], down[i] = w*gx[i], w*gy[i]
+	}
+}
+
+// step diffuses and projects: u ← cp(pull + Σ wⱼuⱼ + (Own·Σw + Inertia)·u).
+// The projection makes dividing by the total weight needless.
+func step(dst, above, here, below, weights, weightsAbove, pull Span, n int, b Blend) {
+	west, east := weights.Channel(0, -1, n), weights.Channel(0, 0, n)
+	north, south := weightsAbove.Channel(1, 0, n), weights.Channel(1, 0, n)
+	for c := range 3 {
+		sum, u := dst.Channel(c, 0, n), here.Channel(c, -1, n+2)
+		up, down := above.Channel(c, 0, n), below.Channel(c, 0, n)
+		if clear(sum); pull.Pix != nil {
+			copy(sum, pull.Channel(c, 0, n))
+		}
+		for i := range sum {
+			centre := b.Inertia + b.Own*(east[i]+west[i]+south[i]+north[i])
+			sum[i] += east[i]*u[i+2] + west[i]*u[i] + south[i]*down[i] + north[i]*up[i] + centre*u[i+1]
+		}
+	}
+	x, y, z := dst.triple(0, n)
+	for i := range x {
+		ux, uy, uz := unit(x[i], y[i], z[i])
+		x[i], y[i], z[i] = flush(ux), flush(uy), flush(uz)
+	}
+}
+
+// flush rounds away the vanishing tails that diffusion leaves in flat areas,
+// before they become denormals, which many processors handle very slowly.
+func flush(v float32) float32 { return float32(v+1e-10) - 1e-10 }

@@ -1,0 +1,186 @@
+package main
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+// A block is eight vectors, and the three channels of one place are adjacent.
+const blockBytes = 256
+
+func blockKernels() {
+	forward()
+	inverse()
+	shrink()
+	wiener()
+}
+
+func vectorAt(block operand.Mem, i int) operand.Mem { return block.Offset(32 * i) }
+
+// basis is sample i of the orthonormal cosine of frequency k.
+func basis(k, i int) float64 {
+	if k == 0 {
+		return math.Sqrt(0.125)
+	}
+	return 0.5 * math.Cos(math.Pi*(float64(i)+0.5)*float64(k)/8)
+}
+
+func windowed(k, i int) float64 {
+	return basis(k, i) * math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/8), 2)
+}
+
+// matrix loads the eight rows of a matrix into registers.
+func matrix(entry func(row, column int) float64) (rows [8]value) {
+	for row := range rows {
+		var lanes [8]uint32
+		for column := range lanes {
+			lanes[column] = math.Float32bits(float32(entry(row, column)))
+		}
+		rows[row] = load(words(lanes))
+	}
+	return rows
+}
+
+// times multiplies the eight floats at src by a matrix.
+func times(src operand.Mem, rows [8]value) (sum value) {
+	for i, row := range rows {
+		sum = accumulate(sum, broadcast(src.Offset(4*i)), row)
+	}
+	return sum
+}
+
+// pictureRows names the eight rows of a block of pixels.
+func pictureRows(first operand.Mem) (rows [8]operand.Mem) {
+	stride := bytesOf("stride")
+	three, five, seven := build.GP64(), build.GP64(), build.GP64()
+	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, three)
+	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 4}, five)
+	build.LEAQ(operand.Mem{Base: three, Index: stride, Scale: 4}, seven)
+	return [8]operand.Mem{first, first.Idx(stride, 1), first.Idx(stride, 2), first.Idx(three, 1),
+		first.Idx(stride, 4), first.Idx(five, 1), first.Idx(three, 2), first.Idx(seven, 1)}
+}
+
+// forward transforms columns by their even and odd halves, and then rows by a matrix.
+func forward() {
+	f := begin("forward", "dst src", "stride step", "")
+	dst, src := f.stream("dst", operand.U32(3*blockBytes)), pictureRows(f.stream("src", bytesOf("step")))
+	f.loop(1, func() {
+		var halves [2][4]value
+		for i := range 4 {
+			top, bottom := load(src[i]), load(src[7-i])
+			halves[0][i], halves[1][i] = add(top, bottom), sub(top, bottom)
+		}
+		for k := range 8 {
+			var sum value
+			for i, half := range halves[k%2] {
+				sum = accumulate(sum, half, constant(float32(basis(k, i))))
+			}
+			store(vectorAt(dst, k), sum)
+		}
+		rows := matrix(func(i, k int) float64 { return basis(k, i) })
+		for k := range 8 {
+			store(vectorAt(dst, k), times(vectorAt(dst, k), rows))
+		}
+	})
+}
+
+func inverse() {
+	f := begin("inverse", "dst src", "stride step", "share")
+	dst, src := pictureRows(f.stream("dst", bytesOf("step"))), f.stream("src", operand.U32(3*blockBytes))
+	f.loop(1, func() {
+		rows := matrix(windowed)
+		for k := range 8 {
+			store(vectorAt(src, k), times(vectorAt(src, k), rows))
+		}
+		for k := range rows {
+			rows[k] = load(vectorAt(src, k))
+		}
+		share := scalar("share")
+		for i := range 4 {
+			var halves [2]value
+			for k, row := range rows {
+				halves[k%2] = accumulate(halves[k%2], row, constant(float32(windowed(k, i))))
+			}
+			store(dst[i], accumulate(dst[i], share, add(halves[0], halves[1])))
+			store(dst[7-i], accumulate(dst[7-i], share, sub(halves[0], halves[1])))
+		}
+	})
+}
+
+// evidence weighs row k of a block of energies with its neighbours.
+func evidence(energy operand.Mem, k int, own, nearby string) value {
+	row := load(vectorAt(energy, k))
+	around := add(permute(row, words([8]uint32{0, 0, 1, 2, 3, 4, 5, 6})), permute(row, words([8]uint32{1, 2, 3, 4, 5, 6, 7, 7})))
+	around = add(add(around, vectorAt(energy, max(k-1, 0))), vectorAt(energy, min(k+1, 7)))
+	return accumulate(mul(row, scalar(own)), around, scalar(nearby))
+}
+
+// keepMean raises the gain of a block's first coefficient to 1.
+func keepMean(gain value, k int) value {
+	if k > 0 {
+		return gain
+	}
+	return largest(gain, words([8]uint32{math.Float32bits(1)}))
+}
+
+func gate(s value, k int) value {
+	one := load(constant(1))
+	return keepMean(sub(one, div(one, addSquares(load(one), square(s)))), k)
+}
+
+func shrink() {
+	f := begin("shrink", "blocks trust precision", "", "own nearby chromaOwn chromaNearby shared ridge")
+	l, trusts := f.stream("blocks", operand.U32(3*blockBytes)), f.stream("trust", operand.U8(4))
+	u, v := l.Offset(blockBytes), l.Offset(2*blockBytes)
+	precision := operand.Mem{Base: argument("precision")}
+	chromaPrecision := precision.Offset(blockBytes)
+	energy, gains := build.AllocLocal(blockBytes), build.AllocLocal(blockBytes)
+	f.loopFlushing(1, func() {
+		trust := broadcast(trusts)
+		for k := range 8 {
+			store(vectorAt(energy, k), mul(square(vectorAt(l, k)), mul(trust, vectorAt(precision, k))))
+		}
+		var ll, lu, lv value
+		for k := range 8 {
+			gain := gate(evidence(energy, k, "own", "nearby"), k)
+			kept := mul(gain, vectorAt(l, k))
+			store(vectorAt(gains, k), gain)
+			store(vectorAt(l, k), kept)
+			weighted := mul(kept, vectorAt(chromaPrecision, k))
+			ll, lu, lv = accumulate(ll, weighted, kept), accumulate(lu, weighted, vectorAt(u, k)), accumulate(lv, weighted, vectorAt(v, k))
+		}
+		spread := div(trust, accumulate(scalar("ridge"), trust, total(ll)))
+		slopeU, slopeV := mul(total(lu), spread), mul(total(lv), spread)
+		rest := func(k int) (restU, restV value) {
+			kept := load(vectorAt(l, k))
+			return deduct(vectorAt(u, k), slopeU, kept), deduct(vectorAt(v, k), slopeV, kept)
+		}
+		for k := range 8 {
+			restU, restV := rest(k)
+			store(vectorAt(energy, k), mul(addSquares(nil, restU, restV), mul(trust, vectorAt(chromaPrecision, k))))
+		}
+		for k := range 8 {
+			boost := accumulate(constant(1), scalar("shared"), vectorAt(gains, k))
+			loss := sub(constant(1), gate(mul(evidence(energy, k, "chromaOwn", "chromaNearby"), boost), k))
+			restU, restV := rest(k)
+			store(vectorAt(u, k), deduct(vectorAt(u, k), loss, restU))
+			store(vectorAt(v, k), deduct(vectorAt(v, k), loss, restV))
+		}
+	})
+}
+
+func wiener() {
+	f := begin("wiener", "blocks trust precision", "", "")
+	noisy, trusts := f.stream("blocks", operand.U32(3*blockBytes)), f.stream("trust", operand.U8(4))
+	pilot, precision := noisy.Offset(blockBytes), operand.Mem{Base: argument("precision")}
+	one := load(constant(1))
+	f.loopFlushing(1, func() {
+		trust := broadcast(trusts)
+		for k := range 8 {
+			ratio := accumulate(load(one), square(vectorAt(pilot, k)), mul(trust, vectorAt(precision, k)))
+			store(vectorAt(noisy, k), mul(keepMean(sub(one, div(one, ratio)), k), vectorAt(noisy, k)))
+		}
+	})
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+)
+
+func guideKernels() {
+	steer()
+	tint()
+	recombine()
+}
+
+// curveAt interpolates eight knots, spread from black to white, at an intensity.
+func curveAt(knots operand.Mem, intensity value) value {
+	place := clamp(mul(intensity, constant(7*overRoot3/255)), zero(), constant(7))
+	index, next, whole := build.YMM(), build.YMM(), build.YMM()
+	build.VCVTTPS2DQ(place, index)
+	build.VCVTDQ2PS(index, whole)
+	build.VPADDD(integer(1), index, next)
+	low := permute(knots, index)
+	return accumulate(low, sub(place, whole), sub(permute(knots, next), low))
+}
+
+func steer() {
+	f := begin("steer", "metric pull input above here below direction directionBelow curve", "pitch",
+		"pedestal intensityEdge chromaEdge detail faith stiffness")
+	metric, pull, input := f.span("metric", "pitch"), f.span("pull", "pitch"), f.span("input", "pitch")
+	above, here, under := f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
+	direction, directionBelow := f.span("direction", "pitch"), f.span("directionBelow", "pitch")
+	curve := operand.Mem{Base: argument("curve")}
+	f.loopFlushing(8, func() {
+		one, intensity := load(constant(1)), load(here[0])
+		calm := div(one, curveAt(curve, intensity))
+		trust := square(calm)
+		lifted := add(largest(intensity, zero()), scalar("pedestal"))
+		length2 := addSquares(nil, lifted, here[1], here[2])
+
+		across, down := differences(direction, directionBelow)
+		perTurn := mul(length2, scalar("chromaEdge"))
+		for i, edge := range [2][2]value{{across, right(here[0])}, {down, under[0]}} {
+			contrast := accumulate(mul(edge[0], perTurn), square(sub(intensity, edge[1])), scalar("intensityEdge"))
+			store(metric[i], div(one, accumulate(load(one), contrast, trust)))
+		}
+
+		var slope value
+		for c := 1; c < 3; c++ {
+			slope = addSquares(slope, sub(right(here[c]), left(here[c])), sub(under[c], above[c]))
+		}
+		slope = mul(mul(slope, trust), scalar("detail"))
+		faith := div(add(slope, scalar("faith")), add(slope, one))
+		anchor := [3]value{lifted}
+		for c := 1; c < 3; c++ {
+			anchor[c] = accumulate(here[c], faith, sub(input[c], here[c]))
+		}
+		strength := mul(mul(calm, scalar("stiffness")), sqrt(div(length2, addSquares(nil, anchor[:]...))))
+		for c := range anchor {
+			store(pull[c], mul(anchor[c], strength))
+		}
+	})
+}
+
+func tint() {
+	f := begin("tint", "row direction", "pitch directionPitch", "pedestal")
+	row, direction := f.span("row", "pitch"), f.span("direction", "directionPitch")
+	pedestal, black := scalar("pedestal"), zero()
+	f.loop(8, func() {
+		length := div(add(largest(row[0], black), pedestal), largest(direction[0], constant(1e-6)))
+		store(row[1], mul(length, direction[1]))
+		store(row[2], mul(length, direction[2]))
+	})
+}
+
+func recombine() {
+	f := begin("recombine", "dst clean intensity", "dstPitch pitch", "low high bias reach settled")
+	dst, clean, intensity := f.span("dst", "dstPitch"), f.span("clean", "pitch"), f.row("intensity")
+	low, high, bias, reach := scalar("low"), scalar("high"), scalar("bias"), scalar("reach")
+	nearness := func(distance value) value {
+		t := clamp(deduct(constant(1), distance, reach), constant(0), constant(1))
+		return mul(square(square(t)), t)
+	}
+	f.loopFlushing(8, func() {
+		grey := mul(clean[0], constant(overRoot3))
+		warm, purple := mul(clean[1], constant(overRoot2)), mul(clean[2], constant(overRoot6))
+		rgb := [3]value{add(add(grey, purple), warm), sub(grey, add(purple, purple)), sub(add(grey, purple), warm)}
+		for c, v := range rgb {
+			rgb[c] = clamp(accumulate(v, bias, sub(nearness(sub(high, v)), nearness(sub(v, low)))), low, high)
+		}
+		mean := mul(add(add(rgb[0], rgb[1]), rgb[2]), constant(1.0/3))
+		grain := accumulate(sub(mul(intensity, constant(overRoot3)), mean), scalar("settled"), sub(mean, grey))
+		grain = clamp(grain, sub(low, least(least(rgb[0], rgb[1]), rgb[2])), sub(high, largest(largest(rgb[0], rgb[1]), rgb[2])))
+		for c, v := range rgb {
+			store(dst[c], add(v, grain))
+		}
+	})
+}

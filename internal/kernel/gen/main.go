@@ -1,0 +1,15 @@
+// Command gen writes the AVX2 kernels of package kernel. Each one mirrors the
+// plain Go function of the same name, which is the place to read what it does.
+package main
+
+import "github.com/mmcloughlin/avo/build"
+
+func main() {
+	build.ConstraintExpr("!purego")
+	flowKernels()
+	pixelKernels()
+	resampleKernels()
+	blockKernels()
+	guideKernels()
+	build.Generate()
+}

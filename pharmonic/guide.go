@@ -1,0 +1,58 @@
+package pharmonic
+
+import (
+	"errors"
+
+	"chromadenoise/internal/grid"
+	"chromadenoise/sphere"
+)
+
+// Guide puts a metric g on the plane and a pull c towards anchors a:
+//
+//	E[u] = Σ (Scale²/p) (√(|J|²_g + Smoothing²) / Scale)^p + (c/2) |u − a|²
+//
+// The step is u ← cp(Σwⱼuⱼ + c·a + 0.15 Σw·u), and more steps converge.
+type Guide struct {
+	// Terms holds g, c and a for each pixel.
+	Terms *Terms
+	// Scale is the size of gradient at which every p smooths alike. It must be positive.
+	Scale float32
+	// Smoothing is the size of gradient below which every p acts like 2. It must be positive.
+	Smoothing float32
+}
+
+// Terms holds five channels: the conductances of each pixel's right and lower
+// edge, and then c·a.
+type Terms grid.Grid
+
+const pullChannel = 2
+
+// NewTerms returns terms that are zero everywhere.
+func NewTerms(width, height int) *Terms { return (*Terms)(grid.New(width, height, 5)) }
+
+// Set stores a pixel's conductances, from 0 (a wall) to 1, and its anchor
+// multiplied by the positive strength of the pull.
+func (t *Terms) Set(x, y int, right, down float32, pull sphere.Vector) {
+	for c, v := range [5]float32{right, down, pull[0], pull[1], pull[2]} {
+		(*grid.Grid)(t).Row(y, c)[x] = v
+	}
+}
+
+func (g *Guide) validate(field *grid.Grid) error {
+	if terms := (*grid.Grid)(g.Terms); terms == nil || terms.Width() != field.Width() || terms.Height() != field.Height() {
+		return errors.New("pharmonic: the guide's terms must have the size of the field")
+	}
+	if !(g.Scale > 0 && g.Smoothing > 0) {
+		return errors.New("pharmonic: the guide's Scale and Smoothing must be positive")
+	}
+	return nil
+}
+
+// wall closes the edges that lead out of the grid.
+func wall(terms *grid.Grid) {
+	for y := range terms.Height() {
+		terms.From(-1, y, 0)[0] = 0
+		terms.Row(y, 0)[terms.Width()-1] = 0
+	}
+	clear(terms.Row(terms.Height()-1, 1))
+}
