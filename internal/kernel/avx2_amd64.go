@@ -8,10 +8,10 @@ package kernel
 func contactAVX2(n int, dst *float32, here *float32, below *float32, dstPitch int, pitch int)
 
 //go:noescape
-func weightsAVX2(n int, dst *float32, here *float32, below *float32, metric *float32, dstPitch int, pitch int, metricPitch int, smoothing float32, delta float32, scale float32, exponent float32)
+func weightsAVX2(n int, dst *float32, here *float32, below *float32, metric *float32, dstPitch int, pitch int, metricPitch int, smoothing2 float32, delta float32, scale float32, exponent float32)
 
 //go:noescape
-func powerWeightsAVX2(n int, dst *float32, here *float32, below *float32, metric *float32, dstPitch int, pitch int, metricPitch int, smoothing float32, delta float32, scale float32, exponent float32)
+func powerWeightsAVX2(n int, dst *float32, here *float32, below *float32, metric *float32, dstPitch int, pitch int, metricPitch int, smoothing2 float32, delta float32, scale float32, exponent float32)
 
 //go:noescape
 func stepAVX2(n int, dst *float32, above *float32, here *float32, below *float32, west *float32, south *float32, north *float32, pull *float32, dstPitch int, pitch int, pullPitch int, own float32, inertia float32)

@@ -21,12 +21,13 @@ func Weights(dst, here, below, metric Span, n int, e Energy) {
 		weights(dst, here, below, metric, n, e)
 		return
 	}
-	run := powerWeightsAVX2
-	if e.Exponent == -1 {
-		run = weightsAVX2
+	run, smoothing2 := powerWeightsAVX2, square(e.Smoothing)
+	if e.Exponent == -1 && e.Delta < 1e-12 {
+		// So small a Delta matters only where J is zero, so it can go under the root.
+		run, smoothing2 = weightsAVX2, smoothing2+square(e.Delta)
 	}
 	run(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), metric.address(2, n, 0),
-		dst.Pitch, shared(here.Pitch, below.Pitch), metric.Pitch, e.Smoothing, e.Delta, e.Scale, e.Exponent)
+		dst.Pitch, shared(here.Pitch, below.Pitch), metric.Pitch, smoothing2, e.Delta, e.Scale, e.Exponent)
 }
 
 // Step runs [step]. A zero pull means none.

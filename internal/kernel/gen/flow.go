@@ -9,10 +9,11 @@ import (
 
 func flowKernels() {
 	contact()
-	weights("weights", func(size value) value { return div(scalar("scale"), size) })
-	weights("powerWeights", func(size value) value {
-		w := exp2(mul(log2(div(size, scalar("scale"))), scalar("exponent")))
-		return clamp(w, constant(1e-12), constant(1e17))
+	weights("weights", roughInverseRoot, func(inverse value) value { return mul(inverse, scalar("scale")) })
+	weights("powerWeights", func(size2 value) value {
+		return log2(div(add(sqrt(size2), scalar("delta")), scalar("scale")))
+	}, func(logarithm value) value {
+		return clamp(exp2(mul(logarithm, scalar("exponent"))), constant(1e-12), constant(1e17))
 	})
 	step("step", false)
 	step("pulledStep", true)
@@ -40,17 +41,34 @@ func differences(here, under [3]operand.Mem) (across, down value) {
 	return across, down
 }
 
-func weights(name string, weight func(size value) value) {
-	f := begin(name, "dst here below metric", "dstPitch pitch metricPitch", "smoothing delta scale exponent")
+// weights takes the weight as second(first(|J|²)).
+func weights(name string, first, second func(value) value) {
+	f := begin(name, "dst here below metric", "dstPitch pitch metricPitch", "smoothing2 delta scale exponent")
 	dst, metric := f.span("dst", "dstPitch"), f.span("metric", "metricPitch")
 	here, under := f.span("here", "pitch"), f.span("below", "pitch")
-	smoothing, delta := square(scalar("smoothing")), scalar("delta")
-	f.loopFlushing(8, func() {
-		across, down := differences(here, under)
-		gx, gy := load(metric[0]), load(metric[1])
-		w := weight(add(sqrt(accumulate(accumulate(load(smoothing), gx, across), gy, down)), delta))
-		store(dst[0], mul(w, gx))
-		store(dst[1], mul(w, gy))
+	fresh, carried := make([]value, 2), make([]value, 2)
+	var w value
+	channel := func(c int) func() {
+		return func() {
+			if c == 0 {
+				clear(fresh)
+			}
+			u := load(here[c])
+			fresh[0], fresh[1] = addSquares(fresh[0], sub(u, right(here[c]))), addSquares(fresh[1], sub(u, under[c]))
+		}
+	}
+	var gx, gy value
+	f.pipeline(fresh, carried, []func(){channel(0), channel(1), channel(2), func() {}}, []func(){
+		func() {
+			gx, gy = load(behind(metric[0])), load(behind(metric[1]))
+			w = accumulate(accumulate(scalar("smoothing2"), gx, carried[0]), gy, carried[1])
+		},
+		func() { w = first(w) },
+		func() { w = second(w) },
+		func() {
+			store(behind(dst[0]), mul(w, gx))
+			store(behind(dst[1]), mul(w, gy))
+		},
 	})
 }
 
@@ -97,18 +115,43 @@ func step(name string, pulled bool) {
 			start[c] = channel
 		}
 	}
-	own, inertia := scalar("own"), scalar("inertia")
-	f.loopFlushing(8, func() {
-		east, west, south, north := load(right(w[0])), load(w[0]), load(w[1]), load(w[2])
-		centre := accumulate(load(inertia), own, add(add(east, west), add(south, north)))
-		var sum [3]value
-		for c := range sum {
-			sum[c] = accumulate(start[c], east, right(here[c]))
-			accumulate(sum[c], west, left(here[c]))
-			accumulate(sum[c], south, under[c])
-			accumulate(sum[c], north, above[c])
-			accumulate(sum[c], centre, here[c])
+	fresh, carried := make([]value, 3), make([]value, 3)
+	var centre, length2, inverse, correction value
+	// gather adds one neighbour to all three sums, which keeps the chains apart.
+	gather := func(weight value, neighbour [3]operand.Mem, dx int) {
+		for c := range fresh {
+			fresh[c] = accumulate(fresh[c], weight, neighbour[c].Offset(4*dx))
 		}
-		project(dst, sum)
+	}
+	neighbour := func(weight operand.Mem, row [3]operand.Mem, dx int) func() {
+		return func() {
+			w := load(weight)
+			gather(w, row, dx)
+			centre = add(centre, w)
+		}
+	}
+	f.pipeline(fresh, carried, []func(){
+		func() {
+			copy(fresh, start[:])
+			centre = load(right(w[0]))
+			gather(centre, here, 1)
+		},
+		neighbour(w[0], here, -1), neighbour(w[1], under, 0),
+		func() {
+			neighbour(w[2], above, 0)()
+			centre = accumulate(scalar("inertia"), centre, scalar("own"))
+		},
+		func() { gather(centre, here, 0) },
+	}, []func(){
+		func() { length2 = addSquares(constant(1e-36), carried...) },
+		// One step of Newton's method brings the inverse root to full precision.
+		func() { inverse = roughInverseRoot(length2) },
+		func() { correction = deduct(constant(3), mul(length2, inverse), inverse) },
+		func() { inverse = mul(mul(inverse, constant(0.5)), correction) },
+		func() {
+			for c, sum := range carried {
+				store(behind(dst[c]), mul(sum, inverse))
+			}
+		},
 	})
 }

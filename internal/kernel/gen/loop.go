@@ -84,9 +84,14 @@ func (f *function) loop(perTurn int, body func()) {
 	end()
 }
 
-// loopFlushing is loop with denormals flushed to zero. Diffusion leaves
-// vanishing tails in flat areas, which many processors handle very slowly.
+// loopFlushing is loop with denormals flushed to zero.
 func (f *function) loopFlushing(perTurn int, body func()) {
+	flushing(func() { f.repeat(perTurn, body) })
+}
+
+// flushing runs code with denormals flushed to zero, and returns. Diffusion leaves
+// vanishing tails in flat areas, which many processors handle very slowly.
+func flushing(code func()) {
 	const flushToZero, denormalsAreZero = 1 << 15, 1 << 6
 	saved, changed := build.AllocLocal(4), build.AllocLocal(4)
 	mode := build.GP32()
@@ -95,18 +100,63 @@ func (f *function) loopFlushing(perTurn int, body func()) {
 	build.ORL(operand.U32(flushToZero|denormalsAreZero), mode)
 	build.MOVL(mode, changed)
 	build.VLDMXCSR(changed)
-	f.repeat(perTurn, body)
+	code()
 	build.VLDMXCSR(saved)
 	end()
+}
+
+// pipeline is loopFlushing for a long chain of dependent instructions, which a
+// processor with a small scheduler would wait on. It weaves the parts that
+// finish one vector between those that start the next. start's parts leave their
+// results in fresh; finish's find them in carried, with the streams already moved on.
+func (f *function) pipeline(fresh, carried []value, start, finish []func()) {
+	carry := func() {
+		for i := range fresh {
+			build.VMOVAPS(fresh[i], carried[i])
+		}
+		f.advance()
+	}
+	for i := range carried {
+		carried[i] = build.YMM()
+	}
+	flushing(func() {
+		n := argument("n")
+		weave(start)
+		carry()
+		build.SUBQ(operand.U8(8), n)
+		build.JLE(operand.LabelRef("last"))
+		build.Label("loop")
+		weave(finish, start)
+		carry()
+		build.SUBQ(operand.U8(8), n)
+		build.JG(operand.LabelRef("loop"))
+		build.Label("last")
+		weave(finish)
+	})
+}
+
+func weave(lists ...[]func()) {
+	for i := range lists[0] {
+		for _, list := range lists {
+			list[i]()
+		}
+	}
+}
+
+// behind is the vector that a stream has just left.
+func behind(m operand.Mem) operand.Mem { return m.Offset(-32) }
+
+func (f *function) advance() {
+	for _, c := range f.cursors {
+		build.ADDQ(c.advance, c.pointer)
+	}
 }
 
 func (f *function) repeat(perTurn int, body func()) {
 	n := argument("n")
 	build.Label("loop")
 	body()
-	for _, c := range f.cursors {
-		build.ADDQ(c.advance, c.pointer)
-	}
+	f.advance()
 	build.SUBQ(operand.U8(perTurn), n)
 	build.JG(operand.LabelRef("loop"))
 }

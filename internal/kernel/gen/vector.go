@@ -68,6 +68,13 @@ func sqrt(v value) value {
 	return r
 }
 
+// roughInverseRoot is 1/√v to 12 bits.
+func roughInverseRoot(v value) value {
+	r := build.YMM()
+	build.VRSQRTPS(v, r)
+	return r
+}
+
 // below is all ones in the lanes where a < b.
 func below(a, b value) value {
 	r := build.YMM()
