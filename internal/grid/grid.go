@@ -96,3 +96,8 @@ func Reflect(i, n int) int {
 	}
 	return i
 }
+
+// CopyRow copies a row, margins included, from a grid of the same width and channels.
+func (g *Grid) CopyRow(y int, src *Grid, from int) {
+	copy(g.Rows(y, y+1).pix, src.Rows(from, from+1).pix)
+}

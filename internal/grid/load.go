@@ -40,3 +40,20 @@ func (g *Grid) AddDoubledTo(dst kernel.Span, y, n int) {
 		kernel.AddDoubled(dst.Channel(c, 0, n), near.From(c), far.From(c))
 	}
 }
+
+// BlurFrom fills row y with that of src under a 3×3 binomial filter. src's
+// margins must be mirrored.
+func (g *Grid) BlurFrom(y int, src *Grid) {
+	for c := range g.channels {
+		row, n := g.Row(y, c), g.width+2
+		above, here, below := src.Clamped(y-1).Channel(c, -1, n), src.Span(0, y).Channel(c, -1, n), src.Clamped(y+1).Channel(c, -1, n)
+		column := func(x int) float32 { return above[x] + 2*here[x] + below[x] }
+		left, middle := column(0), column(1)
+		for x := range row {
+			right := column(x + 2)
+			row[x] = (left + 2*middle + right) / 16
+			left, middle = middle, right
+		}
+	}
+	g.Mirror(y)
+}

@@ -1,0 +1,101 @@
+package chroma
+
+import (
+	"math"
+
+	"chromadenoise/internal/kernel"
+	"chromadenoise/noise"
+)
+
+var (
+	pedestal      = 675.0
+	shrinkOwn     = 0.0667
+	shrinkNear    = 0.03
+	chromaOwn     = 0.055
+	chromaNear    = 0.0105
+	chromaShared  = 1.2
+	ridge         = 2.0
+	coarseCaution = 1.5
+	intensityEdge = 1.3
+	chromaEdge    = 9.0
+	detail        = 0.03
+	faith         = 0.45
+	fineLambda    = 2.65
+	coarseLambda  = 1.12
+	smoothing     = 0.1
+	equalGradient = 0.3
+	limiter       = 0.06
+	wienerGain    = 1.0
+	flowBand      = 3.0
+	detailBand    = 1.3
+)
+
+const (
+	// faintestNoise is the least that is worth a flow. It also keeps divisions finite.
+	faintestNoise = 0.02
+	// strongestNoise flattens any picture, and keeps squares finite.
+	strongestNoise = 1e6
+)
+
+// model holds what the kernels need to know of the noise at one level of the pyramid.
+type model struct {
+	precision kernel.Precision
+	shrinkage kernel.Shrinkage
+	steering  kernel.Steering
+	// grain is the precision for Options.Luma.
+	grain kernel.Precision
+	// variance is that of one chroma sample, and angle its root as a change of direction.
+	variance, angle float32
+}
+
+func newModel(profile noise.Profile, level int, opts Options) *model {
+	profile = profile.Scaled(min(opts.Strength, strongestNoise))
+	// density is by the number of half cycles across a block. Halving a picture
+	// halves both the frequency of each coefficient and the noise.
+	density := func(radius float64) (intensity, chroma float64) {
+		shrunk := float64(int(1) << level)
+		intensity, chroma = profile.Density(radius / 16 / shrunk)
+		return min(max(intensity/shrunk, faintestNoise), strongestNoise), min(max(chroma/shrunk, faintestNoise), strongestNoise)
+	}
+	caution, lambda := 1.0, fineLambda
+	if level > 0 {
+		caution, lambda = coarseCaution, coarseLambda
+	}
+	m := &model{shrinkage: kernel.Shrinkage{Own: float32(shrinkOwn), Nearby: float32(shrinkNear), ChromaOwn: float32(chromaOwn),
+		ChromaNearby: float32(chromaNear), Shared: float32(chromaShared), Ridge: float32(ridge)}}
+	var intensityVariance float64
+	for k := 1; k < 64; k++ {
+		intensity, chroma := density(math.Hypot(float64(k%8), float64(k/8)))
+		m.precision[0][k], m.precision[1][k] = float32(1/(caution*intensity*intensity)), float32(1/(caution*chroma*chroma))
+		m.grain[0][k] = float32(wienerGain / math.Pow(min(max(opts.Luma*intensity, faintestNoise), strongestNoise), 2))
+		intensityVariance += intensity * intensity / 63
+	}
+	_, sigma := density(flowBand)
+	_, broad := density(detailBand)
+	m.variance, m.angle = float32(sigma*sigma), float32(sigma/(pedestal+kernel.White/2))
+	m.steering = kernel.Steering{
+		Pedestal:      float32(pedestal),
+		IntensityEdge: float32(intensityEdge / intensityVariance),
+		ChromaEdge:    float32(chromaEdge / (sigma * sigma)),
+		Detail:        float32(detail / (broad * broad)),
+		Faith:         float32(faith),
+		Stiffness:     float32(equalGradient) * m.angle / float32(lambda*sigma),
+	}
+	for knot := range m.steering.Noise {
+		m.steering.Noise[knot] = float32(profile.Gain(255 * float64(knot) / float64(len(m.steering.Noise)-1)))
+	}
+	return m
+}
+
+// gamutFor describes what clipping did to the picture's noise. Only strong white
+// noise is taken to have been clipped last. A camera's blotches have been through
+// a tone curve since, and the bias of weak noise is too small to be worth moving a mean.
+func gamutFor(low, high float32, profile noise.Profile, opts Options) kernel.Gamut {
+	_, sigma := profile.Density(0.5)
+	// Clipping hides part of the noise from the measurement.
+	sigma *= unclipFactor
+	belief := min(max((sigma-8)/3, 0), 1) * min(opts.Strength, 1)
+	return kernel.Gamut{Low: low, High: high, Bias: float32(0.815 * sigma * belief), Reach: float32(1 / (3*sigma + 1e-3)), Settled: float32(min(opts.Luma, 1))}
+}
+
+var unclipFactor = 1.0
