@@ -1,0 +1,49 @@
+package cpm
+
+import (
+	"math"
+	"slices"
+
+	"chromadenoise/internal/domain"
+	"chromadenoise/surface"
+)
+
+// Map is a map from the source to the target, known at the closest point of
+// each grid node. Several nodes may share one.
+type Map struct {
+	Steps  int     // how many were taken
+	Time   float64 // Steps times Δt
+	Steady bool    // whether Tol stopped the flow
+
+	grid           *domain.Grid
+	source, target surface.Surface
+	components     int
+	u              []float64
+}
+
+// Len returns the number of nodes.
+func (m *Map) Len() int { return m.grid.Len() }
+
+// Point returns node i's point of the source. The caller must not change it.
+func (m *Map) Point(i int) []float64 { return m.grid.Point(i) }
+
+// Value returns u at Point(i). It is a view of the map, not a copy.
+func (m *Map) Value(i int) []float64 {
+	n := m.components
+	return m.u[n*i : n*i+n : n*i+n]
+}
+
+// At returns u at the point of the source that is closest to x, interpolated
+// and put back on the target. It is NaN if x is not finite.
+func (m *Map) At(x []float64) []float64 {
+	x = slices.Clone(x)
+	m.source.Project(x)
+	u := make([]float64, m.components)
+	if !m.grid.Interpolate(u, m.u, x) {
+		return slices.Repeat([]float64{math.NaN()}, m.components)
+	}
+	if m.target != nil {
+		m.target.Project(u)
+	}
+	return u
+}

@@ -1,0 +1,81 @@
+package meshfile
+
+import (
+	"fmt"
+	"strings"
+
+	"chromadenoise/internal/textfile"
+)
+
+func parseOFF(b *builder, data []byte) error {
+	lines := textfile.NewScanner(data)
+	lines.Comment = "#"
+	vertices, faces, err := parseOFFHeader(lines)
+	if err != nil {
+		return lines.Errorf("%w", err)
+	}
+	for i := range vertices + faces {
+		switch {
+		case !lines.Scan():
+			err = fmt.Errorf("the file ends early: its header promises %d vertices and %d faces", vertices, faces)
+		case i < vertices:
+			err = b.parseVertex(lines.Fields())
+		default:
+			err = b.parseOFFFace(lines.Fields())
+		}
+		if err != nil {
+			return lines.Errorf("%w", err)
+		}
+	}
+	// Edges may follow, but not more faces.
+	if lines.Scan() && len(lines.Fields()) > 3 && !strings.HasPrefix(lines.Text, "2 ") {
+		return lines.Errorf("the file goes on after the %d vertices and %d faces that its header promises", vertices, faces)
+	}
+	return nil
+}
+
+// parseOFFHeader reads the keyword, which is optional, and the counts, which
+// may share its line with or without a space.
+func parseOFFHeader(lines *textfile.Scanner) (vertices, faces int, err error) {
+	lines.Scan()
+	counts := lines.Fields()
+	if prefix, rest, found := strings.Cut(strings.ToUpper(lines.Text), "OFF"); found {
+		if strings.Trim(prefix, "STCN") != "" || strings.HasPrefix(lines.Text, "nOFF") || strings.Contains(rest, "BINARY") {
+			return 0, 0, fmt.Errorf("%s: only text OFF in three dimensions can be read", textfile.Quote(lines.Text))
+		}
+		if counts = strings.Fields(rest); len(counts) == 0 {
+			lines.Scan()
+			counts = lines.Fields()
+		}
+	}
+	if len(counts) >= 2 {
+		vertices, err1 := textfile.Whole(counts[0])
+		faces, err2 := textfile.Whole(counts[1])
+		if err1 == nil && err2 == nil && vertices >= 0 && faces >= 0 {
+			return vertices, faces, nil
+		}
+	}
+	return 0, 0, fmt.Errorf("expected OFF and the numbers of vertices and faces, not %s", textfile.Quote(lines.Text))
+}
+
+// parseOFFFace reads a count and that many corners. A colour may follow them.
+func (b *builder) parseOFFFace(words []string) error {
+	count, err := textfile.Whole(words[0])
+	if err != nil {
+		return err
+	}
+	if count < 1 || count >= len(words) {
+		return fmt.Errorf("the face promises %d corners, and lists %d", count, len(words)-1)
+	}
+	corners := make([]int, count)
+	for k := range corners {
+		if corners[k], err = textfile.Whole(words[1+k]); err != nil {
+			return err
+		}
+		if err := checkCorner(corners[k], len(b.vertices)); err != nil {
+			return err
+		}
+	}
+	b.addFace(corners)
+	return nil
+}
