@@ -1,0 +1,234 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/cpm"
+	"chromadenoise/internal/atomicfile"
+	"chromadenoise/internal/imagefile"
+	"chromadenoise/internal/mapping"
+	"chromadenoise/internal/meshfile"
+	"chromadenoise/internal/polymesh"
+	"chromadenoise/internal/render"
+)
+
+const mapHelp = surfacesHelp + `
+OUT's extension picks the result: .csv (x,y,z,u1,u2,u3), .ply or .obj (the
+source's mesh moved onto the target), .png (before and after) or .gif (the flow).
+
+Examples:
+  chromadenoise map -from torus -to sphere -noise 0.1 map.png
+  chromadenoise map -from torus:R=1.25,r=0.75 -to mesh.ply -init random flow.gif
+  chromadenoise map -from mesh.obj -to sphere -steps 500 round.obj
+  chromadenoise map -from plane -to sphere -init normals.png -normals smooth.png`
+
+// The initial maps that are not files.
+const (
+	initClosest = "closest"
+	initFitted  = "fitted"
+	initRandom  = "random"
+)
+
+type mapCall struct {
+	flowCall
+	init    string
+	normals bool
+
+	table     *mapping.Table     // if -init is a CSV file
+	picture   *imagefile.Picture // if it is an image
+	normalMap *mapping.NormalMap
+}
+
+func mapCommand(con *console) *cli.Command {
+	m := &mapCall{flowCall: flowCall{con: con}}
+	return &cli.Command{
+		Name:        "map",
+		Usage:       "flow a map from one surface to another towards a harmonic one",
+		ArgsUsage:   "-from SURFACE -to SURFACE OUT",
+		Description: mapHelp,
+		Flags: slices.Concat([]cli.Flag{
+			surfaceFlag("from", "the source `SURFACE`", &m.from),
+			surfaceFlag("to", "the target `SURFACE`", &m.to),
+			textFlag("init", "the initial `MAP`: closest, fitted (closest, after moving the source onto the target), random, "+
+				"a .csv file or a normal map image (default closest; fitted if the surfaces lie apart)", &m.init),
+			wholeFlag("project-every", "project onto the target after every `N` steps (default 1; 10 for -init random)", &m.flow.ProjectEvery, atLeast(1)),
+			switchFlag("normals", "write a map from the plane to the sphere as a normal map image", &m.normals),
+		}, m.flags("1/40 of its size; 1/200 for a plane; a normal map's pixel", "100; 30 for a normal map; until steady for -init random or -tol", "none")),
+		Action: m.run,
+	}
+}
+
+func (m *mapCall) run(c *cli.Context) error {
+	start := time.Now()
+	files, err := operands(c, "OUT")
+	if err != nil {
+		return err
+	}
+	out, kind := files[0], strings.ToLower(filepath.Ext(files[0]))
+	if err := m.settle(c, out, kind); err != nil {
+		return err
+	}
+	update, stop := m.con.progress("flowing")
+	defer stop()
+	m.flow.Progress = update
+
+	var film *mapping.Film
+	if !m.normals && (kind == ".png" || kind == ".gif") {
+		film = mapping.NewFilm(&m.flow, m.init != initRandom)
+	}
+	result, err := m.flow.Solve(c.Context, func(now *cpm.Map) {
+		if film != nil && (now.Steps == 0 || kind == ".gif" && film.Wants(now.Steps)) {
+			film.Keep(c.Context, now)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if m.table != nil && m.table.Gap > m.flow.Source.Size()/4 {
+		m.con.warn(fmt.Sprintf("%s: part of the source is %.3g away from every row; is it for another surface?", m.init, m.table.Gap))
+	}
+	switch {
+	case m.normals:
+		err = m.writeNormals(c.Context, out, result)
+	case film != nil:
+		film.Keep(c.Context, result)
+		err = m.writeFilm(c.Context, out, kind, film)
+	case kind == ".csv":
+		err = atomicfile.Write(c.Context, out, func(w io.Writer) error { return mapping.WriteCSV(w, result) })
+	default:
+		err = m.writeMesh(c.Context, out, kind, result)
+	}
+	if err == nil {
+		m.summarise(out, result, start)
+	}
+	return err
+}
+
+// settle checks the call, reads its inputs and fills in the defaults.
+func (m *mapCall) settle(c *cli.Context, out, kind string) error {
+	if !c.IsSet("from") || !c.IsSet("to") {
+		return usagef("map needs both -from and -to; -help lists the surfaces")
+	}
+	if m.normals {
+		if _, err := formatByName(out); err != nil {
+			return err
+		}
+	} else if !slices.Contains([]string{".csv", ".ply", ".obj", ".png", ".gif"}, kind) {
+		return usagef("%s: the name must end in .csv, .ply, .obj, .png or .gif", out)
+	}
+	if err := m.load(out, m.init); err != nil {
+		return err
+	}
+	if m.normals && !m.planeToSphere() {
+		return usagef("-normals needs -from plane and -to sphere")
+	}
+	if n := m.flow.Target.Dim(); n != 3 && kind != ".csv" {
+		return usagef("a map into %d dimensions can only be written as .csv", n)
+	}
+	if err := m.chooseInitial(c.Context); err != nil {
+		return err
+	}
+
+	dx, steps := mapping.Spacing(m.flow.Source, 40), 100
+	if m.normalMap != nil {
+		dx, steps = m.normalMap.Pixel, 30
+	} else if m.flow.Source.Name == "plane" && m.init != initRandom {
+		dx = mapping.Spacing(m.flow.Source, 200)
+	}
+	if err := m.settleGrid(c, dx, steps); err != nil {
+		return err
+	}
+	if m.init == initRandom && !c.IsSet("project-every") {
+		m.flow.ProjectEvery = 10
+	}
+	if m.init == initRandom && !c.IsSet("steps") && !c.IsSet("tol") {
+		m.flow.Tol, m.flow.Steps = m.flow.SteadyTol(), m.flow.PatientSteps()
+	}
+	return nil
+}
+
+func (m *mapCall) planeToSphere() bool {
+	return m.flow.Source.Name == "plane" && m.flow.Target.Name == "sphere" && m.flow.Target.Dim() == 3
+}
+
+func (m *mapCall) chooseInitial(ctx context.Context) (err error) {
+	flow := &m.flow
+	together := mapping.LieTogether(flow.Source, flow.Target)
+	switch extension := strings.ToLower(filepath.Ext(m.init)); {
+	case m.init == initClosest || m.init == "" && together:
+		flow.Initial = mapping.Closest
+	case m.init == initFitted || m.init == "":
+		if flow.Initial = mapping.Fitted(flow.Source, flow.Target); m.init == "" {
+			m.con.notef("the surfaces differ in place or size, so the map starts from -init fitted")
+		}
+	case m.init == initRandom:
+		flow.Initial = mapping.Random(flow.Target, flow.Seed)
+	case slices.Contains([]string{".csv", ".tsv", ".txt"}, extension):
+		m.table, err = mapping.ReadCSV(m.init, flow.Target.Dim())
+		flow.Initial = m.table.Initial
+	case extension == "" || !m.planeToSphere():
+		return usagef("-init %s: must be closest, fitted, random, a .csv file, or with -from plane -to sphere an image", m.init)
+	default:
+		return m.readNormals(ctx)
+	}
+	return err
+}
+
+func (m *mapCall) readNormals(ctx context.Context) (err error) {
+	if m.picture, err = imagefile.Read(ctx, m.init, m.read); err != nil {
+		return err
+	}
+	m.con.warnAbout(m.init, m.picture.Warnings)
+	if m.normalMap, err = mapping.NewNormalMap(m.picture.Image, m.flow.Source.Size()); err != nil {
+		return fmt.Errorf("%s: %w", m.init, err)
+	}
+	m.flow.Source, m.flow.Initial = m.normalMap.Plane, m.normalMap.Initial
+	m.flow.Slope = m.flow.Target.Size() / 2 / m.normalMap.Pixel // a radian per pixel
+	return nil
+}
+
+func (m *mapCall) writeNormals(ctx context.Context, out string, result *cpm.Map) (err error) {
+	if m.normalMap == nil {
+		m.picture, m.normalMap = &imagefile.Picture{}, mapping.BlankNormalMap(m.flow.Source, m.flow.Dx)
+	}
+	if m.picture.Image, err = m.normalMap.Store(ctx, result, m.flow.Threads); err != nil {
+		return err
+	}
+	return m.writeImage(ctx, out, m.picture)
+}
+
+func (m *mapCall) writeFilm(ctx context.Context, out, kind string, film *mapping.Film) error {
+	if kind == ".png" {
+		picture, err := film.BeforeAndAfter(ctx)
+		if err != nil {
+			return err
+		}
+		return m.writeImage(ctx, out, drawing(picture))
+	}
+	frames, err := film.Frames(ctx)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(ctx, out, func(w io.Writer) error { return render.WriteGIF(w, frames) })
+}
+
+func (m *mapCall) writeMesh(ctx context.Context, out, kind string, result *cpm.Map) error {
+	source := m.flow.Source.Mesh(m.flow.Dx)
+	moved, err := mapping.Carry(ctx, result, source.Vertices, m.flow.Threads)
+	if err != nil {
+		return err
+	}
+	write := meshfile.WritePLY
+	if kind == ".obj" {
+		write = meshfile.WriteOBJ
+	}
+	return atomicfile.Write(ctx, out, func(w io.Writer) error { return write(w, &polymesh.Mesh{Vertices: moved, Faces: source.Faces}) })
+}

@@ -1,0 +1,122 @@
+package cli
+
+import (
+	"slices"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/mapping"
+	"chromadenoise/internal/raster"
+	"chromadenoise/internal/shape"
+	"chromadenoise/internal/texture"
+)
+
+const textureHelp = surfacesHelp + `
+The image lies on the source, and the map carries it onto the target. It is the
+map that gets the noise and the flow, never the colours. OUT shows the noisy and
+the denoised map from two angles. A mesh is flattened to find its map.
+
+Examples:
+  chromadenoise texture -on sphere photo.jpg globe.png
+  chromadenoise texture -from cylinder -on zone photo.jpg zone.png
+  chromadenoise texture -on hand.obj photo.jpg hand.png`
+
+type textureCall struct {
+	flowCall
+	pixels int
+}
+
+func textureCommand(con *console) *cli.Command {
+	t := &textureCall{flowCall: flowCall{con: con}, pixels: 480}
+	return &cli.Command{
+		Name:        "texture",
+		Usage:       "denoise a map that lays an image on a surface",
+		ArgsUsage:   "-on SURFACE IMAGE OUT",
+		Description: textureHelp,
+		Flags: slices.Concat([]cli.Flag{
+			surfaceFlag("on", "the target `SURFACE`", &t.to),
+			surfaceFlag("from", "the `SURFACE` that the image starts on, which cannot be a mesh (default plane)", &t.from),
+			wholeFlag("size", "draw each view `N` pixels wide", &t.pixels, between(64, 2000)),
+		}, t.flags("0.005 on a plane, else 1/160 of its size", "300 from a plane, else 100; 30 from a plane to a mesh", "2.5% of the target's size; 0.5% of a mesh's")),
+		Action: t.run,
+	}
+}
+
+func (t *textureCall) run(c *cli.Context) error {
+	start := time.Now()
+	files, err := operands(c, "IMAGE", "OUT")
+	if err != nil {
+		return err
+	}
+	in, out := files[0], files[1]
+	if err := t.check(c, in, out); err != nil {
+		return err
+	}
+	picture, err := t.con.readPicture(c.Context, in, t.read)
+	if err != nil {
+		return err
+	}
+	t.con.warnAbout(in, picture.Warnings)
+	flow := &t.flow
+	layout, err := texture.Lay(c.Context, picture.Upright().Convert(raster.RGBA, raster.Uint8).Standard(), flow.Source, flow.Target, t.pixels)
+	if err != nil {
+		return err
+	}
+	t.con.warn(layout.Warnings...)
+	flow.Source, flow.Initial = layout.Source, layout.Initial
+	if err := t.settleDefaults(c); err != nil {
+		return err
+	}
+
+	update, stop := t.con.progress("flowing")
+	defer stop()
+	flow.Progress = update
+	views, result, err := layout.Draw(c.Context, flow, t.pixels)
+	if err != nil {
+		return err
+	}
+	if err := t.writeImage(c.Context, out, drawing(views)); err != nil {
+		return err
+	}
+	t.summarise(out, result, start)
+	return nil
+}
+
+func (t *textureCall) check(c *cli.Context, in, out string) error {
+	if !c.IsSet("on") {
+		return usagef("missing -on; -help lists the surfaces")
+	}
+	if !c.IsSet("from") {
+		t.from, _ = shape.Parse("plane")
+	}
+	if _, err := formatByName(out); err != nil {
+		return err
+	}
+	if err := t.load(out, in); err != nil {
+		return err
+	}
+	if t.flow.Source.Patch == nil {
+		return usagef("-from must be plane, sphere, ellipsoid, torus, cylinder, zone or mobius")
+	}
+	if t.flow.Target.Patch == nil && !t.flow.Target.IsFile() {
+		return usagef("-on must be a surface in three dimensions: an image cannot lie on this %s", t.flow.Target.Name)
+	}
+	return nil
+}
+
+// settleDefaults follows the paper's experiments, where those are quick.
+func (t *textureCall) settleDefaults(c *cli.Context) error {
+	flow := &t.flow
+	dx, steps, noise := mapping.Spacing(flow.Source, 400), 300, 0.025
+	if flow.Target.IsFile() {
+		steps, noise = 30, 0.005
+	}
+	if !flow.Source.IsFlat() {
+		dx, steps = mapping.Spacing(flow.Source, 160), 100
+	}
+	if flow.Noise == nil {
+		flow.Noise = []float64{noise * flow.Target.Size()}
+	}
+	return t.settleGrid(c, dx, steps)
+}

@@ -1,0 +1,112 @@
+package render
+
+import (
+	"image"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Colour is red, green and blue, from 0 to 1.
+type Colour [3]float32
+
+// Bare is the colour of a surface without paint.
+var Bare = Colour{0.86, 0.85, 0.82}
+
+// Paint is a picture that a map carries from its source onto a surface.
+type Paint struct {
+	// Positions are where the source's sample points land.
+	Positions []r3.Vec
+	// Triangles join the samples. Without any, each sample is a dot.
+	Triangles [][3]int
+	// Labels, one for each sample, are blended over a triangle and given to Colour.
+	Labels []r3.Vec
+	Colour func(label r3.Vec) Colour
+	// DotRadius is a share of the picture's side.
+	DotRadius float64
+}
+
+// Draw returns the surface with paint on it, against white.
+func (s *Stage) Draw(p Paint) *image.RGBA {
+	coats := make([]coat, len(s.depth))
+	if p.Triangles == nil {
+		s.dab(coats, p)
+	} else {
+		s.brush(coats, p)
+	}
+	pixels := s.side / oversample
+	picture := image.NewRGBA(image.Rect(0, 0, pixels, pixels))
+	for i := range pixels * pixels {
+		var sum Colour
+		for k := range oversample * oversample {
+			at := (i/pixels*oversample+k/oversample)*s.side + i%pixels*oversample + k%oversample
+			for c, value := range s.colourAt(at, coats[at], &p) {
+				sum[c] += value
+			}
+		}
+		for c, value := range sum {
+			picture.Pix[4*i+c] = uint8(min(255, value*255/(oversample*oversample)+0.5))
+		}
+		picture.Pix[4*i+3] = 255
+	}
+	return picture
+}
+
+// A coat is the topmost paint on a sample.
+type coat struct {
+	owner  int32 // one more than the number of its triangle or dot; 0 for none
+	depth  float32
+	wb, wc float32
+}
+
+func (s *Stage) colourAt(i int, top coat, p *Paint) Colour {
+	colour, light := Bare, s.light[i]
+	switch {
+	case top.owner > 0 && p.Triangles == nil:
+		colour, light = p.Colour(p.Labels[top.owner-1]), max(light, 0.8)
+	case top.owner > 0:
+		t := p.Triangles[top.owner-1]
+		colour = p.Colour(blend(p.Labels[t[0]], p.Labels[t[1]], p.Labels[t[2]], float64(top.wb), float64(top.wc)))
+	case light == 0:
+		return Colour{1, 1, 1}
+	}
+	return Colour{colour[0] * light, colour[1] * light, colour[2] * light}
+}
+
+// brush paints where a triangle runs close to the visible surface. One that
+// spans a jump of the map passes through the air or the inside, and leaves no mark.
+func (s *Stage) brush(coats []coat, p Paint) {
+	points, slack := s.onScreen(p.Positions), float32(s.slack)
+	for number, t := range p.Triangles {
+		a, b, c := points[t[0]], points[t[1]], points[t[2]]
+		scan(a, b, c, s.side, func(row span) {
+			for i := row.from; i < row.to; i++ {
+				wb, wc := row.weights(i)
+				z := float32(a.Z + wb*(b.Z-a.Z) + wc*(c.Z-a.Z))
+				if top := &coats[i]; (z > top.depth || top.owner == 0) && z > s.depth[i]-slack && z < s.depth[i]+slack {
+					*top = coat{int32(number + 1), z, float32(wb), float32(wc)}
+				}
+			}
+		})
+	}
+}
+
+// dab draws the dots whose centres can be seen.
+func (s *Stage) dab(coats []coat, p Paint) {
+	radius := max(1, p.DotRadius*float64(s.side))
+	for number, dot := range s.onScreen(p.Positions) {
+		x, y := math.Floor(dot.X), math.Floor(dot.Y)
+		if !(min(x, y) >= 0 && max(x, y) < float64(s.side)) || dot.Z < float64(s.depth[int(y)*s.side+int(x)])-s.slack {
+			continue
+		}
+		first, last := sampleRange(dot.Y-radius, dot.Y+radius, s.side)
+		for row := first; row < last; row++ {
+			dy := float64(row) + 0.5 - dot.Y
+			half := math.Sqrt(max(0, radius*radius-dy*dy))
+			from, to := sampleRange(dot.X-half, dot.X+half, s.side)
+			for i := row*s.side + from; i < row*s.side+to; i++ {
+				coats[i].owner = int32(number + 1)
+			}
+		}
+	}
+}
