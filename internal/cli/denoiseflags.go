@@ -61,6 +61,9 @@ func (con *console) settleDenoising(c *cli.Context, settings *job.Settings) erro
 	if c.IsSet("delta") && o.P == 2 {
 		con.warn("-delta has no effect with -p 2")
 	}
+	if o.Strength == 0 && o.Luma > 0 {
+		con.warn("-luma has no effect with -strength 0")
+	}
 	if o.Strength == 0 {
 		o.Strength = noStrength
 	}
