@@ -3,6 +3,8 @@ package batch
 import (
 	"errors"
 	"fmt"
+	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/imagefile"
 	"chromadenoise/internal/job"
 	"chromadenoise/internal/raster"
@@ -189,5 +192,18 @@ func TestOnlyStaleTemporaryFilesAreRemoved(t *testing.T) {
 		if _, err := os.Stat(filepath.Join(out, f.name)); (err == nil) != f.kept {
 			t.Errorf("%s: kept should be %v", f.name, f.kept)
 		}
+	}
+}
+
+func TestTempPatternMatchesWhatAWriteMakes(t *testing.T) {
+	folder := t.TempDir()
+	err := atomicfile.Write(t.Context(), filepath.Join(folder, "a.png"), func(io.Writer) error {
+		if temps, _ := fs.Glob(os.DirFS(folder), tempPattern); len(temps) != 1 {
+			t.Errorf("%s matches %v", tempPattern, temps)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
 	}
 }
