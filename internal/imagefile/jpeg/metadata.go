@@ -137,7 +137,7 @@ func (n *segmentNotes) inspectTrailer(rest *markerReader) error {
 	case slices.Contains(kinds, kindFrame):
 		return errors.New("it holds several pictures (a stereo pair or a panorama's frames), and all but one would be lost; extract them first, for example with: exiftool -b -MPImage2 IN > second.jpg")
 	case len(kinds) > 0 && !slices.ContainsFunc(kinds, func(kind byte) bool { return kind != kindPreview }):
-		n.found.Leave("the embedded preview picture")
+		// Most cameras add a preview, which is only a noisy copy.
 	case len(kinds) > 0:
 		n.found.Leave("the embedded extra pictures (such as an HDR gain map or a depth map)")
 	default:

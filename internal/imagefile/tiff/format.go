@@ -46,8 +46,9 @@ type pixelFormat struct {
 	colours        int // the channels before the extra ones
 	alpha          int // a channel, or 0
 	premultiplied  bool
-	alphaIsGuess   bool    // the file does not say what that channel is
-	jpegIsYCbCr    bool    // and becomes RGB as it is decompressed
+	alphaIsGuess   bool // the file does not say what that channel is
+	jpegIsYCbCr    bool // and becomes RGB as it is decompressed
+	yCbCr          yCbCrFormat
 	palette        []int64 // all reds, greens, then blues
 }
 
@@ -95,7 +96,7 @@ func (f *pixelFormat) readSampleType(r *ifd.Reader, page ifd.Directory) error {
 		f.Depth = raster.Uint8
 	case 8 < f.bits && f.bits <= 16:
 		f.Depth = raster.Uint16
-	case f.bits == 24 || f.bits == 32:
+	case f.bits == 32:
 		f.Depth = raster.Float32
 	default:
 		return codec.Unsupported("TIFF with %d-bit samples", f.bits)
@@ -133,8 +134,8 @@ func (f *pixelFormat) readColours(r *ifd.Reader, page ifd.Directory) error {
 		f.colours = 3
 		if f.compression == jpegCompression && r.Integer(page, ifd.PlanarConfig, 1) == 1 {
 			f.photometric, f.jpegIsYCbCr = rgb, true
-		} else if f.bits != 8 || !slices.Equal(list(r, page, ifd.YCbCrSubSampling, 2), []int64{1, 1}) || !isFullRangeBT601(r, page) {
-			return codec.Unsupported("TIFF with subsampled, deep or video-range YCbCr outside JPEG")
+		} else if err := f.readYCbCrFormat(r, page); err != nil {
+			return err
 		}
 	case 8, 9, 10:
 		return codec.Unsupported("TIFF in the Lab colour space")
@@ -145,21 +146,6 @@ func (f *pixelFormat) readColours(r *ifd.Reader, page ifd.Directory) error {
 		return codec.Damaged("it has %d channels where its colours need %d", f.channels, f.colours)
 	}
 	return nil
-}
-
-// isFullRangeBT601 checks the red coefficient and the black level, if they are stated.
-func isFullRangeBT601(r *ifd.Reader, page ifd.Directory) bool {
-	for tag, want := range map[uint16]float64{ifd.YCbCrCoefficients: 0.299, ifd.ReferenceBlack: 0} {
-		if entry, ok := page.Find(tag); ok {
-			entry.Count = 1
-			data, _ := r.Bytes(entry)
-			tree := ifd.Tree{Order: r.Order, Fields: []ifd.Field{{Tag: tag, Type: entry.Type, Data: data}}}
-			if got := tree.Number(tag); got < want-0.01 || got > want+0.01 {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 func (f *pixelFormat) readPalette(r *ifd.Reader, page ifd.Directory) error {
@@ -174,9 +160,7 @@ func (f *pixelFormat) readPalette(r *ifd.Reader, page ifd.Directory) error {
 			f.palette[i] *= 257
 		}
 	}
-	// 8-bit colours are widened by repeating the byte or by adding a zero byte.
-	isDeep := slices.ContainsFunc(f.palette, func(v int64) bool { return v%257 != 0 && v%256 != 0 })
-	if isDeep {
+	if slices.ContainsFunc(f.palette, func(v int64) bool { return v%257 != 0 }) {
 		f.Depth = raster.Uint16
 	}
 	return nil

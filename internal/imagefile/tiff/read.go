@@ -62,10 +62,12 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	}
 	d.collect(found)
 	m := raster.New(d.Width, d.Height, d.Layout, d.Depth)
-	switch d.Depth {
-	case raster.Uint8:
+	switch {
+	case d.photometric == yCbCr:
+		err = d.readYCbCr(ctx, m, opts.Threads)
+	case d.Depth == raster.Uint8:
 		err = readTiles(ctx, d, m.Pix8, opts.Threads, unpackIntegers[uint8])
-	case raster.Uint16:
+	case d.Depth == raster.Uint16:
 		err = readTiles(ctx, d, m.Pix16, opts.Threads, unpackIntegers[uint16])
 	default:
 		err = readTiles(ctx, d, m.Pix32, opts.Threads, unpackFloats)

@@ -85,7 +85,7 @@ func unpackFloats(d *decoder, dst []float32, row []byte) {
 		}
 		switch {
 		case !d.isFloat:
-			dst[i] = float32(float64(word) / float64(uint64(1)<<d.bits-1))
+			dst[i] = float32(float64(word) / math.MaxUint32)
 		case d.bits == 32:
 			dst[i] = math.Float32frombits(word)
 		case d.bits == 24:
@@ -151,9 +151,6 @@ func interpret[T codec.Sample](f *pixelFormat, dst, samples []T) {
 			for c := range 3 {
 				value[c] = (1 - value[c]) * (1 - value[3])
 			}
-		case f.photometric == yCbCr:
-			y, cb, cr := value[0], value[1]-128.0/255, value[2]-128.0/255
-			value[0], value[1], value[2] = y+1.402*cr, y-0.344136*cb-0.714136*cr, y+1.772*cb
 		}
 		for c, v := range value[:colours] {
 			if rounding > 0 {
