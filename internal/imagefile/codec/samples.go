@@ -41,6 +41,10 @@ func PackRow(dst []byte, m *raster.Image, y int, order binary.ByteOrder) {
 func Unpack[T uint8 | uint16](dst []T, src []byte, bits int) {
 	switch bits {
 	case 8:
+		if bytes, ok := any(dst).([]uint8); ok {
+			copy(bytes, src[:len(dst)])
+			break
+		}
 		for i, v := range src[:len(dst)] {
 			dst[i] = T(v)
 		}

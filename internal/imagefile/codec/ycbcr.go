@@ -76,6 +76,7 @@ type YCbCr struct {
 	// Each table holds a sample's share of R, G and B in three 21-bit lanes, so
 	// that two additions convert a pixel.
 	y, cb, cr [256]int64
+	clip      [1024]uint8 // from a lane to a sample
 }
 
 // The two ranges in use. JPEG fills 0–255; lossy WebP, like video, keeps luma
@@ -91,13 +92,6 @@ const (
 	laneBias     = 384 // keeps every lane positive, and below 1024
 )
 
-var clipLane = func() (table [1024]uint8) {
-	for i := range table {
-		table[i] = uint8(min(max(i-laneBias, 0), 255))
-	}
-	return table
-}()
-
 func newYCbCr(black, lumaSpan, chromaSpan float64) *YCbCr {
 	lanes := func(r, g, b float64) int64 {
 		const one = 1 << laneFraction
@@ -111,6 +105,9 @@ func newYCbCr(black, lumaSpan, chromaSpan float64) *YCbCr {
 		t.cb[i] = lanes(0, -0.344136*c, 1.772*c)
 		t.cr[i] = lanes(1.402*c, -0.714136*c, 0)
 	}
+	for i := range t.clip {
+		t.clip[i] = uint8(min(max(i-laneBias, 0), 255))
+	}
 	return &t
 }
 
@@ -118,11 +115,12 @@ func newYCbCr(black, lumaSpan, chromaSpan float64) *YCbCr {
 // step samples apart.
 func (t *YCbCr) ToRGB(dst []uint8, step int, y, cb, cr []uint8) {
 	cb, cr = cb[:len(y)], cr[:len(y)]
+	at := 0
 	for x, luma := range y {
 		sum := (t.y[luma] + t.cb[cb[x]] + t.cr[cr[x]]) >> laneFraction
-		pixel := (*[3]uint8)(dst[x*step:])
-		pixel[0] = clipLane[sum&1023]
-		pixel[1] = clipLane[sum>>laneBits&1023]
-		pixel[2] = clipLane[sum>>(2*laneBits)&1023]
+		dst[at+2] = t.clip[sum>>(2*laneBits)&1023]
+		dst[at+1] = t.clip[sum>>laneBits&1023]
+		dst[at] = t.clip[sum&1023]
+		at += step
 	}
 }

@@ -15,25 +15,45 @@ import (
 const Header = "\x78\x5E"
 
 // Compressor compresses bands one after another. Its zero value is ready.
-type Compressor struct{ quick, thorough, literal coder }
+type Compressor struct {
+	levels  [flate.BestCompression + 1]coder
+	literal coder
+}
+
+// probeSize is how much of a band is compressed to choose its level.
+const probeSize = 32 << 10
 
 // Band compresses data as a stretch of a deflate stream that refers to nothing
 // before it and ends on a byte boundary. The result is valid until the next call.
 func (c *Compressor) Band(data []byte, last bool) []byte {
-	best := c.quick.compress(2, data, last)
+	probe := data[max(0, len(data)-probeSize)/2:][:min(len(data), probeSize)]
+	level := levelFor(len(c.levels[quick].compress(quick, probe, last)), len(probe))
+	best := c.levels[level].compress(level, data, last)
 	other := best
-	switch size := float64(len(best)); {
-	case size < 0.3*float64(len(data)):
-		// Smooth or repetitive data gains most from a longer search, and is quick to search.
-		other = c.thorough.compress(7, data, last)
-	case size > literalSize(data):
-		// Grain has few repeats, and the quick level stores it uncompressed.
+	if better := levelFor(len(best)+len(best)/8, len(data)); better > level { // the probe misled
+		other = c.levels[better].compress(better, data, last)
+	} else if literalSize(data) < 0.98*float64(len(best)) {
+		// Noise has no repeats, and the quick levels then store it uncompressed.
 		other = c.literal.compress(flate.HuffmanOnly, data, last)
 	}
 	if len(other) < len(best) {
 		return other
 	}
 	return best
+}
+
+const quick = 2
+
+// levelFor goes by how well data compresses. A longer search gains little on a
+// grainy photo, more on a smooth one, and on a drawing it is also cheap.
+func levelFor(compressed, original int) int {
+	switch ratio := float64(compressed) / float64(original); {
+	case ratio < 0.12:
+		return 7
+	case ratio < 0.5:
+		return 5
+	}
+	return quick
 }
 
 // Stream appends data to dst as a whole zlib stream.

@@ -23,7 +23,7 @@ const (
 
 // Reader decompresses a zlib stream. Inflating is the one step of reading a PNG
 // that cannot be shared among cores, and on photos, which are nearly all
-// literals, this is over twice as fast as the general libraries.
+// literals, this is much faster than the general libraries.
 //
 // It leaves the checksum to the caller, who can compute it on another core.
 type Reader struct {
@@ -165,7 +165,7 @@ func (r *Reader) readLengths(lengths []uint8) bool {
 		return false
 	}
 	for at := 0; at < len(lengths); {
-		e := code.lookup(r.peek())
+		e := code.search(r.peek())
 		r.bit += int(e & 63)
 		value, repeat := uint8(e>>16), 1
 		switch {
@@ -188,85 +188,92 @@ func (r *Reader) readLengths(lengths []uint8) bool {
 	return true
 }
 
+// bitBuffer holds input in a register. Bits above count are either zero or the
+// input that follows, so topping up needs no branch.
+type bitBuffer struct {
+	bits        uint64
+	count, next uint // only the low six bits of count mean anything
+}
+
+// topUp provides at least 56 bits.
+func (b bitBuffer) topUp(input *[inputSize + slack]byte) bitBuffer {
+	return bitBuffer{b.bits | binary.LittleEndian.Uint64(input[b.next:b.next+8])<<(b.count&63), b.count | 56, b.next + (^b.count&63)>>3}
+}
+
+// drop passes as many bits as the low six of n say, so n may be an entry.
+func (b bitBuffer) drop(n uint32) bitBuffer {
+	return bitBuffer{b.bits >> (n & 63), b.count - uint(n), b.next}
+}
+
 // decodeSymbols runs until the block, the input or the room for output ends.
-func (r *Reader) decodeSymbols() error {
-	lastBit := 8 * r.end
+func (r *Reader) decodeSymbols() (err error) {
+	last := uint(r.end + 8) // the buffer reads ahead of the symbols
 	if r.sourceErr == nil {
-		lastBit -= 128 // no symbol may straddle a refill
+		last = uint(r.end - 32) // but must not take in stale bytes before a refill
 	}
-	for r.bit <= lastBit && r.written < outputSize {
-		if r.decodeLiterals(lastBit) {
+	b := bitBuffer{next: uint(r.bit / 8)}.topUp(&r.input).drop(uint32(r.bit % 8))
+	written, short := uint(r.written), &r.literals.short
+	for b.next <= last && written < outputSize {
+		// The look-up does not wait for the top-up: at least tableBits are always left.
+		e := short[b.bits&tableMask]
+		b = b.topUp(&r.input)
+		if e&isLiteral != 0 {
+			out := (*[4]byte)(r.output[written:])
+			out[0], b, written = byte(e>>16), b.drop(e), written+1
+			if e = short[b.bits&tableMask]; e&isLiteral != 0 {
+				out[1], b, written = byte(e>>16), b.drop(e), written+1
+				if e = short[b.bits&tableMask]; e&isLiteral != 0 {
+					out[2], b, written = byte(e>>16), b.drop(e), written+1
+					if e = short[b.bits&tableMask]; e&isLiteral != 0 {
+						out[3], b, written = byte(e>>16), b.drop(e), written+1
+						continue
+					}
+				}
+			}
+			b = b.topUp(&r.input)
+		}
+		if e&anyFlag == 0 {
+			e = r.literals.search(b.bits)
+		}
+		if b = b.drop(e); e&isLiteral != 0 {
+			r.output[written] = byte(e >> 16)
+			written++
+			continue
+		}
+		if e&isEnd != 0 {
+			r.inBlock = false
 			break
 		}
 		// The longest length and distance take 48 bits together.
-		input := r.peek()
-		e := r.literals.lookup(input)
-		r.bit += int(e & 63)
-		switch {
-		case e&isLiteral != 0:
-			r.output[r.written] = byte(e >> 16)
-			r.written++
-			continue
-		case e&isEnd != 0:
-			r.inBlock = false
-			return nil
+		length := rangeValue(e, b.bits)
+		b = b.drop(e >> 12 & 15)
+		d := r.distances.short[b.bits&tableMask]
+		if d&anyFlag == 0 {
+			d = r.distances.search(b.bits)
 		}
-		input >>= e & 63
-		extra := e >> 12 & 15
-		length := int(e>>16) + int(input&(1<<extra-1))
-		input >>= extra
-		d := r.distances.lookup(input)
-		distance := int(d>>16) + int(input>>(d&63)&(1<<(d>>12&15)-1))
-		r.bit += int(extra + d&63 + d>>12&15)
-		if (e|d)&isInvalid != 0 || distance > r.written {
-			return ErrCorrupt
+		b = b.drop(d)
+		distance := rangeValue(d, b.bits)
+		if b = b.drop(d >> 12 & 15).topUp(&r.input); (e|d)&isInvalid != 0 || distance > written {
+			err = ErrCorrupt
+			break
 		}
-		r.repeat(length, distance)
+		if length <= 8 && distance >= length {
+			binary.LittleEndian.PutUint64(r.output[written:], binary.LittleEndian.Uint64(r.output[written-distance:]))
+		} else {
+			r.repeat(written, length, distance)
+		}
+		written += length
 	}
-	return nil
+	r.bit, r.written = int(8*b.next-b.count&63), int(written)
+	return err
 }
 
-// decodeLiterals takes short literals, four to each load of the input, and
-// reports whether it stopped at the end of a buffer rather than at another symbol.
-func (r *Reader) decodeLiterals(lastBit int) (full bool) {
-	bit, written, short := r.bit, r.written, &r.literals.short
-	for full = true; bit <= lastBit && written < outputSize; written += 4 {
-		input := binary.LittleEndian.Uint64(r.input[bit>>3:]) >> (bit & 7)
-		out := (*[4]byte)(r.output[written:])
-		a := short[input&tableMask]
-		if a&isLiteral == 0 {
-			full = false
-			break
-		}
-		out[0], input = byte(a>>16), input>>(a&63)
-		b := short[input&tableMask]
-		if b&isLiteral == 0 {
-			bit, written, full = bit+int(a&63), written+1, false
-			break
-		}
-		out[1], input = byte(b>>16), input>>(b&63)
-		c := short[input&tableMask]
-		if c&isLiteral == 0 {
-			bit, written, full = bit+int((a+b)&63), written+2, false
-			break
-		}
-		out[2], input = byte(c>>16), input>>(c&63)
-		d := short[input&tableMask]
-		if d&isLiteral == 0 {
-			bit, written, full = bit+int((a+b+c)&63), written+3, false
-			break
-		}
-		out[3] = byte(d >> 16)
-		bit += int((a + b + c + d) & 63)
-	}
-	r.bit, r.written = bit, written
-	return full
-}
+// rangeValue returns a length or distance, given the bits after its code.
+func rangeValue(e entry, bits uint64) uint { return uint(e>>16) + uint(bits&(1<<(e>>12&15)-1)) }
 
-// repeat appends length bytes that start distance bytes back.
-func (r *Reader) repeat(length, distance int) {
-	from, to, end := r.written-distance, r.written, r.written+length
-	r.written = end
+// repeat writes at to the length bytes that start distance bytes before.
+func (r *Reader) repeat(to, length, distance uint) {
+	from, end := to-distance, to+length
 	if distance >= 8 {
 		for ; to < end; from, to = from+8, to+8 {
 			binary.LittleEndian.PutUint64(r.output[to:], binary.LittleEndian.Uint64(r.output[from:]))
@@ -274,6 +281,6 @@ func (r *Reader) repeat(length, distance int) {
 		return
 	}
 	for to < end { // each copy doubles the pattern
-		to += copy(r.output[to:end], r.output[from:to])
+		to += uint(copy(r.output[to:end], r.output[from:to]))
 	}
 }

@@ -96,10 +96,3 @@ func (t *table) search(input uint64) entry {
 	}
 	return isInvalid
 }
-
-func (t *table) lookup(input uint64) entry {
-	if e := t.short[input&tableMask]; e&anyFlag != 0 {
-		return e
-	}
-	return t.search(input)
-}

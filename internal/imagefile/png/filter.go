@@ -48,6 +48,14 @@ func predict(filter byte, row, above []byte, i, step int) byte {
 
 // unfilter restores a row in place.
 func unfilter(filter byte, row, above []byte, step int) {
+	if step == 3 && filter == filterSub { // what fast writers use for photos
+		var r, g, b byte
+		for ; len(row) >= 3; row = row[3:] {
+			r, g, b = r+row[0], g+row[1], b+row[2]
+			row[0], row[1], row[2] = r, g, b
+		}
+		return
+	}
 	for i := range step {
 		row[i] += predict(filter, row, above, i, step)
 	}

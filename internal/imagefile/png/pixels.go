@@ -88,9 +88,6 @@ func (d *decoder) readPass(ctx context.Context, inflater io.Reader, sum hash.Has
 func newRowStore[T uint8 | uint16](d *decoder, pix []T, p pass, width int) func(row []byte, y int) {
 	channels := int(d.Layout)
 	if p.dx == 1 && channels == d.channels && d.bits >= 8 {
-		if bytes, ok := any(pix).([]uint8); ok {
-			return func(row []byte, y int) { copy(codec.Row(bytes, y, len(row)), row) }
-		}
 		return func(row []byte, y int) { codec.Unpack(codec.Row(pix, y, width*channels), row, d.bits) }
 	}
 	samples := make([]T, width*d.channels)

@@ -44,7 +44,8 @@ type bandEncoder struct {
 
 // writePixels filters and compresses bands side by side. Each becomes an IDAT chunk.
 func writePixels(ctx context.Context, w io.Writer, m *raster.Image, threads int) error {
-	bands := codec.NewBands(m.Height, 1+codec.RowBytes(m))
+	const bandBytes = 1 << 20 // each band starts with nothing to refer to, so smaller ones cost size
+	bands := codec.Bands{Height: m.Height, Rows: codec.CeilDiv(bandBytes, 1+codec.RowBytes(m))}
 	encoders := codec.PerWorker[bandEncoder](threads, bands.Count())
 	last := bands.Count() - 1
 	compress := func(worker, band int) error {

@@ -49,7 +49,7 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 			return nil, err
 		}
 	}
-	return nil, nil
+	return nil, ctx.Err()
 }
 
 func appendHead(dst []byte, id string, size int) []byte {

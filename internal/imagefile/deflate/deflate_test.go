@@ -1,0 +1,102 @@
+package deflate
+
+import (
+	"bytes"
+	"compress/flate"
+	"compress/zlib"
+	"errors"
+	"hash/adler32"
+	"io"
+	"math/rand/v2"
+	"testing"
+	"testing/iotest"
+)
+
+// mixture has skewed literals, whose rarest get long codes, and repeats near and far.
+func mixture(random *rand.Rand, size int) (data []byte) {
+	for len(data) < size {
+		if len(data) > 0 && random.IntN(20) == 0 {
+			distance := 1 + random.IntN(min(len(data), 1<<random.IntN(16)))
+			for range random.IntN(1 << random.IntN(10)) {
+				data = append(data, data[len(data)-distance])
+			}
+		}
+		data = append(data, byte(8*random.ExpFloat64()))
+	}
+	return data
+}
+
+func compressed(data []byte, level int) []byte {
+	var out bytes.Buffer
+	w, _ := zlib.NewWriterLevel(&out, level)
+	w.Write(data[:len(data)/2])
+	w.Flush()
+	w.Write(data[len(data)/2:])
+	w.Close()
+	return out.Bytes()
+}
+
+func TestReaderInvertsEveryLevel(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, size := range []int{0, 1, 40, 3000, 300_000} {
+		data := mixture(random, size)
+		for _, level := range []int{zlib.HuffmanOnly, 0, 1, 9} {
+			r := NewReader(iotest.HalfReader(bytes.NewReader(compressed(data, level))))
+			got, err := io.ReadAll(r)
+			if sum, present := r.Checksum(); err != nil || !bytes.Equal(got, data) || !present || sum != adler32.Checksum(data) {
+				t.Errorf("%d bytes at level %d: got %d, %v", len(data), level, len(got), err)
+			}
+		}
+	}
+}
+
+func TestReaderInventsNothingAtACut(t *testing.T) {
+	data := mixture(rand.New(rand.NewPCG(3, 4)), 1500)
+	for _, level := range []int{0, 9} {
+		stream := compressed(data, level)
+		for size := range len(stream) - 4 {
+			got, err := io.ReadAll(NewReader(bytes.NewReader(stream[:size])))
+			if !errors.Is(err, io.ErrUnexpectedEOF) || !bytes.HasPrefix(data, got) {
+				t.Fatalf("level %d cut to %d bytes: got %d, %v", level, size, len(got), err)
+			}
+		}
+	}
+}
+
+func TestBandsJoinIntoOneStream(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	grain := make([]byte, 200_000)
+	for i := range grain {
+		grain[i] = byte(random.IntN(64))
+	}
+	var c Compressor
+	var whole, stream []byte
+	sum := adler32.Checksum(nil)
+	for i, band := range [][]byte{mixture(random, 100_000), grain, make([]byte, 100_000), {255}} {
+		part := c.Band(band, i == 3)
+		if len(band) > 1 && len(part) > len(band)*8/10 {
+			t.Errorf("band %d shrank only from %d to %d bytes", i, len(band), len(part))
+		}
+		whole, stream, sum = append(whole, band...), append(stream, part...), JoinChecksums(sum, adler32.Checksum(band), len(band))
+	}
+	got, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
+	if err != nil || !bytes.Equal(got, whole) || sum != adler32.Checksum(whole) {
+		t.Errorf("got %d of %d bytes, checksum %x, %v", len(got), len(whole), sum, err)
+	}
+}
+
+// Whatever the standard library can read, Reader must read alike.
+func FuzzReader(f *testing.F) {
+	for _, level := range []int{0, 1, 9} {
+		for _, size := range []int{20, 600} {
+			f.Add(compressed(mixture(rand.New(rand.NewPCG(7, 8)), size), level)[2:])
+		}
+	}
+	f.Fuzz(func(t *testing.T, stream []byte) {
+		got, err := io.ReadAll(NewReader(bytes.NewReader(append([]byte(Header), stream...))))
+		want, wantErr := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
+		if wantErr == nil && (err != nil || !bytes.Equal(got, want)) {
+			t.Fatalf("got %d bytes and %v, want %d", len(got), err, len(want))
+		}
+	})
+}
