@@ -115,6 +115,11 @@ func TestAThumbnailIsNotAPage(t *testing.T) {
 	}
 }
 
+func TestTilesThatAreNearlyAllPaddingAreRefused(t *testing.T) {
+	_, err := tryDecode(t, tiffFile(tiffTags{ifd.ImageLength: {1 << 20}, ifd.TileWidth: {4096}, ifd.TileLength: {1 << 20}}, nil))
+	wantError(t, err, "its tiles are 4096×1048576")
+}
+
 func TestDirectoryLoopsEnd(t *testing.T) {
 	const directory = 10 // after the header and the strip
 	file, _ := tiffPage([]byte("II*\x00...."), tiffTags{ifd.ExifIFD: {directory}}, []byte("ab"), directory)

@@ -18,19 +18,32 @@ const Header = "\x78\x5E"
 type Compressor struct {
 	levels  [flate.BestCompression + 1]coder
 	literal coder
+	pixels  *pixelCoder
+	sample  []byte
 }
-
-// probeSize is how much of a band is compressed to choose its level.
-const probeSize = 32 << 10
 
 // Band compresses data as a stretch of a deflate stream that refers to nothing
 // before it and ends on a byte boundary. The result is valid until the next call.
-func (c *Compressor) Band(data []byte, last bool) []byte {
-	probe := data[max(0, len(data)-probeSize)/2:][:min(len(data), probeSize)]
-	level := levelFor(len(c.levels[quick].compress(quick, probe, last)), len(probe))
+func (c *Compressor) Band(data []byte, rows Rows, last bool) []byte {
+	sample := c.takeSample(data, max(rows.Size, 1))
+	size := len(c.levels[quick].compress(quick, sample, last))
+	level := levelFor(size, len(sample))
+	if rows.Size > 0 && level <= thorough {
+		if c.pixels == nil {
+			c.pixels = new(pixelCoder)
+		}
+		c.pixels.fit(sample, rows)
+		size += size / 40 // the pixel coder is over twice as fast, so it wins a near tie
+		if level == thorough {
+			size -= size / 12 // about what the longer search would gain
+		}
+		if len(c.pixels.compress(sample, rows, last)) <= size {
+			return c.pixels.compress(data, rows, last)
+		}
+	}
 	best := c.levels[level].compress(level, data, last)
 	other := best
-	if better := levelFor(len(best)+len(best)/8, len(data)); better > level { // the probe misled
+	if better := levelFor(len(best)+len(best)/8, len(data)); better > level { // the sample misled
 		other = c.levels[better].compress(better, data, last)
 	} else if literalSize(data) < 0.98*float64(len(best)) {
 		// Noise has no repeats, and the quick levels then store it uncompressed.
@@ -42,23 +55,43 @@ func (c *Compressor) Band(data []byte, last bool) []byte {
 	return best
 }
 
-const quick = 2
+// takeSample joins whole rows from several places in data.
+func (c *Compressor) takeSample(data []byte, rowSize int) []byte {
+	const places, bytesPerPlace = 4, 8 << 10
+	rowsPerPlace, rowsApart := (bytesPerPlace+rowSize-1)/rowSize, len(data)/rowSize/places
+	if rowsApart <= rowsPerPlace {
+		return data
+	}
+	c.sample = c.sample[:0]
+	for place := range places {
+		first := place*rowsApart + (rowsApart-rowsPerPlace)/2
+		c.sample = append(c.sample, data[first*rowSize:][:rowsPerPlace*rowSize]...)
+	}
+	return c.sample
+}
+
+// The levels of the general compressor that are used.
+const (
+	quick      = 3
+	thorough   = 5
+	exhaustive = 7
+)
 
 // levelFor goes by how well data compresses. A longer search gains little on a
 // grainy photo, more on a smooth one, and on a drawing it is also cheap.
 func levelFor(compressed, original int) int {
 	switch ratio := float64(compressed) / float64(original); {
 	case ratio < 0.12:
-		return 7
+		return exhaustive
 	case ratio < 0.5:
-		return 5
+		return thorough
 	}
 	return quick
 }
 
 // Stream appends data to dst as a whole zlib stream.
-func (c *Compressor) Stream(dst, data []byte) []byte {
-	dst = append(append(dst, Header...), c.Band(data, true)...)
+func (c *Compressor) Stream(dst, data []byte, rows Rows) []byte {
+	dst = append(append(dst, Header...), c.Band(data, rows, true)...)
 	return binary.BigEndian.AppendUint32(dst, adler32.Checksum(data))
 }
 

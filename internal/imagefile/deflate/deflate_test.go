@@ -73,7 +73,7 @@ func TestBandsJoinIntoOneStream(t *testing.T) {
 	var whole, stream []byte
 	sum := adler32.Checksum(nil)
 	for i, band := range [][]byte{mixture(random, 100_000), grain, make([]byte, 100_000), {255}} {
-		part := c.Band(band, i == 3)
+		part := c.Band(band, Rows{}, i == 3)
 		if len(band) > 1 && len(part) > len(band)*8/10 {
 			t.Errorf("band %d shrank only from %d to %d bytes", i, len(band), len(part))
 		}
@@ -82,6 +82,26 @@ func TestBandsJoinIntoOneStream(t *testing.T) {
 	got, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
 	if err != nil || !bytes.Equal(got, whole) || sum != adler32.Checksum(whole) {
 		t.Errorf("got %d of %d bytes, checksum %x, %v", len(got), len(whole), sum, err)
+	}
+}
+
+func TestPixelCoderRoundTripsWhateverItWasFittedTo(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	p := new(pixelCoder)
+	for i := range 60 {
+		rows := Rows{Prefix: i % 2}
+		rows.Size = rows.Prefix + pixelSize*(1+random.IntN(1<<(i%13)))
+		data := mixture(random, 30_000)
+		data = data[:len(data)/rows.Size*rows.Size]
+		if i%3 == 0 {
+			p.fit(make([]byte, rows.Size), rows) // gives most symbols the longest codes
+		} else {
+			p.fit(data, rows)
+		}
+		stream := append(bytes.Clone(p.compress(data, rows, false)), p.compress(data, rows, true)...)
+		if got, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream))); err != nil || !bytes.Equal(got, bytes.Repeat(data, 2)) {
+			t.Fatalf("rows of %d bytes: got %d of %d bytes, %v", rows.Size, len(got), 2*len(data), err)
+		}
 	}
 }
 

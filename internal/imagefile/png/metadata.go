@@ -179,7 +179,7 @@ func (d *decoder) collectRawProfile(kind string, text []byte) bool {
 func appendMetadata(dst []byte, md meta.Metadata, m *raster.Image) []byte {
 	var compressor deflate.Compressor
 	if len(md.Profile) > 0 {
-		dst = appendChunk(dst, "iCCP", compressor.Stream([]byte("ICC profile\x00\x00"), md.Profile))
+		dst = appendChunk(dst, "iCCP", compressor.Stream([]byte("ICC profile\x00\x00"), md.Profile, deflate.Rows{}))
 	}
 	for _, chunk := range md.PNGColour {
 		if chunk.ID != "sRGB" || len(md.Profile) == 0 { // a file may have only one of them
@@ -193,11 +193,11 @@ func appendMetadata(dst []byte, md meta.Metadata, m *raster.Image) []byte {
 		dst = appendChunk(dst, "eXIf", md.EXIF)
 	}
 	if len(md.XMP) > 0 {
-		dst = appendChunk(dst, "iTXt", []byte(xmpKey), make([]byte, 5), md.XMP)
+		dst = appendChunk(dst, "iTXt", []byte(xmpKey), make([]byte, 5), bytes.TrimRight(md.XMP, "\x00"))
 	}
 	for _, raw := range []meta.Block{{ID: "iptc", Data: md.IPTCResource()}, {ID: "8bim", Data: md.Photoshop}} {
 		if len(raw.Data) > 0 {
-			dst = appendChunk(dst, "zTXt", compressor.Stream([]byte(rawProfileKey+raw.ID+"\x00\x00"), rawProfile(raw)))
+			dst = appendChunk(dst, "zTXt", compressor.Stream([]byte(rawProfileKey+raw.ID+"\x00\x00"), rawProfile(raw), deflate.Rows{}))
 		}
 	}
 	for _, text := range md.Text {

@@ -52,7 +52,7 @@ func writePixels(ctx context.Context, w io.Writer, m *raster.Image, threads int)
 		e := &encoders[worker]
 		top, bottom := bands.Span(band)
 		e.filter(m, top, bottom)
-		e.checksum, e.compressed = adler32.Checksum(e.lines), e.compressor.Band(e.lines, band == last)
+		e.checksum, e.compressed = adler32.Checksum(e.lines), e.compressor.Band(e.lines, deflate.RowsOf(m, 1), band == last)
 		return nil
 	}
 	checksum := adler32.Checksum(nil)

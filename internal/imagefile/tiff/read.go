@@ -86,7 +86,8 @@ func (d *decoder) locateTiles() error {
 	if _, tiled := d.page.Find(ifd.TileWidth); tiled {
 		d.tileWidth, d.tileHeight = d.Integer(d.page, ifd.TileWidth, 0), d.Integer(d.page, ifd.TileLength, 0)
 	}
-	if min(d.tileWidth, d.tileHeight) < 1 || d.tileWidth > max(2*d.Width, maxTileSide) || d.tileHeight > max(2*d.Height, maxTileSide) {
+	if min(d.tileWidth, d.tileHeight) < 1 || d.tileWidth > max(2*d.Width, maxTileSide) || d.tileHeight > max(2*d.Height, maxTileSide) ||
+		(d.tileWidth-d.Width)*d.Height > d.Width*d.Height+maxTileSide*maxTileSide { // padding that would take far longer than the picture
 		return codec.Damaged("its tiles are %d×%d pixels", d.tileWidth, d.tileHeight)
 	}
 	d.across, d.down, d.planes = codec.CeilDiv(d.Width, d.tileWidth), codec.CeilDiv(d.Height, d.tileHeight), 1

@@ -111,7 +111,7 @@ func compressStrips(ctx context.Context, m *raster.Image, bands codec.Bands, ord
 		for y := top; y < bottom; y++ {
 			packDifferences(codec.Row(s.rows, y-top, rowBytes), m, y, order)
 		}
-		strips[band] = s.compressor.Stream(nil, s.rows)
+		strips[band] = s.compressor.Stream(nil, s.rows, deflate.RowsOf(m, 0))
 		return nil
 	}})
 }
