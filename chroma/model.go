@@ -9,20 +9,20 @@ import (
 
 var (
 	pedestal      = 675.0
-	shrinkOwn     = 0.0667
+	shrinkOwn     = 0.12
 	shrinkNear    = 0.03
 	chromaOwn     = 0.055
-	chromaNear    = 0.0105
-	chromaShared  = 1.2
+	chromaNear    = 0.014
+	chromaShared  = 0.9
 	ridge         = 2.0
 	coarseCaution = 1.5
-	intensityEdge = 1.3
-	chromaEdge    = 9.0
+	intensityEdge = 1.0
+	chromaEdge    = 12.0
 	detail        = 0.03
-	faith         = 0.45
-	fineLambda    = 2.65
-	coarseLambda  = 1.12
-	smoothing     = 0.1
+	faith         = 0.58
+	fineLambda    = 2.0
+	coarseLambda  = 0.85
+	smoothing     = 0.08
 	equalGradient = 0.3
 	limiter       = 0.06
 	wienerGain    = 1.0
@@ -91,11 +91,7 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 // noise is taken to have been clipped last. A camera's blotches have been through
 // a tone curve since, and the bias of weak noise is too small to be worth moving a mean.
 func gamutFor(low, high float32, profile noise.Profile, opts Options) kernel.Gamut {
-	_, sigma := profile.Density(0.5)
-	// Clipping hides part of the noise from the measurement.
-	sigma *= unclipFactor
+	sigma := profile.Unclipped()
 	belief := min(max((sigma-8)/3, 0), 1) * min(opts.Strength, 1)
 	return kernel.Gamut{Low: low, High: high, Bias: float32(0.815 * sigma * belief), Reach: float32(1 / (3*sigma + 1e-3)), Settled: float32(min(opts.Luma, 1))}
 }
-
-var unclipFactor = 1.0

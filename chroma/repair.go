@@ -14,10 +14,10 @@ import (
 )
 
 var (
-	repairPedestal = 300.0
+	repairPedestal = 1000.0
 	repairLikeness = 25.0
-	repairDiagonal = 0.3
-	repairSmooth   = 0.02
+	repairDiagonal = 0.1
+	repairSmooth   = 0.015
 )
 
 const (
@@ -34,7 +34,7 @@ func repair(ctx context.Context, img *raster.Image, impulses noise.Impulses, opt
 		return img, nil
 	}
 	out := img.Clone()
-	_, high := img.Range()
+	low, high := img.Range()
 	bands := parallel.NewScratch(opts.Threads, func() *repairBand { return new(repairBand) })
 	return out, parallel.Bands(ctx, opts.Threads, img.Height, repairRows, func(worker, top, bottom int) {
 		b := bands.Of(worker)
@@ -47,6 +47,9 @@ func repair(ctx context.Context, img *raster.Image, impulses noise.Impulses, opt
 		for _, h := range b.holes {
 			if y := first + h.at/b.stride - repairMargin; y >= top && y < bottom {
 				c := colourOf(b.directions[h.at], b.lengths[h.at])
+				for i := range c {
+					c[i] = min(max(c[i], low), high)
+				}
 				out.WriteRGB(h.at%b.stride-repairMargin, y, c[0:1], c[1:2], c[2:3])
 			}
 		}

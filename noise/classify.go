@@ -14,11 +14,11 @@ import (
 )
 
 var (
-	likeness     = 20.0
-	spreadFactor = 1.0
-	spreadFloor  = 0.6
+	likeness     = 50.0
+	spreadFactor = 0.45
+	spreadFloor  = 0.3
 	eagerness    = 1.0
-	nearestShare = 0.5
+	nearestShare = 0.8
 	tailWeight   = 4.0
 	maxRounds    = 4.0
 )

@@ -2,7 +2,6 @@ package noise
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"chromadenoise/internal/grid"
@@ -14,15 +13,16 @@ import (
 
 var (
 	// impulsePedestal keeps the direction of dark pixels from being mostly noise.
-	impulsePedestal = 150.0
-	plainAngle      = 0.12
+	impulsePedestal = 200.0
+	plainAngle      = 0.1
 	plainRoughness  = 3.0
 )
 
 // impulse is a pixel, by its index in the picture.
 type impulse struct {
-	at     int
-	colour sphere.Vector
+	at       int
+	colour   sphere.Vector
+	maybeInk bool
 }
 
 func impulseLift() kernel.Lift { return kernel.Lift{Pedestal: float32(impulsePedestal)} }
@@ -44,13 +44,20 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) ([]i
 			}
 			kernel.Isolation(scores, row(y-2), row(y-1), row(y), float32(plainRoughness))
 			for x, score := range scores[:img.Width] {
-				if score > limit && !isInk(img, x, y-1) {
-					found[top/bandRows] = append(found[top/bandRows], impulse{(y-1)*img.Width + x, colourAt(img, x, y-1)})
+				if score <= limit {
+					continue
+				}
+				if verdict := judgeDot(img, x, y-1); verdict != ink {
+					found[top/bandRows] = append(found[top/bandRows], impulse{(y-1)*img.Width + x, colourAt(img, x, y-1), verdict == maybeInk})
 				}
 			}
 		}
 	})
-	return slices.Concat(found...), err
+	all := slices.Concat(found...)
+	if !scatteredLikeNoise(all, img.Width, img.Height) {
+		all = slices.DeleteFunc(all, func(i impulse) bool { return i.maybeInk })
+	}
+	return all, err
 }
 
 // readDirections fills a row with lifted chromaticities.
@@ -73,34 +80,4 @@ func reflectPast(i, n int) int {
 func colourAt(img *raster.Image, x, y int) (v sphere.Vector) {
 	img.ReadRGB(x, y, v[0:1], v[1:2], v[2:3])
 	return v
-}
-
-// isInk reports whether a lone pixel was drawn on purpose. It must lie on a
-// perfectly flat ground. Then it differs in intensity, which an impulse keeps
-// unless it clips, or its colour recurs nearby, as in text and dotted lines.
-func isInk(img *raster.Image, x, y int) bool {
-	ground, same := colourAt(img, reflectPast(x-1, img.Width), y), 0
-	for _, d := range kernel.Ring {
-		if colourAt(img, reflectPast(x+d[0], img.Width), reflectPast(y+d[1], img.Height)) == ground {
-			same++
-		}
-	}
-	if same < len(kernel.Ring) {
-		return false
-	}
-	dot := colourAt(img, x, y)
-	change := float64(dot.Length() - ground.Length())
-	if clipped := max(dot[0], dot[1], dot[2]) > 254.5 && change < 0; math.Abs(change) > 3.5 && !clipped {
-		return true
-	}
-	const reach = 4
-	recurs := -1
-	for ny := max(y-reach, 0); ny <= min(y+reach, img.Height-1); ny++ {
-		for nx := max(x-reach, 0); nx <= min(x+reach, img.Width-1); nx++ {
-			if colourAt(img, nx, ny) == dot {
-				recurs++
-			}
-		}
-	}
-	return recurs >= 3
 }

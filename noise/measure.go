@@ -53,6 +53,7 @@ func Measure(ctx context.Context, img image.Image, threads int) (Profile, error)
 	for i, n := range nodes {
 		p.intensity[i], p.chroma[i] = math.Sqrt(calm[n.scale].intensity[n.band]), math.Sqrt(calm[n.scale].chroma[n.band])
 	}
+	p.unclipped = min(p.chroma[0], p.chroma[1]) / math.Sqrt(max(calm[0].surviving, 0.3))
 	p.unevenness = unevenness(blocks[nodes[blotchNode].scale])
 	return p, nil
 }
@@ -166,6 +167,7 @@ func (b *block) divide(by float64) {
 
 func meanOf(blocks []block) (mean block) {
 	for _, b := range blocks {
+		mean.surviving += b.surviving / float64(len(blocks))
 		for band := range bands {
 			mean.intensity[band] += b.intensity[band]
 			mean.chroma[band] += b.chroma[band]

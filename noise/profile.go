@@ -17,19 +17,19 @@ var nodes = [...]struct {
 const blotchNode = 3
 
 var (
-	whiteFrom, whiteTo   = 1.3, 2.2
-	blotchFrom, blotchTo = 1.5, 4.0
-	evenUpTo             = 2.2
-	unevenPower          = 1.0
-	growthPower          = 0.7
-	maxGrowth            = 2.2
-	slowing              = 0.45
-	leak                 = 2.0
-	leakFloor            = 0.12
-	blotchBoost          = 1.2
-	intensityGrowth      = 1.0
-	intensityBoost       = 1.0
-	intensityBlotch      = 2.0
+	whiteFrom, whiteTo         = 1.3, 2.2
+	blotchFrom, blotchTo       = 1.5, 4.0
+	evenUpTo                   = 2.2
+	unevenPower                = 1.5
+	noisyRatio                 = 5.0
+	growthPower                = 0.7
+	maxGrowth                  = 2.2
+	slowing                    = 0.45
+	leak                       = 1.4
+	leakFloor                  = 0.12
+	blotchBoost                = 1.2
+	intensityBoost             = 1.0
+	rise1, rise2, rise3, rise4 = 3.0, 2.0, 1.8, 1.3
 )
 
 type spectrum [len(nodes)]float64
@@ -40,6 +40,7 @@ type Profile struct {
 	curve             kernel.Curve
 	unevenness        float64
 	strength          float64
+	unclipped         float64 // the white noise before the range cut it short
 }
 
 // Scaled returns the profile of noise that is factor times as strong.
@@ -69,6 +70,10 @@ func (p Profile) Sigma() (intensity, chroma float64) {
 	return math.Sqrt(intensity) / n, math.Sqrt(chroma) / n
 }
 
+// Unclipped returns the standard deviation that white noise had before it was
+// clipped at black and white. It is near zero for a camera's blotchy noise.
+func (p Profile) Unclipped() float64 { return p.strength * p.unclipped }
+
 // Gain returns the factor on the noise where the mean of R, G and B is brightness.
 func (p Profile) Gain(brightness float64) float64 {
 	if p.strength == 0 {
@@ -85,7 +90,9 @@ func (p Profile) chromaNoise() spectrum {
 	excess := func(i int) float64 { return math.Sqrt(max(s[i]*s[i]-white*white, 0)) }
 	blotches := max(excess(blotchNode), excess(blotchNode+1)/maxGrowth)
 	whiteTrust := ramp(p.strength*white, whiteFrom, whiteTo)
-	blotchTrust := blotchBoost * ramp(p.strength*blotches/math.Pow(max(p.unevenness/evenUpTo, 1), unevenPower), blotchFrom, blotchTo)
+	// Colour texture is patchy, and rides on much stronger texture in intensity.
+	doubt := math.Pow(max(p.unevenness/evenUpTo, 1), unevenPower) * max(p.intensity[blotchNode]/(s[blotchNode]+1e-6)/noisyRatio, 1)
+	blotchTrust := blotchBoost * ramp(p.strength*blotches/doubt, blotchFrom, blotchTo)
 	var kept spectrum
 	for i := range s {
 		part := excess(i)
@@ -98,15 +105,18 @@ func (p Profile) chromaNoise() spectrum {
 	return kept
 }
 
-// intensityNoise trusts only the fine frequencies, where texture is weakest.
-// Below those, intensity noise is taken to grow no more than chroma noise does.
+// intensityNoise trusts only the fine frequencies, where texture is weakest, and
+// takes the shape of the rest from chroma: white if that is white, and rising if it is blotchy.
 func (p Profile) intensityNoise() spectrum {
 	s, chroma := p.intensity, p.chroma.levelled(p.intensity)
 	white := min(chroma[0], chroma[1])
 	blotchiness := 1 - square(white+1e-6)/square(max(chroma[blotchNode], white)+1e-6)
-	s[2] = min(s[2], s[1]*max(1, s[1]/(s[0]+1e-6)))
-	for i := blotchNode; i < len(s); i++ {
-		limit := 1 + blotchiness*(intensityBlotch-1)/math.Pow(3, float64(i-blotchNode))
+	if s[0] < 1.25*white {
+		// The channels' noise is independent, and chroma measures it with less texture.
+		s[0] = min(s[0], white)
+	}
+	for i := 1; i < len(s); i++ {
+		limit := 1 + blotchiness*blotchiness*([...]float64{0, rise1, rise2, rise3, rise4, 1.1}[i]-1)
 		s[i] = max(min(s[i], s[i-1]*limit), s[i-1])
 	}
 	for i := range s {
@@ -117,13 +127,18 @@ func (p Profile) intensityNoise() spectrum {
 
 // levelled caps the coarse end of a chroma spectrum, where few blocks are calm.
 // Noise levels off towards low frequencies, while a scene keeps growing. A scene
-// is also stronger in intensity than in chroma, so chroma above that is noise.
+// is also stronger in intensity than in chroma, so where the rise is already as
+// steep as only blotches make it, chroma above intensity is noise.
 func (s spectrum) levelled(intensity spectrum) spectrum {
 	s[blotchNode] = max(s[blotchNode], s[blotchNode-1])
 	growth := min(math.Pow((s[blotchNode]+1e-6)/(s[blotchNode-1]+1e-6), growthPower), maxGrowth)
+	steep := growth == maxGrowth
 	for i := blotchNode + 1; i < len(s); i++ {
-		beyondScene := math.Sqrt(max(s[i]*s[i]-intensity[i]*intensity[i], 0))
-		s[i] = max(min(s[i], max(s[i-1]*growth, beyondScene)), s[i-1])
+		limit := s[i-1] * growth
+		if steep {
+			limit = max(limit, math.Sqrt(max(s[i]*s[i]-intensity[i]*intensity[i], 0)))
+		}
+		s[i] = max(min(s[i], limit), s[i-1])
 		growth = math.Pow(growth, slowing)
 	}
 	return s

@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"math"
+	"slices"
 
 	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
@@ -13,7 +14,7 @@ import (
 const (
 	scales     = 3
 	patchSize  = 8 << (scales - 1) // one block at the coarsest scale
-	maxPatches = 1500
+	maxPatches = 1000
 	bands      = 4
 )
 
@@ -37,20 +38,22 @@ type block struct {
 	intensity  [bands]float64 // energy
 	chroma     [bands]float64 // energy per channel that intensity does not explain
 	clipped    float64        // the share of samples at an end of the range, in the worst channel
+	surviving  float64        // the share of the variance that clipping left
 	roughness  float64        // set by calmest
 }
 
 // cell counts what would mislead the estimate in 8×8 pixels.
 type cell struct {
-	flat, hidden int
-	clipped      [3]int
+	repeats int // pairs of adjacent pixels that are identical, of about 128
+	hidden  int
+	clipped [3]int
 }
 
 // sampleBlocks measures patches spread evenly over the picture. Blocks with
 // transparent pixels or runs of identical ones are left out: they say nothing of the noise.
 func sampleBlocks(ctx context.Context, img *raster.Image, threads int) (blocks [scales][]block, total int, err error) {
 	// Patches overlap in a small picture, to give the coarse scales enough blocks.
-	spacing := max(patchSize/2, int(math.Sqrt(float64(img.Width)*float64(img.Height)/maxPatches)))
+	spacing := max(patchSize*5/8, int(math.Sqrt(float64(img.Width)*float64(img.Height)/maxPatches)))
 	xs, ys := spread(img.Width, spacing), spread(img.Height, spacing)
 	found := make([][scales][]block, len(ys))
 	patches := parallel.NewScratch(threads, newPatch)
@@ -102,28 +105,42 @@ func (p *patch) load(img *raster.Image, left, top int) {
 	fine, width := p.levels[0], min(patchSize, img.Width)
 	p.cells = cells{}
 	var alpha [patchSize]float32
-	var above [3][]float32
+	var above [3]*[patchSize]float32
 	for y := range patchSize {
-		from := grid.Reflect(top+y, img.Height)
-		rgb := [3][]float32{fine.Row(y, 0), fine.Row(y, 1), fine.Row(y, 2)}
-		img.ReadRGB(left, from, rgb[0][:width], rgb[1][:width], rgb[2][:width])
-		img.ReadAlpha(left, from, alpha[:width])
-		for x := range patchSize {
-			c, mirrored := &p.cells[y/8*cellsAcross+x/8], grid.Reflect(x, width)
-			flat := x > 0 && y > 0
-			for channel, row := range rgb {
-				v := row[mirrored]
-				row[x] = v
-				flat = flat && v == row[x-1] && v == above[channel][x]
+		from, cells := grid.Reflect(top+y, img.Height), p.cells[y/8*cellsAcross:][:cellsAcross]
+		var rgb [3]*[patchSize]float32
+		for c := range rgb {
+			rgb[c] = (*[patchSize]float32)(fine.Row(y, c))
+		}
+		r, g, b := rgb[0], rgb[1], rgb[2]
+		img.ReadRGB(left, from, r[:width], g[:width], b[:width])
+		if width < patchSize {
+			for x := width; x < patchSize; x++ {
+				mirrored := grid.Reflect(x, width)
+				r[x], g[x], b[x] = r[mirrored], g[mirrored], b[mirrored]
+			}
+		}
+		for c, row := range rgb {
+			for x, v := range row {
 				if v == 0 || v == 255 {
-					c.clipped[channel]++
+					cells[x/8].clipped[c]++
 				}
 			}
-			if flat {
-				c.flat++
+		}
+		for x := 1; y > 0 && x < patchSize; x++ {
+			if r[x] == r[x-1] && g[x] == g[x-1] && b[x] == b[x-1] {
+				cells[x/8].repeats++
 			}
-			if alpha[mirrored] < raster.FaintestVisible {
-				c.hidden++
+			if r[x] == above[0][x] && g[x] == above[1][x] && b[x] == above[2][x] {
+				cells[x/8].repeats++
+			}
+		}
+		if img.Layout.HasAlpha() {
+			img.ReadAlpha(left, from, alpha[:width])
+			for x, a := range alpha[:width] {
+				if a < raster.FaintestVisible {
+					cells[x/8].hidden++
+				}
 			}
 		}
 		above = rgb
@@ -140,37 +157,57 @@ func (p *patch) load(img *raster.Image, left, top int) {
 }
 
 func (p *patch) measure(found *[scales][]block) {
+	// Dense text can fill a cell, but leaves flat gaps nearby.
+	if p.cells.unusable() > len(p.cells)/4 {
+		return
+	}
 	var transformed [1]kernel.Block
 	for scale, level := range p.levels {
 		across := cellsAcross >> scale
 		for i := range across * across {
-			clipped, usable := p.cells.cover(i%across<<scale, i/across<<scale, 1<<scale)
+			b, usable := p.cells.cover(i%across<<scale, i/across<<scale, 1<<scale)
 			if !usable {
 				continue
 			}
 			for c := range 3 {
 				kernel.Forward(transformed[:], c, level.From(i%across*8, i/across*8, c), level.Stride(), 8)
 			}
-			b := summarise(&transformed[0], scale)
-			b.clipped = clipped
+			b.summarise(&transformed[0], scale)
 			found[scale] = append(found[scale], b)
 		}
 	}
 }
 
-// cover looks at the size×size cells under a block.
-func (c *cells) cover(left, top, size int) (clipped float64, usable bool) {
-	for i := range size * size {
-		one := c[(top+i/size)*cellsAcross+left+i%size]
-		if one.hidden > 0 || one.flat > 16 {
-			return 0, false
+func (c cell) usable() bool { return c.hidden == 0 && c.repeats < 52 }
+
+func (c *cells) unusable() (count int) {
+	for _, one := range c {
+		if !one.usable() {
+			count++
 		}
-		clipped += float64(max(one.clipped[0], one.clipped[1], one.clipped[2])) / float64(64*size*size)
 	}
-	return clipped, true
+	return count
 }
 
-func summarise(t *kernel.Block, scale int) block {
+// cover starts a block from the size×size cells under it.
+func (c *cells) cover(left, top, size int) (b block, usable bool) {
+	weight := 1 / float64(size*size)
+	for i := range size * size {
+		one := c[(top+i/size)*cellsAcross+left+i%size]
+		if !one.usable() {
+			return block{}, false
+		}
+		b.clipped += weight * float64(slices.Max(one.clipped[:])) / 64
+		for _, count := range one.clipped {
+			// This fits the variance of a normal value that is clipped so often, to 0.03.
+			share := float64(count) / 64
+			b.surviving += weight / 3 * (1 - share) * (1 - 0.68*share)
+		}
+	}
+	return b, true
+}
+
+func (b *block) summarise(t *kernel.Block, scale int) {
 	var ll, lu, lv, cc [bands]float32
 	for k := 1; k < len(bandOf); k++ {
 		band, l, u, v := bandOf[k], t[0][k], t[1][k], t[2][k]
@@ -179,14 +216,14 @@ func summarise(t *kernel.Block, scale int) block {
 		lv[band] += l * v
 		cc[band] += u*u + v*v
 	}
-	b, area := block{brightness: t[0][0] / 8}, float64(int(1)<<(2*scale))
+	b.brightness = t[0][0] / 8
+	area := float64(int(1) << (2 * scale))
 	for band, n := range bandSize {
 		// Texture moves chroma in step with intensity; noise does not. The fit takes one degree of freedom.
 		explained := (square(float64(lu[band])) + square(float64(lv[band]))) / (float64(ll[band]) + 1e-6)
 		b.intensity[band] = area * float64(ll[band]) / n
 		b.chroma[band] = area * max(float64(cc[band])-explained, 0) / (2 * (n - 1))
 	}
-	return b
 }
 
 func square(v float64) float64 { return v * v }
