@@ -33,9 +33,10 @@ func (c *Compressor) Band(data []byte, rows Rows, last bool) []byte {
 			c.pixels = new(pixelCoder)
 		}
 		c.pixels.fit(sample, rows)
-		size += size / 40 // the pixel coder is over twice as fast, so it wins a near tie
 		if level == thorough {
-			size -= size / 12 // about what the longer search would gain
+			size -= size / 20 // about what the longer search would gain
+		} else if size > len(sample)*55/100 {
+			size += size / 40 // grain slows the search most, so speed decides a near tie
 		}
 		if len(c.pixels.compress(sample, rows, last)) <= size {
 			return c.pixels.compress(data, rows, last)
