@@ -61,7 +61,7 @@ func mapCommand(con *console) *cli.Command {
 				"a .csv file or a normal map image (default closest; fitted if the surfaces lie apart)", &m.init),
 			wholeFlag("project-every", "project onto the target after every `N` steps (default 1; 10 for -init random)", &m.flow.ProjectEvery, atLeast(1)),
 			switchFlag("normals", "write a map from the plane to the sphere as a normal map image", &m.normals),
-		}, m.flags("1/40 of its size; 1/200 for a plane; a normal map's pixel", "100; 30 for a normal map; until steady for -init random or -tol", "none")),
+		}, m.flags("1/40 of its size, or finer for a thin mesh; 1/200 for a plane; a normal map's pixel", "100; 30 for a normal map; until steady for -init random or -tol", "none")),
 		Action: m.run,
 	}
 }

@@ -108,7 +108,7 @@ func largestPiece(m *polymesh.Mesh) *Sheet {
 	}
 	areas := make([]float64, len(parent))
 	for _, t := range triangles {
-		areas[root(t[0])] += r3.Norm(polymesh.Normal(m.Vertices, t))
+		areas[root(t[0])] += polymesh.Area(m.Vertices, [][3]int{t})
 	}
 	pieces := floats.Count(func(area float64) bool { return area > 0 }, areas)
 	if pieces == 0 {
@@ -121,5 +121,8 @@ func largestPiece(m *polymesh.Mesh) *Sheet {
 		}
 	}
 	piece = piece.Welded(0) // drops the other pieces' vertices
-	return &Sheet{Vertices: piece.Vertices, Triangles: piece.Triangles(), Pieces: pieces}
+	// Heat cannot measure across just a few triangles.
+	sheet := &Sheet{Pieces: pieces}
+	sheet.Vertices, sheet.Triangles = piece.Refined(r3.Norm(piece.Bounds().Size()) / 48)
+	return sheet
 }

@@ -3,6 +3,7 @@ package flatten
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -53,8 +54,8 @@ func TestFlattenUnrollsATube(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if sheet.Pieces != 2 || len(sheet.Vertices) != n {
-			t.Fatalf("%s: %d pieces, and %d vertices of %d", name, sheet.Pieces, len(sheet.Vertices), n)
+		if sheet.Pieces != 2 || slices.Contains(sheet.Vertices, m.Vertices[n]) {
+			t.Fatalf("%s: %d pieces, or the sheet is not the larger", name, sheet.Pieces)
 		}
 		mean, worst := 0.0, 0.0
 		for range 500 {
@@ -66,6 +67,19 @@ func TestFlattenUnrollsATube(t *testing.T) {
 		// Heat bends along the rim, which costs up to two cells of 0.12 there.
 		if !(mean < 0.03 && worst < 0.24) {
 			t.Errorf("%s: distances are off by %g on average, and %g at worst", name, mean, worst)
+		}
+	}
+}
+
+// The corners are where the heat method is least accurate.
+func TestFlattenKeepsASingleQuadrilateral(t *testing.T) {
+	sheet, err := Flatten(t.Context(), &polymesh.Mesh{Vertices: []r3.Vec{{}, {X: 4}, {X: 4, Z: 3}, {Z: 3}}, Faces: [][]int{{0, 1, 2, 3}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for corner, want := range []float64{0, 4, 5, 3} {
+		if got := r3.Norm(r3.Sub(sheet.Flat[corner], sheet.Flat[0])); math.Abs(got-want) > 0.06*want {
+			t.Errorf("corner %d is %g from the first, want %g", corner, got, want)
 		}
 	}
 }

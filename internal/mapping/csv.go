@@ -96,7 +96,8 @@ func parseCSV(data []byte, components int) (*Table, error) {
 	numbers := make([]float64, 3+components)
 	for lines.Scan() {
 		cells := layout.split(lines)
-		if strings.HasPrefix(lines.Text, "#") || len(cells) == 0 || slices.EqualFunc(cells, layout.header, strings.EqualFold) {
+		remark := strings.HasPrefix(lines.Text, "# ") // not a spreadsheet's #N/A
+		if remark || len(cells) == 0 || slices.EqualFunc(cells, layout.header, strings.EqualFold) {
 			continue
 		}
 		if err := layout.parseRow(numbers, cells); err != nil {

@@ -119,12 +119,14 @@ func (f *Film) stage(s *shape.Shape, side, pixels int) *render.Stage {
 }
 
 // paint colours the source by position, in a chequer. A map that has shrunk to
-// a point becomes a dot that is large enough to find.
+// a curve or a point becomes dots that are large enough to find.
 func (f *Film) paint(positions []r3.Vec, on *shape.Shape) render.Paint {
 	centre, size := f.flow.Source.Bounds().Center(), f.flow.Source.Size()
 	p := render.Paint{Positions: positions, Triangles: f.triangles, Labels: f.samples, DotRadius: 0.004}
 	if r3.Norm(bvh.Around(positions).Size()) < on.Size()/30 {
 		p.Triangles, p.DotRadius = nil, 0.012
+	} else if polymesh.Area(positions, f.triangles) < on.Size()*on.Size()/200 {
+		p.Triangles = nil
 	}
 	chequered := p.Triangles != nil
 	p.Colour = func(x r3.Vec) render.Colour {

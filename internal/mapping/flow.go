@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"chromadenoise/cpm"
+	"chromadenoise/internal/polymesh"
 	"chromadenoise/internal/shape"
 )
 
@@ -74,9 +75,16 @@ func (f *Flow) noisyInitial() Initial {
 	}
 }
 
-// Spacing returns a round Δx that cuts a shape's longest side into about so many cells.
+// Spacing returns a round Δx that cuts a shape's longest side into about so many
+// cells. A thin or scattered mesh, which fills little of its box, gets more.
 func Spacing(s *shape.Shape, cells float64) float64 {
-	dx, _ := strconv.ParseFloat(strconv.FormatFloat(s.Size()/cells, 'g', 2, 64), 64)
+	length := s.Size()
+	if s.IsFile() {
+		if m := s.Mesh(0); !m.IsCurve() {
+			length = min(length, max(length/100, math.Sqrt(polymesh.Area(m.Vertices, m.Triangles()))))
+		}
+	}
+	dx, _ := strconv.ParseFloat(strconv.FormatFloat(length/cells, 'g', 2, 64), 64)
 	return dx
 }
 

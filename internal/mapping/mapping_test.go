@@ -101,6 +101,7 @@ func TestBrokenCSVNamesTheLine(t *testing.T) {
 		header + "0,0,0,1,0\n":      "line 2: the row has 5 values",
 		header + "0,0,0,1,0,0,5\n":  "line 2: the row has 7 values",
 		header + "\n0,0,0,NaN,0,0":  `line 3: column u1: "NaN" is not a finite number`,
+		header + "#N/A,0,0,1,0,0":   `line 2: column x: "#N/A"`,
 		header + "1e99,0,0,1,0,0\n": "line 2: column x: 1e+99 is not within",
 	} {
 		if _, err := parseCSV([]byte(text), 3); err == nil || !strings.Contains(err.Error(), want) {
@@ -136,6 +137,17 @@ func TestUnitsDoNotMatter(t *testing.T) {
 		if got, want := at(0x1p10, 0x1p-13), at(1, 1); !floats.EqualApprox(got, want, 1e-9) {
 			t.Errorf("p = %g: got %v, want %v", p, got, want)
 		}
+	}
+}
+
+func TestSpacingResolvesScatteredPieces(t *testing.T) {
+	m := &polymesh.Mesh{Vertices: []r3.Vec{{}, {X: 4}, {Y: 4}, {Z: 100}, {X: 4, Z: 100}, {Y: 4, Z: 100}}, Faces: [][]int{{0, 1, 2}, {3, 4, 5}}}
+	pieces, err := shape.FromMesh("pieces", m)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got, ball := Spacing(pieces, 40), Spacing(named(t, "sphere"), 40); got != 0.1 || ball != 0.05 {
+		t.Errorf("Δx is %g for the pieces and %g for the sphere", got, ball)
 	}
 }
 

@@ -46,7 +46,7 @@ var textSamples = map[string][]string{
 	".ply": {
 		wedgePLY,
 		"ply\nformat ascii 1.0\ncomment faces first\nelement face 2\nproperty list uint8 uint32 vertex_index\nproperty list uchar float uv\n" +
-			"element nothing 7\nelement vertex 5\nproperty double quality\nproperty double x\nproperty double y\nproperty double z\nend_header\n" +
+			"element nothing 7\nelement vertex 5\nproperty double scan quality\nproperty double x\nproperty double y\nproperty double z\nend_header\n" +
 			"4 0 1 2 3 0\n3 0 1 4 2 .5 .5\nnan 0 0 0\n1 1.5 0 0\n1 1.5 -2 0\n1 0 -2 0\n1 0 0 4\n",
 	},
 	".stl": {

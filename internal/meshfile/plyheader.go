@@ -105,7 +105,7 @@ func parsePLYProperty(words []string) (p plyProperty, err error) {
 	if len(words) > 0 && words[0] == "list" {
 		words, types = words[1:], []*plyType{&p.length, &p.value}
 	}
-	if len(words) != len(types)+1 {
+	if len(words) <= len(types) {
 		return p, errors.New("expected a type and a name")
 	}
 	for k, t := range types {
@@ -113,7 +113,7 @@ func parsePLYProperty(words []string) (p plyProperty, err error) {
 			return p, fmt.Errorf("%s is not a PLY type", textfile.Quote(words[k]))
 		}
 	}
-	p.name = words[len(types)]
+	p.name = strings.Join(words[len(types):], " ") // some scanners' names have spaces
 	return p, nil
 }
 

@@ -80,6 +80,14 @@ func Normal(vertices []r3.Vec, t [3]int) r3.Vec {
 	return r3.Cross(r3.Sub(vertices[t[1]], vertices[t[0]]), r3.Sub(vertices[t[2]], vertices[t[0]]))
 }
 
+// Area returns the triangles' total area.
+func Area(vertices []r3.Vec, triangles [][3]int) (area float64) {
+	for _, t := range triangles {
+		area += r3.Norm(Normal(vertices, t)) / 2
+	}
+	return area
+}
+
 // Vec returns up to three coordinates as a point in space.
 func Vec(x []float64) r3.Vec {
 	var c [3]float64

@@ -8,13 +8,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-func area(vertices []r3.Vec, triangles [][3]int) (sum float64) {
-	for _, t := range triangles {
-		sum += r3.Norm(Normal(vertices, t)) / 2
-	}
-	return sum
-}
-
 // A U of area 5, with a corner in the middle of its base.
 var letterU = []r3.Vec{{}, {X: 1.5}, {X: 3}, {X: 3, Z: 2}, {X: 2, Z: 2}, {X: 2, Z: 1}, {X: 1, Z: 1}, {X: 1, Z: 2}, {Z: 2}}
 
@@ -25,7 +18,7 @@ func TestTrianglesStayInsideAPolygonWithDents(t *testing.T) {
 			slices.Reverse(face)
 		}
 		m := Mesh{Vertices: letterU, Faces: [][]int{face}}
-		if got := area(letterU, m.Triangles()); math.Abs(got-5) > 1e-12 {
+		if got := Area(letterU, m.Triangles()); math.Abs(got-5) > 1e-12 {
 			t.Errorf("%v: the triangles cover %g, want 5", face, got)
 		}
 	}
@@ -34,7 +27,7 @@ func TestTrianglesStayInsideAPolygonWithDents(t *testing.T) {
 func TestRefinedKeepsTheSurface(t *testing.T) {
 	m := Mesh{Vertices: letterU, Faces: [][]int{{0, 2, 3, 8}}}
 	vertices, triangles := m.Refined(0.4)
-	if got := area(vertices, triangles); math.Abs(got-6) > 1e-12 {
+	if got := Area(vertices, triangles); math.Abs(got-6) > 1e-12 {
 		t.Errorf("the area is %g, want 6", got)
 	}
 	for _, tri := range triangles {

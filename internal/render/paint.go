@@ -2,6 +2,7 @@ package render
 
 import (
 	"image"
+	"image/color"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -36,18 +37,20 @@ func (s *Stage) Draw(p Paint) *image.RGBA {
 	}
 	pixels := s.side / oversample
 	picture := image.NewRGBA(image.Rect(0, 0, pixels, pixels))
-	for i := range pixels * pixels {
-		var sum Colour
-		for k := range oversample * oversample {
-			at := (i/pixels*oversample+k/oversample)*s.side + i%pixels*oversample + k%oversample
-			for c, value := range s.colourAt(at, coats[at], &p) {
-				sum[c] += value
+	sums := make([]Colour, pixels)
+	for y := range pixels {
+		clear(sums)
+		for row := y * oversample; row < (y+1)*oversample; row++ {
+			for x := range s.side {
+				sum, i := &sums[x/oversample], row*s.side+x
+				red, green, blue := s.colourAt(i, &coats[i], &p)
+				sum[0], sum[1], sum[2] = sum[0]+red, sum[1]+green, sum[2]+blue
 			}
 		}
-		for c, value := range sum {
-			picture.Pix[4*i+c] = uint8(min(255, value*255/(oversample*oversample)+0.5))
+		level := func(sum float32) uint8 { return uint8(min(255, sum*255/(oversample*oversample)+0.5)) }
+		for x, sum := range sums {
+			picture.SetRGBA(x, y, color.RGBA{R: level(sum[0]), G: level(sum[1]), B: level(sum[2]), A: 255})
 		}
-		picture.Pix[4*i+3] = 255
 	}
 	return picture
 }
@@ -59,7 +62,7 @@ type coat struct {
 	wb, wc float32
 }
 
-func (s *Stage) colourAt(i int, top coat, p *Paint) Colour {
+func (s *Stage) colourAt(i int, top *coat, p *Paint) (red, green, blue float32) {
 	colour, light := Bare, s.light[i]
 	switch {
 	case top.owner > 0 && p.Triangles == nil:
@@ -68,9 +71,9 @@ func (s *Stage) colourAt(i int, top coat, p *Paint) Colour {
 		t := p.Triangles[top.owner-1]
 		colour = p.Colour(blend(p.Labels[t[0]], p.Labels[t[1]], p.Labels[t[2]], float64(top.wb), float64(top.wc)))
 	case light == 0:
-		return Colour{1, 1, 1}
+		return 1, 1, 1
 	}
-	return Colour{colour[0] * light, colour[1] * light, colour[2] * light}
+	return colour[0] * light, colour[1] * light, colour[2] * light
 }
 
 // brush paints where a triangle runs close to the visible surface. One that
