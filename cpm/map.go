@@ -34,7 +34,7 @@ func (m *Map) Value(i int) []float64 {
 }
 
 // At returns u at the point of the source that is closest to x, interpolated
-// and put back on the target. It is NaN if x is not finite.
+// and put back on the target. A NaN in x gives NaN.
 func (m *Map) At(x []float64) []float64 {
 	x = slices.Clone(x)
 	m.source.Project(x)

@@ -137,6 +137,18 @@ func (m *mapCall) settle(c *cli.Context, out, kind string) error {
 		return err
 	}
 
+	if m.normals && m.picture != nil {
+		format, _ := formatByName(out)
+		image := m.picture.Image
+		header := imagefile.Header{Width: image.Width, Height: image.Height, Layout: image.Layout, Depth: image.Depth}
+		if err := imagefile.CheckOutput(header, imagefile.WriteOptions{Format: format}); err != nil {
+			return fmt.Errorf("%s: %w", out, err)
+		}
+	}
+	return m.settleDefaults(c)
+}
+
+func (m *mapCall) settleDefaults(c *cli.Context) error {
 	dx, steps := mapping.Spacing(m.flow.Source, 40), 100
 	if m.normalMap != nil {
 		dx, steps = m.normalMap.Pixel, 30

@@ -103,7 +103,7 @@ func (b *band) findNodes(ctx context.Context, threads int) error {
 // no more than enough nodes, it returns that number.
 func (b *band) estimateNodes(ctx context.Context, enough float64) float64 {
 	for axis, span := range b.span {
-		if !(span < 1<<keyBits && math.Abs(b.origin[axis]) < 1<<42) {
+		if !(span < 1<<keyBits && math.Abs(b.origin[axis]) < 1<<38) {
 			return math.Inf(1)
 		}
 	}

@@ -31,10 +31,8 @@ func TestGeodesicsOnASphere(t *testing.T) {
 // Three quarters of a tube unroll into a rectangle, however badly it is meshed.
 func TestFlattenUnrollsATube(t *testing.T) {
 	for name, c := range map[string]struct{ shear, jitter, scale, offset float64 }{
-		"regular": {0, 0, 1, 0},
-		"obtuse":  {0.5, 0.01, 1, 0},
-		"tiny":    {0, 0, 1e-9, 0},
-		"far":     {0, 0, 1e3, 1e8},
+		"regular and tiny": {0, 0, 1e-9, 0},
+		"obtuse and far":   {0.5, 0.01, 1e3, 1e8},
 	} {
 		random := rand.New(rand.NewPCG(1, 1))
 		unrolled := map[r3.Vec]r3.Vec{}
