@@ -6,6 +6,7 @@ import (
 	"image"
 	"image/color"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
@@ -68,6 +69,24 @@ func TestGrainStaysUnlessLumaIsSet(t *testing.T) {
 	}
 	if left > 1.5 {
 		t.Errorf("luma 1 left %.2f of grain", left)
+	}
+}
+
+func TestTextureIsNotTakenForGrain(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	textured := paint(256, 256, func(x, y int) colour {
+		v := 128 + float32(random.NormFloat64())*float32(4+(x/16+y/16*5)%7*3)
+		return colour{v, v, v}
+	})
+	if _, report := denoised(t, disturbed(t, textured, noise.Gaussian, 5), Options{}); math.Abs(report.IntensityNoise-5) > 1 {
+		t.Errorf("uneven texture: %+v", report)
+	}
+	grainy := paint(256, 256, func(x, y int) colour {
+		v := 128 + float32(random.NormFloat64())*8
+		return colour{v, v, v}
+	})
+	if _, report := denoised(t, disturbed(t, grainy, noise.Gaussian, 5), Options{}); math.Abs(report.IntensityNoise-math.Hypot(5, 8*math.Sqrt(3))) > 1 {
+		t.Errorf("even grain: %+v", report)
 	}
 }
 

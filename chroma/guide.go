@@ -36,7 +36,7 @@ type blockSource struct {
 // guideFilter makes the guide: a quick denoising of all three channels, which
 // tells the flow where the edges are.
 func guideFilter(input *grid.Grid, m *model) blockFilter {
-	return blockFilter{sources: []blockSource{{input, 0}, {input, 1}, {input, 2}}, results: 3, step: 4, noise: &m.steering.Noise,
+	return blockFilter{sources: []blockSource{{input, 0}, {input, 1}, {input, 2}}, results: 3, step: m.guideStep, noise: &m.steering.Noise,
 		apply: func(blocks []kernel.Block, trust []float32) { kernel.Shrink(blocks, trust, &m.precision, m.shrinkage) }}
 }
 

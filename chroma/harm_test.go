@@ -119,6 +119,19 @@ func TestLinesOutliveTheImpulsesAroundThem(t *testing.T) {
 	}
 }
 
+func TestBlackLinesAreNotDeadPixels(t *testing.T) {
+	clean := paint(160, 160, func(x, y int) colour {
+		if y == 159 || x%40 == 9 {
+			return colour{}
+		}
+		return colour{120, 140, 90}
+	})
+	out := cleaned(t, disturbed(t, disturbed(t, clean, noise.SaltPepper, 0.05), noise.Gaussian, 5))
+	if change := largestChange(out, clean); change > 40 {
+		t.Errorf("a pixel is off by %v", change)
+	}
+}
+
 func TestShadowsKeepTheirMean(t *testing.T) {
 	for _, shadow := range []colour{{20, 20, 20}, {8, 8, 8}, {14, 9, 5}, {4, 6, 16}, {3, 3, 3}} {
 		noisy := disturbed(t, halves(shadow, shadow), noise.Gaussian, 7)

@@ -37,11 +37,12 @@ func (b *repairBand) rebuildLengths(clip float32) {
 	}
 }
 
-// rangeAround spans the lengths of the neighbours that are not impulses, or everything if there are under three.
+// rangeAround spans the lengths of the neighbours, or everything if there are under
+// three. Impulses count too, or a thin dark line could pass for dead pixels.
 func (b *repairBand) rangeAround(at int) (low, high float32) {
 	low, high, count := math.MaxFloat32, 0, 0
 	for _, offset := range b.neighbours() {
-		if u := b.directions[at+offset]; u[0] != 0 {
+		if b.known[at+offset] {
 			low, high, count = min(low, b.lengths[at+offset]), max(high, b.lengths[at+offset]), count+1
 		}
 	}

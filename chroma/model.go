@@ -18,14 +18,14 @@ var (
 	coarseCaution = 1.5
 	intensityEdge = 1.0
 	chromaEdge    = 12.0
-	detail        = 0.03
-	faith         = 0.58
+	detail        = 0.06
+	faith         = 0.45
 	fineLambda    = 2.0
 	coarseLambda  = 0.85
 	smoothing     = 0.08
 	equalGradient = 0.3
-	limiter       = 0.06
-	wienerGain    = 1.0
+	coarseWiener  = 2.0
+	wienerGain    = 0.75
 	flowBand      = 3.0
 	detailBand    = 1.3
 )
@@ -44,6 +44,8 @@ type model struct {
 	steering  kernel.Steering
 	// grain is the precision for Options.Luma.
 	grain kernel.Precision
+	// guideStep is the distance between the blocks that make the guide.
+	guideStep int
 	// variance is that of one chroma sample, and angle its root as a change of direction.
 	variance, angle float32
 }
@@ -57,12 +59,16 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 		intensity, chroma = profile.Density(radius / 16 / shrunk)
 		return min(max(intensity/shrunk, faintestNoise), strongestNoise), min(max(chroma/shrunk, faintestNoise), strongestNoise)
 	}
-	caution, lambda := 1.0, fineLambda
+	caution, lambda, wienerGain := 1.0, fineLambda, wienerGain
 	if level > 0 {
-		caution, lambda = coarseCaution, coarseLambda
+		caution, lambda, wienerGain = coarseCaution, coarseLambda, coarseWiener
 	}
 	m := &model{shrinkage: kernel.Shrinkage{Own: float32(shrinkOwn), Nearby: float32(shrinkNear), ChromaOwn: float32(chromaOwn),
 		ChromaNearby: float32(chromaNear), Shared: float32(chromaShared), Ridge: float32(ridge)}}
+	// The flow forgives a rough guide, but the grain filter takes it for the truth.
+	if m.guideStep = 4; opts.Luma > 0 && level == 0 {
+		m.guideStep = 2
+	}
 	var intensityVariance float64
 	for k := 1; k < 64; k++ {
 		intensity, chroma := density(math.Hypot(float64(k%8), float64(k/8)))

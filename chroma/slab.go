@@ -17,16 +17,15 @@ var slabRows = 512
 // slab works through a level a few hundred rows at a time, which bounds the
 // memory. It also takes a rim of rows, as wide as the flow can carry news.
 type slab struct {
-	opts         Options
-	rim          int
-	denoiseGrain bool
+	opts Options
+	rim  int
 
 	level       *level
 	top, bottom int // the rows of the level that it holds, rim included
 
 	input     grid.Grid // with two blockRims above and below; scratch once the flow starts
 	guide     grid.Grid // with one blockRim above and below
-	intensity grid.Grid // denoised, if denoiseGrain
+	intensity grid.Grid // denoised, with Options.Luma
 	direction grid.Grid // u
 	terms     grid.Grid // the flow's metric and pull
 	blocks    parallel.Scratch[blockWork]
@@ -98,14 +97,14 @@ func (s *slab) makeGuide(ctx context.Context) error {
 		from := grid.Reflect(s.top-2*blockRim+y, l.height)
 		l.read(&s.input, y, from)
 		if l.coarse != nil {
-			l.coarse.correction.AddDoubledTo(s.input.Span(0, y).From(1), from, s.input.Padded())
+			l.coarse.correct(s.input.Span(0, y), from, s.input.Padded())
 			s.input.Mirror(y)
 		}
 	})
 	if err == nil {
 		err = filterBlocks(ctx, &s.guide, guideFilter(&s.input, l.model), s.opts.Threads, s.blocks)
 	}
-	if err != nil || !s.denoiseGrain {
+	if err != nil || s.opts.Luma == 0 {
 		return err
 	}
 	s.intensity.Reshape(l.width, s.direction.Height(), 1)
@@ -164,7 +163,7 @@ func (s *slab) finish(ctx context.Context, top, bottom int, finish func(*finishe
 			if drift != nil {
 				drift.AddDoubledTo(row.clean.From(1), y, n)
 			}
-			if s.denoiseGrain {
+			if s.opts.Luma > 0 {
 				row.intensity = s.intensity.Span(0, y).Channel(0, 0, n)
 			}
 			finish(&row)

@@ -11,11 +11,11 @@ import (
 )
 
 var (
-	calmQuantile  = 0.1
-	calmRange     = 1.6
-	intensityVote = 0.5
+	calmQuantile  = 0.08
+	calmRange     = 1.5
+	intensityVote = 0.4
 	maxClipped    = 0.15
-	blotchRange   = 1.4
+	blotchRange   = 2.0
 	curveStiff    = 12.0
 )
 
@@ -54,7 +54,8 @@ func Measure(ctx context.Context, img image.Image, threads int) (Profile, error)
 		p.intensity[i], p.chroma[i] = math.Sqrt(calm[n.scale].intensity[n.band]), math.Sqrt(calm[n.scale].chroma[n.band])
 	}
 	p.unclipped = min(p.chroma[0], p.chroma[1]) / math.Sqrt(max(calm[0].surviving, 0.3))
-	p.unevenness = unevenness(blocks[nodes[blotchNode].scale])
+	p.unevenChroma = unevenness(blocks[nodes[blotchNode].scale], func(b *block) float64 { return b.chroma[nodes[blotchNode].band] })
+	p.unevenGrain = unevenness(blocks[0], func(b *block) float64 { return (b.intensity[2] + b.intensity[3]) / 2 })
 	return p, nil
 }
 
@@ -148,10 +149,10 @@ func smoothed(values, counts []float64, start float64) []float64 {
 	return result
 }
 
-// unevenness is how far the typical block's blotchiness is above the calm ones'.
+// unevenness is how far the typical block's amplitude is above the calm ones'.
 // Noise is the same everywhere, and texture is not.
-func unevenness(blocks []block) float64 {
-	energy := func(b *block) float64 { return roundingVariance + b.chroma[nodes[blotchNode].band] }
+func unevenness(blocks []block, of func(*block) float64) float64 {
+	energy := func(b *block) float64 { return roundingVariance + of(b) }
 	if len(blocks) == 0 {
 		return 1
 	}

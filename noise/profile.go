@@ -19,28 +19,29 @@ const blotchNode = 3
 var (
 	whiteFrom, whiteTo         = 1.3, 2.2
 	blotchFrom, blotchTo       = 1.5, 4.0
+	grainFrom, grainTo         = 1.35, 1.6
 	evenUpTo                   = 2.2
 	unevenPower                = 1.5
 	noisyRatio                 = 5.0
 	growthPower                = 0.7
 	maxGrowth                  = 2.2
 	slowing                    = 0.45
-	leak                       = 1.4
+	leak                       = 1.05
 	leakFloor                  = 0.12
 	blotchBoost                = 1.2
-	intensityBoost             = 1.0
-	rise1, rise2, rise3, rise4 = 3.0, 2.0, 1.8, 1.3
+	intensityBoost             = 1.2
+	rise1, rise2, rise3, rise4 = 3.0, 2.2, 1.5, 1.3
 )
 
 type spectrum [len(nodes)]float64
 
 // Profile describes an image's noise. The zero value means that there is none.
 type Profile struct {
-	intensity, chroma spectrum // amplitudes, as measured
-	curve             kernel.Curve
-	unevenness        float64
-	strength          float64
-	unclipped         float64 // the white noise before the range cut it short
+	intensity, chroma         spectrum // amplitudes, as measured
+	curve                     kernel.Curve
+	unevenChroma, unevenGrain float64 // see unevenness
+	strength                  float64
+	unclipped                 float64 // the white noise before the range cut it short
 }
 
 // Scaled returns the profile of noise that is factor times as strong.
@@ -91,7 +92,7 @@ func (p Profile) chromaNoise() spectrum {
 	blotches := max(excess(blotchNode), excess(blotchNode+1)/maxGrowth)
 	whiteTrust := ramp(p.strength*white, whiteFrom, whiteTo)
 	// Colour texture is patchy, and rides on much stronger texture in intensity.
-	doubt := math.Pow(max(p.unevenness/evenUpTo, 1), unevenPower) * max(p.intensity[blotchNode]/(s[blotchNode]+1e-6)/noisyRatio, 1)
+	doubt := math.Pow(max(p.unevenChroma/evenUpTo, 1), unevenPower) * max(p.intensity[blotchNode]/(s[blotchNode]+1e-6)/noisyRatio, 1)
 	blotchTrust := blotchBoost * ramp(p.strength*blotches/doubt, blotchFrom, blotchTo)
 	var kept spectrum
 	for i := range s {
@@ -111,10 +112,13 @@ func (p Profile) intensityNoise() spectrum {
 	s, chroma := p.intensity, p.chroma.levelled(p.intensity)
 	white := min(chroma[0], chroma[1])
 	blotchiness := 1 - square(white+1e-6)/square(max(chroma[blotchNode], white)+1e-6)
-	if s[0] < 1.25*white {
-		// The channels' noise is independent, and chroma measures it with less texture.
-		s[0] = min(s[0], white)
+	// Noise that is independent in R, G and B shows in chroma too, with less texture.
+	// What intensity has beyond that is grain only if it is strong and even.
+	texture := 1.0
+	if s[0] > 1.25*white {
+		texture = ramp(white, whiteFrom, whiteTo) * ramp(p.unevenGrain, grainFrom, grainTo) * (1 - square(blotchiness))
 	}
+	s[0] -= texture * max(s[0]-white, 0)
 	for i := 1; i < len(s); i++ {
 		limit := 1 + blotchiness*blotchiness*([...]float64{0, rise1, rise2, rise3, rise4, 1.1}[i]-1)
 		s[i] = max(min(s[i], s[i-1]*limit), s[i-1])
