@@ -5,7 +5,7 @@ import (
 	"chromadenoise/internal/kernel"
 )
 
-var (
+const (
 	// clearSpot is the squared second difference, in units of the noise's variance,
 	// at which a coarse level hands on half of its correction.
 	clearSpot = 50.0
@@ -41,7 +41,7 @@ func (r *coarseResult) keep(row *finishedRow, l *level) {
 	u, v := row.clean.Channel(1, 0, n), row.clean.Channel(2, 0, n)
 	cleanU, cleanV := r.clean.Row(row.y, 0), r.clean.Row(row.y, 1)
 	changeU, changeV := r.correction.Row(row.y, 0), r.correction.Row(row.y, 1)
-	perSpot := 1 / (float32(clearSpot) * l.model.variance)
+	perSpot := 1 / (clearSpot * l.model.variance)
 	for x := range u {
 		fromU, fromV := hereU[x+1], hereV[x+1]
 		bend := func(sumU, sumV float32) float32 { return length2(sumU-2*fromU, sumV-2*fromV) }
@@ -56,7 +56,7 @@ func (r *coarseResult) keep(row *finishedRow, l *level) {
 	if r.grain != nil {
 		change := r.grain.Row(row.y, 0)
 		for x, noisy := range l.pixels.Row(row.y, 0) {
-			change[x] = float32(grainShare) * (row.intensity[x] - noisy)
+			change[x] = grainShare * (row.intensity[x] - noisy)
 		}
 		r.grain.Mirror(row.y)
 	}

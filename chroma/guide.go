@@ -37,7 +37,9 @@ type blockSource struct {
 // tells the flow where the edges are.
 func guideFilter(input *grid.Grid, m *model) blockFilter {
 	return blockFilter{sources: []blockSource{{input, 0}, {input, 1}, {input, 2}}, results: 3, step: m.guideStep, noise: &m.steering.Noise,
-		apply: func(blocks []kernel.Block, trust []float32) { kernel.Shrink(blocks, trust, &m.precision, m.shrinkage) }}
+		apply: func(blocks []kernel.Block, trust []float32) {
+			kernel.Shrink(blocks, trust, &m.precision, guideShrinkage)
+		}}
 }
 
 // grainFilter denoises intensity by a Wiener filter that takes the guide for the truth.

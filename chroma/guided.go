@@ -9,7 +9,7 @@ import (
 )
 
 // defaultSteps settles the guided flow, which starts from the guide.
-var defaultSteps = 12
+const defaultSteps = 12
 
 // denoiseGuided repairs impulses, measures the noise that is left, and flows
 // from coarse to fine. It returns src itself if there is nothing to do.

@@ -59,13 +59,16 @@ func TestSmallThingsKeepTheirSaturation(t *testing.T) {
 		return colour{110, 115, 105}
 	})
 	for _, sigma := range []float64{10, 15} {
-		out := cleaned(t, disturbed(t, clean, noise.Gaussian, sigma))
+		// On twenty pixels, one draw of the noise can itself take 7% of the saturation.
 		var got, want [36]float64
-		for i := range clean.Width * clean.Height {
-			x, y := i%clean.Width, i/clean.Width
-			if index, inside := thing(x, y); inside {
-				got[index] += chromaSize(pixel(out, x, y))
-				want[index] += chromaSize(pixel(clean, x, y))
+		for seed := range uint64(4) {
+			out := cleaned(t, disturbedBy(t, clean, noise.Gaussian, sigma, seed))
+			for i := range clean.Width * clean.Height {
+				x, y := i%clean.Width, i/clean.Width
+				if index, inside := thing(x, y); inside {
+					got[index] += chromaSize(pixel(out, x, y))
+					want[index] += chromaSize(pixel(clean, x, y))
+				}
 			}
 		}
 		for index := range got {

@@ -2,9 +2,11 @@ package chroma
 
 import "math"
 
-var (
+const (
+	// strayMargin is how much further than its neighbours' own range a hot or dead pixel lies from them.
 	strayMargin = 40.0
-	fitRidge    = 300.0
+	// fitRidge keeps predict near the plain mean where the neighbours are flat.
+	fitRidge = 300.0
 )
 
 // rebuildLengths estimates |I| for the impulses that lost it. A file cannot store
@@ -15,11 +17,11 @@ func (b *repairBand) rebuildLengths(clip float32) {
 	var floors []float32
 	for _, h := range b.holes {
 		switch low, high := b.rangeAround(h.at); {
-		case b.lengths[h.at] > high+(high-low)+float32(strayMargin):
+		case b.lengths[h.at] > high+(high-low)+strayMargin:
 			lost, floors = append(lost, h.at), append(floors, 0)
 		case h.brightest > clip:
 			lost, floors = append(lost, h.at), append(floors, b.lengths[h.at])
-		case b.lengths[h.at] < low-(high-low)-float32(strayMargin):
+		case b.lengths[h.at] < low-(high-low)-strayMargin:
 			lost, floors = append(lost, h.at), append(floors, 0)
 		}
 	}
@@ -94,7 +96,7 @@ func (b *repairBand) predict(at int) float32 {
 		}
 	}
 	length, features := b.features(at)
-	for i, weight := range solve(&normal, float32(fitRidge)) {
+	for i, weight := range solve(&normal, fitRidge) {
 		length += weight * features[i]
 	}
 	return length

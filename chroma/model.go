@@ -7,28 +7,30 @@ import (
 	"chromadenoise/noise"
 )
 
-var (
+// The constants of the guided flow. They were tuned on one half of a set of photos
+// and checked on the other. kernel.Steering says what each of the first five does.
+const (
 	pedestal      = 675.0
-	shrinkOwn     = 0.12
-	shrinkNear    = 0.03
-	chromaOwn     = 0.055
-	chromaNear    = 0.014
-	chromaShared  = 0.9
-	ridge         = 2.0
-	coarseCaution = 1.5
 	intensityEdge = 1.0
 	chromaEdge    = 12.0
 	detail        = 0.06
 	faith         = 0.45
-	fineLambda    = 2.0
-	coarseLambda  = 0.85
-	smoothing     = 0.08
-	equalGradient = 0.3
-	coarseWiener  = 2.0
-	wienerGain    = 0.75
-	flowBand      = 3.0
-	detailBand    = 1.3
+
+	// fineLambda and coarseLambda are the weight of the energy against the pull,
+	// in units of the noise, at the finest level and at the others.
+	fineLambda, coarseLambda = 2.0, 0.85
+	// smoothing and equalGradient are pharmonic.Guide's Smoothing and Scale, in units of the noise.
+	smoothing, equalGradient = 0.08, 0.3
+	// coarseCaution multiplies the variance that the guide assumes at coarse levels.
+	coarseCaution = 1.5
+	// fineWiener and coarseWiener divide the variance that the grain filter assumes.
+	fineWiener, coarseWiener = 0.75, 2.0
+	// flowBand and detailBand are the frequencies, in half cycles across a block,
+	// whose noise the flow and the test for detail go by.
+	flowBand, detailBand = 3.0, 1.3
 )
+
+var guideShrinkage = kernel.Shrinkage{Own: 0.12, Nearby: 0.03, ChromaOwn: 0.055, ChromaNearby: 0.014, Shared: 0.9, Ridge: 2}
 
 const (
 	// faintestNoise is the least that is worth a flow. It also keeps divisions finite.
@@ -40,7 +42,6 @@ const (
 // model holds what the kernels need to know of the noise at one level of the pyramid.
 type model struct {
 	precision kernel.Precision
-	shrinkage kernel.Shrinkage
 	steering  kernel.Steering
 	// grain is the precision for Options.Luma.
 	grain kernel.Precision
@@ -59,12 +60,11 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 		intensity, chroma = profile.Density(radius / 16 / shrunk)
 		return min(max(intensity/shrunk, faintestNoise), strongestNoise), min(max(chroma/shrunk, faintestNoise), strongestNoise)
 	}
-	caution, lambda, wienerGain := 1.0, fineLambda, wienerGain
+	caution, lambda, wienerGain := 1.0, fineLambda, fineWiener
 	if level > 0 {
 		caution, lambda, wienerGain = coarseCaution, coarseLambda, coarseWiener
 	}
-	m := &model{shrinkage: kernel.Shrinkage{Own: float32(shrinkOwn), Nearby: float32(shrinkNear), ChromaOwn: float32(chromaOwn),
-		ChromaNearby: float32(chromaNear), Shared: float32(chromaShared), Ridge: float32(ridge)}}
+	m := new(model)
 	// The flow forgives a rough guide, but the grain filter takes it for the truth.
 	if m.guideStep = 4; opts.Luma > 0 && level == 0 {
 		m.guideStep = 2
@@ -80,12 +80,12 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 	_, broad := density(detailBand)
 	m.variance, m.angle = float32(sigma*sigma), float32(sigma/(pedestal+kernel.White/2))
 	m.steering = kernel.Steering{
-		Pedestal:      float32(pedestal),
+		Pedestal:      pedestal,
 		IntensityEdge: float32(intensityEdge / intensityVariance),
 		ChromaEdge:    float32(chromaEdge / (sigma * sigma)),
 		Detail:        float32(detail / (broad * broad)),
-		Faith:         float32(faith),
-		Stiffness:     float32(equalGradient) * m.angle / float32(lambda*sigma),
+		Faith:         faith,
+		Stiffness:     equalGradient * m.angle / float32(lambda*sigma),
 	}
 	for knot := range m.steering.Noise {
 		m.steering.Noise[knot] = float32(profile.Gain(255 * float64(knot) / float64(len(m.steering.Noise)-1)))

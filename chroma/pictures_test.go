@@ -62,7 +62,12 @@ func photo(t testing.TB) *raster.Image { return crop(sample(t, "coffee.png"), 20
 
 func disturbed(t testing.TB, m *raster.Image, kind noise.Kind, amount float64) *raster.Image {
 	t.Helper()
-	out, _, err := noise.Add(t.Context(), m, kind, amount, 1)
+	return disturbedBy(t, m, kind, amount, 1)
+}
+
+func disturbedBy(t testing.TB, m *raster.Image, kind noise.Kind, amount float64, seed uint64) *raster.Image {
+	t.Helper()
+	out, _, err := noise.Add(t.Context(), m, kind, amount, seed)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -13,11 +13,15 @@ import (
 	"chromadenoise/sphere"
 )
 
-var (
+const (
+	// repairPedestal is so high that a direction stands for a colour difference, not a ratio.
 	repairPedestal = 1000.0
+	// repairLikeness is the step in intensity that halves a neighbour's weight.
 	repairLikeness = 25.0
+	// repairDiagonal is the weight of a corner neighbour beside one at a side.
 	repairDiagonal = 0.1
-	repairSmooth   = 0.015
+	// repairSmooth is the turn, in radians, below which every p acts like 2.
+	repairSmooth = 0.015
 )
 
 const (
@@ -86,7 +90,7 @@ func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, top, botto
 	b.stride, b.holes = img.Width+2*repairMargin, b.holes[:0]
 	size := b.stride * (bottom - top + 2*repairMargin)
 	b.directions, b.lengths, b.known = zeroed(b.directions, size), zeroed(b.lengths, size), zeroed(b.known, size)
-	row, lift := grid.New(img.Width, 1, 3), float32(repairPedestal)
+	row := grid.New(img.Width, 1, 3)
 	red, green, blue := row.Row(0, 0), row.Row(0, 1), row.Row(0, 2)
 	for y := top; y < bottom; y++ {
 		row.ReadRGB(0, img, y)
@@ -96,7 +100,7 @@ func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, top, botto
 			if impulse {
 				b.holes = append(b.holes, hole{at, max(red[x], green[x], blue[x])})
 			} else {
-				b.directions[at] = sphere.Project(sphere.Vector{red[x] + lift, green[x] + lift, blue[x] + lift})
+				b.directions[at] = sphere.Project(sphere.Vector{red[x] + repairPedestal, green[x] + repairPedestal, blue[x] + repairPedestal})
 			}
 		}
 	}
@@ -120,21 +124,20 @@ func (b *repairBand) neighbours() (offsets [8]int) {
 // intensity conduct best. The first step, from nothing, is isotropic.
 func (b *repairBand) flow(p float64) {
 	offsets, next := b.neighbours(), make([]sphere.Vector, len(b.holes))
-	smoothing2 := float32(repairSmooth * repairSmooth)
 	for range repairSteps {
 		for i, h := range b.holes {
 			var sum sphere.Vector
 			u := b.directions[h.at]
 			for k, offset := range offsets {
 				v := b.directions[h.at+offset]
-				step := (b.lengths[h.at+offset] - b.lengths[h.at]) / float32(repairLikeness)
+				step := (b.lengths[h.at+offset] - b.lengths[h.at]) / repairLikeness
 				w := 1 / (1 + step*step)
 				if k%2 == 0 {
-					w *= float32(repairDiagonal)
+					w *= repairDiagonal
 				}
 				if u != (sphere.Vector{}) && v != (sphere.Vector{}) {
 					dx, dy, dz := v[0]-u[0], v[1]-u[1], v[2]-u[2]
-					w *= energyWeight(1+(dx*dx+dy*dy+dz*dz)/smoothing2, p)
+					w *= energyWeight(1+(dx*dx+dy*dy+dz*dz)/(repairSmooth*repairSmooth), p)
 				}
 				sum = sphere.Vector{sum[0] + w*v[0], sum[1] + w*v[1], sum[2] + w*v[2]}
 			}

@@ -139,7 +139,7 @@ func (s *slab) flow(ctx context.Context, done progress) error {
 	}
 	_, err = pharmonic.Flow(ctx, (*sphere.Field)(&s.direction), pharmonic.Settings{
 		P: s.opts.P, Steps: s.opts.Steps, Threads: s.opts.Threads, Scratch: (*sphere.Field)(&s.input), Progress: done,
-		Guide: &pharmonic.Guide{Terms: (*pharmonic.Terms)(&s.terms), Scale: float32(equalGradient) * m.angle, Smoothing: float32(smoothing) * m.angle},
+		Guide: &pharmonic.Guide{Terms: (*pharmonic.Terms)(&s.terms), Scale: equalGradient * m.angle, Smoothing: smoothing * m.angle},
 	})
 	return err
 }

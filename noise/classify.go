@@ -13,14 +13,15 @@ import (
 	"chromadenoise/sphere"
 )
 
-var (
-	likeness     = 50.0
-	spreadFactor = 0.45
-	spreadFloor  = 0.3
-	eagerness    = 1.0
+const (
+	// likeness is the step in intensity that halves a neighbour's weight.
+	likeness = 50.0
+	// nearestShare is the part of a surprise that one agreeing neighbour removes.
 	nearestShare = 0.8
-	tailWeight   = 4.0
-	maxRounds    = 4.0
+	// The spread of the scene's surprises is spreadFactor times that of the pixels
+	// around, plus spreadFloor. tailWeight is their degrees of freedom.
+	spreadFactor, spreadFloor, tailWeight = 0.45, 0.3, 4.0
+	maxRounds                             = 4
 )
 
 // impulseModel says how often impulses strike, and what colours they have: pure
@@ -73,7 +74,7 @@ func classify(ctx context.Context, img *raster.Image, marks []bool, model *impul
 	const bandRows = 64
 	next := make([]bool, len(marks))
 	judges := parallel.NewScratch(threads, func() *judge { return newJudge(img, bandRows) })
-	for round := range int(maxRounds) {
+	for round := range maxRounds {
 		var marked, changed atomic.Int64
 		err := parallel.Bands(ctx, threads, img.Height, bandRows, func(worker, top, bottom int) {
 			j := judges.Of(worker)
@@ -141,19 +142,19 @@ func (j *judge) load(marks []bool, top, bottom int, model *impulseModel, first b
 		length, off, scale := j.facts.Row(y, factLength), j.facts.Row(y, factOff), j.facts.Row(y, factScale)
 		for x, marked := range marks[from*j.img.Width:][:len(r)] {
 			length[x], off[x], trust[x] = sphere.Vector{r[x], g[x], b[x]}.Length(), offPrimary(r[x], g[x], b[x]), 1
-			scale[x] = length[x] + float32(impulsePedestal)
+			scale[x] = length[x] + impulsePedestal
 			if marked || off[x] < suspect {
 				trust[x] = 1e-4
 			}
 		}
 		row := j.directions.Span(0, y)
 		kernel.Opponent(row, j.directions.Padded())
-		kernel.Normalise(row, row, j.directions.Padded(), impulseLift())
+		kernel.Normalise(row, row, j.directions.Padded(), impulseLift)
 	}
 }
 
 // findSurprise predicts each direction from trusted neighbours of like intensity.
-// A single neighbour that agrees halves the doubt, so that fine detail passes.
+// A single neighbour that agrees removes most of the doubt, so that fine detail passes.
 func (j *judge) findSurprise() {
 	width, perLength := j.img.Width, float32(1/likeness)
 	for y := 1; y < j.rows-1; y++ {
@@ -175,7 +176,7 @@ func (j *judge) findSurprise() {
 				nearest = min(nearest, du*du+dv*dv+4*(1-trust[row][at]))
 			}
 			fromMean := (sumU*sumU + sumV*sumV) / (total * total)
-			surprise[x] = scale[x] * root(float32(1-nearestShare)*root(fromMean)*root(fromMean)+float32(nearestShare)*min(nearest, fromMean))
+			surprise[x] = scale[x] * root((1-nearestShare)*fromMean+nearestShare*min(nearest, fromMean))
 			vote[x] = trust[1][x+1] * root(surprise[x])
 		}
 	}
@@ -184,7 +185,7 @@ func (j *judge) findSurprise() {
 // decide marks the band's pixels. The scene's surprises follow Student's t, with
 // a spread taken from the trusted pixels of the 5×5 square.
 func (j *judge) decide(marks []bool, model *impulseModel) (marked, changed int64) {
-	width, odds := j.img.Width, float32(eagerness*model.rate/(1-model.rate))
+	width, odds := j.img.Width, float32(model.rate/(1-model.rate))
 	for y := judgeRim; y < j.rows-judgeRim; y++ {
 		votes, voters := j.votes[2:width+2], j.voters[2:width+2]
 		clear(votes)
@@ -202,8 +203,8 @@ func (j *judge) decide(marks []bool, model *impulseModel) (marked, changed int64
 		for x := range row {
 			a, b := j.votes[x:x+5], j.voters[x:x+5]
 			typical := (a[0] + a[1] + a[2] + a[3] + a[4] - vote[x]) / (b[0] + b[1] + b[2] + b[3] + b[4] - trust[x] + 1e-6)
-			spread := float32(spreadFactor)*typical*typical + float32(spreadFloor)
-			t := 1 + surprise[x]*surprise[x]/(float32(tailWeight)*spread*spread)
+			spread := spreadFactor*typical*typical + spreadFloor
+			t := 1 + surprise[x]*surprise[x]/(tailWeight*spread*spread)
 			row[x] = t > 1.25 && odds*model.density(off[x], length[x])*2*math.Pi*spread*spread*t*t*t > 1
 			if row[x] {
 				marked++

@@ -33,7 +33,8 @@ func (m Impulses) Row(y int) []bool {
 // which tells how far below white a clipped one may lie.
 func (m Impulses) Jitter() float64 { return m.jitter }
 
-var denseRate = 0.0008
+// denseRate is the share of plain impulses from which every pixel is weighed.
+const denseRate = 0.0008
 
 // FindImpulses finds pixels whose chromaticity is unlike that of their
 // neighbours. Where the plain cases are rare it reports only those. Where they

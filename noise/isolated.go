@@ -11,12 +11,15 @@ import (
 	"chromadenoise/sphere"
 )
 
-var (
+const (
 	// impulsePedestal keeps the direction of dark pixels from being mostly noise.
 	impulsePedestal = 200.0
-	plainAngle      = 0.1
-	plainRoughness  = 3.0
+	// A plain impulse is plainAngle from its nearest neighbour, in radians, after
+	// allowing for plainRoughness times the squared steps round its ring.
+	plainAngle, plainRoughness = 0.1, 3.0
 )
+
+var impulseLift = kernel.Lift{Pedestal: impulsePedestal}
 
 // impulse is a pixel, by its index in the picture.
 type impulse struct {
@@ -24,8 +27,6 @@ type impulse struct {
 	colour   sphere.Vector
 	maybeInk bool
 }
-
-func impulseLift() kernel.Lift { return kernel.Lift{Pedestal: float32(impulsePedestal)} }
 
 // findPlainImpulses returns the pixels that stand far from all eight neighbours
 // while those agree among themselves.
@@ -36,15 +37,15 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) ([]i
 	err := parallel.Bands(ctx, threads, img.Height, bandRows, func(worker, top, bottom int) {
 		ring := rings.Of(worker)
 		row := func(y int) kernel.Span { return ring.Span(0, (y+3)%3) }
-		scores, limit := ring.From(0, 3, 0)[:ring.Padded()], float32(plainAngle*plainAngle)
+		scores := ring.From(0, 3, 0)[:ring.Padded()]
 		for y := top - 1; y <= bottom; y++ {
 			readDirections(ring, (y+3)%3, img, reflectPast(y, img.Height))
 			if y <= top {
 				continue
 			}
-			kernel.Isolation(scores, row(y-2), row(y-1), row(y), float32(plainRoughness))
+			kernel.Isolation(scores, row(y-2), row(y-1), row(y), plainRoughness)
 			for x, score := range scores[:img.Width] {
-				if score <= limit {
+				if score <= plainAngle*plainAngle {
 					continue
 				}
 				if verdict := judgeDot(img, x, y-1); verdict != ink {
@@ -65,7 +66,7 @@ func readDirections(dst *grid.Grid, y int, img *raster.Image, from int) {
 	row := dst.Span(0, y)
 	dst.ReadRGB(y, img, from)
 	kernel.Opponent(row, dst.Padded())
-	kernel.Normalise(row, row, dst.Padded(), impulseLift())
+	kernel.Normalise(row, row, dst.Padded(), impulseLift)
 	for c := range 3 {
 		samples := row.Channel(c, -1, img.Width+2)
 		samples[0], samples[img.Width+1] = samples[1+reflectPast(-1, img.Width)], samples[1+reflectPast(img.Width, img.Width)]

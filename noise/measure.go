@@ -10,13 +10,17 @@ import (
 	"chromadenoise/internal/raster"
 )
 
-var (
-	calmQuantile  = 0.08
-	calmRange     = 1.5
+const (
+	// A block is calm up to calmRange times the roughness at calmQuantile.
+	calmQuantile, calmRange = 0.08, 1.5
+	// intensityVote is the weight of intensity in roughness, beside chroma's 1.
 	intensityVote = 0.4
-	maxClipped    = 0.15
-	blotchRange   = 2.0
-	curveStiff    = 12.0
+	// maxClipped is the share of a block's samples that may lie at black or white.
+	maxClipped = 0.15
+	// blotchRange is the factor by which blotches may differ with brightness.
+	blotchRange = 2.0
+	// curveStiff is how many blocks it takes for a knot to outweigh a neighbour.
+	curveStiff = 12.0
 )
 
 // roundingVariance is what rounding to 8 bits adds. It keeps ratios finite.

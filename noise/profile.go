@@ -16,22 +16,30 @@ var nodes = [...]struct {
 // blotchNode is the first node at which a camera's colour noise shows in full.
 const blotchNode = 3
 
-var (
-	whiteFrom, whiteTo         = 1.3, 2.2
-	blotchFrom, blotchTo       = 1.5, 4.0
-	grainFrom, grainTo         = 1.35, 1.6
-	evenUpTo                   = 2.2
-	unevenPower                = 1.5
-	noisyRatio                 = 5.0
-	growthPower                = 0.7
-	maxGrowth                  = 2.2
-	slowing                    = 0.45
-	leak                       = 1.05
-	leakFloor                  = 0.12
-	blotchBoost                = 1.2
-	intensityBoost             = 1.2
-	rise1, rise2, rise3, rise4 = 3.0, 2.2, 1.5, 1.3
+// What counts as noise. Trust rises from 0 at each From to 1 at its To.
+const (
+	whiteFrom, whiteTo   = 1.3, 2.2 // the amplitude of white chroma noise
+	blotchFrom, blotchTo = 1.5, 4.0 // that of blotches
+	// Between these values of unevenness, fine intensity turns from grain to texture.
+	grainFrom, grainTo = 1.35, 1.6
+	// Blotches are doubted by unevenPower of their unevenness beyond evenUpTo,
+	// and where intensity is more than noisyRatio times as strong.
+	evenUpTo, unevenPower, noisyRatio = 2.2, 1.5, 5.0
 )
+
+// How noise may vary with frequency.
+const (
+	// From one node to the next coarser, chroma may grow by growthPower of its last
+	// measured growth, at most maxGrowth, and by slowing of that each further time.
+	growthPower, maxGrowth, slowing = 0.7, 2.2, 0.45
+	// Blotches reach finer nodes as frequency^−leak, and by at least leakFloor.
+	leak, leakFloor = 1.05, 0.12
+	// Calm blocks understate a camera's noise by about this much.
+	blotchBoost, intensityBoost = 1.2, 1.2
+)
+
+// intensityRise is the most that blotchy intensity noise grows from the node before.
+var intensityRise = spectrum{1, 3, 2.2, 1.5, 1.3, 1.1}
 
 type spectrum [len(nodes)]float64
 
@@ -120,7 +128,7 @@ func (p Profile) intensityNoise() spectrum {
 	}
 	s[0] -= texture * max(s[0]-white, 0)
 	for i := 1; i < len(s); i++ {
-		limit := 1 + blotchiness*blotchiness*([...]float64{0, rise1, rise2, rise3, rise4, 1.1}[i]-1)
+		limit := 1 + blotchiness*blotchiness*(intensityRise[i]-1)
 		s[i] = max(min(s[i], s[i-1]*limit), s[i-1])
 	}
 	for i := range s {
