@@ -12,7 +12,7 @@ import (
 const (
 	pedestal      = 675.0
 	intensityEdge = 1.0
-	chromaEdge    = 12.0
+	chromaEdge    = 7.0
 	detail        = 0.06
 	faith         = 0.45
 
