@@ -25,8 +25,6 @@ type Guide struct {
 // edge, and then c·a.
 type Terms grid.Grid
 
-const pullChannel = 2
-
 // NewTerms returns terms that are zero everywhere.
 func NewTerms(width, height int) *Terms { return (*Terms)(grid.New(width, height, 5)) }
 
@@ -46,13 +44,4 @@ func (g *Guide) validate(field *grid.Grid) error {
 		return errors.New("pharmonic: the guide's Scale and Smoothing must be positive")
 	}
 	return nil
-}
-
-// wall closes the edges that lead out of the grid.
-func wall(terms *grid.Grid) {
-	for y := range terms.Height() {
-		terms.From(-1, y, 0)[0] = 0
-		terms.Row(y, 0)[terms.Width()-1] = 0
-	}
-	clear(terms.Row(terms.Height()-1, 1))
 }

@@ -58,10 +58,10 @@ func (g *Grid) Span(x, y int) kernel.Span {
 func (g *Grid) Clamped(y int) kernel.Span { return g.Span(0, min(max(y, 0), g.height-1)) }
 
 // Row returns the Width samples of channel c in row y.
-func (g *Grid) Row(y, c int) []float32 { return g.Span(0, y).Channel(c, 0, g.width) }
+func (g *Grid) Row(y, c int) []float32 { return g.From(0, y, c)[:g.width:g.width] }
 
 // From returns every sample from channel c of pixel (x, y) on.
-func (g *Grid) From(x, y, c int) []float32 { return g.pix[g.Span(x, y).From(c).At:] }
+func (g *Grid) From(x, y, c int) []float32 { return g.pix[(y*g.channels+c)*g.pitch+Margin+x:] }
 
 // Rows returns a grid that shares rows top to bottom−1 with g.
 func (g *Grid) Rows(top, bottom int) *Grid {

@@ -29,3 +29,12 @@ func shared(pitch int, others ...int) int {
 	}
 	return pitch
 }
+
+// checkRows checks that three channels at each place from first to last, and a
+// pixel on each side of them, lie inside Pix.
+func (f *Flow) checkRows(first, last int) {
+	if f.N <= 0 || f.N%FlowLanes != 0 || f.Pitch < 0 {
+		panic("kernel: a row must be whole vectors")
+	}
+	_, _ = f.Pix[first-1], f.Pix[last+2*f.Pitch+f.N]
+}

@@ -2,9 +2,17 @@
 
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"cmp"
 
-var vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	"golang.org/x/sys/cpu"
+)
+
+var (
+	vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	// wide is for the flow alone. The other kernels wait on memory, or work on blocks eight wide.
+	wide = cpu.X86.HasAVX512F
+)
 
 // Contact runs [contact].
 func Contact(dst, here, below Span, n int) {
@@ -12,37 +20,37 @@ func Contact(dst, here, below Span, n int) {
 		contact(dst, here, below, n)
 		return
 	}
-	contactAVX2(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), dst.Pitch, shared(here.Pitch, below.Pitch))
+	contactAVX2(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), shared(here.Pitch, below.Pitch, dst.Pitch))
 }
 
-// Weights runs [weights].
-func Weights(dst, here, below, metric Span, n int, e Energy) {
+// Advance runs [advance].
+func Advance(f *Flow, r FlowRows) {
 	if !vectorised {
-		weights(dst, here, below, metric, n, e)
+		advance(f, r)
 		return
 	}
-	run, smoothing2 := powerWeightsAVX2, square(e.Smoothing)
-	if e.Exponent == -1 && e.Delta < 1e-12 {
+	// The cases of the assembly's two choices.
+	const inverseWeights, powerWeights, noWeights = 0, 1, 2
+	e := &f.Energy
+	energy, smoothing2, edges := powerWeights, square(e.Smoothing), f.Work
+	switch {
+	case e.Exponent == 0:
+		energy, edges = noWeights, r.Terms
+	case e.Exponent == -1 && e.Delta < 1e-12:
 		// So small a Delta matters only where J is zero, so it can go under the root.
-		run, smoothing2 = weightsAVX2, smoothing2+square(e.Delta)
+		energy, smoothing2 = inverseWeights, smoothing2+square(e.Delta)
 	}
-	run(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), metric.address(2, n, 0),
-		dst.Pitch, shared(here.Pitch, below.Pitch), metric.Pitch, smoothing2, e.Delta, e.Scale, e.Exponent)
-}
-
-// Step runs [step]. A zero pull means none.
-func Step(dst, above, here, below, weights, weightsAbove, pull Span, n int, b Blend) {
-	if !vectorised {
-		step(dst, above, here, below, weights, weightsAbove, pull, n, b)
-		return
+	pulled, pull := 0, r.Terms
+	if f.Pulled {
+		pulled, pull = 1, r.Terms+2*f.Pitch
 	}
-	run, pulling := stepAVX2, (*float32)(nil)
-	if pull.Pix != nil {
-		run, pulling = pulledStepAVX2, pull.address(3, n, 0)
+	f.checkRows(min(r.Above, r.Here, r.Below, r.Terms, r.North, edges), max(r.Above, r.Here, r.Below, pull, r.North, edges))
+	run, pix := advanceAVX2, f.Pix
+	if wide {
+		run = advanceAVX512
 	}
-	run(n, dst.address(3, n, 0), above.address(3, n, 0), here.address(3, n, 1), below.address(3, n, 0),
-		&weights.Channel(0, -1, n+1)[0], weights.From(1).address(1, n, 0), weightsAbove.From(1).address(1, n, 0), pulling,
-		dst.Pitch, shared(here.Pitch, above.Pitch, below.Pitch), pull.Pitch, b.Own, b.Inertia)
+	run(f.N, &pix[r.Above], &pix[r.Here], &pix[r.Below], &pix[r.Terms], &pix[pull], &pix[edges], &pix[r.North], cmp.Or(r.Soon, &pix[r.Here]),
+		f.Pitch, energy, pulled, smoothing2, e.Delta, e.Scale, e.Exponent, f.Blend.Own, f.Blend.Inertia)
 }
 
 // Unpack runs [unpack] on any number of pixels.

@@ -7,8 +7,7 @@ var vectorised = false
 // Without assembly, each kernel is its plain Go twin.
 var (
 	Contact    = contact
-	Weights    = weights
-	Step       = step
+	Advance    = advance
 	Unpack     = unpack
 	Pack       = pack
 	Opponent   = opponent

@@ -12,8 +12,54 @@ const (
 	MaxWeight = 1e17
 )
 
-// Blend sets the weight of a pixel's own value in Step: Own·Σw + Inertia.
+// Blend sets the weight of a pixel's own value in a step: Own·Σw + Inertia.
 type Blend struct{ Own, Inertia float32 }
+
+// FlowLanes is the number of pixels in the widest vector that Advance may use.
+const FlowLanes = 16
+
+// Flow describes the steps that Advance takes, and the memory that it works in.
+type Flow struct {
+	Energy Energy
+	Blend  Blend
+	Pulled bool
+	// Pix holds every row, with channels Pitch apart and N pixels long. N is a
+	// positive multiple of FlowLanes.
+	Pix      []float32
+	Pitch, N int
+	// Work is the place in Pix of two channels of scratch, with a zero to their left.
+	Work int
+}
+
+// FlowRows are the places in Flow.Pix of the rows for one step.
+type FlowRows struct {
+	// The new value of Here replaces Above, which no later row needs.
+	Above, Here, Below int
+	// Terms has the conductances of each pixel's right and lower edge, with a
+	// zero to their left, and then the three channels of the pull if there is one.
+	Terms int
+	// North has the weights of the upper edges, and receives those of the lower.
+	North int
+	// Soon starts N samples elsewhere that are wanted soon. Fetching them behind the
+	// arithmetic hides the wait for memory. They are not read, and it may be nil.
+	Soon *float32
+}
+
+func (f *Flow) span(at int) Span { return Span{f.Pix, at, f.Pitch} }
+
+// advance takes one step of the flow on one row.
+func advance(f *Flow, r FlowRows) {
+	here, below, terms := f.span(r.Here), f.span(r.Below), f.span(r.Terms)
+	edges, pull := terms, Span{}
+	if f.Energy.Exponent != 0 {
+		edges = f.span(f.Work)
+		weights(edges, here, below, terms, f.N, f.Energy)
+	}
+	if f.Pulled {
+		pull = terms.From(2)
+	}
+	step(f.span(r.Above), here, below, edges, pull, f.span(r.North).Channel(0, 0, f.N), f.Blend)
+}
 
 // contact writes 1 for each edge between two unit vectors, and 0 if either is zero.
 func contact(dst, here, below Span, n int) {
@@ -54,21 +100,23 @@ func weights(dst, here, below, metric Span, n int, e Energy) {
 
 // step diffuses and projects: u ← cp(pull + Σ wⱼuⱼ + (Own·Σw + Inertia)·u).
 // The projection makes dividing by the total weight needless.
-func step(dst, above, here, below, weights, weightsAbove, pull Span, n int, b Blend) {
-	west, east := weights.Channel(0, -1, n), weights.Channel(0, 0, n)
-	north, south := weightsAbove.Channel(1, 0, n), weights.Channel(1, 0, n)
+func step(above, here, below, edges, pull Span, north []float32, b Blend) {
+	n := len(north)
+	west, east, south := edges.Channel(0, -1, n), edges.Channel(0, 0, n), edges.Channel(1, 0, n)
 	for c := range 3 {
-		sum, u := dst.Channel(c, 0, n), here.Channel(c, -1, n+2)
-		up, down := above.Channel(c, 0, n), below.Channel(c, 0, n)
-		if clear(sum); pull.Pix != nil {
-			copy(sum, pull.Channel(c, 0, n))
-		}
-		for i := range sum {
+		sum, u, down := above.Channel(c, 0, n), here.Channel(c, -1, n+2), below.Channel(c, 0, n)
+		for i, up := range sum {
 			centre := b.Inertia + b.Own*(east[i]+west[i]+south[i]+north[i])
-			sum[i] += east[i]*u[i+2] + west[i]*u[i] + south[i]*down[i] + north[i]*up[i] + centre*u[i+1]
+			sum[i] = east[i]*u[i+2] + west[i]*u[i] + south[i]*down[i] + north[i]*up + centre*u[i+1]
+		}
+		if pull.Pix != nil {
+			for i, v := range pull.Channel(c, 0, n) {
+				sum[i] += v
+			}
 		}
 	}
-	x, y, z := dst.triple(0, n)
+	copy(north, south)
+	x, y, z := above.triple(0, n)
 	for i := range x {
 		ux, uy, uz := unit(x[i], y[i], z[i])
 		x[i], y[i], z[i] = flush(ux), flush(uy), flush(uz)

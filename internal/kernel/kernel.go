@@ -1,11 +1,11 @@
 // Package kernel holds the inner loops of the denoiser. Each exported function
-// checks its bounds and then runs AVX2 assembly where the processor has it, or
+// checks its bounds and then runs vector assembly where the processor has it, or
 // else its plain Go twin, which defines the result.
 //
 // Unless a function says otherwise, n counts pixels and is a positive multiple of Lanes.
 package kernel
 
-//go:generate go run -C gen . -pkg kernel -out ../avx2_amd64.s -stubs ../avx2_amd64.go
+//go:generate go run -C gen . -pkg kernel -out ../vector_amd64.s -stubs ../vector_amd64.go
 
 import "math"
 

@@ -9,19 +9,33 @@ import (
 
 func flowKernels() {
 	contact()
-	weights("weights", roughInverseRoot, func(inverse value) value { return mul(inverse, scalar("scale")) })
-	weights("powerWeights", func(size2 value) value {
-		return log2(div(add(sqrt(size2), scalar("delta")), scalar("scale")))
-	}, func(logarithm value) value {
-		return clamp(exp2(mul(logarithm, scalar("exponent"))), constant(1e-12), constant(1e17))
+	for _, lanes = range []int{16, 8} {
+		advance()
+	}
+}
+
+// advance runs the loops of weights and step in one call, since changing the
+// processor's treatment of denormals takes as long as several vectors.
+func advance() {
+	begin("advance", "above here below metric pull weights north soon", "pitch energy pulled", "smoothing2 delta scale exponent own inertia")
+	flushing(func() {
+		choose("energy", func() {
+			scale := scalar("scale")
+			weights("inverse", roughInverseRoot, func(inverse value) value { return mul(inverse, scale) })
+		}, func() {
+			weights("power", func(size2 value) value {
+				return log2(div(add(sqrt(size2), scalar("delta")), scalar("scale")))
+			}, func(logarithm value) value {
+				return clamp(exp2(mul(logarithm, scalar("exponent"))), constant(1e-12), constant(1e17))
+			})
+		})
+		choose("pulled", func() { step("free", false) }, func() { step("held", true) })
 	})
-	step("step", false)
-	step("pulledStep", true)
 }
 
 func contact() {
-	f := begin("contact", "dst here below", "dstPitch pitch", "")
-	dst, here, under := f.span("dst", "dstPitch"), f.span("here", "pitch"), f.span("below", "pitch")
+	f := begin("contact", "dst here below", "pitch", "")
+	dst, here, under := f.span("dst", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	half := load(constant(0.5))
 	present := func(x, y, z value) value { return below(half, addSquares(nil, x, y, z)) }
 	f.loopFlushing(8, func() {
@@ -42,9 +56,9 @@ func differences(here, under [3]operand.Mem) (across, down value) {
 }
 
 // weights takes the weight as second(first(|J|²)).
-func weights(name string, first, second func(value) value) {
-	f := begin(name, "dst here below metric", "dstPitch pitch metricPitch", "smoothing2 delta scale exponent")
-	dst, metric := f.span("dst", "dstPitch"), f.span("metric", "metricPitch")
+func weights(label string, first, second func(value) value) {
+	f, smoothing2 := newLoop(), scalar("smoothing2")
+	dst, metric := f.span("weights", "pitch"), f.span("metric", "pitch")
 	here, under := f.span("here", "pitch"), f.span("below", "pitch")
 	fresh, carried := make([]value, 2), make([]value, 2)
 	var w value
@@ -58,10 +72,10 @@ func weights(name string, first, second func(value) value) {
 		}
 	}
 	var gx, gy value
-	f.pipeline(fresh, carried, []func(){channel(0), channel(1), channel(2), func() {}}, []func(){
+	f.pipeline(label, fresh, carried, []func(){channel(0), channel(1), channel(2), func() {}}, []func(){
 		func() {
 			gx, gy = load(behind(metric[0])), load(behind(metric[1]))
-			w = accumulate(accumulate(scalar("smoothing2"), gx, carried[0]), gy, carried[1])
+			w = accumulate(accumulate(load(smoothing2), gx, carried[0]), gy, carried[1])
 		},
 		func() { w = first(w) },
 		func() { w = second(w) },
@@ -74,7 +88,7 @@ func weights(name string, first, second func(value) value) {
 
 // log2 splits x into 2^e·m with m near 1, and sums the series of 2·atanh((m−1)/(m+1)).
 func log2(x value) value {
-	e, shifted, m := build.YMM(), build.YMM(), build.YMM()
+	e, shifted, m := vector(), vector(), vector()
 	build.VPSUBD(constant(math.Sqrt2/2), x, e)
 	build.VPSRAD(operand.U8(23), e, e)
 	build.VPSLLD(operand.U8(23), e, shifted)
@@ -88,7 +102,7 @@ func log2(x value) value {
 // exp2 sums the series for x's fraction and adds its whole part to the exponent bits.
 func exp2(x value) value {
 	x = clamp(x, constant(-100), constant(100))
-	whole, rounded := build.YMM(), build.YMM()
+	whole, rounded := vector(), vector()
 	build.VCVTPS2DQ(x, whole)
 	build.VCVTDQ2PS(whole, rounded)
 	r := polynomial(mul(sub(x, rounded), constant(math.Ln2)), 1, 1, 1.0/2, 1.0/6, 1.0/24, 1.0/120, 1.0/720)
@@ -105,13 +119,14 @@ func project(dst [3]operand.Mem, v [3]value) {
 	}
 }
 
-func step(name string, pulled bool) {
-	f := begin(name, "dst above here below west south north pull", "dstPitch pitch pullPitch", "own inertia")
-	dst, w := f.span("dst", "dstPitch"), [3]operand.Mem{f.row("west"), f.row("south"), f.row("north")}
+func step(label string, pulled bool) {
+	f := newLoop()
+	edges, north, soon := f.span("weights", "pitch"), f.row("north"), f.row("soon")
+	own, inertia, tiny, half := scalar("own"), scalar("inertia"), load(constant(1e-36)), load(constant(0.5))
 	above, here, under := f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	var start [3]value
 	if pulled {
-		for c, channel := range f.span("pull", "pullPitch") {
+		for c, channel := range f.span("pull", "pitch") {
 			start[c] = channel
 		}
 	}
@@ -123,34 +138,35 @@ func step(name string, pulled bool) {
 			fresh[c] = accumulate(fresh[c], weight, neighbour[c].Offset(4*dx))
 		}
 	}
-	neighbour := func(weight operand.Mem, row [3]operand.Mem, dx int) func() {
-		return func() {
-			w := load(weight)
-			gather(w, row, dx)
-			centre = add(centre, w)
-		}
+	neighbour := func(weight operand.Mem, row [3]operand.Mem, dx int) value {
+		w := load(weight)
+		gather(w, row, dx)
+		centre = add(centre, w)
+		return w
 	}
-	f.pipeline(fresh, carried, []func(){
+	f.pipeline(label, fresh, carried, []func(){
 		func() {
+			build.PREFETCHT1(soon)
 			copy(fresh, start[:])
-			centre = load(right(w[0]))
+			centre = load(edges[0])
 			gather(centre, here, 1)
 		},
-		neighbour(w[0], here, -1), neighbour(w[1], under, 0),
+		func() { neighbour(left(edges[0]), here, -1) },
+		func() { neighbour(north, above, 0) },
 		func() {
-			neighbour(w[2], above, 0)()
-			centre = accumulate(scalar("inertia"), centre, scalar("own"))
+			store(north, neighbour(edges[1], under, 0))
+			centre = accumulate(load(inertia), centre, own)
 		},
 		func() { gather(centre, here, 0) },
 	}, []func(){
-		func() { length2 = addSquares(constant(1e-36), carried...) },
+		func() { length2 = addSquares(load(tiny), carried...) },
 		// One step of Newton's method brings the inverse root to full precision.
 		func() { inverse = roughInverseRoot(length2) },
 		func() { correction = deduct(constant(3), mul(length2, inverse), inverse) },
-		func() { inverse = mul(mul(inverse, constant(0.5)), correction) },
+		func() { inverse = mul(mul(inverse, half), correction) },
 		func() {
 			for c, sum := range carried {
-				store(behind(dst[c]), mul(sum, inverse))
+				store(behind(above[c]), mul(sum, inverse))
 			}
 		},
 	})

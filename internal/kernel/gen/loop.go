@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 
 	"github.com/mmcloughlin/avo/attr"
@@ -32,10 +33,13 @@ func begin(name, pointers, integers, scalars string) *function {
 			}
 		}
 	}
-	build.TEXT(name+"AVX2", attr.NOSPLIT, "func("+strings.Join(arguments, ", ")+")")
+	build.TEXT(name+map[int]string{8: "AVX2", 16: "AVX512"}[lanes], attr.NOSPLIT, "func("+strings.Join(arguments, ", ")+")")
 	build.Pragma("noescape")
-	return &function{pitches: map[string]reg.Register{}}
+	return newLoop()
 }
+
+// newLoop starts a further loop in the same kernel, with streams of its own.
+func newLoop() *function { return &function{pitches: map[string]reg.Register{}} }
 
 // argument loads a pointer or an integer.
 func argument(name string) reg.Register { return build.Load(build.Param(name), build.GP64()) }
@@ -63,8 +67,8 @@ func (f *function) stream(name string, advance operand.Op) operand.Mem {
 	return operand.Mem{Base: pointer}
 }
 
-// row is a stream of eight floats a turn.
-func (f *function) row(name string) operand.Mem { return f.stream(name, operand.U8(32)) }
+// row is a stream of one vector a turn.
+func (f *function) row(name string) operand.Mem { return f.stream(name, operand.U8(4*lanes)) }
 
 // span is a row's channels, which lie the named pitch apart.
 func (f *function) span(name, pitch string) [3]operand.Mem {
@@ -105,11 +109,11 @@ func flushing(code func()) {
 	end()
 }
 
-// pipeline is loopFlushing for a long chain of dependent instructions, which a
+// pipeline is a loop over a long chain of dependent instructions, which a
 // processor with a small scheduler would wait on. It weaves the parts that
 // finish one vector between those that start the next. start's parts leave their
 // results in fresh; finish's find them in carried, with the streams already moved on.
-func (f *function) pipeline(fresh, carried []value, start, finish []func()) {
+func (f *function) pipeline(label string, fresh, carried []value, start, finish []func()) {
 	carry := func() {
 		for i := range fresh {
 			build.VMOVAPS(fresh[i], carried[i])
@@ -117,22 +121,35 @@ func (f *function) pipeline(fresh, carried []value, start, finish []func()) {
 		f.advance()
 	}
 	for i := range carried {
-		carried[i] = build.YMM()
+		carried[i] = vector()
 	}
-	flushing(func() {
-		n := argument("n")
-		weave(start)
-		carry()
-		build.SUBQ(operand.U8(8), n)
-		build.JLE(operand.LabelRef("last"))
-		build.Label("loop")
-		weave(finish, start)
-		carry()
-		build.SUBQ(operand.U8(8), n)
-		build.JG(operand.LabelRef("loop"))
-		build.Label("last")
-		weave(finish)
-	})
+	n := argument("n")
+	weave(start)
+	carry()
+	build.SUBQ(operand.U8(lanes), n)
+	build.JLE(operand.LabelRef(label + "Last"))
+	build.Label(label)
+	weave(finish, start)
+	carry()
+	build.SUBQ(operand.U8(lanes), n)
+	build.JG(operand.LabelRef(label))
+	build.Label(label + "Last")
+	weave(finish)
+}
+
+// choose runs the case that the named integer argument counts to, from zero.
+func choose(name string, cases ...func()) {
+	choice := argument(name)
+	for i, code := range cases {
+		next := fmt.Sprintf("%sNot%d", name, i)
+		build.CMPQ(choice, operand.U8(i))
+		build.JNE(operand.LabelRef(next))
+		code()
+		build.JMP(operand.LabelRef(name + "Done"))
+		build.Label(next)
+	}
+	build.NOP()
+	build.Label(name + "Done")
 }
 
 func weave(lists ...[]func()) {
@@ -144,7 +161,7 @@ func weave(lists ...[]func()) {
 }
 
 // behind is the vector that a stream has just left.
-func behind(m operand.Mem) operand.Mem { return m.Offset(-32) }
+func behind(m operand.Mem) operand.Mem { return m.Offset(-4 * lanes) }
 
 func (f *function) advance() {
 	for _, c := range f.cursors {

@@ -1,4 +1,4 @@
-// Command gen writes the AVX2 kernels of package kernel. Each one mirrors the
+// Command gen writes the vector kernels of package kernel. Each one mirrors the
 // plain Go function of the same name, which is the place to read what it does.
 package main
 

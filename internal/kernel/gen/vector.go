@@ -10,7 +10,17 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// value is eight floats, in a register or in memory. The functions here leave
+// lanes is the width of the kernel being written: 8 for AVX2, or 16 for AVX-512.
+var lanes = 8
+
+func vector() reg.VecVirtual {
+	if lanes == 16 {
+		return build.ZMM()
+	}
+	return build.YMM()
+}
+
+// value is a vector of floats, in a register or in memory. The functions here leave
 // their arguments alone and return a new register, unless their comment says otherwise.
 type value = operand.Op
 
@@ -22,7 +32,7 @@ func inRegister(v value) value {
 }
 
 func load(v value) value {
-	r := build.YMM()
+	r := vector()
 	build.VMOVUPS(v, r)
 	return r
 }
@@ -30,19 +40,19 @@ func load(v value) value {
 func store(to operand.Mem, v value) { build.VMOVUPS(inRegister(v), to) }
 
 func zero() value {
-	r := build.YMM()
+	r := vector()
 	build.VXORPS(r, r, r)
 	return r
 }
 
 func broadcast(from operand.Op) value {
-	r := build.YMM()
+	r := vector()
 	build.VBROADCASTSS(from, r)
 	return r
 }
 
 func binary(instruction func(...operand.Op), a, b value) value {
-	r := build.YMM()
+	r := vector()
 	instruction(b, inRegister(a), r)
 	return r
 }
@@ -63,21 +73,25 @@ func square(v value) value {
 }
 
 func sqrt(v value) value {
-	r := build.YMM()
+	r := vector()
 	build.VSQRTPS(v, r)
 	return r
 }
 
-// roughInverseRoot is 1/√v to 12 bits.
+// roughInverseRoot is 1/√v to 12 bits or more.
 func roughInverseRoot(v value) value {
-	r := build.YMM()
-	build.VRSQRTPS(v, r)
+	r := vector()
+	if lanes == 16 {
+		build.VRSQRT14PS(v, r)
+	} else {
+		build.VRSQRTPS(v, r)
+	}
 	return r
 }
 
 // below is all ones in the lanes where a < b.
 func below(a, b value) value {
-	r := build.YMM()
+	r := vector()
 	build.VCMPPS(operand.U8(1), b, inRegister(a), r)
 	return r
 }
@@ -122,11 +136,11 @@ func permute(v, index value) value { return binary(build.VPERMPS, index, v) }
 
 // total puts the sum of v's lanes in every lane.
 func total(v value) value {
-	swapped := build.YMM()
+	swapped := vector()
 	build.VPERM2F128(operand.U8(1), v, v, swapped)
 	v = add(v, swapped)
 	for _, order := range []operand.U8{0x4e, 0xb1} {
-		other := build.YMM()
+		other := vector()
 		build.VPERMILPS(order, v, other)
 		v = add(v, other)
 	}
@@ -136,15 +150,22 @@ func total(v value) value {
 var tables = map[[8]uint32]operand.Mem{}
 
 // words returns read-only memory that holds eight 32-bit lanes.
-func words(lanes [8]uint32) operand.Mem {
-	if _, ok := tables[lanes]; !ok {
-		tables[lanes] = build.GLOBL(fmt.Sprintf("lanes%d", len(tables)), attr.RODATA|attr.NOPTR)
+func words(content [8]uint32) operand.Mem {
+	if _, ok := tables[content]; !ok {
+		tables[content] = build.GLOBL(fmt.Sprintf("lanes%d", len(tables)), attr.RODATA|attr.NOPTR)
 		for i := 0; i < 8; i += 2 {
-			build.DATA(4*i, operand.U64(uint64(lanes[i+1])<<32|uint64(lanes[i])))
+			build.DATA(4*i, operand.U64(uint64(content[i+1])<<32|uint64(content[i])))
 		}
 	}
-	return tables[lanes]
+	return tables[content]
 }
 
-func integer(v uint32) operand.Mem   { return words([8]uint32{v, v, v, v, v, v, v, v}) }
-func constant(v float32) operand.Mem { return integer(math.Float32bits(v)) }
+func integer(v uint32) value {
+	table := words([8]uint32{v, v, v, v, v, v, v, v})
+	if lanes == 16 {
+		return broadcast(table)
+	}
+	return table
+}
+
+func constant(v float32) value { return integer(math.Float32bits(v)) }

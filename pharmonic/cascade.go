@@ -1,0 +1,116 @@
+package pharmonic
+
+import (
+	"chromadenoise/internal/grid"
+	"chromadenoise/internal/kernel"
+)
+
+// cascade takes the steps of a pass down a tile together, each one row behind the
+// step before. A step writes its row over the one above, so it needs only two
+// rows of a small ring, which stays in cache.
+type cascade struct {
+	flow  kernel.Flow
+	terms *grid.Grid // nil without a guide
+	// The places in flow.Pix of the rings, newest row first, and of each step's upper weights.
+	valueRing, termRing, norths []int
+	start, end                  int // the columns being worked on
+}
+
+func newCascade(flow kernel.Flow, terms *grid.Grid, width int) *cascade {
+	c := &cascade{flow: flow, terms: terms}
+	// An odd number of cache lines spreads the rows over the cache's sets.
+	c.flow.Pitch = (((width+kernel.FlowLanes-1)/kernel.FlowLanes + 1) | 1) * kernel.FlowLanes
+	size := kernel.FlowLanes
+	reserve := func(rows, channels int) (places []int) {
+		for range rows {
+			places, size = append(places, size), size+channels*c.flow.Pitch
+		}
+		return places
+	}
+	c.flow.Work, c.norths = reserve(1, 2)[0], reserve(stepsPerPass, 1)
+	c.termRing, c.valueRing = reserve(stepsPerPass, 5), reserve(2*stepsPerPass+1, 3)
+	c.flow.Pix = make([]float32, size)
+	return c
+}
+
+func (c *cascade) span(at int) kernel.Span {
+	return kernel.Span{Pix: c.flow.Pix, At: at, Pitch: c.flow.Pitch}
+}
+
+// run writes a tile of dst, as src is after some steps.
+func (c *cascade) run(dst, src *grid.Grid, steps int, t tile) {
+	c.start, c.end = max(t.left-steps, 0), min(t.right+steps, src.Width())
+	c.flow.N = (c.end - c.start + kernel.FlowLanes - 1) &^ (kernel.FlowLanes - 1)
+	first := max(t.top-steps, 0)
+	c.load(turn(c.valueRing), src, 3, first)
+	for lead := first; lead < t.bottom+steps-1; lead++ {
+		c.load(turn(c.valueRing), src, 3, lead+1)
+		c.loadTerms(turn(c.termRing), src, lead)
+		for step := range steps {
+			// Later steps need fewer rows. The first row of each gives only its lower weights.
+			y, spare := lead-step, steps-1-step
+			begin := max(t.top-spare-1, 0)
+			if y < begin || y >= min(t.bottom+spare, src.Height()) {
+				continue
+			}
+			if y == begin {
+				clear(c.span(c.norths[step]).Channel(0, 0, c.flow.N))
+			}
+			kernel.Advance(&c.flow, kernel.FlowRows{Above: c.valueRing[2*step+2], Here: c.valueRing[2*step+1], Below: c.valueRing[2*step],
+				Terms: c.termRing[step], North: c.norths[step], Soon: c.soon(dst, src, step, lead, steps)})
+		}
+		if y := lead - steps + 1; y >= t.top {
+			for channel := range 3 {
+				copy(dst.Row(y, channel)[t.left:t.right], c.span(c.valueRing[2*steps]).Channel(channel, t.left-c.start, t.right-t.left))
+			}
+		}
+	}
+}
+
+// soon shares out among the steps the channels that the next turn will copy.
+func (c *cascade) soon(dst, src *grid.Grid, step, lead, steps int) *float32 {
+	g, y, channel := c.terms, lead+1, step-6
+	if step < 3 {
+		g, y, channel = src, lead+2, step
+	} else if step < 6 {
+		g, y, channel = dst, lead-steps+1, step-3
+	}
+	if g == nil || channel >= 5 || y < 0 || y >= g.Height() {
+		return nil
+	}
+	return &g.From(c.start, y, channel)[0]
+}
+
+// turn makes the oldest row of a ring the first, and returns it.
+func turn(ring []int) int {
+	oldest := ring[len(ring)-1]
+	copy(ring[1:], ring)
+	ring[0] = oldest
+	return oldest
+}
+
+// load copies the working columns of row y, with zeros beyond the grid.
+func (c *cascade) load(at int, src *grid.Grid, channels, y int) {
+	for channel := range channels {
+		row := c.span(at).Channel(channel, 0, c.flow.N+1)
+		if y < src.Height() {
+			row = row[copy(row, src.Row(y, channel)[c.start:c.end]):]
+		}
+		clear(row)
+	}
+}
+
+// loadTerms fetches the terms of row y, and closes the edges that lead out of the
+// field. Without a guide, those are the edges to zeros.
+func (c *cascade) loadTerms(at int, field *grid.Grid, y int) {
+	row := c.span(at)
+	if c.terms == nil {
+		kernel.Contact(row, c.span(c.valueRing[1]), c.span(c.valueRing[0]), c.flow.N)
+		return
+	}
+	c.load(at, c.terms, 5, y)
+	row.Channel(0, c.end-c.start-1, 1)[0] = 0
+	if y == field.Height()-1 {
+		clear(row.Channel(1, 0, c.flow.N))
+	}
+}
