@@ -1,7 +1,10 @@
 // Package grid stores pictures as planar float32 rows, laid out for the kernels.
 package grid
 
-import "chromadenoise/internal/kernel"
+import (
+	"chromadenoise/internal/bulk"
+	"chromadenoise/internal/kernel"
+)
 
 // Margin is the number of samples that may be used left of a row, and at least
 // that many right of its last whole vector.
@@ -32,7 +35,7 @@ func (g *Grid) Reshape(width, height, channels int) {
 	}
 	size, pix := pitch*channels*height, g.pix
 	if size > cap(pix) {
-		pix = make([]float32, size)
+		pix = bulk.Make[float32](size)
 	}
 	*g = Grid{width, height, channels, pitch, pix[:size]}
 }

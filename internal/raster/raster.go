@@ -5,6 +5,8 @@ package raster
 import (
 	"image"
 	"image/color"
+
+	"chromadenoise/internal/bulk"
 )
 
 // Layout says which channels a pixel has. Its value is their number.
@@ -53,11 +55,11 @@ func New(width, height int, layout Layout, depth Depth) *Image {
 	n := width * height * int(layout)
 	switch depth {
 	case Uint8:
-		m.Pix8 = make([]uint8, n)
+		m.Pix8 = bulk.Make[uint8](n)
 	case Uint16:
-		m.Pix16 = make([]uint16, n)
+		m.Pix16 = bulk.Make[uint16](n)
 	default:
-		m.Pix32 = make([]float32, n)
+		m.Pix32 = bulk.Make[float32](n)
 	}
 	return m
 }
