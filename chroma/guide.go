@@ -38,7 +38,7 @@ type blockSource struct {
 func guideFilter(input *grid.Grid, m *model) blockFilter {
 	return blockFilter{sources: []blockSource{{input, 0}, {input, 1}, {input, 2}}, results: 3, step: m.guideStep, noise: &m.steering.Noise,
 		apply: func(blocks []kernel.Block, trust []float32) {
-			kernel.Shrink(blocks, trust, &m.precision, guideShrinkage)
+			kernel.Shrink(blocks, trust, &m.spectrum, guideShrinkage)
 		}}
 }
 

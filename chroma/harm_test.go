@@ -193,7 +193,7 @@ func TestJPEGBlotchesAreRemoved(t *testing.T) {
 		t.Fatal(err)
 	}
 	// The best that ffmpeg 5.1's chromanr makes of this file, over thres 10–200 and sizes 1–15.
-	const chromanr = 0
+	const chromanr = 38.99
 	if got := chromaPSNR(cleaned(t, picture.Image), clean); got <= chromanr {
 		t.Errorf("%.2f dB, from %.2f dB", got, chromaPSNR(picture.Image, clean))
 	}

@@ -41,10 +41,10 @@ const (
 
 // model holds what the kernels need to know of the noise at one level of the pyramid.
 type model struct {
-	precision kernel.Precision
-	steering  kernel.Steering
-	// grain is the precision for Options.Luma.
-	grain kernel.Precision
+	spectrum kernel.Spectrum
+	steering kernel.Steering
+	// grain is the spectrum for Options.Luma.
+	grain kernel.Spectrum
 	// guideStep is the distance between the blocks that make the guide.
 	guideStep int
 	// variance is that of one chroma sample, and angle its root as a change of direction.
@@ -72,9 +72,15 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 	var intensityVariance float64
 	for k := 1; k < 64; k++ {
 		intensity, chroma := density(math.Hypot(float64(k%8), float64(k/8)))
-		m.precision[0][k], m.precision[1][k] = float32(1/(caution*intensity*intensity)), float32(1/(caution*chroma*chroma))
-		m.grain[0][k] = float32(wienerGain / math.Pow(min(max(opts.Luma*intensity, faintestNoise), strongestNoise), 2))
+		m.spectrum.Intensity[k], m.spectrum.Chroma[k] = float32(1/(caution*intensity*intensity)), float32(1/(caution*chroma*chroma))
+		m.grain.Intensity[k] = float32(wienerGain / math.Pow(min(max(opts.Luma*intensity, faintestNoise), strongestNoise), 2))
 		intensityVariance += intensity * intensity / 63
+	}
+	// Halving chroma and interpolating it again multiplies a frequency f by cos⁴(πf).
+	subsampled := profile.Subsampled() * min(opts.Strength, 1)
+	for k := range m.spectrum.Response {
+		turn := math.Pi / 16 / float64(int(1)<<level)
+		m.spectrum.Response[k] = float32(math.Pow(math.Cos(turn*float64(k%8))*math.Cos(turn*float64(k/8)), 4*subsampled))
 	}
 	_, sigma := density(flowBand)
 	_, broad := density(detailBand)
@@ -83,7 +89,7 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 		Pedestal:      pedestal,
 		IntensityEdge: float32(intensityEdge / intensityVariance),
 		ChromaEdge:    float32(chromaEdge / (sigma * sigma)),
-		Detail:        float32(detail / (broad * broad)),
+		Detail:        float32(detail * (1 - 0.6*subsampled) / (broad * broad)),
 		Faith:         faith,
 		Stiffness:     equalGradient * m.angle / float32(lambda*sigma),
 	}

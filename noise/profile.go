@@ -33,7 +33,7 @@ const (
 	// measured growth, at most maxGrowth, and by slowing of that each further time.
 	growthPower, maxGrowth, slowing = 0.7, 2.2, 0.45
 	// Blotches reach finer nodes as frequency^−leak, and by at least leakFloor.
-	leak, leakFloor = 1.05, 0.12
+	leak, subsampledLeak, leakFloor = 1.05, 0.7, 0.12
 	// Calm blocks understate a camera's noise by about this much.
 	blotchBoost, intensityBoost = 1.2, 1.2
 )
@@ -81,7 +81,21 @@ func (p Profile) Sigma() (intensity, chroma float64) {
 
 // Unclipped returns the standard deviation that white noise had before it was
 // clipped at black and white. It is near zero for a camera's blotchy noise.
-func (p Profile) Unclipped() float64 { return p.strength * p.unclipped }
+func (p Profile) Unclipped() float64 {
+	return p.strength * max(p.unclipped, p.Subsampled()*p.intensity[0]/lumaGain)
+}
+
+// lumaGain is the amplitude along grey of a JPEG's luma noise, for unit noise in
+// R, G and B. It is 1.16 before quantising, which adds a little.
+const lumaGain = 1.3
+
+// Subsampled says, from 0 to 1, how surely the noise was white until a codec
+// halved the chroma's resolution, as a 4:2:0 JPEG does. Then intensity has a
+// strong, even, white grain of which chroma shows nothing.
+func (p Profile) Subsampled() float64 {
+	grain := p.intensity[0]
+	return ramp(grain, 4, 6) * ramp(p.unevenGrain, 2.2, 1.9) * ramp(grain/(p.intensity[2]+1e-6), 0.38, 0.48) * ramp(grain/(p.chroma[0]+1e-6), 5, 10)
+}
 
 // Gain returns the factor on the noise where the mean of R, G and B is brightness.
 func (p Profile) Gain(brightness float64) float64 {
@@ -102,12 +116,19 @@ func (p Profile) chromaNoise() spectrum {
 	// Colour texture is patchy, and rides on much stronger texture in intensity.
 	doubt := math.Pow(max(p.unevenChroma/evenUpTo, 1), unevenPower) * max(p.intensity[blotchNode]/(s[blotchNode]+1e-6)/noisyRatio, 1)
 	blotchTrust := blotchBoost * ramp(p.strength*blotches/doubt, blotchFrom, blotchTo)
+	// White grain vouches for the blotches, and says where they level off.
+	subsampled := p.Subsampled()
+	blotchTrust = mix(blotchTrust, 1, subsampled)
+	for i, growth := range [...]float64{1.8, 1.1} {
+		at := blotchNode + 1 + i
+		s[at] = mix(s[at], min(s[at], growth*s[at-1]), subsampled)
+	}
 	var kept spectrum
 	for i := range s {
 		part := excess(i)
 		if i < blotchNode {
 			// Cameras smooth fine colour noise in calm areas, and leave more of it near edges.
-			part = max(part, excess(blotchNode)*max(leakFloor, math.Pow(nodes[blotchNode].frequency/nodes[i].frequency, leak)))
+			part = max(part, excess(blotchNode)*max(leakFloor, math.Pow(nodes[blotchNode].frequency/nodes[i].frequency, mix(leak, subsampledLeak, subsampled))))
 		}
 		kept[i] = p.strength * math.Hypot(whiteTrust*white, blotchTrust*part)
 	}
@@ -131,8 +152,10 @@ func (p Profile) intensityNoise() spectrum {
 		limit := 1 + blotchiness*blotchiness*(intensityRise[i]-1)
 		s[i] = max(min(s[i], s[i-1]*limit), s[i-1])
 	}
+	// A codec thins the finest band of white grain, and texture swells the next.
+	grain := math.Sqrt(p.intensity[0] * p.intensity[1])
 	for i := range s {
-		s[i] *= p.strength * (1 + blotchiness*(intensityBoost-1))
+		s[i] = p.strength * mix(s[i]*mix(1, intensityBoost, blotchiness), grain, p.Subsampled())
 	}
 	return s
 }
@@ -173,3 +196,6 @@ func (s spectrum) at(frequency float64) float64 {
 
 // ramp rises from 0 to 1 as v goes from low to high.
 func ramp(v, low, high float64) float64 { return min(max((v-low)/(high-low), 0), 1) }
+
+// mix goes from a to b as share goes from 0 to 1.
+func mix(a, b, share float64) float64 { return a + share*(b-a) }

@@ -6,9 +6,13 @@ import "math"
 // Frequency (u, v) is at index 8v+u, so the mean comes first.
 type Block [3][64]float32
 
-// Precision is the inverse of the noise's variance at each frequency, for
-// intensity and for each chroma channel. It is zero for the mean.
-type Precision [2][64]float32
+// Spectrum says, frequency by frequency, how far a picture can be believed.
+type Spectrum struct {
+	// Intensity and Chroma are the inverse of the noise's variance. They are zero for the mean.
+	Intensity, Chroma [64]float32
+	// Response is the share of the scene's chroma that the picture still has.
+	Response [64]float32
+}
 
 // Shrinkage sets how much evidence a coefficient needs to be kept. A
 // coefficient's energy is its square in units of the noise's variance.
@@ -109,41 +113,43 @@ func gate(s float32, k int) float32 {
 }
 
 // shrink denoises blocks of opponent colours. Intensity is thresholded. Chroma
-// keeps what follows the clean intensity, as shading does, and the rest is
-// thresholded. trust scales the precision block by block.
-func shrink(blocks []Block, trust []float32, precision *Precision, s Shrinkage) {
-	var energy, gains [64]float32
+// keeps what follows the clean intensity, as shading does, and regains what
+// the response took from that. The rest is thresholded. trust scales the inverse
+// variances block by block.
+func shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
+	var energy, gains, seen [64]float32
 	for b := range blocks {
 		l, u, v := &blocks[b][0], &blocks[b][1], &blocks[b][2]
 		for k := range l {
-			energy[k] = l[k] * l[k] * trust[b] * precision[0][k]
+			energy[k] = l[k] * l[k] * trust[b] * spectrum.Intensity[k]
 		}
 		var ll, lu, lv float32
 		for k := range l {
 			gains[k] = gate(evidence(&energy, k, s.Own, s.Nearby), k)
 			l[k] *= gains[k]
-			weighted := l[k] * precision[1][k]
-			ll, lu, lv = ll+weighted*l[k], lu+weighted*u[k], lv+weighted*v[k]
+			seen[k] = l[k] * spectrum.Response[k]
+			weighted := seen[k] * spectrum.Chroma[k]
+			ll, lu, lv = ll+weighted*seen[k], lu+weighted*u[k], lv+weighted*v[k]
 		}
 		spread := trust[b] / (s.Ridge + trust[b]*ll)
 		slopeU, slopeV := lu*spread, lv*spread
 		for k := range l {
-			energy[k] = (square(u[k]-slopeU*l[k]) + square(v[k]-slopeV*l[k])) * trust[b] * precision[1][k]
+			energy[k] = (square(u[k]-slopeU*seen[k]) + square(v[k]-slopeV*seen[k])) * trust[b] * spectrum.Chroma[k]
 		}
 		for k := range l {
-			loss := 1 - gate(evidence(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
-			u[k] -= loss * (u[k] - slopeU*l[k])
-			v[k] -= loss * (v[k] - slopeV*l[k])
+			gain := gate(evidence(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
+			u[k] = slopeU*l[k] + gain*(u[k]-slopeU*seen[k])
+			v[k] = slopeV*l[k] + gain*(v[k]-slopeV*seen[k])
 		}
 	}
 }
 
 // wiener filters channel 0 of each block, taking channel 1 for the true signal.
-func wiener(blocks []Block, trust []float32, precision *Precision) {
+func wiener(blocks []Block, trust []float32, spectrum *Spectrum) {
 	for b := range blocks {
 		noisy, pilot := &blocks[b][0], &blocks[b][1]
 		for k := 1; k < len(noisy); k++ {
-			noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*trust[b]*precision[0][k])
+			noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*trust[b]*spectrum.Intensity[k])
 		}
 	}
 }

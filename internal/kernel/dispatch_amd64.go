@@ -153,22 +153,22 @@ func Inverse(dst []float32, stride, step int, blocks []Block, c int, share float
 }
 
 // Shrink runs [shrink] on one block or more.
-func Shrink(blocks []Block, trust []float32, precision *Precision, s Shrinkage) {
+func Shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
 	if !vectorised {
-		shrink(blocks, trust, precision, s)
+		shrink(blocks, trust, spectrum, s)
 		return
 	}
-	shrinkAVX2(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &precision[0][0],
+	shrinkAVX2(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &spectrum.Intensity[0],
 		s.Own, s.Nearby, s.ChromaOwn, s.ChromaNearby, s.Shared, s.Ridge)
 }
 
 // Wiener runs [wiener] on one block or more.
-func Wiener(blocks []Block, trust []float32, precision *Precision) {
+func Wiener(blocks []Block, trust []float32, spectrum *Spectrum) {
 	if !vectorised {
-		wiener(blocks, trust, precision)
+		wiener(blocks, trust, spectrum)
 		return
 	}
-	wienerAVX2(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &precision[0][0])
+	wienerAVX2(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &spectrum.Intensity[0])
 }
 
 // Steer runs [steer].

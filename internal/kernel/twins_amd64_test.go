@@ -51,13 +51,15 @@ func (b *bench) directions(y int) Span {
 }
 
 // onBlocks runs a kernel on transforms of the memory, and stores them back in it.
-func (b *bench) onBlocks(run func(blocks []Block, trust []float32, precision *Precision)) {
-	blocks, precision := make([]Block, 3), new(Precision)
+func (b *bench) onBlocks(run func(blocks []Block, trust []float32, spectrum *Spectrum)) {
+	blocks, spectrum := make([]Block, 3), new(Spectrum)
 	for c := range 3 {
 		forward(blocks, c, b.pix[c*8*benchPitch:], benchPitch, 4)
-		b.fill(precision[c%2][1:], 1e-4, 2e-3)
 	}
-	run(blocks, b.fill(make([]float32, len(blocks)), 0.5, 2), precision)
+	b.fill(spectrum.Intensity[1:], 1e-4, 2e-3)
+	b.fill(spectrum.Chroma[1:], 1e-4, 2e-3)
+	b.fill(spectrum.Response[:], 0.2, 1)
+	run(blocks, b.fill(make([]float32, len(blocks)), 0.5, 2), spectrum)
 	for i := range 3 * len(blocks) {
 		copy(b.pix[64*i:], blocks[i/3][i%3][:])
 	}
@@ -115,15 +117,15 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 				Pedestal: 600, IntensityEdge: 1e-4, ChromaEdge: 1e-4, Detail: 1e-5, Faith: 0.4, Stiffness: 0.01})
 		},
 		"forward": func(b *bench) {
-			b.onBlocks(func(blocks []Block, _ []float32, _ *Precision) { Forward(blocks, 1, b.pix[7:], benchPitch, 2) })
+			b.onBlocks(func(blocks []Block, _ []float32, _ *Spectrum) { Forward(blocks, 1, b.pix[7:], benchPitch, 2) })
 		},
 		"inverse": func(b *bench) {
-			b.onBlocks(func(blocks []Block, _ []float32, _ *Precision) {
+			b.onBlocks(func(blocks []Block, _ []float32, _ *Spectrum) {
 				Inverse(b.pix[1001:], benchPitch, 2, slices.Clone(blocks), 2, 0.25)
 			})
 		},
 		"shrink": func(b *bench) {
-			b.onBlocks(func(blocks []Block, trust []float32, p *Precision) {
+			b.onBlocks(func(blocks []Block, trust []float32, p *Spectrum) {
 				Shrink(blocks, trust, p, Shrinkage{Own: 0.12, Nearby: 0.03, ChromaOwn: 0.05, ChromaNearby: 0.01, Shared: 0.9, Ridge: 2})
 			})
 		},

@@ -44,10 +44,10 @@ func forwardAVX2(n int, dst *float32, src *float32, stride int, step int)
 func inverseAVX2(n int, dst *float32, src *float32, stride int, step int, share float32)
 
 //go:noescape
-func shrinkAVX2(n int, blocks *float32, trust *float32, precision *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+func shrinkAVX2(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 
 //go:noescape
-func wienerAVX2(n int, blocks *float32, trust *float32, precision *float32)
+func wienerAVX2(n int, blocks *float32, trust *float32, spectrum *float32)
 
 //go:noescape
 func steerAVX2(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)

@@ -131,11 +131,11 @@ func gate(s value, k int) value {
 }
 
 func shrink() {
-	f := begin("shrink", "blocks trust precision", "", "own nearby chromaOwn chromaNearby shared ridge")
+	f := begin("shrink", "blocks trust spectrum", "", "own nearby chromaOwn chromaNearby shared ridge")
 	l, trusts := f.stream("blocks", operand.U32(3*blockBytes)), f.stream("trust", operand.U8(4))
 	u, v := l.Offset(blockBytes), l.Offset(2*blockBytes)
-	precision := operand.Mem{Base: argument("precision")}
-	chromaPrecision := precision.Offset(blockBytes)
+	precision := operand.Mem{Base: argument("spectrum")}
+	chromaPrecision, response := precision.Offset(blockBytes), precision.Offset(2*blockBytes)
 	energy, gains := build.AllocLocal(blockBytes), build.AllocLocal(blockBytes)
 	f.loopFlushing(1, func() {
 		trust := broadcast(trusts)
@@ -148,14 +148,15 @@ func shrink() {
 			kept := mul(gain, vectorAt(l, k))
 			store(vectorAt(gains, k), gain)
 			store(vectorAt(l, k), kept)
-			weighted := mul(kept, vectorAt(chromaPrecision, k))
-			ll, lu, lv = accumulate(ll, weighted, kept), accumulate(lu, weighted, vectorAt(u, k)), accumulate(lv, weighted, vectorAt(v, k))
+			seen := mul(kept, vectorAt(response, k))
+			weighted := mul(seen, vectorAt(chromaPrecision, k))
+			ll, lu, lv = accumulate(ll, weighted, seen), accumulate(lu, weighted, vectorAt(u, k)), accumulate(lv, weighted, vectorAt(v, k))
 		}
 		spread := div(trust, accumulate(scalar("ridge"), trust, total(ll)))
 		slopeU, slopeV := mul(total(lu), spread), mul(total(lv), spread)
 		rest := func(k int) (restU, restV value) {
-			kept := load(vectorAt(l, k))
-			return deduct(vectorAt(u, k), slopeU, kept), deduct(vectorAt(v, k), slopeV, kept)
+			seen := mul(vectorAt(l, k), vectorAt(response, k))
+			return deduct(vectorAt(u, k), slopeU, seen), deduct(vectorAt(v, k), slopeV, seen)
 		}
 		for k := range 8 {
 			restU, restV := rest(k)
@@ -163,18 +164,18 @@ func shrink() {
 		}
 		for k := range 8 {
 			boost := accumulate(constant(1), scalar("shared"), vectorAt(gains, k))
-			loss := sub(constant(1), gate(mul(evidence(energy, k, "chromaOwn", "chromaNearby"), boost), k))
+			gain := gate(mul(evidence(energy, k, "chromaOwn", "chromaNearby"), boost), k)
 			restU, restV := rest(k)
-			store(vectorAt(u, k), deduct(vectorAt(u, k), loss, restU))
-			store(vectorAt(v, k), deduct(vectorAt(v, k), loss, restV))
+			store(vectorAt(u, k), accumulate(mul(slopeU, vectorAt(l, k)), gain, restU))
+			store(vectorAt(v, k), accumulate(mul(slopeV, vectorAt(l, k)), gain, restV))
 		}
 	})
 }
 
 func wiener() {
-	f := begin("wiener", "blocks trust precision", "", "")
+	f := begin("wiener", "blocks trust spectrum", "", "")
 	noisy, trusts := f.stream("blocks", operand.U32(3*blockBytes)), f.stream("trust", operand.U8(4))
-	pilot, precision := noisy.Offset(blockBytes), operand.Mem{Base: argument("precision")}
+	pilot, precision := noisy.Offset(blockBytes), operand.Mem{Base: argument("spectrum")}
 	one := load(constant(1))
 	f.loopFlushing(1, func() {
 		trust := broadcast(trusts)
