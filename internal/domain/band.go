@@ -6,6 +6,7 @@ import (
 	"math"
 	"sync/atomic"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/surface"
 )
 
@@ -138,7 +139,7 @@ func (g *Grid) groupByCell(ctx context.Context) error {
 		next[corner]++
 	}
 
-	b.weights = make([]nesting, g.Len())
+	b.weights = make([]kernel.Nesting, g.Len())
 	err = g.Each(ctx, len(b.cells), func(from, to int) {
 		for i := from; i < to; i++ {
 			c := &b.cells[i]

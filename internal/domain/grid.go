@@ -71,7 +71,7 @@ func New(ctx context.Context, source surface.Surface, opts Options) (*Grid, erro
 		return nil, errors.New("the source is a single point")
 	}
 	if !(opts.Dx > 0) || math.IsInf(opts.Dx, 0) {
-		return nil, fmt.Errorf("Δx must be a positive number, not %g", opts.Dx)
+		return nil, fmt.Errorf("the spacing Δx must be a positive number, not %g", opts.Dx)
 	}
 	g := &Grid{Dim: len(lo), threads: opts.Threads}
 	switch source.(type) {

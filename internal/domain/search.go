@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
 	"chromadenoise/surface"
 )
@@ -29,8 +30,8 @@ type band struct {
 
 	keys    []key
 	cells   []cell
-	nodes   []int32   // sorted by cell
-	weights []nesting // of their closest points
+	nodes   []int32          // sorted by cell
+	weights []kernel.Nesting // of their closest points
 }
 
 func newBand(source surface.Surface, dx, radius float64) *band {

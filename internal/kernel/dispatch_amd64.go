@@ -203,3 +203,12 @@ func Recombine(dst, clean Span, intensity []float32, g Gamut) {
 	recombineAVX2(n, dst.address(3, n, 0), clean.address(3, n, 0), address(intensity, n), dst.Pitch, clean.Pitch,
 		g.Low, g.High, g.Bias, g.Reach, g.Settled)
 }
+
+// NestedSum runs [nestedSum].
+func NestedSum(value *[3]float64, rows *[16]*[12]float64, n *Nesting) {
+	if !vectorised {
+		nestedSum(value, rows, n)
+		return
+	}
+	nestedSumAVX2(value, rows, &n.Rows[0])
+}

@@ -23,4 +23,5 @@ var (
 	Steer      = steer
 	Tint       = tint
 	Recombine  = recombine
+	NestedSum  = nestedSum
 )

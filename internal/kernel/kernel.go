@@ -1,4 +1,4 @@
-// Package kernel holds the inner loops of the denoiser. Each exported function
+// Package kernel holds the inner loops of the denoiser and of the surface solver. Each exported function
 // checks its bounds and then runs vector assembly where the processor has it, or
 // else its plain Go twin, which defines the result.
 //

@@ -129,6 +129,23 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 				Shrink(blocks, trust, p, Shrinkage{Own: 0.12, Nearby: 0.03, ChromaOwn: 0.05, ChromaNearby: 0.01, Shared: 0.9, Ridge: 2})
 			})
 		},
+		"nesting": func(b *bench) {
+			random := func(s []float64) {
+				for i := range s {
+					s[i] = 4*b.random.Float64() - 2
+				}
+			}
+			var rows [16]*[12]float64
+			for i := range rows {
+				rows[i] = new([12]float64)
+				random(rows[i][:])
+			}
+			value, n := new([3]float64), Nesting{Scale: 0.7}
+			random(n.Rows[:])
+			random(n.Along[:])
+			NestedSum(value, &rows, &n)
+			b.pix[0], b.pix[1], b.pix[2] = float32(value[0]), float32(value[1]), float32(value[2])
+		},
 		"wiener": func(b *bench) { b.onBlocks(Wiener) },
 	} {
 		t.Run(name, func(t *testing.T) { agree(t, Lanes, 2e-4, run) })

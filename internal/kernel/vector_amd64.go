@@ -57,3 +57,6 @@ func tintAVX2(n int, row *float32, direction *float32, pitch int, directionPitch
 
 //go:noescape
 func recombineAVX2(n int, dst *float32, clean *float32, intensity *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
+
+//go:noescape
+func nestedSumAVX2(value *[3]float64, rows *[16]*[12]float64, nesting *float64)

@@ -11,5 +11,6 @@ func main() {
 	resampleKernels()
 	blockKernels()
 	guideKernels()
+	nestedSum()
 	build.Generate()
 }
