@@ -143,7 +143,7 @@ func (o Options) checkSize(count func(dx float64) float64) error {
 		}
 		nodes = count(fits)
 	}
-	return fmt.Errorf("Δx = %g %s; Δx = %g would fit", o.Dx, cause, fits)
+	return fmt.Errorf("the spacing Δx = %g %s; Δx = %g would fit", o.Dx, cause, fits)
 }
 
 // Len returns the number of nodes.
