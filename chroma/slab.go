@@ -12,7 +12,7 @@ import (
 
 // slabRows is the least number of rows that a slab finishes. It is a variable
 // so that tests can show that the result does not depend on it.
-var slabRows = 512
+var slabRows = 320
 
 // slab works through a level a few hundred rows at a time, which bounds the
 // memory. It also takes a rim of rows, as wide as the flow can carry news.

@@ -16,7 +16,7 @@ type cascade struct {
 	start, end                  int // the columns being worked on
 }
 
-func newCascade(flow kernel.Flow, terms *grid.Grid, width int) *cascade {
+func newCascade(flow kernel.Flow, terms *grid.Grid, width, steps int) *cascade {
 	c := &cascade{flow: flow, terms: terms}
 	// An odd number of cache lines spreads the rows over the cache's sets.
 	c.flow.Pitch = (((width+kernel.FlowLanes-1)/kernel.FlowLanes + 1) | 1) * kernel.FlowLanes
@@ -27,8 +27,8 @@ func newCascade(flow kernel.Flow, terms *grid.Grid, width int) *cascade {
 		}
 		return places
 	}
-	c.flow.Work, c.norths = reserve(1, 2)[0], reserve(stepsPerPass, 1)
-	c.termRing, c.valueRing = reserve(stepsPerPass, 5), reserve(2*stepsPerPass+1, 3)
+	c.flow.Work, c.norths = reserve(1, 2)[0], reserve(steps, 1)
+	c.termRing, c.valueRing = reserve(steps, 5), reserve(2*steps+1, 3)
 	c.flow.Pix = make([]float32, size)
 	return c
 }

@@ -62,13 +62,14 @@ func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, erro
 	s := settings.withDefaults()
 	next := cmp.Or((*grid.Grid)(s.Scratch), new(grid.Grid))
 	next.Reshape(field.Width(), field.Height(), 3)
-	advance, perPass := newSweeper(field, s).advance, stepsPerPass
+	perPass := min(stepsPerPass, s.Steps)
+	if s.Tol > 0 {
+		perPass = 1
+	}
+	advance := newSweeper(field, s, perPass).advance
 	// The kernels sum Σwⱼuⱼ − Σw·u, which would cancel to noise at weights of 1/δ.
 	if s.Explicit && s.P != 2 {
 		advance, perPass = explicitStepper(s), 1
-	}
-	if s.Tol > 0 {
-		perPass = 1
 	}
 
 	var result Result

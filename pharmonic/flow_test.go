@@ -150,7 +150,7 @@ func TestFlowRefusesBadSettingsAndStopsWhenCancelled(t *testing.T) {
 
 // BenchmarkPlain runs the paper's p = 1 flow on 12 megapixels.
 func BenchmarkPlain(b *testing.B) {
-	const width, height, steps = 4000, 3000, 24
+	const width, height, steps = 4000, 3000, 120
 	u, scratch := randomField(width, height), sphere.NewField(width, height)
 	for _, c := range []struct {
 		code    string

@@ -12,9 +12,9 @@ import (
 // rim as wide as the pass is long and throws that away, so the result is the
 // same for any tiling. These are variables so that tests can show it.
 var (
-	stepsPerPass = 12
-	tileWidth    = 512
-	tileHeight   = 256
+	stepsPerPass = 20
+	tileWidth    = 448
+	tileHeight   = 384
 )
 
 // sweeper runs passes over a field.
@@ -24,7 +24,7 @@ type sweeper struct {
 	cascades parallel.Scratch[cascade]
 }
 
-func newSweeper(field *grid.Grid, s Settings) *sweeper {
+func newSweeper(field *grid.Grid, s Settings, perPass int) *sweeper {
 	var flow kernel.Flow
 	var terms *grid.Grid
 	flow.Energy, flow.Blend = s.kernelTerms()
@@ -32,11 +32,11 @@ func newSweeper(field *grid.Grid, s Settings) *sweeper {
 		flow.Pulled, terms = true, (*grid.Grid)(s.Guide.Terms)
 	}
 	neighbours := min(field.Width()-1, 2) + min(field.Height()-1, 2)
-	width := min(tileWidth+2*stepsPerPass, field.Width())
+	width := min(tileWidth+2*perPass, field.Width())
 	return &sweeper{
 		unstable: s.Explicit && s.Dt*float64(neighbours) > 1,
 		threads:  s.Threads,
-		cascades: parallel.NewScratch(s.Threads, func() *cascade { return newCascade(flow, terms, width) }),
+		cascades: parallel.NewScratch(s.Threads, func() *cascade { return newCascade(flow, terms, width, perPass) }),
 	}
 }
 
