@@ -99,11 +99,11 @@ func classify(ctx context.Context, img *raster.Image, marks []bool, model *impul
 // A verdict needs the surprise of pixels two rows away, and that needs one row more.
 const judgeRim = 3
 
-// The channels of a judge's facts.
+// The channels of a judge's facts, in the order that kernel.SurpriseRows needs.
 const (
 	factLength   = iota // |I|
-	factOff             // offPrimary
 	factTrust           // 1 if unmarked, nearly 0 if marked, 0 outside the picture
+	factOff             // offPrimary
 	factScale           // from a change of direction to one of RGB
 	factSurprise        // the distance in RGB from what the neighbours predict
 	factVote            // factTrust·√factSurprise
@@ -153,32 +153,14 @@ func (j *judge) load(marks []bool, top, bottom int, model *impulseModel, first b
 	}
 }
 
-// findSurprise predicts each direction from trusted neighbours of like intensity.
-// A single neighbour that agrees removes most of the doubt, so that fine detail passes.
+// findSurprise fills factSurprise and factVote.
 func (j *judge) findSurprise() {
-	width, perLength := j.img.Width, float32(1/likeness)
 	for y := 1; y < j.rows-1; y++ {
-		var u, v, length, trust [3][]float32
+		rows := kernel.SurpriseRows{Result: j.facts.Span(0, y).From(factScale)}
 		for i := range 3 {
-			directions, facts := j.directions.Span(-1, y-1+i), j.facts.Span(-1, y-1+i)
-			u[i], v[i] = directions.Channel(1, 0, width+2), directions.Channel(2, 0, width+2)
-			length[i], trust[i] = facts.Channel(factLength, 0, width+2), facts.Channel(factTrust, 0, width+2)
+			rows.Directions[i], rows.Facts[i] = j.directions.Span(0, y-1+i), j.facts.Span(0, y-1+i)
 		}
-		scale, surprise, vote := j.facts.Row(y, factScale), j.facts.Row(y, factSurprise), j.facts.Row(y, factVote)
-		for x := range width {
-			var sumU, sumV float32
-			total, nearest := float32(1e-12), float32(4)
-			for _, d := range kernel.Ring {
-				row, at := 1+d[1], x+1+d[0]
-				du, dv, step := u[row][at]-u[1][x+1], v[row][at]-v[1][x+1], (length[row][at]-length[1][x+1])*perLength
-				w := trust[row][at] / (float32(d[0]*d[0]+d[1]*d[1]) + step*step)
-				sumU, sumV, total = sumU+w*du, sumV+w*dv, total+w
-				nearest = min(nearest, du*du+dv*dv+4*(1-trust[row][at]))
-			}
-			fromMean := (sumU*sumU + sumV*sumV) / (total * total)
-			surprise[x] = scale[x] * root((1-nearestShare)*fromMean+nearestShare*min(nearest, fromMean))
-			vote[x] = trust[1][x+1] * root(surprise[x])
-		}
+		kernel.Surprise(&rows, j.facts.Padded(), 1/likeness, nearestShare)
 	}
 }
 
@@ -216,5 +198,3 @@ func (j *judge) decide(marks []bool, model *impulseModel) (marked, changed int64
 	}
 	return marked, changed
 }
-
-func root(v float32) float32 { return float32(math.Sqrt(float64(v))) }

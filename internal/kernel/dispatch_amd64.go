@@ -113,6 +113,18 @@ func Isolation(dst []float32, above, here, below Span, roughness float32) {
 		shared(here.Pitch, above.Pitch, below.Pitch), roughness)
 }
 
+// Surprise runs [surprise].
+func Surprise(r *SurpriseRows, n int, perIntensity, nearestShare float32) {
+	if !vectorised {
+		surprise(r, n, perIntensity, nearestShare)
+		return
+	}
+	d, f := &r.Directions, &r.Facts
+	surpriseAVX2(n, r.Result.address(3, n, 0), d[0].address(3, n, 1), d[1].address(3, n, 1), d[2].address(3, n, 1),
+		f[0].address(2, n, 1), f[1].address(2, n, 1), f[2].address(2, n, 1),
+		shared(r.Result.Pitch, d[0].Pitch, d[1].Pitch, d[2].Pitch, f[0].Pitch, f[1].Pitch, f[2].Pitch), perIntensity, nearestShare)
+}
+
 // Halve runs [halve].
 func Halve(dst, upper, lower []float32) {
 	if !vectorised {

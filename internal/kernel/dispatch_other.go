@@ -14,6 +14,7 @@ var (
 	Normalise  = normalise
 	Rescale    = rescale
 	Isolation  = isolation
+	Surprise   = surprise
 	Halve      = halve
 	AddDoubled = addDoubled
 	Forward    = forward

@@ -58,26 +58,3 @@ func rescale(row, direction Span, n int) {
 		r[i], g[i], b[i] = length*x[i], length*y[i], length*z[i]
 	}
 }
-
-// Ring lists the offsets of a pixel's eight neighbours, going round it.
-var Ring = [8][2]int{{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}
-
-// isolation writes the squared distance, in channels 1 and 2, from each pixel
-// to its nearest neighbour, less roughness times the squared steps round its ring.
-func isolation(dst []float32, above, here, below Span, roughness float32) {
-	var u, v [3][]float32
-	for i, row := range [3]Span{above, here, below} {
-		u[i], v[i] = row.Channel(1, -1, len(dst)+2), row.Channel(2, -1, len(dst)+2)
-	}
-	for i := range dst {
-		nearest, ring := float32(4), float32(0)
-		lastU, lastV := u[1][i], v[1][i]
-		for _, d := range Ring {
-			nextU, nextV := u[1+d[1]][i+1+d[0]], v[1+d[1]][i+1+d[0]]
-			nearest = min(nearest, square(u[1][i+1]-nextU)+square(v[1][i+1]-nextV))
-			ring += square(lastU-nextU) + square(lastV-nextV)
-			lastU, lastV = nextU, nextV
-		}
-		dst[i] = nearest - roughness*ring
-	}
-}

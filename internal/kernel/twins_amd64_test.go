@@ -99,6 +99,10 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 		"halve":     func(b *bench) { Halve(b.pix[:b.n], b.pix[100:], b.pix[300:]) },
 		"doubled":   func(b *bench) { AddDoubled(b.pix[:b.n], b.row(1), b.row(2)) },
 		"isolation": func(b *bench) { Isolation(b.pix[:b.n], b.directions(1), b.directions(2), b.directions(3), 3) },
+		"surprise": func(b *bench) {
+			Surprise(&SurpriseRows{Result: b.shares(0), Directions: [3]Span{b.directions(1), b.directions(2), b.directions(3)},
+				Facts: [3]Span{b.shares(4), b.shares(5), b.shares(6)}}, b.n, 3, 0.8)
+		},
 		"bytes": func(b *bench) {
 			bytes := make([]uint8, 3*(b.n+3))
 			red, green, blue := b.row(0).triple(0, b.n+3)

@@ -32,6 +32,9 @@ func rescaleAVX2(n int, row *float32, direction *float32, pitch int, directionPi
 func isolationAVX2(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
 
 //go:noescape
+func surpriseAVX2(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
+
+//go:noescape
 func halveAVX2(n int, dst *float32, upper *float32, lower *float32)
 
 //go:noescape

@@ -1621,6 +1621,194 @@ DATA lanes26<>+16(SB)/8, $0x4080000040800000
 DATA lanes26<>+24(SB)/8, $0x4080000040800000
 GLOBL lanes26<>(SB), RODATA|NOPTR, $32
 
+// func surpriseAVX2(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
+// Requires: AVX, FMA3
+TEXT ·surpriseAVX2(SB), NOSPLIT, $8-80
+	MOVQ         pitch+64(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         result+8(FP), CX
+	MOVQ         above+16(FP), DX
+	MOVQ         here+24(FP), BX
+	MOVQ         below+32(FP), SI
+	MOVQ         factsAbove+40(FP), DI
+	MOVQ         factsHere+48(FP), R8
+	MOVQ         factsBelow+56(FP), R9
+	VBROADCASTSS perIntensity+72(FP), Y0
+	VSTMXCSR     (SP)
+	MOVL         (SP), R10
+	ORL          $0x00008040, R10
+	MOVL         R10, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+0(FP), R10
+
+loop:
+	VMOVUPS      (BX)(AX*1), Y1
+	VMOVUPS      (BX)(AX*2), Y2
+	VMOVUPS      (R8), Y3
+	VMOVUPS      lanes14<>+0(SB), Y4
+	VMOVUPS      lanes26<>+0(SB), Y5
+	VSUBPS       -4(DX)(AX*1), Y1, Y6
+	VSUBPS       -4(DX)(AX*2), Y2, Y7
+	VMOVUPS      -4(DI)(AX*1), Y8
+	VSUBPS       -4(DI), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      lanes27<>+0(SB), Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VDIVPS       Y10, Y8, Y9
+	VMULPS       Y6, Y9, Y10
+	VMULPS       Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      lanes26<>+0(SB), Y9
+	VFNMADD231PS lanes26<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       (DX)(AX*1), Y1, Y6
+	VSUBPS       (DX)(AX*2), Y2, Y7
+	VMOVUPS      (DI)(AX*1), Y8
+	VSUBPS       (DI), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      lanes1<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      lanes26<>+0(SB), Y9
+	VFNMADD231PS lanes26<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       4(DX)(AX*1), Y1, Y6
+	VSUBPS       4(DX)(AX*2), Y2, Y7
+	VMOVUPS      4(DI)(AX*1), Y8
+	VSUBPS       4(DI), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      lanes27<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      lanes26<>+0(SB), Y9
+	VFNMADD231PS lanes26<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       4(BX)(AX*1), Y1, Y6
+	VSUBPS       4(BX)(AX*2), Y2, Y7
+	VMOVUPS      4(R8)(AX*1), Y8
+	VSUBPS       4(R8), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      lanes1<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      lanes26<>+0(SB), Y9
+	VFNMADD231PS lanes26<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       4(SI)(AX*1), Y1, Y6
+	VSUBPS       4(SI)(AX*2), Y2, Y7
+	VMOVUPS      4(R9)(AX*1), Y8
+	VSUBPS       4(R9), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      lanes27<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      lanes26<>+0(SB), Y9
+	VFNMADD231PS lanes26<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       (SI)(AX*1), Y1, Y6
+	VSUBPS       (SI)(AX*2), Y2, Y7
+	VMOVUPS      (R9)(AX*1), Y8
+	VSUBPS       (R9), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      lanes1<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      lanes26<>+0(SB), Y9
+	VFNMADD231PS lanes26<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       -4(SI)(AX*1), Y1, Y6
+	VSUBPS       -4(SI)(AX*2), Y2, Y7
+	VMOVUPS      -4(R9)(AX*1), Y8
+	VSUBPS       -4(R9), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      lanes27<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      lanes26<>+0(SB), Y9
+	VFNMADD231PS lanes26<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       -4(BX)(AX*1), Y1, Y1
+	VSUBPS       -4(BX)(AX*2), Y2, Y2
+	VMOVUPS      -4(R8)(AX*1), Y6
+	VSUBPS       -4(R8), Y3, Y3
+	VMULPS       Y0, Y3, Y3
+	VMOVUPS      lanes1<>+0(SB), Y7
+	VFMADD231PS  Y3, Y3, Y7
+	VDIVPS       Y7, Y6, Y3
+	VFMADD231PS  Y1, Y3, Y10
+	VFMADD231PS  Y2, Y3, Y11
+	VADDPS       Y3, Y4, Y3
+	VMOVUPS      lanes26<>+0(SB), Y4
+	VFNMADD231PS lanes26<>+0(SB), Y6, Y4
+	VFMADD231PS  Y1, Y1, Y4
+	VFMADD231PS  Y2, Y2, Y4
+	VMINPS       Y4, Y5, Y1
+	VMULPS       Y10, Y10, Y2
+	VFMADD231PS  Y11, Y11, Y2
+	VMULPS       Y3, Y3, Y3
+	VDIVPS       Y3, Y2, Y2
+	VSUBPS       Y1, Y2, Y1
+	VXORPS       Y3, Y3, Y3
+	VMAXPS       Y3, Y1, Y1
+	VBROADCASTSS nearestShare+76(FP), Y3
+	VFNMADD231PS Y3, Y1, Y2
+	VSQRTPS      Y2, Y1
+	VMULPS       (CX), Y1, Y1
+	VMOVUPS      Y1, (CX)(AX*1)
+	VSQRTPS      Y1, Y1
+	VMULPS       (R8)(AX*1), Y1, Y1
+	VMOVUPS      Y1, (CX)(AX*2)
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
+	ADDQ         $0x20, BX
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, R9
+	SUBQ         $0x08, R10
+	JG           loop
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA lanes27<>+0(SB)/8, $0x4000000040000000
+DATA lanes27<>+8(SB)/8, $0x4000000040000000
+DATA lanes27<>+16(SB)/8, $0x4000000040000000
+DATA lanes27<>+24(SB)/8, $0x4000000040000000
+GLOBL lanes27<>(SB), RODATA|NOPTR, $32
+
 // func halveAVX2(n int, dst *float32, upper *float32, lower *float32)
 // Requires: AVX, AVX2
 TEXT ·halveAVX2(SB), NOSPLIT, $0-32
@@ -1636,7 +1824,7 @@ loop:
 	VADDPS  (DX), Y1, Y1
 	VHADDPS Y0, Y1, Y0
 	VPERMPD $0xd8, Y0, Y0
-	VMULPS  lanes27<>+0(SB), Y0, Y0
+	VMULPS  lanes28<>+0(SB), Y0, Y0
 	VMOVUPS Y0, (AX)
 	ADDQ    $0x20, AX
 	ADDQ    $0x40, CX
@@ -1646,11 +1834,11 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes27<>+0(SB)/8, $0x3e8000003e800000
-DATA lanes27<>+8(SB)/8, $0x3e8000003e800000
-DATA lanes27<>+16(SB)/8, $0x3e8000003e800000
-DATA lanes27<>+24(SB)/8, $0x3e8000003e800000
-GLOBL lanes27<>(SB), RODATA|NOPTR, $32
+DATA lanes28<>+0(SB)/8, $0x3e8000003e800000
+DATA lanes28<>+8(SB)/8, $0x3e8000003e800000
+DATA lanes28<>+16(SB)/8, $0x3e8000003e800000
+DATA lanes28<>+24(SB)/8, $0x3e8000003e800000
+GLOBL lanes28<>(SB), RODATA|NOPTR, $32
 
 // func addDoubledAVX2(n int, dst *float32, near *float32, far *float32)
 // Requires: AVX, AVX2, FMA3
@@ -1658,10 +1846,10 @@ TEXT ·addDoubledAVX2(SB), NOSPLIT, $0-32
 	MOVQ    dst+8(FP), AX
 	MOVQ    near+16(FP), CX
 	MOVQ    far+24(FP), DX
-	VMOVUPS lanes28<>+0(SB), Y0
-	VMOVUPS lanes29<>+0(SB), Y1
-	VMOVUPS lanes30<>+0(SB), Y2
-	VMOVUPS lanes27<>+0(SB), Y3
+	VMOVUPS lanes29<>+0(SB), Y0
+	VMOVUPS lanes30<>+0(SB), Y1
+	VMOVUPS lanes31<>+0(SB), Y2
+	VMOVUPS lanes28<>+0(SB), Y3
 	MOVQ    n+0(FP), BX
 
 loop:
@@ -1681,23 +1869,23 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes28<>+0(SB)/8, $0x0000000100000001
-DATA lanes28<>+8(SB)/8, $0x0000000200000002
-DATA lanes28<>+16(SB)/8, $0x0000000300000003
-DATA lanes28<>+24(SB)/8, $0x0000000400000004
-GLOBL lanes28<>(SB), RODATA|NOPTR, $32
-
-DATA lanes29<>+0(SB)/8, $0x0000000200000000
-DATA lanes29<>+8(SB)/8, $0x0000000300000001
-DATA lanes29<>+16(SB)/8, $0x0000000400000002
-DATA lanes29<>+24(SB)/8, $0x0000000500000003
+DATA lanes29<>+0(SB)/8, $0x0000000100000001
+DATA lanes29<>+8(SB)/8, $0x0000000200000002
+DATA lanes29<>+16(SB)/8, $0x0000000300000003
+DATA lanes29<>+24(SB)/8, $0x0000000400000004
 GLOBL lanes29<>(SB), RODATA|NOPTR, $32
 
-DATA lanes30<>+0(SB)/8, $0x3f4000003f400000
-DATA lanes30<>+8(SB)/8, $0x3f4000003f400000
-DATA lanes30<>+16(SB)/8, $0x3f4000003f400000
-DATA lanes30<>+24(SB)/8, $0x3f4000003f400000
+DATA lanes30<>+0(SB)/8, $0x0000000200000000
+DATA lanes30<>+8(SB)/8, $0x0000000300000001
+DATA lanes30<>+16(SB)/8, $0x0000000400000002
+DATA lanes30<>+24(SB)/8, $0x0000000500000003
 GLOBL lanes30<>(SB), RODATA|NOPTR, $32
+
+DATA lanes31<>+0(SB)/8, $0x3f4000003f400000
+DATA lanes31<>+8(SB)/8, $0x3f4000003f400000
+DATA lanes31<>+16(SB)/8, $0x3f4000003f400000
+DATA lanes31<>+24(SB)/8, $0x3f4000003f400000
+GLOBL lanes31<>(SB), RODATA|NOPTR, $32
 
 // func forwardAVX2(n int, dst *float32, src *float32, stride int, step int)
 // Requires: AVX, FMA3
@@ -1730,54 +1918,54 @@ loop:
 	VMOVUPS      (DX)(BX*4), Y7
 	VADDPS       Y7, Y5, Y8
 	VSUBPS       Y7, Y5, Y5
-	VMULPS       lanes31<>+0(SB), Y2, Y7
-	VFMADD231PS  lanes31<>+0(SB), Y4, Y7
-	VFMADD231PS  lanes31<>+0(SB), Y6, Y7
-	VFMADD231PS  lanes31<>+0(SB), Y8, Y7
+	VMULPS       lanes32<>+0(SB), Y2, Y7
+	VFMADD231PS  lanes32<>+0(SB), Y4, Y7
+	VFMADD231PS  lanes32<>+0(SB), Y6, Y7
+	VFMADD231PS  lanes32<>+0(SB), Y8, Y7
 	VMOVUPS      Y7, (AX)
-	VMULPS       lanes32<>+0(SB), Y0, Y7
-	VFMADD231PS  lanes33<>+0(SB), Y1, Y7
-	VFMADD231PS  lanes34<>+0(SB), Y3, Y7
-	VFMADD231PS  lanes35<>+0(SB), Y5, Y7
-	VMOVUPS      Y7, 32(AX)
-	VMULPS       lanes36<>+0(SB), Y2, Y7
-	VFMADD231PS  lanes37<>+0(SB), Y4, Y7
-	VFMADD231PS  lanes38<>+0(SB), Y6, Y7
-	VFMADD231PS  lanes39<>+0(SB), Y8, Y7
-	VMOVUPS      Y7, 64(AX)
 	VMULPS       lanes33<>+0(SB), Y0, Y7
-	VFMADD231PS  lanes40<>+0(SB), Y1, Y7
-	VFMADD231PS  lanes41<>+0(SB), Y3, Y7
-	VFMADD231PS  lanes42<>+0(SB), Y5, Y7
-	VMOVUPS      Y7, 96(AX)
-	VMULPS       lanes31<>+0(SB), Y2, Y7
-	VFMADD231PS  lanes43<>+0(SB), Y4, Y7
-	VFMADD231PS  lanes43<>+0(SB), Y6, Y7
-	VFMADD231PS  lanes31<>+0(SB), Y8, Y7
-	VMOVUPS      Y7, 128(AX)
+	VFMADD231PS  lanes34<>+0(SB), Y1, Y7
+	VFMADD231PS  lanes35<>+0(SB), Y3, Y7
+	VFMADD231PS  lanes36<>+0(SB), Y5, Y7
+	VMOVUPS      Y7, 32(AX)
+	VMULPS       lanes37<>+0(SB), Y2, Y7
+	VFMADD231PS  lanes38<>+0(SB), Y4, Y7
+	VFMADD231PS  lanes39<>+0(SB), Y6, Y7
+	VFMADD231PS  lanes40<>+0(SB), Y8, Y7
+	VMOVUPS      Y7, 64(AX)
 	VMULPS       lanes34<>+0(SB), Y0, Y7
 	VFMADD231PS  lanes41<>+0(SB), Y1, Y7
-	VFMADD231PS  lanes35<>+0(SB), Y3, Y7
-	VFMADD231PS  lanes33<>+0(SB), Y5, Y7
+	VFMADD231PS  lanes42<>+0(SB), Y3, Y7
+	VFMADD231PS  lanes43<>+0(SB), Y5, Y7
+	VMOVUPS      Y7, 96(AX)
+	VMULPS       lanes32<>+0(SB), Y2, Y7
+	VFMADD231PS  lanes44<>+0(SB), Y4, Y7
+	VFMADD231PS  lanes44<>+0(SB), Y6, Y7
+	VFMADD231PS  lanes32<>+0(SB), Y8, Y7
+	VMOVUPS      Y7, 128(AX)
+	VMULPS       lanes35<>+0(SB), Y0, Y7
+	VFMADD231PS  lanes42<>+0(SB), Y1, Y7
+	VFMADD231PS  lanes36<>+0(SB), Y3, Y7
+	VFMADD231PS  lanes34<>+0(SB), Y5, Y7
 	VMOVUPS      Y7, 160(AX)
-	VMULPS       lanes37<>+0(SB), Y2, Y2
-	VFMADD231PS  lanes39<>+0(SB), Y4, Y2
-	VFMADD231PS  lanes36<>+0(SB), Y6, Y2
-	VFMADD231PS  lanes38<>+0(SB), Y8, Y2
+	VMULPS       lanes38<>+0(SB), Y2, Y2
+	VFMADD231PS  lanes40<>+0(SB), Y4, Y2
+	VFMADD231PS  lanes37<>+0(SB), Y6, Y2
+	VFMADD231PS  lanes39<>+0(SB), Y8, Y2
 	VMOVUPS      Y2, 192(AX)
-	VMULPS       lanes35<>+0(SB), Y0, Y0
-	VFMADD231PS  lanes42<>+0(SB), Y1, Y0
-	VFMADD231PS  lanes33<>+0(SB), Y3, Y0
-	VFMADD231PS  lanes41<>+0(SB), Y5, Y0
+	VMULPS       lanes36<>+0(SB), Y0, Y0
+	VFMADD231PS  lanes43<>+0(SB), Y1, Y0
+	VFMADD231PS  lanes34<>+0(SB), Y3, Y0
+	VFMADD231PS  lanes42<>+0(SB), Y5, Y0
 	VMOVUPS      Y0, 224(AX)
-	VMOVUPS      lanes44<>+0(SB), Y0
-	VMOVUPS      lanes45<>+0(SB), Y1
-	VMOVUPS      lanes46<>+0(SB), Y2
-	VMOVUPS      lanes47<>+0(SB), Y3
-	VMOVUPS      lanes48<>+0(SB), Y4
-	VMOVUPS      lanes49<>+0(SB), Y5
-	VMOVUPS      lanes50<>+0(SB), Y6
-	VMOVUPS      lanes51<>+0(SB), Y7
+	VMOVUPS      lanes45<>+0(SB), Y0
+	VMOVUPS      lanes46<>+0(SB), Y1
+	VMOVUPS      lanes47<>+0(SB), Y2
+	VMOVUPS      lanes48<>+0(SB), Y3
+	VMOVUPS      lanes49<>+0(SB), Y4
+	VMOVUPS      lanes50<>+0(SB), Y5
+	VMOVUPS      lanes51<>+0(SB), Y6
+	VMOVUPS      lanes52<>+0(SB), Y7
 	VBROADCASTSS (AX), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(AX), Y9
@@ -1921,131 +2109,131 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes31<>+0(SB)/8, $0x3eb504f33eb504f3
-DATA lanes31<>+8(SB)/8, $0x3eb504f33eb504f3
-DATA lanes31<>+16(SB)/8, $0x3eb504f33eb504f3
-DATA lanes31<>+24(SB)/8, $0x3eb504f33eb504f3
-GLOBL lanes31<>(SB), RODATA|NOPTR, $32
-
-DATA lanes32<>+0(SB)/8, $0x3efb14be3efb14be
-DATA lanes32<>+8(SB)/8, $0x3efb14be3efb14be
-DATA lanes32<>+16(SB)/8, $0x3efb14be3efb14be
-DATA lanes32<>+24(SB)/8, $0x3efb14be3efb14be
+DATA lanes32<>+0(SB)/8, $0x3eb504f33eb504f3
+DATA lanes32<>+8(SB)/8, $0x3eb504f33eb504f3
+DATA lanes32<>+16(SB)/8, $0x3eb504f33eb504f3
+DATA lanes32<>+24(SB)/8, $0x3eb504f33eb504f3
 GLOBL lanes32<>(SB), RODATA|NOPTR, $32
 
-DATA lanes33<>+0(SB)/8, $0x3ed4db313ed4db31
-DATA lanes33<>+8(SB)/8, $0x3ed4db313ed4db31
-DATA lanes33<>+16(SB)/8, $0x3ed4db313ed4db31
-DATA lanes33<>+24(SB)/8, $0x3ed4db313ed4db31
+DATA lanes33<>+0(SB)/8, $0x3efb14be3efb14be
+DATA lanes33<>+8(SB)/8, $0x3efb14be3efb14be
+DATA lanes33<>+16(SB)/8, $0x3efb14be3efb14be
+DATA lanes33<>+24(SB)/8, $0x3efb14be3efb14be
 GLOBL lanes33<>(SB), RODATA|NOPTR, $32
 
-DATA lanes34<>+0(SB)/8, $0x3e8e39da3e8e39da
-DATA lanes34<>+8(SB)/8, $0x3e8e39da3e8e39da
-DATA lanes34<>+16(SB)/8, $0x3e8e39da3e8e39da
-DATA lanes34<>+24(SB)/8, $0x3e8e39da3e8e39da
+DATA lanes34<>+0(SB)/8, $0x3ed4db313ed4db31
+DATA lanes34<>+8(SB)/8, $0x3ed4db313ed4db31
+DATA lanes34<>+16(SB)/8, $0x3ed4db313ed4db31
+DATA lanes34<>+24(SB)/8, $0x3ed4db313ed4db31
 GLOBL lanes34<>(SB), RODATA|NOPTR, $32
 
-DATA lanes35<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA lanes35<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA lanes35<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA lanes35<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA lanes35<>+0(SB)/8, $0x3e8e39da3e8e39da
+DATA lanes35<>+8(SB)/8, $0x3e8e39da3e8e39da
+DATA lanes35<>+16(SB)/8, $0x3e8e39da3e8e39da
+DATA lanes35<>+24(SB)/8, $0x3e8e39da3e8e39da
 GLOBL lanes35<>(SB), RODATA|NOPTR, $32
 
-DATA lanes36<>+0(SB)/8, $0x3eec835e3eec835e
-DATA lanes36<>+8(SB)/8, $0x3eec835e3eec835e
-DATA lanes36<>+16(SB)/8, $0x3eec835e3eec835e
-DATA lanes36<>+24(SB)/8, $0x3eec835e3eec835e
+DATA lanes36<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA lanes36<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA lanes36<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA lanes36<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
 GLOBL lanes36<>(SB), RODATA|NOPTR, $32
 
-DATA lanes37<>+0(SB)/8, $0x3e43ef153e43ef15
-DATA lanes37<>+8(SB)/8, $0x3e43ef153e43ef15
-DATA lanes37<>+16(SB)/8, $0x3e43ef153e43ef15
-DATA lanes37<>+24(SB)/8, $0x3e43ef153e43ef15
+DATA lanes37<>+0(SB)/8, $0x3eec835e3eec835e
+DATA lanes37<>+8(SB)/8, $0x3eec835e3eec835e
+DATA lanes37<>+16(SB)/8, $0x3eec835e3eec835e
+DATA lanes37<>+24(SB)/8, $0x3eec835e3eec835e
 GLOBL lanes37<>(SB), RODATA|NOPTR, $32
 
-DATA lanes38<>+0(SB)/8, $0xbe43ef15be43ef15
-DATA lanes38<>+8(SB)/8, $0xbe43ef15be43ef15
-DATA lanes38<>+16(SB)/8, $0xbe43ef15be43ef15
-DATA lanes38<>+24(SB)/8, $0xbe43ef15be43ef15
+DATA lanes38<>+0(SB)/8, $0x3e43ef153e43ef15
+DATA lanes38<>+8(SB)/8, $0x3e43ef153e43ef15
+DATA lanes38<>+16(SB)/8, $0x3e43ef153e43ef15
+DATA lanes38<>+24(SB)/8, $0x3e43ef153e43ef15
 GLOBL lanes38<>(SB), RODATA|NOPTR, $32
 
-DATA lanes39<>+0(SB)/8, $0xbeec835ebeec835e
-DATA lanes39<>+8(SB)/8, $0xbeec835ebeec835e
-DATA lanes39<>+16(SB)/8, $0xbeec835ebeec835e
-DATA lanes39<>+24(SB)/8, $0xbeec835ebeec835e
+DATA lanes39<>+0(SB)/8, $0xbe43ef15be43ef15
+DATA lanes39<>+8(SB)/8, $0xbe43ef15be43ef15
+DATA lanes39<>+16(SB)/8, $0xbe43ef15be43ef15
+DATA lanes39<>+24(SB)/8, $0xbe43ef15be43ef15
 GLOBL lanes39<>(SB), RODATA|NOPTR, $32
 
-DATA lanes40<>+0(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA lanes40<>+8(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA lanes40<>+16(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA lanes40<>+24(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA lanes40<>+0(SB)/8, $0xbeec835ebeec835e
+DATA lanes40<>+8(SB)/8, $0xbeec835ebeec835e
+DATA lanes40<>+16(SB)/8, $0xbeec835ebeec835e
+DATA lanes40<>+24(SB)/8, $0xbeec835ebeec835e
 GLOBL lanes40<>(SB), RODATA|NOPTR, $32
 
-DATA lanes41<>+0(SB)/8, $0xbefb14bebefb14be
-DATA lanes41<>+8(SB)/8, $0xbefb14bebefb14be
-DATA lanes41<>+16(SB)/8, $0xbefb14bebefb14be
-DATA lanes41<>+24(SB)/8, $0xbefb14bebefb14be
+DATA lanes41<>+0(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA lanes41<>+8(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA lanes41<>+16(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA lanes41<>+24(SB)/8, $0xbdc7c5c2bdc7c5c2
 GLOBL lanes41<>(SB), RODATA|NOPTR, $32
 
-DATA lanes42<>+0(SB)/8, $0xbe8e39dabe8e39da
-DATA lanes42<>+8(SB)/8, $0xbe8e39dabe8e39da
-DATA lanes42<>+16(SB)/8, $0xbe8e39dabe8e39da
-DATA lanes42<>+24(SB)/8, $0xbe8e39dabe8e39da
+DATA lanes42<>+0(SB)/8, $0xbefb14bebefb14be
+DATA lanes42<>+8(SB)/8, $0xbefb14bebefb14be
+DATA lanes42<>+16(SB)/8, $0xbefb14bebefb14be
+DATA lanes42<>+24(SB)/8, $0xbefb14bebefb14be
 GLOBL lanes42<>(SB), RODATA|NOPTR, $32
 
-DATA lanes43<>+0(SB)/8, $0xbeb504f3beb504f3
-DATA lanes43<>+8(SB)/8, $0xbeb504f3beb504f3
-DATA lanes43<>+16(SB)/8, $0xbeb504f3beb504f3
-DATA lanes43<>+24(SB)/8, $0xbeb504f3beb504f3
+DATA lanes43<>+0(SB)/8, $0xbe8e39dabe8e39da
+DATA lanes43<>+8(SB)/8, $0xbe8e39dabe8e39da
+DATA lanes43<>+16(SB)/8, $0xbe8e39dabe8e39da
+DATA lanes43<>+24(SB)/8, $0xbe8e39dabe8e39da
 GLOBL lanes43<>(SB), RODATA|NOPTR, $32
 
-DATA lanes44<>+0(SB)/8, $0x3efb14be3eb504f3
-DATA lanes44<>+8(SB)/8, $0x3ed4db313eec835e
-DATA lanes44<>+16(SB)/8, $0x3e8e39da3eb504f3
-DATA lanes44<>+24(SB)/8, $0x3dc7c5c23e43ef15
+DATA lanes44<>+0(SB)/8, $0xbeb504f3beb504f3
+DATA lanes44<>+8(SB)/8, $0xbeb504f3beb504f3
+DATA lanes44<>+16(SB)/8, $0xbeb504f3beb504f3
+DATA lanes44<>+24(SB)/8, $0xbeb504f3beb504f3
 GLOBL lanes44<>(SB), RODATA|NOPTR, $32
 
-DATA lanes45<>+0(SB)/8, $0x3ed4db313eb504f3
-DATA lanes45<>+8(SB)/8, $0xbdc7c5c23e43ef15
-DATA lanes45<>+16(SB)/8, $0xbefb14bebeb504f3
-DATA lanes45<>+24(SB)/8, $0xbe8e39dabeec835e
+DATA lanes45<>+0(SB)/8, $0x3efb14be3eb504f3
+DATA lanes45<>+8(SB)/8, $0x3ed4db313eec835e
+DATA lanes45<>+16(SB)/8, $0x3e8e39da3eb504f3
+DATA lanes45<>+24(SB)/8, $0x3dc7c5c23e43ef15
 GLOBL lanes45<>(SB), RODATA|NOPTR, $32
 
-DATA lanes46<>+0(SB)/8, $0x3e8e39da3eb504f3
-DATA lanes46<>+8(SB)/8, $0xbefb14bebe43ef15
-DATA lanes46<>+16(SB)/8, $0x3dc7c5c2beb504f3
-DATA lanes46<>+24(SB)/8, $0x3ed4db313eec835e
+DATA lanes46<>+0(SB)/8, $0x3ed4db313eb504f3
+DATA lanes46<>+8(SB)/8, $0xbdc7c5c23e43ef15
+DATA lanes46<>+16(SB)/8, $0xbefb14bebeb504f3
+DATA lanes46<>+24(SB)/8, $0xbe8e39dabeec835e
 GLOBL lanes46<>(SB), RODATA|NOPTR, $32
 
-DATA lanes47<>+0(SB)/8, $0x3dc7c5c23eb504f3
-DATA lanes47<>+8(SB)/8, $0xbe8e39dabeec835e
-DATA lanes47<>+16(SB)/8, $0x3ed4db313eb504f3
-DATA lanes47<>+24(SB)/8, $0xbefb14bebe43ef15
+DATA lanes47<>+0(SB)/8, $0x3e8e39da3eb504f3
+DATA lanes47<>+8(SB)/8, $0xbefb14bebe43ef15
+DATA lanes47<>+16(SB)/8, $0x3dc7c5c2beb504f3
+DATA lanes47<>+24(SB)/8, $0x3ed4db313eec835e
 GLOBL lanes47<>(SB), RODATA|NOPTR, $32
 
-DATA lanes48<>+0(SB)/8, $0xbdc7c5c23eb504f3
-DATA lanes48<>+8(SB)/8, $0x3e8e39dabeec835e
-DATA lanes48<>+16(SB)/8, $0xbed4db313eb504f3
-DATA lanes48<>+24(SB)/8, $0x3efb14bebe43ef15
+DATA lanes48<>+0(SB)/8, $0x3dc7c5c23eb504f3
+DATA lanes48<>+8(SB)/8, $0xbe8e39dabeec835e
+DATA lanes48<>+16(SB)/8, $0x3ed4db313eb504f3
+DATA lanes48<>+24(SB)/8, $0xbefb14bebe43ef15
 GLOBL lanes48<>(SB), RODATA|NOPTR, $32
 
-DATA lanes49<>+0(SB)/8, $0xbe8e39da3eb504f3
-DATA lanes49<>+8(SB)/8, $0x3efb14bebe43ef15
-DATA lanes49<>+16(SB)/8, $0xbdc7c5c2beb504f3
-DATA lanes49<>+24(SB)/8, $0xbed4db313eec835e
+DATA lanes49<>+0(SB)/8, $0xbdc7c5c23eb504f3
+DATA lanes49<>+8(SB)/8, $0x3e8e39dabeec835e
+DATA lanes49<>+16(SB)/8, $0xbed4db313eb504f3
+DATA lanes49<>+24(SB)/8, $0x3efb14bebe43ef15
 GLOBL lanes49<>(SB), RODATA|NOPTR, $32
 
-DATA lanes50<>+0(SB)/8, $0xbed4db313eb504f3
-DATA lanes50<>+8(SB)/8, $0x3dc7c5c23e43ef15
-DATA lanes50<>+16(SB)/8, $0x3efb14bebeb504f3
-DATA lanes50<>+24(SB)/8, $0x3e8e39dabeec835e
+DATA lanes50<>+0(SB)/8, $0xbe8e39da3eb504f3
+DATA lanes50<>+8(SB)/8, $0x3efb14bebe43ef15
+DATA lanes50<>+16(SB)/8, $0xbdc7c5c2beb504f3
+DATA lanes50<>+24(SB)/8, $0xbed4db313eec835e
 GLOBL lanes50<>(SB), RODATA|NOPTR, $32
 
-DATA lanes51<>+0(SB)/8, $0xbefb14be3eb504f3
-DATA lanes51<>+8(SB)/8, $0xbed4db313eec835e
-DATA lanes51<>+16(SB)/8, $0xbe8e39da3eb504f3
-DATA lanes51<>+24(SB)/8, $0xbdc7c5c23e43ef15
+DATA lanes51<>+0(SB)/8, $0xbed4db313eb504f3
+DATA lanes51<>+8(SB)/8, $0x3dc7c5c23e43ef15
+DATA lanes51<>+16(SB)/8, $0x3efb14bebeb504f3
+DATA lanes51<>+24(SB)/8, $0x3e8e39dabeec835e
 GLOBL lanes51<>(SB), RODATA|NOPTR, $32
+
+DATA lanes52<>+0(SB)/8, $0xbefb14be3eb504f3
+DATA lanes52<>+8(SB)/8, $0xbed4db313eec835e
+DATA lanes52<>+16(SB)/8, $0xbe8e39da3eb504f3
+DATA lanes52<>+24(SB)/8, $0xbdc7c5c23e43ef15
+GLOBL lanes52<>(SB), RODATA|NOPTR, $32
 
 // func inverseAVX2(n int, dst *float32, src *float32, stride int, step int, share float32)
 // Requires: AVX, FMA3
@@ -2062,14 +2250,14 @@ TEXT ·inverseAVX2(SB), NOSPLIT, $0-44
 	MOVQ n+0(FP), R9
 
 loop:
-	VMOVUPS      lanes52<>+0(SB), Y0
-	VMOVUPS      lanes53<>+0(SB), Y1
-	VMOVUPS      lanes54<>+0(SB), Y2
-	VMOVUPS      lanes55<>+0(SB), Y3
-	VMOVUPS      lanes56<>+0(SB), Y4
-	VMOVUPS      lanes57<>+0(SB), Y5
-	VMOVUPS      lanes58<>+0(SB), Y6
-	VMOVUPS      lanes59<>+0(SB), Y7
+	VMOVUPS      lanes53<>+0(SB), Y0
+	VMOVUPS      lanes54<>+0(SB), Y1
+	VMOVUPS      lanes55<>+0(SB), Y2
+	VMOVUPS      lanes56<>+0(SB), Y3
+	VMOVUPS      lanes57<>+0(SB), Y4
+	VMOVUPS      lanes58<>+0(SB), Y5
+	VMOVUPS      lanes59<>+0(SB), Y6
+	VMOVUPS      lanes60<>+0(SB), Y7
 	VBROADCASTSS (R8), Y8
 	VMULPS       Y0, Y8, Y8
 	VBROADCASTSS 4(R8), Y9
@@ -2215,14 +2403,14 @@ loop:
 	VMOVUPS      192(R8), Y6
 	VMOVUPS      224(R8), Y7
 	VBROADCASTSS share+40(FP), Y8
-	VMULPS       lanes60<>+0(SB), Y0, Y9
-	VMULPS       lanes61<>+0(SB), Y1, Y10
-	VFMADD231PS  lanes62<>+0(SB), Y2, Y9
-	VFMADD231PS  lanes63<>+0(SB), Y3, Y10
-	VFMADD231PS  lanes60<>+0(SB), Y4, Y9
-	VFMADD231PS  lanes64<>+0(SB), Y5, Y10
-	VFMADD231PS  lanes65<>+0(SB), Y6, Y9
-	VFMADD231PS  lanes66<>+0(SB), Y7, Y10
+	VMULPS       lanes61<>+0(SB), Y0, Y9
+	VMULPS       lanes62<>+0(SB), Y1, Y10
+	VFMADD231PS  lanes63<>+0(SB), Y2, Y9
+	VFMADD231PS  lanes64<>+0(SB), Y3, Y10
+	VFMADD231PS  lanes61<>+0(SB), Y4, Y9
+	VFMADD231PS  lanes65<>+0(SB), Y5, Y10
+	VFMADD231PS  lanes66<>+0(SB), Y6, Y9
+	VFMADD231PS  lanes67<>+0(SB), Y7, Y10
 	VADDPS       Y10, Y9, Y11
 	VMOVUPS      (CX), Y12
 	VFMADD231PS  Y11, Y8, Y12
@@ -2231,14 +2419,14 @@ loop:
 	VMOVUPS      (CX)(DI*1), Y10
 	VFMADD231PS  Y9, Y8, Y10
 	VMOVUPS      Y10, (CX)(DI*1)
-	VMULPS       lanes67<>+0(SB), Y0, Y9
-	VMULPS       lanes68<>+0(SB), Y1, Y10
-	VFMADD231PS  lanes69<>+0(SB), Y2, Y9
-	VFMADD231PS  lanes70<>+0(SB), Y3, Y10
-	VFMADD231PS  lanes71<>+0(SB), Y4, Y9
-	VFMADD231PS  lanes72<>+0(SB), Y5, Y10
-	VFMADD231PS  lanes73<>+0(SB), Y6, Y9
-	VFMADD231PS  lanes74<>+0(SB), Y7, Y10
+	VMULPS       lanes68<>+0(SB), Y0, Y9
+	VMULPS       lanes69<>+0(SB), Y1, Y10
+	VFMADD231PS  lanes70<>+0(SB), Y2, Y9
+	VFMADD231PS  lanes71<>+0(SB), Y3, Y10
+	VFMADD231PS  lanes72<>+0(SB), Y4, Y9
+	VFMADD231PS  lanes73<>+0(SB), Y5, Y10
+	VFMADD231PS  lanes74<>+0(SB), Y6, Y9
+	VFMADD231PS  lanes75<>+0(SB), Y7, Y10
 	VADDPS       Y10, Y9, Y11
 	VMOVUPS      (CX)(DX*1), Y12
 	VFMADD231PS  Y11, Y8, Y12
@@ -2247,14 +2435,14 @@ loop:
 	VMOVUPS      (CX)(BX*2), Y10
 	VFMADD231PS  Y9, Y8, Y10
 	VMOVUPS      Y10, (CX)(BX*2)
-	VMULPS       lanes75<>+0(SB), Y0, Y9
-	VMULPS       lanes76<>+0(SB), Y1, Y10
-	VFMADD231PS  lanes77<>+0(SB), Y2, Y9
-	VFMADD231PS  lanes78<>+0(SB), Y3, Y10
-	VFMADD231PS  lanes79<>+0(SB), Y4, Y9
-	VFMADD231PS  lanes80<>+0(SB), Y5, Y10
-	VFMADD231PS  lanes81<>+0(SB), Y6, Y9
-	VFMADD231PS  lanes82<>+0(SB), Y7, Y10
+	VMULPS       lanes76<>+0(SB), Y0, Y9
+	VMULPS       lanes77<>+0(SB), Y1, Y10
+	VFMADD231PS  lanes78<>+0(SB), Y2, Y9
+	VFMADD231PS  lanes79<>+0(SB), Y3, Y10
+	VFMADD231PS  lanes80<>+0(SB), Y4, Y9
+	VFMADD231PS  lanes81<>+0(SB), Y5, Y10
+	VFMADD231PS  lanes82<>+0(SB), Y6, Y9
+	VFMADD231PS  lanes83<>+0(SB), Y7, Y10
 	VADDPS       Y10, Y9, Y11
 	VMOVUPS      (CX)(DX*2), Y12
 	VFMADD231PS  Y11, Y8, Y12
@@ -2263,14 +2451,14 @@ loop:
 	VMOVUPS      (CX)(SI*1), Y10
 	VFMADD231PS  Y9, Y8, Y10
 	VMOVUPS      Y10, (CX)(SI*1)
-	VMULPS       lanes83<>+0(SB), Y0, Y0
-	VMULPS       lanes84<>+0(SB), Y1, Y1
-	VFMADD231PS  lanes85<>+0(SB), Y2, Y0
-	VFMADD231PS  lanes86<>+0(SB), Y3, Y1
-	VFMADD231PS  lanes83<>+0(SB), Y4, Y0
-	VFMADD231PS  lanes87<>+0(SB), Y5, Y1
-	VFMADD231PS  lanes88<>+0(SB), Y6, Y0
-	VFMADD231PS  lanes89<>+0(SB), Y7, Y1
+	VMULPS       lanes84<>+0(SB), Y0, Y0
+	VMULPS       lanes85<>+0(SB), Y1, Y1
+	VFMADD231PS  lanes86<>+0(SB), Y2, Y0
+	VFMADD231PS  lanes87<>+0(SB), Y3, Y1
+	VFMADD231PS  lanes84<>+0(SB), Y4, Y0
+	VFMADD231PS  lanes88<>+0(SB), Y5, Y1
+	VFMADD231PS  lanes89<>+0(SB), Y6, Y0
+	VFMADD231PS  lanes90<>+0(SB), Y7, Y1
 	VADDPS       Y1, Y0, Y2
 	VMOVUPS      (CX)(BX*1), Y3
 	VFMADD231PS  Y2, Y8, Y3
@@ -2286,233 +2474,233 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes52<>+0(SB)/8, $0x3ddf7e133c5c77eb
-DATA lanes52<>+8(SB)/8, $0x3eae21343e7a4add
-DATA lanes52<>+16(SB)/8, $0x3e7a4add3eae2134
-DATA lanes52<>+24(SB)/8, $0x3c5c77eb3ddf7e13
-GLOBL lanes52<>(SB), RODATA|NOPTR, $32
-
-DATA lanes53<>+0(SB)/8, $0x3e0366513c98e635
-DATA lanes53<>+8(SB)/8, $0x3dc02b4a3e44a74c
-DATA lanes53<>+16(SB)/8, $0xbe44a74cbdc02b4a
-DATA lanes53<>+24(SB)/8, $0xbc98e635be036651
+DATA lanes53<>+0(SB)/8, $0x3ddf7e133c5c77eb
+DATA lanes53<>+8(SB)/8, $0x3eae21343e7a4add
+DATA lanes53<>+16(SB)/8, $0x3e7a4add3eae2134
+DATA lanes53<>+24(SB)/8, $0x3c5c77eb3ddf7e13
 GLOBL lanes53<>(SB), RODATA|NOPTR, $32
 
-DATA lanes54<>+0(SB)/8, $0x3d71e8113c900727
-DATA lanes54<>+8(SB)/8, $0xbee382ecbe077511
-DATA lanes54<>+16(SB)/8, $0xbe077511bee382ec
-DATA lanes54<>+24(SB)/8, $0x3c9007273d71e811
+DATA lanes54<>+0(SB)/8, $0x3e0366513c98e635
+DATA lanes54<>+8(SB)/8, $0x3dc02b4a3e44a74c
+DATA lanes54<>+16(SB)/8, $0xbe44a74cbdc02b4a
+DATA lanes54<>+24(SB)/8, $0xbc98e635be036651
 GLOBL lanes54<>(SB), RODATA|NOPTR, $32
 
-DATA lanes55<>+0(SB)/8, $0xbcf6a54f3c819f29
-DATA lanes55<>+8(SB)/8, $0xbe88d015bead9532
-DATA lanes55<>+16(SB)/8, $0x3ead95323e88d015
-DATA lanes55<>+24(SB)/8, $0xbc819f293cf6a54f
+DATA lanes55<>+0(SB)/8, $0x3d71e8113c900727
+DATA lanes55<>+8(SB)/8, $0xbee382ecbe077511
+DATA lanes55<>+16(SB)/8, $0xbe077511bee382ec
+DATA lanes55<>+24(SB)/8, $0x3c9007273d71e811
 GLOBL lanes55<>(SB), RODATA|NOPTR, $32
 
-DATA lanes56<>+0(SB)/8, $0xbddf7e133c5c77eb
-DATA lanes56<>+8(SB)/8, $0x3eae2134be7a4add
-DATA lanes56<>+16(SB)/8, $0xbe7a4add3eae2134
-DATA lanes56<>+24(SB)/8, $0x3c5c77ebbddf7e13
+DATA lanes56<>+0(SB)/8, $0xbcf6a54f3c819f29
+DATA lanes56<>+8(SB)/8, $0xbe88d015bead9532
+DATA lanes56<>+16(SB)/8, $0x3ead95323e88d015
+DATA lanes56<>+24(SB)/8, $0xbc819f293cf6a54f
 GLOBL lanes56<>(SB), RODATA|NOPTR, $32
 
-DATA lanes57<>+0(SB)/8, $0xbe1aff193c2d388f
-DATA lanes57<>+8(SB)/8, $0x3eccc13f3d8a1c6e
-DATA lanes57<>+16(SB)/8, $0xbd8a1c6ebeccc13f
-DATA lanes57<>+24(SB)/8, $0xbc2d388f3e1aff19
+DATA lanes57<>+0(SB)/8, $0xbddf7e133c5c77eb
+DATA lanes57<>+8(SB)/8, $0x3eae2134be7a4add
+DATA lanes57<>+16(SB)/8, $0xbe7a4add3eae2134
+DATA lanes57<>+24(SB)/8, $0x3c5c77ebbddf7e13
 GLOBL lanes57<>(SB), RODATA|NOPTR, $32
 
-DATA lanes58<>+0(SB)/8, $0xbe1200e53beea220
-DATA lanes58<>+8(SB)/8, $0xbe3c7a043ea382ec
-DATA lanes58<>+16(SB)/8, $0x3ea382ecbe3c7a04
-DATA lanes58<>+24(SB)/8, $0x3beea220be1200e5
+DATA lanes58<>+0(SB)/8, $0xbe1aff193c2d388f
+DATA lanes58<>+8(SB)/8, $0x3eccc13f3d8a1c6e
+DATA lanes58<>+16(SB)/8, $0xbd8a1c6ebeccc13f
+DATA lanes58<>+24(SB)/8, $0xbc2d388f3e1aff19
 GLOBL lanes58<>(SB), RODATA|NOPTR, $32
 
-DATA lanes59<>+0(SB)/8, $0xbdaf98cf3b734ef4
-DATA lanes59<>+8(SB)/8, $0xbef1865b3e932809
-DATA lanes59<>+16(SB)/8, $0xbe9328093ef1865b
-DATA lanes59<>+24(SB)/8, $0xbb734ef43daf98cf
+DATA lanes59<>+0(SB)/8, $0xbe1200e53beea220
+DATA lanes59<>+8(SB)/8, $0xbe3c7a043ea382ec
+DATA lanes59<>+16(SB)/8, $0x3ea382ecbe3c7a04
+DATA lanes59<>+24(SB)/8, $0x3beea220be1200e5
 GLOBL lanes59<>(SB), RODATA|NOPTR, $32
 
-DATA lanes60<>+0(SB)/8, $0x3c5c77eb3c5c77eb
-DATA lanes60<>+8(SB)/8, $0x3c5c77eb3c5c77eb
-DATA lanes60<>+16(SB)/8, $0x3c5c77eb3c5c77eb
-DATA lanes60<>+24(SB)/8, $0x3c5c77eb3c5c77eb
+DATA lanes60<>+0(SB)/8, $0xbdaf98cf3b734ef4
+DATA lanes60<>+8(SB)/8, $0xbef1865b3e932809
+DATA lanes60<>+16(SB)/8, $0xbe9328093ef1865b
+DATA lanes60<>+24(SB)/8, $0xbb734ef43daf98cf
 GLOBL lanes60<>(SB), RODATA|NOPTR, $32
 
-DATA lanes61<>+0(SB)/8, $0x3c98e6353c98e635
-DATA lanes61<>+8(SB)/8, $0x3c98e6353c98e635
-DATA lanes61<>+16(SB)/8, $0x3c98e6353c98e635
-DATA lanes61<>+24(SB)/8, $0x3c98e6353c98e635
+DATA lanes61<>+0(SB)/8, $0x3c5c77eb3c5c77eb
+DATA lanes61<>+8(SB)/8, $0x3c5c77eb3c5c77eb
+DATA lanes61<>+16(SB)/8, $0x3c5c77eb3c5c77eb
+DATA lanes61<>+24(SB)/8, $0x3c5c77eb3c5c77eb
 GLOBL lanes61<>(SB), RODATA|NOPTR, $32
 
-DATA lanes62<>+0(SB)/8, $0x3c9007273c900727
-DATA lanes62<>+8(SB)/8, $0x3c9007273c900727
-DATA lanes62<>+16(SB)/8, $0x3c9007273c900727
-DATA lanes62<>+24(SB)/8, $0x3c9007273c900727
+DATA lanes62<>+0(SB)/8, $0x3c98e6353c98e635
+DATA lanes62<>+8(SB)/8, $0x3c98e6353c98e635
+DATA lanes62<>+16(SB)/8, $0x3c98e6353c98e635
+DATA lanes62<>+24(SB)/8, $0x3c98e6353c98e635
 GLOBL lanes62<>(SB), RODATA|NOPTR, $32
 
-DATA lanes63<>+0(SB)/8, $0x3c819f293c819f29
-DATA lanes63<>+8(SB)/8, $0x3c819f293c819f29
-DATA lanes63<>+16(SB)/8, $0x3c819f293c819f29
-DATA lanes63<>+24(SB)/8, $0x3c819f293c819f29
+DATA lanes63<>+0(SB)/8, $0x3c9007273c900727
+DATA lanes63<>+8(SB)/8, $0x3c9007273c900727
+DATA lanes63<>+16(SB)/8, $0x3c9007273c900727
+DATA lanes63<>+24(SB)/8, $0x3c9007273c900727
 GLOBL lanes63<>(SB), RODATA|NOPTR, $32
 
-DATA lanes64<>+0(SB)/8, $0x3c2d388f3c2d388f
-DATA lanes64<>+8(SB)/8, $0x3c2d388f3c2d388f
-DATA lanes64<>+16(SB)/8, $0x3c2d388f3c2d388f
-DATA lanes64<>+24(SB)/8, $0x3c2d388f3c2d388f
+DATA lanes64<>+0(SB)/8, $0x3c819f293c819f29
+DATA lanes64<>+8(SB)/8, $0x3c819f293c819f29
+DATA lanes64<>+16(SB)/8, $0x3c819f293c819f29
+DATA lanes64<>+24(SB)/8, $0x3c819f293c819f29
 GLOBL lanes64<>(SB), RODATA|NOPTR, $32
 
-DATA lanes65<>+0(SB)/8, $0x3beea2203beea220
-DATA lanes65<>+8(SB)/8, $0x3beea2203beea220
-DATA lanes65<>+16(SB)/8, $0x3beea2203beea220
-DATA lanes65<>+24(SB)/8, $0x3beea2203beea220
+DATA lanes65<>+0(SB)/8, $0x3c2d388f3c2d388f
+DATA lanes65<>+8(SB)/8, $0x3c2d388f3c2d388f
+DATA lanes65<>+16(SB)/8, $0x3c2d388f3c2d388f
+DATA lanes65<>+24(SB)/8, $0x3c2d388f3c2d388f
 GLOBL lanes65<>(SB), RODATA|NOPTR, $32
 
-DATA lanes66<>+0(SB)/8, $0x3b734ef43b734ef4
-DATA lanes66<>+8(SB)/8, $0x3b734ef43b734ef4
-DATA lanes66<>+16(SB)/8, $0x3b734ef43b734ef4
-DATA lanes66<>+24(SB)/8, $0x3b734ef43b734ef4
+DATA lanes66<>+0(SB)/8, $0x3beea2203beea220
+DATA lanes66<>+8(SB)/8, $0x3beea2203beea220
+DATA lanes66<>+16(SB)/8, $0x3beea2203beea220
+DATA lanes66<>+24(SB)/8, $0x3beea2203beea220
 GLOBL lanes66<>(SB), RODATA|NOPTR, $32
 
-DATA lanes67<>+0(SB)/8, $0x3ddf7e133ddf7e13
-DATA lanes67<>+8(SB)/8, $0x3ddf7e133ddf7e13
-DATA lanes67<>+16(SB)/8, $0x3ddf7e133ddf7e13
-DATA lanes67<>+24(SB)/8, $0x3ddf7e133ddf7e13
+DATA lanes67<>+0(SB)/8, $0x3b734ef43b734ef4
+DATA lanes67<>+8(SB)/8, $0x3b734ef43b734ef4
+DATA lanes67<>+16(SB)/8, $0x3b734ef43b734ef4
+DATA lanes67<>+24(SB)/8, $0x3b734ef43b734ef4
 GLOBL lanes67<>(SB), RODATA|NOPTR, $32
 
-DATA lanes68<>+0(SB)/8, $0x3e0366513e036651
-DATA lanes68<>+8(SB)/8, $0x3e0366513e036651
-DATA lanes68<>+16(SB)/8, $0x3e0366513e036651
-DATA lanes68<>+24(SB)/8, $0x3e0366513e036651
+DATA lanes68<>+0(SB)/8, $0x3ddf7e133ddf7e13
+DATA lanes68<>+8(SB)/8, $0x3ddf7e133ddf7e13
+DATA lanes68<>+16(SB)/8, $0x3ddf7e133ddf7e13
+DATA lanes68<>+24(SB)/8, $0x3ddf7e133ddf7e13
 GLOBL lanes68<>(SB), RODATA|NOPTR, $32
 
-DATA lanes69<>+0(SB)/8, $0x3d71e8113d71e811
-DATA lanes69<>+8(SB)/8, $0x3d71e8113d71e811
-DATA lanes69<>+16(SB)/8, $0x3d71e8113d71e811
-DATA lanes69<>+24(SB)/8, $0x3d71e8113d71e811
+DATA lanes69<>+0(SB)/8, $0x3e0366513e036651
+DATA lanes69<>+8(SB)/8, $0x3e0366513e036651
+DATA lanes69<>+16(SB)/8, $0x3e0366513e036651
+DATA lanes69<>+24(SB)/8, $0x3e0366513e036651
 GLOBL lanes69<>(SB), RODATA|NOPTR, $32
 
-DATA lanes70<>+0(SB)/8, $0xbcf6a54fbcf6a54f
-DATA lanes70<>+8(SB)/8, $0xbcf6a54fbcf6a54f
-DATA lanes70<>+16(SB)/8, $0xbcf6a54fbcf6a54f
-DATA lanes70<>+24(SB)/8, $0xbcf6a54fbcf6a54f
+DATA lanes70<>+0(SB)/8, $0x3d71e8113d71e811
+DATA lanes70<>+8(SB)/8, $0x3d71e8113d71e811
+DATA lanes70<>+16(SB)/8, $0x3d71e8113d71e811
+DATA lanes70<>+24(SB)/8, $0x3d71e8113d71e811
 GLOBL lanes70<>(SB), RODATA|NOPTR, $32
 
-DATA lanes71<>+0(SB)/8, $0xbddf7e13bddf7e13
-DATA lanes71<>+8(SB)/8, $0xbddf7e13bddf7e13
-DATA lanes71<>+16(SB)/8, $0xbddf7e13bddf7e13
-DATA lanes71<>+24(SB)/8, $0xbddf7e13bddf7e13
+DATA lanes71<>+0(SB)/8, $0xbcf6a54fbcf6a54f
+DATA lanes71<>+8(SB)/8, $0xbcf6a54fbcf6a54f
+DATA lanes71<>+16(SB)/8, $0xbcf6a54fbcf6a54f
+DATA lanes71<>+24(SB)/8, $0xbcf6a54fbcf6a54f
 GLOBL lanes71<>(SB), RODATA|NOPTR, $32
 
-DATA lanes72<>+0(SB)/8, $0xbe1aff19be1aff19
-DATA lanes72<>+8(SB)/8, $0xbe1aff19be1aff19
-DATA lanes72<>+16(SB)/8, $0xbe1aff19be1aff19
-DATA lanes72<>+24(SB)/8, $0xbe1aff19be1aff19
+DATA lanes72<>+0(SB)/8, $0xbddf7e13bddf7e13
+DATA lanes72<>+8(SB)/8, $0xbddf7e13bddf7e13
+DATA lanes72<>+16(SB)/8, $0xbddf7e13bddf7e13
+DATA lanes72<>+24(SB)/8, $0xbddf7e13bddf7e13
 GLOBL lanes72<>(SB), RODATA|NOPTR, $32
 
-DATA lanes73<>+0(SB)/8, $0xbe1200e5be1200e5
-DATA lanes73<>+8(SB)/8, $0xbe1200e5be1200e5
-DATA lanes73<>+16(SB)/8, $0xbe1200e5be1200e5
-DATA lanes73<>+24(SB)/8, $0xbe1200e5be1200e5
+DATA lanes73<>+0(SB)/8, $0xbe1aff19be1aff19
+DATA lanes73<>+8(SB)/8, $0xbe1aff19be1aff19
+DATA lanes73<>+16(SB)/8, $0xbe1aff19be1aff19
+DATA lanes73<>+24(SB)/8, $0xbe1aff19be1aff19
 GLOBL lanes73<>(SB), RODATA|NOPTR, $32
 
-DATA lanes74<>+0(SB)/8, $0xbdaf98cfbdaf98cf
-DATA lanes74<>+8(SB)/8, $0xbdaf98cfbdaf98cf
-DATA lanes74<>+16(SB)/8, $0xbdaf98cfbdaf98cf
-DATA lanes74<>+24(SB)/8, $0xbdaf98cfbdaf98cf
+DATA lanes74<>+0(SB)/8, $0xbe1200e5be1200e5
+DATA lanes74<>+8(SB)/8, $0xbe1200e5be1200e5
+DATA lanes74<>+16(SB)/8, $0xbe1200e5be1200e5
+DATA lanes74<>+24(SB)/8, $0xbe1200e5be1200e5
 GLOBL lanes74<>(SB), RODATA|NOPTR, $32
 
-DATA lanes75<>+0(SB)/8, $0x3e7a4add3e7a4add
-DATA lanes75<>+8(SB)/8, $0x3e7a4add3e7a4add
-DATA lanes75<>+16(SB)/8, $0x3e7a4add3e7a4add
-DATA lanes75<>+24(SB)/8, $0x3e7a4add3e7a4add
+DATA lanes75<>+0(SB)/8, $0xbdaf98cfbdaf98cf
+DATA lanes75<>+8(SB)/8, $0xbdaf98cfbdaf98cf
+DATA lanes75<>+16(SB)/8, $0xbdaf98cfbdaf98cf
+DATA lanes75<>+24(SB)/8, $0xbdaf98cfbdaf98cf
 GLOBL lanes75<>(SB), RODATA|NOPTR, $32
 
-DATA lanes76<>+0(SB)/8, $0x3e44a74c3e44a74c
-DATA lanes76<>+8(SB)/8, $0x3e44a74c3e44a74c
-DATA lanes76<>+16(SB)/8, $0x3e44a74c3e44a74c
-DATA lanes76<>+24(SB)/8, $0x3e44a74c3e44a74c
+DATA lanes76<>+0(SB)/8, $0x3e7a4add3e7a4add
+DATA lanes76<>+8(SB)/8, $0x3e7a4add3e7a4add
+DATA lanes76<>+16(SB)/8, $0x3e7a4add3e7a4add
+DATA lanes76<>+24(SB)/8, $0x3e7a4add3e7a4add
 GLOBL lanes76<>(SB), RODATA|NOPTR, $32
 
-DATA lanes77<>+0(SB)/8, $0xbe077511be077511
-DATA lanes77<>+8(SB)/8, $0xbe077511be077511
-DATA lanes77<>+16(SB)/8, $0xbe077511be077511
-DATA lanes77<>+24(SB)/8, $0xbe077511be077511
+DATA lanes77<>+0(SB)/8, $0x3e44a74c3e44a74c
+DATA lanes77<>+8(SB)/8, $0x3e44a74c3e44a74c
+DATA lanes77<>+16(SB)/8, $0x3e44a74c3e44a74c
+DATA lanes77<>+24(SB)/8, $0x3e44a74c3e44a74c
 GLOBL lanes77<>(SB), RODATA|NOPTR, $32
 
-DATA lanes78<>+0(SB)/8, $0xbead9532bead9532
-DATA lanes78<>+8(SB)/8, $0xbead9532bead9532
-DATA lanes78<>+16(SB)/8, $0xbead9532bead9532
-DATA lanes78<>+24(SB)/8, $0xbead9532bead9532
+DATA lanes78<>+0(SB)/8, $0xbe077511be077511
+DATA lanes78<>+8(SB)/8, $0xbe077511be077511
+DATA lanes78<>+16(SB)/8, $0xbe077511be077511
+DATA lanes78<>+24(SB)/8, $0xbe077511be077511
 GLOBL lanes78<>(SB), RODATA|NOPTR, $32
 
-DATA lanes79<>+0(SB)/8, $0xbe7a4addbe7a4add
-DATA lanes79<>+8(SB)/8, $0xbe7a4addbe7a4add
-DATA lanes79<>+16(SB)/8, $0xbe7a4addbe7a4add
-DATA lanes79<>+24(SB)/8, $0xbe7a4addbe7a4add
+DATA lanes79<>+0(SB)/8, $0xbead9532bead9532
+DATA lanes79<>+8(SB)/8, $0xbead9532bead9532
+DATA lanes79<>+16(SB)/8, $0xbead9532bead9532
+DATA lanes79<>+24(SB)/8, $0xbead9532bead9532
 GLOBL lanes79<>(SB), RODATA|NOPTR, $32
 
-DATA lanes80<>+0(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA lanes80<>+8(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA lanes80<>+16(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA lanes80<>+24(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA lanes80<>+0(SB)/8, $0xbe7a4addbe7a4add
+DATA lanes80<>+8(SB)/8, $0xbe7a4addbe7a4add
+DATA lanes80<>+16(SB)/8, $0xbe7a4addbe7a4add
+DATA lanes80<>+24(SB)/8, $0xbe7a4addbe7a4add
 GLOBL lanes80<>(SB), RODATA|NOPTR, $32
 
-DATA lanes81<>+0(SB)/8, $0x3ea382ec3ea382ec
-DATA lanes81<>+8(SB)/8, $0x3ea382ec3ea382ec
-DATA lanes81<>+16(SB)/8, $0x3ea382ec3ea382ec
-DATA lanes81<>+24(SB)/8, $0x3ea382ec3ea382ec
+DATA lanes81<>+0(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA lanes81<>+8(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA lanes81<>+16(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA lanes81<>+24(SB)/8, $0x3d8a1c6e3d8a1c6e
 GLOBL lanes81<>(SB), RODATA|NOPTR, $32
 
-DATA lanes82<>+0(SB)/8, $0x3e9328093e932809
-DATA lanes82<>+8(SB)/8, $0x3e9328093e932809
-DATA lanes82<>+16(SB)/8, $0x3e9328093e932809
-DATA lanes82<>+24(SB)/8, $0x3e9328093e932809
+DATA lanes82<>+0(SB)/8, $0x3ea382ec3ea382ec
+DATA lanes82<>+8(SB)/8, $0x3ea382ec3ea382ec
+DATA lanes82<>+16(SB)/8, $0x3ea382ec3ea382ec
+DATA lanes82<>+24(SB)/8, $0x3ea382ec3ea382ec
 GLOBL lanes82<>(SB), RODATA|NOPTR, $32
 
-DATA lanes83<>+0(SB)/8, $0x3eae21343eae2134
-DATA lanes83<>+8(SB)/8, $0x3eae21343eae2134
-DATA lanes83<>+16(SB)/8, $0x3eae21343eae2134
-DATA lanes83<>+24(SB)/8, $0x3eae21343eae2134
+DATA lanes83<>+0(SB)/8, $0x3e9328093e932809
+DATA lanes83<>+8(SB)/8, $0x3e9328093e932809
+DATA lanes83<>+16(SB)/8, $0x3e9328093e932809
+DATA lanes83<>+24(SB)/8, $0x3e9328093e932809
 GLOBL lanes83<>(SB), RODATA|NOPTR, $32
 
-DATA lanes84<>+0(SB)/8, $0x3dc02b4a3dc02b4a
-DATA lanes84<>+8(SB)/8, $0x3dc02b4a3dc02b4a
-DATA lanes84<>+16(SB)/8, $0x3dc02b4a3dc02b4a
-DATA lanes84<>+24(SB)/8, $0x3dc02b4a3dc02b4a
+DATA lanes84<>+0(SB)/8, $0x3eae21343eae2134
+DATA lanes84<>+8(SB)/8, $0x3eae21343eae2134
+DATA lanes84<>+16(SB)/8, $0x3eae21343eae2134
+DATA lanes84<>+24(SB)/8, $0x3eae21343eae2134
 GLOBL lanes84<>(SB), RODATA|NOPTR, $32
 
-DATA lanes85<>+0(SB)/8, $0xbee382ecbee382ec
-DATA lanes85<>+8(SB)/8, $0xbee382ecbee382ec
-DATA lanes85<>+16(SB)/8, $0xbee382ecbee382ec
-DATA lanes85<>+24(SB)/8, $0xbee382ecbee382ec
+DATA lanes85<>+0(SB)/8, $0x3dc02b4a3dc02b4a
+DATA lanes85<>+8(SB)/8, $0x3dc02b4a3dc02b4a
+DATA lanes85<>+16(SB)/8, $0x3dc02b4a3dc02b4a
+DATA lanes85<>+24(SB)/8, $0x3dc02b4a3dc02b4a
 GLOBL lanes85<>(SB), RODATA|NOPTR, $32
 
-DATA lanes86<>+0(SB)/8, $0xbe88d015be88d015
-DATA lanes86<>+8(SB)/8, $0xbe88d015be88d015
-DATA lanes86<>+16(SB)/8, $0xbe88d015be88d015
-DATA lanes86<>+24(SB)/8, $0xbe88d015be88d015
+DATA lanes86<>+0(SB)/8, $0xbee382ecbee382ec
+DATA lanes86<>+8(SB)/8, $0xbee382ecbee382ec
+DATA lanes86<>+16(SB)/8, $0xbee382ecbee382ec
+DATA lanes86<>+24(SB)/8, $0xbee382ecbee382ec
 GLOBL lanes86<>(SB), RODATA|NOPTR, $32
 
-DATA lanes87<>+0(SB)/8, $0x3eccc13f3eccc13f
-DATA lanes87<>+8(SB)/8, $0x3eccc13f3eccc13f
-DATA lanes87<>+16(SB)/8, $0x3eccc13f3eccc13f
-DATA lanes87<>+24(SB)/8, $0x3eccc13f3eccc13f
+DATA lanes87<>+0(SB)/8, $0xbe88d015be88d015
+DATA lanes87<>+8(SB)/8, $0xbe88d015be88d015
+DATA lanes87<>+16(SB)/8, $0xbe88d015be88d015
+DATA lanes87<>+24(SB)/8, $0xbe88d015be88d015
 GLOBL lanes87<>(SB), RODATA|NOPTR, $32
 
-DATA lanes88<>+0(SB)/8, $0xbe3c7a04be3c7a04
-DATA lanes88<>+8(SB)/8, $0xbe3c7a04be3c7a04
-DATA lanes88<>+16(SB)/8, $0xbe3c7a04be3c7a04
-DATA lanes88<>+24(SB)/8, $0xbe3c7a04be3c7a04
+DATA lanes88<>+0(SB)/8, $0x3eccc13f3eccc13f
+DATA lanes88<>+8(SB)/8, $0x3eccc13f3eccc13f
+DATA lanes88<>+16(SB)/8, $0x3eccc13f3eccc13f
+DATA lanes88<>+24(SB)/8, $0x3eccc13f3eccc13f
 GLOBL lanes88<>(SB), RODATA|NOPTR, $32
 
-DATA lanes89<>+0(SB)/8, $0xbef1865bbef1865b
-DATA lanes89<>+8(SB)/8, $0xbef1865bbef1865b
-DATA lanes89<>+16(SB)/8, $0xbef1865bbef1865b
-DATA lanes89<>+24(SB)/8, $0xbef1865bbef1865b
+DATA lanes89<>+0(SB)/8, $0xbe3c7a04be3c7a04
+DATA lanes89<>+8(SB)/8, $0xbe3c7a04be3c7a04
+DATA lanes89<>+16(SB)/8, $0xbe3c7a04be3c7a04
+DATA lanes89<>+24(SB)/8, $0xbe3c7a04be3c7a04
 GLOBL lanes89<>(SB), RODATA|NOPTR, $32
+
+DATA lanes90<>+0(SB)/8, $0xbef1865bbef1865b
+DATA lanes90<>+8(SB)/8, $0xbef1865bbef1865b
+DATA lanes90<>+16(SB)/8, $0xbef1865bbef1865b
+DATA lanes90<>+24(SB)/8, $0xbef1865bbef1865b
+GLOBL lanes90<>(SB), RODATA|NOPTR, $32
 
 // func shrinkAVX2(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 // Requires: AVX, AVX2, FMA3
@@ -2570,9 +2758,9 @@ loop:
 	VMULPS       Y2, Y1, Y1
 	VMOVUPS      Y1, 224(SP)
 	VMOVUPS      (SP), Y1
-	VMOVUPS      lanes90<>+0(SB), Y2
+	VMOVUPS      lanes91<>+0(SB), Y2
 	VPERMPS      Y1, Y2, Y2
-	VMOVUPS      lanes91<>+0(SB), Y3
+	VMOVUPS      lanes92<>+0(SB), Y3
 	VPERMPS      Y1, Y3, Y3
 	VADDPS       Y3, Y2, Y2
 	VADDPS       (SP), Y2, Y2
@@ -2587,7 +2775,7 @@ loop:
 	VFMADD231PS  Y1, Y1, Y3
 	VDIVPS       Y3, Y2, Y1
 	VSUBPS       Y1, Y2, Y1
-	VMAXPS       lanes92<>+0(SB), Y1, Y1
+	VMAXPS       lanes93<>+0(SB), Y1, Y1
 	VMULPS       (AX), Y1, Y2
 	VMOVUPS      Y1, 256(SP)
 	VMOVUPS      Y2, (AX)
@@ -2597,9 +2785,9 @@ loop:
 	VMULPS       256(AX), Y2, Y3
 	VMULPS       512(AX), Y2, Y2
 	VMOVUPS      32(SP), Y4
-	VMOVUPS      lanes90<>+0(SB), Y5
+	VMOVUPS      lanes91<>+0(SB), Y5
 	VPERMPS      Y4, Y5, Y5
-	VMOVUPS      lanes91<>+0(SB), Y6
+	VMOVUPS      lanes92<>+0(SB), Y6
 	VPERMPS      Y4, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       (SP), Y5, Y5
@@ -2623,9 +2811,9 @@ loop:
 	VFMADD231PS  288(AX), Y5, Y3
 	VFMADD231PS  544(AX), Y5, Y2
 	VMOVUPS      64(SP), Y4
-	VMOVUPS      lanes90<>+0(SB), Y5
+	VMOVUPS      lanes91<>+0(SB), Y5
 	VPERMPS      Y4, Y5, Y5
-	VMOVUPS      lanes91<>+0(SB), Y6
+	VMOVUPS      lanes92<>+0(SB), Y6
 	VPERMPS      Y4, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       32(SP), Y5, Y5
@@ -2649,9 +2837,9 @@ loop:
 	VFMADD231PS  320(AX), Y5, Y3
 	VFMADD231PS  576(AX), Y5, Y2
 	VMOVUPS      96(SP), Y4
-	VMOVUPS      lanes90<>+0(SB), Y5
+	VMOVUPS      lanes91<>+0(SB), Y5
 	VPERMPS      Y4, Y5, Y5
-	VMOVUPS      lanes91<>+0(SB), Y6
+	VMOVUPS      lanes92<>+0(SB), Y6
 	VPERMPS      Y4, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       64(SP), Y5, Y5
@@ -2675,9 +2863,9 @@ loop:
 	VFMADD231PS  352(AX), Y5, Y3
 	VFMADD231PS  608(AX), Y5, Y2
 	VMOVUPS      128(SP), Y4
-	VMOVUPS      lanes90<>+0(SB), Y5
+	VMOVUPS      lanes91<>+0(SB), Y5
 	VPERMPS      Y4, Y5, Y5
-	VMOVUPS      lanes91<>+0(SB), Y6
+	VMOVUPS      lanes92<>+0(SB), Y6
 	VPERMPS      Y4, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       96(SP), Y5, Y5
@@ -2701,9 +2889,9 @@ loop:
 	VFMADD231PS  384(AX), Y5, Y3
 	VFMADD231PS  640(AX), Y5, Y2
 	VMOVUPS      160(SP), Y4
-	VMOVUPS      lanes90<>+0(SB), Y5
+	VMOVUPS      lanes91<>+0(SB), Y5
 	VPERMPS      Y4, Y5, Y5
-	VMOVUPS      lanes91<>+0(SB), Y6
+	VMOVUPS      lanes92<>+0(SB), Y6
 	VPERMPS      Y4, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       128(SP), Y5, Y5
@@ -2727,9 +2915,9 @@ loop:
 	VFMADD231PS  416(AX), Y5, Y3
 	VFMADD231PS  672(AX), Y5, Y2
 	VMOVUPS      192(SP), Y4
-	VMOVUPS      lanes90<>+0(SB), Y5
+	VMOVUPS      lanes91<>+0(SB), Y5
 	VPERMPS      Y4, Y5, Y5
-	VMOVUPS      lanes91<>+0(SB), Y6
+	VMOVUPS      lanes92<>+0(SB), Y6
 	VPERMPS      Y4, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       160(SP), Y5, Y5
@@ -2753,9 +2941,9 @@ loop:
 	VFMADD231PS  448(AX), Y5, Y3
 	VFMADD231PS  704(AX), Y5, Y2
 	VMOVUPS      224(SP), Y4
-	VMOVUPS      lanes90<>+0(SB), Y5
+	VMOVUPS      lanes91<>+0(SB), Y5
 	VPERMPS      Y4, Y5, Y5
-	VMOVUPS      lanes91<>+0(SB), Y6
+	VMOVUPS      lanes92<>+0(SB), Y6
 	VPERMPS      Y4, Y6, Y6
 	VADDPS       Y6, Y5, Y5
 	VADDPS       192(SP), Y5, Y5
@@ -2893,9 +3081,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  256(SP), Y0, Y2
 	VMOVUPS      (SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       (SP), Y4, Y4
@@ -2911,7 +3099,7 @@ loop:
 	VFMADD231PS  Y0, Y0, Y4
 	VDIVPS       Y4, Y2, Y0
 	VSUBPS       Y0, Y2, Y0
-	VMAXPS       lanes92<>+0(SB), Y0, Y0
+	VMAXPS       lanes93<>+0(SB), Y0, Y0
 	VMOVUPS      (AX), Y2
 	VMULPS       512(DX), Y2, Y2
 	VMOVUPS      256(AX), Y4
@@ -2928,9 +3116,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  288(SP), Y0, Y2
 	VMOVUPS      32(SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       (SP), Y4, Y4
@@ -2962,9 +3150,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  320(SP), Y0, Y2
 	VMOVUPS      64(SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       32(SP), Y4, Y4
@@ -2996,9 +3184,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  352(SP), Y0, Y2
 	VMOVUPS      96(SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       64(SP), Y4, Y4
@@ -3030,9 +3218,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  384(SP), Y0, Y2
 	VMOVUPS      128(SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       96(SP), Y4, Y4
@@ -3064,9 +3252,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  416(SP), Y0, Y2
 	VMOVUPS      160(SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       128(SP), Y4, Y4
@@ -3098,9 +3286,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  448(SP), Y0, Y2
 	VMOVUPS      192(SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       160(SP), Y4, Y4
@@ -3132,9 +3320,9 @@ loop:
 	VMOVUPS      lanes1<>+0(SB), Y2
 	VFMADD231PS  480(SP), Y0, Y2
 	VMOVUPS      224(SP), Y0
-	VMOVUPS      lanes90<>+0(SB), Y4
+	VMOVUPS      lanes91<>+0(SB), Y4
 	VPERMPS      Y0, Y4, Y4
-	VMOVUPS      lanes91<>+0(SB), Y5
+	VMOVUPS      lanes92<>+0(SB), Y5
 	VPERMPS      Y0, Y5, Y5
 	VADDPS       Y5, Y4, Y4
 	VADDPS       192(SP), Y4, Y4
@@ -3170,23 +3358,23 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes90<>+0(SB)/8, $0x0000000000000000
-DATA lanes90<>+8(SB)/8, $0x0000000200000001
-DATA lanes90<>+16(SB)/8, $0x0000000400000003
-DATA lanes90<>+24(SB)/8, $0x0000000600000005
-GLOBL lanes90<>(SB), RODATA|NOPTR, $32
-
-DATA lanes91<>+0(SB)/8, $0x0000000200000001
-DATA lanes91<>+8(SB)/8, $0x0000000400000003
-DATA lanes91<>+16(SB)/8, $0x0000000600000005
-DATA lanes91<>+24(SB)/8, $0x0000000700000007
+DATA lanes91<>+0(SB)/8, $0x0000000000000000
+DATA lanes91<>+8(SB)/8, $0x0000000200000001
+DATA lanes91<>+16(SB)/8, $0x0000000400000003
+DATA lanes91<>+24(SB)/8, $0x0000000600000005
 GLOBL lanes91<>(SB), RODATA|NOPTR, $32
 
-DATA lanes92<>+0(SB)/8, $0x000000003f800000
-DATA lanes92<>+8(SB)/8, $0x0000000000000000
-DATA lanes92<>+16(SB)/8, $0x0000000000000000
-DATA lanes92<>+24(SB)/8, $0x0000000000000000
+DATA lanes92<>+0(SB)/8, $0x0000000200000001
+DATA lanes92<>+8(SB)/8, $0x0000000400000003
+DATA lanes92<>+16(SB)/8, $0x0000000600000005
+DATA lanes92<>+24(SB)/8, $0x0000000700000007
 GLOBL lanes92<>(SB), RODATA|NOPTR, $32
+
+DATA lanes93<>+0(SB)/8, $0x000000003f800000
+DATA lanes93<>+8(SB)/8, $0x0000000000000000
+DATA lanes93<>+16(SB)/8, $0x0000000000000000
+DATA lanes93<>+24(SB)/8, $0x0000000000000000
+GLOBL lanes93<>(SB), RODATA|NOPTR, $32
 
 // func wienerAVX2(n int, blocks *float32, trust *float32, spectrum *float32)
 // Requires: AVX, FMA3
@@ -3211,7 +3399,7 @@ loop:
 	VFMADD231PS  Y4, Y3, Y2
 	VDIVPS       Y2, Y0, Y2
 	VSUBPS       Y2, Y0, Y2
-	VMAXPS       lanes92<>+0(SB), Y2, Y2
+	VMAXPS       lanes93<>+0(SB), Y2, Y2
 	VMULPS       (AX), Y2, Y2
 	VMOVUPS      Y2, (AX)
 	VMOVUPS      Y0, Y2
@@ -3309,13 +3497,13 @@ TEXT ·steerAVX2(SB), NOSPLIT, $8-112
 loop:
 	VMOVUPS      lanes1<>+0(SB), Y0
 	VMOVUPS      (DI), Y1
-	VMULPS       lanes93<>+0(SB), Y1, Y2
+	VMULPS       lanes94<>+0(SB), Y1, Y2
 	VXORPS       Y3, Y3, Y3
 	VMAXPS       Y3, Y2, Y2
-	VMINPS       lanes94<>+0(SB), Y2, Y2
+	VMINPS       lanes95<>+0(SB), Y2, Y2
 	VCVTTPS2DQ   Y2, Y3
 	VCVTDQ2PS    Y3, Y5
-	VPADDD       lanes95<>+0(SB), Y3, Y4
+	VPADDD       lanes96<>+0(SB), Y3, Y4
 	VPERMPS      (R11), Y3, Y3
 	VSUBPS       Y5, Y2, Y2
 	VPERMPS      (R11), Y4, Y4
@@ -3422,23 +3610,23 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes93<>+0(SB)/8, $0x3c81d5683c81d568
-DATA lanes93<>+8(SB)/8, $0x3c81d5683c81d568
-DATA lanes93<>+16(SB)/8, $0x3c81d5683c81d568
-DATA lanes93<>+24(SB)/8, $0x3c81d5683c81d568
-GLOBL lanes93<>(SB), RODATA|NOPTR, $32
-
-DATA lanes94<>+0(SB)/8, $0x40e0000040e00000
-DATA lanes94<>+8(SB)/8, $0x40e0000040e00000
-DATA lanes94<>+16(SB)/8, $0x40e0000040e00000
-DATA lanes94<>+24(SB)/8, $0x40e0000040e00000
+DATA lanes94<>+0(SB)/8, $0x3c81d5683c81d568
+DATA lanes94<>+8(SB)/8, $0x3c81d5683c81d568
+DATA lanes94<>+16(SB)/8, $0x3c81d5683c81d568
+DATA lanes94<>+24(SB)/8, $0x3c81d5683c81d568
 GLOBL lanes94<>(SB), RODATA|NOPTR, $32
 
-DATA lanes95<>+0(SB)/8, $0x0000000100000001
-DATA lanes95<>+8(SB)/8, $0x0000000100000001
-DATA lanes95<>+16(SB)/8, $0x0000000100000001
-DATA lanes95<>+24(SB)/8, $0x0000000100000001
+DATA lanes95<>+0(SB)/8, $0x40e0000040e00000
+DATA lanes95<>+8(SB)/8, $0x40e0000040e00000
+DATA lanes95<>+16(SB)/8, $0x40e0000040e00000
+DATA lanes95<>+24(SB)/8, $0x40e0000040e00000
 GLOBL lanes95<>(SB), RODATA|NOPTR, $32
+
+DATA lanes96<>+0(SB)/8, $0x0000000100000001
+DATA lanes96<>+8(SB)/8, $0x0000000100000001
+DATA lanes96<>+16(SB)/8, $0x0000000100000001
+DATA lanes96<>+24(SB)/8, $0x0000000100000001
+GLOBL lanes96<>(SB), RODATA|NOPTR, $32
 
 // func tintAVX2(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
 // Requires: AVX
@@ -3458,7 +3646,7 @@ loop:
 	VMAXPS  Y1, Y2, Y2
 	VADDPS  Y0, Y2, Y2
 	VMOVUPS (BX), Y3
-	VMAXPS  lanes96<>+0(SB), Y3, Y3
+	VMAXPS  lanes97<>+0(SB), Y3, Y3
 	VDIVPS  Y3, Y2, Y2
 	VMULPS  (BX)(DX*1), Y2, Y3
 	VMOVUPS Y3, (CX)(AX*1)
@@ -3471,11 +3659,11 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes96<>+0(SB)/8, $0x358637bd358637bd
-DATA lanes96<>+8(SB)/8, $0x358637bd358637bd
-DATA lanes96<>+16(SB)/8, $0x358637bd358637bd
-DATA lanes96<>+24(SB)/8, $0x358637bd358637bd
-GLOBL lanes96<>(SB), RODATA|NOPTR, $32
+DATA lanes97<>+0(SB)/8, $0x358637bd358637bd
+DATA lanes97<>+8(SB)/8, $0x358637bd358637bd
+DATA lanes97<>+16(SB)/8, $0x358637bd358637bd
+DATA lanes97<>+24(SB)/8, $0x358637bd358637bd
+GLOBL lanes97<>(SB), RODATA|NOPTR, $32
 
 // func recombineAVX2(n int, dst *float32, clean *float32, intensity *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
 // Requires: AVX, FMA3
@@ -3514,7 +3702,7 @@ loop:
 	VSUBPS       Y7, Y1, Y6
 	VMOVUPS      lanes1<>+0(SB), Y9
 	VFNMADD231PS Y3, Y6, Y9
-	VMAXPS       lanes97<>+0(SB), Y9, Y6
+	VMAXPS       lanes98<>+0(SB), Y9, Y6
 	VMINPS       lanes1<>+0(SB), Y6, Y6
 	VMULPS       Y6, Y6, Y9
 	VMULPS       Y9, Y9, Y9
@@ -3522,7 +3710,7 @@ loop:
 	VSUBPS       Y0, Y7, Y9
 	VMOVUPS      lanes1<>+0(SB), Y10
 	VFNMADD231PS Y3, Y9, Y10
-	VMAXPS       lanes97<>+0(SB), Y10, Y9
+	VMAXPS       lanes98<>+0(SB), Y10, Y9
 	VMINPS       lanes1<>+0(SB), Y9, Y9
 	VMULPS       Y9, Y9, Y10
 	VMULPS       Y10, Y10, Y10
@@ -3534,7 +3722,7 @@ loop:
 	VSUBPS       Y8, Y1, Y7
 	VMOVUPS      lanes1<>+0(SB), Y9
 	VFNMADD231PS Y3, Y7, Y9
-	VMAXPS       lanes97<>+0(SB), Y9, Y7
+	VMAXPS       lanes98<>+0(SB), Y9, Y7
 	VMINPS       lanes1<>+0(SB), Y7, Y7
 	VMULPS       Y7, Y7, Y9
 	VMULPS       Y9, Y9, Y9
@@ -3542,7 +3730,7 @@ loop:
 	VSUBPS       Y0, Y8, Y9
 	VMOVUPS      lanes1<>+0(SB), Y10
 	VFNMADD231PS Y3, Y9, Y10
-	VMAXPS       lanes97<>+0(SB), Y10, Y9
+	VMAXPS       lanes98<>+0(SB), Y10, Y9
 	VMINPS       lanes1<>+0(SB), Y9, Y9
 	VMULPS       Y9, Y9, Y10
 	VMULPS       Y10, Y10, Y10
@@ -3554,7 +3742,7 @@ loop:
 	VSUBPS       Y5, Y1, Y8
 	VMOVUPS      lanes1<>+0(SB), Y9
 	VFNMADD231PS Y3, Y8, Y9
-	VMAXPS       lanes97<>+0(SB), Y9, Y8
+	VMAXPS       lanes98<>+0(SB), Y9, Y8
 	VMINPS       lanes1<>+0(SB), Y8, Y8
 	VMULPS       Y8, Y8, Y9
 	VMULPS       Y9, Y9, Y9
@@ -3562,7 +3750,7 @@ loop:
 	VSUBPS       Y0, Y5, Y9
 	VMOVUPS      lanes1<>+0(SB), Y10
 	VFNMADD231PS Y3, Y9, Y10
-	VMAXPS       lanes97<>+0(SB), Y10, Y9
+	VMAXPS       lanes98<>+0(SB), Y10, Y9
 	VMINPS       lanes1<>+0(SB), Y9, Y9
 	VMULPS       Y9, Y9, Y10
 	VMULPS       Y10, Y10, Y10
@@ -3573,7 +3761,7 @@ loop:
 	VMINPS       Y1, Y5, Y5
 	VADDPS       Y7, Y6, Y8
 	VADDPS       Y5, Y8, Y8
-	VMULPS       lanes98<>+0(SB), Y8, Y8
+	VMULPS       lanes99<>+0(SB), Y8, Y8
 	VMOVUPS      (SI), Y9
 	VMULPS       lanes24<>+0(SB), Y9, Y9
 	VSUBPS       Y8, Y9, Y9
@@ -3603,17 +3791,17 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA lanes97<>+0(SB)/8, $0x0000000000000000
-DATA lanes97<>+8(SB)/8, $0x0000000000000000
-DATA lanes97<>+16(SB)/8, $0x0000000000000000
-DATA lanes97<>+24(SB)/8, $0x0000000000000000
-GLOBL lanes97<>(SB), RODATA|NOPTR, $32
-
-DATA lanes98<>+0(SB)/8, $0x3eaaaaab3eaaaaab
-DATA lanes98<>+8(SB)/8, $0x3eaaaaab3eaaaaab
-DATA lanes98<>+16(SB)/8, $0x3eaaaaab3eaaaaab
-DATA lanes98<>+24(SB)/8, $0x3eaaaaab3eaaaaab
+DATA lanes98<>+0(SB)/8, $0x0000000000000000
+DATA lanes98<>+8(SB)/8, $0x0000000000000000
+DATA lanes98<>+16(SB)/8, $0x0000000000000000
+DATA lanes98<>+24(SB)/8, $0x0000000000000000
 GLOBL lanes98<>(SB), RODATA|NOPTR, $32
+
+DATA lanes99<>+0(SB)/8, $0x3eaaaaab3eaaaaab
+DATA lanes99<>+8(SB)/8, $0x3eaaaaab3eaaaaab
+DATA lanes99<>+16(SB)/8, $0x3eaaaaab3eaaaaab
+DATA lanes99<>+24(SB)/8, $0x3eaaaaab3eaaaaab
+GLOBL lanes99<>(SB), RODATA|NOPTR, $32
 
 // func nestedSumAVX2(value *[3]float64, rows *[16]*[12]float64, nesting *float64)
 // Requires: AVX, AVX2, FMA3

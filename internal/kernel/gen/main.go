@@ -8,6 +8,7 @@ func main() {
 	build.ConstraintExpr("!purego")
 	flowKernels()
 	pixelKernels()
+	neighbourKernels()
 	resampleKernels()
 	blockKernels()
 	guideKernels()

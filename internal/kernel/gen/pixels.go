@@ -11,7 +11,6 @@ func pixelKernels() {
 	opponent()
 	normalise()
 	rescale()
-	isolation()
 }
 
 // shuffle returns a byte shuffle's control, where source names the byte that
@@ -96,25 +95,5 @@ func rescale() {
 		for c := range row {
 			store(row[c], mul(length, direction[c]))
 		}
-	})
-}
-
-func isolation() {
-	f := begin("isolation", "dst above here below", "pitch", "roughness")
-	dst, above, here, under := f.row("dst"), f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
-	rows, roughness := [3][3]operand.Mem{above, here, under}, scalar("roughness")
-	at := func(dx, dy int) [2]value {
-		return [2]value{load(rows[1+dy][1].Offset(4 * dx)), load(rows[1+dy][2].Offset(4 * dx))}
-	}
-	distance := func(a, b [2]value) value { return addSquares(nil, sub(a[0], b[0]), sub(a[1], b[1])) }
-	f.loop(8, func() {
-		centre, previous := at(0, 0), at(-1, 0)
-		nearest, ring := load(constant(4)), zero()
-		for _, d := range [8][2]int{{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}} {
-			neighbour := at(d[0], d[1])
-			nearest, ring = least(nearest, distance(centre, neighbour)), add(ring, distance(previous, neighbour))
-			previous = neighbour
-		}
-		store(dst, deduct(nearest, roughness, ring))
 	})
 }

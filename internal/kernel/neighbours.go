@@ -1,0 +1,59 @@
+package kernel
+
+// Ring lists the offsets of a pixel's eight neighbours, going round it.
+var Ring = [8][2]int{{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}
+
+// isolation writes the squared distance, in channels 1 and 2, from each pixel
+// to its nearest neighbour, less roughness times the squared steps round its ring.
+func isolation(dst []float32, above, here, below Span, roughness float32) {
+	var u, v [3][]float32
+	for i, row := range [3]Span{above, here, below} {
+		u[i], v[i] = row.Channel(1, -1, len(dst)+2), row.Channel(2, -1, len(dst)+2)
+	}
+	for i := range dst {
+		nearest, ring := float32(4), float32(0)
+		lastU, lastV := u[1][i], v[1][i]
+		for _, d := range Ring {
+			nextU, nextV := u[1+d[1]][i+1+d[0]], v[1+d[1]][i+1+d[0]]
+			nearest = min(nearest, square(u[1][i+1]-nextU)+square(v[1][i+1]-nextV))
+			ring += square(lastU-nextU) + square(lastV-nextV)
+			lastU, lastV = nextU, nextV
+		}
+		dst[i] = nearest - roughness*ring
+	}
+}
+
+// SurpriseRows are the rows that Surprise reads and writes. All share one Pitch.
+type SurpriseRows struct {
+	// Directions and Facts are each the row above, the row itself and the row below.
+	// Facts has two channels: intensity, and trust from 0 to 1.
+	Directions, Facts [3]Span
+	// Result has a scale, and receives the surprise and then trust·√surprise.
+	Result Span
+}
+
+// surprise measures how far each direction is from the mean of its trusted
+// neighbours, where those of like intensity count most. One of them that agrees
+// removes nearestShare of the square, so that fine detail passes.
+func surprise(rows *SurpriseRows, n int, perIntensity, nearestShare float32) {
+	var u, v, intensity, trust [3][]float32
+	for i := range 3 {
+		u[i], v[i] = rows.Directions[i].Channel(1, -1, n+2), rows.Directions[i].Channel(2, -1, n+2)
+		intensity[i], trust[i] = rows.Facts[i].Channel(0, -1, n+2), rows.Facts[i].Channel(1, -1, n+2)
+	}
+	scale, result, vote := rows.Result.triple(0, n)
+	for x := range result {
+		var sumU, sumV float32
+		total, nearest := float32(1e-12), float32(4)
+		for _, d := range Ring {
+			row, at := 1+d[1], x+1+d[0]
+			du, dv, step := u[row][at]-u[1][x+1], v[row][at]-v[1][x+1], (intensity[row][at]-intensity[1][x+1])*perIntensity
+			w := trust[row][at] / (float32(d[0]*d[0]+d[1]*d[1]) + step*step)
+			sumU, sumV, total = sumU+w*du, sumV+w*dv, total+w
+			nearest = min(nearest, du*du+dv*dv+4*(1-trust[row][at]))
+		}
+		fromMean := (sumU*sumU + sumV*sumV) / (total * total)
+		result[x] = scale[x] * sqrt(fromMean-nearestShare*max(fromMean-nearest, 0))
+		vote[x] = trust[1][x+1] * sqrt(result[x])
+	}
+}
