@@ -42,12 +42,6 @@ func guideFilter(input *grid.Grid, m *model) blockFilter {
 		}}
 }
 
-// grainFilter denoises intensity by a Wiener filter that takes the guide for the truth.
-func grainFilter(input, guide *grid.Grid, m *model) blockFilter {
-	return blockFilter{sources: []blockSource{{input, 0}, {guide, 0}}, results: 1, step: 2, noise: &m.steering.Noise,
-		apply: func(blocks []kernel.Block, trust []float32) { kernel.Wiener(blocks, trust, &m.grain) }}
-}
-
 // blockWork is one worker's room: the sums for a tile, and a batch of blocks small enough to stay in cache.
 type blockWork struct {
 	sums   *grid.Grid

@@ -24,7 +24,9 @@ const (
 	// coarseCaution multiplies the variance that the guide assumes at coarse levels.
 	coarseCaution = 1.5
 	// fineWiener and coarseWiener divide the variance that the grain filter assumes.
-	fineWiener, coarseWiener = 0.75, 2.0
+	fineWiener, coarseWiener = 1.1, 2.0
+	// patchPrecision, in units of the noise, and freshShare are those of kernel.Alike.
+	patchPrecision, freshShare = 0.5, 0.33
 	// flowBand and detailBand are the frequencies, in half cycles across a block,
 	// whose noise the flow and the test for detail go by.
 	flowBand, detailBand = 3.0, 1.3
@@ -43,8 +45,9 @@ const (
 type model struct {
 	spectrum kernel.Spectrum
 	steering kernel.Steering
-	// grain is the spectrum for Options.Luma.
+	// grain and alike are for Options.Luma.
 	grain kernel.Spectrum
+	alike kernel.Alike
 	// guideStep is the distance between the blocks that make the guide.
 	guideStep int
 	// variance is that of one chroma sample, and angle its root as a change of direction.
@@ -60,6 +63,9 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 		intensity, chroma = profile.Density(radius / 16 / shrunk)
 		return min(max(intensity/shrunk, faintestNoise), strongestNoise), min(max(chroma/shrunk, faintestNoise), strongestNoise)
 	}
+	grainVariance := func(intensity float64) float64 {
+		return math.Pow(min(max(opts.Luma*intensity, faintestNoise), strongestNoise), 2)
+	}
 	caution, lambda, wienerGain := 1.0, fineLambda, fineWiener
 	if level > 0 {
 		caution, lambda, wienerGain = coarseCaution, coarseLambda, coarseWiener
@@ -73,7 +79,7 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 	for k := 1; k < 64; k++ {
 		intensity, chroma := density(math.Hypot(float64(k%8), float64(k/8)))
 		m.spectrum.Intensity[k], m.spectrum.Chroma[k] = float32(1/(caution*intensity*intensity)), float32(1/(caution*chroma*chroma))
-		m.grain.Intensity[k] = float32(wienerGain / math.Pow(min(max(opts.Luma*intensity, faintestNoise), strongestNoise), 2))
+		m.grain.Intensity[k] = float32(wienerGain / grainVariance(intensity))
 		intensityVariance += intensity * intensity / 63
 	}
 	// Halving chroma and interpolating it again multiplies a frequency f by cos⁴(πf).
@@ -83,7 +89,7 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 		m.spectrum.Response[k] = float32(math.Pow(math.Cos(turn*float64(k%8))*math.Cos(turn*float64(k/8)), 4*subsampled))
 	}
 	_, sigma := density(flowBand)
-	_, broad := density(detailBand)
+	broadGrain, broad := density(detailBand)
 	m.variance, m.angle = float32(sigma*sigma), float32(sigma/(pedestal+kernel.White/2))
 	m.steering = kernel.Steering{
 		Pedestal:      pedestal,
@@ -96,6 +102,7 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 	for knot := range m.steering.Noise {
 		m.steering.Noise[knot] = float32(profile.Gain(255 * float64(knot) / float64(len(m.steering.Noise)-1)))
 	}
+	m.alike = kernel.Alike{Noise: m.steering.Noise, Precision: float32(patchPrecision / grainVariance(broadGrain)), Fresh: freshShare}
 	return m
 }
 

@@ -107,9 +107,7 @@ func (s *slab) makeGuide(ctx context.Context) error {
 	if err != nil || s.opts.Luma == 0 {
 		return err
 	}
-	s.intensity.Reshape(l.width, s.direction.Height(), 1)
-	input := s.input.Rows(blockRim, s.input.Height()-blockRim)
-	return filterBlocks(ctx, &s.intensity, grainFilter(input, &s.guide, l.model), s.opts.Threads, s.blocks)
+	return s.denoiseGrain(ctx)
 }
 
 // flow starts u at the guide's chromaticity, and evolves it in the guide's metric.

@@ -183,6 +183,17 @@ func Wiener(blocks []Block, trust []float32, spectrum *Spectrum) {
 	wienerAVX2(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &spectrum.Intensity[0])
 }
 
+// AverageAlike runs [averageAlike].
+func AverageAlike(dst []float32, pilot, noisy Plane, a *Alike) {
+	if !vectorised {
+		averageAlike(dst, pilot, noisy, a)
+		return
+	}
+	n := len(dst)
+	averageAlikeAVX2(n, address(dst, n), pilot.above(n, PatchReach), noisy.above(n, PatchReach-1), &a.Noise[0],
+		pilot.Stride, noisy.Stride, a.Precision, a.Fresh)
+}
+
 // Steer runs [steer].
 func Steer(r *SteeringRows, n int, s *Steering) {
 	if !vectorised {

@@ -103,6 +103,10 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 			Surprise(&SurpriseRows{Result: b.shares(0), Directions: [3]Span{b.directions(1), b.directions(2), b.directions(3)},
 				Facts: [3]Span{b.shares(4), b.shares(5), b.shares(6)}}, b.n, 3, 0.8)
 		},
+		"alike": func(b *bench) {
+			AverageAlike(b.pix[:b.n], Plane{b.pix, b.row(2).At, benchPitch}, Plane{b.pix, b.row(6).At, 2 * benchPitch},
+				&Alike{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)), Precision: 2e-5, Fresh: 0.4})
+		},
 		"bytes": func(b *bench) {
 			bytes := make([]uint8, 3*(b.n+3))
 			red, green, blue := b.row(0).triple(0, b.n+3)

@@ -53,6 +53,9 @@ func shrinkAVX2(n int, blocks *float32, trust *float32, spectrum *float32, own f
 func wienerAVX2(n int, blocks *float32, trust *float32, spectrum *float32)
 
 //go:noescape
+func averageAlikeAVX2(n int, dst *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
+
+//go:noescape
 func steerAVX2(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
 
 //go:noescape

@@ -3473,6 +3473,218 @@ loop:
 	VZEROUPPER
 	RET
 
+// func averageAlikeAVX2(n int, dst *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·averageAlikeAVX2(SB), NOSPLIT, $8-64
+	MOVQ     dst+8(FP), AX
+	MOVQ     pilot+16(FP), CX
+	MOVQ     noisy+24(FP), DX
+	MOVQ     curve+32(FP), BX
+	MOVQ     pilotStride+40(FP), SI
+	SHLQ     $0x02, SI
+	MOVQ     noisyStride+48(FP), DI
+	SHLQ     $0x02, DI
+	VSTMXCSR (SP)
+	MOVL     (SP), R8
+	ORL      $0x00008040, R8
+	MOVL     R8, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     n+0(FP), R8
+
+loop:
+	LEAQ         (CX)(SI*2), R9
+	ADDQ         SI, R9
+	VMOVUPS      (R9)(SI*1), Y0
+	VMOVUPS      -4(R9)(SI*1), Y1
+	VMOVUPS      4(R9)(SI*1), Y2
+	VMOVUPS      (R9), Y3
+	VMOVUPS      (R9)(SI*2), Y4
+	VBROADCASTSS precision+56(FP), Y5
+	VMULPS       lanes94<>+0(SB), Y0, Y6
+	VXORPS       Y7, Y7, Y7
+	VMAXPS       Y7, Y6, Y6
+	VMINPS       lanes95<>+0(SB), Y6, Y6
+	VCVTTPS2DQ   Y6, Y7
+	VCVTDQ2PS    Y7, Y9
+	VPADDD       lanes96<>+0(SB), Y7, Y8
+	VPERMPS      (BX), Y7, Y7
+	VSUBPS       Y9, Y6, Y6
+	VPERMPS      (BX), Y8, Y8
+	VSUBPS       Y7, Y8, Y8
+	VFMADD231PS  Y8, Y6, Y7
+	VMULPS       Y7, Y7, Y6
+	VDIVPS       Y6, Y5, Y5
+	VMOVUPS      lanes1<>+0(SB), Y6
+	VXORPS       Y7, Y7, Y7
+	VXORPS       Y8, Y8, Y8
+	VXORPS       Y9, Y9, Y9
+	MOVQ         CX, R9
+	MOVQ         DX, R10
+	MOVQ         $0x00000007, R11
+
+row:
+	VSUBPS       -12(R9)(SI*1), Y0, Y10
+	VMULPS       Y10, Y10, Y10
+	VSUBPS       -16(R9)(SI*1), Y1, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -8(R9)(SI*1), Y2, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -12(R9), Y3, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -12(R9)(SI*2), Y4, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y5, Y10, Y11
+	VMULPS       Y11, Y11, Y10
+	VMULPS       Y11, Y10, Y10
+	VDIVPS       Y10, Y6, Y10
+	VFMADD231PS  -12(R9)(SI*1), Y10, Y7
+	VFMADD231PS  -12(R10), Y10, Y8
+	VADDPS       Y10, Y9, Y9
+	VSUBPS       -8(R9)(SI*1), Y0, Y10
+	VMULPS       Y10, Y10, Y10
+	VSUBPS       -12(R9)(SI*1), Y1, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -4(R9)(SI*1), Y2, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -8(R9), Y3, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -8(R9)(SI*2), Y4, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y5, Y10, Y11
+	VMULPS       Y11, Y11, Y10
+	VMULPS       Y11, Y10, Y10
+	VDIVPS       Y10, Y6, Y10
+	VFMADD231PS  -8(R9)(SI*1), Y10, Y7
+	VFMADD231PS  -8(R10), Y10, Y8
+	VADDPS       Y10, Y9, Y9
+	VSUBPS       -4(R9)(SI*1), Y0, Y10
+	VMULPS       Y10, Y10, Y10
+	VSUBPS       -8(R9)(SI*1), Y1, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       (R9)(SI*1), Y2, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -4(R9), Y3, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       -4(R9)(SI*2), Y4, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y5, Y10, Y11
+	VMULPS       Y11, Y11, Y10
+	VMULPS       Y11, Y10, Y10
+	VDIVPS       Y10, Y6, Y10
+	VFMADD231PS  -4(R9)(SI*1), Y10, Y7
+	VFMADD231PS  -4(R10), Y10, Y8
+	VADDPS       Y10, Y9, Y9
+	VSUBPS       (R9)(SI*1), Y0, Y10
+	VMULPS       Y10, Y10, Y10
+	VSUBPS       -4(R9)(SI*1), Y1, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       4(R9)(SI*1), Y2, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       (R9), Y3, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       (R9)(SI*2), Y4, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y5, Y10, Y11
+	VMULPS       Y11, Y11, Y10
+	VMULPS       Y11, Y10, Y10
+	VDIVPS       Y10, Y6, Y10
+	VFMADD231PS  (R9)(SI*1), Y10, Y7
+	VFMADD231PS  (R10), Y10, Y8
+	VADDPS       Y10, Y9, Y9
+	VSUBPS       4(R9)(SI*1), Y0, Y10
+	VMULPS       Y10, Y10, Y10
+	VSUBPS       (R9)(SI*1), Y1, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       8(R9)(SI*1), Y2, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       4(R9), Y3, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       4(R9)(SI*2), Y4, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y5, Y10, Y11
+	VMULPS       Y11, Y11, Y10
+	VMULPS       Y11, Y10, Y10
+	VDIVPS       Y10, Y6, Y10
+	VFMADD231PS  4(R9)(SI*1), Y10, Y7
+	VFMADD231PS  4(R10), Y10, Y8
+	VADDPS       Y10, Y9, Y9
+	VSUBPS       8(R9)(SI*1), Y0, Y10
+	VMULPS       Y10, Y10, Y10
+	VSUBPS       4(R9)(SI*1), Y1, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       12(R9)(SI*1), Y2, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       8(R9), Y3, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       8(R9)(SI*2), Y4, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y5, Y10, Y11
+	VMULPS       Y11, Y11, Y10
+	VMULPS       Y11, Y10, Y10
+	VDIVPS       Y10, Y6, Y10
+	VFMADD231PS  8(R9)(SI*1), Y10, Y7
+	VFMADD231PS  8(R10), Y10, Y8
+	VADDPS       Y10, Y9, Y9
+	VSUBPS       12(R9)(SI*1), Y0, Y10
+	VMULPS       Y10, Y10, Y10
+	VSUBPS       8(R9)(SI*1), Y1, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       16(R9)(SI*1), Y2, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       12(R9), Y3, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VSUBPS       12(R9)(SI*2), Y4, Y11
+	VFMADD231PS  Y11, Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y5, Y10, Y11
+	VMULPS       Y11, Y11, Y10
+	VMULPS       Y11, Y10, Y10
+	VDIVPS       Y10, Y6, Y10
+	VFMADD231PS  12(R9)(SI*1), Y10, Y7
+	VFMADD231PS  12(R10), Y10, Y8
+	VADDPS       Y10, Y9, Y9
+	ADDQ         SI, R9
+	ADDQ         DI, R10
+	DECQ         R11
+	JG           row
+	VBROADCASTSS fresh+60(FP), Y0
+	VSUBPS       Y7, Y8, Y1
+	VFMADD231PS  Y1, Y0, Y7
+	VDIVPS       Y9, Y7, Y0
+	VMOVUPS      Y0, (AX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
+	SUBQ         $0x08, R8
+	JG           loop
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA lanes94<>+0(SB)/8, $0x3c81d5683c81d568
+DATA lanes94<>+8(SB)/8, $0x3c81d5683c81d568
+DATA lanes94<>+16(SB)/8, $0x3c81d5683c81d568
+DATA lanes94<>+24(SB)/8, $0x3c81d5683c81d568
+GLOBL lanes94<>(SB), RODATA|NOPTR, $32
+
+DATA lanes95<>+0(SB)/8, $0x40e0000040e00000
+DATA lanes95<>+8(SB)/8, $0x40e0000040e00000
+DATA lanes95<>+16(SB)/8, $0x40e0000040e00000
+DATA lanes95<>+24(SB)/8, $0x40e0000040e00000
+GLOBL lanes95<>(SB), RODATA|NOPTR, $32
+
+DATA lanes96<>+0(SB)/8, $0x0000000100000001
+DATA lanes96<>+8(SB)/8, $0x0000000100000001
+DATA lanes96<>+16(SB)/8, $0x0000000100000001
+DATA lanes96<>+24(SB)/8, $0x0000000100000001
+GLOBL lanes96<>(SB), RODATA|NOPTR, $32
+
 // func steerAVX2(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·steerAVX2(SB), NOSPLIT, $8-112
@@ -3609,24 +3821,6 @@ loop:
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
-
-DATA lanes94<>+0(SB)/8, $0x3c81d5683c81d568
-DATA lanes94<>+8(SB)/8, $0x3c81d5683c81d568
-DATA lanes94<>+16(SB)/8, $0x3c81d5683c81d568
-DATA lanes94<>+24(SB)/8, $0x3c81d5683c81d568
-GLOBL lanes94<>(SB), RODATA|NOPTR, $32
-
-DATA lanes95<>+0(SB)/8, $0x40e0000040e00000
-DATA lanes95<>+8(SB)/8, $0x40e0000040e00000
-DATA lanes95<>+16(SB)/8, $0x40e0000040e00000
-DATA lanes95<>+24(SB)/8, $0x40e0000040e00000
-GLOBL lanes95<>(SB), RODATA|NOPTR, $32
-
-DATA lanes96<>+0(SB)/8, $0x0000000100000001
-DATA lanes96<>+8(SB)/8, $0x0000000100000001
-DATA lanes96<>+16(SB)/8, $0x0000000100000001
-DATA lanes96<>+24(SB)/8, $0x0000000100000001
-GLOBL lanes96<>(SB), RODATA|NOPTR, $32
 
 // func tintAVX2(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
 // Requires: AVX

@@ -11,6 +11,7 @@ func main() {
 	neighbourKernels()
 	resampleKernels()
 	blockKernels()
+	averageAlike()
 	guideKernels()
 	nestedSum()
 	build.Generate()

@@ -1,0 +1,45 @@
+package kernel
+
+// PatchReach is how far AverageAlike reads in each direction: three pixels of
+// search, and one of patch.
+const PatchReach = 4
+
+// Alike sets how AverageAlike weighs pixels.
+type Alike struct {
+	// Noise scales the noise's standard deviation by intensity.
+	Noise Curve
+	// Precision weighs the squared distance between two patches. At 1 the weight is an eighth.
+	Precision float32
+	// Fresh is the noisy picture's share in what is averaged. The pilot has the rest.
+	Fresh float32
+}
+
+// Plane is a place in one channel of a picture: pixel (x, y) from it is Pix[At+y*Stride+x].
+type Plane struct {
+	Pix        []float32
+	At, Stride int
+}
+
+// averageAlike is non-local means over 7×7 pixels, for one row. Patches are
+// crosses of five pixels, and are compared in the pilot, which is already denoised.
+func averageAlike(dst []float32, pilot, noisy Plane, a *Alike) {
+	const search = PatchReach - 1
+	for x := range dst {
+		patch := func(dx, dy int) [5]float32 {
+			at := pilot.At + dy*pilot.Stride + x + dx
+			return [5]float32{pilot.Pix[at], pilot.Pix[at-1], pilot.Pix[at+1], pilot.Pix[at-pilot.Stride], pilot.Pix[at+pilot.Stride]}
+		}
+		own := patch(0, 0)
+		precision := a.Precision / square(a.Noise.At(own[0]))
+		var sum, total float32
+		for dy := -search; dy <= search; dy++ {
+			for dx := -search; dx <= search; dx++ {
+				p := patch(dx, dy)
+				t := 1 + precision*(square(p[0]-own[0])+square(p[1]-own[1])+square(p[2]-own[2])+square(p[3]-own[3])+square(p[4]-own[4]))
+				w := 1 / (t * t * t)
+				sum, total = sum+w*(p[0]+a.Fresh*(noisy.Pix[noisy.At+dy*noisy.Stride+x+dx]-p[0])), total+w
+			}
+		}
+		dst[x] = sum / total
+	}
+}
