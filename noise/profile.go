@@ -94,7 +94,7 @@ const lumaGain = 1.3
 // strong, even, white grain of which chroma shows nothing.
 func (p Profile) Subsampled() float64 {
 	grain := p.intensity[0]
-	return ramp(grain, 4, 6) * ramp(p.unevenGrain, 2.2, 1.9) * ramp(grain/(p.intensity[2]+1e-6), 0.38, 0.48) * ramp(grain/(p.chroma[0]+1e-6), 5, 10)
+	return ramp(grain, 4, 6) * ramp(p.unevenGrain, 2.8, 2.1) * ramp(grain/(p.intensity[2]+1e-6), 0.38, 0.48) * ramp(grain/(p.chroma[0]+1e-6), 5, 10)
 }
 
 // Gain returns the factor on the noise where the mean of R, G and B is brightness.

@@ -207,3 +207,15 @@ func TestTempPatternMatchesWhatAWriteMakes(t *testing.T) {
 		t.Fatal(err)
 	}
 }
+
+// The least figures are peaks of the real program, in bytes per pixel.
+func TestMemoryEstimateFollowsTheSteps(t *testing.T) {
+	photo := task{header: imagefile.Header{Width: 4000, Height: 3000, Layout: raster.RGB, Depth: raster.Uint8}}
+	for steps, least := range map[int]int64{0: 24, 120: 40, 1000: 75} {
+		var settings job.Settings
+		settings.Denoise.Steps = steps
+		if need, _ := memoryNeed(photo, settings); need < least*photo.pixels() || need > (least+12)*photo.pixels() {
+			t.Errorf("%d steps: %d bytes per pixel, measured %d", steps, need/photo.pixels(), least)
+		}
+	}
+}

@@ -23,6 +23,8 @@ const DefaultMemory = 2 << 30
 const (
 	// workingBytesPerPixel is what denoising needs beside its input and output.
 	workingBytesPerPixel = 28
+	// A long guided flow needs more: these for the whole image, and for its slab.
+	pyramidBytesPerPixel, slabBytesPerPixel = 14, 60
 	// bytesPerFile covers what does not grow with an image, such as codec state.
 	bytesPerFile = 4 << 20
 	// pixelsPerThread is the least work that is worth a further thread. Small
@@ -135,5 +137,11 @@ func memoryNeed(t task, settings job.Settings) (peak, writing int64) {
 	image := t.pixels() * int64(t.header.Layout) * int64(job.WorkingDepth(t.header.Depth, settings.Write)) / 8
 	// An encoder may hold a converted copy and the encoded bytes.
 	writing = bytesPerFile + 3*image
-	return max(writing, bytesPerFile+2*image+max(t.bytes, t.pixels()*workingBytesPerPixel)), writing
+	working := t.pixels() * workingBytesPerPixel
+	if !settings.Denoise.Plain {
+		// The guided flow holds a slab of rows that grows with its steps.
+		slabShare := min(1, 8*(float64(settings.Denoise.Steps)+12)/float64(max(t.header.Height, 1)))
+		working = max(working, int64(float64(t.pixels())*(pyramidBytesPerPixel+slabShare*slabBytesPerPixel)))
+	}
+	return max(writing, bytesPerFile+2*image+max(t.bytes, working)), writing
 }
