@@ -8,10 +8,13 @@ import (
 	"image/jpeg"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"golang.org/x/image/font"
 	"golang.org/x/image/font/basicfont"
+	"golang.org/x/image/font/gofont/goregular"
+	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 
 	"chromadenoise/internal/imagefile"
@@ -105,6 +108,33 @@ func TestCleanDrawingIsUnchanged(t *testing.T) {
 		out, report := denoised(t, page, Options{})
 		if change := largestChange(out, page); change != 0 {
 			t.Errorf("on %v: changed by up to %v, %+v", ground, change, report)
+		}
+	}
+}
+
+func TestDenseAntialiasedTextIsUnchanged(t *testing.T) {
+	typeface, err := opentype.Parse(goregular.TTF)
+	if err != nil {
+		t.Fatal(err)
+	}
+	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: 10, DPI: 72})
+	if err != nil {
+		t.Fatal(err)
+	}
+	inks := []color.RGBA{{255, 60, 60, 255}, {0, 200, 0, 255}, {60, 120, 255, 255}, {230, 200, 0, 255}, {220, 0, 220, 255}}
+	for _, ground := range []color.Color{color.White, color.RGBA{30, 30, 30, 255}} {
+		page := image.NewRGBA(image.Rect(0, 0, 240, 200))
+		draw.Draw(page, page.Rect, image.NewUniform(ground), image.Point{}, draw.Src)
+		for line := range 30 {
+			pen := font.Drawer{Dst: page, Face: face, Dot: fixed.P(-line%7, 7*line)}
+			for i, letter := range strings.Repeat("hamburgefontsiv", 4) {
+				pen.Src = image.NewUniform(inks[(i+line)%len(inks)])
+				pen.DrawString(string(letter))
+			}
+		}
+		out, report := denoised(t, raster.FromImage(page), Options{})
+		if change := meanOver(out, raster.FromImage(page), func(d colour) float64 { return float64(d.Length()) }); change > 0.1 {
+			t.Errorf("on %v: changed by %.2f on average, %+v", ground, change, report)
 		}
 	}
 }

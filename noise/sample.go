@@ -45,6 +45,7 @@ type block struct {
 // cell counts what would mislead the estimate in 8×8 pixels.
 type cell struct {
 	repeats int // pairs of adjacent pixels that are identical, of about 128
+	jumps   int // those that differ as ink does from paper
 	hidden  int
 	clipped [3]int
 }
@@ -128,12 +129,8 @@ func (p *patch) load(img *raster.Image, left, top int) {
 			}
 		}
 		for x := 1; y > 0 && x < patchSize; x++ {
-			if r[x] == r[x-1] && g[x] == g[x-1] && b[x] == b[x-1] {
-				cells[x/8].repeats++
-			}
-			if r[x] == above[0][x] && g[x] == above[1][x] && b[x] == above[2][x] {
-				cells[x/8].repeats++
-			}
+			cells[x/8].countPair(r[x]-r[x-1], g[x]-g[x-1], b[x]-b[x-1])
+			cells[x/8].countPair(r[x]-above[0][x], g[x]-above[1][x], b[x]-above[2][x])
 		}
 		if img.Layout.HasAlpha() {
 			img.ReadAlpha(left, from, alpha[:width])
@@ -178,7 +175,20 @@ func (p *patch) measure(found *[scales][]block) {
 	}
 }
 
-func (c cell) usable() bool { return c.hidden == 0 && c.repeats < 52 }
+func (c *cell) countPair(dr, dg, db float32) {
+	const jump = 48
+	if distance2 := dr*dr + dg*dg + db*db; distance2 == 0 {
+		c.repeats++
+	} else if distance2 > jump*jump {
+		c.jumps++
+	}
+}
+
+// usable is false for flat cells, and for drawn ones: noise strong enough to make
+// many jumps would leave no two pixels equal.
+func (c cell) usable() bool {
+	return c.hidden == 0 && c.repeats < 52 && (c.repeats < 8 || c.jumps < 16)
+}
 
 func (c *cells) unusable() (count int) {
 	for _, one := range c {
