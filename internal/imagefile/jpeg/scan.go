@@ -109,7 +109,8 @@ func (d *decoder) readOnlyScan(ctx context.Context, s *scan) error {
 		return s.readRow(buffers[worker])
 	}
 	transform := func(worker, y int) error {
-		for i, part := range s.parts {
+		for i := range s.parts {
+			part := s.parts[i].component // the rest of the part changes as the next row is decoded
 			part.transform(buffers[worker][i], y*part.v)
 			clear(buffers[worker][i])
 		}
