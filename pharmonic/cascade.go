@@ -29,7 +29,9 @@ func newCascade(flow kernel.Flow, terms *grid.Grid, width, steps int) *cascade {
 	}
 	c.flow.Work, c.norths = reserve(1, 2)[0], reserve(steps, 1)
 	c.termRing, c.valueRing = reserve(steps, 5), reserve(2*steps+1, 3)
-	c.flow.Pix = make([]float32, size)
+	// A processor's prefetcher strides on past the last row. Without idle memory
+	// there, it takes cache lines from the next worker, and slows that by a quarter.
+	c.flow.Pix = make([]float32, size, 2*size)
 	return c
 }
 
