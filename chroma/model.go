@@ -7,8 +7,8 @@ import (
 	"chromadenoise/noise"
 )
 
-// The constants of the guided flow. They were tuned on one half of a set of photos
-// and checked on the other. kernel.Steering says what each of the first five does.
+// The constants of the guided flow. docs/quality.md names the photos that they
+// were tuned on. kernel.Steering says what each of the first five does.
 const (
 	pedestal      = 675.0
 	intensityEdge = 1.0
@@ -41,6 +41,8 @@ const (
 	strongestNoise = 1e6
 )
 
+func boundedNoise(sigma float64) float64 { return min(max(sigma, faintestNoise), strongestNoise) }
+
 // model holds what the kernels need to know of the noise at one level of the pyramid.
 type model struct {
 	spectrum kernel.Spectrum
@@ -56,23 +58,21 @@ type model struct {
 
 func newModel(profile noise.Profile, level int, opts Options) *model {
 	profile = profile.Scaled(min(opts.Strength, strongestNoise))
+	shrunk := float64(int(1) << level)
 	// density is by the number of half cycles across a block. Halving a picture
 	// halves both the frequency of each coefficient and the noise.
 	density := func(radius float64) (intensity, chroma float64) {
-		shrunk := float64(int(1) << level)
 		intensity, chroma = profile.Density(radius / 16 / shrunk)
-		return min(max(intensity/shrunk, faintestNoise), strongestNoise), min(max(chroma/shrunk, faintestNoise), strongestNoise)
+		return boundedNoise(intensity / shrunk), boundedNoise(chroma / shrunk)
 	}
-	grainVariance := func(intensity float64) float64 {
-		return math.Pow(min(max(opts.Luma*intensity, faintestNoise), strongestNoise), 2)
-	}
+	grainVariance := func(intensity float64) float64 { return math.Pow(boundedNoise(opts.Luma*intensity), 2) }
 	caution, lambda, wienerGain := 1.0, fineLambda, fineWiener
 	if level > 0 {
 		caution, lambda, wienerGain = coarseCaution, coarseLambda, coarseWiener
 	}
-	m := new(model)
+	m := &model{guideStep: 4}
 	// The flow forgives a rough guide, but the grain filter takes it for the truth.
-	if m.guideStep = 4; opts.Luma > 0 && level == 0 {
+	if opts.Luma > 0 && level == 0 {
 		m.guideStep = 2
 	}
 	var intensityVariance float64
@@ -84,8 +84,8 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 	}
 	// Halving chroma and interpolating it again multiplies a frequency f by cos⁴(πf).
 	subsampled := profile.Subsampled() * min(opts.Strength, 1)
+	turn := math.Pi / 16 / shrunk
 	for k := range m.spectrum.Response {
-		turn := math.Pi / 16 / float64(int(1)<<level)
 		m.spectrum.Response[k] = float32(math.Pow(math.Cos(turn*float64(k%8))*math.Cos(turn*float64(k/8)), 4*subsampled))
 	}
 	_, sigma := density(flowBand)

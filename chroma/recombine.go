@@ -10,8 +10,7 @@ func recombine(out, src *raster.Image, row *finishedRow, gamut kernel.Gamut) {
 	rgb, n := row.spare, row.spare.Padded()
 	intensity := row.intensity
 	if intensity == nil {
-		rgb.ReadRGB(1, src, row.y)
-		kernel.Opponent(rgb.Span(0, 1), n)
+		rgb.ReadOpponent(1, src, row.y)
 		intensity = rgb.Span(0, 1).Channel(0, 0, n)
 	}
 	kernel.Recombine(rgb.Span(0, 0), row.clean, intensity, gamut)

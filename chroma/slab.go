@@ -10,8 +10,8 @@ import (
 	"chromadenoise/sphere"
 )
 
-// slabRows is the least number of rows that a slab finishes. It is a variable
-// so that tests can show that the result does not depend on it.
+// slabRows is the most rows that a slab finishes, unless its rims are wide. It is a
+// variable so that tests can show that the result does not depend on it.
 var slabRows = 320
 
 // slab works through a level a few hundred rows at a time, which bounds the

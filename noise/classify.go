@@ -134,7 +134,6 @@ func (j *judge) load(marks []bool, top, bottom int, model *impulseModel, first b
 		from, trust := top-judgeRim+y, j.facts.Row(y, factTrust)
 		if from < 0 || from >= j.img.Height {
 			clear(trust)
-			clear(j.facts.Row(y, factVote))
 			continue
 		}
 		j.directions.ReadRGB(y, j.img, from)

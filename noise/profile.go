@@ -71,9 +71,14 @@ func (p Profile) Density(frequency float64) (intensity, chroma float64) {
 
 // Sigma returns the noise's standard deviations, in the terms of Density.
 func (p Profile) Sigma() (intensity, chroma float64) {
+	if p.strength == 0 {
+		return 0, 0
+	}
 	const n = 24
+	intensityNoise, chromaNoise := p.intensityNoise(), p.chromaNoise()
 	for i := range n * n {
-		a, b := p.Density(math.Hypot(float64(i%n)+0.5, float64(i/n)+0.5) / (2 * n))
+		frequency := math.Hypot(float64(i%n)+0.5, float64(i/n)+0.5) / (2 * n)
+		a, b := intensityNoise.at(frequency), chromaNoise.at(frequency)
 		intensity, chroma = intensity+a*a, chroma+b*b
 	}
 	return math.Sqrt(intensity) / n, math.Sqrt(chroma) / n
@@ -153,9 +158,9 @@ func (p Profile) intensityNoise() spectrum {
 		s[i] = max(min(s[i], s[i-1]*limit), s[i-1])
 	}
 	// A codec thins the finest band of white grain, and texture swells the next.
-	grain := math.Sqrt(p.intensity[0] * p.intensity[1])
+	grain, subsampled := math.Sqrt(p.intensity[0]*p.intensity[1]), p.Subsampled()
 	for i := range s {
-		s[i] = p.strength * mix(s[i]*mix(1, intensityBoost, blotchiness), grain, p.Subsampled())
+		s[i] = p.strength * mix(s[i]*mix(1, intensityBoost, blotchiness), grain, subsampled)
 	}
 	return s
 }

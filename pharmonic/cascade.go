@@ -19,7 +19,7 @@ type cascade struct {
 func newCascade(flow kernel.Flow, terms *grid.Grid, width, steps int) *cascade {
 	c := &cascade{flow: flow, terms: terms}
 	// An odd number of cache lines spreads the rows over the cache's sets.
-	c.flow.Pitch = (((width+kernel.FlowLanes-1)/kernel.FlowLanes + 1) | 1) * kernel.FlowLanes
+	c.flow.Pitch = ((vectorsFor(width) + 1) | 1) * kernel.FlowLanes
 	size := kernel.FlowLanes
 	reserve := func(rows, channels int) (places []int) {
 		for range rows {
@@ -35,14 +35,13 @@ func newCascade(flow kernel.Flow, terms *grid.Grid, width, steps int) *cascade {
 	return c
 }
 
-func (c *cascade) span(at int) kernel.Span {
-	return kernel.Span{Pix: c.flow.Pix, At: at, Pitch: c.flow.Pitch}
-}
+// vectorsFor returns how many of the widest vectors cover n pixels.
+func vectorsFor(n int) int { return (n + kernel.FlowLanes - 1) / kernel.FlowLanes }
 
 // run writes a tile of dst, as src is after some steps.
 func (c *cascade) run(dst, src *grid.Grid, steps int, t tile) {
 	c.start, c.end = max(t.left-steps, 0), min(t.right+steps, src.Width())
-	c.flow.N = (c.end - c.start + kernel.FlowLanes - 1) &^ (kernel.FlowLanes - 1)
+	c.flow.N = vectorsFor(c.end-c.start) * kernel.FlowLanes
 	first := max(t.top-steps, 0)
 	c.load(turn(c.valueRing), src, 3, first)
 	for lead := first; lead < t.bottom+steps-1; lead++ {
@@ -56,14 +55,14 @@ func (c *cascade) run(dst, src *grid.Grid, steps int, t tile) {
 				continue
 			}
 			if y == begin {
-				clear(c.span(c.norths[step]).Channel(0, 0, c.flow.N))
+				clear(c.flow.Span(c.norths[step]).Channel(0, 0, c.flow.N))
 			}
 			kernel.Advance(&c.flow, kernel.FlowRows{Above: c.valueRing[2*step+2], Here: c.valueRing[2*step+1], Below: c.valueRing[2*step],
 				Terms: c.termRing[step], North: c.norths[step], Soon: c.soon(dst, src, step, lead, steps)})
 		}
 		if y := lead - steps + 1; y >= t.top {
 			for channel := range 3 {
-				copy(dst.Row(y, channel)[t.left:t.right], c.span(c.valueRing[2*steps]).Channel(channel, t.left-c.start, t.right-t.left))
+				copy(dst.Row(y, channel)[t.left:t.right], c.flow.Span(c.valueRing[2*steps]).Channel(channel, t.left-c.start, t.right-t.left))
 			}
 		}
 	}
@@ -94,7 +93,7 @@ func turn(ring []int) int {
 // load copies the working columns of row y, with zeros beyond the grid.
 func (c *cascade) load(at int, src *grid.Grid, channels, y int) {
 	for channel := range channels {
-		row := c.span(at).Channel(channel, 0, c.flow.N+1)
+		row := c.flow.Span(at).Channel(channel, 0, c.flow.N+1)
 		if y < src.Height() {
 			row = row[copy(row, src.Row(y, channel)[c.start:c.end]):]
 		}
@@ -105,9 +104,9 @@ func (c *cascade) load(at int, src *grid.Grid, channels, y int) {
 // loadTerms fetches the terms of row y, and closes the edges that lead out of the
 // field. Without a guide, those are the edges to zeros.
 func (c *cascade) loadTerms(at int, field *grid.Grid, y int) {
-	row := c.span(at)
+	row := c.flow.Span(at)
 	if c.terms == nil {
-		kernel.Contact(row, c.span(c.valueRing[1]), c.span(c.valueRing[0]), c.flow.N)
+		kernel.Contact(row, c.flow.Span(c.valueRing[1]), c.flow.Span(c.valueRing[0]), c.flow.N)
 		return
 	}
 	c.load(at, c.terms, 5, y)

@@ -66,9 +66,9 @@ func (g *Grid) Row(y, c int) []float32 { return g.From(0, y, c)[:g.width:g.width
 // From returns every sample from channel c of pixel (x, y) on.
 func (g *Grid) From(x, y, c int) []float32 { return g.pix[(y*g.channels+c)*g.pitch+Margin+x:] }
 
-// Plane returns channel c, placed at the start of row y.
-func (g *Grid) Plane(y, c int) kernel.Plane {
-	return kernel.Plane{Pix: g.pix, At: g.Span(0, y).From(c).At, Stride: g.Stride()}
+// Plane returns channel c from the start of row y, as a span whose channels are its rows.
+func (g *Grid) Plane(y, c int) kernel.Span {
+	return kernel.Span{Pix: g.pix, At: g.Span(0, y).From(c).At, Pitch: g.Stride()}
 }
 
 // Rows returns a grid that shares rows top to bottom−1 with g.

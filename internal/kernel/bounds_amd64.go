@@ -20,11 +20,9 @@ func squares(pix []float32, n, stride, step int) *float32 {
 	return &pix[0]
 }
 
-// above checks that n pixels, and reach more all round, lie inside the plane. It
-// returns the pixel that far above the first.
-func (p Plane) above(n, reach int) *float32 {
-	return Span{p.Pix, p.At - reach*p.Stride, p.Stride}.address(2*reach+1, n, reach)
-}
+// above checks that n pixels, and reach more all round, lie inside a span of
+// rows. It returns the pixel that far above the first.
+func (s Span) above(n, reach int) *float32 { return s.From(-reach).address(2*reach+1, n, reach) }
 
 // shared returns the pitch that the rows of one picture have in common.
 func shared(pitch int, others ...int) int {

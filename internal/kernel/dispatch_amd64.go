@@ -184,14 +184,14 @@ func Wiener(blocks []Block, trust []float32, spectrum *Spectrum) {
 }
 
 // AverageAlike runs [averageAlike].
-func AverageAlike(dst []float32, pilot, noisy Plane, a *Alike) {
+func AverageAlike(dst []float32, pilot, noisy Span, a *Alike) {
 	if !vectorised {
 		averageAlike(dst, pilot, noisy, a)
 		return
 	}
 	n := len(dst)
 	averageAlikeAVX2(n, address(dst, n), pilot.above(n, PatchReach), noisy.above(n, PatchReach-1), &a.Noise[0],
-		pilot.Stride, noisy.Stride, a.Precision, a.Fresh)
+		pilot.Pitch, noisy.Pitch, a.Precision, a.Fresh)
 }
 
 // Steer runs [steer].

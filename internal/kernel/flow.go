@@ -45,20 +45,21 @@ type FlowRows struct {
 	Soon *float32
 }
 
-func (f *Flow) span(at int) Span { return Span{f.Pix, at, f.Pitch} }
+// Span returns the row at a place in Pix.
+func (f *Flow) Span(at int) Span { return Span{f.Pix, at, f.Pitch} }
 
 // advance takes one step of the flow on one row.
 func advance(f *Flow, r FlowRows) {
-	here, below, terms := f.span(r.Here), f.span(r.Below), f.span(r.Terms)
+	here, below, terms := f.Span(r.Here), f.Span(r.Below), f.Span(r.Terms)
 	edges, pull := terms, Span{}
 	if f.Energy.Exponent != 0 {
-		edges = f.span(f.Work)
+		edges = f.Span(f.Work)
 		weights(edges, here, below, terms, f.N, f.Energy)
 	}
 	if f.Pulled {
 		pull = terms.From(2)
 	}
-	step(f.span(r.Above), here, below, edges, pull, f.span(r.North).Channel(0, 0, f.N), f.Blend)
+	step(f.Span(r.Above), here, below, edges, pull, f.Span(r.North).Channel(0, 0, f.N), f.Blend)
 }
 
 // contact writes 1 for each edge between two unit vectors, and 0 if either is zero.

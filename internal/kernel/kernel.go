@@ -1,6 +1,6 @@
-// Package kernel holds the inner loops of the denoiser and of the surface solver. Each exported function
-// checks its bounds and then runs vector assembly where the processor has it, or
-// else its plain Go twin, which defines the result.
+// Package kernel holds the inner loops of the denoiser and of the surface solver.
+// Each checks its bounds and then runs vector assembly where the processor has it,
+// or else its plain Go twin, which defines the result.
 //
 // Unless a function says otherwise, n counts pixels and is a positive multiple of Lanes.
 package kernel

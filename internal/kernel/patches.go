@@ -14,20 +14,15 @@ type Alike struct {
 	Fresh float32
 }
 
-// Plane is a place in one channel of a picture: pixel (x, y) from it is Pix[At+y*Stride+x].
-type Plane struct {
-	Pix        []float32
-	At, Stride int
-}
-
 // averageAlike is non-local means over 7×7 pixels, for one row. Patches are
 // crosses of five pixels, and are compared in the pilot, which is already denoised.
-func averageAlike(dst []float32, pilot, noisy Plane, a *Alike) {
+// Each span is one channel of a picture, with its rows Pitch apart.
+func averageAlike(dst []float32, pilot, noisy Span, a *Alike) {
 	const search = PatchReach - 1
 	for x := range dst {
 		patch := func(dx, dy int) [5]float32 {
-			at := pilot.At + dy*pilot.Stride + x + dx
-			return [5]float32{pilot.Pix[at], pilot.Pix[at-1], pilot.Pix[at+1], pilot.Pix[at-pilot.Stride], pilot.Pix[at+pilot.Stride]}
+			at := pilot.At + dy*pilot.Pitch + x + dx
+			return [5]float32{pilot.Pix[at], pilot.Pix[at-1], pilot.Pix[at+1], pilot.Pix[at-pilot.Pitch], pilot.Pix[at+pilot.Pitch]}
 		}
 		own := patch(0, 0)
 		precision := a.Precision / square(a.Noise.At(own[0]))
@@ -37,7 +32,7 @@ func averageAlike(dst []float32, pilot, noisy Plane, a *Alike) {
 				p := patch(dx, dy)
 				t := 1 + precision*(square(p[0]-own[0])+square(p[1]-own[1])+square(p[2]-own[2])+square(p[3]-own[3])+square(p[4]-own[4]))
 				w := 1 / (t * t * t)
-				sum, total = sum+w*(p[0]+a.Fresh*(noisy.Pix[noisy.At+dy*noisy.Stride+x+dx]-p[0])), total+w
+				sum, total = sum+w*(p[0]+a.Fresh*(noisy.Pix[noisy.At+dy*noisy.Pitch+x+dx]-p[0])), total+w
 			}
 		}
 		dst[x] = sum / total

@@ -104,7 +104,7 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 				Facts: [3]Span{b.shares(4), b.shares(5), b.shares(6)}}, b.n, 3, 0.8)
 		},
 		"alike": func(b *bench) {
-			AverageAlike(b.pix[:b.n], Plane{b.pix, b.row(2).At, benchPitch}, Plane{b.pix, b.row(6).At, 2 * benchPitch},
+			AverageAlike(b.pix[:b.n], Span{b.pix, b.row(2).At, benchPitch}, Span{b.pix, b.row(6).At, 2 * benchPitch},
 				&Alike{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)), Precision: 2e-5, Fresh: 0.4})
 		},
 		"bytes": func(b *bench) {
