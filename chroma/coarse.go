@@ -1,8 +1,8 @@
 package chroma
 
 import (
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/planes"
 )
 
 const (
@@ -15,15 +15,15 @@ const (
 
 // coarseResult is what a level hands to the next finer one.
 type coarseResult struct {
-	clean      *grid.Grid // two chroma channels
-	correction *grid.Grid // clean less noisy
-	grain      *grid.Grid // the correction to intensity, or nil without Options.Luma
+	clean      *planes.Grid // two chroma channels
+	correction *planes.Grid // clean less noisy
+	grain      *planes.Grid // the correction to intensity, or nil without Options.Luma
 }
 
 func newCoarseResult(l *level, opts Options) *coarseResult {
-	r := &coarseResult{clean: grid.New(l.width, l.height, 2), correction: grid.New(l.width, l.height, 2)}
+	r := &coarseResult{clean: planes.New(l.width, l.height, 2), correction: planes.New(l.width, l.height, 2)}
 	if opts.Luma > 0 {
-		r.grain = grid.New(l.width, l.height, 1)
+		r.grain = planes.New(l.width, l.height, 1)
 	}
 	return r
 }
@@ -70,7 +70,7 @@ func (r *coarseResult) blurGrain() {
 	if r.grain == nil {
 		return
 	}
-	blurred := grid.New(r.grain.Width(), r.grain.Height(), 1)
+	blurred := planes.New(r.grain.Width(), r.grain.Height(), 1)
 	for y := range blurred.Height() {
 		blurred.BlurFrom(y, r.grain)
 	}

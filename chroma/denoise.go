@@ -9,7 +9,7 @@ import (
 	"errors"
 	"image"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 )
 
 // Denoise returns a copy of img with less colour noise, and says what it did.

@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"chromadenoise/internal/kernel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
 

@@ -3,8 +3,8 @@ package chroma
 import (
 	"context"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/planes"
 )
 
 // denoiseGrain fills s.intensity, for Options.Luma.
@@ -26,7 +26,7 @@ func (s *slab) denoiseGrain(ctx context.Context) error {
 	}
 	for i := range reach {
 		for _, y := range []int{-1 - i, rows + i} {
-			pilot.CopyRow(reach+y, &pilot, reach+grid.Reflect(y, rows))
+			pilot.CopyRow(reach+y, &pilot, reach+planes.Reflect(y, rows))
 		}
 	}
 	return s.eachRow(ctx, &s.intensity, func(y int) {
@@ -35,7 +35,7 @@ func (s *slab) denoiseGrain(ctx context.Context) error {
 }
 
 // grainFilter denoises intensity by a Wiener filter that takes the guide for the truth.
-func grainFilter(input, guide *grid.Grid, m *model) blockFilter {
+func grainFilter(input, guide *planes.Grid, m *model) blockFilter {
 	return blockFilter{sources: []blockSource{{input, 0}, {guide, 0}}, results: 1, step: 2, noise: &m.steering.Noise,
 		apply: func(blocks []kernel.Block, trust []float32) { kernel.Wiener(blocks, trust, &m.grain) }}
 }

@@ -3,9 +3,9 @@ package chroma
 import (
 	"context"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/planes"
 )
 
 // blockRim is how far a block can reach beyond a pixel that it covers, rounded
@@ -29,13 +29,13 @@ type blockFilter struct {
 }
 
 type blockSource struct {
-	rows    *grid.Grid
+	rows    *planes.Grid
 	channel int
 }
 
 // guideFilter makes the guide: a quick denoising of all three channels, which
 // tells the flow where the edges are.
-func guideFilter(input *grid.Grid, m *model) blockFilter {
+func guideFilter(input *planes.Grid, m *model) blockFilter {
 	return blockFilter{sources: []blockSource{{input, 0}, {input, 1}, {input, 2}}, results: 3, step: m.guideStep, noise: &m.steering.Noise,
 		apply: func(blocks []kernel.Block, trust []float32) {
 			kernel.Shrink(blocks, trust, &m.spectrum, guideShrinkage)
@@ -44,17 +44,17 @@ func guideFilter(input *grid.Grid, m *model) blockFilter {
 
 // blockWork is one worker's room: the sums for a tile, and a batch of blocks small enough to stay in cache.
 type blockWork struct {
-	sums   *grid.Grid
+	sums   *planes.Grid
 	blocks [16]kernel.Block
 	trust  [16]float32
 }
 
 func newBlockWork() *blockWork {
-	return &blockWork{sums: grid.New(blockTileWidth, blockTileHeight+2*blockRim, 3)}
+	return &blockWork{sums: planes.New(blockTileWidth, blockTileHeight+2*blockRim, 3)}
 }
 
 // filterBlocks fills dst, margins included.
-func filterBlocks(ctx context.Context, dst *grid.Grid, f blockFilter, threads int, work parallel.Scratch[blockWork]) error {
+func filterBlocks(ctx context.Context, dst *planes.Grid, f blockFilter, threads int, work parallel.Scratch[blockWork]) error {
 	return parallel.Bands(ctx, threads, dst.Height(), blockTileHeight, func(worker, top, bottom int) {
 		w := work.Of(worker)
 		for left := 0; left < dst.Width(); left += blockTileWidth {
@@ -73,7 +73,7 @@ func filterBlocks(ctx context.Context, dst *grid.Grid, f blockFilter, threads in
 }
 
 func (f blockFilter) sumTile(w *blockWork, left, top, width, height int) {
-	clear(w.sums.Rows(0, height+2*blockRim).From(-grid.Margin, 0, 0))
+	clear(w.sums.Rows(0, height+2*blockRim).From(-planes.Margin, 0, 0))
 	first, share := f.step-8, float32(f.step*f.step)/16
 	for y := first; y < height; y += f.step {
 		for x := first; x < width; x += f.step * len(w.blocks) {

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
 

@@ -17,8 +17,8 @@ import (
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 
-	"chromadenoise/internal/imagefile"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"iter"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 )
 
 // brightestSample bounds float samples, with white at 1, so that sums of their squares stay finite.

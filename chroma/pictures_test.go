@@ -6,7 +6,7 @@ import (
 	"os"
 	"testing"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 	"chromadenoise/sphere"
 )

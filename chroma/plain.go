@@ -3,10 +3,10 @@ package chroma
 import (
 	"context"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/pharmonic"
 	"chromadenoise/sphere"
 )
@@ -22,7 +22,7 @@ func denoisePlain(ctx context.Context, src *raster.Image, opts Options) (*raster
 	}
 	hidden := findHidden(src)
 	field := sphere.NewField(src.Width, src.Height)
-	u := (*grid.Grid)(field)
+	u := (*planes.Grid)(field)
 	err := parallel.Bands(ctx, opts.Threads, src.Height, bandRows, func(_, top, bottom int) {
 		for y := top; y < bottom; y++ {
 			u.ReadRGB(y, src, y)
@@ -46,7 +46,7 @@ func denoisePlain(ctx context.Context, src *raster.Image, opts Options) (*raster
 	}
 
 	out := raster.New(src.Width, src.Height, src.Layout, src.Depth)
-	rows := parallel.NewScratch(opts.Threads, func() *grid.Grid { return grid.New(src.Width, 1, 3) })
+	rows := parallel.NewScratch(opts.Threads, func() *planes.Grid { return planes.New(src.Width, 1, 3) })
 	err = parallel.Bands(ctx, opts.Threads, src.Height, bandRows, func(worker, top, bottom int) {
 		row := rows.Of(worker)
 		for y := top; y < bottom; y++ {
@@ -60,7 +60,7 @@ func denoisePlain(ctx context.Context, src *raster.Image, opts Options) (*raster
 }
 
 // writeRow stores one row of RGB in row y of out, with the alpha of src.
-func writeRow(out *raster.Image, y int, row *grid.Grid, src *raster.Image) {
+func writeRow(out *raster.Image, y int, row *planes.Grid, src *raster.Image) {
 	if src.Layout.HasAlpha() {
 		out.CopyPixels(y*src.Width, src, y*src.Width, src.Width)
 	}

@@ -4,9 +4,9 @@ import (
 	"context"
 	"math"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/parallel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
 
@@ -19,13 +19,13 @@ type level struct {
 	model         *model
 	// The finest level is the picture itself, and the others are grids.
 	picture *raster.Image
-	pixels  *grid.Grid
+	pixels  *planes.Grid
 	// coarse is nil at the top of the pyramid.
 	coarse *coarseResult
 }
 
 // read fills row y of dst, margins included, with row from of the level.
-func (l *level) read(dst *grid.Grid, y, from int) {
+func (l *level) read(dst *planes.Grid, y, from int) {
 	if l.picture != nil {
 		dst.ReadOpponent(y, l.picture, from)
 	} else {
@@ -68,8 +68,8 @@ func buildPyramid(ctx context.Context, img *raster.Image, threads int) (pyramid 
 	pyramid[0] = level{width: img.Width, height: img.Height, picture: img}
 	for i := 1; i < levels && err == nil; i++ {
 		fine := pyramid[i-1]
-		halved := grid.New((fine.width+1)/2, (fine.height+1)/2, 3)
-		pairs := parallel.NewScratch(threads, func() *grid.Grid { return grid.New(fine.width, 2, 3) })
+		halved := planes.New((fine.width+1)/2, (fine.height+1)/2, 3)
+		pairs := parallel.NewScratch(threads, func() *planes.Grid { return planes.New(fine.width, 2, 3) })
 		err = parallel.Bands(ctx, threads, halved.Height(), bandRows, func(worker, top, bottom int) {
 			pair := pairs.Of(worker)
 			for y := top; y < bottom; y++ {

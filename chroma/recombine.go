@@ -2,7 +2,7 @@ package chroma
 
 import (
 	"chromadenoise/internal/kernel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 )
 
 // recombine writes a finished row of the finest level to out.

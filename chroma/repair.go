@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 	"chromadenoise/sphere"
 )
@@ -90,7 +90,7 @@ func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, top, botto
 	b.stride, b.holes = img.Width+2*repairMargin, b.holes[:0]
 	size := b.stride * (bottom - top + 2*repairMargin)
 	b.directions, b.lengths, b.known = zeroed(b.directions, size), zeroed(b.lengths, size), zeroed(b.known, size)
-	row := grid.New(img.Width, 1, 3)
+	row := planes.New(img.Width, 1, 3)
 	red, green, blue := row.Row(0, 0), row.Row(0, 1), row.Row(0, 2)
 	for y := top; y < bottom; y++ {
 		row.ReadRGB(0, img, y)

@@ -3,9 +3,9 @@ package chroma
 import (
 	"context"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/pharmonic"
 	"chromadenoise/sphere"
 )
@@ -23,20 +23,20 @@ type slab struct {
 	level       *level
 	top, bottom int // the rows of the level that it holds, rim included
 
-	input     grid.Grid // with two blockRims above and below; scratch once the flow starts
-	guide     grid.Grid // with one blockRim above and below
-	intensity grid.Grid // denoised, with Options.Luma
-	direction grid.Grid // u
-	terms     grid.Grid // the flow's metric and pull
+	input     planes.Grid // with two blockRims above and below; scratch once the flow starts
+	guide     planes.Grid // with one blockRim above and below
+	intensity planes.Grid // denoised, with Options.Luma
+	direction planes.Grid // u
+	terms     planes.Grid // the flow's metric and pull
 	blocks    parallel.Scratch[blockWork]
 }
 
 // finishedRow is a denoised row of a level.
 type finishedRow struct {
 	y         int
-	clean     kernel.Span // the guide's intensity and the flow's chroma
-	intensity []float32   // nil unless the grain was denoised
-	spare     *grid.Grid  // two rows that the receiver may use
+	clean     kernel.Span  // the guide's intensity and the flow's chroma
+	intensity []float32    // nil unless the grain was denoised
+	spare     *planes.Grid // two rows that the receiver may use
 }
 
 func newSlab(width, height int, opts Options) *slab {
@@ -82,7 +82,7 @@ func (s *slab) flowLevel(ctx context.Context, l *level, done progress, finish fu
 }
 
 // eachRow shares out the rows of a grid.
-func (s *slab) eachRow(ctx context.Context, g *grid.Grid, job func(y int)) error {
+func (s *slab) eachRow(ctx context.Context, g *planes.Grid, job func(y int)) error {
 	return parallel.Bands(ctx, s.opts.Threads, g.Height(), bandRows, func(_, top, bottom int) {
 		for y := top; y < bottom; y++ {
 			job(y)
@@ -94,7 +94,7 @@ func (s *slab) eachRow(ctx context.Context, g *grid.Grid, job func(y int)) error
 func (s *slab) makeGuide(ctx context.Context) error {
 	l := s.level
 	err := s.eachRow(ctx, &s.input, func(y int) {
-		from := grid.Reflect(s.top-2*blockRim+y, l.height)
+		from := planes.Reflect(s.top-2*blockRim+y, l.height)
 		l.read(&s.input, y, from)
 		if l.coarse != nil {
 			l.coarse.correct(s.input.Span(0, y), from, s.input.Padded())
@@ -115,7 +115,7 @@ func (s *slab) flow(ctx context.Context, done progress) error {
 	m, n := s.level.model, s.direction.Padded()
 	guide := func(y int) kernel.Span { return s.guide.Span(0, blockRim+y) }
 	lift := kernel.Lift{Pedestal: m.steering.Pedestal}
-	belows := parallel.NewScratch(s.opts.Threads, func() *grid.Grid { return grid.New(s.level.width, 1, 3) })
+	belows := parallel.NewScratch(s.opts.Threads, func() *planes.Grid { return planes.New(s.level.width, 1, 3) })
 	err := parallel.Bands(ctx, s.opts.Threads, s.direction.Height(), bandRows, func(worker, top, bottom int) {
 		here := s.direction.Span(0, top)
 		kernel.Normalise(here, guide(top), n, lift)
@@ -154,7 +154,7 @@ func (s *slab) finish(ctx context.Context, top, bottom int, finish func(*finishe
 	if err != nil {
 		return err
 	}
-	spares := parallel.NewScratch(s.opts.Threads, func() *grid.Grid { return grid.New(l.width, 2, 3) })
+	spares := parallel.NewScratch(s.opts.Threads, func() *planes.Grid { return planes.New(l.width, 2, 3) })
 	return parallel.Bands(ctx, s.opts.Threads, bottom-top, bandRows, func(worker, from, to int) {
 		for y := top - s.top + from; y < top-s.top+to; y++ {
 			row := finishedRow{y: s.top + y, clean: clean.Span(0, y), spare: spares.Of(worker)}
@@ -172,7 +172,7 @@ func (s *slab) finish(ctx context.Context, top, bottom int, finish func(*finishe
 // matchCoarse prepares each row of clean, and returns at half the size what must
 // be added to give it the coarser level's low frequencies again. Those were clean
 // already, and a long flow would flatten them. It is nil at the top of the pyramid.
-func (s *slab) matchCoarse(ctx context.Context, clean *grid.Grid, prepare func(y int)) (*grid.Grid, error) {
+func (s *slab) matchCoarse(ctx context.Context, clean *planes.Grid, prepare func(y int)) (*planes.Grid, error) {
 	coarse := s.level.coarse
 	if coarse == nil {
 		return nil, s.eachRow(ctx, clean, prepare)

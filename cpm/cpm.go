@@ -15,7 +15,7 @@ import (
 	"fmt"
 	"math"
 
-	"chromadenoise/internal/domain"
+	"chromadenoise/internal/geometry/band"
 	"chromadenoise/surface"
 )
 
@@ -101,7 +101,7 @@ func (p Problem) components() (int, error) {
 	case p.Target == nil:
 		return max(1, p.Components), nil
 	}
-	lo, _, err := domain.Bounds(p.Target)
+	lo, _, err := band.Bounds(p.Target)
 	if err != nil {
 		return 0, fmt.Errorf("the target: %w", err)
 	}
@@ -139,8 +139,8 @@ func (o Options) schedule(dx float64) (dt float64, steps int) {
 	return dt, steps
 }
 
-func gridOptions(p Problem, o Options, components int) domain.Options {
-	opts := domain.Options{
+func gridOptions(p Problem, o Options, components int) band.Options {
+	opts := band.Options{
 		Dx: o.Dx, Diagonals: p.weighted(), Threads: o.Threads,
 		MaxMemory: o.MaxMemory, FieldBytes: 2 * 8 * components,
 	}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"chromadenoise/internal/domain"
+	"chromadenoise/internal/geometry/band"
 	"chromadenoise/surface"
 )
 
@@ -15,7 +15,7 @@ type Map struct {
 	Time   float64 // Steps times Δt
 	Steady bool    // whether Tol stopped the flow
 
-	grid           *domain.Grid
+	grid           *band.Grid
 	source, target surface.Surface
 	components     int
 	u              []float64

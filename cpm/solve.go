@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"chromadenoise/internal/domain"
+	"chromadenoise/internal/geometry/band"
 )
 
 // Solve evolves the problem's initial map.
@@ -103,7 +103,7 @@ func newSolver(ctx context.Context, problem Problem, opts Options) (*solver, err
 	if err := opts.check(); err != nil {
 		return nil, err
 	}
-	g, err := domain.New(ctx, problem.Source, gridOptions(problem, opts, n))
+	g, err := band.New(ctx, problem.Source, gridOptions(problem, opts, n))
 	if err != nil {
 		return nil, err
 	}

@@ -7,7 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 )
 
 // Kind names a noise that Add can make.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
 

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/sphere"
 )
 
@@ -113,13 +113,13 @@ const (
 // judge holds one band of rows with its rim.
 type judge struct {
 	img               *raster.Image
-	directions, facts *grid.Grid
+	directions, facts *planes.Grid
 	rows              int
 	votes, voters     []float32
 }
 
 func newJudge(img *raster.Image, rows int) *judge {
-	return &judge{img: img, directions: grid.New(img.Width, rows+2*judgeRim, 3), facts: grid.New(img.Width, rows+2*judgeRim, factCount),
+	return &judge{img: img, directions: planes.New(img.Width, rows+2*judgeRim, 3), facts: planes.New(img.Width, rows+2*judgeRim, factCount),
 		votes: make([]float32, img.Width+4), voters: make([]float32, img.Width+4)}
 }
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"image"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 )
 
 // Impulses is the set of pixels whose colour has nothing to do with the scene.

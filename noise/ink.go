@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/sphere"
 )
 

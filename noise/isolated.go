@@ -4,10 +4,10 @@ import (
 	"context"
 	"slices"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/sphere"
 )
 
@@ -33,7 +33,7 @@ type impulse struct {
 func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) ([]impulse, error) {
 	const bandRows = 64
 	found := make([][]impulse, (img.Height+bandRows-1)/bandRows)
-	rings := parallel.NewScratch(threads, func() *grid.Grid { return grid.New(img.Width, 4, 3) })
+	rings := parallel.NewScratch(threads, func() *planes.Grid { return planes.New(img.Width, 4, 3) })
 	err := parallel.Bands(ctx, threads, img.Height, bandRows, func(worker, top, bottom int) {
 		ring := rings.Of(worker)
 		row := func(y int) kernel.Span { return ring.Span(0, (y+3)%3) }
@@ -62,7 +62,7 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) ([]i
 }
 
 // readDirections fills a row with lifted chromaticities.
-func readDirections(dst *grid.Grid, y int, img *raster.Image, from int) {
+func readDirections(dst *planes.Grid, y int, img *raster.Image, from int) {
 	row := dst.Span(0, y)
 	dst.ReadRGB(y, img, from)
 	kernel.Opponent(row, dst.Padded())

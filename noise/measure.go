@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"chromadenoise/internal/kernel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 )
 
 const (

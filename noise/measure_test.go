@@ -6,7 +6,7 @@ import (
 	"math"
 	"testing"
 
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
 

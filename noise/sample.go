@@ -5,10 +5,10 @@ import (
 	"math"
 	"slices"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
 )
 
 const (
@@ -90,14 +90,14 @@ type cells [cellsAcross * cellsAcross]cell
 
 // patch is a small pyramid of opponent colours.
 type patch struct {
-	levels [scales]*grid.Grid
+	levels [scales]*planes.Grid
 	cells  cells
 }
 
 func newPatch() *patch {
 	var p patch
 	for scale := range p.levels {
-		p.levels[scale] = grid.New(patchSize>>scale, patchSize>>scale, 3)
+		p.levels[scale] = planes.New(patchSize>>scale, patchSize>>scale, 3)
 	}
 	return &p
 }
@@ -108,7 +108,7 @@ func (p *patch) load(img *raster.Image, left, top int) {
 	var alpha [patchSize]float32
 	var above [3]*[patchSize]float32
 	for y := range patchSize {
-		from, cells := grid.Reflect(top+y, img.Height), p.cells[y/8*cellsAcross:][:cellsAcross]
+		from, cells := planes.Reflect(top+y, img.Height), p.cells[y/8*cellsAcross:][:cellsAcross]
 		var rgb [3]*[patchSize]float32
 		for c := range rgb {
 			rgb[c] = (*[patchSize]float32)(fine.Row(y, c))
@@ -117,7 +117,7 @@ func (p *patch) load(img *raster.Image, left, top int) {
 		img.ReadRGB(left, from, r[:width], g[:width], b[:width])
 		if width < patchSize {
 			for x := width; x < patchSize; x++ {
-				mirrored := grid.Reflect(x, width)
+				mirrored := planes.Reflect(x, width)
 				r[x], g[x], b[x] = r[mirrored], g[mirrored], b[mirrored]
 			}
 		}

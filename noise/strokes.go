@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"chromadenoise/internal/kernel"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/sphere"
 )
 

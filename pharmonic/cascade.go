@@ -1,8 +1,8 @@
 package pharmonic
 
 import (
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/planes"
 )
 
 // cascade takes the steps of a pass down a tile together, each one row behind the
@@ -10,13 +10,13 @@ import (
 // rows of a small ring, which stays in cache.
 type cascade struct {
 	flow  kernel.Flow
-	terms *grid.Grid // nil without a guide
+	terms *planes.Grid // nil without a guide
 	// The places in flow.Pix of the rings, newest row first, and of each step's upper weights.
 	valueRing, termRing, norths []int
 	start, end                  int // the columns being worked on
 }
 
-func newCascade(flow kernel.Flow, terms *grid.Grid, width, steps int) *cascade {
+func newCascade(flow kernel.Flow, terms *planes.Grid, width, steps int) *cascade {
 	c := &cascade{flow: flow, terms: terms}
 	// An odd number of cache lines spreads the rows over the cache's sets.
 	c.flow.Pitch = ((vectorsFor(width) + 1) | 1) * kernel.FlowLanes
@@ -39,7 +39,7 @@ func newCascade(flow kernel.Flow, terms *grid.Grid, width, steps int) *cascade {
 func vectorsFor(n int) int { return (n + kernel.FlowLanes - 1) / kernel.FlowLanes }
 
 // run writes a tile of dst, as src is after some steps.
-func (c *cascade) run(dst, src *grid.Grid, steps int, t tile) {
+func (c *cascade) run(dst, src *planes.Grid, steps int, t tile) {
 	c.start, c.end = max(t.left-steps, 0), min(t.right+steps, src.Width())
 	c.flow.N = vectorsFor(c.end-c.start) * kernel.FlowLanes
 	first := max(t.top-steps, 0)
@@ -69,7 +69,7 @@ func (c *cascade) run(dst, src *grid.Grid, steps int, t tile) {
 }
 
 // soon shares out among the steps the channels that the next turn will copy.
-func (c *cascade) soon(dst, src *grid.Grid, step, lead, steps int) *float32 {
+func (c *cascade) soon(dst, src *planes.Grid, step, lead, steps int) *float32 {
 	g, y, channel := c.terms, lead+1, step-6
 	if step < 3 {
 		g, y, channel = src, lead+2, step
@@ -91,7 +91,7 @@ func turn(ring []int) int {
 }
 
 // load copies the working columns of row y, with zeros beyond the grid.
-func (c *cascade) load(at int, src *grid.Grid, channels, y int) {
+func (c *cascade) load(at int, src *planes.Grid, channels, y int) {
 	for channel := range channels {
 		row := c.flow.Span(at).Channel(channel, 0, c.flow.N+1)
 		if y < src.Height() {
@@ -103,7 +103,7 @@ func (c *cascade) load(at int, src *grid.Grid, channels, y int) {
 
 // loadTerms fetches the terms of row y, and closes the edges that lead out of the
 // field. Without a guide, those are the edges to zeros.
-func (c *cascade) loadTerms(at int, field *grid.Grid, y int) {
+func (c *cascade) loadTerms(at int, field *planes.Grid, y int) {
 	row := c.flow.Span(at)
 	if c.terms == nil {
 		kernel.Contact(row, c.flow.Span(c.valueRing[1]), c.flow.Span(c.valueRing[0]), c.flow.N)

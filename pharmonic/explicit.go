@@ -5,17 +5,17 @@ import (
 	"math"
 	"sync/atomic"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/sphere"
 )
 
 // stepper writes src, some steps on, to dst, and reports whether a step overshot.
-type stepper func(ctx context.Context, dst, src *grid.Grid, steps int) (unstable bool, err error)
+type stepper func(ctx context.Context, dst, src *planes.Grid, steps int) (unstable bool, err error)
 
 // explicitStepper takes one forward Euler step at a time, as the paper prints it.
 func explicitStepper(s Settings) stepper {
-	return func(ctx context.Context, dst, src *grid.Grid, _ int) (bool, error) {
+	return func(ctx context.Context, dst, src *planes.Grid, _ int) (bool, error) {
 		var unstable atomic.Bool
 		u, next := (*sphere.Field)(src), (*sphere.Field)(dst)
 		err := parallel.Bands(ctx, s.Threads, src.Height(), 16, func(_, top, bottom int) {

@@ -11,8 +11,8 @@ import (
 	"errors"
 	"math"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/sphere"
 )
 
@@ -52,7 +52,7 @@ type Result struct {
 // Flow evolves u in place. Without a Guide, pixels where u is zero stay so and
 // have no effect on their neighbours. After an error u is at some earlier step.
 func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, error) {
-	field := (*grid.Grid)(u)
+	field := (*planes.Grid)(u)
 	if err := settings.validate(field); err != nil {
 		return Result{}, err
 	}
@@ -60,7 +60,7 @@ func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, erro
 		return Result{}, ctx.Err()
 	}
 	s := settings.withDefaults()
-	next := cmp.Or((*grid.Grid)(s.Scratch), new(grid.Grid))
+	next := cmp.Or((*planes.Grid)(s.Scratch), new(planes.Grid))
 	next.Reshape(field.Width(), field.Height(), 3)
 	perPass := min(stepsPerPass, s.Steps)
 	if s.Tol > 0 {
@@ -90,7 +90,7 @@ func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, erro
 	return result, nil
 }
 
-func (s Settings) validate(field *grid.Grid) error {
+func (s Settings) validate(field *planes.Grid) error {
 	for _, v := range []float64{s.P, float64(s.Steps), s.Dt, s.Delta, s.Tol} {
 		if !(v >= 0) || math.IsInf(v, 0) {
 			return errors.New("pharmonic: settings must be finite and not negative")
@@ -131,7 +131,7 @@ func (s Settings) kernelTerms() (kernel.Energy, kernel.Blend) {
 }
 
 // within reports whether no point of a is further than tol from that of b.
-func within(a, b *grid.Grid, tol float64) bool {
+func within(a, b *planes.Grid, tol float64) bool {
 	for y := range a.Height() {
 		for x := range a.Width() {
 			if distance2((*sphere.Field)(a).At(x, y), (*sphere.Field)(b).At(x, y)) > tol*tol {

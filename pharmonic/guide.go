@@ -3,7 +3,7 @@ package pharmonic
 import (
 	"errors"
 
-	"chromadenoise/internal/grid"
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/sphere"
 )
 
@@ -23,21 +23,21 @@ type Guide struct {
 
 // Terms holds five channels: the conductances of each pixel's right and lower
 // edge, and then c·a.
-type Terms grid.Grid
+type Terms planes.Grid
 
 // NewTerms returns terms that are zero everywhere.
-func NewTerms(width, height int) *Terms { return (*Terms)(grid.New(width, height, 5)) }
+func NewTerms(width, height int) *Terms { return (*Terms)(planes.New(width, height, 5)) }
 
 // Set stores a pixel's conductances, from 0 (a wall) to 1, and its anchor
 // multiplied by the positive strength of the pull.
 func (t *Terms) Set(x, y int, right, down float32, pull sphere.Vector) {
 	for c, v := range [5]float32{right, down, pull[0], pull[1], pull[2]} {
-		(*grid.Grid)(t).Row(y, c)[x] = v
+		(*planes.Grid)(t).Row(y, c)[x] = v
 	}
 }
 
-func (g *Guide) validate(field *grid.Grid) error {
-	if terms := (*grid.Grid)(g.Terms); terms == nil || terms.Width() != field.Width() || terms.Height() != field.Height() {
+func (g *Guide) validate(field *planes.Grid) error {
+	if terms := (*planes.Grid)(g.Terms); terms == nil || terms.Width() != field.Width() || terms.Height() != field.Height() {
 		return errors.New("pharmonic: the guide's terms must have the size of the field")
 	}
 	if !(g.Scale > 0 && g.Smoothing > 0) {

@@ -3,9 +3,9 @@ package pharmonic
 import (
 	"context"
 
-	"chromadenoise/internal/grid"
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/planes"
 )
 
 // A pass takes several steps on one tile while it is in cache. A tile works on a
@@ -24,12 +24,12 @@ type sweeper struct {
 	cascades parallel.Scratch[cascade]
 }
 
-func newSweeper(field *grid.Grid, s Settings, perPass int) *sweeper {
+func newSweeper(field *planes.Grid, s Settings, perPass int) *sweeper {
 	var flow kernel.Flow
-	var terms *grid.Grid
+	var terms *planes.Grid
 	flow.Energy, flow.Blend = s.kernelTerms()
 	if s.Guide != nil {
-		flow.Pulled, terms = true, (*grid.Grid)(s.Guide.Terms)
+		flow.Pulled, terms = true, (*planes.Grid)(s.Guide.Terms)
 	}
 	neighbours := min(field.Width()-1, 2) + min(field.Height()-1, 2)
 	width := min(tileWidth+2*perPass, field.Width())
@@ -40,7 +40,7 @@ func newSweeper(field *grid.Grid, s Settings, perPass int) *sweeper {
 	}
 }
 
-func (w *sweeper) advance(ctx context.Context, dst, src *grid.Grid, steps int) (bool, error) {
+func (w *sweeper) advance(ctx context.Context, dst, src *planes.Grid, steps int) (bool, error) {
 	width, height := src.Width(), src.Height()
 	columns, rows := (width+tileWidth-1)/tileWidth, (height+tileHeight-1)/tileHeight
 	return w.unstable, parallel.For(ctx, w.threads, columns*rows, func(worker, i int) {

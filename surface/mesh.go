@@ -7,11 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"chromadenoise/internal/bvh"
+	"chromadenoise/internal/geometry/mesh"
 )
 
 // Mesh is a union of triangles. Its closest points are exact.
-type Mesh struct{ tree *bvh.Tree }
+type Mesh struct{ tree *mesh.Tree }
 
 // NewMesh indexes triangles whose corners are positions in vertices, counted
 // from 0. It keeps neither slice. The triangles need not be connected or
@@ -26,12 +26,12 @@ func NewMesh(vertices []r3.Vec, triangles [][3]int) (*Mesh, error) {
 			if i < 0 || i >= len(vertices) {
 				return nil, fmt.Errorf("triangle %d uses vertex %d, but there are %d vertices", t, i, len(vertices))
 			}
-			if v := vertices[i]; !(max(math.Abs(v.X), math.Abs(v.Y), math.Abs(v.Z)) <= bvh.MaxCoordinate) {
-				return nil, fmt.Errorf("vertex %d is %v: coordinates must lie within ±%g", i, v, bvh.MaxCoordinate)
+			if v := vertices[i]; !(max(math.Abs(v.X), math.Abs(v.Y), math.Abs(v.Z)) <= mesh.MaxCoordinate) {
+				return nil, fmt.Errorf("vertex %d is %v: coordinates must lie within ±%g", i, v, mesh.MaxCoordinate)
 			}
 		}
 	}
-	return &Mesh{bvh.New(vertices, triangles)}, nil
+	return &Mesh{mesh.NewTree(vertices, triangles)}, nil
 }
 
 // Project implements [Surface].

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"chromadenoise/internal/polymesh"
+	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/surface"
 )
 
@@ -42,7 +42,7 @@ func TestMeshAgreesWithBruteForce(t *testing.T) {
 			return r3.Add(p, r3.Scale(size*place.scale, r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}))
 		}
 		// A wavy sheet, with loose triangles, slivers, segments and points round it.
-		var sheet polymesh.Mesh
+		var sheet mesh.Mesh
 		sheet.AddPatch(10, 10, func(s, t float64) r3.Vec {
 			return r3.Add(r3.Vec{X: place.offset}, r3.Scale(place.scale, r3.Vec{X: s, Y: t, Z: 0.2 * math.Sin(9*s*t)}))
 		})
@@ -54,7 +54,7 @@ func TestMeshAgreesWithBruteForce(t *testing.T) {
 			n := len(vertices)
 			vertices, triangles = append(vertices, a, b, c), append(triangles, [3]int{n, n + 1, n + 2}, [3]int{n, n, n})
 		}
-		mesh, err := surface.NewMesh(vertices, triangles)
+		soup, err := surface.NewMesh(vertices, triangles)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -64,22 +64,22 @@ func TestMeshAgreesWithBruteForce(t *testing.T) {
 		for cluster := range 10 {
 			centre := jitter(vertices[random.IntN(len(vertices))], 0.02)
 			for range 128 {
-				queries = append(queries, polymesh.Coordinates(jitter(centre, []float64{1e-4, 0.01, 0.03, 0.1, 2}[cluster%5]))...)
+				queries = append(queries, mesh.Coordinates(jitter(centre, []float64{1e-4, 0.01, 0.03, 0.1, 2}[cluster%5]))...)
 			}
 		}
 		together := slices.Clone(queries)
-		mesh.ProjectAll(together)
+		soup.ProjectAll(together)
 		tolerance := 1e-12*place.scale + 1e-14*place.offset
 		for i := 0; i < len(queries); i += 3 {
 			q, alone := queries[i:i+3], slices.Clone(queries[i:i+3])
-			mesh.Project(alone)
-			want := bruteDistance(polymesh.Vec(q), vertices, triangles)
+			soup.Project(alone)
+			want := bruteDistance(mesh.Vec(q), vertices, triangles)
 			for _, p := range [][]float64{alone, together[i : i+3]} {
 				if got := floats.Distance(q, p, 2); !(math.Abs(got-want) <= tolerance) {
 					t.Fatalf("%+v: %v is %g from its closest point, want %g", place, q, got, want)
 				}
 			}
-			if off := bruteDistance(polymesh.Vec(together[i:]), vertices, triangles); off > tolerance {
+			if off := bruteDistance(mesh.Vec(together[i:]), vertices, triangles); off > tolerance {
 				t.Fatalf("%+v: the closest point to %v is %g off the mesh", place, q, off)
 			}
 		}

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"chromadenoise/internal/polymesh"
-	"chromadenoise/internal/shape"
+	"chromadenoise/internal/geometry/mapping"
+	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/surface"
 )
 
@@ -40,7 +40,7 @@ func mobius(halfWidth float64) func(x, y, z float64) float64 {
 func TestProjectFindsTheClosestPoint(t *testing.T) {
 	for name, equation := range equations {
 		t.Run(name, func(t *testing.T) {
-			spec, err := shape.Parse(name)
+			spec, err := mapping.ParseSpec(name)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -56,7 +56,7 @@ func TestProjectFindsTheClosestPoint(t *testing.T) {
 			queries = append(queries, []float64{1.25, 0, 0}, []float64{1e-200, 0, 0}, []float64{1e6, -1e6, 3})
 			random := rand.New(rand.NewPCG(1, 2))
 			for i := range 300 {
-				x := polymesh.Coordinates(samples[random.IntN(len(samples))])
+				x := mesh.Coordinates(samples[random.IntN(len(samples))])
 				for c := range x {
 					x[c] += random.NormFloat64() * []float64{1, 0.03, 1e-9}[i%3]
 				}

@@ -12,7 +12,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/batch"
+	"chromadenoise/internal/photo/batch"
 )
 
 const batchHelp = `

@@ -10,10 +10,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/imagefile"
-	"chromadenoise/internal/metrics"
-	"chromadenoise/internal/raster"
-	"chromadenoise/internal/sheet"
+	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/raster"
+	"chromadenoise/internal/photo/score"
 )
 
 const compareHelp = `
@@ -75,7 +74,7 @@ type psnrReport struct {
 	CbCr figure `json:"psnr_cbcr"`
 }
 
-func newPSNRReport(psnr metrics.PSNR) psnrReport {
+func newPSNRReport(psnr score.PSNR) psnrReport {
 	return psnrReport{figure(psnr.RGB), figure(psnr.CbCr)}
 }
 
@@ -138,7 +137,7 @@ func (m *compareCall) compare(ctx context.Context, referencePath string, paths [
 		if err != nil {
 			return nil, err
 		}
-		scores, err := metrics.Measure(ctx, reference, img, m.read.Threads)
+		scores, err := score.Measure(ctx, reference, img, m.read.Threads)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
@@ -156,16 +155,16 @@ func (m *compareCall) compare(ctx context.Context, referencePath string, paths [
 }
 
 // startSheet returns nil if no sheet is wanted.
-func (m *compareCall) startSheet(reference *raster.Image, path string) (*sheet.Sheet, error) {
+func (m *compareCall) startSheet(reference *raster.Image, path string) (*score.Sheet, error) {
 	switch {
 	case m.sheetPath == "":
 		return nil, nil
 	case m.crop == nil:
-		m.crop = new(sheet.MostColourDetail(reference))
+		m.crop = new(score.MostColourDetail(reference))
 	case !m.crop.In(reference.Bounds()):
 		return nil, usagef("-crop %d,%d lies outside %s, which is %d×%d", m.crop.X, m.crop.Y, path, reference.Width, reference.Height)
 	}
-	page := sheet.New(reference.Bounds(), *m.crop)
+	page := score.NewSheet(reference.Bounds(), *m.crop)
 	page.Add(reference, printable(path), "reference")
 	return page, nil
 }

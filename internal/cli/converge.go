@@ -12,7 +12,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"chromadenoise/internal/atomicfile"
-	"chromadenoise/internal/study"
+	"chromadenoise/internal/geometry/convergence"
 )
 
 const convergeHelp = `
@@ -27,7 +27,7 @@ Examples:
 
 type convergeCall struct {
 	con       *console
-	study     study.Study
+	study     convergence.Study
 	resources resources
 	seed      int64
 	plot      string
@@ -35,15 +35,15 @@ type convergeCall struct {
 }
 
 func convergeCommand(con *console) *cli.Command {
-	v := &convergeCall{con: con, seed: 1, study: study.Study{Method: study.ClosestPoint, Alpha: 0.05, Runs: 96}}
+	v := &convergeCall{con: con, seed: 1, study: convergence.Study{Method: convergence.ClosestPoint, Alpha: 0.05, Runs: 96}}
 	s := &v.study
 	return &cli.Command{
 		Name:        "converge",
 		Usage:       "run a convergence study of the closest point method",
 		Description: convergeHelp,
 		Flags: slices.Concat([]cli.Flag{
-			choiceFlag("surface", "the study's `NAME`: sphere, ellipsoid, torus or plane", &s.Surface, study.Surfaces...),
-			choiceFlag("method", "the `NAME` of the method: cpm (closest point) or lsm (level set)", &s.Method, study.ClosestPoint, study.LevelSet),
+			choiceFlag("surface", "the study's `NAME`: sphere, ellipsoid, torus or plane", &s.Surface, convergence.Surfaces...),
+			choiceFlag("method", "the `NAME` of the method: cpm (closest point) or lsm (level set)", &s.Method, convergence.ClosestPoint, convergence.LevelSet),
 			parsedFlag("dx", "a `LIST` of grid spacings, with commas (default 0.2,0.1,0.05; for the plane 0.1,0.05,0.025)", &s.Dx, parseSpacings),
 			wholeFlag("runs", "average over `N` noisy maps", &s.Runs, atLeast(1)),
 			realFlag("alpha", "the noise's standard deviation `A`", &s.Alpha, between(0, 1e6)),
@@ -87,10 +87,10 @@ func (v *convergeCall) settle(c *cli.Context) error {
 	}
 	switch {
 	case s.Surface == "":
-		return usagef("missing -surface: one of %s", strings.Join(study.Surfaces, ", "))
-	case s.Surface == study.Plane && s.Method == study.LevelSet:
+		return usagef("missing -surface: one of %s", strings.Join(convergence.Surfaces, ", "))
+	case s.Surface == convergence.Plane && s.Method == convergence.LevelSet:
 		return usagef("-method lsm needs a closed surface: sphere, ellipsoid or torus")
-	case s.Dx == nil && s.Surface == study.Plane:
+	case s.Dx == nil && s.Surface == convergence.Plane:
 		s.Dx = []float64{0.1, 0.05, 0.025}
 	case s.Dx == nil:
 		s.Dx = []float64{0.2, 0.1, 0.05}
@@ -106,7 +106,7 @@ func (v *convergeCall) settle(c *cli.Context) error {
 	return v.con.checkOutput(v.plot, false)
 }
 
-func (v *convergeCall) report(rows []study.Row) error {
+func (v *convergeCall) report(rows []convergence.Row) error {
 	type record struct {
 		Dx      float64 `json:"dx"`
 		Error   float64 `json:"error"`

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/job"
+	"chromadenoise/internal/photo/job"
 )
 
 const denoiseHelp = `

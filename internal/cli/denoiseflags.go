@@ -8,7 +8,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"chromadenoise/chroma"
-	"chromadenoise/internal/job"
+	"chromadenoise/internal/photo/job"
 )
 
 // noStrength stands for -strength 0, as zero in chroma.Options means 1.

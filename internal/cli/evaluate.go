@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/evaluate"
+	"chromadenoise/internal/photo/score"
 )
 
 const evaluateHelp = `
@@ -21,7 +21,7 @@ Examples:
 
 type evaluateCall struct {
 	con     *console
-	options evaluate.Options
+	options score.Options
 	seed    int64
 	json    bool
 }
@@ -34,7 +34,7 @@ func evaluateCommand(con *console) *cli.Command {
 		ArgsUsage:   "DIR",
 		Description: evaluateHelp,
 		Flags: append(denoiseFlags(&e.options.Settings),
-			parsedFlag("cases", "a `LIST`, with commas, from "+strings.Join(evaluate.CaseNames(), ", ")+" (default all)", &e.options.Cases, parseCases),
+			parsedFlag("cases", "a `LIST`, with commas, from "+strings.Join(score.CaseNames(), ", ")+" (default all)", &e.options.Cases, parseCases),
 			seedFlag(&e.seed), jsonFlag(&e.json), quietFlag(con)),
 		Action: e.run,
 	}
@@ -43,7 +43,7 @@ func evaluateCommand(con *console) *cli.Command {
 func parseCases(text string) ([]string, error) {
 	names := strings.Split(text, ",")
 	for _, name := range names {
-		if _, err := parseChoice(name, evaluate.CaseNames()); err != nil {
+		if _, err := parseChoice(name, score.CaseNames()); err != nil {
 			return nil, err
 		}
 	}
@@ -60,7 +60,7 @@ func (e *evaluateCall) run(c *cli.Context) error {
 	}
 	update, stop := e.con.progress("evaluating")
 	e.options.Seed, e.options.Progress = uint64(e.seed), update
-	cases, err := evaluate.Run(c.Context, folder[0], e.options)
+	cases, err := score.Evaluate(c.Context, folder[0], e.options)
 	stop()
 	if err != nil {
 		return err
@@ -95,7 +95,7 @@ type imageScores struct {
 	beforeAfter
 }
 
-func newCaseReport(scored evaluate.Case) caseReport {
+func newCaseReport(scored score.Case) caseReport {
 	before, after := scored.Summaries()
 	report := caseReport{
 		Case:  scored.Name,

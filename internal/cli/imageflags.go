@@ -8,8 +8,8 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/imagefile"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/raster"
 )
 
 func maxPixelsFlag(read *imagefile.ReadOptions) cli.Flag {

@@ -13,11 +13,11 @@ import (
 
 	"chromadenoise/cpm"
 	"chromadenoise/internal/atomicfile"
-	"chromadenoise/internal/imagefile"
-	"chromadenoise/internal/mapping"
-	"chromadenoise/internal/meshfile"
-	"chromadenoise/internal/polymesh"
-	"chromadenoise/internal/render"
+	"chromadenoise/internal/geometry/mapping"
+	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/geometry/meshfile"
+	"chromadenoise/internal/geometry/render"
+	"chromadenoise/internal/photo/imagefile"
 )
 
 const mapHelp = surfacesHelp + `
@@ -242,5 +242,5 @@ func (m *mapCall) writeMesh(ctx context.Context, out, kind string, result *cpm.M
 	if kind == ".obj" {
 		write = meshfile.WriteOBJ
 	}
-	return atomicfile.Write(ctx, out, func(w io.Writer) error { return write(w, &polymesh.Mesh{Vertices: moved, Faces: source.Faces}) })
+	return atomicfile.Write(ctx, out, func(w io.Writer) error { return write(w, &mesh.Mesh{Vertices: moved, Faces: source.Faces}) })
 }

@@ -7,9 +7,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/imagefile"
-	"chromadenoise/internal/job"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/job"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
 

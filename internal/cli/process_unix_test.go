@@ -15,8 +15,8 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"chromadenoise/internal/imagefile"
-	"chromadenoise/internal/raster"
+	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/raster"
 )
 
 func init() {

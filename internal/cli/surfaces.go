@@ -11,10 +11,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"chromadenoise/cpm"
-	"chromadenoise/internal/imagefile"
-	"chromadenoise/internal/mapping"
-	"chromadenoise/internal/raster"
-	"chromadenoise/internal/shape"
+	"chromadenoise/internal/geometry/mapping"
+	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/raster"
 )
 
 // surfaceCommands returns the subcommands that work on surfaces.
@@ -32,7 +31,7 @@ circle:r=1  box:w=2,d=2,h=2. Lengths are in the surfaces' own units.
 // flowCall is what the commands that flow a map have in common.
 type flowCall struct {
 	con       *console
-	from, to  shape.Spec
+	from, to  mapping.Spec
 	flow      mapping.Flow
 	resources resources
 	read      imagefile.ReadOptions
@@ -55,8 +54,8 @@ func (f *flowCall) flags(dx, steps, noise string) []cli.Flag {
 	}, f.resources.flags(f.con))
 }
 
-func surfaceFlag(name, usage string, dst *shape.Spec) cli.Flag {
-	return parsedFlag(name, usage, dst, shape.Parse)
+func surfaceFlag(name, usage string, dst *mapping.Spec) cli.Flag {
+	return parsedFlag(name, usage, dst, mapping.ParseSpec)
 }
 
 // load checks the output against every input, and reads the surfaces.

@@ -6,10 +6,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/mapping"
-	"chromadenoise/internal/raster"
-	"chromadenoise/internal/shape"
-	"chromadenoise/internal/texture"
+	"chromadenoise/internal/geometry/mapping"
+	"chromadenoise/internal/geometry/texture"
+	"chromadenoise/internal/photo/raster"
 )
 
 const textureHelp = surfacesHelp + `
@@ -88,7 +87,7 @@ func (t *textureCall) check(c *cli.Context, in, out string) error {
 		return usagef("missing -on; -help lists the surfaces")
 	}
 	if !c.IsSet("from") {
-		t.from, _ = shape.Parse("plane")
+		t.from, _ = mapping.ParseSpec("plane")
 	}
 	if _, err := formatByName(out); err != nil {
 		return err

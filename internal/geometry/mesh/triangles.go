@@ -1,0 +1,90 @@
+package mesh
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Triangles cuts the faces into triangles. A segment becomes one without area.
+func (m *Mesh) Triangles() [][3]int {
+	triangles := make([][3]int, 0, len(m.Faces))
+	for _, face := range m.Faces {
+		if len(face) == 2 {
+			triangles = append(triangles, [3]int{face[0], face[1], face[1]})
+			continue
+		}
+		if len(face) > 3 {
+			triangles, face = m.clipEars(triangles, face)
+		}
+		for k := 2; k < len(face); k++ {
+			triangles = append(triangles, [3]int{face[0], face[k-1], face[k]})
+		}
+	}
+	return triangles
+}
+
+// clipEars cuts corners off a polygon that is not convex, where a fan would
+// cover ground outside it. It returns what is left for a fan: a triangle, a
+// convex polygon, or one that crosses itself.
+func (m *Mesh) clipEars(triangles [][3]int, face []int) ([][3]int, []int) {
+	var normal r3.Vec
+	for k := 2; k < len(face); k++ {
+		normal = r3.Add(normal, Normal(m.Vertices, [3]int{face[0], face[k-1], face[k]}))
+	}
+	turn := func(a, b, c int) float64 { return r3.Dot(normal, Normal(m.Vertices, [3]int{a, b, c})) }
+	corner := func(k int) (a, b, c int) { return face[(k+len(face)-1)%len(face)], face[k], face[(k+1)%len(face)] }
+	var dents []int // only these can lie inside a corner's triangle
+	for k := range face {
+		if turn(corner(k)) <= 0 {
+			dents = append(dents, face[k])
+		}
+	}
+	if dents == nil {
+		return triangles, face
+	}
+	face = slices.Clone(face)
+	for k, refused := 0, 0; len(face) > 3 && refused < len(face); k = (k + 1) % len(face) {
+		a, b, c := corner(k)
+		inside := func(d int) bool {
+			p := m.Vertices[d]
+			return p != m.Vertices[a] && p != m.Vertices[b] && p != m.Vertices[c] &&
+				turn(a, b, d) >= 0 && turn(b, c, d) >= 0 && turn(c, a, d) >= 0
+		}
+		if bend := turn(a, b, c); bend < 0 || bend > 0 && slices.ContainsFunc(dents, inside) {
+			refused++
+			continue
+		}
+		triangles, face, refused = append(triangles, [3]int{a, b, c}), slices.Delete(face, k, k+1), 0
+	}
+	return triangles, face
+}
+
+// Refined returns the mesh as triangles with no edge longer than longest.
+func (m *Mesh) Refined(longest float64) (vertices []r3.Vec, triangles [][3]int) {
+	vertices = slices.Clone(m.Vertices)
+	middles := make(map[[2]int]int)
+	for todo := m.Triangles(); len(todo) > 0; {
+		t := todo[len(todo)-1]
+		todo = todo[:len(todo)-1]
+		split, square := -1, longest*longest
+		for k := range 3 {
+			if s := r3.Norm2(r3.Sub(vertices[t[k]], vertices[t[(k+1)%3]])); s > square {
+				split, square = k, s
+			}
+		}
+		if split < 0 {
+			triangles = append(triangles, t)
+			continue
+		}
+		a, b, c := t[split], t[(split+1)%3], t[(split+2)%3]
+		edge := [2]int{min(a, b), max(a, b)}
+		middle, seen := middles[edge]
+		if !seen {
+			middle, middles[edge] = len(vertices), len(vertices)
+			vertices = append(vertices, r3.Scale(0.5, r3.Add(vertices[a], vertices[b])))
+		}
+		todo = append(todo, [3]int{a, middle, c}, [3]int{middle, b, c})
+	}
+	return vertices, triangles
+}

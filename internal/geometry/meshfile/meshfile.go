@@ -1,0 +1,122 @@
+// Package meshfile reads OBJ, PLY, OFF and STL meshes, and writes OBJ and PLY.
+// Only geometry is kept. An error names the line, or in a binary file the element.
+package meshfile
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/textfile"
+)
+
+var parsers = map[string]func(b *builder, data []byte) error{
+	".obj": parseOBJ, ".ply": parsePLY, ".off": parseOFF, ".stl": parseSTL,
+}
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// HasExtension reports whether path ends like a file that Read can read.
+func HasExtension(path string) bool { return parsers[extension(path)] != nil }
+
+// Read reads the mesh at path, in the format that its extension names. The mesh
+// has at least one face, and keeps the file's vertices in their order.
+func Read(path string) (*mesh.Mesh, error) {
+	return textfile.Parse(path, func(data []byte) (*mesh.Mesh, error) { return decode(extension(path), data) })
+}
+
+func decode(extension string, data []byte) (*mesh.Mesh, error) {
+	parse := parsers[extension]
+	if parse == nil {
+		return nil, errors.New("a mesh's name must end in .obj, .ply, .off or .stl")
+	}
+	var b builder
+	if err := parse(&b, data); err != nil {
+		return nil, err
+	}
+	return b.finish()
+}
+
+// builder collects what a parser finds.
+type builder struct {
+	vertices           []r3.Vec
+	polygons, segments [][]int
+}
+
+func (b *builder) addVertex(x [3]float64) error {
+	for _, c := range x {
+		if !(math.Abs(c) <= mesh.MaxCoordinate) {
+			return fmt.Errorf("the coordinate %g is not a number within ±%g", c, mesh.MaxCoordinate)
+		}
+	}
+	b.vertices = append(b.vertices, mesh.Vec(x[:]))
+	return nil
+}
+
+// parseVertex takes the first three words. Colours or normals may follow them.
+func (b *builder) parseVertex(words []string) (err error) {
+	var x [3]float64
+	for k := range min(3, len(words)) {
+		if x[k], err = textfile.Number(words[k]); err != nil {
+			return err
+		}
+	}
+	if len(words) < 3 {
+		return fmt.Errorf("a vertex needs 3 coordinates, not %d", len(words))
+	}
+	return b.addVertex(x)
+}
+
+func (b *builder) addFace(corners []int) {
+	if len(corners) > 2 {
+		b.polygons = append(b.polygons, corners)
+	} else if len(corners) == 2 {
+		b.segments = append(b.segments, corners)
+	}
+}
+
+// checkCorner judges a vertex number that counts from 0.
+func checkCorner(corner, vertices int) error {
+	if corner < 0 || corner >= vertices {
+		return fmt.Errorf("there is no vertex %d: the file has %d, counted from 0", corner, vertices)
+	}
+	return nil
+}
+
+// finish returns the polygons, or if there are none the segments, as a curve.
+func (b *builder) finish() (*mesh.Mesh, error) {
+	m := &mesh.Mesh{Vertices: b.vertices, Faces: b.polygons}
+	if len(m.Faces) == 0 {
+		m.Faces = b.segments
+	}
+	if len(m.Faces) == 0 {
+		return nil, fmt.Errorf("the file has %d vertices and no faces", len(m.Vertices))
+	}
+	if size := r3.Norm(m.Bounds().Size()); size < 1/mesh.MaxCoordinate {
+		return nil, fmt.Errorf("the mesh is %g across: it is a single point", size)
+	}
+	return m, nil
+}
+
+// appendVertex writes the shortest digits that read back exactly.
+func appendVertex(line []byte, v r3.Vec) []byte {
+	line = append(strconv.AppendFloat(line, v.X, 'g', -1, 64), ' ')
+	line = append(strconv.AppendFloat(line, v.Y, 'g', -1, 64), ' ')
+	return append(strconv.AppendFloat(line, v.Z, 'g', -1, 64), '\n')
+}
+
+func appendCorners(line []byte, corners []int, first int) []byte {
+	for k, corner := range corners {
+		if k > 0 {
+			line = append(line, ' ')
+		}
+		line = strconv.AppendInt(line, int64(corner+first), 10)
+	}
+	return append(line, '\n')
+}

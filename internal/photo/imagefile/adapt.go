@@ -1,0 +1,149 @@
+package imagefile
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/raster"
+)
+
+// output is a picture on its way to fitting a format.
+type output struct {
+	WriteOptions
+	traits
+	image    *raster.Image
+	meta     meta.Metadata
+	warnings []string
+	unheld   []string // metadata that the format has no place for
+}
+
+func (o *output) warn(format string, args ...any) {
+	o.warnings = append(o.warnings, fmt.Sprintf(format, args...))
+}
+
+// adapt changes pixels and metadata into what the format's encoder takes.
+func (o *output) adapt(ctx context.Context, source Format) error {
+	if o.Strip {
+		o.meta = o.meta.Stripped()
+	}
+	for _, part := range o.meta.LeftBehind {
+		o.warn("dropped %s", part)
+	}
+	wasGrey := o.image.Layout.IsGrey()
+	if err := o.adaptSamples(ctx); err != nil {
+		return err
+	}
+	// Within one format the tag means to each viewer what it did before.
+	if orientation := o.meta.Orientation(); orientation != 1 && !o.has(showsOrientation) && source != o.Format {
+		var err error
+		if o.image, err = turnUpright(ctx, o.image, orientation, o.Threads); err != nil {
+			return err
+		}
+		var warnings []string
+		o.meta, warnings = o.meta.Upright()
+		o.warnings = append(o.warnings, warnings...)
+	}
+	o.adaptColourSpace(wasGrey)
+	o.adaptBlocks()
+	o.adaptText()
+	if len(o.unheld) > 0 {
+		o.warn("dropped what %s cannot hold: %s", o.Format.title(), strings.Join(o.unheld, ", "))
+	}
+	return nil
+}
+
+func (o *output) adaptSamples(ctx context.Context) error {
+	before, name := o.image, o.Format.title()
+	layout, depth := outputShape(before.Layout, before.Depth, o.WriteOptions)
+	after, lost, err := convert(ctx, before, layout, depth, o.Threads)
+	o.image = after
+	if depth < before.Depth && o.Depth == 0 {
+		o.warn("reduced the depth from %s to %s samples, the most that %s holds", depthName(before.Depth), depthName(depth), name)
+	}
+	if lost.clipped.Load() {
+		o.warn("clipped values outside 0–1; PFM and floating-point TIFF keep them")
+	}
+	if lost.flattened.Load() {
+		o.warn("%s cannot hold transparency (alpha), so the picture was laid over white", name)
+	} else if before.Layout.HasAlpha() && !layout.HasAlpha() {
+		o.warn("dropped the alpha channel, which %s cannot hold; it had no transparency", name)
+	}
+	switch {
+	case layout.IsGrey() && !before.Layout.IsGrey():
+		o.warn("%s cannot hold colour, so the picture was made grey", name)
+	case !layout.IsGrey() && before.Layout.IsGrey():
+		o.warn("%s cannot hold these grey pixels as such, so they were stored as RGB", name)
+	}
+	return err
+}
+
+// note lists something that the format cannot hold, if the picture has it.
+func (o *output) note(present bool, what string) {
+	if present {
+		o.unheld = append(o.unheld, what)
+	}
+}
+
+func (o *output) adaptColourSpace(wasGrey bool) {
+	md := &o.meta
+	if len(md.Profile) > 0 && (!o.has(holdsProfile) || md.ProfileSpace() != spaceOf(o.image.Layout)) {
+		what := "the colour profile"
+		if wasGrey {
+			what = "the grey colour profile"
+		}
+		o.note(true, what+" (colours may look different)")
+		md.Profile, md.PNGColour = nil, nil
+	}
+	if o.Format != PNG {
+		kept := md.ReplacePNGColour(o.image.Layout.IsGrey()) && (o.has(holdsProfile) || len(md.Profile) == 0)
+		o.note(!kept, "the PNG colour chunks (colours may look different)")
+	}
+}
+
+func (o *output) adaptBlocks() {
+	md := &o.meta
+	if o.Format != JPEG {
+		o.note(!md.JoinXMP(), "extended XMP")
+		o.note(len(md.JPEGSegments) > 0, "application segments")
+	}
+	if o.Format != PNG {
+		// A background hint and a time of last change say nothing about the photo.
+		o.note(slices.ContainsFunc(md.PNGChunks, func(b meta.Block) bool { return b.ID != "bKGD" && b.ID != "tIME" }), "other PNG chunks")
+	}
+	if !o.has(holdsTags) {
+		o.note(len(md.EXIF) > 0, "EXIF")
+		o.note(len(md.XMP) > 0, "XMP")
+	}
+	if !o.has(holdsIPTC) {
+		o.note(len(md.IPTC) > 0, "IPTC")
+		o.note(len(md.Photoshop) > 0, "Photoshop resources")
+	}
+	o.note(md.Resolution.IsSet() && (!o.has(holdsResolution) || o.Format == BMP && md.Resolution.Unit == meta.NoUnit), "the resolution")
+}
+
+// adaptText leaves in meta.Text only what the encoder writes as text.
+func (o *output) adaptText() {
+	if o.Format == PNG {
+		return
+	}
+	var comments, others []meta.Text
+	for _, text := range o.meta.Text {
+		switch {
+		case o.has(holdsComments) && strings.EqualFold(text.Key, meta.CommentKey):
+			comments = append(comments, text)
+		case !strings.HasPrefix(text.Key, "date:"): // ImageMagick's record of file times
+			others = append(others, text)
+		}
+	}
+	if o.meta.Text = comments; o.has(holdsTags) {
+		others = o.meta.MoveTextToXMP(others)
+	}
+	const named = 5
+	for _, text := range others[:min(named, len(others))] {
+		o.note(true, fmt.Sprintf("the text %q", meta.AsUTF8(text.Key)))
+	}
+	o.note(len(others) > named, fmt.Sprintf("%d more texts", len(others)-named))
+}

@@ -1,0 +1,239 @@
+package deflate
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"chromadenoise/internal/photo/imagefile/huffman"
+	"chromadenoise/internal/photo/raster"
+)
+
+// In a filtered photo, grain leaves few long repeats, but the channels of a pixel
+// move together, so single pixels repeat often. General compressors look for four
+// or more bytes at every byte. pixelCoder asks of each three-byte pixel only
+// whether it is cheaper as literals or as a copy of its last occurrence, which
+// needs no search and no unpredictable branch.
+
+// Rows says where the pixels of a band are, if they have three bytes each.
+type Rows struct {
+	Size   int // of a row in bytes; 0 if the data is anything else
+	Prefix int // bytes before a row's first pixel
+}
+
+// RowsOf describes rows of m that each have a prefix.
+func RowsOf(m *raster.Image, prefix int) Rows {
+	if m.Layout != raster.RGB || m.Depth != raster.Uint8 {
+		return Rows{}
+	}
+	return Rows{prefix + pixelSize*m.Width, prefix}
+}
+
+const (
+	pixelSize   = 3
+	pixelWindow = 8 << 10 // further back, a distance costs more than a pixel
+	pixelHash   = 12
+	// lookahead is the bytes that are read at a pixel to see whether a run starts.
+	lookahead   = pixelSize + 8
+	endOfBlock  = 256
+	firstLength = 257
+)
+
+// A code has its length in the low six bits, and its bits above those.
+type code uint64
+
+const noCode code = 63 // longer than any other
+
+func (c code) length() uint64 { return uint64(c & 63) }
+
+func (c code) then(next code) code { return c + next&63 + (next&^63)<<(c&63) }
+
+func plainBits(value, n int) code { return code(value<<6 | n) }
+
+// rangeSymbol returns the symbol whose range holds a length or distance, and the extra bits.
+func rangeSymbol(meanings []entry, value int) (symbol int, extra code) {
+	symbol, exact := slices.BinarySearchFunc(meanings, value, func(e entry, value int) int { return int(e>>16) - value })
+	if !exact {
+		symbol--
+	}
+	return symbol, plainBits(value-int(meanings[symbol]>>16), int(meanings[symbol]>>12&15))
+}
+
+type pixelCoder struct {
+	lengths   [286 + 30]uint8 // of the literal and then the distance alphabet
+	literals  [286]code
+	distances [30]code
+	copies    [pixelWindow + 1]code // of one pixel, by distance; noCode at both ends
+	lastSeen  [1 << pixelHash]int32
+	out       []byte
+}
+
+// compress writes one block, with the codes that fit has designed.
+func (p *pixelCoder) compress(data []byte, rows Rows, last bool) []byte {
+	const headerSize = 512
+	p.out = slices.Grow(p.out[:0], 2*len(data)+headerSize)[:2*len(data)+headerSize]
+	w := p.putHeader(last)
+	clear(p.lastSeen[:])
+	for start := 0; start < len(data); start += rows.Size {
+		at, end := start+rows.Prefix, start+rows.Size
+		w = p.putLiterals(w, data[start:at])
+		for at+lookahead <= end {
+			if w, at = p.putPixels(w, data[:end], at); at+lookahead <= end {
+				n := runLength(data[:end], at)
+				symbol, extra := rangeSymbol(literalMeanings[firstLength:286], n)
+				w = p.putLiterals(w, data[at:at+pixelSize])
+				w, at = w.put(p.out, p.literals[firstLength+symbol].then(extra).then(p.distances[pixelSize-1])), at+pixelSize+n
+			}
+		}
+		w = p.putLiterals(w, data[at:end])
+	}
+	w = w.put(p.out, p.literals[endOfBlock])
+	if last {
+		return p.out[:w.put(p.out, plainBits(0, 7)).at]
+	}
+	// An empty stored block reaches a byte boundary.
+	return append(p.out[:w.put(p.out, plainBits(0, 3+7)).at], 0, 0, 0xFF, 0xFF)
+}
+
+func load(data []byte, at int) uint64 { return binary.LittleEndian.Uint64(data[at : at+8]) }
+
+// runLength returns how many bytes of whole pixels repeat the one at at.
+func runLength(data []byte, at int) (n int) {
+	for n < maxMatch && at+pixelSize+n < len(data) && data[at+n] == data[at+pixelSize+n] {
+		n++
+	}
+	return n - n%pixelSize
+}
+
+// distanceBack returns how far back the pixel in the low bytes of word was last
+// seen, or an end of p.copies if it was not seen within the window.
+func (p *pixelCoder) distanceBack(data []byte, at int, word uint64) uint {
+	pixel := uint32(word) << 8
+	slot := &p.lastSeen[pixel*0x9E3779B1>>(32-pixelHash)]
+	seen := int(*slot)
+	*slot = int32(at)
+	// Arithmetic, since the compiler would branch on a value that leads to a load.
+	differs := (uint64(binary.LittleEndian.Uint32(data[seen:seen+4])<<8^pixel) + 1<<32 - 1) >> 32
+	beyond := int64(at-seen) - pixelWindow
+	return uint(pixelWindow + beyond&(beyond>>63)&int64(differs-1))
+}
+
+// putPixels stops near the end of data, or where a run starts.
+func (p *pixelCoder) putPixels(w bitState, data []byte, at int) (bitState, int) {
+	for ; at+lookahead <= len(data); at += pixelSize {
+		word := load(data, at)
+		if word == load(data, at+pixelSize) {
+			break
+		}
+		best := p.literals[uint8(word)].then(p.literals[uint8(word>>8)].then(p.literals[uint8(word>>16)]))
+		if copied := p.copies[p.distanceBack(data, at, word)]; copied.length() < best.length() {
+			best = copied
+		}
+		w = w.put(p.out, best)
+	}
+	return w, at
+}
+
+func (p *pixelCoder) putLiterals(w bitState, data []byte) bitState {
+	for _, b := range data {
+		w = w.put(p.out, p.literals[b])
+	}
+	return w
+}
+
+// fit designs the codes from a sample of whole rows. The first guess at the
+// costs decides which pixels count as copies.
+func (p *pixelCoder) fit(sample []byte, rows Rows) {
+	var counts [len(p.lengths)]int
+	for _, b := range sample {
+		counts[b]++
+	}
+	guess := huffman.Lengths(counts[:256], maxCodeBits)
+	clear(counts[:])
+	clear(p.lastSeen[:])
+	var byDistance [pixelWindow + 1]int32
+	for start := 0; start < len(sample); start += rows.Size {
+		for at, end := start+rows.Prefix, start+rows.Size; at+lookahead <= end; at += pixelSize {
+			word := load(sample, at)
+			distance, pixel := p.distanceBack(sample, at, word), sample[at:at+pixelSize]
+			const copyOverhead = 3 // bits, beside those of the distance itself
+			switch {
+			case word == load(sample, at+pixelSize):
+				n := runLength(sample[:end], at)
+				symbol, _ := rangeSymbol(literalMeanings[firstLength:286], n)
+				counts[firstLength+symbol]++
+				byDistance[pixelSize]++
+				at += n
+			case distance%pixelWindow != 0 && bits.Len(distance)+copyOverhead < int(guess[pixel[0]]+guess[pixel[1]]+guess[pixel[2]]):
+				counts[firstLength]++
+				byDistance[distance]++
+				continue
+			}
+			counts[pixel[0]]++
+			counts[pixel[1]]++
+			counts[pixel[2]]++
+		}
+	}
+	eachDistance(func(distance, symbol int, _ code) { counts[286+symbol] += int(byDistance[distance]) })
+	for i := range counts {
+		counts[i] = 2*counts[i] + 1 // other rows may need any symbol
+	}
+	p.setCodes(counts[:])
+}
+
+// eachDistance visits the distances within the window.
+func eachDistance(visit func(distance, symbol int, extra code)) {
+	for distance, symbol := 1, 0; distance < pixelWindow; distance++ {
+		if distance == int(distanceMeanings[symbol+1]>>16) {
+			symbol++
+		}
+		visit(distance, symbol, plainBits(distance-int(distanceMeanings[symbol]>>16), int(distanceMeanings[symbol]>>12&15)))
+	}
+}
+
+func (p *pixelCoder) setCodes(counts []int) {
+	at := 0
+	for _, alphabet := range [][]code{p.literals[:], p.distances[:]} {
+		lengths := huffman.Lengths(counts[at:][:len(alphabet)], maxCodeBits)
+		for symbol, c := range huffman.Codes(lengths) {
+			alphabet[symbol] = reversed(c, int(lengths[symbol]))
+		}
+		at += copy(p.lengths[at:], lengths)
+	}
+	p.copies[0], p.copies[pixelWindow] = noCode, noCode
+	eachDistance(func(distance, symbol int, extra code) {
+		p.copies[distance] = p.literals[firstLength].then(p.distances[symbol]).then(extra)
+	})
+}
+
+// reversed turns a prefix code round, as its first bit goes out first.
+func reversed(c uint16, n int) code { return plainBits(int(bits.Reverse16(c)>>(16-n)), n) }
+
+// putHeader starts a block. It gives every code length four bits, which costs a
+// hundred bytes more than the best header would.
+func (p *pixelCoder) putHeader(last bool) (w bitState) {
+	kind := 2 << 1
+	if last {
+		kind++
+	}
+	w = w.put(p.out, plainBits(kind, 3).then(plainBits(286-257, 5)).then(plainBits(30-1, 5)).then(plainBits(19-4, 4)))
+	w = w.put(p.out, plainBits(0, 3*3)) // the three symbols for repeats are unused
+	for range 16 {
+		w = w.put(p.out, plainBits(4, 3))
+	}
+	for _, n := range p.lengths {
+		w = w.put(p.out, reversed(uint16(n), 4))
+	}
+	return w
+}
+
+// bitState is a place in a buffer, and the bits not yet in a whole byte. It is
+// passed by value so that it stays in registers.
+type bitState struct{ at, count, held uint64 }
+
+// put always stores eight bytes, to save a branch.
+func (s bitState) put(buffer []byte, c code) bitState {
+	held, count := s.held|uint64(c>>6)<<(s.count&63), s.count+c.length()
+	binary.LittleEndian.PutUint64(buffer[s.at:s.at+8], held)
+	return bitState{s.at + count>>3, count & 7, held >> (count & 56)}
+}

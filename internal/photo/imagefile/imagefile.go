@@ -1,0 +1,61 @@
+// Package imagefile reads and writes image files, and carries their metadata
+// from one format to another. docs/formats.md says what is kept.
+//
+// Each format has a subpackage that knows nothing of paths or of other formats.
+package imagefile
+
+import (
+	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/raster"
+)
+
+// Metadata is what a file says beside its pixels.
+type Metadata = meta.Metadata
+
+// Picture is a decoded file.
+type Picture struct {
+	// Image has the pixels as stored, which may be on their side.
+	Image *raster.Image
+	Meta  Metadata
+	// Format is that of the file, or empty for a picture that came from none.
+	Format Format
+	// Warnings say what reading had to drop or change.
+	Warnings []string
+}
+
+// Header is what can be known of a file without decoding it. For a 32-bit BMP,
+// Layout may promise an alpha channel that turns out to be unused.
+type Header struct {
+	Format        Format
+	Width, Height int
+	Layout        raster.Layout
+	Depth         raster.Depth
+}
+
+// Defaults for the options that are left at zero.
+const (
+	DefaultMaxPixels = 250_000_000
+	DefaultQuality   = 95
+)
+
+// ReadOptions limit the work of reading.
+type ReadOptions struct {
+	// MaxPixels is the largest image to accept; 0 means DefaultMaxPixels.
+	MaxPixels int64
+	// Threads is the most goroutines to keep busy; 0 means one for each core.
+	Threads int
+}
+
+// WriteOptions say how to write.
+type WriteOptions struct {
+	// Format must be set, except that Write can take it from the path.
+	Format Format
+	// Quality is JPEG's, from 1 to 100; 0 means DefaultQuality.
+	Quality int
+	// Depth of 0 keeps the picture's, or comes as near as the format can.
+	Depth raster.Depth
+	// Strip drops all metadata but the colour profile and the orientation.
+	Strip bool
+	// Threads is as in ReadOptions. It does not change the bytes written.
+	Threads int
+}

@@ -1,0 +1,91 @@
+package png
+
+import (
+	"context"
+	"encoding/binary"
+	"hash/adler32"
+	"io"
+
+	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/deflate"
+	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/raster"
+)
+
+var typeOfLayout = [...]byte{raster.Grey: typeGrey, raster.GreyAlpha: typeGreyAlpha, raster.RGB: typeRGB, raster.RGBA: typeRGBA}
+
+// Encode writes an 8-bit or 16-bit image.
+func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options) (warnings []string, err error) {
+	head := appendChunk([]byte(Signature), "IHDR", uint32s(uint32(m.Width), uint32(m.Height)), []byte{byte(m.Depth), typeOfLayout[m.Layout], 0, 0, 0})
+	if _, err := w.Write(appendMetadata(head, md, m)); err != nil {
+		return nil, err
+	}
+	if err := writePixels(ctx, w, m, opts.Threads); err != nil {
+		return nil, err
+	}
+	_, err = w.Write(appendChunk(nil, "IEND"))
+	return nil, err
+}
+
+func uint32s(values ...uint32) (data []byte) {
+	for _, v := range values {
+		data = binary.BigEndian.AppendUint32(data, v)
+	}
+	return data
+}
+
+// bandEncoder is one goroutine's scratch space, and the band that it last made.
+type bandEncoder struct {
+	compressor        deflate.Compressor
+	row, above        []byte
+	lines, compressed []byte
+	checksum          uint32
+}
+
+// writePixels filters and compresses bands side by side. Each becomes an IDAT chunk.
+func writePixels(ctx context.Context, w io.Writer, m *raster.Image, threads int) error {
+	const bandBytes = 1 << 20 // each band starts with nothing to refer to, so smaller ones cost size
+	bands := codec.Bands{Height: m.Height, Rows: codec.CeilDiv(bandBytes, 1+codec.RowBytes(m))}
+	encoders := codec.PerWorker[bandEncoder](threads, bands.Count())
+	last := bands.Count() - 1
+	compress := func(worker, band int) error {
+		e := &encoders[worker]
+		top, bottom := bands.Span(band)
+		e.filter(m, top, bottom)
+		e.checksum, e.compressed = adler32.Checksum(e.lines), e.compressor.Band(e.lines, deflate.RowsOf(m, 1), band == last)
+		return nil
+	}
+	checksum := adler32.Checksum(nil)
+	var chunk []byte
+	write := func(worker, band int) error {
+		e := &encoders[worker]
+		checksum = deflate.JoinChecksums(checksum, e.checksum, len(e.lines))
+		var before, after []byte
+		if band == 0 {
+			before = []byte(deflate.Header)
+		}
+		if band == last {
+			after = uint32s(checksum)
+		}
+		chunk = appendChunk(chunk[:0], "IDAT", before, e.compressed, after)
+		_, err := w.Write(chunk)
+		return err
+	}
+	return codec.Pipeline(ctx, len(encoders), bands.Count(), codec.Stage{Run: compress}, codec.Stage{InOrder: true, Run: write})
+}
+
+func (e *bandEncoder) filter(m *raster.Image, top, bottom int) {
+	rowBytes := codec.RowBytes(m)
+	if e.row == nil { // a worker's first band is its largest, and only that can be the top one
+		e.row, e.above, e.lines = make([]byte, rowBytes), make([]byte, rowBytes), make([]byte, (bottom-top)*(1+rowBytes))
+	}
+	e.lines = e.lines[:(bottom-top)*(1+rowBytes)]
+	if top > 0 {
+		codec.PackRow(e.above, m, top-1, binary.BigEndian)
+	}
+	for y := top; y < bottom; y++ {
+		codec.PackRow(e.row, m, y, binary.BigEndian)
+		filterRow(codec.Row(e.lines, y-top, 1+rowBytes), e.row, e.above, rowBytes/m.Width)
+		e.row, e.above = e.above, e.row
+	}
+}

@@ -1,0 +1,138 @@
+package imagefile
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/meta"
+)
+
+// ReadHeader describes the regular file at path without decoding it.
+func ReadHeader(path string) (h Header, err error) {
+	err = withFile(context.Background(), path, func(file *os.File, info fs.FileInfo) error {
+		src := io.NewSectionReader(file, 0, info.Size())
+		format, err := sniffSource(src)
+		if err != nil {
+			return err
+		}
+		return codec.Guard(func() error {
+			shape, err := formats[format].readHeader(src)
+			h = Header{format, shape.Width, shape.Height, shape.Layout, shape.Depth}
+			return err
+		})
+	})
+	return h, err
+}
+
+// Read decodes the file or pipe at path, whatever its name. Errors name the path.
+func Read(ctx context.Context, path string, opts ReadOptions) (p *Picture, err error) {
+	err = withFile(ctx, path, func(file *os.File, info fs.FileInfo) (err error) {
+		if info.Mode().IsRegular() {
+			p, err = decode(ctx, file, info.Size(), opts)
+		} else {
+			p, err = Decode(ctx, file, opts)
+		}
+		return err
+	})
+	return p, err
+}
+
+// Decode reads a stream to its end and decodes it.
+func Decode(ctx context.Context, r io.Reader, opts ReadOptions) (*Picture, error) {
+	// A read from a pipe cannot be interrupted.
+	whole, err := codec.Detached(ctx, func() (*spool, error) {
+		in := bufio.NewReader(r)
+		start, err := in.Peek(sniffSize)
+		if err != nil && err != io.EOF {
+			return nil, err
+		}
+		if _, err := sniff(start); err != nil {
+			return nil, err
+		}
+		return newSpool(ctx, in, opts.maxPixels())
+	})
+	if err != nil {
+		return nil, explain(err)
+	}
+	p, err := decode(ctx, whole, whole.size, opts)
+	return p, explain(err)
+}
+
+func (o ReadOptions) maxPixels() int64 { return cmp.Or(o.MaxPixels, DefaultMaxPixels) }
+
+func withFile(ctx context.Context, path string, use func(*os.File, fs.FileInfo) error) error {
+	err := func() error {
+		// Opening a named pipe waits for its writer.
+		file, err := codec.Detached(ctx, func() (*os.File, error) { return os.Open(path) })
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		info, err := file.Stat()
+		if err != nil {
+			return err
+		}
+		if info.IsDir() {
+			return fmt.Errorf("%w: it is a folder", ErrNotImage)
+		}
+		return use(file, info)
+	}()
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", path, explain(err))
+}
+
+var errTruncated = errors.New("the file is truncated: it ends before the picture does; copy or download it again")
+
+// explain puts the errors of readers in the user's terms.
+func explain(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, codec.ErrTruncated) {
+		return errTruncated
+	}
+	if pathError, ok := err.(*fs.PathError); ok {
+		return pathError.Err
+	}
+	return err
+}
+
+func sniffSource(src *io.SectionReader) (Format, error) {
+	start, err := codec.Bytes(src, 0, min(sniffSize, src.Size()))
+	if err != nil {
+		return "", err
+	}
+	return sniff(start)
+}
+
+func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions) (*Picture, error) {
+	watched := &watchedReader{ctx: ctx, file: file}
+	src := io.NewSectionReader(watched, 0, size)
+	var p Picture
+	var found meta.Collector
+	err := codec.Guard(func() (err error) {
+		if p.Format, err = sniffSource(src); err != nil {
+			return err
+		}
+		if p.Image, err = formats[p.Format].decode(ctx, src, codec.Options{MaxPixels: opts.maxPixels(), Threads: opts.Threads}, &found); err != nil {
+			return err
+		}
+		if err := replaceNonFinite(ctx, p.Image, opts.Threads, &found); err != nil {
+			return err
+		}
+		p.Image, err = matchProfile(ctx, p.Image, opts.Threads, &found)
+		return err
+	})
+	// A decoder may have taken a failed read for damage, or for a missing tag.
+	if err = cmp.Or(ctx.Err(), watched.failure(), err); err != nil {
+		return nil, err
+	}
+	p.Meta, p.Warnings = found.Metadata, found.Warnings
+	return &p, nil
+}

@@ -1,0 +1,90 @@
+package imagefile
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+
+	"chromadenoise/internal/atomicfile"
+	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/raster"
+)
+
+// CheckOutput reports options, or a size, that opts.Format cannot take.
+func CheckOutput(h Header, opts WriteOptions) error {
+	t, name := formats[opts.Format], opts.Format.title()
+	if t.encode == nil {
+		return unwritable(string(opts.Format))
+	}
+	layout, depth := outputShape(h.Layout, h.Depth, opts)
+	switch {
+	case opts.Quality < 0 || opts.Quality > 100:
+		return fmt.Errorf("the quality must be from 1 to 100, not %d", opts.Quality)
+	case !slices.Contains(t.depths, depth):
+		return fmt.Errorf("%s cannot hold %s samples; leave out -depth, or write TIFF", name, depthName(depth))
+	case h.Width < 1 || h.Height < 1:
+		return fmt.Errorf("cannot write an image of %d×%d pixels", h.Width, h.Height)
+	case t.maxSide > 0 && max(h.Width, h.Height) > t.maxSide:
+		return fmt.Errorf("%s holds at most %d pixels a side, and the image is %d×%d; write PNG or TIFF", name, t.maxSide, h.Width, h.Height)
+	case t.maxBytes > 0 && int64(h.Width*int(layout)*int(depth)/8+3)*int64(h.Height) > t.maxBytes:
+		return fmt.Errorf("%s holds at most 4 GiB, too little for %d×%d pixels; write PNG or PFM", name, h.Width, h.Height)
+	}
+	return nil
+}
+
+// outputShape returns the nearest to an image's layout and depth that will be written.
+func outputShape(layout raster.Layout, depth raster.Depth, opts WriteOptions) (raster.Layout, raster.Depth) {
+	t := formats[opts.Format]
+	alpha := layout.HasAlpha() && t.has(holdsAlpha)
+	grey := layout.IsGrey() || !t.has(holdsColour)
+	if opts.Format == WebP || opts.Format == BMP && alpha { // they have no such grey
+		grey = false
+	}
+	return codec.LayoutOf(grey, alpha), cmp.Or(opts.Depth, min(max(depth, t.depths[0]), t.depths[len(t.depths)-1]))
+}
+
+func depthName(depth raster.Depth) string {
+	if depth == raster.Float32 {
+		return "floating-point"
+	}
+	return fmt.Sprintf("%d-bit", depth)
+}
+
+// Encode writes p to w, and leaves p as it was. The warnings name all that the
+// output could not hold.
+func Encode(ctx context.Context, w io.Writer, p *Picture, opts WriteOptions) (warnings []string, err error) {
+	m := p.Image
+	if err := CheckOutput(Header{p.Format, m.Width, m.Height, m.Layout, m.Depth}, opts); err != nil {
+		return nil, err
+	}
+	out := output{WriteOptions: opts, traits: formats[opts.Format], image: m, meta: p.Meta}
+	err = codec.Guard(func() error {
+		if err := out.adapt(ctx, p.Format); err != nil {
+			return err
+		}
+		more, err := out.encode(ctx, w, out.image, out.meta, codec.Options{Threads: opts.Threads, Quality: cmp.Or(opts.Quality, DefaultQuality)})
+		warnings = append(out.warnings, more...)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return warnings, nil
+}
+
+// Write encodes p to the file at path, which is replaced whole or not at all.
+func Write(ctx context.Context, path string, p *Picture, opts WriteOptions) (warnings []string, err error) {
+	if opts.Format == "" {
+		if opts.Format, err = ParseFormat(filepath.Ext(path)); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
+	err = atomicfile.Write(ctx, path, func(w io.Writer) (err error) {
+		warnings, err = Encode(ctx, w, p, opts)
+		return err
+	})
+	return warnings, err
+}

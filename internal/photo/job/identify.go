@@ -1,0 +1,48 @@
+package job
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"chromadenoise/internal/photo/imagefile"
+)
+
+// ErrOtherFile marks what a search of a folder for images should pass over.
+var ErrOtherFile = errors.New("not an image file")
+
+// Identify describes an image that was found in a folder. It gives ErrOtherFile
+// for hidden files, for anything but a regular file (opening a pipe would wait
+// for ever), and for a file that is an image by neither content nor name. An
+// image that cannot be read gives another error, so it is never lost in silence.
+func Identify(path string) (imagefile.Header, error) {
+	if info, err := os.Stat(path); IsHidden(path) || err == nil && !info.Mode().IsRegular() {
+		return imagefile.Header{}, ErrOtherFile
+	}
+	header, err := imagefile.ReadHeader(path)
+	if err != nil && ImageExtension(path) == "" && (errors.Is(err, imagefile.ErrNotImage) || isBrokenLink(path)) {
+		return header, ErrOtherFile
+	}
+	return header, err
+}
+
+func isBrokenLink(path string) bool {
+	_, notLink := os.Readlink(path)
+	_, broken := os.Stat(path)
+	return notLink == nil && broken != nil && !errors.Is(broken, fs.ErrPermission)
+}
+
+// IsHidden reports whether the last element of path starts with a dot.
+func IsHidden(path string) bool { return strings.HasPrefix(filepath.Base(path), ".") }
+
+// ImageExtension returns the extension of name if it is that of a format that
+// can be read, or else "".
+func ImageExtension(name string) string {
+	extension := filepath.Ext(name)
+	if _, err := imagefile.ParseFormat(extension); err != nil && !strings.EqualFold(extension, imagefile.GIF.Extension()) {
+		return ""
+	}
+	return extension
+}

@@ -1,0 +1,38 @@
+package planes
+
+import (
+	"slices"
+	"testing"
+)
+
+func TestMirrorReflectsARowNarrowerThanItsMargins(t *testing.T) {
+	g := New(3, 1, 1)
+	copy(g.Row(0, 0), []float32{1, 2, 3})
+	g.Mirror(0)
+	if got, want := g.Span(0, 0).Channel(0, -4, 11), []float32{3, 3, 2, 1, 1, 2, 3, 3, 2, 1, 1}; !slices.Equal(got, want) {
+		t.Errorf("%v, want %v", got, want)
+	}
+}
+
+func TestHalvingBlurringAndDoublingKeepARamp(t *testing.T) {
+	const size = 20
+	fine, halved, blurred, doubled := New(size, size, 1), New(size/2, size/2, 1), New(size/2, size/2, 1), New(size, size, 1)
+	for y := range size {
+		for x := range size {
+			fine.Row(y, 0)[x] = float32(x + 100*y)
+		}
+		fine.Mirror(y)
+	}
+	for y := range size / 2 {
+		halved.HalveFrom(y, fine.Span(0, 2*y), fine.Span(0, 2*y+1))
+	}
+	for y := range size / 2 {
+		blurred.BlurFrom(y, halved)
+	}
+	for y := 3; y < size-3; y++ {
+		blurred.AddDoubledTo(doubled.Span(0, y), y, doubled.Padded())
+		if got, want := doubled.Row(y, 0)[3:size-3], fine.Row(y, 0)[3:size-3]; !slices.Equal(got, want) {
+			t.Errorf("row %d is %v, want %v", y, got, want)
+		}
+	}
+}

@@ -1,0 +1,108 @@
+package score
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"chromadenoise/internal/photo/raster"
+)
+
+func TestCIEDE2000MatchesSharma(t *testing.T) {
+	data, err := os.ReadFile("testdata/ciede2000.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	pairs := 0
+	for line := range strings.Lines(string(data)) {
+		var p, q lab
+		var want float64
+		if _, err := fmt.Sscan(line, &p.l, &p.a, &p.b, &q.l, &q.a, &q.b, &want); err != nil {
+			continue
+		}
+		pairs++
+		near(t, line, ciede2000(p, q), want, 6e-5)
+		near(t, "swapped "+line, ciede2000(q, p), want, 6e-5)
+	}
+	if pairs != 34 {
+		t.Errorf("read %d pairs, want 34", pairs)
+	}
+}
+
+// patterns returns a picture and a disturbed copy, high enough for three bands of SSIM.
+func patterns(width, height int) (a, b *raster.Image) {
+	a = raster.New(width, height, raster.RGB, raster.Uint8)
+	b = a.Clone()
+	for y := range height {
+		for x := range width {
+			errors := [3]int{(x*7+y*13)%21 - 10, (x*11+y*3)%15 - 7, (x*x+y*5)%31 - 15}
+			for c, v := range [3]uint8{uint8(x*5 + y), uint8(x * y / 7), uint8(200 - x*3 + y/2)} {
+				a.Pix8[a.Offset(x, y)+c] = v
+				b.Pix8[a.Offset(x, y)+c] = uint8(max(0, min(255, int(v)+errors[c])))
+			}
+		}
+	}
+	return a, b
+}
+
+// The values are from NumPy and from scikit-image's peak_signal_noise_ratio,
+// deltaE_ciede2000 and structural_similarity (with gaussian_weights=True and
+// use_sample_covariance=False).
+func TestMeasureMatchesScikitImage(t *testing.T) {
+	a, b := patterns(40, 150)
+	for _, depth := range []raster.Depth{raster.Uint8, raster.Uint16, raster.Float32} {
+		got := measure(t, a, b.Convert(raster.RGB, depth))
+		near(t, "RGB PSNR", got.PSNR.RGB, 31.683820, 1e-4)
+		near(t, "CbCr PSNR", got.PSNR.CbCr, 35.664317, 1e-4)
+		near(t, "SSIM", got.SSIM, 0.7916556, 1e-6)
+		near(t, "angle", got.Angle, 1.837213, 1e-4)
+		near(t, "CIEDE2000", got.DeltaE, 2.409885, 1e-3)
+	}
+}
+
+func TestIdenticalImagesOfAnySize(t *testing.T) {
+	for _, size := range [][2]int{{1, 1}, {1, 30}, {30, 2}, {11, 75}} {
+		a, _ := patterns(size[0], size[1])
+		for _, m := range []*raster.Image{a, raster.New(size[0], size[1], raster.Grey, raster.Uint8)} {
+			got := measure(t, m, m)
+			near(t, "SSIM", got.SSIM, 1, 1e-9)
+			if want := (Scores{PSNR: PSNR{math.Inf(1), math.Inf(1)}, SSIM: got.SSIM}); got != want {
+				t.Errorf("%v: got %+v", size, got)
+			}
+		}
+	}
+}
+
+func TestBlackHasNoAngle(t *testing.T) {
+	a := &raster.Image{Width: 2, Height: 1, Layout: raster.RGB, Depth: raster.Uint8, Pix8: []uint8{200, 0, 0, 0, 0, 0}}
+	b := a.Clone()
+	b.Pix8 = []uint8{0, 9, 0, 50, 60, 70}
+	near(t, "angle", measure(t, a, b).Angle, 90, 1e-9)
+}
+
+func TestHiddenColourDoesNotCount(t *testing.T) {
+	a := &raster.Image{Width: 2, Height: 1, Layout: raster.RGBA, Depth: raster.Uint8, Pix8: []uint8{9, 9, 9, 255, 1, 2, 3, 0}}
+	b := a.Clone()
+	b.Pix8[4] = 250
+	if got := measure(t, a, b).PSNR.RGB; !math.IsInf(got, 1) {
+		t.Errorf("PSNR is %v", got)
+	}
+}
+
+func measure(t *testing.T, a, b *raster.Image) Scores {
+	t.Helper()
+	scores, err := Measure(t.Context(), a, b, 3)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return scores
+}
+
+func near(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if !(math.Abs(got-want) <= tolerance) {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
