@@ -25,25 +25,41 @@ func Denoise(ctx context.Context, img image.Image, opts Options) (image.Image, R
 	if img == nil {
 		return nil, Report{}, errors.New("no image to denoise")
 	}
-	src, run := raster.FromImage(img), denoiseGuided
+	subject, native := subjectOf(img)
+	src, run := subject.Image, denoiseGuided
 	if opts.Plain {
 		run = denoisePlain
 	}
 	out, report, err := src, Report{}, ctx.Err()
 	if src.Width > 0 && src.Height > 0 && err == nil {
-		out, report, err = run(ctx, src, opts)
+		out, report, err = run(ctx, subject, opts)
 	}
 	if err != nil {
 		return nil, Report{}, err
 	}
 	progress(opts.Progress).report(1)
-	if _, native := img.(*raster.Image); !native {
+	if report.Unchanged = out == src; report.Unchanged {
+		report.Reason = "no colour noise was found"
+		if src.Layout.IsGrey() {
+			report.Reason = "the picture is grey"
+		}
+	}
+	if !native {
 		return out.StandardAt(img.Bounds().Min), report, nil
 	}
-	if out == src {
+	if out == src && !subject.Expendable {
 		out = src.Clone()
 	}
 	return out, report, nil
+}
+
+// subjectOf reports too whether img is of one of the program's own types.
+func subjectOf(img image.Image) (subject raster.Subject, native bool) {
+	if subject, ok := img.(raster.Subject); ok {
+		return subject, true
+	}
+	_, native = img.(*raster.Image)
+	return raster.Subject{Image: raster.FromImage(img)}, native
 }
 
 // progress is Options.Progress, or a part of it. It may be nil.

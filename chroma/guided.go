@@ -13,7 +13,8 @@ const defaultSteps = 12
 
 // denoiseGuided repairs impulses, measures the noise that is left, and flows
 // from coarse to fine. It returns src itself if there is nothing to do.
-func denoiseGuided(ctx context.Context, src *raster.Image, opts Options) (*raster.Image, Report, error) {
+func denoiseGuided(ctx context.Context, subject raster.Subject, opts Options) (*raster.Image, Report, error) {
+	src := subject.Image
 	opts.P, opts.Steps, opts.Strength = cmp.Or(opts.P, 1), cmp.Or(opts.Steps, defaultSteps), cmp.Or(opts.Strength, 1)
 	done, hidden := progress(opts.Progress), findHidden(src)
 	img, err := hidden.covered(ctx, src)
@@ -27,6 +28,15 @@ func denoiseGuided(ctx context.Context, src *raster.Image, opts Options) (*raste
 	done.report(0.05)
 	if img, err = repair(ctx, img, impulses, opts); err != nil {
 		return nil, Report{}, err
+	}
+	if subject.Repaired != nil {
+		for y := range src.Height {
+			for x, marked := range impulses.Row(y) {
+				if marked {
+					subject.Repaired(x, y)
+				}
+			}
+		}
 	}
 	profile, err := noise.Measure(ctx, img, opts.Threads)
 	if err != nil {

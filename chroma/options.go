@@ -85,4 +85,7 @@ type Report struct {
 	Converged bool
 	// Unstable is set when the Explicit scheme took a step too long to be stable.
 	Unstable bool
+	// Unchanged is set when no pixel was changed, and Reason then says why.
+	Unchanged bool
+	Reason    string
 }

@@ -16,7 +16,8 @@ const bandRows = 32
 
 // denoisePlain is the published method: split I into |I| and u = I/|I|, let u
 // flow, and multiply back.
-func denoisePlain(ctx context.Context, src *raster.Image, opts Options) (*raster.Image, Report, error) {
+func denoisePlain(ctx context.Context, subject raster.Subject, opts Options) (*raster.Image, Report, error) {
+	src := subject.Image
 	if src.Layout.IsGrey() {
 		return src, Report{}, nil
 	}
