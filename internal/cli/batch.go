@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os/signal"
 	"runtime/debug"
 	"slices"
@@ -33,12 +34,13 @@ type batchCall struct {
 	options batch.Options
 	json    bool
 
-	tally  map[batch.Status]int
-	failed []string // the first maxNamed
+	tally     map[batch.Status]int
+	unchanged map[string]int // by the reason
+	failed    []string       // the first maxNamed
 }
 
 func batchCommand(con *console) *cli.Command {
-	b := &batchCall{con: con, tally: map[batch.Status]int{}}
+	b := &batchCall{con: con, tally: map[batch.Status]int{}, unchanged: map[string]int{}}
 	o := &b.options
 	return &cli.Command{
 		Name:        "batch",
@@ -137,6 +139,8 @@ func (b *batchCall) report(outcome batch.Outcome) error {
 	line := batchLine{Status: outcome.Status, fileReport: newFileReport(outcome.Input, outcome.Output, outcome.Result)}
 	if outcome.Status != batch.Done {
 		line.denoiseReport = nil
+	} else if outcome.Result.Unchanged {
+		b.unchanged[outcome.Result.Reason]++
 	}
 	if outcome.Status == batch.Failed {
 		b.con.fail(outcome.Err)
@@ -158,6 +162,9 @@ func (b *batchCall) summarise(in string, elapsed time.Duration, finished bool) e
 		b.con.warn(in + " holds no images")
 	}
 	parts := []string{fmt.Sprintf("%s done in %.1f s", count(done, "image"), elapsed.Seconds())}
+	for _, reason := range slices.Sorted(maps.Keys(b.unchanged)) {
+		parts = append(parts, fmt.Sprintf("%d of them unchanged (%s)", b.unchanged[reason], reason))
+	}
 	if skipped > 0 {
 		parts = append(parts, fmt.Sprintf("%d skipped as already done (-force redoes them)", skipped))
 	}

@@ -87,8 +87,8 @@ func (d *denoiseCall) denoise(ctx context.Context, in, out string) (job.Result, 
 func summarise(r job.Result, settings job.Settings) string {
 	did := fmt.Sprintf("colour noise %.1f, %s repaired", r.ChromaNoise, count(r.Impulses, "impulse"))
 	switch {
-	case settings.ConvertOnly:
-		did = "converted"
+	case r.Unchanged:
+		did = "unchanged: " + r.Reason
 	case r.Converged:
 		did = "steady after " + count(r.Steps, "step")
 	case settings.Denoise.Plain:
@@ -121,6 +121,8 @@ type denoiseReport struct {
 	Impulses       int    `json:"impulses"`
 	Steps          int    `json:"steps"`
 	Converged      bool   `json:"converged"`
+	Unchanged      bool   `json:"unchanged"`
+	Reason         string `json:"reason"`
 	Seconds        figure `json:"seconds"`
 }
 
@@ -131,6 +133,7 @@ func newFileReport(in, out string, r job.Result) fileReport {
 			Width: r.Width, Height: r.Height,
 			ChromaNoise: figure(r.ChromaNoise), IntensityNoise: figure(r.IntensityNoise),
 			Impulses: r.Impulses, Steps: r.Steps, Converged: r.Converged,
+			Unchanged: r.Unchanged, Reason: r.Reason,
 			Seconds: figure(r.Elapsed.Seconds()),
 		},
 		Warnings: append([]string{}, r.Warnings...), // never null

@@ -34,6 +34,9 @@ type Result struct {
 // can be collected. It first checks that s.Write.Format, if set, can take them.
 func (s Settings) Clean(ctx context.Context, picture *imagefile.Picture) (Result, error) {
 	result := Result{Width: picture.Image.Width, Height: picture.Image.Height, Warnings: slices.Clone(picture.Warnings)}
+	if s.ConvertOnly {
+		result.Unchanged, result.Reason = true, "-steps 0 only converts"
+	}
 	if err := Prepare(picture, s.Write); err != nil || s.ConvertOnly {
 		return result, err
 	}
