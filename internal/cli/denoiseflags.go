@@ -11,9 +11,6 @@ import (
 	"chromadenoise/internal/photo/job"
 )
 
-// noStrength stands for -strength 0, as zero in chroma.Options means 1.
-const noStrength = 1e-9
-
 // denoiseFlags are the flags of every command that denoises. Call
 // settleDenoising once they are parsed.
 func denoiseFlags(settings *job.Settings) []cli.Flag {
@@ -65,7 +62,7 @@ func (con *console) settleDenoising(c *cli.Context, settings *job.Settings) erro
 		con.warn("-luma has no effect with -strength 0")
 	}
 	if o.Strength == 0 {
-		o.Strength = noStrength
+		o.Strength = job.NoStrength
 	}
 	settings.Read.Threads, settings.Write.Threads = o.Threads, o.Threads
 	tuneRuntime(o.Threads)

@@ -21,6 +21,9 @@ type Settings struct {
 	ConvertOnly bool
 }
 
+// NoStrength stands for -strength 0, as zero in chroma.Options means 1.
+const NoStrength = 1e-9
+
 // Result says what was done to a picture.
 type Result struct {
 	chroma.Report
@@ -45,6 +48,9 @@ func (s Settings) Clean(ctx context.Context, picture *imagefile.Picture) (Result
 		return result, err
 	}
 	picture.Image, result.Report = clean.(*raster.Image), report
+	if report.Unchanged && s.Denoise.Strength == NoStrength {
+		result.Reason = "-strength 0 only repairs impulses, and none was found"
+	}
 	if report.Unstable {
 		result.Warnings = append(result.Warnings, "the explicit scheme is unstable at this step size; use a smaller -dt, a larger -delta, or -scheme damped")
 	}
