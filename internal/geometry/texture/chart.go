@@ -5,7 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"chromadenoise/internal/geometry/flatten"
 	"chromadenoise/internal/geometry/mapping"
 	"chromadenoise/internal/geometry/mesh"
 )
@@ -13,7 +12,7 @@ import (
 // A chart inverts a flattening: it is the paper's w, from a plane to a mesh.
 type chart struct {
 	plane  *mapping.Shape
-	sheet  *flatten.Sheet
+	sheet  *flatSheet
 	flat   []r3.Vec // in the plane, each raised a little if it is near the viewer
 	search mesh.Search
 }
@@ -21,7 +20,7 @@ type chart struct {
 // layerGap is the height of the nearest layer above the furthest, on a plane of side 2.
 const layerGap = 1e-4
 
-func newChart(sheet *flatten.Sheet) *chart {
+func newChart(sheet *flatSheet) *chart {
 	c := &chart{sheet: sheet}
 	var toward r3.Vec
 	c.flat, toward = orient(sheet)
@@ -39,7 +38,7 @@ func newChart(sheet *flatten.Sheet) *chart {
 // orient turns and mirrors a flattening, which scaling leaves to chance, so that
 // it is the mesh as seen from its bulging side with y upwards. It also returns
 // the direction from which that is.
-func orient(sheet *flatten.Sheet) (flat []r3.Vec, toward r3.Vec) {
+func orient(sheet *flatSheet) (flat []r3.Vec, toward r3.Vec) {
 	var centre, flatCentre r3.Vec
 	share := 1 / float64(len(sheet.Flat))
 	for v, p := range sheet.Flat {

@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/cpm"
-	"chromadenoise/internal/geometry/flatten"
 	"chromadenoise/internal/geometry/mapping"
 	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/internal/geometry/render"
@@ -51,7 +50,7 @@ func Lay(ctx context.Context, picture image.Image, source, target *mapping.Shape
 			return mesh.Vec(w), 0
 		}
 	case target.IsFile():
-		sheet, err := flatten.Flatten(ctx, target.Mesh(0))
+		sheet, err := flatten(ctx, target.Mesh(0))
 		if err != nil {
 			return nil, fmt.Errorf("%s: cannot flatten the mesh: %w", target.Name, err)
 		}

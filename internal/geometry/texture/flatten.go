@@ -1,6 +1,4 @@
-// Package flatten lays a mesh out in the plane so as to keep its geodesic
-// distances, by multidimensional scaling, after Zigelman, Kimmel and Kiryati.
-package flatten
+package texture
 
 import (
 	"context"
@@ -12,14 +10,15 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"chromadenoise/internal/geometry/laplace"
 	"chromadenoise/internal/geometry/mesh"
 )
 
 // landmarks is how many vertices have their distances to all others measured.
 const landmarks = 100
 
-// Sheet is a connected surface with its flattening.
-type Sheet struct {
+// flatSheet is a connected surface with its flattening.
+type flatSheet struct {
 	Vertices  []r3.Vec
 	Flat      []r3.Vec // in z = 0, and in the same units
 	Triangles [][3]int
@@ -27,27 +26,28 @@ type Sheet struct {
 	Pieces int
 }
 
-// Flatten flattens a mesh's largest piece. Where that is closed, or like a bag,
-// the result lies in layers.
-func Flatten(ctx context.Context, m *mesh.Mesh) (*Sheet, error) {
+// flatten lays a mesh's largest piece out in the plane so as to keep its geodesic
+// distances, by multidimensional scaling, after Zigelman, Kimmel and Kiryati.
+// Where the piece is closed, or like a bag, the result lies in layers.
+func flatten(ctx context.Context, m *mesh.Mesh) (*flatSheet, error) {
 	s := largestPiece(m.Welded(0))
 	if s == nil {
 		return nil, errors.New("it has no area")
 	}
-	g, err := newGeodesics(ctx, s.Vertices, s.Triangles)
+	g, err := laplace.New(s.Vertices, s.Triangles).Geodesics(ctx)
 	if err != nil {
 		return nil, err
 	}
 	// Each landmark is the vertex furthest from those before it.
 	var chosen []int
 	var squares [][]float64
-	nearest := g.from(0)
+	nearest := g.From(0)
 	for len(chosen) < min(landmarks, len(s.Vertices)) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		landmark := floats.MaxIdx(nearest)
-		distance := g.from(landmark)
+		distance := g.From(landmark)
 		for v, d := range distance {
 			if len(chosen) == 0 || d < nearest[v] {
 				nearest[v] = d
@@ -90,7 +90,7 @@ func scale(chosen []int, squares [][]float64) ([]r3.Vec, error) {
 }
 
 // largestPiece returns the connected part with the most area, or nil if none has any.
-func largestPiece(m *mesh.Mesh) *Sheet {
+func largestPiece(m *mesh.Mesh) *flatSheet {
 	triangles := slices.DeleteFunc(m.Triangles(), func(t [3]int) bool { return t[0] == t[1] || t[1] == t[2] || t[2] == t[0] })
 	parent := make([]int, len(m.Vertices))
 	for v := range parent {
@@ -122,7 +122,7 @@ func largestPiece(m *mesh.Mesh) *Sheet {
 	}
 	piece = piece.Welded(0) // drops the other pieces' vertices
 	// Heat cannot measure across just a few triangles.
-	sheet := &Sheet{Pieces: pieces}
+	sheet := &flatSheet{Pieces: pieces}
 	sheet.Vertices, sheet.Triangles = piece.Refined(r3.Norm(piece.Bounds().Size()) / 48)
 	return sheet
 }

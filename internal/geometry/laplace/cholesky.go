@@ -1,4 +1,4 @@
-package flatten
+package laplace
 
 import (
 	"cmp"
@@ -64,7 +64,7 @@ func factorise(ctx context.Context, diagonal []float64, rows [][]entry, order []
 			f.columns[j] = append(f.columns[j], entry{k, y / f.pivots[j]})
 		}
 		if !(f.pivots[k] > 0) {
-			return nil, errors.New("its triangles are too degenerate to measure distances on")
+			return nil, errors.New("its triangles are too degenerate to solve on")
 		}
 	}
 	return f, nil

@@ -1,4 +1,4 @@
-package flatten
+package laplace
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-package flatten
+package texture
 
 import (
 	"math"
@@ -8,25 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"chromadenoise/internal/geometry/mapping"
 	"chromadenoise/internal/geometry/mesh"
 )
-
-func TestGeodesicsOnASphere(t *testing.T) {
-	spec, _ := mapping.ParseSpec("sphere")
-	sphere, _ := spec.Load()
-	m := sphere.Mesh(0.08)
-	g, err := newGeodesics(t.Context(), m.Vertices, m.Triangles())
-	if err != nil {
-		t.Fatal(err)
-	}
-	source := len(m.Vertices) / 3
-	for v, got := range g.from(source) {
-		if want := math.Acos(max(-1, min(1, r3.Dot(m.Vertices[v], m.Vertices[source])))); !(math.Abs(got-want) < 0.07) {
-			t.Fatalf("vertex %d is %g away, want %g", v, got, want)
-		}
-	}
-}
 
 // Three quarters of a tube unroll into a rectangle, however badly it is meshed.
 func TestFlattenUnrollsATube(t *testing.T) {
@@ -48,7 +31,7 @@ func TestFlattenUnrollsATube(t *testing.T) {
 		m.Vertices = append(m.Vertices, r3.Vec{X: c.offset}, r3.Vec{X: c.offset, Y: c.scale / 9}, r3.Vec{X: c.offset, Z: c.scale / 9})
 		m.Faces = append(m.Faces, []int{0, 41, 82}, []int{5, 5, 6}, []int{n, n + 1, n + 2})
 
-		sheet, err := Flatten(t.Context(), &m)
+		sheet, err := flatten(t.Context(), &m)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -71,7 +54,7 @@ func TestFlattenUnrollsATube(t *testing.T) {
 
 // The corners are where the heat method is least accurate.
 func TestFlattenKeepsASingleQuadrilateral(t *testing.T) {
-	sheet, err := Flatten(t.Context(), &mesh.Mesh{Vertices: []r3.Vec{{}, {X: 4}, {X: 4, Z: 3}, {Z: 3}}, Faces: [][]int{{0, 1, 2, 3}}})
+	sheet, err := flatten(t.Context(), &mesh.Mesh{Vertices: []r3.Vec{{}, {X: 4}, {X: 4, Z: 3}, {Z: 3}}, Faces: [][]int{{0, 1, 2, 3}}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -79,23 +62,5 @@ func TestFlattenKeepsASingleQuadrilateral(t *testing.T) {
 		if got := r3.Norm(r3.Sub(sheet.Flat[corner], sheet.Flat[0])); math.Abs(got-want) > 0.06*want {
 			t.Errorf("corner %d is %g from the first, want %g", corner, got, want)
 		}
-	}
-}
-
-func TestFlipsKeepTheAreaAndEndDelaunay(t *testing.T) {
-	var m mesh.Mesh
-	m.AddPatch(8, 8, func(s, t float64) r3.Vec { return r3.Vec{X: s + 5.3*t, Y: t} })
-	flipped := newIntrinsic(m.Vertices, m.Triangles())
-	area := 0.0
-	for side, twin := range flipped.twin {
-		_, height := flipped.apex(side)
-		area += flipped.length[side] * height / 6
-		if twin >= 0 && (flipped.twin[twin] != side || flipped.start[twin] != flipped.start[next(side)] ||
-			flipped.cotangent(side)+flipped.cotangent(twin) < -1e-9) {
-			t.Fatalf("sides %d and %d are not a Delaunay edge", side, twin)
-		}
-	}
-	if math.Abs(area-1) > 0.02 {
-		t.Errorf("the area is %g, want 1", area)
 	}
 }

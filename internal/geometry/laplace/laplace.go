@@ -1,0 +1,127 @@
+// Package laplace is the cotangent Laplacian of a triangle mesh, with a direct
+// solver for its equations, and the geodesic distances that it gives.
+package laplace
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// An Edge joins two vertices, A < B.
+type Edge struct {
+	A, B   int
+	Weight float64 // half the sum of the opposite angles' cotangents; never negative
+	Length float64 // along the surface
+}
+
+// Operator is the stiffness matrix K, with (Ku)ᵢ = Σⱼ wᵢⱼ(uᵢ − uⱼ), and the
+// diagonal mass matrix M. The Laplacian is −M⁻¹K.
+//
+// The edges are those of the intrinsic Delaunay triangulation, which need not be
+// the mesh's. No weight is negative, so heat keeps within its first range.
+type Operator struct {
+	Edges []Edge    // each pair of vertices at most once, in order
+	Mass  []float64 // the area round each vertex; 0 if no triangle uses it
+
+	vertices []r3.Vec
+	mesh     *intrinsic
+	analyse  sync.Once
+	order    []int
+}
+
+// New returns the operator of any triangles whose corners differ. They need not
+// be wound alike, or form one piece or a manifold, but only those that share
+// vertices are joined.
+func New(vertices []r3.Vec, triangles [][3]int) *Operator {
+	m := newIntrinsic(vertices, triangles)
+	l := &Operator{Mass: make([]float64, len(vertices)), vertices: vertices, mesh: m}
+	halves := make([]Edge, 0, len(m.start))
+	for side, a := range m.start {
+		_, height := m.apex(side)
+		l.Mass[a] += m.length[side] * height / 6
+		if b := m.start[next(side)]; a != b {
+			halves = append(halves, Edge{min(a, b), max(a, b), m.cotangent(side) / 2, m.length[side]})
+		}
+	}
+	slices.SortFunc(halves, func(e, f Edge) int { return cmp.Or(e.A-f.A, e.B-f.B) })
+	for _, e := range halves {
+		if last := len(l.Edges) - 1; last >= 0 && l.Edges[last].A == e.A && l.Edges[last].B == e.B {
+			l.Edges[last].Weight += e.Weight
+			l.Edges[last].Length = min(l.Edges[last].Length, e.Length)
+		} else {
+			l.Edges = append(l.Edges, e)
+		}
+	}
+	for i := range l.Edges {
+		l.Edges[i].Weight = max(l.Edges[i].Weight, 0) // a rim's edge cannot be flipped
+	}
+	return l
+}
+
+// System describes the matrix K + Shift·M + diag(Diagonal). It must be positive
+// definite: each piece of the mesh needs a shift, a diagonal or a fixed vertex.
+type System struct {
+	Shift    float64   // 1/Δt for an implicit heat step, whose right-hand side is Mu/Δt
+	Diagonal []float64 // nil for none
+	Weights  []float64 // one for each of Edges, in place of their own; nil keeps those
+	// Fixed marks vertices whose equation is uᵢ = bᵢ. Vertices that no triangle
+	// uses are always fixed.
+	Fixed []bool
+}
+
+// Factor is a factorised system. It is safe for concurrent solves.
+type Factor struct {
+	ldl  *factor
+	ties []Edge // from a free vertex A to a fixed one B
+}
+
+// Factorise does the work that all right-hand sides share.
+func (l *Operator) Factorise(ctx context.Context, s System) (*Factor, error) {
+	n := len(l.Mass)
+	fixed := func(v int) bool { return l.Mass[v] == 0 || s.Fixed != nil && s.Fixed[v] }
+	f, diagonal, rows := &Factor{}, make([]float64, n), make([][]entry, n)
+	for i, e := range l.Edges {
+		if s.Weights != nil {
+			e.Weight = s.Weights[i]
+		}
+		diagonal[e.A] += e.Weight
+		diagonal[e.B] += e.Weight
+		switch a, b := fixed(e.A), fixed(e.B); {
+		case a && !b:
+			f.ties = append(f.ties, Edge{A: e.B, B: e.A, Weight: e.Weight})
+		case b && !a:
+			f.ties = append(f.ties, e)
+		}
+		if fixed(e.A) || fixed(e.B) {
+			e.Weight = 0
+		}
+		rows[e.A], rows[e.B] = append(rows[e.A], entry{e.B, -e.Weight}), append(rows[e.B], entry{e.A, -e.Weight})
+	}
+	for v := range diagonal {
+		if diagonal[v] += s.Shift * l.Mass[v]; s.Diagonal != nil {
+			diagonal[v] += s.Diagonal[v]
+		}
+		if fixed(v) {
+			diagonal[v] = 1
+		}
+	}
+	l.analyse.Do(func() { l.order = dissect(l.vertices, rows) })
+	var err error
+	f.ldl, err = factorise(ctx, diagonal, rows, l.order)
+	return f, err
+}
+
+// Solve replaces each right-hand side, which has a value for every vertex, by
+// its solution. Several at once cost less than each alone.
+func (f *Factor) Solve(sides ...[]float64) {
+	for _, b := range sides {
+		for _, e := range f.ties {
+			b[e.A] += e.Weight * b[e.B]
+		}
+		f.ldl.solve(b)
+	}
+}
