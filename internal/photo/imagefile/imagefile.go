@@ -5,6 +5,7 @@
 package imagefile
 
 import (
+	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/raster"
 )
@@ -21,6 +22,8 @@ type Picture struct {
 	Format Format
 	// Warnings say what reading had to drop or change.
 	Warnings []string
+	// Original is nil unless the file was lossy.
+	Original *codec.Original
 }
 
 // Header is what can be known of a file without decoding it. For a 32-bit BMP,

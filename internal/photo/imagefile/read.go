@@ -133,6 +133,6 @@ func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions)
 	if err = cmp.Or(ctx.Err(), watched.failure(), err); err != nil {
 		return nil, err
 	}
-	p.Meta, p.Warnings = found.Metadata, found.Warnings
+	p.Meta, p.Warnings, p.Original = found.Metadata, found.Warnings, found.Original
 	return &p, nil
 }

@@ -41,13 +41,15 @@ func (s Settings) Clean(ctx context.Context, picture *imagefile.Picture) (Result
 		result.Unchanged, result.Reason = true, "-steps 0 only converts"
 	}
 	if err := Prepare(picture, s.Write); err != nil || s.ConvertOnly {
+		picture.Denoised(false, false)
 		return result, err
 	}
-	clean, report, err := chroma.Denoise(ctx, picture.Image, s.Denoise)
+	clean, report, err := chroma.Denoise(ctx, picture.Subject(), s.Denoise)
 	if err != nil {
 		return result, err
 	}
 	picture.Image, result.Report = clean.(*raster.Image), report
+	picture.Denoised(!report.Unchanged, !report.Unchanged && s.Denoise.Luma > 0)
 	if report.Unchanged && s.Denoise.Strength == NoStrength {
 		result.Reason = "-strength 0 only repairs impulses, and none was found"
 	}

@@ -25,6 +25,7 @@ type component struct {
 	h, v          int
 	plane         codec.Plane
 
+	steps *[64]uint16  // in zigzag order
 	scale *[64]float32 // dequantises; set by the component's first scan
 	whole uint64       // a bit for each coefficient whose last bit has been read
 	// stored holds all blocks, row by row, if they arrive in several scans.
@@ -70,6 +71,18 @@ func (f *frame) parse(data []byte) error {
 		}
 	}
 	return nil
+}
+
+// coding describes the loss. Where the channels are not luma and chroma, each
+// has a share in both, and the first two stand for them.
+func (f *frame) coding() raster.Coding {
+	luma, chroma := f.components[0], f.components[min(1, len(f.components)-1)]
+	x, y := chroma.plane.X, chroma.plane.Y
+	coding := raster.Coding{ChromaWidth: codec.CeilDiv(x.Pixels, x.Samples), ChromaHeight: codec.CeilDiv(y.Pixels, y.Samples)}
+	for k, place := range zigzag {
+		coding.LumaSteps[place], coding.ChromaSteps[place] = luma.steps[k], chroma.steps[k]
+	}
+	return coding
 }
 
 func (f *frame) everyComponentIsSeen() bool {

@@ -57,6 +57,7 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	if len(d.components) == 4 {
 		found.ConvertedFromCMYK()
 	}
+	found.Original = &codec.Original{Coding: d.coding()}
 	return m, d.interleave(ctx, m, d.colourModel())
 }
 

@@ -57,7 +57,8 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 			return nil, codec.Damaged("a channel is stored twice")
 		}
 		if c.scale == nil {
-			c.scale = inverseScale(d.quantisation[c.tableSlot])
+			c.steps = d.quantisation[c.tableSlot]
+			c.scale = inverseScale(c.steps)
 		}
 		if s.shift == 0 {
 			c.whole |= 2<<s.last - 1<<s.first

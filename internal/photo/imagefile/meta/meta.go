@@ -5,6 +5,8 @@ package meta
 import (
 	"fmt"
 	"slices"
+
+	"chromadenoise/internal/photo/imagefile/codec"
 )
 
 // Metadata is a value: its methods never write to the bytes that copies share.
@@ -62,6 +64,8 @@ const (
 type Collector struct {
 	Metadata
 	Warnings []string
+	// Original is set by the readers of lossy files.
+	Original *codec.Original
 	spent    int64
 }
 

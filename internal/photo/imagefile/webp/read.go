@@ -33,6 +33,7 @@ const maxChunks = 1024
 type container struct {
 	codec.Header
 	picture, alpha *io.SectionReader
+	isLossy        bool
 }
 
 func open(src *io.SectionReader, found *meta.Collector) (c container, err error) {
@@ -67,7 +68,7 @@ func (c *container) add(id string, chunk *io.SectionReader, found *meta.Collecto
 	case "ANIM", "ANMF":
 		return codec.ErrAnimated
 	case "VP8 ", "VP8L":
-		c.picture = chunk
+		c.picture, c.isLossy = chunk, id == "VP8 "
 	case "ALPH":
 		c.alpha = chunk
 	case "ICCP", "EXIF", "XMP ":
@@ -124,6 +125,9 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	m, err := opts.NewImage(c.Header)
 	if err != nil {
 		return nil, err
+	}
+	if c.isLossy {
+		found.Original = &codec.Original{Coding: raster.Coding{ChromaWidth: 2, ChromaHeight: 2}}
 	}
 	decoded, err := codec.Detached(ctx, func() (image.Image, error) { return webp.Decode(bufio.NewReader(c.bare())) })
 	if errors.Is(err, codec.ErrTruncated) {
