@@ -40,11 +40,13 @@ type finishedRow struct {
 }
 
 func newSlab(width, height int, opts Options) *slab {
-	// The metric looks one row further than the flow, and matchCoarse four.
-	s := &slab{opts: opts, rim: kernel.RoundUp(min(opts.Steps, height) + 5), blocks: parallel.NewScratch(opts.Threads, newBlockWork)}
+	s := &slab{opts: opts, rim: rimFor(opts.Steps, height), blocks: parallel.NewScratch(opts.Threads, newBlockWork)}
 	s.reshape(width, min(s.rowsFor(height)+2*s.rim, height))
 	return s
 }
+
+// rimFor adds to the flow's reach: the metric looks one row further, and matchCoarse four.
+func rimFor(steps, height int) int { return kernel.RoundUp(min(steps, height) + 5) }
 
 // rowsFor splits a level into equal slabs that are tall beside their rims.
 func (s *slab) rowsFor(height int) int {

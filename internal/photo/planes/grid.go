@@ -28,16 +28,26 @@ func New(width, height, channels int) *Grid {
 // Reshape changes the grid's size, reusing its memory if that is enough. The
 // samples are then whatever was there.
 func (g *Grid) Reshape(width, height, channels int) {
-	pitch := kernel.RoundUp(width) + 2*Margin
-	if pitch%64 == 0 {
-		// Rows a power of two apart would compete for the same cache sets.
-		pitch += 2 * kernel.Lanes
-	}
+	pitch := pitchFor(width)
 	size, pix := pitch*channels*height, g.pix
 	if size > cap(pix) {
 		pix = raster.Allocate[float32](size)
 	}
 	*g = Grid{width, height, channels, pitch, pix[:size]}
+}
+
+func pitchFor(width int) int {
+	pitch := kernel.RoundUp(width) + 2*Margin
+	if pitch%64 == 0 {
+		// Rows a power of two apart would compete for the same cache sets.
+		pitch += 2 * kernel.Lanes
+	}
+	return pitch
+}
+
+// Bytes returns the memory that a grid of this size takes.
+func Bytes(width, height, channels int) int64 {
+	return 4 * int64(pitchFor(width)) * int64(channels) * int64(height)
 }
 
 // Width is the number of pixels in a row.
