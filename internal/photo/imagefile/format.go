@@ -21,7 +21,7 @@ import (
 // Format names a file format.
 type Format string
 
-// The formats. GIF can only be read.
+// The formats. Those from GIF on can only be read.
 const (
 	PNG  Format = "png"
 	JPEG Format = "jpeg"
@@ -32,6 +32,7 @@ const (
 	PGM  Format = "pgm"
 	PFM  Format = "pfm"
 	GIF  Format = "gif"
+	Raw  Format = "raw" // of any camera
 )
 
 var otherNames = map[string]Format{"jpg": JPEG, "jpe": JPEG, "jfif": JPEG, "tif": TIFF, "pnm": PPM}

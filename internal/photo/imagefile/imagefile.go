@@ -33,6 +33,12 @@ type Header struct {
 	Width, Height int
 	Layout        raster.Layout
 	Depth         raster.Depth
+	// MoreSamples counts what reading holds beside that image, which is the largest:
+	// further frames, extra channels and the pages that are only copied.
+	MoreSamples int64
+	// ProgramBytes estimates the memory of another program that decodes the file.
+	// That program has ended before the pixels are read.
+	ProgramBytes int64
 }
 
 // Defaults for the options that are left at zero.

@@ -24,7 +24,7 @@ func ReadHeader(path string) (h Header, err error) {
 		}
 		return codec.Guard(func() error {
 			shape, err := formats[format].readHeader(src)
-			h = Header{format, shape.Width, shape.Height, shape.Layout, shape.Depth}
+			h = Header{Format: format, Width: shape.Width, Height: shape.Height, Layout: shape.Layout, Depth: shape.Depth}
 			return err
 		})
 	})

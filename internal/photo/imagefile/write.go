@@ -57,7 +57,7 @@ func depthName(depth raster.Depth) string {
 // output could not hold.
 func Encode(ctx context.Context, w io.Writer, p *Picture, opts WriteOptions) (warnings []string, err error) {
 	m := p.Image
-	if err := CheckOutput(Header{p.Format, m.Width, m.Height, m.Layout, m.Depth}, opts); err != nil {
+	if err := CheckOutput(Header{Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}, opts); err != nil {
 		return nil, err
 	}
 	out := output{WriteOptions: opts, traits: formats[opts.Format], image: m, meta: p.Meta}

@@ -28,6 +28,15 @@ func Identify(path string) (imagefile.Header, error) {
 	return header, err
 }
 
+// StandIn returns the format that a batch writes for an input whose own format
+// can only be read.
+func StandIn(input imagefile.Header) imagefile.Format {
+	if input.Format == imagefile.Raw {
+		return imagefile.TIFF
+	}
+	return imagefile.PNG
+}
+
 func isBrokenLink(path string) bool {
 	_, notLink := os.Readlink(path)
 	_, broken := os.Stat(path)
