@@ -99,7 +99,7 @@ func TestOutputName(t *testing.T) {
 		{"a.b.JPG", imagefile.JPEG, imagefile.PNG, "a.b.png", imagefile.PNG},
 		{"scan.001", imagefile.PNG, imagefile.JPEG, "scan.001.jpg", imagefile.JPEG},
 	} {
-		if output, format := outputName(c.name, c.content, c.wanted); output != c.output || format != c.format {
+		if output, format := outputName(c.name, imagefile.Header{Format: c.content}, c.wanted); output != c.output || format != c.format {
 			t.Errorf("%+v: got %s as %s", c, output, format)
 		}
 	}

@@ -107,24 +107,25 @@ func (p planner) identify(folder, name string) task {
 	} else if err != nil {
 		return t.failed(err)
 	}
-	name, t.format = outputName(name, t.header.Format, p.Settings.Write.Format)
+	name, t.format = outputName(name, t.header, p.Settings.Write.Format)
 	t.Output = p.outPath(filepath.Join(folder, name))
 	return t
 }
 
 // outputName keeps a file's name unless it is to be converted, as asked or
 // because its own format cannot be written.
-func outputName(name string, content, wanted imagefile.Format) (string, imagefile.Format) {
+func outputName(name string, content imagefile.Header, wanted imagefile.Format) (string, imagefile.Format) {
 	if wanted != "" {
 		return stem(name) + wanted.Extension(), wanted
 	}
 	if format, err := imagefile.ParseFormat(filepath.Ext(name)); err == nil {
 		return name, format
 	}
-	if format, err := imagefile.ParseFormat(string(content)); err == nil && job.ImageExtension(name) == "" {
+	if format, err := imagefile.ParseFormat(string(content.Format)); err == nil && job.ImageExtension(name) == "" {
 		return name, format
 	}
-	return stem(name) + imagefile.PNG.Extension(), imagefile.PNG
+	format := job.StandIn(content)
+	return stem(name) + format.Extension(), format
 }
 
 // stem drops only an image's extension: in "scan.001" the number is part of the name.

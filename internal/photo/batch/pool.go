@@ -134,7 +134,7 @@ func (t task) pixels() int64 {
 
 // memoryNeed estimates the bytes that a task holds at its peak, and while it is written.
 func memoryNeed(t task, settings job.Settings) (peak, writing int64) {
-	image := t.pixels() * int64(t.header.Layout) * int64(job.WorkingDepth(t.header.Depth, settings.Write)) / 8
+	image := (t.pixels()*int64(t.header.Layout) + t.header.MoreSamples) * int64(job.WorkingDepth(t.header.Depth, settings.Write)) / 8
 	// An encoder may hold a converted copy and the encoded bytes.
 	writing = bytesPerFile + 3*image
 	working := t.pixels() * workingBytesPerPixel
@@ -143,5 +143,5 @@ func memoryNeed(t task, settings job.Settings) (peak, writing int64) {
 		slabShare := min(1, 8*(float64(settings.Denoise.Steps)+12)/float64(max(t.header.Height, 1)))
 		working = max(working, int64(float64(t.pixels())*(pyramidBytesPerPixel+slabShare*slabBytesPerPixel)))
 	}
-	return max(writing, bytesPerFile+2*image+max(t.bytes, working)), writing
+	return max(writing, t.header.ProgramBytes, bytesPerFile+2*image+max(t.bytes, working)), writing
 }
