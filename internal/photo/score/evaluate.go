@@ -120,7 +120,7 @@ func (e *evaluation) scoreClean(ctx context.Context, path string, chosen []recip
 		return err
 	}
 	for _, r := range chosen {
-		noisy := truth
+		noisy := truth.Clone() // denoising may overwrite it
 		for _, l := range r.layers {
 			added, _, err := noise.Add(ctx, noisy, l.kind, l.amount, seed)
 			if err != nil {
