@@ -100,6 +100,15 @@ func TestSignalDuringAWriteLeavesTheOldFile(t *testing.T) {
 	}
 }
 
+// isBeingRead opens a named pipe once the program has the other end, and then stays silent.
+func isBeingRead(t *testing.T, fifo string) bool {
+	writer, err := os.OpenFile(fifo, os.O_WRONLY|syscall.O_NONBLOCK, 0)
+	if err == nil {
+		t.Cleanup(func() { writer.Close() })
+	}
+	return err == nil
+}
+
 func TestSignalStopsAReadThatIsBlocked(t *testing.T) {
 	folder := t.TempDir()
 	fifo := filepath.Join(folder, "in")
@@ -107,14 +116,7 @@ func TestSignalStopsAReadThatIsBlocked(t *testing.T) {
 	var stderr bytes.Buffer
 	cmd := exec.Command(program, fifo, filepath.Join(folder, "out.png"))
 	cmd.Stderr = &stderr
-	signalled := signalWhen(t, cmd, syscall.SIGINT, func() bool {
-		// This succeeds once the program has the other end, and then stays silent.
-		writer, err := os.OpenFile(fifo, os.O_WRONLY|syscall.O_NONBLOCK, 0)
-		if err == nil {
-			t.Cleanup(func() { writer.Close() })
-		}
-		return err == nil
-	})
+	signalled := signalWhen(t, cmd, syscall.SIGINT, func() bool { return isBeingRead(t, fifo) })
 	// A process that started with Ctrl-C ignored cannot die by it.
 	if !signalled && cmd.ProcessState.ExitCode() != 130 || stderr.String() != "chromadenoise: interrupted\n" {
 		t.Errorf("%v, with the message %q", cmd.ProcessState, &stderr)

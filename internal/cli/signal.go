@@ -41,9 +41,13 @@ func untilSignal(work func(context.Context) error) (os.Signal, error) {
 // leave the loop that called it. Where that cannot be done, it returns the exit
 // code that a shell would report.
 func dieBy(caught os.Signal) int {
+	code := 128 + int(caught.(syscall.Signal))
+	if os.Getpid() == 1 {
+		return code // the first process of a container is immune to its own signals
+	}
 	signal.Reset(caught)
 	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(caught) == nil {
 		time.Sleep(50 * time.Millisecond) // delivery is asynchronous
 	}
-	return 128 + int(caught.(syscall.Signal))
+	return code
 }
