@@ -10,7 +10,6 @@ import (
 	"sync"
 	"unicode"
 
-	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 )
 
@@ -20,8 +19,8 @@ type console struct {
 	stdin, stdout, stderr *os.File
 	quiet                 bool
 
-	mu  sync.Mutex
-	bar *progressbar.ProgressBar // nil unless one is on the screen
+	mu        sync.Mutex
+	barLength int // of the progress bar on the screen, if any
 }
 
 // print writes a result.
@@ -77,9 +76,7 @@ func (con *console) writeJSON(w io.Writer, report any) error {
 func (con *console) write(w io.Writer, text string) error {
 	con.mu.Lock()
 	defer con.mu.Unlock()
-	if con.bar != nil {
-		_ = con.bar.Clear() // its next update draws it again
-	}
+	con.eraseBar()
 	_, err := io.WriteString(w, text)
 	return err
 }
