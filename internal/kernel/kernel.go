@@ -1,11 +1,12 @@
 // Package kernel holds the inner loops of the denoiser and of the surface solver.
 // Each checks its bounds and then runs vector assembly where the processor has it,
-// or else its plain Go twin, which defines the result.
+// or else its plain Go twin, which defines the result. The assembly, for amd64 and
+// arm64, is generated: the comment of ./gen says how to add a kernel.
 //
 // Unless a function says otherwise, n counts pixels and is a positive multiple of Lanes.
 package kernel
 
-//go:generate go run -C gen . -pkg kernel -out ../vector_amd64.s -stubs ../vector_amd64.go
+//go:generate go run -C gen . ..
 
 import "math"
 

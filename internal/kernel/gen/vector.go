@@ -1,119 +1,152 @@
 package main
 
 import (
-	"fmt"
 	"math"
 
-	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
-// lanes is the width of the kernel being written: 8 for AVX2, or 16 for AVX-512.
-var lanes = 8
+// The functions here leave their arguments alone and return a new vector, unless
+// their comment says otherwise. Lanes are float32 unless it says otherwise, too.
 
-func vector() reg.VecVirtual {
-	if lanes == 16 {
-		return build.ZMM()
-	}
-	return build.YMM()
+// x86 names avo's instructions.
+type x86 = build.Context
+
+// three and two describe NEON instructions by how many registers of one shape they name.
+func three(bits uint32, name, shape string) encoding {
+	return encoding{bits: bits, text: name + " v%[1]d." + shape + ", v%[2]d." + shape + ", v%[3]d." + shape}
 }
 
-// value is a vector of floats, in a register or in memory. The functions here leave
-// their arguments alone and return a new register, unless their comment says otherwise.
-type value = operand.Op
+func two(bits uint32, name string) encoding {
+	return encoding{bits: bits, text: name + " v%[1]d.4s, v%[2]d.4s"}
+}
+
+func swapped(e encoding) encoding {
+	e.swapped = true
+	return e
+}
+
+func binary(op operation) func(a, b value) value {
+	return func(a, b value) value { return target.binary(op, a, b) }
+}
+
+func unary(op operation) func(v value) value {
+	return func(v value) value { return target.unary(op, v) }
+}
+
+var (
+	addition = operation{(*x86).VADDPS, three(0x4e20d400, "fadd", "4s")}
+
+	add  = binary(addition)
+	sub  = binary(operation{(*x86).VSUBPS, three(0x4ea0d400, "fsub", "4s")})
+	mul  = binary(operation{(*x86).VMULPS, fmul})
+	div  = binary(operation{(*x86).VDIVPS, three(0x6e20fc00, "fdiv", "4s")})
+	sqrt = unary(operation{(*x86).VSQRTPS, two(0x6ea1f800, "fsqrt")})
+	// least and largest give b where a is NaN.
+	least   = binary(operation{(*x86).VMINPS, three(0x4ea0c400, "fminnm", "4s")})
+	largest = binary(operation{(*x86).VMAXPS, three(0x4e20c400, "fmaxnm", "4s")})
+	// below is all ones in the lanes where a < b.
+	below = binary(operation{compareLess, swapped(three(0x6ea0e400, "fcmgt", "4s"))})
+
+	and = binary(operation{(*x86).VANDPS, three(0x4e201c00, "and", "16b")})
+	or  = binary(operation{(*x86).VORPS, three(0x4ea01c00, "orr", "16b")})
+	// unless is the bits of b that a lacks.
+	unless = binary(operation{(*x86).VANDNPS, swapped(three(0x4e601c00, "bic", "16b"))})
+
+	addIntegers = binary(operation{(*x86).VPADDD, addWords})
+	subIntegers = binary(operation{(*x86).VPSUBD, three(0x6ea08400, "sub", "4s")})
+	mulIntegers = binary(operation{(*x86).VPMULLD, mulWords})
+
+	// toFloat converts from int32. nearest, which rounds ties to even, and truncate
+	// convert to it. Clamp first what may not fit, since processors differ there.
+	toFloat  = unary(operation{(*x86).VCVTDQ2PS, two(0x4e21d800, "scvtf")})
+	nearest  = unary(operation{(*x86).VCVTPS2DQ, two(0x4e21a800, "fcvtns")})
+	truncate = unary(operation{(*x86).VCVTTPS2DQ, two(0x4ea1b800, "fcvtzs")})
+
+	// mulDoubles takes each pair of lanes for a float64.
+	mulDoubles = binary(operation{(*x86).VMULPD, three(0x6e60dc00, "fmul", "2d")})
+)
+
+// shiftLeft and shiftRight move the bits of int32 lanes. shiftRight keeps the sign.
+func shiftLeft(v value, count int) value {
+	return target.shift(operation{(*x86).VPSLLD, two(0x4f005400, "shl")}, v, count, 32+count)
+}
+
+func shiftRight(v value, count int) value {
+	if count == 0 {
+		return load(v) // NEON cannot encode it
+	}
+	return target.shift(operation{(*x86).VPSRAD, two(0x4f000400, "sshr")}, v, count, 64-count)
+}
+
+// load copies a value into a register. That spares reading a place twice, or
+// saves a vector from a function that would change it.
+func load(v value) value { return target.load(v) }
 
 func inRegister(v value) value {
-	if _, ok := v.(reg.Register); ok {
-		return v
+	if _, ok := v.(place); ok {
+		return load(v)
 	}
-	return load(v)
+	return v
 }
 
-func load(v value) value {
-	r := vector()
-	build.VMOVUPS(v, r)
-	return r
+// assign changes a loaded vector, which carries v to the next turn of a loop.
+func assign(to, v value) { target.assign(to, v) }
+
+func store(to place, v value) { target.store(to, v, 4*lanes) }
+
+func zero() value { return target.zero() }
+
+// broadcast puts one float in every lane.
+func broadcast(from place) value { return target.broadcast(from, 4) }
+
+// words is a constant vector of eight 32-bit lanes.
+func words(content [8]uint32) value { return target.words(content) }
+
+// floats is a constant vector with a value for each lane.
+func floats(lane func(i int) float64) value {
+	var content [8]uint32
+	for i := range content {
+		content[i] = math.Float32bits(float32(lane(i)))
+	}
+	return words(content)
 }
 
-func store(to operand.Mem, v value) { build.VMOVUPS(inRegister(v), to) }
+func integer(v uint32) value { return words([8]uint32{v, v, v, v, v, v, v, v}) }
 
-func zero() value {
-	r := vector()
-	build.VXORPS(r, r, r)
-	return r
-}
-
-func broadcast(from operand.Op) value {
-	r := vector()
-	build.VBROADCASTSS(from, r)
-	return r
-}
-
-func binary(instruction func(...operand.Op), a, b value) value {
-	r := vector()
-	instruction(b, inRegister(a), r)
-	return r
-}
-
-func add(a, b value) value     { return binary(build.VADDPS, a, b) }
-func sub(a, b value) value     { return binary(build.VSUBPS, a, b) }
-func mul(a, b value) value     { return binary(build.VMULPS, a, b) }
-func div(a, b value) value     { return binary(build.VDIVPS, a, b) }
-func least(a, b value) value   { return binary(build.VMINPS, a, b) }
-func largest(a, b value) value { return binary(build.VMAXPS, a, b) }
-func and(a, b value) value     { return binary(build.VANDPS, a, b) }
+func constant(v float32) value { return integer(math.Float32bits(v)) }
 
 func clamp(v, low, high value) value { return least(largest(v, low), high) }
+
+// either is a where mask is all ones, and b where it is zero.
+func either(mask, a, b value) value { return or(and(mask, a), unless(mask, b)) }
 
 func square(v value) value {
 	v = inRegister(v)
 	return mul(v, v)
 }
 
-func sqrt(v value) value {
-	r := vector()
-	build.VSQRTPS(v, r)
-	return r
-}
-
 // roughInverseRoot is 1/√v to 12 bits or more.
-func roughInverseRoot(v value) value {
-	r := vector()
-	if lanes == 16 {
-		build.VRSQRT14PS(v, r)
-	} else {
-		build.VRSQRTPS(v, r)
-	}
-	return r
-}
+func roughInverseRoot(v value) value { return target.roughInverseRoot(v) }
 
-// below is all ones in the lanes where a < b.
-func below(a, b value) value {
-	r := vector()
-	build.VCMPPS(operand.U8(1), b, inRegister(a), r)
-	return r
-}
-
-// accumulate returns sum + a·b, reusing sum's register. A nil sum is zero.
+// accumulate returns sum + a·b. A nil sum is zero. It changes sum, unless that is
+// a place or a constant.
 func accumulate(sum, a, b value) value {
 	if sum == nil {
 		return mul(a, b)
 	}
-	sum = inRegister(sum)
-	build.VFMADD231PS(b, inRegister(a), sum)
-	return sum
+	return target.fused(operation{(*x86).VFMADD231PS, fmla}, sum, a, b)
 }
 
-// deduct returns sum − a·b, reusing sum's register.
+// deduct returns sum − a·b, and changes sum as accumulate does.
 func deduct(sum, a, b value) value {
-	sum = inRegister(sum)
-	build.VFNMADD231PS(b, inRegister(a), sum)
-	return sum
+	return target.fused(operation{(*x86).VFNMADD231PS, three(0x4ea0cc00, "fmls", "4s")}, sum, a, b)
 }
 
-// addSquares returns sum plus the square of each term, reusing sum's register.
+// addTo adds v to sum, which is a loaded vector.
+func addTo(sum, v value) { target.update(addition, sum, v) }
+
+// addSquares accumulates the square of each term.
 func addSquares(sum value, terms ...value) value {
 	for _, term := range terms {
 		term = inRegister(term)
@@ -126,46 +159,12 @@ func addSquares(sum value, terms ...value) value {
 func polynomial(x value, c ...float64) value {
 	r := load(constant(float32(c[len(c)-1])))
 	for i := len(c) - 2; i >= 0; i-- {
-		build.VFMADD213PS(constant(float32(c[i])), x, r)
+		r = target.horner(operation{(*x86).VFMADD213PS, fmla}, r, x, constant(float32(c[i])))
 	}
 	return r
 }
 
-// permute returns the lanes of v that index names.
-func permute(v, index value) value { return binary(build.VPERMPS, index, v) }
-
-// total puts the sum of v's lanes in every lane.
-func total(v value) value {
-	swapped := vector()
-	build.VPERM2F128(operand.U8(1), v, v, swapped)
-	v = add(v, swapped)
-	for _, order := range []operand.U8{0x4e, 0xb1} {
-		other := vector()
-		build.VPERMILPS(order, v, other)
-		v = add(v, other)
-	}
-	return v
+// hornerDoubles returns r·x + c in float64. r must not be used again.
+func hornerDoubles(r, x, c value) value {
+	return target.horner(operation{(*x86).VFMADD213PD, three(0x4e60cc00, "fmla", "2d")}, r, x, c)
 }
-
-var tables = map[[8]uint32]operand.Mem{}
-
-// words returns read-only memory that holds eight 32-bit lanes.
-func words(content [8]uint32) operand.Mem {
-	if _, ok := tables[content]; !ok {
-		tables[content] = build.GLOBL(fmt.Sprintf("lanes%d", len(tables)), attr.RODATA|attr.NOPTR)
-		for i := 0; i < 8; i += 2 {
-			build.DATA(4*i, operand.U64(uint64(content[i+1])<<32|uint64(content[i])))
-		}
-	}
-	return tables[content]
-}
-
-func integer(v uint32) value {
-	table := words([8]uint32{v, v, v, v, v, v, v, v})
-	if lanes == 16 {
-		return broadcast(table)
-	}
-	return table
-}
-
-func constant(v float32) value { return integer(math.Float32bits(v)) }

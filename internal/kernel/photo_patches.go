@@ -14,6 +14,17 @@ type Alike struct {
 	Fresh float32
 }
 
+// AverageAlike runs [averageAlike].
+func AverageAlike(dst []float32, pilot, noisy Span, a *Alike) {
+	if !vectorised {
+		averageAlike(dst, pilot, noisy, a)
+		return
+	}
+	n := len(dst)
+	averageAlikeVector(n, address(dst, n), pilot.above(n, PatchReach), noisy.above(n, PatchReach-1), &a.Noise[0],
+		pilot.Pitch, noisy.Pitch, a.Precision, a.Fresh)
+}
+
 // averageAlike is non-local means over 7×7 pixels, for one row. Patches are
 // crosses of five pixels, and are compared in the pilot, which is already denoised.
 // Each span is one channel of a picture, with its rows Pitch apart.

@@ -3,6 +3,17 @@ package kernel
 // Ring lists the offsets of a pixel's eight neighbours, going round it.
 var Ring = [8][2]int{{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}
 
+// Isolation runs [isolation].
+func Isolation(dst []float32, above, here, below Span, roughness float32) {
+	if !vectorised {
+		isolation(dst, above, here, below, roughness)
+		return
+	}
+	n := len(dst)
+	isolationVector(n, address(dst, n), above.address(3, n, 1), here.address(3, n, 1), below.address(3, n, 1),
+		shared(here.Pitch, above.Pitch, below.Pitch), roughness)
+}
+
 // isolation writes the squared distance, in channels 1 and 2, from each pixel
 // to its nearest neighbour, less roughness times the squared steps round its ring.
 func isolation(dst []float32, above, here, below Span, roughness float32) {
@@ -30,6 +41,18 @@ type SurpriseRows struct {
 	Directions, Facts [3]Span
 	// Result has a scale, and receives the surprise and then trust·√surprise.
 	Result Span
+}
+
+// Surprise runs [surprise].
+func Surprise(r *SurpriseRows, n int, perIntensity, nearestShare float32) {
+	if !vectorised {
+		surprise(r, n, perIntensity, nearestShare)
+		return
+	}
+	d, f := &r.Directions, &r.Facts
+	surpriseVector(n, r.Result.address(3, n, 0), d[0].address(3, n, 1), d[1].address(3, n, 1), d[2].address(3, n, 1),
+		f[0].address(2, n, 1), f[1].address(2, n, 1), f[2].address(2, n, 1),
+		shared(r.Result.Pitch, d[0].Pitch, d[1].Pitch, d[2].Pitch, f[0].Pitch, f[1].Pitch, f[2].Pitch), perIntensity, nearestShare)
 }
 
 // surprise measures how far each direction is from the mean of its trusted

@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // Energy sets the weight ((√(|J|² + Smoothing²) + Delta) / Scale)^Exponent.
 type Energy struct{ Smoothing, Delta, Scale, Exponent float32 }
@@ -48,6 +51,36 @@ type FlowRows struct {
 // Span returns the row at a place in Pix.
 func (f *Flow) Span(at int) Span { return Span{f.Pix, at, f.Pitch} }
 
+// Advance runs [advance].
+func Advance(f *Flow, r FlowRows) {
+	if !vectorised {
+		advance(f, r)
+		return
+	}
+	// The cases of the assembly's two choices.
+	const inverseWeights, powerWeights, noWeights = 0, 1, 2
+	e := &f.Energy
+	energy, smoothing2, edges := powerWeights, square(e.Smoothing), f.Work
+	switch {
+	case e.Exponent == 0:
+		energy, edges = noWeights, r.Terms
+	case e.Exponent == -1 && e.Delta < 1e-12:
+		// So small a Delta matters only where J is zero, so it can go under the root.
+		energy, smoothing2 = inverseWeights, smoothing2+square(e.Delta)
+	}
+	pulled, pull := 0, r.Terms
+	if f.Pulled {
+		pulled, pull = 1, r.Terms+2*f.Pitch
+	}
+	f.checkRows(min(r.Above, r.Here, r.Below, r.Terms, r.North, edges), max(r.Above, r.Here, r.Below, pull, r.North, edges))
+	run, pix := advanceVector, f.Pix
+	if wide {
+		run = advanceWide
+	}
+	run(f.N, &pix[r.Above], &pix[r.Here], &pix[r.Below], &pix[r.Terms], &pix[pull], &pix[edges], &pix[r.North], cmp.Or(r.Soon, &pix[r.Here]),
+		f.Pitch, energy, pulled, smoothing2, e.Delta, e.Scale, e.Exponent, f.Blend.Own, f.Blend.Inertia)
+}
+
 // advance takes one step of the flow on one row.
 func advance(f *Flow, r FlowRows) {
 	here, below, terms := f.Span(r.Here), f.Span(r.Below), f.Span(r.Terms)
@@ -60,6 +93,15 @@ func advance(f *Flow, r FlowRows) {
 		pull = terms.From(2)
 	}
 	step(f.Span(r.Above), here, below, edges, pull, f.Span(r.North).Channel(0, 0, f.N), f.Blend)
+}
+
+// Contact runs [contact].
+func Contact(dst, here, below Span, n int) {
+	if !vectorised {
+		contact(dst, here, below, n)
+		return
+	}
+	contactVector(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), shared(here.Pitch, below.Pitch, dst.Pitch))
 }
 
 // contact writes 1 for each edge between two unit vectors, and 0 if either is zero.

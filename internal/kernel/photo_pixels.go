@@ -15,11 +15,33 @@ type Lift struct{ Floor, Pedestal float32 }
 // NoLift leaves colours where they are.
 var NoLift = Lift{Floor: -math.MaxFloat32}
 
+// Unpack runs [unpack] on any number of pixels.
+func Unpack(r, g, b []float32, src []uint8) {
+	n := 0
+	if vectorised && len(r) >= Lanes {
+		n = len(r) &^ (Lanes - 1)
+		_ = src[3*n-1]
+		unpackVector(n, &r[0], address(g, n), address(b, n), &src[0])
+	}
+	unpack(r[n:], g[n:], b[n:], src[3*n:])
+}
+
 // unpack splits interleaved RGB bytes into planes.
 func unpack(r, g, b []float32, src []uint8) {
 	for i := range r {
 		r[i], g[i], b[i] = float32(src[3*i]), float32(src[3*i+1]), float32(src[3*i+2])
 	}
+}
+
+// Pack runs [pack] on any number of pixels.
+func Pack(dst []uint8, r, g, b []float32) {
+	n := 0
+	if vectorised && len(r) >= Lanes {
+		n = len(r) &^ (Lanes - 1)
+		_ = dst[3*n-1]
+		packVector(n, &dst[0], &r[0], address(g, n), address(b, n))
+	}
+	pack(dst[3*n:], r[n:], g[n:], b[n:])
 }
 
 // pack rounds and clips planes into interleaved RGB bytes.
@@ -28,6 +50,15 @@ func pack(dst []uint8, r, g, b []float32) {
 	for i := range r {
 		dst[3*i], dst[3*i+1], dst[3*i+2] = round(r[i]), round(g[i]), round(b[i])
 	}
+}
+
+// Opponent runs [opponent].
+func Opponent(row Span, n int) {
+	if !vectorised {
+		opponent(row, n)
+		return
+	}
+	opponentVector(n, row.address(3, n, 0), row.Pitch)
 }
 
 // opponent rotates RGB, in place, so that the first axis runs from black to
@@ -40,6 +71,15 @@ func opponent(row Span, n int) {
 	}
 }
 
+// Normalise runs [normalise].
+func Normalise(dst, src Span, n int, lift Lift) {
+	if !vectorised {
+		normalise(dst, src, n, lift)
+		return
+	}
+	normaliseVector(n, dst.address(3, n, 0), src.address(3, n, 0), dst.Pitch, src.Pitch, lift.Floor, lift.Pedestal)
+}
+
 // normalise writes each lifted colour's direction, or zero for zero.
 func normalise(dst, src Span, n int, lift Lift) {
 	x, y, z := dst.triple(0, n)
@@ -47,6 +87,15 @@ func normalise(dst, src Span, n int, lift Lift) {
 	for i := range x {
 		x[i], y[i], z[i] = unit(max(a[i], lift.Floor)+lift.Pedestal, b[i], c[i])
 	}
+}
+
+// Rescale runs [rescale].
+func Rescale(row, direction Span, n int) {
+	if !vectorised {
+		rescale(row, direction, n)
+		return
+	}
+	rescaleVector(n, row.address(3, n, 0), direction.address(3, n, 0), row.Pitch, direction.Pitch)
 }
 
 // rescale turns each colour of row to a direction, keeping its length.

@@ -15,6 +15,15 @@ type Nesting struct {
 // RowRatio says which of Nesting.Rows leads into each row after the first.
 var RowRatio = [16]uint8{1: 0, 1, 2, 3, 0, 1, 2, 4, 0, 1, 2, 5, 0, 1, 2}
 
+// NestedSum runs [nestedSum].
+func NestedSum(value *[3]float64, rows *[16]*[12]float64, n *Nesting) {
+	if !vectorised {
+		nestedSum(value, rows, n)
+		return
+	}
+	nestedSumVector(value, rows, &n.Rows[0])
+}
+
 // nestedSum interpolates between rows of four vectors each. Its twelve running sums
 // are independent and fit in registers, which keeps the arithmetic units busy.
 func nestedSum(value *[3]float64, rows *[16]*[12]float64, n *Nesting) {

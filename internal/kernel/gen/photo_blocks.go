@@ -1,23 +1,11 @@
 package main
 
-import (
-	"math"
-
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
+import "math"
 
 // A block is eight vectors, and the three channels of one place are adjacent.
 const blockBytes = 256
 
-func blockKernels() {
-	forward()
-	inverse()
-	shrink()
-	wiener()
-}
-
-func vectorAt(block operand.Mem, i int) operand.Mem { return block.Offset(32 * i) }
+func init() { register(forward, inverse, shrink, wiener) }
 
 // basis is sample i of the orthonormal cosine of frequency k.
 func basis(k, i int) float64 {
@@ -34,38 +22,23 @@ func windowed(k, i int) float64 {
 // matrix loads the eight rows of a matrix into registers.
 func matrix(entry func(row, column int) float64) (rows [8]value) {
 	for row := range rows {
-		var lanes [8]uint32
-		for column := range lanes {
-			lanes[column] = math.Float32bits(float32(entry(row, column)))
-		}
-		rows[row] = load(words(lanes))
+		rows[row] = load(floats(func(column int) float64 { return entry(row, column) }))
 	}
 	return rows
 }
 
 // times multiplies the eight floats at src by a matrix.
-func times(src operand.Mem, rows [8]value) (sum value) {
+func times(src place, rows [8]value) (sum value) {
 	for i, row := range rows {
-		sum = accumulate(sum, broadcast(src.Offset(4*i)), row)
+		sum = accumulate(sum, broadcast(src.plus(4*i)), row)
 	}
 	return sum
-}
-
-// pictureRows names the eight rows of a block of pixels.
-func pictureRows(first operand.Mem) (rows [8]operand.Mem) {
-	stride := bytesOf("stride")
-	three, five, seven := build.GP64(), build.GP64(), build.GP64()
-	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 2}, three)
-	build.LEAQ(operand.Mem{Base: stride, Index: stride, Scale: 4}, five)
-	build.LEAQ(operand.Mem{Base: three, Index: stride, Scale: 4}, seven)
-	return [8]operand.Mem{first, first.Idx(stride, 1), first.Idx(stride, 2), first.Idx(three, 1),
-		first.Idx(stride, 4), first.Idx(five, 1), first.Idx(three, 2), first.Idx(seven, 1)}
 }
 
 // forward transforms columns by their even and odd halves, and then rows by a matrix.
 func forward() {
 	f := begin("forward", "dst src", "stride step", "")
-	dst, src := f.stream("dst", operand.U32(3*blockBytes)), pictureRows(f.stream("src", bytesOf("step")))
+	dst, src := f.stream("dst", 3*blockBytes), eightRows(f.streamBy("src", bytesOf("step")), bytesOf("stride"))
 	f.loop(1, func() {
 		var halves [2][4]value
 		for i := range 4 {
@@ -88,7 +61,7 @@ func forward() {
 
 func inverse() {
 	f := begin("inverse", "dst src", "stride step", "share")
-	dst, src := pictureRows(f.stream("dst", bytesOf("step"))), f.stream("src", operand.U32(3*blockBytes))
+	dst, src := eightRows(f.streamBy("dst", bytesOf("step")), bytesOf("stride")), f.stream("src", 3*blockBytes)
 	f.loop(1, func() {
 		rows := matrix(windowed)
 		for k := range 8 {
@@ -110,7 +83,7 @@ func inverse() {
 }
 
 // evidence weighs row k of a block of energies with its neighbours.
-func evidence(energy operand.Mem, k int, own, nearby string) value {
+func evidence(energy place, k int, own, nearby string) value {
 	row := load(vectorAt(energy, k))
 	around := add(permute(row, words([8]uint32{0, 0, 1, 2, 3, 4, 5, 6})), permute(row, words([8]uint32{1, 2, 3, 4, 5, 6, 7, 7})))
 	around = add(add(around, vectorAt(energy, max(k-1, 0))), vectorAt(energy, min(k+1, 7)))
@@ -132,11 +105,11 @@ func gate(s value, k int) value {
 
 func shrink() {
 	f := begin("shrink", "blocks trust spectrum", "", "own nearby chromaOwn chromaNearby shared ridge")
-	l, trusts := f.stream("blocks", operand.U32(3*blockBytes)), f.stream("trust", operand.U8(4))
-	u, v := l.Offset(blockBytes), l.Offset(2*blockBytes)
-	precision := operand.Mem{Base: argument("spectrum")}
-	chromaPrecision, response := precision.Offset(blockBytes), precision.Offset(2*blockBytes)
-	energy, gains := build.AllocLocal(blockBytes), build.AllocLocal(blockBytes)
+	l, trusts := f.stream("blocks", 3*blockBytes), f.stream("trust", 4)
+	u, v := l.plus(blockBytes), l.plus(2*blockBytes)
+	precision := pointer("spectrum")
+	chromaPrecision, response := precision.plus(blockBytes), precision.plus(2*blockBytes)
+	energy, gains := local(blockBytes), local(blockBytes)
 	f.loopFlushing(1, func() {
 		trust := broadcast(trusts)
 		for k := range 8 {
@@ -174,8 +147,8 @@ func shrink() {
 
 func wiener() {
 	f := begin("wiener", "blocks trust spectrum", "", "")
-	noisy, trusts := f.stream("blocks", operand.U32(3*blockBytes)), f.stream("trust", operand.U8(4))
-	pilot, precision := noisy.Offset(blockBytes), operand.Mem{Base: argument("spectrum")}
+	noisy, trusts := f.stream("blocks", 3*blockBytes), f.stream("trust", 4)
+	pilot, precision := noisy.plus(blockBytes), pointer("spectrum")
 	one := load(constant(1))
 	f.loopFlushing(1, func() {
 		trust := broadcast(trusts)

@@ -1,20 +1,15 @@
 package main
 
-import "github.com/mmcloughlin/avo/operand"
-
 var ringOffsets = [8][2]int{{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}
 
-func neighbourKernels() {
-	isolation()
-	surprise()
-}
+func init() { register(isolation, surprise) }
 
 func isolation() {
 	f := begin("isolation", "dst above here below", "pitch", "roughness")
 	dst, above, here, under := f.row("dst"), f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
-	rows, roughness := [3][3]operand.Mem{above, here, under}, scalar("roughness")
+	rows, roughness := [3][3]place{above, here, under}, scalar("roughness")
 	at := func(dx, dy int) [2]value {
-		return [2]value{load(rows[1+dy][1].Offset(4 * dx)), load(rows[1+dy][2].Offset(4 * dx))}
+		return [2]value{load(rows[1+dy][1].plus(4 * dx)), load(rows[1+dy][2].plus(4 * dx))}
 	}
 	distance := func(a, b [2]value) value { return addSquares(nil, sub(a[0], b[0]), sub(a[1], b[1])) }
 	f.loop(8, func() {
@@ -32,8 +27,8 @@ func isolation() {
 func surprise() {
 	f := begin("surprise", "result above here below factsAbove factsHere factsBelow", "pitch", "perIntensity nearestShare")
 	result := f.span("result", "pitch")
-	directions := [3][3]operand.Mem{f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")}
-	facts := [3][3]operand.Mem{f.span("factsAbove", "pitch"), f.span("factsHere", "pitch"), f.span("factsBelow", "pitch")}
+	directions := [3][3]place{f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")}
+	facts := [3][3]place{f.span("factsAbove", "pitch"), f.span("factsHere", "pitch"), f.span("factsBelow", "pitch")}
 	perIntensity := scalar("perIntensity")
 	f.loopFlushing(8, func() {
 		u, v, intensity := load(directions[1][1]), load(directions[1][2]), load(facts[1][0])
@@ -41,8 +36,8 @@ func surprise() {
 		total, nearest := load(constant(1e-12)), load(constant(4))
 		for _, d := range ringOffsets {
 			row, dx := 1+d[1], 4*d[0]
-			du, dv, trust := sub(u, directions[row][1].Offset(dx)), sub(v, directions[row][2].Offset(dx)), load(facts[row][1].Offset(dx))
-			step := mul(sub(intensity, facts[row][0].Offset(dx)), perIntensity)
+			du, dv, trust := sub(u, directions[row][1].plus(dx)), sub(v, directions[row][2].plus(dx)), load(facts[row][1].plus(dx))
+			step := mul(sub(intensity, facts[row][0].plus(dx)), perIntensity)
 			w := div(trust, addSquares(constant(float32(d[0]*d[0]+d[1]*d[1])), step))
 			sumU, sumV, total = accumulate(sumU, w, du), accumulate(sumV, w, dv), add(total, w)
 			nearest = least(nearest, addSquares(deduct(constant(4), trust, constant(4)), du, dv))

@@ -1,10 +1,31 @@
 package kernel
 
+// Halve runs [halve].
+func Halve(dst, upper, lower []float32) {
+	if !vectorised {
+		halve(dst, upper, lower)
+		return
+	}
+	n := len(dst)
+	halveVector(n, address(dst, n), address(upper, 2*n), address(lower, 2*n))
+}
+
 // halve writes the means of the 2×2 squares of two rows.
 func halve(dst, upper, lower []float32) {
 	for i := range dst {
 		dst[i] = ((upper[2*i] + lower[2*i]) + (upper[2*i+1] + lower[2*i+1])) / 4
 	}
+}
+
+// AddDoubled runs [addDoubled]. The coarse rows need a margin of Lanes on the right.
+func AddDoubled(dst []float32, near, far Span) {
+	if !vectorised {
+		addDoubled(dst, near, far)
+		return
+	}
+	n := len(dst)
+	_, _ = near.Channel(0, -1, n/2+4), far.Channel(0, -1, n/2+4)
+	addDoubledVector(n, address(dst, n), &near.Pix[near.At], &far.Pix[far.At])
 }
 
 // addDoubled adds a bilinear enlargement of the two nearest coarse rows to a fine one.

@@ -1,18 +1,8 @@
 package main
 
-import (
-	"math"
+import "math"
 
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
-
-func flowKernels() {
-	contact()
-	for _, lanes = range []int{16, 8} {
-		advance()
-	}
-}
+func init() { register(contact, alsoWide(advance)) }
 
 // advance runs the loops of weights and step in one call, since changing the
 // processor's treatment of denormals takes as long as several vectors.
@@ -46,7 +36,7 @@ func contact() {
 }
 
 // differences returns |u(x+1) − u|² and |u(y+1) − u|².
-func differences(here, under [3]operand.Mem) (across, down value) {
+func differences(here, under [3]place) (across, down value) {
 	for c := range here {
 		u := load(here[c])
 		across = addSquares(across, sub(u, right(here[c])))
@@ -88,12 +78,8 @@ func weights(label string, first, second func(value) value) {
 
 // log2 splits x into 2^e·m with m near 1, and sums the series of 2·atanh((m−1)/(m+1)).
 func log2(x value) value {
-	e, shifted, m := vector(), vector(), vector()
-	build.VPSUBD(constant(math.Sqrt2/2), x, e)
-	build.VPSRAD(operand.U8(23), e, e)
-	build.VPSLLD(operand.U8(23), e, shifted)
-	build.VPSUBD(shifted, x, m)
-	build.VCVTDQ2PS(e, e)
+	exponent := shiftRight(subIntegers(x, constant(math.Sqrt2/2)), 23)
+	m, e := subIntegers(x, shiftLeft(exponent, 23)), toFloat(exponent)
 	t := div(sub(m, constant(1)), add(m, constant(1)))
 	const k = 2 / math.Ln2
 	return accumulate(e, t, polynomial(square(t), k, k/3, k/5, k/7))
@@ -102,17 +88,14 @@ func log2(x value) value {
 // exp2 sums the series for x's fraction and adds its whole part to the exponent bits.
 func exp2(x value) value {
 	x = clamp(x, constant(-100), constant(100))
-	whole, rounded := vector(), vector()
-	build.VCVTPS2DQ(x, whole)
-	build.VCVTDQ2PS(whole, rounded)
+	whole := nearest(x)
+	rounded := toFloat(whole)
 	r := polynomial(mul(sub(x, rounded), constant(math.Ln2)), 1, 1, 1.0/2, 1.0/6, 1.0/24, 1.0/120, 1.0/720)
-	build.VPSLLD(operand.U8(23), whole, whole)
-	build.VPADDD(whole, r, r)
-	return r
+	return addIntegers(r, shiftLeft(whole, 23))
 }
 
 // project stores v/|v|, or zero if v is zero.
-func project(dst [3]operand.Mem, v [3]value) {
+func project(dst [3]place, v [3]value) {
 	inverse := div(constant(1), sqrt(addSquares(constant(1e-36), v[:]...)))
 	for c := range v {
 		store(dst[c], mul(v[c], inverse))
@@ -133,12 +116,12 @@ func step(label string, pulled bool) {
 	fresh, carried := make([]value, 3), make([]value, 3)
 	var centre, length2, inverse, correction value
 	// gather adds one neighbour to all three sums, which keeps the chains apart.
-	gather := func(weight value, neighbour [3]operand.Mem, dx int) {
+	gather := func(weight value, neighbour [3]place, dx int) {
 		for c := range fresh {
-			fresh[c] = accumulate(fresh[c], weight, neighbour[c].Offset(4*dx))
+			fresh[c] = accumulate(fresh[c], weight, neighbour[c].plus(4*dx))
 		}
 	}
-	neighbour := func(weight operand.Mem, row [3]operand.Mem, dx int) value {
+	neighbour := func(weight place, row [3]place, dx int) value {
 		w := load(weight)
 		gather(w, row, dx)
 		centre = add(centre, w)
@@ -146,7 +129,7 @@ func step(label string, pulled bool) {
 	}
 	f.pipeline(label, fresh, carried, []func(){
 		func() {
-			build.PREFETCHT1(soon)
+			prefetch(soon)
 			copy(fresh, start[:])
 			centre = load(edges[0])
 			gather(centre, here, 1)

@@ -1,5 +1,3 @@
-//go:build !purego
-
 package kernel
 
 // address checks that n pixels of some channels, and a margin on each side of

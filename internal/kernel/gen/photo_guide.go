@@ -1,25 +1,13 @@
 package main
 
-import (
-	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
-)
-
-func guideKernels() {
-	steer()
-	tint()
-	recombine()
-}
+func init() { register(steer, tint, recombine) }
 
 // curveAt interpolates eight knots, spread from black to white, at an intensity.
-func curveAt(knots operand.Mem, intensity value) value {
-	place := clamp(mul(intensity, constant(7*overRoot3/255)), zero(), constant(7))
-	index, next, whole := build.YMM(), build.YMM(), build.YMM()
-	build.VCVTTPS2DQ(place, index)
-	build.VCVTDQ2PS(index, whole)
-	build.VPADDD(integer(1), index, next)
+func curveAt(knots place, intensity value) value {
+	position := clamp(mul(intensity, constant(7*overRoot3/255)), zero(), constant(7))
+	index := truncate(position)
 	low := permute(knots, index)
-	return accumulate(low, sub(place, whole), sub(permute(knots, next), low))
+	return accumulate(low, sub(position, toFloat(index)), sub(permute(knots, addIntegers(index, integer(1))), low))
 }
 
 func steer() {
@@ -28,7 +16,7 @@ func steer() {
 	metric, pull, input := f.span("metric", "pitch"), f.span("pull", "pitch"), f.span("input", "pitch")
 	above, here, under := f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	direction, directionBelow := f.span("direction", "pitch"), f.span("directionBelow", "pitch")
-	curve := operand.Mem{Base: argument("curve")}
+	curve := pointer("curve")
 	f.loopFlushing(8, func() {
 		one, intensity := load(constant(1)), load(here[0])
 		calm := div(one, curveAt(curve, intensity))

@@ -70,6 +70,15 @@ func synthesise(src []float32, stride int) (out [8]float32) {
 	return out
 }
 
+// Forward runs [forward] on one block or more.
+func Forward(blocks []Block, c int, src []float32, stride, step int) {
+	if !vectorised {
+		forward(blocks, c, src, stride, step)
+		return
+	}
+	forwardVector(len(blocks), &blocks[0][c][0], squares(src, len(blocks), stride, step), stride, step)
+}
+
 // forward transforms squares of src that lie step pixels apart into channel c of blocks.
 func forward(blocks []Block, c int, src []float32, stride, step int) {
 	for b := range blocks {
@@ -81,6 +90,15 @@ func forward(blocks []Block, c int, src []float32, stride, step int) {
 			*(*[8]float32)(blocks[b][c][8*v:]) = analyse(columns[v:], 8)
 		}
 	}
+}
+
+// Inverse runs [inverse] on one block or more, and may overwrite their channel c.
+func Inverse(dst []float32, stride, step int, blocks []Block, c int, share float32) {
+	if !vectorised {
+		inverse(dst, stride, step, blocks, c, share)
+		return
+	}
+	inverseVector(len(blocks), squares(dst, len(blocks), stride, step), &blocks[0][c][0], stride, step, share)
 }
 
 // inverse adds share times each windowed square back to dst.
@@ -110,6 +128,16 @@ func gate(s float32, k int) float32 {
 		return 1
 	}
 	return 1 - 1/(1+square(square(s)))
+}
+
+// Shrink runs [shrink] on one block or more.
+func Shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
+	if !vectorised {
+		shrink(blocks, trust, spectrum, s)
+		return
+	}
+	shrinkVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &spectrum.Intensity[0],
+		s.Own, s.Nearby, s.ChromaOwn, s.ChromaNearby, s.Shared, s.Ridge)
 }
 
 // shrink denoises blocks of opponent colours. Intensity is thresholded. Chroma
@@ -142,6 +170,15 @@ func shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
 			v[k] = slopeV*l[k] + gain*(v[k]-slopeV*seen[k])
 		}
 	}
+}
+
+// Wiener runs [wiener] on one block or more.
+func Wiener(blocks []Block, trust []float32, spectrum *Spectrum) {
+	if !vectorised {
+		wiener(blocks, trust, spectrum)
+		return
+	}
+	wienerVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &spectrum.Intensity[0])
 }
 
 // wiener filters channel 0 of each block, taking channel 1 for the true signal.

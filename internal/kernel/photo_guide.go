@@ -35,6 +35,19 @@ type SteeringRows struct {
 	Direction, DirectionBelow Span // the guide on the sphere
 }
 
+// Steer runs [steer].
+func Steer(r *SteeringRows, n int, s *Steering) {
+	if !vectorised {
+		steer(r, n, s)
+		return
+	}
+	pitch := shared(r.Metric.Pitch, r.Pull.Pitch, r.Input.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch, r.Direction.Pitch, r.DirectionBelow.Pitch)
+	steerVector(n, r.Metric.address(2, n, 0), r.Pull.address(3, n, 0), r.Input.address(3, n, 0),
+		r.Above.address(3, n, 0), r.Here.address(3, n, 1), r.Below.address(3, n, 0),
+		r.Direction.address(3, n, 1), r.DirectionBelow.address(3, n, 0), &s.Noise[0], pitch,
+		s.Pedestal, s.IntensityEdge, s.ChromaEdge, s.Detail, s.Faith, s.Stiffness)
+}
+
 // steer writes the conductance of each pixel's right and lower edge, and its pull.
 func steer(rows *SteeringRows, n int, s *Steering) {
 	right, down := rows.Metric.Channel(0, 0, n), rows.Metric.Channel(1, 0, n)
@@ -65,6 +78,15 @@ func steer(rows *SteeringRows, n int, s *Steering) {
 	}
 }
 
+// Tint runs [tint].
+func Tint(row, direction Span, n int, pedestal float32) {
+	if !vectorised {
+		tint(row, direction, n, pedestal)
+		return
+	}
+	tintVector(n, row.address(3, n, 0), direction.address(3, n, 0), row.Pitch, direction.Pitch, pedestal)
+}
+
 // tint gives opponent colours the chroma of a direction, keeping their
 // intensity. It undoes normalise.
 func tint(row, direction Span, n int, pedestal float32) {
@@ -84,6 +106,17 @@ type Gamut struct {
 	Bias, Reach float32
 	// Settled is how much of that move is also undone in intensity, from 0 to 1.
 	Settled float32
+}
+
+// Recombine runs [recombine].
+func Recombine(dst, clean Span, intensity []float32, g Gamut) {
+	if !vectorised {
+		recombine(dst, clean, intensity, g)
+		return
+	}
+	n := len(intensity)
+	recombineVector(n, dst.address(3, n, 0), clean.address(3, n, 0), address(intensity, n), dst.Pitch, clean.Pitch,
+		g.Low, g.High, g.Bias, g.Reach, g.Settled)
 }
 
 // recombine turns clean opponent colours into RGB with the given intensity. The

@@ -1,0 +1,44 @@
+package main
+
+func init() { register(averageAlike) }
+
+// averageAlike takes pilot and noisy at the top of the column that they read.
+func averageAlike() {
+	const search = 3
+	f := begin("averageAlike", "dst pilot noisy curve", "pilotStride noisyStride", "precision fresh")
+	dst, pilot, noisy, curve := f.row("dst"), f.row("pilot"), f.row("noisy"), pointer("curve")
+	pilotStride, noisyStride := bytesOf("pilotStride"), bytesOf("noisyStride")
+	// cross lists the patch under a pixel, with its centre first.
+	cross := func(top place) [5]place {
+		centre := top.indexed(pilotStride, 1)
+		return [5]place{centre, left(centre), right(centre), top, top.indexed(pilotStride, 2)}
+	}
+	f.loopFlushing(8, func() {
+		middle := locate(pilot.indexed(pilotStride, 2))
+		move(middle, pilotStride)
+		var own [5]value
+		for i, p := range cross(middle) {
+			own[i] = load(p)
+		}
+		precision := div(scalar("precision"), square(curveAt(curve, own[0])))
+		one, pilotSum, noisySum, total := load(constant(1)), zero(), zero(), zero()
+		pilotRow, noisyRow := locate(pilot), locate(noisy)
+		several(2*search+1, func() {
+			for dx := -search; dx <= search; dx++ {
+				patch := cross(pilotRow.plus(4 * dx))
+				var distance value
+				for i, p := range patch {
+					distance = addSquares(distance, sub(own[i], p))
+				}
+				t := accumulate(load(one), distance, precision)
+				w := div(one, mul(square(t), t))
+				accumulate(pilotSum, w, patch[0])
+				accumulate(noisySum, w, noisyRow.plus(4*dx))
+				addTo(total, w)
+			}
+			move(pilotRow, pilotStride)
+			move(noisyRow, noisyStride)
+		})
+		store(dst, div(accumulate(pilotSum, scalar("fresh"), sub(noisySum, pilotSum)), total))
+	})
+}
