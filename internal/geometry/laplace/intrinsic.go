@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"chromadenoise/internal/geometry/mesh"
 )
 
 // intrinsic is a triangulation that knows only its edges' lengths. Side k of
@@ -11,7 +13,7 @@ import (
 type intrinsic struct {
 	start  []int // each side's first vertex
 	length []float64
-	twin   []int // the same edge in the next triangle; −1 unless there is just one, wound alike
+	twin   []int // the same edge in the next triangle; −1 unless there is just one, that can be wound alike
 }
 
 func next(side int) int     { return side - side%3 + (side+1)%3 }
@@ -21,35 +23,30 @@ func previous(side int) int { return side - side%3 + (side+2)%3 }
 // no cotangent weight is negative, however badly shaped the given triangles are,
 // so heat stays positive.
 func newIntrinsic(vertices []r3.Vec, triangles [][3]int) *intrinsic {
-	m := &intrinsic{}
-	sides, total := make(map[[2]int]int, 3*len(triangles)), 0.0
-	for _, t := range triangles {
-		for k, from := range t {
-			edge := [2]int{from, t[(k+1)%3]}
-			if _, repeated := sides[edge]; repeated {
-				sides[edge] = -1
-			} else {
-				sides[edge] = len(m.start)
-			}
-			length := r3.Norm(r3.Sub(vertices[edge[1]], vertices[from]))
-			m.start, m.length, total = append(m.start, from), append(m.length, length), total+length
+	triangles = mesh.WoundAlike(len(vertices), triangles)
+	sides, total := 3*len(triangles), 0.0
+	m := &intrinsic{start: make([]int, sides), length: make([]float64, sides), twin: mesh.Twins(len(vertices), triangles)}
+	for side := range sides {
+		t := triangles[side/3]
+		m.start[side], m.length[side] = t[side%3], r3.Norm(r3.Sub(vertices[t[(side+1)%3]], vertices[t[side%3]]))
+		total += m.length[side]
+	}
+	for side, twin := range m.twin {
+		m.length[side] += 1e-5 * total / float64(sides) // now no triangle is without area
+		if twin < 0 || m.start[twin] == m.start[side] {
+			m.twin[side] = -1
 		}
 	}
-	for side, from := range m.start {
-		m.length[side] += 1e-5 * total / float64(len(m.start)) // now no triangle is without area
-		to := m.start[next(side)]
-		twin, found := sides[[2]int{to, from}]
-		if !found || sides[[2]int{from, to}] < 0 {
-			twin = -1
-		}
-		m.twin = append(m.twin, twin)
-	}
-	for sweep, flipped := 0, true; flipped && sweep < 200; sweep++ {
-		flipped = false
-		for side, twin := range m.twin {
-			if twin > side && twin/3 != side/3 && m.cotangent(side)+m.cotangent(twin) < -1e-9 {
+	// Flipping ends in exact arithmetic. The allowance is for rounding.
+	allowance := 200 * sides
+	var suspects []int
+	for first := range sides {
+		for suspects = append(suspects, first); len(suspects) > 0; {
+			side := suspects[len(suspects)-1]
+			suspects = suspects[:len(suspects)-1]
+			if twin := m.twin[side]; twin >= 0 && twin/3 != side/3 && allowance > 0 && m.cotangent(side)+m.cotangent(twin) < -1e-9 {
 				m.flip(side)
-				flipped = true
+				suspects, allowance = append(suspects, next(side), previous(side), next(twin), previous(twin)), allowance-1
 			}
 		}
 	}

@@ -29,8 +29,8 @@ type Operator struct {
 
 	vertices []r3.Vec
 	mesh     *intrinsic
-	analyse  sync.Once
-	order    []int
+	planning sync.Mutex
+	plan     *plan // made by the first factorisation
 }
 
 // New returns the operator of any triangles whose corners differ. They need not
@@ -39,16 +39,23 @@ type Operator struct {
 func New(vertices []r3.Vec, triangles [][3]int) *Operator {
 	m := newIntrinsic(vertices, triangles)
 	l := &Operator{Mass: make([]float64, len(vertices)), vertices: vertices, mesh: m}
-	halves := make([]Edge, 0, len(m.start))
+	edges := make([]Edge, 0, len(m.start)*9/16)
 	for side, a := range m.start {
 		_, height := m.apex(side)
 		l.Mass[a] += m.length[side] * height / 6
-		if b := m.start[next(side)]; a != b {
-			halves = append(halves, Edge{min(a, b), max(a, b), m.cotangent(side) / 2, m.length[side]})
+		b, twin := m.start[next(side)], m.twin[side]
+		if a == b || twin > side {
+			continue
 		}
+		e := Edge{min(a, b), max(a, b), m.cotangent(side) / 2, m.length[side]}
+		if twin >= 0 {
+			e.Weight += m.cotangent(twin) / 2
+		}
+		edges = append(edges, e)
 	}
-	slices.SortFunc(halves, func(e, f Edge) int { return cmp.Or(e.A-f.A, e.B-f.B) })
-	for _, e := range halves {
+	slices.SortFunc(edges, func(e, f Edge) int { return cmp.Or(e.A-f.A, e.B-f.B) })
+	l.Edges = edges[:0]
+	for _, e := range edges {
 		if last := len(l.Edges) - 1; last >= 0 && l.Edges[last].A == e.A && l.Edges[last].B == e.B {
 			l.Edges[last].Weight += e.Weight
 			l.Edges[last].Length = min(l.Edges[last].Length, e.Length)
@@ -75,15 +82,15 @@ type System struct {
 
 // Factor is a factorised system. It is safe for concurrent solves.
 type Factor struct {
-	ldl  *factor
-	ties []Edge // from a free vertex A to a fixed one B
+	matrix *cholesky
+	ties   []Edge // from a free vertex A to a fixed one B
 }
 
 // Factorise does the work that all right-hand sides share.
 func (l *Operator) Factorise(ctx context.Context, s System) (*Factor, error) {
 	n := len(l.Mass)
 	fixed := func(v int) bool { return l.Mass[v] == 0 || s.Fixed != nil && s.Fixed[v] }
-	f, diagonal, rows := &Factor{}, make([]float64, n), make([][]entry, n)
+	f, diagonal, weights := &Factor{}, make([]float64, n), make([]float64, len(l.Edges))
 	for i, e := range l.Edges {
 		if s.Weights != nil {
 			e.Weight = s.Weights[i]
@@ -95,11 +102,9 @@ func (l *Operator) Factorise(ctx context.Context, s System) (*Factor, error) {
 			f.ties = append(f.ties, Edge{A: e.B, B: e.A, Weight: e.Weight})
 		case b && !a:
 			f.ties = append(f.ties, e)
+		case !a:
+			weights[i] = e.Weight
 		}
-		if fixed(e.A) || fixed(e.B) {
-			e.Weight = 0
-		}
-		rows[e.A], rows[e.B] = append(rows[e.A], entry{e.B, -e.Weight}), append(rows[e.B], entry{e.A, -e.Weight})
 	}
 	for v := range diagonal {
 		if diagonal[v] += s.Shift * l.Mass[v]; s.Diagonal != nil {
@@ -109,10 +114,21 @@ func (l *Operator) Factorise(ctx context.Context, s System) (*Factor, error) {
 			diagonal[v] = 1
 		}
 	}
-	l.analyse.Do(func() { l.order = dissect(l.vertices, rows) })
-	var err error
-	f.ldl, err = factorise(ctx, diagonal, rows, l.order)
+	p, err := l.planned(ctx)
+	if err != nil {
+		return nil, err
+	}
+	f.matrix, err = factorise(ctx, p, diagonal, weights)
 	return f, err
+}
+
+func (l *Operator) planned(ctx context.Context) (_ *plan, err error) {
+	l.planning.Lock()
+	defer l.planning.Unlock()
+	if l.plan == nil {
+		l.plan, err = newPlan(ctx, len(l.Mass), l.Edges)
+	}
+	return l.plan, err
 }
 
 // Solve replaces each right-hand side, which has a value for every vertex, by
@@ -122,6 +138,6 @@ func (f *Factor) Solve(sides ...[]float64) {
 		for _, e := range f.ties {
 			b[e.A] += e.Weight * b[e.B]
 		}
-		f.ldl.solve(b)
 	}
+	f.matrix.solve(sides)
 }

@@ -1,7 +1,10 @@
 package laplace
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -91,5 +94,66 @@ func TestFlipsKeepTheAreaAndEndDelaunay(t *testing.T) {
 	}
 	if math.Abs(area-1) > 0.02 {
 		t.Errorf("the area is %g, want 1", area)
+	}
+}
+
+// The solution is checked against the equations themselves, on a mesh of several
+// pieces with a crowded edge, a hub and any winding.
+func TestSolutionsSatisfyTheirEquations(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	m := globe(60)
+	m.AddPatch(300, 1, func(s, t float64) r3.Vec { return r3.Vec{X: 3 + s, Y: t} })
+	m.AddPatch(1, 1, func(s, t float64) r3.Vec { return r3.Vec{X: 5 + s, Y: t} })
+	triangles := m.Triangles()
+	triangles = append(triangles, [3]int{triangles[900][0], triangles[900][1], 5000})
+	for i := 0; i < len(triangles); i += 3 {
+		mesh.Reverse(triangles[i : i+1])
+	}
+	l := New(m.Vertices, triangles)
+	system := System{Shift: 3, Weights: make([]float64, len(l.Edges))}
+	for i := range system.Weights {
+		system.Weights[i] = random.ExpFloat64()
+	}
+	var b []float64
+	for range l.Mass {
+		b = append(b, random.NormFloat64())
+		system.Diagonal, system.Fixed = append(system.Diagonal, random.Float64()/100), append(system.Fixed, random.IntN(50) == 0)
+	}
+	f, err := l.Factorise(t.Context(), system)
+	if err != nil {
+		t.Fatal(err)
+	}
+	u, got := slices.Clone(b), make([]float64, len(b))
+	f.Solve(make([]float64, len(b)), u)
+	for i, e := range l.Edges {
+		got[e.A] += system.Weights[i] * (u[e.A] - u[e.B])
+		got[e.B] -= system.Weights[i] * (u[e.A] - u[e.B])
+	}
+	for v := range b {
+		if got[v] += (3*l.Mass[v] + system.Diagonal[v]) * u[v]; system.Fixed[v] {
+			got[v] = u[v]
+		}
+		if !(math.Abs(got[v]-b[v]) < 1e-9) {
+			t.Fatalf("equation %d gives %g, want %g", v, got[v], b[v])
+		}
+	}
+	if _, err := l.Factorise(t.Context(), System{Shift: -1}); err == nil {
+		t.Error("an indefinite system was factorised")
+	}
+}
+
+func BenchmarkFactorise(b *testing.B) {
+	for _, rows := range []int{158, 500} {
+		m := globe(rows)
+		l := New(m.Vertices, m.Triangles())
+		b.Run(fmt.Sprint(len(m.Vertices)), func(b *testing.B) {
+			for b.Loop() {
+				l.plan = nil
+				if _, err := l.Factorise(b.Context(), System{Shift: 1}); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportMetric(float64(l.plan.entries)/float64(len(m.Vertices)), "entries/vertex")
+		})
 	}
 }

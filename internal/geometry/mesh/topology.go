@@ -1,0 +1,210 @@
+package mesh
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Side k of triangle t has the number 3t + k, and runs from corner k to the next.
+// These stand in for the twin of a side that has none, or several.
+const (
+	OnRim   = -1
+	Crowded = -2
+)
+
+// Twins returns, for each side, the one other side that joins the same vertices,
+// in either direction. There are n vertices, and no triangle repeats one.
+func Twins(n int, triangles [][3]int) []int {
+	ends := func(side int) (low, high int) {
+		a, b := triangles[side/3][side%3], triangles[side/3][(side+1)%3]
+		return min(a, b), max(a, b)
+	}
+	// Sort the sides by their lower vertex, and then each few by their higher.
+	place := make([]int, n+1)
+	for side := range 3 * len(triangles) {
+		low, _ := ends(side)
+		place[low+1]++
+	}
+	for v := range n {
+		place[v+1] += place[v]
+	}
+	keys, twins := make([]int64, 3*len(triangles)), make([]int, 3*len(triangles))
+	for side := range keys {
+		low, high := ends(side)
+		keys[place[low]] = int64(high)<<32 | int64(side)
+		place[low]++
+	}
+	from := 0
+	for _, to := range place[:n] {
+		slices.Sort(keys[from:to])
+		for from < to {
+			end := from + 1
+			for end < to && keys[end]>>32 == keys[from]>>32 {
+				end++
+			}
+			switch a, b := uint32(keys[from]), uint32(keys[end-1]); end - from {
+			case 1:
+				twins[a] = OnRim
+			case 2:
+				twins[a], twins[b] = int(b), int(a)
+			default:
+				for _, key := range keys[from:end] {
+					twins[uint32(key)] = Crowded
+				}
+			}
+			from = end
+		}
+	}
+	return twins
+}
+
+// WoundAlike returns the triangles with as few reversed as will make neighbours
+// agree, which on a one-sided surface not all can. A reversed one keeps its first corner.
+func WoundAlike(n int, triangles [][3]int) [][3]int {
+	twins := Twins(n, triangles)
+	seen, reversed := make([]bool, len(triangles)), make([]bool, len(triangles))
+	wound := slices.Clone(triangles)
+	var sheet []int
+	for first := range triangles {
+		if seen[first] {
+			continue
+		}
+		sheet, seen[first] = append(sheet[:0], first), true
+		against := 0
+		for i := 0; i < len(sheet); i++ {
+			t := sheet[i]
+			for k, twin := range twins[3*t : 3*t+3] {
+				if twin >= 0 && !seen[twin/3] {
+					sheet, seen[twin/3] = append(sheet, twin/3), true
+					reversed[twin/3] = reversed[t] != (triangles[t][k] == triangles[twin/3][twin%3])
+				}
+			}
+			if reversed[t] {
+				against++
+			}
+		}
+		for _, t := range sheet {
+			if reversed[t] != (2*against > len(sheet)) {
+				wound[t][1], wound[t][2] = wound[t][2], wound[t][1]
+			}
+		}
+	}
+	return wound
+}
+
+// groups joins numbers into sets.
+type groups []int
+
+func newGroups(n int) groups {
+	g := make(groups, n)
+	for i := range g {
+		g[i] = i
+	}
+	return g
+}
+
+func (g groups) root(i int) int {
+	for g[i] != i {
+		g[i] = g[g[i]]
+		i = g[i]
+	}
+	return i
+}
+
+// join reports whether the two were apart.
+func (g groups) join(a, b int) bool {
+	a, b = g.root(a), g.root(b)
+	g[max(a, b)] = min(a, b)
+	return a != b
+}
+
+// Pieces labels each of n vertices by the lowest that triangles connect it to.
+func Pieces(n int, triangles [][3]int) []int {
+	g := newGroups(n)
+	for _, t := range triangles {
+		g.join(t[0], t[1])
+		g.join(t[0], t[2])
+	}
+	for v := range g {
+		g[v] = g.root(v)
+	}
+	return g
+}
+
+// Topology is what stays of a surface however it is bent.
+type Topology struct {
+	Genus, Rims, Pieces int
+	// A surface with any of these is no orientable manifold, and its genus is only a guide.
+	CrowdedEdges int // in more than two triangles
+	Pinches      int // vertices where sheets touch
+	OneSided     bool
+}
+
+// IsManifold reports whether the surface has two sides, and is like a plane or a half plane everywhere.
+func (t Topology) IsManifold() bool { return t.CrowdedEdges == 0 && t.Pinches == 0 && !t.OneSided }
+
+func (t Topology) String() string {
+	count := func(n int, one, many string) string {
+		if n == 1 {
+			many = one
+		}
+		return fmt.Sprintf("%d %s", n, many)
+	}
+	parts := []string{fmt.Sprintf("genus %d", t.Genus), count(t.Rims, "rim", "rims"), count(t.Pieces, "piece", "pieces")}
+	if t.OneSided {
+		parts = append(parts, "only one side")
+	}
+	if t.CrowdedEdges > 0 {
+		parts = append(parts, count(t.CrowdedEdges, "edge", "edges")+" in more than two faces")
+	} else if t.Pinches > 0 {
+		parts = append(parts, count(t.Pinches, "vertex", "vertices")+" where sheets touch")
+	}
+	return strings.Join(parts[:len(parts)-1], ", ") + " and " + parts[len(parts)-1]
+}
+
+// Topology counts the handles and rims as if the surface were cut apart wherever
+// it is no manifold.
+func (s *Surface) Topology() (found Topology) {
+	twins := Twins(len(s.Vertices), s.Triangles)
+	vertex := func(corner int) int { return s.Triangles[corner/3][corner%3] }
+	next := func(corner int) int { return corner - corner%3 + (corner+1)%3 }
+	fans, sheets := newGroups(len(twins)), newGroups(len(s.Triangles))
+	vertices, edges, sheetCount := len(twins), len(twins), len(s.Triangles)
+	crowded := map[[2]int]bool{}
+	for side, twin := range twins {
+		if a, b := vertex(side), vertex(next(side)); twin == Crowded {
+			crowded[[2]int{min(a, b), max(a, b)}] = true
+		}
+		if twin < side {
+			continue
+		}
+		across := [2]int{next(twin), twin}
+		if vertex(side) == vertex(twin) {
+			found.OneSided, across = true, [2]int{twin, next(twin)}
+		}
+		for k, corner := range [2]int{side, next(side)} {
+			if fans.join(corner, across[k]) {
+				vertices--
+			}
+		}
+		if edges--; sheets.join(side/3, twin/3) {
+			sheetCount--
+		}
+	}
+	found.CrowdedEdges, found.Pinches = len(crowded), vertices-len(s.Vertices)
+	for side, twin := range twins {
+		if twin < 0 && !fans.join(side, next(side)) { // the side that closes a loop
+			found.Rims++
+		}
+	}
+	if found.Genus = 2*sheetCount - found.Rims - (vertices - edges + len(s.Triangles)); !found.OneSided {
+		found.Genus /= 2
+	}
+	for v, piece := range Pieces(len(s.Vertices), s.Triangles) {
+		if v == piece {
+			found.Pieces++
+		}
+	}
+	return found
+}
