@@ -38,6 +38,12 @@ func (x *avx) assembly() (string, error) {
 		if err := pass.Compile.Execute(&one); err != nil {
 			return "", fmt.Errorf("%s: %w", f.Name, err)
 		}
+		// avo would go on to registers that only AVX-512 has, and say nothing.
+		for _, id := range f.Allocation {
+			if id.Kind() == reg.KindVector && id.Index() >= 16 && !strings.HasSuffix(f.Name, "Wide") {
+				return "", fmt.Errorf("%s: %w", f.Name, errCrowded)
+			}
+		}
 	}
 	text, err := printer.NewGoAsm(printer.Config{}).Print(file)
 	_, body, _ := strings.Cut(string(text), "\n") // without avo's own heading

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/mmcloughlin/avo/build"
@@ -83,6 +84,8 @@ const (
 	int16s
 	uint16s
 )
+
+var errCrowded = errors.New("too many values are alive at once")
 
 // A stack frame larger than this needs the usual check that the stack has room.
 const largestUncheckedFrame = 640

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -90,7 +89,7 @@ func allot(code []instruction) (string, error) {
 		}
 	}
 	if best == nil {
-		return "", errors.New("too many values are alive at once")
+		return "", errCrowded
 	}
 	numbers, _ := numberRegisters(best)
 	return listing(best, numbers), nil
