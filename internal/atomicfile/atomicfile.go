@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 )
 
 // Write gives path the bytes that write produces. They go to a hidden file in
@@ -20,27 +21,50 @@ import (
 //
 // The writer is buffered, and fails once ctx is cancelled.
 func Write(ctx context.Context, path string, write func(io.Writer) error) error {
+	_, err := Options{}.Write(ctx, path, write)
+	return err
+}
+
+// Options add to what Write does. They do not apply to devices and pipes.
+type Options struct {
+	// Source, if set, is the file that the content comes from. Nobody who cannot
+	// read it will be able to read the new one.
+	Source string
+	// Preserve gives the file the permissions, owner, date and extended attributes
+	// of Source, as far as the user and the disk allow.
+	Preserve bool
+	// KeepOld keeps the file that is replaced, as NAME~, or NAME~2 and so on.
+	KeepOld bool
+	// Seal, if set, is shown the finished file just before it gets its name.
+	Seal func(temporary string)
+}
+
+// Write is the package's Write. kept is the new name of the old file, if any.
+func (o Options) Write(ctx context.Context, path string, write func(io.Writer) error) (kept string, err error) {
 	if err := ctx.Err(); err != nil {
-		return err
+		return "", err
 	}
-	to, err := locate(path)
+	to, err := o.locate(path)
 	if err != nil {
-		return describe(path, err)
+		return "", describe(path, err)
 	}
 	if to.isStream {
 		err = writeThrough(ctx, to, write)
 	} else {
-		err = replace(ctx, to, write)
+		kept, err = o.replace(ctx, to, write)
 	}
 	if err != nil && ctx.Err() != nil {
-		return ctx.Err()
+		return "", ctx.Err()
 	}
-	return describe(path, err)
+	return kept, describe(path, err)
 }
 
 // Check reports why Write would be unable to create path. It changes nothing.
-func Check(path string) error {
-	to, err := locate(path)
+func Check(path string) error { return Options{}.Check(path) }
+
+// Check is the package's Check.
+func (o Options) Check(path string) error {
+	to, err := o.locate(path)
 	if err != nil || to.isStream {
 		return describe(path, err)
 	}
@@ -52,10 +76,10 @@ func Check(path string) error {
 	return describe(path, os.Remove(temp.Name()))
 }
 
-func replace(ctx context.Context, to target, write func(io.Writer) error) error {
+func (o Options) replace(ctx context.Context, to target, write func(io.Writer) error) (kept string, err error) {
 	temp, err := createBeside(to)
 	if err != nil {
-		return err
+		return "", err
 	}
 	renamed := false
 	defer func() {
@@ -64,35 +88,40 @@ func replace(ctx context.Context, to target, write func(io.Writer) error) error 
 			os.Remove(temp.Name())
 		}
 	}()
-	if to.old != nil {
-		// Some file systems have no owners or modes, which is no reason to fail.
-		copyOwner(temp, to.old)
-		_ = temp.Chmod(to.old.Mode().Perm())
-	}
+	o.setRights(temp, to)
 	if err := fill(ctx, temp, write); err != nil {
-		return err
+		return "", err
 	}
 	if err := unlessCancelled(ctx, func() error { return sync(temp) }); err != nil {
-		return err
+		return "", err
 	}
 	if err := temp.Close(); err != nil {
-		return err
+		return "", err
 	}
-	if err := os.Rename(temp.Name(), to.path); err != nil {
-		return err
+	if err := o.finish(temp.Name(), to); err != nil {
+		return "", err
 	}
-	renamed = true
-	return nil
+	rename := func() error { return os.Rename(temp.Name(), to.path) }
+	if o.KeepOld && to.old != nil {
+		kept, err = keepOld(to.path, rename)
+	} else {
+		err = rename()
+	}
+	renamed = err == nil
+	return kept, err
 }
+
+// TempPattern matches the names of the temporary files.
+const TempPattern = ".chromadenoise-*.tmp"
 
 // createBeside makes the temporary file. Its name is short and unrelated to the
 // target's, which may already be as long as a name can be.
 func createBeside(to target) (*os.File, error) {
-	mode := fs.FileMode(0o666)
+	mode := 0o666 & openness(to.source)
 	if to.old != nil {
 		mode = 0o600 // until it has the old file's owner and mode
 	}
-	name := to.folder + ".chromadenoise-" + rand.Text()[:12] + ".tmp"
+	name := to.folder + strings.Replace(TempPattern, "*", rand.Text()[:12], 1)
 	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 }
 

@@ -14,10 +14,11 @@ type target struct {
 	path     string      // after following symbolic links
 	folder   string      // empty, or ends in a separator
 	old      fs.FileInfo // nil if nothing is there yet
+	source   fs.FileInfo // nil unless Options.Source is a regular file
 	isStream bool        // must be written, not replaced
 }
 
-func locate(path string) (target, error) {
+func (o Options) locate(path string) (target, error) {
 	if path == "" {
 		return target{}, errors.New("the name is empty")
 	}
@@ -37,6 +38,9 @@ func locate(path string) (target, error) {
 		return target{}, err
 	}
 	to.old = old
+	if source, err := os.Stat(o.Source); err == nil && source.Mode().IsRegular() {
+		to.source = source
+	}
 	if old == nil {
 		if _, err := os.Stat(to.folder + "."); errors.Is(err, fs.ErrNotExist) {
 			return target{}, fmt.Errorf("the folder %s does not exist", filepath.Clean(to.folder))
@@ -45,6 +49,9 @@ func locate(path string) (target, error) {
 			return target{}, fs.ErrNotExist
 		}
 		return to, nil
+	}
+	if o.Preserve && to.source != nil && to.source.Mode() == old.Mode() && !os.SameFile(to.source, old) {
+		return to, nil // if it is protected, that was copied from the source
 	}
 	// A rename would get round the file's write protection.
 	file, err := os.OpenFile(to.path, os.O_WRONLY, 0)
