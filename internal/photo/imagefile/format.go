@@ -13,7 +13,6 @@ import (
 	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/imagefile/png"
 	"chromadenoise/internal/photo/imagefile/pnm"
-	"chromadenoise/internal/photo/imagefile/tiff"
 	"chromadenoise/internal/photo/imagefile/webp"
 	"chromadenoise/internal/photo/raster"
 )
@@ -31,11 +30,12 @@ const (
 	PPM  Format = "ppm"
 	PGM  Format = "pgm"
 	PFM  Format = "pfm"
+	FITS Format = "fits"
 	GIF  Format = "gif"
 	Raw  Format = "raw" // of any camera
 )
 
-var otherNames = map[string]Format{"jpg": JPEG, "jpe": JPEG, "jfif": JPEG, "tif": TIFF, "pnm": PPM}
+var otherNames = map[string]Format{"jpg": JPEG, "jpe": JPEG, "jfif": JPEG, "tif": TIFF, "pnm": PPM, "fit": FITS, "fts": FITS}
 
 // ParseFormat returns the writable format with a name or extension such as "JPG" or ".tif".
 func ParseFormat(name string) (Format, error) {
@@ -43,14 +43,16 @@ func ParseFormat(name string) (Format, error) {
 	if f, ok := otherNames[plain]; ok {
 		return f, nil
 	}
-	if formats[Format(plain)].encode == nil {
+	if !Format(plain).isWritable() {
 		return "", unwritable(name)
 	}
 	return Format(plain), nil
 }
 
+func (f Format) isWritable() bool { return len(formats[f].depths) > 0 }
+
 func unwritable(name string) error {
-	return fmt.Errorf("cannot write the format %q: use png, jpeg, tiff, webp, bmp, ppm, pgm or pfm", name)
+	return fmt.Errorf("cannot write the format %q: use png, jpeg, tiff, webp, bmp, ppm, pgm, pfm or fits", name)
 }
 
 // Extension returns the usual file name extension, with its dot.
@@ -89,7 +91,8 @@ const (
 	holdsMost = holdsColour | holdsProfile | holdsResolution | holdsTags
 )
 
-// traits are a format's code and its limits as an output.
+// traits are a format's code and its limits as an output. TIFF and FITS hold more
+// than a raster, and have their code in frames.go.
 type traits struct {
 	readHeader func(*io.SectionReader) (codec.Header, error)
 	decode     func(context.Context, *io.SectionReader, codec.Options, *meta.Collector) (*raster.Image, error)
@@ -113,11 +116,12 @@ var (
 var formats = map[Format]traits{
 	PNG:  {png.ReadHeader, png.Decode, png.Encode, holdsMost | holdsAlpha | holdsIPTC | holdsComments, integers, 0, 0},
 	JPEG: {jpeg.ReadHeader, jpeg.Decode, jpeg.Encode, holdsMost | holdsIPTC | holdsComments | showsOrientation, eightBits, jpeg.MaxSide, 0},
-	TIFF: {tiff.ReadHeader, tiff.Decode, tiff.Encode, holdsMost | holdsAlpha | holdsIPTC | showsOrientation, anyDepth, 0, tiff.MaxBytes},
+	TIFF: {nil, nil, nil, holdsMost | holdsAlpha | holdsIPTC | showsOrientation, anyDepth, 0, 0},
 	WebP: {webp.ReadHeader, webp.Decode, webp.Encode, holdsMost | holdsAlpha, eightBits, webp.MaxSide, 0},
 	BMP:  {bmp.ReadHeader, bmp.Decode, bmp.Encode, holdsColour | holdsAlpha | holdsProfile | holdsResolution, eightBits, 0, bmp.MaxBytes},
 	PPM:  {pnm.ReadHeader, pnm.Decode, pnm.Encode, holdsColour | holdsComments, integers, 0, 0},
 	PGM:  {pnm.ReadHeader, pnm.Decode, pnm.Encode, holdsComments, integers, 0, 0},
 	PFM:  {pnm.ReadHeader, pnm.Decode, pnm.Encode, holdsColour, floats, 0, 0},
+	FITS: {features: holdsColour | holdsComments, depths: anyDepth},
 	GIF:  {readHeader: gif.ReadHeader, decode: gif.Decode},
 }

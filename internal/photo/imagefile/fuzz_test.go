@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -28,12 +27,15 @@ func checkAnyInput(t *testing.T, data []byte) {
 }
 
 func checkWritable(t *testing.T, p *Picture, format Format) {
+	if p.pictures > 1 {
+		format = TIFF
+	}
 	written, _ := mustEncode(t, p, WriteOptions{Format: format, Threads: 1})
 	back, err := decode(t.Context(), bytes.NewReader(written), int64(len(written)), fuzzLimits)
 	if err != nil {
 		t.Fatalf("our own %s is unreadable: %v", format, err)
 	}
-	if format == TIFF && !reflect.DeepEqual(back.Image, p.Image) {
+	if format == TIFF && !sameSamples(back.Image, p.Image) {
 		t.Fatal("TIFF changed the pixels")
 	}
 }

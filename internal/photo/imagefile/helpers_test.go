@@ -15,7 +15,7 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-var writable = []Format{PNG, JPEG, TIFF, WebP, BMP, PPM, PGM, PFM}
+var writable = []Format{PNG, JPEG, TIFF, WebP, BMP, PPM, PGM, PFM, FITS}
 
 func sampleFile(t testing.TB, name string) []byte {
 	t.Helper()
@@ -135,4 +135,10 @@ func withChunks(file []byte, chunks ...[]byte) []byte {
 // withSegment inserts a segment at the start of a JPEG.
 func withSegment(file []byte, marker byte, data string) []byte {
 	return slices.Concat(file[:2], binary.BigEndian.AppendUint16([]byte{0xFF, marker}, uint16(len(data)+2)), []byte(data), file[2:])
+}
+
+// sameSamples takes NaN as equal to itself.
+func sameSamples(a, b *raster.Image) bool {
+	return a.Bounds() == b.Bounds() && a.Layout == b.Layout && slices.Equal(a.Pix8, b.Pix8) && slices.Equal(a.Pix16, b.Pix16) &&
+		slices.EqualFunc(a.Pix32, b.Pix32, func(x, y float32) bool { return x == y || math.IsNaN(float64(x)) && math.IsNaN(float64(y)) })
 }

@@ -15,7 +15,8 @@ type Metadata = meta.Metadata
 
 // Picture is a decoded file.
 type Picture struct {
-	// Image has the pixels as stored, which may be on their side.
+	// Image has the pixels as stored, which may be on their side. Of a file with
+	// several frames it is the first.
 	Image *raster.Image
 	Meta  Metadata
 	// Format is that of the file, or empty for a picture that came from none.
@@ -24,6 +25,8 @@ type Picture struct {
 	Warnings []string
 	// Original is nil unless the file was lossy.
 	Original *codec.Original
+
+	rest
 }
 
 // Header is what can be known of a file without decoding it. For a 32-bit BMP,
@@ -33,6 +36,8 @@ type Header struct {
 	Width, Height int
 	Layout        raster.Layout
 	Depth         raster.Depth
+	// Pictures is the number of pages or frames, without previews and masks. 0 means one.
+	Pictures int
 	// MoreSamples counts what reading holds beside that image, which is the largest:
 	// further frames, extra channels and the pages that are only copied.
 	MoreSamples int64
@@ -49,10 +54,13 @@ const (
 
 // ReadOptions limit the work of reading.
 type ReadOptions struct {
-	// MaxPixels is the largest image to accept; 0 means DefaultMaxPixels.
+	// MaxPixels is the most to accept, in all frames together; 0 means DefaultMaxPixels.
 	MaxPixels int64
 	// Threads is the most goroutines to keep busy; 0 means one for each core.
 	Threads int
+	// OnePicture is for callers that use Picture.Image alone. It refuses a file of
+	// several frames, and replaces samples that are not finite.
+	OnePicture bool
 }
 
 // WriteOptions say how to write.

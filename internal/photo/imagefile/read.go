@@ -11,23 +11,38 @@ import (
 	"os"
 
 	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/fits"
 	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/imagefile/tiff"
 )
 
 // ReadHeader describes the regular file at path without decoding it.
 func ReadHeader(path string) (h Header, err error) {
 	err = withFile(context.Background(), path, func(file *os.File, info fs.FileInfo) error {
-		src := io.NewSectionReader(file, 0, info.Size())
-		format, err := sniffSource(src)
-		if err != nil {
-			return err
-		}
-		return codec.Guard(func() error {
-			shape, err := formats[format].readHeader(src)
-			h = Header{Format: format, Width: shape.Width, Height: shape.Height, Layout: shape.Layout, Depth: shape.Depth}
+		return codec.Guard(func() (err error) {
+			h, err = readHeader(io.NewSectionReader(file, 0, info.Size()))
 			return err
 		})
 	})
+	return h, err
+}
+
+func readHeader(src *io.SectionReader) (h Header, err error) {
+	if h.Format, err = sniffSource(src); err != nil {
+		return h, err
+	}
+	var shape codec.Header
+	switch h.Format {
+	case TIFF:
+		var whole tiff.Header
+		whole, err = tiff.ReadHeader(src)
+		shape, h.Pictures, h.MoreSamples = whole.Header, whole.Pictures, whole.MoreSamples
+	case FITS:
+		shape, h.MoreSamples, err = fits.ReadHeader(src)
+	default:
+		shape, err = formats[h.Format].readHeader(src)
+	}
+	h.Width, h.Height, h.Layout, h.Depth = shape.Width, shape.Height, shape.Layout, shape.Depth
 	return h, err
 }
 
@@ -120,13 +135,19 @@ func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions)
 		if p.Format, err = sniffSource(src); err != nil {
 			return err
 		}
-		if p.Image, err = formats[p.Format].decode(ctx, src, codec.Options{MaxPixels: opts.maxPixels(), Threads: opts.Threads}, &found); err != nil {
+		if err := p.decode(ctx, src, codec.Options{MaxPixels: opts.maxPixels(), Threads: opts.Threads}, &found); err != nil {
 			return err
 		}
-		if err := replaceNonFinite(ctx, p.Image, opts.Threads, &found); err != nil {
-			return err
+		if opts.OnePicture && p.pictures > 1 {
+			return severalPictures(p.pictures, "this command takes one; give it another file")
+		} else if opts.OnePicture {
+			if err := replaceNonFinite(ctx, p.Image, opts.Threads, &found); err != nil {
+				return err
+			}
 		}
-		p.Image, err = matchProfile(ctx, p.Image, opts.Threads, &found)
+		if p.pictures <= 1 { // the frames of a stack must stay alike
+			p.Image, err = matchProfile(ctx, p.Image, opts.Threads, &found)
+		}
 		return err
 	})
 	// A decoder may have taken a failed read for damage, or for a missing tag.
@@ -135,4 +156,15 @@ func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions)
 	}
 	p.Meta, p.Warnings, p.Original = found.Metadata, found.Warnings, found.Original
 	return &p, nil
+}
+
+func (p *Picture) decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (err error) {
+	switch p.Format {
+	case TIFF:
+		return p.decodeTIFF(ctx, src, opts, found)
+	case FITS:
+		return p.decodeFITS(ctx, src, opts, found)
+	}
+	p.Image, err = formats[p.Format].decode(ctx, src, opts, found)
+	return err
 }

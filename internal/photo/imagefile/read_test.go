@@ -76,7 +76,7 @@ var readableSamples = map[string]struct {
 	"tif_rgb16_lzw.tif":               {raster.RGB, raster.Uint16, 0.3},
 	"tif_rgb8.tif":                    {raster.RGB, raster.Uint8, 0},
 	"tif_rgb8_orient6.tif":            {raster.RGB, raster.Uint8, 0},
-	"tif_rgb_extra_unspecified.tif":   {raster.RGBA, raster.Uint8, 0},
+	"tif_rgb_extra_unspecified.tif":   {raster.RGB, raster.Uint8, 0},
 	"tif_rgba_assoc.tif":              {raster.RGBA, raster.Uint8, 3.0},
 	"tif_rgba_unassoc.tif":            {raster.RGBA, raster.Uint8, 0},
 	"tif_tiled.tif":                   {raster.RGB, raster.Uint8, 0},
@@ -105,7 +105,8 @@ func TestReadsEveryCoding(t *testing.T) {
 			if e := meanError(m, original.Convert(m.Layout, raster.Uint8)); e > want.maxError {
 				t.Errorf("mean error %.3f, want at most %g", e, want.maxError)
 			}
-			if h, err := ReadHeader(path); err != nil || h != (Header{p.Format, m.Width, m.Height, m.Layout, m.Depth}) {
+			if h, err := ReadHeader(path); err != nil || h.MoreSamples != int64(len(p.samples.Extra)*m.Width*m.Height) ||
+				(Header{Format: h.Format, Width: h.Width, Height: h.Height, Layout: h.Layout, Depth: h.Depth, Pictures: h.Pictures}) != p.Header() {
 				t.Errorf("header is %+v, %v", h, err)
 			}
 		})
@@ -136,7 +137,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		"avif_8.avif": "AVIF", "heic_8.heic": "HEIC", "gif_anim.gif": "animation", "png_anim.png": "animation", "webp_anim.webp": "animation",
 		"tif_multipage.tif": "2 pages", "jpg_truncated.jpg": "truncated", "jpg_arithmetic.jpg": "arithmetic",
 	} {
-		_, err := Read(t.Context(), filepath.Join("testdata", name), ReadOptions{})
+		_, err := Read(t.Context(), filepath.Join("testdata", name), ReadOptions{OnePicture: true})
 		wantError(t, err, name+": ")
 		wantError(t, errors.Unwrap(err), cause)
 		if errors.Is(err, ErrNotImage) {
@@ -256,7 +257,10 @@ func TestMetadataBombsAreDropped(t *testing.T) {
 func TestNonFiniteSamplesAreReplaced(t *testing.T) {
 	inf := float32(math.Inf(1))
 	data, _ := binary.Append([]byte("Pf\n5 1\n1.0\n"), binary.BigEndian, []float32{float32(math.NaN()), inf, -inf, 7.5, -2})
-	p := mustDecode(t, data)
+	p, err := Decode(t.Context(), bytes.NewReader(data), ReadOptions{OnePicture: true})
+	if err != nil {
+		t.Fatal(err)
+	}
 	if want := []float32{0, 7.5, 0, 7.5, -2}; !slices.Equal(p.Image.Pix32, want) {
 		t.Errorf("samples are %v, want %v", p.Image.Pix32, want)
 	}

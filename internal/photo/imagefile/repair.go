@@ -24,7 +24,7 @@ func replaceNonFinite(ctx context.Context, m *raster.Image, threads int, found *
 	err := bands.Each(ctx, threads, func(top, bottom int) {
 		bad, largest := 0, float32(1)
 		for _, v := range m.Pix32[top*rowSamples : bottom*rowSamples] {
-			if !isFinite(v) {
+			if !raster.IsFinite(v) {
 				bad++
 			} else if v > largest {
 				largest = v
@@ -42,14 +42,12 @@ func replaceNonFinite(ctx context.Context, m *raster.Image, threads int, found *
 		for i := top * rowSamples; i < bottom*rowSamples; i++ {
 			if v := m.Pix32[i]; v > math.MaxFloat32 {
 				m.Pix32[i] = brightest
-			} else if !isFinite(v) {
+			} else if !raster.IsFinite(v) {
 				m.Pix32[i] = 0
 			}
 		}
 	})
 }
-
-func isFinite(v float32) bool { return -math.MaxFloat32 <= v && v <= math.MaxFloat32 }
 
 // matchProfile makes the profile and the pixels agree on a colour space. Grey
 // pixels can become RGB without loss; otherwise the profile has to go.

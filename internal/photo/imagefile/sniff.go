@@ -7,6 +7,7 @@ import (
 
 	"chromadenoise/internal/photo/imagefile/bmp"
 	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/fits"
 	"chromadenoise/internal/photo/imagefile/jpeg"
 	"chromadenoise/internal/photo/imagefile/png"
 	"chromadenoise/internal/photo/imagefile/pnm"
@@ -33,13 +34,15 @@ func (s signature) matches(start []byte) bool {
 
 var readable = map[signature]Format{
 	png.Signature: PNG, jpeg.Signature: JPEG, "RIFF????WEBP": WebP, "GIF87a": GIF, "GIF89a": GIF,
-	"II*\x00": TIFF, "MM\x00*": TIFF, "II+\x00": TIFF, "MM\x00+": TIFF,
+	"II*\x00": TIFF, "MM\x00*": TIFF, "II+\x00": TIFF, "MM\x00+": TIFF, fits.Signature: FITS,
 }
 
 var unreadable = map[signature]string{
 	"\xFF\x0A": "JPEG XL", "\x00\x00\x00\x0CJXL ": "JPEG XL", "\x00\x00\x00\x0CjP  ": "JPEG 2000", "\xFF\x4F\xFF\x51": "JPEG 2000",
 	"II\xBC\x01": "JPEG XR", "8BPS\x00": "Photoshop's format", "gimp xcf ": "GIMP's format", "\x76\x2F\x31\x01": "OpenEXR",
-	"#?RADIANCE": "Radiance HDR", "#?RGBE": "Radiance HDR", "qoif": "QOI", "P7\n": "PAM", "SIMPLE  =": "FITS",
+	"#?RADIANCE": "Radiance HDR", "#?RGBE": "Radiance HDR", "qoif": "QOI", "P7\n": "PAM",
+	"XISF0100": "PixInsight's XISF", "LUCAM-RECORDER": "SER", "SDPX": "DPX", "XPDS": "DPX", "\x80\x2A\x5F\xD7": "Cineon",
+	"ZISRAWFILE": "Zeiss's CZI", "\xDA\xCE\xBE\x0A": "Nikon's ND2", "DDS \x7C\x00": "DDS", "farbfeld": "Farbfeld", "BPG\xFB": "BPG",
 }
 
 // rawSignatures are those of raw formats that are not plain TIFF.
@@ -88,7 +91,7 @@ func whyUnreadable(start []byte) error {
 	case brands["heic"] || brands["heix"] || brands["mif1"] || brands["msf1"]:
 		return errors.New("HEIC (HEIF) is not supported; convert it to PNG first, for example with heif-convert or ImageMagick")
 	}
-	return fmt.Errorf("%w: its content is not PNG, JPEG, TIFF, WebP, BMP, GIF, PPM or PFM", ErrNotImage)
+	return fmt.Errorf("%w: its content is not PNG, JPEG, TIFF, WebP, BMP, GIF, PPM, PFM or another format that can be read", ErrNotImage)
 }
 
 // isoBrands returns the brands of an ISO media file, which may as well be a video.

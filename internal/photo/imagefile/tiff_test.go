@@ -91,7 +91,7 @@ func TestRawFilesDoNotPassAsTheirThumbnails(t *testing.T) {
 		return file
 	}
 	for name, data := range map[string][]byte{
-		"DNG":                 tiffFile(tiffTags{ifd.DNGVersion: {1}}, []byte("ab")),
+		"DNG":                 tiffFile(tiffTags{ifd.DNGVersion: {1}, ifd.Photometric: {34892}}, []byte("ab")),
 		"mosaic":              withChild(tiffTags{}, tiffTags{ifd.Photometric: {32803}}),
 		"Nikon compression":   withChild(tiffTags{}, tiffTags{ifd.Compression: {34713}}),
 		"larger child":        withChild(tiffTags{}, tiffTags{ifd.ImageWidth: {8}}),
@@ -126,12 +126,8 @@ func TestDirectoryLoopsEnd(t *testing.T) {
 	wantWarnings(t, mustDecode(t, file).Warnings, "could not be read")
 }
 
-func TestAnUnspecifiedChannelStaysUnspecified(t *testing.T) {
-	p := sample(t, "tif_rgb_extra_unspecified.tif")
-	data, _ := mustEncode(t, p, WriteOptions{Format: TIFF})
-	back := mustDecode(t, data)
-	if !reflect.DeepEqual(back.Image, p.Image) {
-		t.Error("the samples changed")
+func TestADevelopedPictureWithADNGTagIsNotRaw(t *testing.T) {
+	if got := mustDecode(t, tiffFile(tiffTags{ifd.DNGVersion: {1}}, []byte("ab"))).Image.Pix8; string(got) != "ab" {
+		t.Errorf("pixels are %q", got)
 	}
-	wantWarnings(t, back.Warnings, "unspecified")
 }

@@ -16,7 +16,7 @@ import (
 // CheckOutput reports options, or a size, that opts.Format cannot take.
 func CheckOutput(h Header, opts WriteOptions) error {
 	t, name := formats[opts.Format], opts.Format.title()
-	if t.encode == nil {
+	if !opts.Format.isWritable() {
 		return unwritable(string(opts.Format))
 	}
 	layout, depth := outputShape(h.Layout, h.Depth, opts)
@@ -25,12 +25,14 @@ func CheckOutput(h Header, opts WriteOptions) error {
 		return fmt.Errorf("the quality must be from 1 to 100, not %d", opts.Quality)
 	case !slices.Contains(t.depths, depth):
 		return fmt.Errorf("%s cannot hold %s samples; leave out -depth, or write TIFF", name, depthName(depth))
+	case h.Pictures > 1 && opts.Format != TIFF:
+		return severalPictures(h.Pictures, name+" holds one; write TIFF")
 	case h.Width < 1 || h.Height < 1:
 		return fmt.Errorf("cannot write an image of %d×%d pixels", h.Width, h.Height)
 	case t.maxSide > 0 && max(h.Width, h.Height) > t.maxSide:
 		return fmt.Errorf("%s holds at most %d pixels a side, and the image is %d×%d; write PNG or TIFF", name, t.maxSide, h.Width, h.Height)
 	case t.maxBytes > 0 && int64(h.Width*int(layout)*int(depth)/8+3)*int64(h.Height) > t.maxBytes:
-		return fmt.Errorf("%s holds at most 4 GiB, too little for %d×%d pixels; write PNG or PFM", name, h.Width, h.Height)
+		return fmt.Errorf("%s holds at most 4 GiB, too little for %d×%d pixels; write PNG or TIFF", name, h.Width, h.Height)
 	}
 	return nil
 }
@@ -56,12 +58,17 @@ func depthName(depth raster.Depth) string {
 // Encode writes p to w, and leaves p as it was. The warnings name all that the
 // output could not hold.
 func Encode(ctx context.Context, w io.Writer, p *Picture, opts WriteOptions) (warnings []string, err error) {
-	m := p.Image
-	if err := CheckOutput(Header{Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}, opts); err != nil {
+	if err := CheckOutput(p.Header(), opts); err != nil {
 		return nil, err
 	}
-	out := output{WriteOptions: opts, traits: formats[opts.Format], image: m, meta: p.Meta}
+	out := output{WriteOptions: opts, traits: formats[opts.Format], image: p.Image, meta: p.Meta}
 	err = codec.Guard(func() error {
+		if opts.Format.holdsFrames() {
+			more, err := out.encodeFrames(ctx, w, p)
+			warnings = append(out.warnings, more...)
+			return err
+		}
+		out.flatten(p)
 		if err := out.adapt(ctx, p.Format); err != nil {
 			return err
 		}

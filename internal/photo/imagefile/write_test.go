@@ -183,7 +183,7 @@ func TestCheckOutput(t *testing.T) {
 		side int
 		opts WriteOptions
 	}{
-		"65500": {65501, WriteOptions{Format: JPEG}}, "16383": {16384, WriteOptions{Format: WebP}}, "4 GiB": {40000, WriteOptions{Format: TIFF}},
+		"65500": {65501, WriteOptions{Format: JPEG}}, "16383": {16384, WriteOptions{Format: WebP}}, "4 GiB": {40000, WriteOptions{Format: BMP}},
 		"16-bit": {1, WriteOptions{Format: JPEG, Depth: raster.Uint16}}, "floating": {1, WriteOptions{Format: PNG, Depth: raster.Float32}},
 		"quality": {1, WriteOptions{Format: JPEG, Quality: 101}}, `"gif"`: {1, WriteOptions{Format: GIF}},
 	} {

@@ -28,13 +28,16 @@ const NoStrength = 1e-9
 type Result struct {
 	chroma.Report
 	Width, Height int
-	Warnings      []string
+	// Frames is the number that went through the denoiser, without previews.
+	Frames   int
+	Warnings []string
 	// Elapsed is for the caller to set, as it includes reading and writing.
 	Elapsed time.Duration
 }
 
-// Clean replaces the picture's pixels with denoised ones, so that the old ones
-// can be collected. It first checks that s.Write.Format, if set, can take them.
+// Clean replaces the pixels of each of the picture's frames with denoised ones, so
+// that the old ones can be collected. It first checks that s.Write.Format, if set,
+// can take them.
 func (s Settings) Clean(ctx context.Context, picture *imagefile.Picture) (Result, error) {
 	result := Result{Width: picture.Image.Width, Height: picture.Image.Height, Warnings: slices.Clone(picture.Warnings)}
 	if s.ConvertOnly {
@@ -44,16 +47,31 @@ func (s Settings) Clean(ctx context.Context, picture *imagefile.Picture) (Result
 		picture.Denoised(false, false)
 		return result, err
 	}
-	clean, report, err := chroma.Denoise(ctx, picture.Subject(), s.Denoise)
+	var reports []chroma.Report
+	err := Change(picture, func(part Part) (*raster.Image, error) {
+		subject, opts := picture.Subject(), s.Denoise // only a file of one frame is lossy
+		subject.Image = part.Image
+		if opts.Progress != nil {
+			opts.Progress = func(done float64) { s.Denoise.Progress(min(part.From+done*(part.To-part.From), part.To)) }
+		}
+		clean, report, err := chroma.Denoise(ctx, subject, opts)
+		if err != nil {
+			return nil, err
+		}
+		if !part.Preview {
+			reports = append(reports, report)
+		}
+		return clean.(*raster.Image), nil
+	})
 	if err != nil {
 		return result, err
 	}
-	picture.Image, result.Report = clean.(*raster.Image), report
-	picture.Denoised(!report.Unchanged, !report.Unchanged && s.Denoise.Luma > 0)
-	if report.Unchanged && s.Denoise.Strength == NoStrength {
+	result.Report, result.Frames = combine(reports), len(reports)
+	picture.Denoised(!result.Unchanged, !result.Unchanged && s.Denoise.Luma > 0)
+	if result.Unchanged && s.Denoise.Strength == NoStrength {
 		result.Reason = "-strength 0 only repairs impulses, and none was found"
 	}
-	if report.Unstable {
+	if result.Unstable {
 		result.Warnings = append(result.Warnings, "the explicit scheme is unstable at this step size; use a smaller -dt, a larger -delta, or -scheme damped")
 	}
 	return result, nil
@@ -63,14 +81,14 @@ func (s Settings) Clean(ctx context.Context, picture *imagefile.Picture) (Result
 // format, if set, can take it, and deepens its samples to those of the output,
 // so that results are not rounded to the input's depth on their way.
 func Prepare(picture *imagefile.Picture, write imagefile.WriteOptions) error {
-	m := picture.Image
 	if write.Format != "" {
-		header := imagefile.Header{Format: picture.Format, Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}
-		if err := imagefile.CheckOutput(header, write); err != nil {
+		if err := imagefile.CheckOutput(picture.Header(), write); err != nil {
 			return err
 		}
 	}
-	picture.Image = m.Convert(m.Layout, WorkingDepth(m.Depth, write))
+	for i, frame := range picture.Frames() {
+		picture.SetFrame(i, frame.Image.Convert(frame.Image.Layout, WorkingDepth(frame.Image.Depth, write)))
+	}
 	return nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"strings"
 
 	"chromadenoise/internal/photo/imagefile/codec"
 )
@@ -16,6 +17,7 @@ type Type uint16
 // The types that are used by name.
 const (
 	Byte      Type = 1
+	ASCII     Type = 2
 	Short     Type = 3
 	Long      Type = 4
 	Rational  Type = 5
@@ -24,18 +26,20 @@ const (
 	Long8     Type = 16
 	Pointer8  Type = 18
 	UTF8      Type = 129
+
+	signedRational Type = 10
 )
 
 // Size returns the bytes in one value, or 0 for an unknown type.
 func (t Type) Size() int64 {
 	switch t {
-	case Byte, 2, 6, Undefined, UTF8:
+	case Byte, ASCII, 6, Undefined, UTF8:
 		return 1
 	case Short, 8:
 		return 2
 	case Long, 9, 11, Pointer:
 		return 4
-	case Rational, 10, 12, Long8, 17, Pointer8:
+	case Rational, signedRational, 12, Long8, 17, Pointer8:
 		return 8
 	}
 	return 0
@@ -176,6 +180,16 @@ func (r *Reader) Integers(e Entry, limit int) ([]int64, error) {
 		values[i] = r.number(data[i*size:][:size])
 	}
 	return values, nil
+}
+
+// Text returns the string in a tag, or "" if there is none of at most limit bytes.
+func (r *Reader) Text(d Directory, tag uint16, limit int64) string {
+	e, ok := d.Find(tag)
+	if !ok || e.Size() > limit {
+		return ""
+	}
+	data, _ := r.Bytes(e) // no data is no text
+	return strings.TrimRight(string(data), "\x00")
 }
 
 // Integer returns the first value of the tag, or fallback if there is none.

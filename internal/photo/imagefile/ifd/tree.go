@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+	"strings"
 )
 
 // Field is a tag with its values, or with the directory that it points to.
@@ -28,7 +29,12 @@ func NewTree() *Tree { return &Tree{Order: binary.LittleEndian} }
 // GPS and interoperability directories. admit is asked before each value is
 // read. whole is false if any field had to be left out.
 func (r *Reader) Descriptive(d Directory, admit func(size int64) bool) (t *Tree, whole bool) {
-	d.Entries = slices.DeleteFunc(slices.Clone(d.Entries), func(e Entry) bool { return !describes(e.Tag) })
+	return r.Load(d, describes, admit)
+}
+
+// Load is Descriptive for the fields that wanted picks.
+func (r *Reader) Load(d Directory, wanted func(tag uint16) bool, admit func(size int64) bool) (t *Tree, whole bool) {
+	d.Entries = slices.DeleteFunc(slices.Clone(d.Entries), func(e Entry) bool { return !wanted(e.Tag) })
 	l := loader{r, admit, map[uint16]bool{}, true}
 	fields := l.fields(d)
 	return &Tree{r.Order, fields}, l.whole
@@ -101,6 +107,48 @@ func (t *Tree) Number(tag uint16) float64 {
 	return 0
 }
 
+// Text returns the string in a tag of the main directory, or "".
+func (t *Tree) Text(tag uint16) string {
+	if f := t.Find(tag); f != nil {
+		return strings.TrimRight(string(f.Data), "\x00")
+	}
+	return ""
+}
+
+// SetText sets a tag of the main directory. An empty string removes it.
+func (t *Tree) SetText(tag uint16, text string) {
+	switch text {
+	case "":
+		t.SetBytes(tag, ASCII, nil)
+	case t.Text(tag):
+	default:
+		t.SetBytes(tag, ASCII, append([]byte(text), 0))
+	}
+}
+
+// InOrder returns the tree in the given byte order.
+func (t *Tree) InOrder(order Order) *Tree {
+	if order == t.Order {
+		return t
+	}
+	return &Tree{order, swapped(t.Fields)}
+}
+
+func swapped(fields []Field) []Field {
+	fields = slices.Clone(fields)
+	for i, f := range fields {
+		size := int(f.Type.Size())
+		if f.Type == Rational || f.Type == signedRational {
+			size /= 2
+		}
+		fields[i].Data, fields[i].Sub = slices.Clone(f.Data), swapped(f.Sub)
+		for number := range slices.Chunk(fields[i].Data, size) {
+			slices.Reverse(number)
+		}
+	}
+	return fields
+}
+
 // SetBytes sets a tag of the main directory. Empty data removes it.
 func (t *Tree) SetBytes(tag uint16, kind Type, data []byte) {
 	t.Fields = slices.DeleteFunc(t.Fields, func(f Field) bool { return f.Tag == tag })
@@ -109,13 +157,16 @@ func (t *Tree) SetBytes(tag uint16, kind Type, data []byte) {
 	}
 }
 
-// SetIntegers sets a tag to Short or Long values.
+// SetIntegers sets a tag to Short, Long or Long8 values.
 func (t *Tree) SetIntegers(tag uint16, kind Type, values ...int) {
 	var data []byte
 	for _, v := range values {
-		if kind == Short {
+		switch kind {
+		case Short:
 			data = t.Order.AppendUint16(data, uint16(v))
-		} else {
+		case Long8:
+			data = t.Order.AppendUint64(data, uint64(v))
+		default:
 			data = t.Order.AppendUint32(data, uint32(v))
 		}
 	}

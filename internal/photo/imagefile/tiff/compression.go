@@ -25,6 +25,7 @@ const (
 	faxGroup3       = 3
 	faxGroup4       = 4
 	lzwCompression  = 5
+	oldJPEG         = 6
 	jpegCompression = 7
 	zipCompression  = 8
 	packBits        = 32773
@@ -33,7 +34,7 @@ const (
 )
 
 var unsupportedCompressions = map[int]string{
-	2: "CCITT run-length", 6: "old-style JPEG", 32909: "PixarLog", 34661: "JBIG", 34676: "LogLuv", 34677: "LogLuv",
+	2: "CCITT run-length", oldJPEG: "old-style JPEG", 32909: "PixarLog", 34661: "JBIG", 34676: "LogLuv", 34677: "LogLuv",
 	33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000", 34887: "LERC", 34925: "LZMA", 50001: "WebP", 50002: "JPEG XL", 52546: "JPEG XL",
 }
 
@@ -68,11 +69,16 @@ type stream struct {
 	buffered *bufio.Reader
 	zip      io.Reader
 	zstd     *zstd.Decoder
+	absent   bool // the file leaves this tile out
 }
 
 // open starts on tile i, of which height rows are wanted.
 func (s *stream) open(ctx context.Context, d *decoder, i, height int) (err error) {
-	src := codec.From(d.Source, d.offsets[i])
+	if s.absent = d.sizes != nil && d.sizes[i] == 0 && d.offsets[i] == 0; s.absent {
+		s.rows = repeater(d.absentRow())
+		return nil
+	}
+	src := codec.From(d.Source, d.offsets[i]+d.shift)
 	if d.sizes != nil {
 		src = io.NewSectionReader(src, 0, d.sizes[i])
 	}
@@ -133,13 +139,18 @@ func (s *stream) openJPEG(ctx context.Context, d *decoder, src *io.SectionReader
 
 // verify reads on to the checksum, if the compression has one and it comes next.
 func (s *stream) verify() error {
-	if s.zip != nil {
+	if s.zip != nil && !s.absent {
 		if _, err := s.zip.Read(make([]byte, 1)); errors.Is(err, zlib.ErrChecksum) {
 			return err
 		}
 	}
 	return nil
 }
+
+// repeater gives the same row to every read.
+type repeater []byte
+
+func (r repeater) Read(p []byte) (int, error) { return copy(p, r), nil }
 
 type bitReverser struct{ io.Reader }
 

@@ -14,6 +14,7 @@ const (
 	blackIsZero = 1
 	rgb         = 2
 	paletted    = 3
+	mask        = 4
 	cmyk        = 5
 	yCbCr       = 6
 )
@@ -24,10 +25,7 @@ const (
 	premultipliedAlpha = 1
 	straightAlpha      = 2
 
-	unsignedSamples = 1
-	signedSamples   = 2
-	floatSamples    = 3
-	untypedSamples  = 4
+	untypedSamples = 4
 
 	noPredictor         = 1
 	horizontalPredictor = 2
@@ -41,15 +39,16 @@ type pixelFormat struct {
 	codec.Header
 	photometric, compression, predictor int
 
-	bits, channels int // as stored
-	isFloat        bool
-	colours        int // the channels before the extra ones
-	alpha          int // a channel, or 0
-	premultiplied  bool
-	alphaIsGuess   bool // the file does not say what that channel is
-	jpegIsYCbCr    bool // and becomes RGB as it is decompressed
-	yCbCr          yCbCrFormat
-	palette        []int64 // all reds, greens, then blues
+	number        codec.Number
+	channels      int  // as stored
+	colours       int  // the channels before the extra ones
+	bands         bool // three channels are colours, though the file calls the first grey
+	alpha         int  // a channel, or 0
+	premultiplied bool
+	extra         []int // the channels that are neither colour nor alpha
+	jpegIsYCbCr   bool  // and becomes RGB as it is decompressed
+	yCbCr         yCbCrFormat
+	palette       []int64 // all reds, greens, then blues
 }
 
 func readPixelFormat(r *ifd.Reader, page ifd.Directory) (f pixelFormat, err error) {
@@ -67,7 +66,7 @@ func readPixelFormat(r *ifd.Reader, page ifd.Directory) (f pixelFormat, err erro
 			return f, err
 		}
 	}
-	f.findAlpha(r, page)
+	f.sortExtraChannels(r, page)
 	f.Layout = codec.LayoutOf(f.photometric <= blackIsZero, f.alpha > 0)
 	return f, nil
 }
@@ -80,32 +79,26 @@ func list(r *ifd.Reader, page ifd.Directory, tag uint16, limit int) []int64 {
 }
 
 func (f *pixelFormat) readSampleType(r *ifd.Reader, page ifd.Directory) error {
-	f.bits = r.Integer(page, ifd.BitsPerSample, 1)
-	kind := r.Integer(page, ifd.SampleFormat, unsignedSamples)
-	f.isFloat = kind == floatSamples
+	f.number = codec.Number{Kind: codec.Kind(r.Integer(page, ifd.SampleFormat, untypedSamples)), Bits: r.Integer(page, ifd.BitsPerSample, 1)}
+	if f.number.Kind == untypedSamples {
+		f.number.Kind = codec.Unsigned
+	}
 	switch {
 	case len(slices.Compact(list(r, page, ifd.BitsPerSample, f.channels))) > 1:
 		return codec.Unsupported("TIFF whose channels differ in depth")
-	case kind == signedSamples:
-		return codec.Unsupported("TIFF with signed samples")
-	case f.isFloat && slices.Contains([]int{16, 24, 32, 64}, f.bits):
-		f.Depth = raster.Float32
-	case kind != unsignedSamples && kind != untypedSamples:
-		return codec.Unsupported("TIFF with %d-bit samples of format %d", f.bits, kind)
-	case 1 <= f.bits && f.bits <= 8:
-		f.Depth = raster.Uint8
-	case 8 < f.bits && f.bits <= 16:
-		f.Depth = raster.Uint16
-	case f.bits == 32:
-		f.Depth = raster.Float32
-	default:
-		return codec.Unsupported("TIFF with %d-bit samples", f.bits)
+	case f.number.Kind == codec.Float && slices.Contains([]int{16, 24, 32, 64}, f.number.Bits):
+	case f.number.Kind == codec.Signed && slices.Contains([]int{8, 16, 32, 64}, f.number.Bits):
+	case f.number.Kind != codec.Unsigned:
+		return codec.Unsupported("TIFF with %d-bit samples of format %d", f.number.Bits, f.number.Kind)
+	case f.number.Bits < 1 || f.number.Bits > 16 && f.number.Bits != 32 && f.number.Bits != 64:
+		return codec.Unsupported("TIFF with %d-bit samples", f.number.Bits)
 	}
-	if !(f.predictor == noPredictor || f.predictor == horizontalPredictor && f.bits%8 == 0 || f.predictor == floatPredictor && f.isFloat) {
-		return codec.Unsupported("TIFF predictor %d on %d-bit samples", f.predictor, f.bits)
+	f.Depth = f.number.Depth()
+	if !(f.predictor == noPredictor || f.predictor == horizontalPredictor && f.number.Bits%8 == 0 || f.predictor == floatPredictor && f.number.Kind == codec.Float) {
+		return codec.Unsupported("TIFF predictor %d on %d-bit samples", f.predictor, f.number.Bits)
 	}
-	if f.compression == jpegCompression && f.bits != 8 {
-		return codec.Unsupported("%d-bit JPEG in TIFF", f.bits)
+	if f.compression == jpegCompression && f.number.Bits != 8 {
+		return codec.Unsupported("%d-bit JPEG in TIFF", f.number.Bits)
 	}
 	return nil
 }
@@ -118,6 +111,8 @@ func (f *pixelFormat) readColours(r *ifd.Reader, page ifd.Directory) error {
 	switch f.photometric = r.Integer(page, ifd.Photometric, likely); f.photometric {
 	case whiteIsZero, blackIsZero:
 		f.colours = 1
+	case mask:
+		f.photometric, f.colours = blackIsZero, 1
 	case rgb:
 		f.colours = 3
 	case paletted:
@@ -150,9 +145,9 @@ func (f *pixelFormat) readColours(r *ifd.Reader, page ifd.Directory) error {
 
 func (f *pixelFormat) readPalette(r *ifd.Reader, page ifd.Directory) error {
 	if f.Depth == raster.Float32 {
-		return codec.Unsupported("TIFF with a palette and %d-bit indices", f.bits)
+		return codec.Unsupported("TIFF with a palette and %d-bit indices", f.number.Bits)
 	}
-	if f.palette = list(r, page, ifd.ColorMap, 3<<f.bits); len(f.palette) != 3<<f.bits {
+	if f.palette = list(r, page, ifd.ColorMap, 3<<f.number.Bits); len(f.palette) != 3<<f.number.Bits {
 		return codec.Damaged("its palette is missing or incomplete")
 	}
 	if slices.Max(f.palette) < 256 { // old programs wrote 8-bit colours
@@ -166,14 +161,20 @@ func (f *pixelFormat) readPalette(r *ifd.Reader, page ifd.Directory) error {
 	return nil
 }
 
-func (f *pixelFormat) findAlpha(r *ifd.Reader, page ifd.Directory) {
-	extras := list(r, page, ifd.ExtraSamples, f.channels-f.colours)
-	if len(extras) == 0 && f.channels == f.colours+1 {
-		extras = []int64{straightAlpha} // as OpenCV writes it, and as libtiff reads it
+// sortExtraChannels takes for alpha only what is declared so: any other channel
+// may be a scanner's infrared.
+func (f *pixelFormat) sortExtraChannels(r *ifd.Reader, page ifd.Directory) {
+	kinds := list(r, page, ifd.ExtraSamples, f.channels-f.colours)
+	if i := slices.IndexFunc(kinds, func(kind int64) bool { return kind == premultipliedAlpha || kind == straightAlpha }); i >= 0 {
+		f.alpha, f.premultiplied = f.colours+i, kinds[i] == premultipliedAlpha
 	}
-	if i := slices.IndexFunc(extras, func(kind int64) bool { return kind == premultipliedAlpha || kind == straightAlpha }); i >= 0 {
-		f.alpha, f.premultiplied = f.colours+i, extras[i] == premultipliedAlpha
-	} else if f.channels > f.colours {
-		f.alpha, f.alphaIsGuess = f.colours, true // as viewers do, and it loses nothing
+	// GDAL stores red, green, blue and perhaps infrared so, unless they have 8 bits.
+	if bands := f.channels - min(f.alpha, 1); f.photometric == blackIsZero && (bands == 3 || bands == 4) && f.alpha != 1 && f.alpha != 2 {
+		f.photometric, f.colours, f.bands = rgb, 3, true
+	}
+	for c := f.colours; c < f.channels; c++ {
+		if c != f.alpha {
+			f.extra = append(f.extra, c)
+		}
 	}
 }

@@ -1,8 +1,12 @@
 package tiff
 
 import (
+	"cmp"
 	"context"
 	"io"
+	"strconv"
+	"strings"
+	"sync/atomic"
 
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/ifd"
@@ -10,11 +14,13 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
+// decoder reads one page.
 type decoder struct {
 	*ifd.Reader
 	pixelFormat
-	page      ifd.Directory
-	hasExtras bool
+	page ifd.Directory
+	// shift is added to the strips' offsets, for a frame that has no directory of its own.
+	shift int64
 
 	// A strip is a tile as wide as the image. A planar file has a set of tiles
 	// for each channel.
@@ -23,56 +29,53 @@ type decoder struct {
 	offsets, sizes        []int64
 	jpegTables            []byte
 	reversedBits          bool
+
+	samples codec.Samples
+	scaling codec.Scaling
+	rounded *atomic.Bool
 }
 
-func open(src *io.SectionReader) (d *decoder, err error) {
-	d = new(decoder)
-	if d.Reader, err = ifd.NewReader(src); err != nil {
-		return d, err
-	}
-	if d.page, d.hasExtras, err = findPage(d.Reader); err != nil {
-		return d, err
-	}
-	for _, e := range d.page.Entries {
-		if e.Size() > src.Size()-e.Offset && e.Size() <= meta.MaxBlock {
-			return d, codec.ErrTruncated
-		}
-	}
-	d.pixelFormat, err = readPixelFormat(d.Reader, d.page)
-	return d, err
-}
-
-// ReadHeader returns the shape of the image.
-func ReadHeader(src *io.SectionReader) (codec.Header, error) {
-	d, err := open(src)
-	return d.Header, err
-}
-
-// Decode reads the image, and its metadata into found.
-func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
-	d, err := open(src)
-	if err != nil {
-		return nil, err
-	}
-	if err := opts.Check(d.Header); err != nil {
-		return nil, err
-	}
+// decode reads the pixels, whose size the caller has checked.
+func (d decoder) decode(ctx context.Context, threads int, found *meta.Collector) (frame codec.Frame, err error) {
 	if err := d.locateTiles(); err != nil {
-		return nil, err
+		return frame, err
 	}
-	d.collect(found)
+	d.samples = codec.Samples{Stored: d.number, NoData: d.noData(found)}
+	d.scaling, d.rounded = d.samples.Scaling(), new(atomic.Bool)
+	for range d.extra {
+		d.samples.Extra = append(d.samples.Extra, raster.New(d.Width, d.Height, raster.Grey, d.Depth))
+	}
 	m := raster.New(d.Width, d.Height, d.Layout, d.Depth)
 	switch {
 	case d.photometric == yCbCr:
-		err = d.readYCbCr(ctx, m, opts.Threads)
+		err = d.readYCbCr(ctx, m, threads)
 	case d.Depth == raster.Uint8:
-		err = readTiles(ctx, d, m.Pix8, opts.Threads, unpackIntegers[uint8])
+		err = readTiles(ctx, &d, m, threads, unpackIntegers[uint8], func(m *raster.Image) []uint8 { return m.Pix8 })
 	case d.Depth == raster.Uint16:
-		err = readTiles(ctx, d, m.Pix16, opts.Threads, unpackIntegers[uint16])
+		err = readTiles(ctx, &d, m, threads, unpackIntegers[uint16], func(m *raster.Image) []uint16 { return m.Pix16 })
 	default:
-		err = readTiles(ctx, d, m.Pix32, opts.Threads, unpackFloats)
+		err = readTiles(ctx, &d, m, threads, unpackFloats, func(m *raster.Image) []float32 { return m.Pix32 })
 	}
-	return m, err
+	if d.rounded.Load() {
+		found.Warn(codec.RoundedToFloats, d.number.Bits)
+	}
+	if d.photometric == paletted {
+		d.samples.Stored = codec.NumberOf(d.Depth)
+	}
+	return codec.Frame{Image: m, Samples: d.samples}, err
+}
+
+// noData returns the number that marks missing samples, or nil if no sample can have it.
+func (d *decoder) noData(found *meta.Collector) *float64 {
+	mark, err := strconv.ParseFloat(strings.TrimSpace(d.Text(d.page, ifd.GDALNoData, 256)), 64)
+	switch nearest := d.number.Nearest(mark); {
+	case err != nil || d.number.Kind != codec.Float && nearest != mark:
+		return nil
+	case d.photometric == blackIsZero || d.photometric == rgb || d.photometric == yCbCr:
+		return &nearest
+	}
+	found.Warn("dropped its no-data value, which means nothing once the samples have become grey or RGB")
+	return nil
 }
 
 // maxTileSide is how far a tile may be larger than a small image.
@@ -117,75 +120,36 @@ func (d *decoder) locateTiles() error {
 	return nil
 }
 
-// collect reads the page's metadata, and notes what the raster cannot hold.
-func (d *decoder) collect(found *meta.Collector) {
-	block := func(tag uint16, what string) (data []byte) {
-		if entry, ok := d.page.Find(tag); ok && found.Admit(what, entry.Size()) {
-			data, _ = d.Bytes(entry) // open has checked that it is all there
-		}
-		return data
-	}
-	found.Profile, found.XMP = block(ifd.ICCProfile, "the colour profile"), block(ifd.XMP, "XMP")
-	found.AddResources(block(ifd.Photoshop, "Photoshop resources"))
-	if iptc := meta.TrimIPTC(block(ifd.IPTC, "IPTC")); len(iptc) > 0 {
-		found.IPTC = iptc
-	}
-	tags, whole := d.Descriptive(d.page, func(size int64) bool { return found.Admit("a TIFF tag", size) })
-	if !whole {
-		found.Warn(meta.DamagedEXIF)
-	}
-	if !tags.MakerNoteSurvives() {
-		found.Warn("the maker note has an unknown layout, and may not be readable once moved")
-	}
-	found.Resolution = meta.ResolutionOf(tags)
-	found.SetTags(tags)
-
-	if _, ok := d.page.Find(ifd.PhotoshopLayers); ok {
-		found.Leave("Photoshop's layers (the flattened picture is used)")
-	}
-	if d.hasExtras {
-		found.Leave("the embedded previews or masks")
-	}
-	if found.AlphaIsGuess = d.alphaIsGuess; d.alphaIsGuess {
-		found.Warn("took its extra channel, whose meaning is unspecified, for transparency")
-	}
-	if unused := d.channels - d.colours - min(d.alpha, 1); unused > 0 {
-		found.Warn("dropped %d of its channels, which are neither colour nor transparency", unused)
-	}
-	if d.bits == 64 || d.bits == 32 && !d.isFloat {
-		found.Warn("rounded its %d-bit samples to 32-bit floats", d.bits)
-	}
-	if d.photometric == cmyk {
-		found.ConvertedFromCMYK()
-	}
-}
-
 // readTiles decodes the tiles side by side, a row at a time.
-func readTiles[T codec.Sample](ctx context.Context, d *decoder, pix []T, threads int, unpack func(*decoder, []T, []byte)) error {
+func readTiles[T codec.Sample](ctx context.Context, d *decoder, m *raster.Image, threads int, unpack func(*decoder, []T, []byte), pix func(*raster.Image) []T) error {
+	var extra [][]T
+	for _, channel := range d.samples.Extra {
+		extra = append(extra, pix(channel))
+	}
 	count, perPlane := d.across*d.down, d.channels/d.planes
 	readers := codec.PerWorker[*tileReader[T]](threads, count)
 	return codec.Pipeline(ctx, len(readers), count, codec.Stage{Run: func(worker, tile int) error {
 		if readers[worker] == nil {
 			readers[worker] = &tileReader[T]{
 				decoder: d, unpack: unpack, streams: make([]stream, d.planes),
-				raw:   make([]byte, codec.CeilDiv(d.tileWidth*perPlane*d.bits, 8)),
-				plane: make([]T, d.tileWidth*perPlane), samples: make([]T, d.tileWidth*d.channels),
+				raw:   make([]byte, codec.CeilDiv(d.tileWidth*perPlane*d.number.Bits, 8)),
+				plane: make([]T, d.tileWidth*perPlane), row: make([]T, d.tileWidth*d.channels),
 			}
 		}
-		return readers[worker].read(ctx, pix, tile)
+		return readers[worker].read(ctx, pix(m), extra, tile)
 	}})
 }
 
 // tileReader is one goroutine's scratch space.
 type tileReader[T codec.Sample] struct {
 	*decoder
-	unpack         func(*decoder, []T, []byte)
-	streams        []stream // one for each plane
-	raw, shuffled  []byte
-	plane, samples []T
+	unpack        func(*decoder, []T, []byte)
+	streams       []stream // one for each plane
+	raw, shuffled []byte
+	plane, row    []T
 }
 
-func (t *tileReader[T]) read(ctx context.Context, pix []T, tile int) error {
+func (t *tileReader[T]) read(ctx context.Context, pix []T, extra [][]T, tile int) error {
 	left, top := tile%t.across*t.tileWidth, tile/t.across*t.tileHeight
 	width, height := min(t.tileWidth, t.Width-left), min(t.tileHeight, t.Height-top)
 	for p := range t.streams {
@@ -195,12 +159,12 @@ func (t *tileReader[T]) read(ctx context.Context, pix []T, tile int) error {
 	}
 	channels := int(t.Layout)
 	for y := top; y < top+height; y++ {
-		if err := t.readRow(); err != nil {
+		if err := cmp.Or(ctx.Err(), t.readRow()); err != nil {
 			return t.explain(err)
 		}
-		interpret(&t.pixelFormat, pix[(y*t.Width+left)*channels:][:width*channels], t.samples)
-		if err := ctx.Err(); err != nil {
-			return err
+		interpret(&t.pixelFormat, pix[(y*t.Width+left)*channels:][:width*channels], t.row)
+		for i, c := range t.extra {
+			pick(extra[i][y*t.Width+left:], 1, t.row[c:], t.channels, width)
 		}
 	}
 	for p := range t.streams {
@@ -211,21 +175,21 @@ func (t *tileReader[T]) read(ctx context.Context, pix []T, tile int) error {
 	return nil
 }
 
-// readRow fills t.samples with a row of the tile, its channels interleaved.
+// readRow fills t.row with a row of the tile, its channels interleaved.
 func (t *tileReader[T]) readRow() error {
 	for p := range t.streams {
 		if _, err := io.ReadFull(t.streams[p].rows, t.raw); err != nil {
 			return err
 		}
-		t.shuffled = t.toBigEndian(t.raw, t.shuffled, t.channels/t.planes)
+		if !t.streams[p].absent {
+			t.shuffled = t.toBigEndian(t.raw, t.shuffled, t.channels/t.planes)
+		}
 		if t.planes == 1 {
-			t.unpack(t.decoder, t.samples, t.raw)
+			t.unpack(t.decoder, t.row, t.raw)
 			break
 		}
 		t.unpack(t.decoder, t.plane, t.raw)
-		for x, v := range t.plane {
-			t.samples[x*t.channels+p] = v
-		}
+		pick(t.row[p:], t.channels, t.plane, 1, len(t.plane))
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package tiff
 
 import (
 	"encoding/binary"
-	"math"
 	"slices"
 
 	"chromadenoise/internal/photo/imagefile/codec"
@@ -12,10 +11,10 @@ import (
 // toBigEndian undoes a row's predictor and byte order in place. It returns
 // scratch, grown as needed.
 func (d *decoder) toBigEndian(row, scratch []byte, channels int) []byte {
-	if d.bits%8 != 0 {
+	if d.number.Bits%8 != 0 {
 		return scratch
 	}
-	size := d.bits / 8
+	size := d.number.Bits / 8
 	if d.predictor == floatPredictor {
 		// The samples' first bytes come first, then their second, and all are differenced.
 		accumulate(row, 1, channels)
@@ -29,9 +28,7 @@ func (d *decoder) toBigEndian(row, scratch []byte, channels int) []byte {
 		return scratch
 	}
 	if d.Order == binary.LittleEndian && size > 1 {
-		for at := 0; at < len(row); at += size {
-			slices.Reverse(row[at : at+size])
-		}
+		reverseEach(row, size)
 	}
 	if d.predictor == horizontalPredictor {
 		accumulate(row, size, channels)
@@ -62,54 +59,16 @@ func accumulate(row []byte, size, channels int) {
 }
 
 func unpackIntegers[T uint8 | uint16](d *decoder, dst []T, row []byte) {
-	codec.Unpack(dst, row, d.bits)
+	codec.Unpack(dst, row, d.number.Bits)
 	if d.photometric != paletted {
-		codec.Stretch(dst, 1<<d.bits-1)
+		codec.Stretch(dst, 1<<d.number.Bits-1)
 	}
 }
 
 func unpackFloats(d *decoder, dst []float32, row []byte) {
-	be := binary.BigEndian
-	for i := range dst {
-		var word uint32
-		switch d.bits {
-		case 64:
-			dst[i] = float32(math.Float64frombits(be.Uint64(row[8*i:])))
-			continue
-		case 32:
-			word = be.Uint32(row[4*i:])
-		case 24:
-			word = uint32(be.Uint16(row[3*i:]))<<8 | uint32(row[3*i+2])
-		default:
-			word = uint32(be.Uint16(row[2*i:]))
-		}
-		switch {
-		case !d.isFloat:
-			dst[i] = float32(float64(word) / math.MaxUint32)
-		case d.bits == 32:
-			dst[i] = math.Float32frombits(word)
-		case d.bits == 24:
-			dst[i] = widenFloat(word, 7, 16)
-		default:
-			dst[i] = widenFloat(word, 5, 10)
-		}
+	if d.scaling.Unpack(dst, row) {
+		d.rounded.Store(true)
 	}
-}
-
-// widenFloat decodes a float that is laid out as IEEE 754's are, but in fewer bits.
-func widenFloat(word uint32, exponentBits, fractionBits int) float32 {
-	top := uint32(1)<<exponentBits - 1
-	exponent, fraction := word>>fractionBits&top, word&(1<<fractionBits-1)
-	sign := word >> (exponentBits + fractionBits) << 31
-	switch exponent {
-	case 0:
-		return math.Float32frombits(sign | math.Float32bits(float32(math.Ldexp(float64(fraction), 1-int(top/2)-fractionBits))))
-	case top:
-		exponent = 255
-	default:
-		exponent += 127 - top/2
-	}
-	return math.Float32frombits(sign | exponent<<23 | fraction<<(23-fractionBits))
 }
 
 // interpret fills dst, a run of the raster's pixels, from stored samples.
@@ -117,6 +76,15 @@ func interpret[T codec.Sample](f *pixelFormat, dst, samples []T) {
 	channels := int(f.Layout)
 	if (f.photometric == rgb || f.photometric == blackIsZero) && channels == f.channels && !f.premultiplied {
 		copy(dst, samples)
+		return
+	}
+	if (f.photometric == rgb || f.photometric == blackIsZero) && !f.premultiplied {
+		for x := range len(dst) / channels {
+			stored, pixel := codec.Row(samples, x, f.channels), codec.Row(dst, x, channels)
+			if copy(pixel, stored[:f.colours]); f.alpha > 0 {
+				pixel[f.colours] = stored[f.alpha]
+			}
+		}
 		return
 	}
 	white, rounding := float64(uint64(1)<<f.Depth-1), 0.5
@@ -130,7 +98,7 @@ func interpret[T codec.Sample](f *pixelFormat, dst, samples []T) {
 		if f.alpha > 0 {
 			opacity = float64(stored[f.alpha]) / white
 			if f.photometric == paletted { // its samples were not stretched
-				opacity = float64(stored[f.alpha]) / float64(uint64(1)<<f.bits-1)
+				opacity = float64(stored[f.alpha]) / float64(uint64(1)<<f.number.Bits-1)
 			}
 			pixel[colours] = T(opacity*white + rounding)
 		}
@@ -145,7 +113,7 @@ func interpret[T codec.Sample](f *pixelFormat, dst, samples []T) {
 			value[0] = 1 - value[0]
 		case f.photometric == paletted:
 			for c := range 3 {
-				value[c] = float64(f.palette[c<<f.bits+int(stored[0])]) / 65535
+				value[c] = float64(f.palette[c<<f.number.Bits+int(stored[0])]) / 65535
 			}
 		case f.photometric == cmyk:
 			for c := range 3 {
@@ -158,5 +126,43 @@ func interpret[T codec.Sample](f *pixelFormat, dst, samples []T) {
 			}
 			pixel[c] = T(v*white + rounding)
 		}
+	}
+}
+
+// pick copies n samples of one channel.
+func pick[T codec.Sample](dst []T, dstStep int, src []T, srcStep, n int) {
+	for x := range n {
+		dst[x*dstStep] = src[x*srcStep]
+	}
+}
+
+// absentRow returns what a row of a tile stands for that a sparse file leaves out:
+// no data, or else zeros.
+func (d *decoder) absentRow() []byte {
+	row := make([]byte, codec.CeilDiv(d.tileWidth*d.channels/d.planes*d.number.Bits, 8))
+	if size := d.number.Bits / 8; d.samples.NoData != nil && (d.number.Kind != codec.Float || size >= 4) && d.number.Bits%8 == 0 {
+		filler := codec.Scaling{Number: d.number, NoData: d.samples.NoData}
+		filler.Pack(row, make([]float32, len(row)/size))
+	}
+	return row
+}
+
+// copyChannel fills a channel of dst from one of src, starting at its row top.
+func copyChannel(dst *raster.Image, to int, src *raster.Image, from, top int) {
+	n, from := dst.Width*dst.Height, src.Offset(0, top)+from
+	switch dst.Depth {
+	case raster.Uint8:
+		pick(dst.Pix8[to:], int(dst.Layout), src.Pix8[from:], int(src.Layout), n)
+	case raster.Uint16:
+		pick(dst.Pix16[to:], int(dst.Layout), src.Pix16[from:], int(src.Layout), n)
+	default:
+		pick(dst.Pix32[to:], int(dst.Layout), src.Pix32[from:], int(src.Layout), n)
+	}
+}
+
+// reverseEach changes the byte order of numbers of size bytes.
+func reverseEach(numbers []byte, size int) {
+	for at := 0; at < len(numbers); at += size {
+		slices.Reverse(numbers[at : at+size])
 	}
 }

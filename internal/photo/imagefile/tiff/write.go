@@ -3,7 +3,6 @@ package tiff
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"io"
 	"math"
 	"slices"
@@ -15,42 +14,64 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// MaxBytes is the most that a classic TIFF file's offsets can span.
-const MaxBytes = math.MaxUint32
+// Options are the settings of a write.
+type Options struct {
+	Threads int
+	// Strip keeps of each page's metadata only what Metadata.Stripped does, and the pages' shape.
+	Strip bool
+	// OneType is set if all frames were brought to one type of number.
+	OneType bool
+}
 
-// Encode writes an image of any layout and depth in deflated strips. They are
-// held in memory until the directory before them, which gives their sizes, is out.
-func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options) (warnings []string, err error) {
-	// The file takes EXIF's byte order, which fields and maker notes are already in.
-	tags, whole := md.Tags()
-	if !whole {
-		warnings = append(warnings, meta.DamagedEXIF)
+// Encode writes frames of any layout and depth in deflated strips, and md as the
+// main page's metadata. Each frame's Stored must be set, to a type that its image's
+// depth holds. The strips wait in memory until the directories, which give their
+// sizes, are out.
+func Encode(ctx context.Context, w io.Writer, file File, md meta.Metadata, opts Options) (warnings []string, err error) {
+	pages := file.Pages
+	if pages == nil {
+		// The file takes EXIF's byte order, which fields and maker notes are already in.
+		tags, _ := md.Tags()
+		pages = Pages{{channel: allChannels, stored: file.Frames[0].Stored, storage: &ifd.Tree{Order: tags.Order}}}
 	}
-	bands := codec.NewBands(m.Height, codec.RowBytes(m))
-	strips, err := compressStrips(ctx, m, bands, tags.Order, opts.Threads)
+	trees, strips := make([]*ifd.Tree, len(pages)), make([][][]byte, len(pages))
+	// A stack of small frames has too few strips in each to share out.
+	pageThreads, stripThreads := 1, opts.Threads
+	if len(file.Frames) > 1 && file.Frames[0].Image.Samples() < 1<<20 {
+		pageThreads, stripThreads = opts.Threads, 1
+	}
+	notes, scratch := make([][]string, len(pages)), codec.PerWorker[[]stripWriter](pageThreads, len(pages))
+	err = codec.Pipeline(ctx, len(scratch), len(pages), codec.Stage{Run: func(worker, i int) (err error) {
+		p := pages[i]
+		if p.isMain() {
+			p.meta = md
+		}
+		if opts.Strip {
+			p.meta = stripped(p.meta)
+		}
+		if trees[i], notes[i] = p.tags(); p.copied != nil {
+			strips[i] = p.copied
+			return nil
+		}
+		if scratch[worker] == nil {
+			scratch[worker] = codec.PerWorker[stripWriter](stripThreads, math.MaxInt)
+		}
+		l := p.layOut(file.Frames[p.frame])
+		notes[i] = append(notes[i], restate(trees[i], change{
+			from: p.stored, to: l.Samples, everyType: opts.OneType, reshaped: p.channels != len(l.channels), inTIFF: true,
+		})...)
+		l.describe(trees[i])
+		strips[i], err = l.compress(ctx, trees[i].Order, scratch[worker])
+		return err
+	}})
 	if err != nil {
 		return nil, err
 	}
-	describePixels(tags, m)
-	if md.AlphaIsGuess && m.Layout.HasAlpha() {
-		tags.SetIntegers(ifd.ExtraSamples, ifd.Short, unspecifiedExtra)
+	head, end := locateStrips(trees, strips, false)
+	if end > math.MaxUint32 {
+		head, _ = locateStrips(trees, strips, true)
 	}
-	addMetadata(tags, md)
-	offsets, sizes := make([]int, len(strips)), make([]int, len(strips))
-	tags.SetIntegers(ifd.RowsPerStrip, ifd.Long, bands.Rows)
-	tags.SetIntegers(ifd.StripOffsets, ifd.Long, offsets...)
-	tags.SetIntegers(ifd.StripByteCounts, ifd.Long, sizes...)
-	end := len(tags.Marshal())
-	for i, strip := range strips {
-		offsets[i], sizes[i] = end, len(strip)
-		end += len(strip)
-	}
-	if end > MaxBytes {
-		return nil, errors.New("TIFF holds at most 4 GiB; choose a lower -depth or another format")
-	}
-	tags.SetIntegers(ifd.StripOffsets, ifd.Long, offsets...)
-	tags.SetIntegers(ifd.StripByteCounts, ifd.Long, sizes...)
-	for _, part := range append([][]byte{tags.Marshal()}, strips...) {
+	for _, part := range append([][]byte{head}, slices.Concat(strips...)...) {
 		if _, err := w.Write(part); err != nil {
 			return nil, err
 		}
@@ -58,60 +79,159 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 			return nil, err
 		}
 	}
-	return warnings, nil
+	return slices.Compact(slices.Concat(notes...)), nil
 }
 
-func describePixels(tags *ifd.Tree, m *raster.Image) {
-	perChannel := func(value int) []int { return slices.Repeat([]int{value}, int(m.Layout)) }
-	tags.SetIntegers(ifd.ImageWidth, ifd.Long, m.Width)
-	tags.SetIntegers(ifd.ImageLength, ifd.Long, m.Height)
-	tags.SetIntegers(ifd.SamplesPerPixel, ifd.Short, int(m.Layout))
-	tags.SetIntegers(ifd.BitsPerSample, ifd.Short, perChannel(int(m.Depth))...)
-	tags.SetIntegers(ifd.PlanarConfig, ifd.Short, 1)
-	tags.SetIntegers(ifd.Compression, ifd.Short, zipCompression)
-	tags.SetIntegers(ifd.Photometric, ifd.Short, rgb)
-	if m.Layout.IsGrey() {
-		tags.SetIntegers(ifd.Photometric, ifd.Short, blackIsZero)
+// locateStrips returns the directories, for strips that follow them, and the file's size.
+func locateStrips(trees []*ifd.Tree, strips [][][]byte, big bool) (head []byte, end int) {
+	kind := ifd.Long
+	if big {
+		kind = ifd.Long8
 	}
-	if m.Layout.HasAlpha() {
-		tags.SetIntegers(ifd.ExtraSamples, ifd.Short, straightAlpha)
+	for range 2 { // the first round measures the directories
+		end = len(head)
+		for i, tags := range trees {
+			offsets, sizes := make([]int, len(strips[i])), make([]int, len(strips[i]))
+			for j, strip := range strips[i] {
+				if len(strip) > 0 { // a sparse page leaves tiles out
+					offsets[j], sizes[j] = end, len(strip)
+					end += len(strip)
+				}
+			}
+			offsetsTag, sizesTag := uint16(ifd.StripOffsets), uint16(ifd.StripByteCounts)
+			if tags.Find(ifd.TileWidth) != nil {
+				offsetsTag, sizesTag = ifd.TileOffsets, ifd.TileByteCounts
+			}
+			tags.SetIntegers(offsetsTag, kind, offsets...)
+			tags.SetIntegers(sizesTag, kind, sizes...)
+		}
+		head = ifd.MarshalChain(trees, big)
 	}
-	if m.Depth == raster.Float32 { // without its predictor, which many readers lack
-		tags.SetIntegers(ifd.SampleFormat, ifd.Short, perChannel(floatSamples)...)
-	} else {
-		tags.SetIntegers(ifd.Predictor, ifd.Short, horizontalPredictor)
-	}
+	return head, end
 }
 
-func addMetadata(tags *ifd.Tree, md meta.Metadata) {
+// tags returns the page's metadata, and the tags that are kept from its old directory.
+func (p page) tags() (tags *ifd.Tree, warnings []string) {
+	md := p.meta
+	tags, whole := md.Tags()
+	if !whole {
+		warnings = append(warnings, meta.DamagedEXIF)
+	}
+	tags = tags.InOrder(p.storage.Order)
+	tags.Fields = append(tags.Fields, p.storage.Fields...)
+	// By custom IPTC's bytes are declared as 32-bit numbers.
+	padded := slices.Concat(md.IPTC, make([]byte, -len(md.IPTC)&3))
+	md.MoveIPTCDigest(md.IPTC, padded)
+	tags.SetBytes(ifd.IPTC, ifd.Long, padded)
 	tags.SetBytes(ifd.ICCProfile, ifd.Undefined, md.Profile)
 	tags.SetBytes(ifd.XMP, ifd.Byte, md.XMP)
 	tags.SetBytes(ifd.Photoshop, ifd.Byte, md.Photoshop)
-	// By custom IPTC's bytes are declared as 32-bit numbers.
-	tags.SetBytes(ifd.IPTC, ifd.Long, slices.Concat(md.IPTC, make([]byte, -len(md.IPTC)&3)))
 	md.Resolution.Store(tags)
 	if tags.Find(ifd.XResolution) == nil { // every TIFF must have one: this says square pixels
 		tags.SetRational(ifd.XResolution, 1)
 		tags.SetRational(ifd.YResolution, 1)
 		tags.SetIntegers(ifd.ResolutionUnit, ifd.Short, 1)
 	}
+	return tags, warnings
 }
 
-func compressStrips(ctx context.Context, m *raster.Image, bands codec.Bands, order binary.ByteOrder, threads int) ([][]byte, error) {
-	type scratch struct {
-		compressor deflate.Compressor
-		rows       []byte
+// layout is a page with the pixels that it is to hold.
+type layout struct {
+	codec.Frame
+	channels []channel
+	// planes has the channels of each set of strips.
+	planes      [][]channel
+	photometric int
+	extraKinds  []int
+	bands       codec.Bands
+}
+
+type channel struct {
+	image *raster.Image
+	index int
+}
+
+func (p page) layOut(frame codec.Frame) layout {
+	m := frame.Image
+	l := layout{Frame: frame, photometric: blackIsZero}
+	switch {
+	case p.channel != allChannels:
+		l.channels = []channel{{m, p.channel}}
+	case m.Layout.IsGrey():
+		l.channels = []channel{{m, 0}}
+	case p.bands:
+		l.channels, l.extraKinds = []channel{{m, 0}, {m, 1}, {m, 2}}, []int{unspecifiedExtra, unspecifiedExtra}
+	default:
+		l.channels, l.photometric = []channel{{m, 0}, {m, 1}, {m, 2}}, rgb
 	}
-	rowBytes := codec.RowBytes(m)
-	strips, workers := make([][]byte, bands.Count()), codec.PerWorker[scratch](threads, bands.Count())
-	return strips, codec.Pipeline(ctx, len(workers), len(strips), codec.Stage{Run: func(worker, band int) error {
-		s := &workers[worker]
-		top, bottom := bands.Span(band)
-		s.rows = slices.Grow(s.rows[:0], bands.Rows*rowBytes)[:(bottom-top)*rowBytes]
-		for y := top; y < bottom; y++ {
-			packDifferences(codec.Row(s.rows, y-top, rowBytes), m, y, order)
+	for i := range len(frame.Extra) + 1 {
+		if i == p.alphaAfter && m.Layout.HasAlpha() {
+			l.channels, l.extraKinds = append(l.channels, channel{m, int(m.Layout) - 1}), append(l.extraKinds, straightAlpha)
 		}
-		strips[band] = s.compressor.Stream(nil, s.rows, deflate.RowsOf(m, 0))
+		if i < len(frame.Extra) {
+			l.channels, l.extraKinds = append(l.channels, channel{frame.Extra[i], 0}), append(l.extraKinds, unspecifiedExtra)
+		}
+	}
+	if l.planes = [][]channel{l.channels}; p.planar {
+		l.planes = slices.Collect(slices.Chunk(l.channels, 1))
+	}
+	l.bands = codec.NewBands(m.Height, l.rowBytes())
+	return l
+}
+
+func (l *layout) rowBytes() int { return l.Image.Width * len(l.planes[0]) * l.Stored.Bits / 8 }
+
+func (l *layout) describe(tags *ifd.Tree) {
+	perChannel := func(value int) []int { return slices.Repeat([]int{value}, len(l.channels)) }
+	tags.SetIntegers(ifd.ImageWidth, ifd.Long, l.Image.Width)
+	tags.SetIntegers(ifd.ImageLength, ifd.Long, l.Image.Height)
+	tags.SetIntegers(ifd.RowsPerStrip, ifd.Long, l.bands.Rows)
+	tags.SetIntegers(ifd.SamplesPerPixel, ifd.Short, len(l.channels))
+	tags.SetIntegers(ifd.BitsPerSample, ifd.Short, perChannel(l.Stored.Bits)...)
+	tags.SetIntegers(ifd.PlanarConfig, ifd.Short, min(len(l.planes), 2))
+	tags.SetIntegers(ifd.Compression, ifd.Short, zipCompression)
+	tags.SetIntegers(ifd.Photometric, ifd.Short, l.photometric)
+	tags.SetIntegers(ifd.ExtraSamples, ifd.Short, l.extraKinds...)
+	if palette := tags.Find(ifd.ColorMap); palette != nil && len(l.channels) == 1 && l.Image.Depth == raster.Uint8 && len(palette.Data) == 3*256*2 {
+		tags.SetIntegers(ifd.Photometric, ifd.Short, paletted)
+	} else if len(l.channels) > 1 {
+		tags.SetBytes(ifd.ColorMap, ifd.Short, nil)
+	}
+	if l.Image.Depth == raster.Float32 { // without the floats' predictor, which many readers lack
+		tags.SetIntegers(ifd.SampleFormat, ifd.Short, perChannel(int(l.Stored.Kind))...)
+	} else {
+		tags.SetIntegers(ifd.Predictor, ifd.Short, horizontalPredictor)
+	}
+}
+
+// stripWriter is one goroutine's scratch space.
+type stripWriter struct {
+	compressor deflate.Compressor
+	rows       []byte
+}
+
+func (l *layout) compress(ctx context.Context, order binary.ByteOrder, workers []stripWriter) ([][]byte, error) {
+	m, rowBytes, scaling := l.Image, l.rowBytes(), l.Scaling()
+	strips := make([][]byte, len(l.planes)*l.bands.Count())
+	return strips, codec.Pipeline(ctx, len(workers), len(strips), codec.Stage{Run: func(worker, strip int) error {
+		s, plane := &workers[worker], l.planes[strip/l.bands.Count()]
+		top, bottom := l.bands.Span(strip % l.bands.Count())
+		band, first := m, top
+		if len(plane) != int(m.Layout) || len(l.Extra) > 0 {
+			band, first = raster.New(m.Width, bottom-top, raster.Layout(len(plane)), m.Depth), 0
+			for c, from := range plane {
+				copyChannel(band, c, from.image, from.index, top)
+			}
+		}
+		s.rows = slices.Grow(s.rows[:0], l.bands.Rows*rowBytes)[:(bottom-top)*rowBytes]
+		if l.Stored == codec.NumberOf(m.Depth) {
+			for y := range bottom - top {
+				packDifferences(codec.Row(s.rows, y, rowBytes), band, first+y, order)
+			}
+		} else if scaling.Pack(s.rows, band.Pix32[band.Offset(0, first):band.Offset(0, first+bottom-top)]); order == binary.LittleEndian {
+			reverseEach(s.rows, l.Stored.Bits/8)
+		}
+		strips[strip] = s.compressor.Stream(nil, s.rows, deflate.RowsOf(band, 0))
 		return nil
 	}})
 }

@@ -23,7 +23,7 @@ func (f *pixelFormat) readYCbCrFormat(r *ifd.Reader, page ifd.Directory) error {
 	if len(sampling) < 2 {
 		sampling = []int64{2, 2}
 	}
-	isPlain := f.bits == 8 && f.channels == 3 && r.Integer(page, ifd.PlanarConfig, 1) == 1 && slices.Min(sampling) >= 1 && slices.Max(sampling) <= 4 &&
+	isPlain := f.Depth == raster.Uint8 && f.number.Bits == 8 && f.channels == 3 && r.Integer(page, ifd.PlanarConfig, 1) == 1 && slices.Min(sampling) >= 1 && slices.Max(sampling) <= 4 &&
 		(f.predictor == noPredictor || slices.Max(sampling) == 1) && math.Abs(fraction(r, page, ifd.YCbCrCoefficients, 0.299)-0.299) < 0.01
 	black := fraction(r, page, ifd.ReferenceBlack, 0)
 	f.yCbCr = yCbCrFormat{int(sampling[0]), int(sampling[1]), map[float64]*codec.YCbCr{0: codec.FullRange, 15: codec.LimitedRange, 16: codec.LimitedRange}[black]}

@@ -1,0 +1,209 @@
+// Package fits reads and writes FITS files whose image is one plane, or three
+// that are red, green and blue.
+package fits
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/meta"
+)
+
+// Signature is what a file starts with.
+const Signature = "SIMPLE  ="
+
+const (
+	cardSize  = 80
+	blockSize = 2880
+	keySize   = 8
+)
+
+// cards are the lines of a header, without END.
+type cards []string
+
+func keyOf(card string) string { return strings.TrimSpace(card[:keySize]) }
+
+// valueOf returns a card's value without quotes, and the comment that follows it.
+func valueOf(card string) (value, comment string) {
+	if card[keySize] != '=' {
+		return "", ""
+	}
+	value, comment, _ = strings.Cut(card[keySize+1:], "/")
+	return strings.Trim(value, "' "), strings.TrimSpace(comment)
+}
+
+func parseNumber(value string) (float64, bool) {
+	number, err := strconv.ParseFloat(strings.ReplaceAll(value, "D", "E"), 64)
+	return number, err == nil && !math.IsNaN(number) && !math.IsInf(number, 0)
+}
+
+// unit is a header and the place of its data.
+type unit struct {
+	cards            cards
+	values           map[string]string
+	start, data, end int64
+	bitpix           int
+	axes             []int
+}
+
+func (u unit) number(key string, fallback float64) float64 {
+	if number, ok := parseNumber(u.values[key]); ok {
+		return number
+	}
+	return fallback
+}
+
+func (u unit) integer(key string, fallback int) int {
+	return int(max(-1<<40, min(u.number(key, float64(fallback)), 1<<40)))
+}
+
+func (u unit) isImage() bool {
+	return (u.start == 0 || u.values["XTENSION"] == "IMAGE") && len(u.axes) >= 2 && !slices.Contains(u.axes, 0)
+}
+
+func padded(size int64) int64 { return (size + blockSize - 1) / blockSize * blockSize }
+
+func readUnit(src *io.SectionReader, start int64) (u unit, err error) {
+	u.start, u.values = start, map[string]string{}
+	for u.data = start; ; {
+		if u.data-start > meta.MaxBlock {
+			return u, codec.Damaged("its header does not end")
+		}
+		block, err := codec.Bytes(src, u.data, blockSize)
+		if err != nil {
+			return u, err
+		}
+		u.data += blockSize
+		for line := range slices.Chunk(block, cardSize) {
+			card := string(line)
+			if keyOf(card) == "END" {
+				return u, u.measure(src.Size())
+			}
+			if u.cards = append(u.cards, card); u.values[keyOf(card)] == "" {
+				u.values[keyOf(card)], _ = valueOf(card)
+			}
+		}
+	}
+}
+
+func (u *unit) measure(fileSize int64) error {
+	const maxAxes = 999
+	u.bitpix = u.integer("BITPIX", 0)
+	count, numbers := u.integer("NAXIS", -1), 1.0
+	if !slices.Contains([]int{8, 16, 32, 64, -32, -64}, u.bitpix) || count < 0 || count > maxAxes {
+		return codec.Damaged("its BITPIX or NAXIS card is missing or wrong")
+	}
+	for i := range count {
+		length := u.integer(fmt.Sprint("NAXIS", i+1), -1)
+		if length < 0 {
+			return codec.Damaged("its NAXIS%d card is missing or wrong", i+1)
+		}
+		u.axes, numbers = append(u.axes, length), min(numbers*float64(length), 1<<60)
+	}
+	if count == 0 {
+		numbers = 0
+	}
+	size := math.Abs(float64(u.bitpix/8)) * (numbers + float64(max(u.integer("PCOUNT", 0), 0)))
+	if size > float64(fileSize-u.data) {
+		return codec.ErrTruncated
+	}
+	u.end = min(u.data+padded(int64(size)), fileSize) // some programs leave out the last padding
+	return nil
+}
+
+// readUnits returns them all, and the index of the first image.
+func readUnits(src *io.SectionReader) (units []unit, image int, err error) {
+	image = -1
+	for start := int64(0); ; {
+		u, err := readUnit(src, start)
+		if err != nil {
+			return nil, 0, err
+		}
+		if image < 0 && u.isImage() {
+			image = len(units)
+		} else {
+			u.cards, u.values = nil, map[string]string{"XTENSION": u.values["XTENSION"], "ZIMAGE": u.values["ZIMAGE"]}
+		}
+		units, start = append(units, u), u.end
+		if next, _ := codec.Bytes(src, start, keySize); string(next) != "XTENSION" {
+			break
+		}
+	}
+	switch {
+	case image >= 0:
+		return units, image, nil
+	case slices.ContainsFunc(units, func(u unit) bool { return u.values["ZIMAGE"] == "T" }):
+		return nil, 0, errors.New("tile-compressed FITS is not supported; unpack it first, with funpack")
+	}
+	return nil, 0, errors.New("it is a FITS file without an image")
+}
+
+// shape returns the image that the unit decodes to, but for its depth.
+func (u unit) shape() (codec.Header, error) {
+	planes := slices.DeleteFunc(slices.Clone(u.axes[2:]), func(length int) bool { return length == 1 })
+	if len(planes) > 1 || len(planes) == 1 && planes[0] != 3 {
+		return codec.Header{}, fmt.Errorf("it is a FITS cube with axes of %v, and only one plane, or three of colour, can be read", u.axes)
+	}
+	return codec.Header{Width: u.axes[0], Height: u.axes[1], Layout: codec.LayoutOf(len(planes) == 0, false)}, nil
+}
+
+// storage is how a file has its numbers: a value is zero + scale·number.
+type storage struct {
+	codec.Number
+	zero, scale float64
+	blank       *float64
+}
+
+// storageFor returns the standard's way with each type. Its bytes are unsigned and
+// its other integers signed, and an offset of half their range makes them the other kind.
+func storageFor(n codec.Number) storage {
+	s := storage{Number: n, scale: 1}
+	switch {
+	case n.Kind == codec.Signed && n.Bits == 8:
+		s.Kind, s.zero = codec.Unsigned, -128
+	case n.Kind == codec.Unsigned && n.Bits > 8:
+		s.Kind, s.zero = codec.Signed, math.Ldexp(1, n.Bits-1)
+	}
+	return s
+}
+
+// storage also returns the type of the values, which are floats if they are scaled.
+func (u unit) storage() (s storage, values codec.Samples, err error) {
+	s = storage{Number: codec.Number{Kind: codec.Signed, Bits: u.bitpix}, zero: u.number("BZERO", 0), scale: u.number("BSCALE", 1)}
+	if u.bitpix < 0 {
+		s.Number = codec.Number{Kind: codec.Float, Bits: -u.bitpix}
+	} else if u.bitpix == 8 {
+		s.Kind = codec.Unsigned
+	}
+	if s.scale == 0 {
+		return s, values, codec.Damaged("its BSCALE is 0")
+	}
+	values.Stored = codec.Number{Kind: codec.Float, Bits: 32}
+	for _, kind := range []codec.Kind{codec.Unsigned, codec.Signed, codec.Float} {
+		if n := (codec.Number{Kind: kind, Bits: s.Bits}); storageFor(n) == s {
+			values.Stored = n
+		}
+	}
+	if blank := u.number("BLANK", math.NaN()); s.Kind != codec.Float && s.Nearest(blank) == blank {
+		if s.blank = &blank; values.Stored.Kind != codec.Float {
+			values.NoData = new(blank + s.zero)
+		}
+	}
+	return s, values, nil
+}
+
+// scaling relates the file's numbers to the samples of an image of the given values.
+func (s storage) scaling(values codec.Samples) codec.Scaling {
+	unit := codec.NumberOf(values.Stored.Depth()).White() / values.Stored.White()
+	scaling := codec.Scaling{Number: s.Number, Zero: s.zero * unit, Scale: s.scale * unit, NoData: s.blank, Mark: float32(math.NaN())}
+	if gaps := values.Gaps(values.Stored.Depth()); gaps.Marked {
+		scaling.Mark = gaps.Mark
+	}
+	return scaling
+}

@@ -1,0 +1,141 @@
+package fits
+
+import (
+	"context"
+	"io"
+	"slices"
+	"strings"
+	"sync/atomic"
+
+	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/raster"
+)
+
+// Surround is what a file has beside its image's samples, and only FITS can hold.
+// The zero value is that of a picture from another format.
+type Surround struct {
+	// cards lacks those that say how the samples are stored.
+	cards   cards
+	axes    []int
+	topDown bool
+	// storage is that of values of the type stored.
+	storage storage
+	stored  codec.Number
+	// before and after are the other headers with their data, as they were.
+	before, after []byte
+}
+
+// Parts names what there is.
+func (s Surround) Parts() (parts []string) {
+	if slices.ContainsFunc(s.cards, func(card string) bool { return !slices.Contains([]string{"", "EXTEND", "ROWORDER"}, keyOf(card)) }) {
+		parts = append(parts, "the FITS header cards")
+	}
+	if len(s.after) > 0 || len(s.before) > 0 {
+		parts = append(parts, "the other FITS headers and their data")
+	}
+	return parts
+}
+
+// Stripped returns a surround with only the way in which the samples are stored.
+func (s Surround) Stripped() Surround {
+	s.cards, s.before, s.after = slices.DeleteFunc(slices.Clone(s.cards), func(card string) bool { return keyOf(card) != "ROWORDER" }), nil, nil
+	return s
+}
+
+// ReadHeader returns the shape of the image, and the size of the rest of the file.
+func ReadHeader(src *io.SectionReader) (h codec.Header, otherBytes int64, err error) {
+	units, i, err := readUnits(src)
+	if err != nil {
+		return h, 0, err
+	}
+	if h, err = units[i].shape(); err != nil {
+		return h, 0, err
+	}
+	_, values, err := units[i].storage()
+	h.Depth = values.Stored.Depth()
+	return h, src.Size() - (units[i].end - units[i].start), err
+}
+
+// Decode reads the first image of the file, with its top row first.
+func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (frame codec.Frame, s Surround, err error) {
+	units, i, err := readUnits(src)
+	if err != nil {
+		return frame, s, err
+	}
+	u := units[i]
+	h, err := u.shape()
+	if err != nil {
+		return frame, s, err
+	}
+	if s.storage, frame.Samples, err = u.storage(); err != nil {
+		return frame, s, err
+	}
+	h.Depth = frame.Stored.Depth()
+	if frame.Image, err = opts.NewImage(h); err != nil {
+		return frame, s, err
+	}
+	s.cards = slices.DeleteFunc(u.cards, func(card string) bool { return describesStorage(keyOf(card)) })
+	s.axes, s.stored, s.topDown = u.axes, frame.Stored, u.values["ROWORDER"] == "TOP-DOWN"
+	if s.before, err = codec.Bytes(src, 0, u.start); err != nil {
+		return frame, s, err
+	}
+	if s.after, err = codec.Bytes(src, u.end, units[len(units)-1].end-u.end); err != nil {
+		return frame, s, err
+	}
+	if slices.ContainsFunc(units[i+1:], unit.isImage) {
+		found.Warn("only the first of its images is denoised")
+	}
+	rounded, err := readPlanes(ctx, codec.From(src, u.data), frame.Image, s.storage.scaling(frame.Samples), s.topDown, opts.Threads)
+	if rounded {
+		found.Warn(codec.RoundedToFloats, s.storage.Bits)
+	}
+	return frame, s, err
+}
+
+func describesStorage(key string) bool {
+	return strings.HasPrefix(key, "NAXIS") ||
+		slices.Contains([]string{"SIMPLE", "XTENSION", "BITPIX", "PCOUNT", "GCOUNT", "BZERO", "BSCALE", "BLANK", "CHECKSUM", "DATASUM"}, key)
+}
+
+// rowStart returns the index of the first sample of a row of a plane, as the file counts rows.
+func rowStart(m *raster.Image, plane, row int, topDown bool) int {
+	if !topDown {
+		row = m.Height - 1 - row
+	}
+	return m.Offset(0, row) + plane
+}
+
+func readPlanes(ctx context.Context, data io.ReaderAt, m *raster.Image, scaling codec.Scaling, topDown bool, threads int) (bool, error) {
+	type scratch struct {
+		raw []byte
+		row []float32
+	}
+	var rounded atomic.Bool
+	rowBytes, step := m.Width*scaling.Bits/8, int(m.Layout)
+	bands := codec.NewBands(m.Height, rowBytes)
+	workers := codec.PerWorker[scratch](threads, bands.Count())
+	err := codec.Pipeline(ctx, len(workers), bands.Count(), codec.Stage{Run: func(worker, band int) error {
+		s := &workers[worker]
+		if s.raw == nil {
+			s.raw, s.row = make([]byte, bands.Rows*rowBytes), make([]float32, m.Width)
+		}
+		first, end := bands.Span(band)
+		for plane := range step {
+			if _, err := data.ReadAt(s.raw[:(end-first)*rowBytes], int64(plane*m.Height+first)*int64(rowBytes)); err != nil {
+				return err
+			}
+			for row := first; row < end; row++ {
+				if scaling.Unpack(s.row, codec.Row(s.raw, row-first, rowBytes)) {
+					rounded.Store(true)
+				}
+				at := rowStart(m, plane, row, topDown)
+				for x, v := range s.row {
+					m.SetSample(at+x*step, v)
+				}
+			}
+		}
+		return nil
+	}})
+	return rounded.Load(), err
+}
