@@ -34,7 +34,7 @@ type compareCall struct {
 }
 
 func compareCommand(con *console) *cli.Command {
-	m := &compareCall{con: con}
+	m := &compareCall{con: con, read: imagefile.ReadOptions{OnePicture: true}}
 	return &cli.Command{
 		Name:        "compare",
 		Usage:       "measure how far images are from a reference",

@@ -94,6 +94,9 @@ func summarise(r job.Result, settings job.Settings) string {
 	case settings.Denoise.Plain:
 		did = count(r.Steps, "step")
 	}
+	if r.Frames > 1 {
+		did = count(r.Frames, "frame") + ", " + did
+	}
 	return fmt.Sprintf("%d×%d, %s, %.2f s", r.Width, r.Height, did, r.Elapsed.Seconds())
 }
 

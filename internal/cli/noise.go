@@ -104,11 +104,19 @@ func (n *noiseCall) run(c *cli.Context) error {
 	if err := job.Prepare(picture, n.write); err != nil {
 		return fmt.Errorf("%s: %w", in, err)
 	}
-	noisy, added, err := noise.Add(c.Context, picture.Image, n.kind, amount, uint64(n.seed))
+	var added noise.Added
+	err = job.Change(picture, func(part job.Part) (*raster.Image, error) {
+		// Each frame gets noise of its own, which no nearby seed gives to another.
+		noisy, more, err := noise.Add(c.Context, part.Image, n.kind, amount, uint64(n.seed)+uint64(part.Index)<<32)
+		if err != nil {
+			return nil, err
+		}
+		added.Pixels, added.Clipped = added.Pixels+more.Pixels, added.Clipped+more.Clipped
+		return noisy.(*raster.Image), nil
+	})
 	if err != nil {
 		return err
 	}
-	picture.Image = noisy.(*raster.Image)
 	warnings, err := n.con.writePicture(c.Context, out, picture, n.write)
 	if err != nil {
 		return err

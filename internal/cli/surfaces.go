@@ -61,7 +61,7 @@ func surfaceFlag(name, usage string, dst *mapping.Spec) cli.Flag {
 // load checks the output against every input, and reads the surfaces.
 func (f *flowCall) load(out string, inputs ...string) (err error) {
 	f.flow.MaxMemory, f.flow.Threads = f.resources.settle()
-	f.read.Threads = f.flow.Threads
+	f.read.Threads, f.read.OnePicture = f.flow.Threads, true
 	if err := f.con.checkOutput(out, f.overwrite, append(inputs, f.from.Path, f.to.Path)...); err != nil {
 		return err
 	}

@@ -31,8 +31,7 @@ func (p *Picture) Frames() []Frame {
 	return append([]Frame{{Image: p.Image, Samples: p.samples}}, p.more...)
 }
 
-// SetFrame replaces the pixels of a frame with others of the same size and layout,
-// and no less depth.
+// SetFrame replaces the pixels of a frame with others of the same size and no less depth.
 func (p *Picture) SetFrame(i int, m *raster.Image) {
 	if i == 0 {
 		p.Image = m

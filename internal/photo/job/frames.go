@@ -16,8 +16,8 @@ type Part struct {
 	From, To float64
 }
 
-// Change replaces each frame in turn by what change makes of it, in the same layout
-// and depth. Missing samples stay as they are, and no other comes to look missing.
+// Change replaces each frame in turn by what change makes of it, at the same depth.
+// Missing samples stay as they are, and no other comes to look missing.
 func Change(picture *imagefile.Picture, change func(Part) (*raster.Image, error)) error {
 	frames, total, done := picture.Frames(), 0, 0
 	for _, frame := range frames {

@@ -37,8 +37,8 @@ func Beside(mark float32, depth Depth) float32 {
 
 // Around runs change on m so that a pixel with a gap is left as it is, and has no
 // effect on the others, and so that no other sample gets the value of the mark.
-// change sees such pixels as transparent. Both m and what change is given may be
-// overwritten.
+// change sees such pixels as transparent, and may give colour to a grey picture.
+// Both m and what change is given may be overwritten.
 func (g Gaps) Around(m *Image, change func(*Image) (*Image, error)) (*Image, error) {
 	switch m.Depth {
 	case Uint8:
@@ -71,6 +71,9 @@ func around[T sample](g Gaps, m *Image, change func(*Image) (*Image, error), pix
 	changed, err := change(shown)
 	if err != nil {
 		return nil, err
+	}
+	if colours = changed.Layout.colours(); colours > m.Layout.colours() {
+		m = m.Convert(m.Layout+RGB-Grey, m.Depth)
 	}
 	from, to, beside := pix(changed), pix(m), T(Beside(g.Mark, m.Depth))
 	for at := range m.Width * m.Height {

@@ -151,7 +151,9 @@ func (e *evaluation) scorePair(ctx context.Context, p pair) error {
 }
 
 func (e *evaluation) read(ctx context.Context, path string) (*raster.Image, error) {
-	picture, err := imagefile.Read(ctx, path, e.Settings.Read)
+	opts := e.Settings.Read
+	opts.OnePicture = true
+	picture, err := imagefile.Read(ctx, path, opts)
 	if err != nil {
 		return nil, err
 	}

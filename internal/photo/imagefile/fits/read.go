@@ -1,6 +1,7 @@
 package fits
 
 import (
+	"bufio"
 	"context"
 	"io"
 	"slices"
@@ -108,6 +109,7 @@ func rowStart(m *raster.Image, plane, row int, topDown bool) int {
 
 func readPlanes(ctx context.Context, data io.ReaderAt, m *raster.Image, scaling codec.Scaling, topDown bool, threads int) (bool, error) {
 	type scratch struct {
+		in  *bufio.Reader
 		raw []byte
 		row []float32
 	}
@@ -118,15 +120,16 @@ func readPlanes(ctx context.Context, data io.ReaderAt, m *raster.Image, scaling 
 	err := codec.Pipeline(ctx, len(workers), bands.Count(), codec.Stage{Run: func(worker, band int) error {
 		s := &workers[worker]
 		if s.raw == nil {
-			s.raw, s.row = make([]byte, bands.Rows*rowBytes), make([]float32, m.Width)
+			s.in, s.raw, s.row = bufio.NewReaderSize(nil, 64<<10), make([]byte, rowBytes), make([]float32, m.Width)
 		}
 		first, end := bands.Span(band)
 		for plane := range step {
-			if _, err := data.ReadAt(s.raw[:(end-first)*rowBytes], int64(plane*m.Height+first)*int64(rowBytes)); err != nil {
-				return err
-			}
+			s.in.Reset(io.NewSectionReader(data, int64(plane*m.Height+first)*int64(rowBytes), int64(end-first)*int64(rowBytes)))
 			for row := first; row < end; row++ {
-				if scaling.Unpack(s.row, codec.Row(s.raw, row-first, rowBytes)) {
+				if _, err := io.ReadFull(s.in, s.raw); err != nil {
+					return err
+				}
+				if scaling.Unpack(s.row, s.raw) {
 					rounded.Store(true)
 				}
 				at := rowStart(m, plane, row, topDown)
