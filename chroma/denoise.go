@@ -26,40 +26,45 @@ func Denoise(ctx context.Context, img image.Image, opts Options) (image.Image, R
 		return nil, Report{}, errors.New("no image to denoise")
 	}
 	subject, native := subjectOf(img)
-	src, run := subject.Image, denoiseGuided
+	run := denoiseGuided
 	if opts.Plain {
 		run = denoisePlain
 	}
-	out, report, err := src, Report{}, ctx.Err()
-	if src.Width > 0 && src.Height > 0 && err == nil {
-		out, report, err = run(ctx, subject, opts)
+	report, err := Report{}, ctx.Err()
+	if subject.Width > 0 && subject.Height > 0 && err == nil {
+		report, err = run(ctx, subject, opts)
 	}
 	if err != nil {
 		return nil, Report{}, err
 	}
 	progress(opts.Progress).report(1)
-	if report.Unchanged = out == src; report.Unchanged {
+	if report.Unchanged = report.Impulses == 0 && report.Steps == 0; report.Unchanged {
 		report.Reason = "no colour noise was found"
-		if src.Layout.IsGrey() {
+		if subject.Layout.IsGrey() {
 			report.Reason = "the picture is grey"
 		}
 	}
 	if !native {
-		return out.StandardAt(img.Bounds().Min), report, nil
+		return subject.StandardAt(img.Bounds().Min), report, nil
 	}
-	if out == src && !subject.Expendable {
-		out = src.Clone()
-	}
-	return out, report, nil
+	return subject.Image, report, nil
 }
 
-// subjectOf reports too whether img is of one of the program's own types.
+// subjectOf returns pixels that the result may overwrite. It reports too whether
+// img is of one of the program's own types.
 func subjectOf(img image.Image) (subject raster.Subject, native bool) {
-	if subject, ok := img.(raster.Subject); ok {
-		return subject, true
+	switch img := img.(type) {
+	case raster.Subject:
+		subject = img
+	case *raster.Image:
+		subject.Image = img
+	default:
+		return raster.Subject{Image: raster.FromImage(img), Expendable: true}, false
 	}
-	_, native = img.(*raster.Image)
-	return raster.Subject{Image: raster.FromImage(img)}, native
+	if !subject.Expendable {
+		subject.Image, subject.Expendable = subject.Clone(), true
+	}
+	return subject, true
 }
 
 // progress is Options.Progress, or a part of it. It may be nil.

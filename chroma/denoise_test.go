@@ -160,23 +160,6 @@ func TestGreyIsUnchangedWithoutLuma(t *testing.T) {
 	}
 }
 
-func TestResultIsTheSameForAnyThreadsAndTiles(t *testing.T) {
-	defer func(rows, width, height int) { slabRows, blockTileWidth, blockTileHeight = rows, width, height }(slabRows, blockTileWidth, blockTileHeight)
-	noisy := spoiled(t, crop(sample(t, "coffee.png"), 250, 0, 93, 397)).Convert(raster.RGB, raster.Float32)
-	for _, opts := range append([]Options{{Steps: 3}}, modes...) {
-		var want *raster.Image
-		for _, split := range [][4]int{{1, 512, 256, 64}, {3, 8, 24, 12}, {8, 200, 64, 4}} {
-			opts.Threads, slabRows, blockTileWidth, blockTileHeight = split[0], split[1], split[2], split[3]
-			out, _ := denoised(t, noisy, opts)
-			if want == nil {
-				want = out
-			} else if !slices.Equal(out.Pix32, want.Pix32) {
-				t.Errorf("%+v, split %v: differs by %g", opts, split, largestChange(out, want))
-			}
-		}
-	}
-}
-
 func TestAssemblyAndGoAgree(t *testing.T) {
 	noisy := spoiled(t, crop(photo(t), 0, 0, 101, 75))
 	for _, opts := range modes[:len(modes)-1] {

@@ -1,37 +1,35 @@
 package chroma
 
 import (
-	"context"
-
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/photo/planes"
 )
 
-// denoiseGrain fills s.intensity, for Options.Luma.
-func (s *slab) denoiseGrain(ctx context.Context) error {
-	l, rows := s.level, s.direction.Height()
-	filter := grainFilter(s.input.Rows(blockRim, s.input.Height()-blockRim), &s.guide, l.model)
-	s.intensity.Reshape(l.width, rows, 1)
-	if l.picture == nil {
-		return filterBlocks(ctx, &s.intensity, filter, s.opts.Threads, s.blocks)
+// denoiseGrain fills t.intensity, for Options.Luma.
+func (t *tile) denoiseGrain() {
+	m, rows := t.level.model, t.area.Dy()
+	filter := grainFilter(&t.input, &t.guide, m)
+	if t.level.picture == nil {
+		t.filterBlocks(&t.intensity, filter, 0)
+		return
 	}
 
 	// Cosines ring beside edges. Averaging pixels that look alike removes that.
 	// The flow has not begun, so the memory of its terms is free.
-	const reach = kernel.PatchReach
-	pilot := s.terms
-	pilot.Reshape(l.width, rows+2*reach, 1)
-	if err := filterBlocks(ctx, pilot.Rows(reach, reach+rows), filter, s.opts.Threads, s.blocks); err != nil {
-		return err
-	}
-	for i := range reach {
+	pilot := &t.terms
+	defer t.terms.Reshape(t.area.Dx(), rows, 5)
+	pilot.Reshape(t.area.Dx(), rows+2*apron, 1)
+	t.filterBlocks(pilot, filter, 0)
+	for i := range kernel.PatchReach {
 		for _, y := range []int{-1 - i, rows + i} {
-			pilot.CopyRow(reach+y, &pilot, reach+planes.Reflect(y, rows))
+			pilot.CopyRow(apron+y, pilot, apron+planes.Reflect(y, rows))
 		}
 	}
-	return s.eachRow(ctx, &s.intensity, func(y int) {
-		kernel.AverageAlike(s.intensity.From(0, y, 0)[:s.intensity.Padded()], pilot.Plane(reach+y, 0), s.input.Plane(2*blockRim+y, 0), &l.model.alike)
-	})
+	left, n := t.core.Min.X-t.area.Min.X, kernel.RoundUp(t.core.Dx())
+	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
+		row := y - t.area.Min.Y + apron
+		kernel.AverageAlike(t.intensity.From(left, row, 0)[:n], pilot.Plane(row, 0).Shift(left), t.input.Plane(row, 0).Shift(left), &m.alike)
+	}
 }
 
 // grainFilter denoises intensity by a Wiener filter that takes the guide for the truth.

@@ -12,35 +12,31 @@ import (
 const defaultSteps = 12
 
 // denoiseGuided repairs impulses, measures the noise that is left, and flows
-// from coarse to fine. It returns src itself if there is nothing to do.
-func denoiseGuided(ctx context.Context, subject raster.Subject, opts Options) (*raster.Image, Report, error) {
-	src := subject.Image
+// from coarse to fine, all in place.
+func denoiseGuided(ctx context.Context, subject raster.Subject, opts Options) (Report, error) {
+	img := subject.Image
 	opts.P, opts.Steps, opts.Strength = cmp.Or(opts.P, 1), cmp.Or(opts.Steps, defaultSteps), cmp.Or(opts.Strength, 1)
-	done, hidden := progress(opts.Progress), findHidden(src)
-	img, err := hidden.covered(ctx, src)
-	if err != nil {
-		return nil, Report{}, err
+	done, hidden := progress(opts.Progress), findHidden(img)
+	defer hidden.restore(img)
+	if err := hidden.cover(ctx, img, opts.Threads); err != nil {
+		return Report{}, err
 	}
 	impulses, err := noise.FindImpulses(ctx, img, opts.Threads)
 	if err != nil {
-		return nil, Report{}, err
+		return Report{}, err
 	}
 	done.report(0.05)
-	if img, err = repair(ctx, img, impulses, opts); err != nil {
-		return nil, Report{}, err
+	if err := repair(ctx, img, impulses, opts); err != nil {
+		return Report{}, err
 	}
 	if subject.Repaired != nil {
-		for y := range src.Height {
-			for x, marked := range impulses.Row(y) {
-				if marked {
-					subject.Repaired(x, y)
-				}
-			}
+		for x, y := range impulses.In(img.Bounds()) {
+			subject.Repaired(x, y)
 		}
 	}
 	profile, err := noise.Measure(ctx, img, opts.Threads)
 	if err != nil {
-		return nil, Report{}, err
+		return Report{}, err
 	}
 	done.report(0.1)
 
@@ -48,13 +44,8 @@ func denoiseGuided(ctx context.Context, subject raster.Subject, opts Options) (*
 	report.IntensityNoise, report.ChromaNoise = profile.Sigma()
 	intensityNoise, chromaNoise := profile.Scaled(opts.Strength).Sigma()
 	if chromaNoise > faintestNoise || opts.Luma*intensityNoise > faintestNoise {
-		if img, err = flowPyramid(ctx, img, profile, opts, done.part(0.1, 1)); err != nil {
-			return nil, Report{}, err
-		}
 		report.Steps = opts.Steps
+		err = flowPyramid(ctx, img, profile, opts, done.part(0.1, 1))
 	}
-	if img != src {
-		hidden.restore(img, src)
-	}
-	return img, report, nil
+	return report, err
 }

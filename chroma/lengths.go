@@ -13,8 +13,7 @@ const (
 // a bright pixel turned pure red, so one with a channel above clip was at least as
 // bright as it looks. One far outside the range of its neighbours is a hot or dead pixel.
 func (b *repairBand) rebuildLengths(clip float32) {
-	var lost []int
-	var floors []float32
+	lost, floors := b.lost[:0], b.floors[:0]
 	for _, h := range b.holes {
 		switch low, high := b.rangeAround(h.at); {
 		case b.lengths[h.at] > high+(high-low)+strayMargin:
@@ -28,7 +27,8 @@ func (b *repairBand) rebuildLengths(clip float32) {
 	for _, at := range lost {
 		b.known[at] = false
 	}
-	next := make([]float32, len(lost))
+	b.lost, b.floors, b.estimates = lost, floors, zeroed(b.estimates, len(lost))
+	next := b.estimates
 	for _, estimate := range []func(at int) float32{b.meanAround, b.predict, b.predict} {
 		for i, at := range lost {
 			next[i] = max(estimate(at), floors[i])

@@ -1,6 +1,7 @@
 package chroma
 
 import (
+	"cmp"
 	"context"
 
 	"chromadenoise/internal/kernel"
@@ -14,56 +15,111 @@ import (
 // bandRows is how many rows one job of a simple pass takes.
 const bandRows = 32
 
-// denoisePlain is the published method: split I into |I| and u = I/|I|, let u
-// flow, and multiply back.
-func denoisePlain(ctx context.Context, subject raster.Subject, opts Options) (*raster.Image, Report, error) {
-	src := subject.Image
-	if src.Layout.IsGrey() {
-		return src, Report{}, nil
+// The plain flow takes a slab of rows at a time. These bound its size, unless its
+// overlap is wide. They are variables so that tests can show that the result is the same.
+var slabPixels, slabRows = 16 << 20, 4096
+
+func (o Options) plainSettings() pharmonic.Settings {
+	steps := 120
+	if o.P == 2 {
+		steps = 40
 	}
-	hidden := findHidden(src)
-	field := sphere.NewField(src.Width, src.Height)
-	u := (*planes.Grid)(field)
-	err := parallel.Bands(ctx, opts.Threads, src.Height, bandRows, func(_, top, bottom int) {
-		for y := top; y < bottom; y++ {
-			u.ReadRGB(y, src, y)
-			for x := range hidden.inRow(y) {
-				field.Set(x, y, sphere.Vector{})
+	return pharmonic.Settings{P: o.P, Steps: cmp.Or(o.Steps, steps), Dt: o.Dt, Delta: o.Delta, Tol: o.Tol,
+		Explicit: o.Scheme == Explicit || o.Scheme == "" && o.P == 2, Threads: o.Threads}
+}
+
+// plainSlab returns how many rows a slab finishes, and how many more it takes above and below.
+// Nothing makes news fade in the plain flow, so that overlap is as wide as the flow is long.
+func plainSlab(width, height int, s pharmonic.Settings) (rows, overlap int) {
+	overlap = min(s.Steps, height)
+	most := max(min(slabPixels/width, slabRows), 6*overlap)
+	// Tol asks about the whole picture after each step.
+	if s.Tol > 0 || most+2*overlap >= height {
+		return height, 0
+	}
+	return max(parts(height, parts(height, most)), overlap), overlap
+}
+
+// plainFlow is the published method: split I into |I| and u = I/|I|, let u flow, and multiply back.
+type plainFlow struct {
+	img    *raster.Image
+	hidden hiddenPixels
+	// u holds the slab, from row first of the picture on.
+	u     planes.Grid
+	first int
+	// above has the overlap above the slab, as it was before the last slab was written.
+	above   *raster.Image
+	threads int
+	rows    parallel.Scratch[planes.Grid]
+}
+
+// denoisePlain works in place.
+func denoisePlain(ctx context.Context, subject raster.Subject, opts Options) (Report, error) {
+	img, settings := subject.Image, opts.plainSettings()
+	if img.Layout.IsGrey() {
+		return Report{}, nil
+	}
+	rows, overlap := plainSlab(img.Width, img.Height, settings)
+	f := plainFlow{img: img, hidden: findHidden(img), above: raster.New(img.Width, overlap, img.Layout, img.Depth), threads: opts.Threads,
+		rows: parallel.NewScratch(opts.Threads, func() *planes.Grid { return planes.New(min(img.Width, largestTile.X), 1, 3) })}
+	defer f.hidden.restore(img)
+	f.u.Reshape(img.Width, min(rows+2*overlap, img.Height), 3)
+	settings.Scratch = new(sphere.Field)
+	(*planes.Grid)(settings.Scratch).Reserve(settings.WorkingMemory(img.Width, f.u.Height()))
+
+	var report Report
+	for top := 0; top < img.Height; top += rows {
+		bottom := min(top+rows, img.Height)
+		if err := f.split(ctx, max(top-overlap, 0), top, min(bottom+overlap, img.Height)); err != nil {
+			return Report{}, err
+		}
+		share := func(y int) float64 { return 0.02 + 0.96*float64(y)/float64(img.Height) }
+		settings.Progress = progress(opts.Progress).part(share(top), share(bottom))
+		result, err := pharmonic.Flow(ctx, (*sphere.Field)(&f.u), settings)
+		if err != nil {
+			return Report{}, err
+		}
+		report = Report{Steps: result.Steps, Converged: result.Converged, Unstable: report.Unstable || result.Unstable}
+		f.above.CopyPixels(0, img, (bottom-overlap)*img.Width, overlap*img.Width)
+		if err := f.multiply(ctx, top, bottom); err != nil {
+			return Report{}, err
+		}
+	}
+	return report, nil
+}
+
+// split fills u with rows first to end−1. Those before top have been overwritten.
+func (f *plainFlow) split(ctx context.Context, first, top, end int) error {
+	u := &f.u
+	f.first = first
+	u.Reshape(f.img.Width, end-first, 3)
+	return parallel.Bands(ctx, f.threads, u.Height(), bandRows, func(_, from, to int) {
+		for y := from; y < to; y++ {
+			if first+y < top {
+				u.ReadRGB(y, f.above, y)
+			} else {
+				u.ReadRGB(y, f.img, first+y)
+			}
+			for x := range f.hidden.inRow(first + y) {
+				(*sphere.Field)(u).Set(x, y, sphere.Vector{})
 			}
 			kernel.Normalise(u.Span(0, y), u.Span(0, y), u.Padded(), kernel.NoLift)
 		}
 	})
-	if err != nil {
-		return nil, Report{}, err
-	}
-
-	result, err := pharmonic.Flow(ctx, field, pharmonic.Settings{
-		P: opts.P, Steps: opts.Steps, Dt: opts.Dt, Delta: opts.Delta, Tol: opts.Tol,
-		Explicit: opts.Scheme == Explicit || opts.Scheme == "" && opts.P == 2,
-		Threads:  opts.Threads, Progress: progress(opts.Progress).part(0.02, 0.98),
-	})
-	if err != nil {
-		return nil, Report{}, err
-	}
-
-	out := raster.New(src.Width, src.Height, src.Layout, src.Depth)
-	rows := parallel.NewScratch(opts.Threads, func() *planes.Grid { return planes.New(src.Width, 1, 3) })
-	err = parallel.Bands(ctx, opts.Threads, src.Height, bandRows, func(worker, top, bottom int) {
-		row := rows.Of(worker)
-		for y := top; y < bottom; y++ {
-			row.ReadRGB(0, src, y)
-			kernel.Rescale(row.Span(0, 0), u.Span(0, y), row.Padded())
-			writeRow(out, y, row, src)
-		}
-	})
-	hidden.restore(out, src)
-	return out, Report{Steps: result.Steps, Converged: result.Converged, Unstable: result.Unstable}, err
 }
 
-// writeRow stores one row of RGB in row y of out, with the alpha of src.
-func writeRow(out *raster.Image, y int, row *planes.Grid, src *raster.Image) {
-	if src.Layout.HasAlpha() {
-		out.CopyPixels(y*src.Width, src, y*src.Width, src.Width)
-	}
-	row.WriteRGB(0, out, y)
+// multiply turns the colours of rows top to bottom−1 to their new directions.
+func (f *plainFlow) multiply(ctx context.Context, top, bottom int) error {
+	return parallel.Bands(ctx, f.threads, bottom-top, bandRows, func(worker, from, to int) {
+		row := f.rows.Of(worker)
+		for y := top + from; y < top+to; y++ {
+			for x := 0; x < f.img.Width; x += row.Width() {
+				n := min(row.Width(), f.img.Width-x)
+				r, g, b := row.Row(0, 0)[:n], row.Row(0, 1)[:n], row.Row(0, 2)[:n]
+				f.img.ReadRGB(x, y, r, g, b)
+				kernel.Rescale(row.Span(0, 0), f.u.Span(x, y-f.first), kernel.RoundUp(n))
+				f.img.WriteRGB(x, y, r, g, b)
+			}
+		}
+	})
 }

@@ -2,8 +2,10 @@ package chroma
 
 import (
 	"context"
-	"math"
+	"errors"
+	"image"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
 	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
@@ -13,72 +15,139 @@ import (
 // levels is the number of scales, each half the size of the last.
 const levels = 4
 
-// level is the picture at one scale, in opponent colours.
+// level is the picture at one scale, in opponent colours. It is denoised from the
+// top down, and only as far ahead as the next finer level needs.
 type level struct {
-	width, height int
-	model         *model
-	// The finest level is the picture itself, and the others are grids.
-	picture *raster.Image
-	pixels  *planes.Grid
-	// coarse is nil at the top of the pyramid.
-	coarse *coarseResult
+	levelPlan
+	model        *model
+	fine, coarse *level // nil at the ends of the pyramid
+	// The finest level is the picture itself. The others hold some rows of their
+	// noisy pixels, and of their result.
+	picture *picture
+	pixels  *planes.Window
+	result  *coarseResult
+	// loaded and finished count the rows that have reached pixels, and been denoised.
+	loaded, finished int
 }
 
-// read fills row y of dst, margins included, with row from of the level.
-func (l *level) read(dst *planes.Grid, y, from int) {
+// read fills dst with n noisy pixels from (x, y) on.
+func (l *level) read(dst kernel.Span, x, y, n int) {
 	if l.picture != nil {
-		dst.ReadOpponent(y, l.picture, from)
-	} else {
-		dst.CopyRow(y, l.pixels, from)
+		l.picture.read(dst, x, y, n)
+		return
+	}
+	src := l.pixels.Span(x, y)
+	for c := range 3 {
+		copy(dst.Channel(c, 0, n), src.Channel(c, 0, n))
 	}
 }
 
-// flowPyramid runs the guided flow from the coarsest scale to the picture's own.
-func flowPyramid(ctx context.Context, img *raster.Image, profile noise.Profile, opts Options, done progress) (*raster.Image, error) {
-	pyramid, err := buildPyramid(ctx, img, opts.Threads)
-	if err != nil {
-		return nil, err
-	}
-	s := newSlab(img.Width, img.Height, opts)
-	// Each level is four times the work of the one before.
-	share := func(i int) progress {
-		end := math.Pow(4, -float64(i))
-		return done.part(end/4, end)
-	}
-	for i := levels - 1; i > 0; i-- {
-		l := &pyramid[i]
-		l.model = newModel(profile, i, opts)
-		result := newCoarseResult(l, opts)
-		if err := s.flowLevel(ctx, l, share(i), func(row *finishedRow) { result.keep(row, l) }); err != nil {
-			return nil, err
+// pyramid is what the levels share.
+type pyramid struct {
+	plan
+	threads int
+	tiles   parallel.Scratch[tile]
+	done    progress
+	// work and worked count pixels, over all levels.
+	work, worked float64
+}
+
+// flowPyramid denoises img in place, by the guided flow from the coarsest scale to its own.
+func flowPyramid(ctx context.Context, img *raster.Image, profile noise.Profile, opts Options, done progress) error {
+	p := &pyramid{plan: newPlan(img.Width, img.Height, opts), threads: opts.Threads, done: done}
+	p.tiles = parallel.NewScratch(opts.Threads, func() *tile { return newTile(&p.plan, opts) })
+	var all [levels]level
+	for i := range all {
+		l := &all[i]
+		l.levelPlan, l.model = p.levels[i], newModel(profile, i, opts)
+		p.work += float64(l.width) * float64(l.height)
+		if i > 0 {
+			l.fine, all[i-1].coarse = &all[i-1], l
+			l.pixels, l.result = planes.NewWindow(l.width, l.height, 3, l.pixelRows), newCoarseResult(l.levelPlan, opts)
 		}
-		result.blurGrain()
-		pyramid[i-1].coarse, *l = result, level{}
 	}
-
-	pyramid[0].model = newModel(profile, 0, opts)
-	out := raster.New(img.Width, img.Height, img.Layout, img.Depth)
 	low, high := img.Range()
-	gamut := gamutFor(low, high, profile, opts)
-	err = s.flowLevel(ctx, &pyramid[0], share(0), func(row *finishedRow) { recombine(out, img, row, gamut) })
-	return out, err
+	all[0].picture = &picture{image: img, gamut: gamutFor(low, high, profile, opts),
+		pending: raster.New(img.Width, all[0].resultRows, img.Layout, img.Depth)}
+	if err := p.finish(ctx, &all[0], img.Height); err != nil {
+		return err
+	}
+	return all[0].picture.commit(ctx, img.Height, p.threads)
 }
 
-func buildPyramid(ctx context.Context, img *raster.Image, threads int) (pyramid [levels]level, err error) {
-	pyramid[0] = level{width: img.Width, height: img.Height, picture: img}
-	for i := 1; i < levels && err == nil; i++ {
-		fine := pyramid[i-1]
-		halved := planes.New((fine.width+1)/2, (fine.height+1)/2, 3)
-		pairs := parallel.NewScratch(threads, func() *planes.Grid { return planes.New(fine.width, 2, 3) })
-		err = parallel.Bands(ctx, threads, halved.Height(), bandRows, func(worker, top, bottom int) {
-			pair := pairs.Of(worker)
-			for y := top; y < bottom; y++ {
-				fine.read(pair, 0, 2*y)
-				fine.read(pair, 1, min(2*y+1, fine.height-1))
-				halved.HalveFrom(y, pair.Span(0, 0), pair.Span(0, 1))
+// finish denoises a level, strip by strip, down to row bottom at least.
+func (p *pyramid) finish(ctx context.Context, l *level, bottom int) error {
+	for l.finished < min(bottom, l.height) {
+		strip := image.Rect(0, l.finished, l.width, min(l.finished+l.stripRows, l.height))
+		if l.coarse != nil {
+			if err := p.finish(ctx, l.coarse, (strip.Max.Y+reach)/2+1); err != nil {
+				return err
 			}
-		})
-		pyramid[i] = level{width: halved.Width(), height: halved.Height(), pixels: halved}
+		}
+		if err := p.load(ctx, l, strip.Max.Y+reach); err != nil {
+			return err
+		}
+		if err := p.denoiseStrip(ctx, l, strip); err != nil {
+			return err
+		}
+		l.finished = strip.Max.Y
+		p.worked += float64(strip.Dx()) * float64(strip.Dy())
+		p.done.report(p.worked / p.work)
 	}
-	return pyramid, err
+	return nil
+}
+
+// denoiseStrip shares out the tiles of some whole rows.
+func (p *pyramid) denoiseStrip(ctx context.Context, l *level, strip image.Rectangle) error {
+	cores := tilesOf(strip, l.tile)
+	failures := make([]error, len(cores))
+	err := parallel.For(ctx, p.threads, len(cores), func(worker, i int) { failures[i] = p.tiles.Of(worker).denoise(ctx, l, cores[i]) })
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(failures...); err != nil {
+		return err
+	}
+	if l.picture != nil {
+		return l.picture.commit(ctx, strip.Max.Y-reach, p.threads)
+	}
+	for y := strip.Min.Y; y < strip.Max.Y; y++ {
+		l.result.mirror(y)
+	}
+	return nil
+}
+
+// load halves the finer level into l.pixels, down to row bottom.
+func (p *pyramid) load(ctx context.Context, l *level, bottom int) error {
+	top, bottom := l.loaded, min(bottom, l.height)
+	if l.fine == nil || bottom <= top {
+		return nil
+	}
+	if err := p.load(ctx, l.fine, 2*bottom); err != nil {
+		return err
+	}
+	l.loaded = bottom
+	return parallel.Bands(ctx, p.threads, bottom-top, bandRows, func(worker, from, to int) {
+		for y := top + from; y < top+to; y++ {
+			l.loadRow(y, &p.tiles.Of(worker).spare)
+		}
+	})
+}
+
+// halvedAtOnce is how many columns loadRow takes at a time, so that they stay in cache.
+const halvedAtOnce = 1024
+
+func (l *level) loadRow(y int, pair *planes.Grid) {
+	for x := 0; x < l.fine.width; x += halvedAtOnce {
+		n := min(halvedAtOnce, l.fine.width-x)
+		pair.Reshape(n, 2, 3)
+		for i := range 2 {
+			l.fine.read(pair.Span(0, i), x, min(2*y+i, l.fine.height-1), n)
+			if n%(2*kernel.Lanes) != 0 {
+				pair.Mirror(i)
+			}
+		}
+		planes.Halve(l.pixels.Span(x/2, y), pair.Span(0, 0), pair.Span(0, 1), 3, (n+1)/2)
+	}
+	l.pixels.Mirror(y)
 }

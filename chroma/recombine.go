@@ -5,22 +5,26 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// recombine writes a finished row of the finest level to out.
-func recombine(out, src *raster.Image, row *finishedRow, gamut kernel.Gamut) {
-	rgb, n := row.spare, row.spare.Padded()
-	intensity := row.intensity
-	if intensity == nil {
-		rgb.ReadOpponent(1, src, row.y)
-		intensity = rgb.Span(0, 1).Channel(0, 0, n)
+// recombine writes the core of a tile of the finest level to the picture.
+func (t *tile) recombine() {
+	p, left, n := t.level.picture, t.core.Min.X, t.core.Dx()
+	t.spare.Reshape(n, 2, 3)
+	rgb, noisy := t.spare.Span(0, 0), t.spare.Span(0, 1)
+	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
+		intensity := noisy
+		if t.opts.Luma > 0 {
+			intensity = t.at(&t.intensity, left, y)
+		} else {
+			p.read(noisy, left, y, n)
+		}
+		kernel.Recombine(rgb, t.at(&t.guide, left, y), intensity.Channel(0, 0, kernel.RoundUp(n)), p.gamut)
+		p.write(rgb, left, y, n)
 	}
-	kernel.Recombine(rgb.Span(0, 0), row.clean, intensity, gamut)
-	writeRow(out, row.y, rgb, src)
-	keepFlatRuns(out, src, row.y)
 }
 
-// keepFlatRuns restores long runs of one exact colour in row y. Borders, blown
-// highlights and drawn areas have no noise, whatever the rest of the picture has.
-func keepFlatRuns(out, src *raster.Image, y int) {
+// keepFlatRuns copies the long runs of one exact colour in row y of src to a row of out.
+// Borders, blown highlights and drawn areas have no noise, whatever the rest of the picture has.
+func keepFlatRuns(out *raster.Image, row int, src *raster.Image, y int) {
 	const probe, shortest = 8, 24
 	first, end := y*src.Width, (y+1)*src.Width
 	for at := first; at+1 < end; at += probe {
@@ -35,7 +39,7 @@ func keepFlatRuns(out, src *raster.Image, y int) {
 			to++
 		}
 		if to-from >= shortest {
-			out.CopyPixels(from, src, from, to-from)
+			out.CopyPixels(row*src.Width+from-first, src, from, to-from)
 		}
 		at = max(at, to-probe)
 	}

@@ -2,12 +2,12 @@ package chroma
 
 import (
 	"context"
+	"image"
 	"math"
 	"slices"
 
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
-	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 	"chromadenoise/sphere"
@@ -27,49 +27,77 @@ const (
 const (
 	repairSteps = 6
 	// repairRim covers what the steps and the rebuilding of intensity can reach.
-	repairRim  = 16
-	repairRows = 128
+	repairRim = 16
 )
 
-// repair returns the picture with each impulse rebuilt by the flow, while all
-// other pixels are held fixed. It returns img itself if there are none.
-func repair(ctx context.Context, img *raster.Image, impulses noise.Impulses, opts Options) (*raster.Image, error) {
+// repairTile is small, since only those with an impulse are worked on.
+var repairTile = image.Pt(256, 128)
+
+// mend is the new colour of a pixel.
+type mend struct {
+	x, y   int32
+	colour sphere.Vector
+}
+
+// repair rebuilds each impulse by the flow, in place, while all other pixels are held fixed.
+func repair(ctx context.Context, img *raster.Image, impulses noise.Impulses, opts Options) error {
 	if impulses.Count() == 0 {
-		return img, nil
+		return nil
 	}
-	out := img.Clone()
 	low, high := img.Range()
 	bands := parallel.NewScratch(opts.Threads, func() *repairBand { return new(repairBand) })
-	return out, parallel.Bands(ctx, opts.Threads, img.Height, repairRows, func(worker, top, bottom int) {
-		b := bands.Of(worker)
-		first := max(top-repairRim, 0)
-		if !b.load(img, impulses, first, min(bottom+repairRim, img.Height)) {
-			return
-		}
-		b.rebuildLengths(high - 0.5 - 3*float32(impulses.Jitter()))
-		b.flow(opts.P)
-		for _, h := range b.holes {
-			if y := first + h.at/b.stride - repairMargin; y >= top && y < bottom {
-				c := colourOf(b.directions[h.at], b.lengths[h.at])
-				for i := range c {
-					c[i] = min(max(c[i], low), high)
-				}
-				out.WriteRGB(h.at%b.stride-repairMargin, y, c[0:1], c[1:2], c[2:3])
+	// The mends of a strip wait until the next strip has read the rows above it.
+	var mends, waiting [][]mend
+	rows := repairTile.Y * parts(4*parallel.Workers(opts.Threads), parts(img.Width, repairTile.X))
+	for top := 0; top < img.Height; top += rows {
+		cores := tilesOf(image.Rect(0, top, img.Width, min(top+rows, img.Height)), repairTile)
+		mends = slices.Grow(mends[:0], len(cores))[:len(cores)]
+		err := parallel.For(ctx, opts.Threads, len(cores), func(worker, i int) {
+			mends[i] = mends[i][:0]
+			for range impulses.In(cores[i]) {
+				b := bands.Of(worker)
+				b.load(img, impulses, cores[i].Inset(-repairRim).Intersect(img.Bounds()))
+				b.rebuildLengths(high - 0.5 - 3*float32(impulses.Jitter()))
+				b.flow(opts.P)
+				mends[i] = b.appendMends(mends[i], cores[i], low, high)
+				break
 			}
+		})
+		if err != nil {
+			return err
 		}
-	})
+		apply(img, waiting)
+		mends, waiting = waiting, mends
+	}
+	apply(img, waiting)
+	return nil
+}
+
+func apply(img *raster.Image, mends [][]mend) {
+	for _, list := range mends {
+		for i := range list {
+			m := &list[i]
+			img.WriteRGB(int(m.x), int(m.y), m.colour[0:1], m.colour[1:2], m.colour[2:3])
+		}
+	}
 }
 
 // repairMargin surrounds a band with pixels that are unknown for good.
 const repairMargin = 5
 
-// repairBand holds some rows, flat, with a margin all round.
+// repairBand holds a part of the picture, flat, with a margin all round.
 type repairBand struct {
+	area       image.Rectangle
 	stride     int
 	directions []sphere.Vector // of the colour on its pedestal; zero where unknown
 	lengths    []float32       // |I|
 	known      []bool          // whether lengths holds the picture's own value
 	holes      []hole
+
+	// Scratch, which later parts reuse.
+	row, floors, estimates []float32
+	lost                   []int
+	next                   []sphere.Vector
 }
 
 // hole is an impulse, by its index in the band.
@@ -78,36 +106,41 @@ type hole struct {
 	brightest float32 // its largest channel
 }
 
-// load reads rows top to bottom−1, unless they have no impulses.
-func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, top, bottom int) bool {
-	needed := false
-	for y := top; y < bottom && !needed; y++ {
-		needed = slices.Contains(impulses.Row(y), true)
-	}
-	if !needed {
-		return false
-	}
-	b.stride, b.holes = img.Width+2*repairMargin, b.holes[:0]
-	size := b.stride * (bottom - top + 2*repairMargin)
+func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, area image.Rectangle) {
+	width := area.Dx()
+	b.area, b.stride, b.holes, b.row = area, width+2*repairMargin, b.holes[:0], zeroed(b.row, 3*width)
+	size := b.stride * (area.Dy() + 2*repairMargin)
 	b.directions, b.lengths, b.known = zeroed(b.directions, size), zeroed(b.lengths, size), zeroed(b.known, size)
-	row := planes.New(img.Width, 1, 3)
-	red, green, blue := row.Row(0, 0), row.Row(0, 1), row.Row(0, 2)
-	for y := top; y < bottom; y++ {
-		row.ReadRGB(0, img, y)
-		for x, impulse := range impulses.Row(y) {
-			at := (y-top+repairMargin)*b.stride + repairMargin + x
-			b.lengths[at], b.known[at] = sphere.Vector{red[x], green[x], blue[x]}.Length(), true
-			if impulse {
-				b.holes = append(b.holes, hole{at, max(red[x], green[x], blue[x])})
-			} else {
-				b.directions[at] = sphere.Project(sphere.Vector{red[x] + repairPedestal, green[x] + repairPedestal, blue[x] + repairPedestal})
-			}
+	red, green, blue := b.row[:width], b.row[width:2*width], b.row[2*width:]
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		img.ReadRGB(area.Min.X, y, red, green, blue)
+		start := (y-area.Min.Y+repairMargin)*b.stride + repairMargin
+		for i := range width {
+			b.lengths[start+i], b.known[start+i] = sphere.Vector{red[i], green[i], blue[i]}.Length(), true
+			b.directions[start+i] = sphere.Project(sphere.Vector{red[i] + repairPedestal, green[i] + repairPedestal, blue[i] + repairPedestal})
+		}
+		for x := range impulses.In(image.Rect(area.Min.X, y, area.Max.X, y+1)) {
+			i := x - area.Min.X
+			b.holes, b.directions[start+i] = append(b.holes, hole{start + i, max(red[i], green[i], blue[i])}), sphere.Vector{}
 		}
 	}
-	return true
 }
 
-func zeroed[T bool | float32 | sphere.Vector](old []T, n int) []T {
+// appendMends adds the holes that lie in core, with their channels held between low and high.
+func (b *repairBand) appendMends(mends []mend, core image.Rectangle, low, high float32) []mend {
+	for _, h := range b.holes {
+		if at := b.area.Min.Add(image.Pt(h.at%b.stride-repairMargin, h.at/b.stride-repairMargin)); at.In(core) {
+			c := colourOf(b.directions[h.at], b.lengths[h.at])
+			for i := range c {
+				c[i] = min(max(c[i], low), high)
+			}
+			mends = append(mends, mend{int32(at.X), int32(at.Y), c})
+		}
+	}
+	return mends
+}
+
+func zeroed[T bool | float32 | offset | sphere.Vector](old []T, n int) []T {
 	s := slices.Grow(old[:0], n)[:n]
 	clear(s)
 	return s
@@ -123,7 +156,8 @@ func (b *repairBand) neighbours() (offsets [8]int) {
 // flow takes u ← cp(Σ wⱼuⱼ) at the holes, over eight neighbours. Those of like
 // intensity conduct best. The first step, from nothing, is isotropic.
 func (b *repairBand) flow(p float64) {
-	offsets, next := b.neighbours(), make([]sphere.Vector, len(b.holes))
+	b.next = zeroed(b.next, len(b.holes))
+	offsets, next := b.neighbours(), b.next
 	for range repairSteps {
 		for i, h := range b.holes {
 			var sum sphere.Vector

@@ -3,15 +3,16 @@ package noise
 import (
 	"context"
 	"image"
+	"iter"
 
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
 )
 
 // Impulses is the set of pixels whose colour has nothing to do with the scene.
 // The zero value is empty.
 type Impulses struct {
-	width int
-	marks []bool
+	marks planes.Mask
 	count int
 	// jitter is the noise that was added to the impulses afterwards.
 	jitter float64
@@ -26,7 +27,25 @@ func (m Impulses) Row(y int) []bool {
 	if m.count == 0 {
 		return nil
 	}
-	return m.marks[y*m.width : (y+1)*m.width]
+	row := make([]bool, m.marks.Width())
+	for x := range m.marks.InRow(y, 0, len(row)) {
+		row[x] = true
+	}
+	return row
+}
+
+// In yields the column and row of each impulse in an area, in reading order. The area
+// must lie within the image, and is counted from its top left.
+func (m Impulses) In(area image.Rectangle) iter.Seq2[int, int] {
+	return func(yield func(x, y int) bool) {
+		for y := area.Min.Y; y < area.Max.Y; y++ {
+			for x := range m.marks.InRow(y, area.Min.X, area.Max.X) {
+				if !yield(x, y) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Jitter returns the standard deviation of the noise on the impulses themselves,
@@ -49,18 +68,27 @@ func FindImpulses(ctx context.Context, img image.Image, threads int) (Impulses, 
 	if err != nil || len(plain) == 0 {
 		return Impulses{}, err
 	}
-	m := Impulses{width: pixels.Width, marks: make([]bool, pixels.Width*pixels.Height), count: len(plain)}
-	for _, impulse := range plain {
-		m.marks[impulse.at] = true
-	}
-	if float64(len(plain)) < denseRate*float64(len(m.marks)) || len(plain) < 4 {
+	width, size := pixels.Width, pixels.Width*pixels.Height
+	m := Impulses{marks: planes.NewMask(width, pixels.Height), count: len(plain)}
+	if float64(len(plain)) < denseRate*float64(size) || len(plain) < 4 {
+		for _, impulse := range plain {
+			m.marks.Set(impulse.at%width, impulse.at/width)
+		}
 		return m, nil
 	}
-	model := fitImpulseModel(plain, len(m.marks))
-	if m.marks, err = classify(ctx, pixels, m.marks, &model, threads); err != nil {
+	marks, model := make([]bool, size), fitImpulseModel(plain, size)
+	for _, impulse := range plain {
+		marks[impulse.at] = true
+	}
+	if marks, err = classify(ctx, pixels, marks, &model, threads); err != nil {
 		return Impulses{}, err
 	}
 	m.jitter = model.primaryShare * model.jitter
-	m.count, err = spareStrokes(ctx, pixels, m.marks, model.rate)
+	m.count, err = spareStrokes(ctx, pixels, marks, model.rate)
+	for at, marked := range marks {
+		if marked {
+			m.marks.Set(at%width, at/width)
+		}
+	}
 	return m, err
 }

@@ -10,76 +10,102 @@ import (
 // rows of a small ring, which stays in cache.
 type cascade struct {
 	flow  kernel.Flow
+	field *planes.Grid
 	terms *planes.Grid // nil without a guide
 	// The places in flow.Pix of the rings, newest row first, and of each step's upper weights.
 	valueRing, termRing, norths []int
-	start, end                  int // the columns being worked on
+
+	reach  tile      // what is being worked on
+	unread []float32 // of the tile's rim
 }
 
-func newCascade(flow kernel.Flow, terms *planes.Grid, width, steps int) *cascade {
-	c := &cascade{flow: flow, terms: terms}
-	// An odd number of cache lines spreads the rows over the cache's sets.
-	c.flow.Pitch = ((vectorsFor(width) + 1) | 1) * kernel.FlowLanes
+// cascadePitch is an odd number of cache lines, which spreads the rows over the cache's sets.
+func cascadePitch(width int) int { return ((vectorsFor(width) + 1) | 1) * kernel.FlowLanes }
+
+// cascadeSize is the number of samples that newCascade lays out.
+func cascadeSize(width, steps int) int {
+	return kernel.FlowLanes + cascadePitch(width)*(2+steps+5*steps+3*(2*steps+1))
+}
+
+func newCascade(flow kernel.Flow, field, terms *planes.Grid, width, steps int, memory []float32) *cascade {
+	c := &cascade{flow: flow, field: field, terms: terms}
+	c.flow.Pitch = cascadePitch(width)
 	size := kernel.FlowLanes
-	reserve := func(rows, channels int) (places []int) {
-		for range rows {
-			places, size = append(places, size), size+channels*c.flow.Pitch
+	reserve := func(rows, channels int) []int {
+		places := make([]int, rows)
+		for i := range places {
+			places[i], size = size, size+channels*c.flow.Pitch
 		}
 		return places
 	}
 	c.flow.Work, c.norths = reserve(1, 2)[0], reserve(steps, 1)
 	c.termRing, c.valueRing = reserve(steps, 5), reserve(2*steps+1, 3)
-	// A processor's prefetcher strides on past the last row. Without idle memory
-	// there, it takes cache lines from the next worker, and slows that by a quarter.
-	c.flow.Pix = make([]float32, size, 2*size)
+	c.flow.Pix = memory[:size]
+	clear(c.flow.Pix)
 	return c
 }
 
 // vectorsFor returns how many of the widest vectors cover n pixels.
 func vectorsFor(n int) int { return (n + kernel.FlowLanes - 1) / kernel.FlowLanes }
 
-// run writes a tile of dst, as src is after some steps.
-func (c *cascade) run(dst, src *planes.Grid, steps int, t tile) {
-	c.start, c.end = max(t.left-steps, 0), min(t.right+steps, src.Width())
-	c.flow.N = vectorsFor(c.end-c.start) * kernel.FlowLanes
-	first := max(t.top-steps, 0)
-	c.load(turn(c.valueRing), src, 3, first)
-	for lead := first; lead < t.bottom+steps-1; lead++ {
-		c.load(turn(c.valueRing), src, 3, lead+1)
-		c.loadTerms(turn(c.termRing), src, lead)
+// run moves a tile some steps on. If limit is positive, it notes whether every point stayed within that.
+func (c *cascade) run(t *tile, steps int, limit float64) {
+	c.reach, c.unread, t.still = t.reach(c.field.Width(), c.field.Height(), steps), t.rim, limit > 0
+	c.flow.N = vectorsFor(c.reach.right-c.reach.left) * kernel.FlowLanes
+	c.load(turn(c.valueRing), t, c.reach.top)
+	for lead := c.reach.top; lead < t.bottom+steps-1; lead++ {
+		c.load(turn(c.valueRing), t, lead+1)
+		c.loadTerms(turn(c.termRing), lead)
 		for step := range steps {
 			// Later steps need fewer rows. The first row of each gives only its lower weights.
 			y, spare := lead-step, steps-1-step
 			begin := max(t.top-spare-1, 0)
-			if y < begin || y >= min(t.bottom+spare, src.Height()) {
+			if y < begin || y >= min(t.bottom+spare, c.field.Height()) {
 				continue
 			}
 			if y == begin {
 				clear(c.flow.Span(c.norths[step]).Channel(0, 0, c.flow.N))
 			}
 			kernel.Advance(&c.flow, kernel.FlowRows{Above: c.valueRing[2*step+2], Here: c.valueRing[2*step+1], Below: c.valueRing[2*step],
-				Terms: c.termRing[step], North: c.norths[step], Soon: c.soon(dst, src, step, lead, steps)})
+				Terms: c.termRing[step], North: c.norths[step], Soon: c.soon(step, lead)})
 		}
 		if y := lead - steps + 1; y >= t.top {
-			for channel := range 3 {
-				copy(dst.Row(y, channel)[t.left:t.right], c.flow.Span(c.valueRing[2*steps]).Channel(channel, t.left-c.start, t.right-t.left))
-			}
+			c.store(c.valueRing[2*steps], t, y, limit)
 		}
 	}
 }
 
-// soon shares out among the steps the channels that the next turn will copy.
-func (c *cascade) soon(dst, src *planes.Grid, step, lead, steps int) *float32 {
-	g, y, channel := c.terms, lead+1, step-6
-	if step < 3 {
-		g, y, channel = src, lead+2, step
-	} else if step < 6 {
-		g, y, channel = dst, lead-steps+1, step-3
+// store writes the tile's part of row y.
+func (c *cascade) store(at int, t *tile, y int, limit float64) {
+	row, old, n := c.flow.Span(at).Shift(t.left-c.reach.left), c.field.Span(t.left, y), t.right-t.left
+	t.still = t.still && within(row, old, n, limit)
+	for channel := range 3 {
+		copy(old.Channel(channel, 0, n), row.Channel(channel, 0, n))
 	}
-	if g == nil || channel >= 5 || y < 0 || y >= g.Height() {
+}
+
+// within reports whether none of n points of a is further than limit from that of b.
+func within(a, b kernel.Span, n int, limit float64) bool {
+	ax, ay, az, bx, by, bz := a.Channel(0, 0, n), a.Channel(1, 0, n), a.Channel(2, 0, n), b.Channel(0, 0, n), b.Channel(1, 0, n), b.Channel(2, 0, n)
+	limit2 := float32(limit * limit)
+	for i := range ax {
+		if x, y, z := ax[i]-bx[i], ay[i]-by[i], az[i]-bz[i]; x*x+y*y+z*z > limit2 {
+			return false
+		}
+	}
+	return true
+}
+
+// soon shares out among the steps the channels that the next turn will copy.
+func (c *cascade) soon(step, lead int) *float32 {
+	g, y, channel := c.terms, lead+1, step-3
+	if step < 3 {
+		g, y, channel = c.field, lead+2, step
+	}
+	if g == nil || channel >= 5 || y >= g.Height() {
 		return nil
 	}
-	return &g.From(c.start, y, channel)[0]
+	return &g.From(c.reach.left, y, channel)[0]
 }
 
 // turn makes the oldest row of a ring the first, and returns it.
@@ -90,28 +116,42 @@ func turn(ring []int) int {
 	return oldest
 }
 
-// load copies the working columns of row y, with zeros beyond the grid.
-func (c *cascade) load(at int, src *planes.Grid, channels, y int) {
-	for channel := range channels {
+// load copies the working columns of row y, with zeros beyond the field.
+func (c *cascade) load(at int, t *tile, y int) {
+	left, right := t.own(y)
+	for channel := range 3 {
 		row := c.flow.Span(at).Channel(channel, 0, c.flow.N+1)
-		if y < src.Height() {
-			row = row[copy(row, src.Row(y, channel)[c.start:c.end]):]
+		if y < c.field.Height() {
+			row = row[copy(row, c.fromRim(left-c.reach.left)):]
+			row = row[copy(row, c.field.Row(y, channel)[left:right]):]
+			row = row[copy(row, c.fromRim(c.reach.right-right)):]
 		}
 		clear(row)
 	}
 }
 
+func (c *cascade) fromRim(n int) (samples []float32) {
+	samples, c.unread = c.unread[:n], c.unread[n:]
+	return samples
+}
+
 // loadTerms fetches the terms of row y, and closes the edges that lead out of the
 // field. Without a guide, those are the edges to zeros.
-func (c *cascade) loadTerms(at int, field *planes.Grid, y int) {
+func (c *cascade) loadTerms(at, y int) {
 	row := c.flow.Span(at)
 	if c.terms == nil {
 		kernel.Contact(row, c.flow.Span(c.valueRing[1]), c.flow.Span(c.valueRing[0]), c.flow.N)
 		return
 	}
-	c.load(at, c.terms, 5, y)
-	row.Channel(0, c.end-c.start-1, 1)[0] = 0
-	if y == field.Height()-1 {
+	if y >= c.field.Height() {
+		return
+	}
+	for channel := range 5 {
+		samples := row.Channel(channel, 0, c.flow.N+1)
+		clear(samples[copy(samples, c.terms.Row(y, channel)[c.reach.left:c.reach.right]):])
+	}
+	row.Channel(0, c.reach.right-c.reach.left-1, 1)[0] = 0
+	if y == c.field.Height()-1 {
 		clear(row.Channel(1, 0, c.flow.N))
 	}
 }

@@ -10,16 +10,17 @@ import (
 	"chromadenoise/sphere"
 )
 
-// stepper writes src, some steps on, to dst, and reports whether a step overshot.
-type stepper func(ctx context.Context, dst, src *planes.Grid, steps int) (unstable bool, err error)
-
 // explicitStepper takes one forward Euler step at a time, as the paper prints it.
-func explicitStepper(s Settings) stepper {
-	return func(ctx context.Context, dst, src *planes.Grid, _ int) (bool, error) {
+func explicitStepper(src, dst *planes.Grid, s Settings) stepper {
+	dst.Reshape(src.Width(), src.Height(), 3)
+	weights := parallel.NewScratch(s.Threads, func() *[2][]float64 {
+		return &[2][]float64{make([]float64, src.Width()), make([]float64, src.Width())}
+	})
+	return func(ctx context.Context, _ int) (Result, error) {
 		var unstable atomic.Bool
 		u, next := (*sphere.Field)(src), (*sphere.Field)(dst)
-		err := parallel.Bands(ctx, s.Threads, src.Height(), 16, func(_, top, bottom int) {
-			above, here := make([]float64, src.Width()), make([]float64, src.Width())
+		err := parallel.Bands(ctx, s.Threads, src.Height(), 16, func(worker, top, bottom int) {
+			above, here := weights.Of(worker)[0], weights.Of(worker)[1]
 			for y := max(top-1, 0); y < bottom; y++ {
 				above, here = here, above
 				for x := range here {
@@ -34,7 +35,15 @@ func explicitStepper(s Settings) stepper {
 				}
 			}
 		})
-		return unstable.Load(), err
+		if err != nil {
+			return Result{}, err
+		}
+		*src, *dst = *dst, *src
+		result := Result{Steps: 1, Unstable: unstable.Load(), Converged: s.Tol > 0}
+		for y := 0; y < src.Height() && result.Converged; y++ {
+			result.Converged = within(src.Span(0, y), dst.Span(0, y), src.Width(), s.Tol)
+		}
+		return result, nil
 	}
 }
 
@@ -76,4 +85,12 @@ func eulerStep(u *sphere.Field, x, y int, weights [4]float64, dt float64) (moved
 	}
 	size := max(1, math.Abs(sum[0]), math.Abs(sum[1]), math.Abs(sum[2]))
 	return sphere.Vector{float32(sum[0] / size), float32(sum[1] / size), float32(sum[2] / size)}, total
+}
+
+func distance2(a, b sphere.Vector) (sum float64) {
+	for c := range a {
+		d := float64(a[c]) - float64(b[c])
+		sum += d * d
+	}
+	return sum
 }

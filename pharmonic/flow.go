@@ -45,12 +45,12 @@ type Settings struct {
 // Result says how the flow ended.
 type Result struct {
 	Steps     int  // the number taken
-	Converged bool // Tol stopped the flow
+	Converged bool // Tol or Guide.Slack stopped the flow
 	Unstable  bool // an Explicit step had Δt Σw > 1 at some pixel, and so overshot
 }
 
 // Flow evolves u in place. Without a Guide, pixels where u is zero stay so and
-// have no effect on their neighbours. After an error u is at some earlier step.
+// have no effect on their neighbours. After an error, each part of u is at some earlier step.
 func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, error) {
 	field := (*planes.Grid)(u)
 	if err := settings.validate(field); err != nil {
@@ -60,34 +60,43 @@ func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, erro
 		return Result{}, ctx.Err()
 	}
 	s := settings.withDefaults()
-	next := cmp.Or((*planes.Grid)(s.Scratch), new(planes.Grid))
-	next.Reshape(field.Width(), field.Height(), 3)
-	perPass := min(stepsPerPass, s.Steps)
-	if s.Tol > 0 {
-		perPass = 1
-	}
-	advance := newSweeper(field, s, perPass).advance
-	// The kernels sum Σwⱼuⱼ − Σw·u, which would cancel to noise at weights of 1/δ.
-	if s.Explicit && s.P != 2 {
-		advance, perPass = explicitStepper(s), 1
+	scratch := cmp.Or((*planes.Grid)(s.Scratch), new(planes.Grid))
+	var advance stepper
+	if s.beyondKernels() {
+		advance = explicitStepper(field, scratch, s)
+	} else {
+		advance = newSweeper(field, scratch, s).advance
 	}
 
 	var result Result
 	for result.Steps < s.Steps && !result.Converged {
-		steps := min(perPass, s.Steps-result.Steps)
-		unstable, err := advance(ctx, next, field, steps)
+		pass, err := advance(ctx, s.Steps-result.Steps)
 		if err != nil {
 			return result, err
 		}
-		*field, *next = *next, *field
-		result.Steps += steps
-		result.Unstable = result.Unstable || unstable
-		result.Converged = s.Tol > 0 && within(field, next, s.Tol)
+		result = Result{Steps: result.Steps + pass.Steps, Converged: pass.Converged, Unstable: result.Unstable || pass.Unstable}
 		if s.Progress != nil {
 			s.Progress(float64(result.Steps) / float64(s.Steps))
 		}
 	}
 	return result, nil
+}
+
+// stepper takes some of the steps that remain.
+type stepper func(ctx context.Context, remaining int) (Result, error)
+
+// beyondKernels reports whether their sum Σwⱼuⱼ − Σw·u would cancel to noise, at weights of 1/δ.
+func (s Settings) beyondKernels() bool { return s.Explicit && s.P != 2 }
+
+// WorkingMemory returns the bytes that Flow needs beside a field of this size and its Guide.
+func (s Settings) WorkingMemory(width, height int) int64 {
+	if width <= 0 || height <= 0 {
+		return 0
+	}
+	if s = s.withDefaults(); s.beyondKernels() {
+		return planes.Bytes(width, height, 3)
+	}
+	return planes.Bytes(planSweep(width, height, s).samples, 1, 1)
 }
 
 func (s Settings) validate(field *planes.Grid) error {
@@ -128,24 +137,4 @@ func (s Settings) kernelTerms() (kernel.Energy, kernel.Blend) {
 		blend.Own = -1
 	}
 	return kernel.Energy{Delta: bounded(s.Delta), Scale: 1, Exponent: exponent}, blend
-}
-
-// within reports whether no point of a is further than tol from that of b.
-func within(a, b *planes.Grid, tol float64) bool {
-	for y := range a.Height() {
-		for x := range a.Width() {
-			if distance2((*sphere.Field)(a).At(x, y), (*sphere.Field)(b).At(x, y)) > tol*tol {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-func distance2(a, b sphere.Vector) (sum float64) {
-	for c := range a {
-		d := float64(a[c]) - float64(b[c])
-		sum += d * d
-	}
-	return sum
 }

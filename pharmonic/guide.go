@@ -19,6 +19,22 @@ type Guide struct {
 	Scale float32
 	// Smoothing is the size of gradient below which every p acts like 2. It must be positive.
 	Smoothing float32
+	// Slack lets a part of the field skip the rest of its steps, once they are not
+	// expected to move any point further than this. Zero takes them all, and Settings.Tol overrides it.
+	Slack float32
+}
+
+// horizon says how far a flow has still to go: as far as its present pace would carry it in
+// this share of the steps behind it. The fastest point slows about as the cube of the
+// time at p = 1, and sooner at higher p, whatever the strength of the noise.
+const horizon = 0.4
+
+// stillLimit returns how far a pass may move a point, if the steps after it are to be skipped.
+func (g *Guide) stillLimit(before, pass, after int) float64 {
+	if after == 0 {
+		return 0
+	}
+	return float64(g.Slack) * float64(pass) / min(float64(after), horizon*float64(before+pass))
 }
 
 // Terms holds five channels: the conductances of each pixel's right and lower

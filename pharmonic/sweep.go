@@ -2,6 +2,7 @@ package pharmonic
 
 import (
 	"context"
+	"slices"
 
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
@@ -10,46 +11,132 @@ import (
 
 // A pass takes several steps on one tile while it is in cache. A tile works on a
 // rim as wide as the pass is long and throws that away, so the result is the
-// same for any tiling. These are variables so that tests can show it.
+// same for any tiling, unless tiles may stop early. These are variables so that tests can show it.
 var (
-	stepsPerPass = 20
+	stepsPerPass = 12
 	tileWidth    = 448
 	tileHeight   = 384
 )
 
-// sweeper runs passes over a field.
-type sweeper struct {
-	unstable bool
-	threads  int
-	cascades parallel.Scratch[cascade]
+// tile is the part of a field that one job of a pass writes.
+type tile struct {
+	left, right, top, bottom int
+	// rim is what the job reads of other tiles, as it was before the pass and in
+	// the order of reading. So the pass needs no second field.
+	rim []float32
+	// still is set if the tile's last pass moved no point far.
+	still bool
 }
 
-func newSweeper(field *planes.Grid, s Settings, perPass int) *sweeper {
+// reach returns the part of a field that some steps on the tile depend on.
+func (t *tile) reach(width, height, steps int) tile {
+	return tile{left: max(t.left-steps, 0), right: min(t.right+steps, width), top: max(t.top-steps, 0), bottom: min(t.bottom+steps, height)}
+}
+
+func (t *tile) area() int { return (t.right - t.left) * (t.bottom - t.top) }
+
+func (t *tile) rimSize(width, height, steps int) int {
+	reach := t.reach(width, height, steps)
+	return 3 * (reach.area() - t.area())
+}
+
+// own returns the columns that the tile has of row y, which may be none.
+func (t *tile) own(y int) (left, right int) {
+	if y < t.top || y >= t.bottom {
+		return t.left, t.left
+	}
+	return t.left, t.right
+}
+
+func (t *tile) saveRim(field *planes.Grid, steps int) {
+	reach := t.reach(field.Width(), field.Height(), steps)
+	t.rim = t.rim[:0]
+	for y := reach.top; y < reach.bottom; y++ {
+		left, right := t.own(y)
+		for channel := range 3 {
+			row := field.Row(y, channel)
+			t.rim = append(append(t.rim, row[reach.left:left]...), row[right:reach.right]...)
+		}
+	}
+}
+
+// sweepPlan shares out a field, and the working memory.
+type sweepPlan struct {
+	tiles            []tile
+	perPass, workers int
+	// cascadeWidth is the most columns that a job works on.
+	cascadeWidth int
+	// samples is the size of all rims and cascades.
+	samples int
+}
+
+func planSweep(width, height int, s Settings) sweepPlan {
+	p := sweepPlan{perPass: min(stepsPerPass, s.Steps)}
+	if s.Tol > 0 {
+		p.perPass = 1
+	}
+	columns, rows := (width+tileWidth-1)/tileWidth, (height+tileHeight-1)/tileHeight
+	p.tiles, p.workers = make([]tile, columns*rows), min(parallel.Workers(s.Threads), columns*rows)
+	for i := range p.tiles {
+		column, row := i%columns, i/columns
+		p.tiles[i] = tile{left: column * width / columns, right: (column + 1) * width / columns, top: row * height / rows, bottom: (row + 1) * height / rows}
+		p.samples += p.tiles[i].rimSize(width, height, p.perPass)
+	}
+	p.cascadeWidth = min((width+columns-1)/columns+2*p.perPass, width)
+	p.samples += p.workers * p.cascadeRoom()
+	return p
+}
+
+// cascadeRoom leaves idle memory after a cascade. A processor's prefetcher strides on past
+// the last row, and would take cache lines from the next worker and slow that by a quarter.
+func (p *sweepPlan) cascadeRoom() int {
+	return cascadeSize(p.cascadeWidth, p.perPass) * min(p.workers, 2)
+}
+
+// sweeper runs passes over a field, in place.
+type sweeper struct {
+	sweepPlan
+	field    *planes.Grid
+	settings Settings
+	cascades []*cascade
+}
+
+func newSweeper(field, scratch *planes.Grid, s Settings) *sweeper {
+	w := &sweeper{sweepPlan: planSweep(field.Width(), field.Height(), s), field: field, settings: s}
 	var flow kernel.Flow
 	var terms *planes.Grid
 	flow.Energy, flow.Blend = s.kernelTerms()
 	if s.Guide != nil {
 		flow.Pulled, terms = true, (*planes.Grid)(s.Guide.Terms)
 	}
-	neighbours := min(field.Width()-1, 2) + min(field.Height()-1, 2)
-	width := min(tileWidth+2*perPass, field.Width())
-	return &sweeper{
-		unstable: s.Explicit && s.Dt*float64(neighbours) > 1,
-		threads:  s.Threads,
-		cascades: parallel.NewScratch(s.Threads, func() *cascade { return newCascade(flow, terms, width, perPass) }),
+	scratch.Reshape(w.samples, 1, 1)
+	free := scratch.Row(0, 0)
+	take := func(n int) (part []float32) {
+		part, free = free[:n:n], free[n:]
+		return part
 	}
+	for range w.workers {
+		w.cascades = append(w.cascades, newCascade(flow, field, terms, w.cascadeWidth, w.perPass, take(w.cascadeRoom())))
+	}
+	for i := range w.tiles {
+		w.tiles[i].rim = take(w.tiles[i].rimSize(field.Width(), field.Height(), w.perPass))
+	}
+	return w
 }
 
-func (w *sweeper) advance(ctx context.Context, dst, src *planes.Grid, steps int) (bool, error) {
-	width, height := src.Width(), src.Height()
-	columns, rows := (width+tileWidth-1)/tileWidth, (height+tileHeight-1)/tileHeight
-	return w.unstable, parallel.For(ctx, w.threads, columns*rows, func(worker, i int) {
-		column, row := i%columns, i/columns
-		w.cascades.Of(worker).run(dst, src, steps, tile{
-			left: column * width / columns, right: (column + 1) * width / columns,
-			top: row * height / rows, bottom: (row + 1) * height / rows})
-	})
+// advance is a stepper.
+func (w *sweeper) advance(ctx context.Context, remaining int) (Result, error) {
+	s, steps := w.settings, min(w.perPass, remaining)
+	limit := s.Tol
+	if limit == 0 && s.Guide != nil {
+		limit = s.Guide.stillLimit(s.Steps-remaining, steps, remaining-steps)
+		w.tiles = slices.DeleteFunc(w.tiles, func(t tile) bool { return t.still })
+	}
+	err := parallel.For(ctx, w.workers, len(w.tiles), func(_, i int) { w.tiles[i].saveRim(w.field, steps) })
+	if err == nil {
+		err = parallel.For(ctx, w.workers, len(w.tiles), func(worker, i int) { w.cascades[worker].run(&w.tiles[i], steps, limit) })
+	}
+	neighbours := min(w.field.Width()-1, 2) + min(w.field.Height()-1, 2)
+	return Result{Steps: steps, Unstable: s.Explicit && s.Dt*float64(neighbours) > 1,
+		Converged: !slices.ContainsFunc(w.tiles, func(t tile) bool { return !t.still })}, err
 }
-
-// tile is the part of a field that one job of a pass writes.
-type tile struct{ left, right, top, bottom int }

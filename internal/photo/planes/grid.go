@@ -36,6 +36,9 @@ func (g *Grid) Reshape(width, height, channels int) {
 	*g = Grid{width, height, channels, pitch, pix[:size]}
 }
 
+// Reserve empties the grid, and makes room for any shape that takes so many bytes.
+func (g *Grid) Reserve(bytes int64) { *g = Grid{pix: raster.Allocate[float32](int(bytes / 4))[:0]} }
+
 func pitchFor(width int) int {
 	pitch := kernel.RoundUp(width) + 2*Margin
 	if pitch%64 == 0 {
@@ -88,15 +91,26 @@ func (g *Grid) Rows(top, bottom int) *Grid {
 	return &view
 }
 
+// Clear zeroes rows top to bottom−1, margins included.
+func (g *Grid) Clear(top, bottom int) { clear(g.pix[top*g.Stride() : bottom*g.Stride()]) }
+
 // Mirror fills the margins of row y with its reflection.
-func (g *Grid) Mirror(y int) {
+func (g *Grid) Mirror(y int) { g.MirrorOutside(y, 0, g.width) }
+
+// MirrorOutside is Mirror for a row that has columns left to right−1, some of them in the margins.
+func (g *Grid) MirrorOutside(y, left, right int) {
 	for c := range g.channels {
 		row := g.Span(0, y).Channel(c, -Margin, g.Padded()+2*Margin)
-		for x := -Margin; x < 0; x++ {
-			row[Margin+x] = row[Margin+Reflect(x, g.width)]
-		}
-		for x := g.width; x < len(row)-Margin; x++ {
-			row[Margin+x] = row[Margin+Reflect(x, g.width)]
+		// A row narrower than its margins is reflected again, along with its reflections.
+		for first, end := Margin+left, Margin+right; first > 0 || end < len(row); {
+			before, after := min(end-first, first), min(end-first, len(row)-end)
+			for i := range before {
+				row[first-1-i] = row[first+i]
+			}
+			for i := range after {
+				row[end+i] = row[end-1-i]
+			}
+			first, end = first-before, end+after
 		}
 	}
 }
@@ -117,5 +131,5 @@ func Reflect(i, n int) int {
 
 // CopyRow copies a row, margins included, from a grid of the same width and channels.
 func (g *Grid) CopyRow(y int, src *Grid, from int) {
-	copy(g.Rows(y, y+1).pix, src.Rows(from, from+1).pix)
+	copy(g.pix[y*g.Stride():][:g.Stride()], src.pix[from*g.Stride():])
 }

@@ -30,9 +30,36 @@ func TestHalvingBlurringAndDoublingKeepARamp(t *testing.T) {
 		blurred.BlurFrom(y, halved)
 	}
 	for y := 3; y < size-3; y++ {
-		blurred.AddDoubledTo(doubled.Span(0, y), y, doubled.Padded())
+		blurred.AddDoubledTo(doubled.Span(0, y), 0, y, doubled.Padded())
 		if got, want := doubled.Row(y, 0)[3:size-3], fine.Row(y, 0)[3:size-3]; !slices.Equal(got, want) {
 			t.Errorf("row %d is %v, want %v", y, got, want)
+		}
+	}
+}
+
+func TestMaskYieldsWhatWasSet(t *testing.T) {
+	const width, height = 150, 3
+	m, marked := NewMask(width, height), func(x, y int) bool { return (x*x+y)%67 < 2 }
+	for y := range height {
+		for x := range width {
+			if marked(x, y) {
+				m.Set(x, y)
+			}
+		}
+	}
+	for y := range height {
+		for left := range width {
+			var want []int
+			for x := left; x < width-left/2; x++ {
+				if m.Has(x, y) != marked(x, y) {
+					t.Fatalf("Has(%d, %d) is wrong", x, y)
+				} else if marked(x, y) {
+					want = append(want, x)
+				}
+			}
+			if got := slices.Collect(m.InRow(y, left, width-left/2)); !slices.Equal(got, want) {
+				t.Fatalf("row %d from %d: %v, want %v", y, left, got, want)
+			}
 		}
 	}
 }

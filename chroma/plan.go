@@ -1,0 +1,117 @@
+package chroma
+
+import (
+	"image"
+
+	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/planes"
+)
+
+// largestTile is a variable so that tests can show that seams leave no trace.
+var largestTile = image.Pt(768, 256)
+
+const (
+	// rim is how far beyond its core a tile works. That is exact for up to ten steps. After
+	// more, the pull has made the news from further away fade to a small part of a level.
+	rim = 16
+	// reach is how many rows a tile reads above and below its core.
+	reach = rim + apron
+)
+
+// plan cuts the pyramid into tiles, and says how many rows must be held. The tiles
+// depend on the picture's size alone, so the result does not depend on the threads.
+type plan struct {
+	levels [levels]levelPlan
+}
+
+type levelPlan struct {
+	width, height int
+	tile          image.Point
+	// stripRows is how many rows are denoised at once: one row of tiles, or enough to keep the workers busy.
+	stripRows int
+	// pixelRows and resultRows are how many rows are held of the noisy level and of the result.
+	pixelRows, resultRows int
+}
+
+func newPlan(width, height int, opts Options) plan {
+	var p plan
+	for i := range p.levels {
+		// A coarse row stands for many of the picture's, so lower tiles keep the windows short.
+		rows := max(largestTile.Y>>max(i-1, 0), largestTile.Y/4)
+		columns := parts(width, largestTile.X)
+		if columns > 1 {
+			columns += columns % 2
+		}
+		tile := image.Pt(kernel.RoundUp(parts(width, columns)), kernel.RoundUp(parts(height, parts(height, rows))))
+		p.levels[i] = levelPlan{width: width, height: height, tile: tile}
+		width, height = (width+1)/2, (height+1)/2
+	}
+
+	tileRows := parts(2*parallel.Workers(opts.Threads), parts(p.levels[0].width, p.levels[0].tile.X))
+	ahead := 0 // the rows that may have been loaded, from the top of a level's strip on
+	for i := levels - 1; i >= 0; i-- {
+		l := &p.levels[i]
+		l.stripRows = tileRows * l.tile.Y
+		ahead = l.stripRows + reach + 2*ahead
+		if i == 0 {
+			l.resultRows = min(reach+l.stripRows, l.height)
+			break
+		}
+		l.pixelRows = min(reach+ahead, l.height)
+		// A strip of the finer level reads half its own rows, and this level may be a strip beyond those.
+		l.resultRows = min(tileRows*p.levels[i-1].tile.Y/2+reach+2+l.stripRows, l.height)
+	}
+	return p
+}
+
+// parts returns how many of a size it takes to cover n.
+func parts(n, size int) int { return (n + size - 1) / size }
+
+// largestArea is the size of the largest tile, with its rim.
+func (p *plan) largestArea() (size image.Point) {
+	for _, l := range p.levels {
+		size = image.Pt(max(size.X, min(l.tile.X+2*rim, l.width)), max(size.Y, min(l.tile.Y+2*rim, l.height)))
+	}
+	return size
+}
+
+// tilesOf cuts up an area, in reading order.
+func tilesOf(area image.Rectangle, size image.Point) []image.Rectangle {
+	tiles := make([]image.Rectangle, 0, parts(area.Dx(), size.X)*parts(area.Dy(), size.Y))
+	for y := area.Min.Y; y < area.Max.Y; y += size.Y {
+		for x := area.Min.X; x < area.Max.X; x += size.X {
+			tiles = append(tiles, image.Rect(x, y, x+size.X, y+size.Y).Intersect(area))
+		}
+	}
+	return tiles
+}
+
+// WorkingMemory returns about how many bytes Denoise needs for a picture of this
+// size, beside the input and the output. Past a few thousand rows it does not grow
+// with the height, unless Plain is set with Tol or with many hundreds of steps.
+// Transparent pixels, and impulses where they are common, take a few bytes a pixel more.
+func (o Options) WorkingMemory(width, height int) int64 {
+	if width <= 0 || height <= 0 {
+		return 0
+	}
+	const usualPixel = 4 // bytes, where rows are held as the picture stores them
+	if o.Plain {
+		settings := o.plainSettings()
+		rows, overlap := plainSlab(width, height, settings)
+		held := min(rows+2*overlap, height)
+		return planes.Bytes(width, held, 3) + settings.WorkingMemory(width, held) + usualPixel*int64(width)*int64(overlap)
+	}
+	p := newPlan(width, height, o)
+	finest, results := p.levels[0], 4
+	if o.Luma > 0 {
+		results++
+	}
+	total := usualPixel * int64(width) * int64(finest.resultRows)
+	for _, l := range p.levels[1:] {
+		total += planes.Bytes(l.width, l.pixelRows, 3) + planes.Bytes(l.width, l.resultRows, results)
+	}
+	area := p.largestArea()
+	workers := min(parallel.Workers(o.Threads), parts(width, finest.tile.X)*parts(height, finest.tile.Y))
+	return total + int64(workers)*(planes.Bytes(area.X, area.Y+2*apron, tileChannels(o))+flowMemory(area, o))
+}
