@@ -3432,6 +3432,578 @@ DATA recombineVector5<>+16(SB)/8, $0x3eaaaaab3eaaaaab
 DATA recombineVector5<>+24(SB)/8, $0x3eaaaaab3eaaaaab
 GLOBL recombineVector5<>(SB), RODATA|NOPTR, $32
 
+// func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·inverseDCTVector(SB), $2048-32
+	MOVQ blocks+8(FP), AX
+	MOVQ scales+16(FP), CX
+	LEAQ (SP), DX
+	MOVQ $0x00000008, BX
+
+turn:
+	VPMOVSXWD    (AX), Y0
+	VCVTDQ2PS    Y0, Y0
+	VBROADCASTSS (CX), Y1
+	VMULPS       Y1, Y0, Y0
+	VPMOVSXWD    512(AX), Y1
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS 128(CX), Y2
+	VMULPS       Y2, Y1, Y1
+	VADDPS       Y1, Y0, Y2
+	VSUBPS       Y1, Y0, Y0
+	VPMOVSXWD    256(AX), Y1
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS 64(CX), Y3
+	VMULPS       Y3, Y1, Y1
+	VPMOVSXWD    768(AX), Y3
+	VCVTDQ2PS    Y3, Y3
+	VBROADCASTSS 192(CX), Y4
+	VMULPS       Y4, Y3, Y3
+	VADDPS       Y3, Y1, Y4
+	VSUBPS       Y3, Y1, Y1
+	VADDPS       Y4, Y2, Y3
+	VSUBPS       Y4, Y2, Y2
+	VFNMADD231PS inverseDCTVector0<>+0(SB), Y1, Y4
+	VADDPS       Y4, Y0, Y1
+	VSUBPS       Y4, Y0, Y0
+	VPMOVSXWD    128(AX), Y4
+	VCVTDQ2PS    Y4, Y4
+	VBROADCASTSS 32(CX), Y5
+	VMULPS       Y5, Y4, Y4
+	VPMOVSXWD    896(AX), Y5
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS 224(CX), Y6
+	VMULPS       Y6, Y5, Y5
+	VADDPS       Y5, Y4, Y6
+	VSUBPS       Y5, Y4, Y4
+	VPMOVSXWD    640(AX), Y5
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS 160(CX), Y7
+	VMULPS       Y7, Y5, Y5
+	VPMOVSXWD    384(AX), Y7
+	VCVTDQ2PS    Y7, Y7
+	VBROADCASTSS 96(CX), Y8
+	VMULPS       Y8, Y7, Y7
+	VADDPS       Y7, Y5, Y8
+	VSUBPS       Y7, Y5, Y5
+	VADDPS       Y4, Y5, Y7
+	VMULPS       inverseDCTVector1<>+0(SB), Y7, Y7
+	VADDPS       Y8, Y6, Y9
+	VSUBPS       Y9, Y7, Y10
+	VFNMADD231PS inverseDCTVector2<>+0(SB), Y5, Y10
+	VSUBPS       Y8, Y6, Y5
+	VMULPS       inverseDCTVector0<>+0(SB), Y5, Y5
+	VSUBPS       Y10, Y5, Y5
+	VSUBPS       Y5, Y7, Y6
+	VFNMADD231PS inverseDCTVector3<>+0(SB), Y4, Y6
+	VADDPS       Y9, Y3, Y4
+	VSUBPS       Y9, Y3, Y3
+	VADDPS       Y10, Y0, Y7
+	VSUBPS       Y10, Y0, Y0
+	VADDPS       Y5, Y1, Y8
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y5
+	VSUBPS       Y6, Y2, Y2
+	VMOVUPS      Y4, (DX)
+	VMOVUPS      Y7, 256(DX)
+	VMOVUPS      Y8, 512(DX)
+	VMOVUPS      Y5, 768(DX)
+	VMOVUPS      Y2, 1024(DX)
+	VMOVUPS      Y1, 1280(DX)
+	VMOVUPS      Y0, 1536(DX)
+	VMOVUPS      Y3, 1792(DX)
+	ADDQ         $0x10, AX
+	ADDQ         $0x04, CX
+	ADDQ         $0x20, DX
+	SUBQ         $0x01, BX
+	JG           turn
+	MOVQ         dst+0(FP), AX
+	MOVQ         stride+24(FP), CX
+	LEAQ         (SP), DX
+	VXORPS       Y0, Y0, Y0
+	MOVQ         $0x00000008, BX
+
+turn2:
+	VMOVUPS      (DX), Y1
+	VADDPS       inverseDCTVector4<>+0(SB), Y1, Y1
+	VMOVUPS      128(DX), Y2
+	VADDPS       Y2, Y1, Y3
+	VSUBPS       Y2, Y1, Y1
+	VMOVUPS      64(DX), Y2
+	VMOVUPS      192(DX), Y4
+	VADDPS       Y4, Y2, Y5
+	VSUBPS       Y4, Y2, Y2
+	VADDPS       Y5, Y3, Y4
+	VSUBPS       Y5, Y3, Y3
+	VFNMADD231PS inverseDCTVector0<>+0(SB), Y2, Y5
+	VADDPS       Y5, Y1, Y2
+	VSUBPS       Y5, Y1, Y1
+	VMOVUPS      32(DX), Y5
+	VMOVUPS      224(DX), Y6
+	VADDPS       Y6, Y5, Y7
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      160(DX), Y6
+	VMOVUPS      96(DX), Y8
+	VADDPS       Y8, Y6, Y9
+	VSUBPS       Y8, Y6, Y6
+	VADDPS       Y5, Y6, Y8
+	VMULPS       inverseDCTVector1<>+0(SB), Y8, Y8
+	VADDPS       Y9, Y7, Y10
+	VSUBPS       Y10, Y8, Y11
+	VFNMADD231PS inverseDCTVector2<>+0(SB), Y6, Y11
+	VSUBPS       Y9, Y7, Y6
+	VMULPS       inverseDCTVector0<>+0(SB), Y6, Y6
+	VSUBPS       Y11, Y6, Y6
+	VSUBPS       Y6, Y8, Y7
+	VFNMADD231PS inverseDCTVector3<>+0(SB), Y5, Y7
+	VADDPS       Y10, Y4, Y5
+	VSUBPS       Y10, Y4, Y4
+	VADDPS       Y11, Y1, Y8
+	VSUBPS       Y11, Y1, Y1
+	VADDPS       Y6, Y2, Y9
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VMAXPS       Y0, Y5, Y5
+	VMINPS       inverseDCTVector5<>+0(SB), Y5, Y5
+	VCVTTPS2DQ   Y5, Y5
+	VMAXPS       Y0, Y8, Y7
+	VMINPS       inverseDCTVector5<>+0(SB), Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPSLLD       $0x08, Y7, Y7
+	VORPS        Y7, Y5, Y5
+	VMAXPS       Y0, Y9, Y7
+	VMINPS       inverseDCTVector5<>+0(SB), Y7, Y7
+	VCVTTPS2DQ   Y7, Y7
+	VPSLLD       $0x10, Y7, Y7
+	VORPS        Y7, Y5, Y5
+	VMAXPS       Y0, Y6, Y6
+	VMINPS       inverseDCTVector5<>+0(SB), Y6, Y6
+	VCVTTPS2DQ   Y6, Y6
+	VPSLLD       $0x18, Y6, Y6
+	VORPS        Y6, Y5, Y5
+	VMAXPS       Y0, Y3, Y3
+	VMINPS       inverseDCTVector5<>+0(SB), Y3, Y3
+	VCVTTPS2DQ   Y3, Y3
+	VMAXPS       Y0, Y2, Y2
+	VMINPS       inverseDCTVector5<>+0(SB), Y2, Y2
+	VCVTTPS2DQ   Y2, Y2
+	VPSLLD       $0x08, Y2, Y2
+	VORPS        Y2, Y3, Y2
+	VMAXPS       Y0, Y1, Y1
+	VMINPS       inverseDCTVector5<>+0(SB), Y1, Y1
+	VCVTTPS2DQ   Y1, Y1
+	VPSLLD       $0x10, Y1, Y1
+	VORPS        Y1, Y2, Y1
+	VMAXPS       Y0, Y4, Y2
+	VMINPS       inverseDCTVector5<>+0(SB), Y2, Y2
+	VCVTTPS2DQ   Y2, Y2
+	VPSLLD       $0x18, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VUNPCKLPS    Y1, Y5, Y2
+	VUNPCKHPS    Y1, Y5, Y1
+	VPERM2F128   $0x20, Y1, Y2, Y3
+	VPERM2F128   $0x31, Y1, Y2, Y1
+	VMOVUPS      Y3, (AX)
+	VMOVUPS      Y1, 32(AX)
+	ADDQ         CX, AX
+	ADDQ         $+256, DX
+	SUBQ         $0x01, BX
+	JG           turn2
+	VZEROUPPER
+	RET
+
+DATA inverseDCTVector0<>+0(SB)/8, $0x3fb504f33fb504f3
+DATA inverseDCTVector0<>+8(SB)/8, $0x3fb504f33fb504f3
+DATA inverseDCTVector0<>+16(SB)/8, $0x3fb504f33fb504f3
+DATA inverseDCTVector0<>+24(SB)/8, $0x3fb504f33fb504f3
+GLOBL inverseDCTVector0<>(SB), RODATA|NOPTR, $32
+
+DATA inverseDCTVector1<>+0(SB)/8, $0x3fec835e3fec835e
+DATA inverseDCTVector1<>+8(SB)/8, $0x3fec835e3fec835e
+DATA inverseDCTVector1<>+16(SB)/8, $0x3fec835e3fec835e
+DATA inverseDCTVector1<>+24(SB)/8, $0x3fec835e3fec835e
+GLOBL inverseDCTVector1<>(SB), RODATA|NOPTR, $32
+
+DATA inverseDCTVector2<>+0(SB)/8, $0x40273d7540273d75
+DATA inverseDCTVector2<>+8(SB)/8, $0x40273d7540273d75
+DATA inverseDCTVector2<>+16(SB)/8, $0x40273d7540273d75
+DATA inverseDCTVector2<>+24(SB)/8, $0x40273d7540273d75
+GLOBL inverseDCTVector2<>(SB), RODATA|NOPTR, $32
+
+DATA inverseDCTVector3<>+0(SB)/8, $0x3f8a8bd43f8a8bd4
+DATA inverseDCTVector3<>+8(SB)/8, $0x3f8a8bd43f8a8bd4
+DATA inverseDCTVector3<>+16(SB)/8, $0x3f8a8bd43f8a8bd4
+DATA inverseDCTVector3<>+24(SB)/8, $0x3f8a8bd43f8a8bd4
+GLOBL inverseDCTVector3<>(SB), RODATA|NOPTR, $32
+
+DATA inverseDCTVector4<>+0(SB)/8, $0x4300800043008000
+DATA inverseDCTVector4<>+8(SB)/8, $0x4300800043008000
+DATA inverseDCTVector4<>+16(SB)/8, $0x4300800043008000
+DATA inverseDCTVector4<>+24(SB)/8, $0x4300800043008000
+GLOBL inverseDCTVector4<>(SB), RODATA|NOPTR, $32
+
+DATA inverseDCTVector5<>+0(SB)/8, $0x437f0000437f0000
+DATA inverseDCTVector5<>+8(SB)/8, $0x437f0000437f0000
+DATA inverseDCTVector5<>+16(SB)/8, $0x437f0000437f0000
+DATA inverseDCTVector5<>+24(SB)/8, $0x437f0000437f0000
+GLOBL inverseDCTVector5<>(SB), RODATA|NOPTR, $32
+
+// func forwardDCTVector(blocks *int16, nonzero *uint32, src *float32, scales *float32, stride int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·forwardDCTVector(SB), $2048-40
+	MOVQ src+16(FP), AX
+	MOVQ stride+32(FP), CX
+	SHLQ $0x02, CX
+	LEAQ (SP), DX
+	MOVQ $0x00000008, BX
+
+turn:
+	VMOVUPS     (AX), Y0
+	VMOVUPS     32(AX), Y1
+	VUNPCKLPS   Y1, Y0, Y2
+	VUNPCKHPS   Y1, Y0, Y0
+	VMOVUPS     64(AX), Y1
+	VMOVUPS     96(AX), Y3
+	VUNPCKLPS   Y3, Y1, Y4
+	VUNPCKHPS   Y3, Y1, Y1
+	VSHUFPS     $0x44, Y4, Y2, Y3
+	VSHUFPS     $0xee, Y4, Y2, Y2
+	VSHUFPS     $0x44, Y1, Y0, Y4
+	VSHUFPS     $0xee, Y1, Y0, Y0
+	VMOVUPS     128(AX), Y1
+	VMOVUPS     160(AX), Y5
+	VUNPCKLPS   Y5, Y1, Y6
+	VUNPCKHPS   Y5, Y1, Y1
+	VMOVUPS     192(AX), Y5
+	VMOVUPS     224(AX), Y7
+	VUNPCKLPS   Y7, Y5, Y8
+	VUNPCKHPS   Y7, Y5, Y5
+	VSHUFPS     $0x44, Y8, Y6, Y7
+	VSHUFPS     $0xee, Y8, Y6, Y6
+	VSHUFPS     $0x44, Y5, Y1, Y8
+	VSHUFPS     $0xee, Y5, Y1, Y1
+	VPERM2F128  $0x20, Y7, Y3, Y5
+	VPERM2F128  $0x31, Y7, Y3, Y3
+	VPERM2F128  $0x20, Y6, Y2, Y7
+	VPERM2F128  $0x31, Y6, Y2, Y2
+	VPERM2F128  $0x20, Y8, Y4, Y6
+	VPERM2F128  $0x31, Y8, Y4, Y4
+	VPERM2F128  $0x20, Y1, Y0, Y8
+	VPERM2F128  $0x31, Y1, Y0, Y0
+	VADDPS      Y0, Y5, Y1
+	VSUBPS      Y0, Y5, Y0
+	VADDPS      Y4, Y7, Y5
+	VSUBPS      Y4, Y7, Y4
+	VADDPS      Y2, Y6, Y7
+	VSUBPS      Y2, Y6, Y2
+	VADDPS      Y3, Y8, Y6
+	VSUBPS      Y3, Y8, Y3
+	VADDPS      Y6, Y1, Y8
+	VSUBPS      Y6, Y1, Y1
+	VADDPS      Y7, Y5, Y6
+	VSUBPS      Y7, Y5, Y5
+	VADDPS      Y1, Y5, Y5
+	VMULPS      forwardDCTVector0<>+0(SB), Y5, Y5
+	VADDPS      Y6, Y8, Y7
+	VSUBPS      Y6, Y8, Y6
+	VMOVUPS     Y7, (DX)
+	VMOVUPS     Y6, 128(DX)
+	VADDPS      Y5, Y1, Y6
+	VSUBPS      Y5, Y1, Y1
+	VMOVUPS     Y6, 64(DX)
+	VMOVUPS     Y1, 192(DX)
+	VADDPS      Y2, Y3, Y1
+	VADDPS      Y0, Y4, Y3
+	VADDPS      Y4, Y2, Y2
+	VMULPS      forwardDCTVector0<>+0(SB), Y2, Y2
+	VADDPS      Y2, Y0, Y4
+	VSUBPS      Y2, Y0, Y0
+	VSUBPS      Y3, Y1, Y2
+	VMULPS      forwardDCTVector1<>+0(SB), Y2, Y2
+	VMOVUPS     Y2, Y5
+	VFMADD231PS forwardDCTVector2<>+0(SB), Y1, Y5
+	VADDPS      Y5, Y0, Y1
+	VSUBPS      Y5, Y0, Y0
+	VMOVUPS     Y1, 160(DX)
+	VMOVUPS     Y0, 96(DX)
+	VFMADD231PS forwardDCTVector3<>+0(SB), Y3, Y2
+	VADDPS      Y2, Y4, Y0
+	VSUBPS      Y2, Y4, Y1
+	VMOVUPS     Y0, 32(DX)
+	VMOVUPS     Y1, 224(DX)
+	ADDQ        CX, AX
+	ADDQ        $+256, DX
+	SUBQ        $0x01, BX
+	JG          turn
+	MOVQ        blocks+0(FP), AX
+	MOVQ        scales+24(FP), CX
+	LEAQ        (SP), DX
+	VXORPS      Y0, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	MOVQ        $0x00000008, BX
+
+turn2:
+	VMOVUPS      (DX), Y2
+	VMOVUPS      1792(DX), Y3
+	VADDPS       Y3, Y2, Y4
+	VSUBPS       Y3, Y2, Y2
+	VMOVUPS      256(DX), Y3
+	VMOVUPS      1536(DX), Y5
+	VADDPS       Y5, Y3, Y6
+	VSUBPS       Y5, Y3, Y3
+	VMOVUPS      512(DX), Y5
+	VMOVUPS      1280(DX), Y7
+	VADDPS       Y7, Y5, Y8
+	VSUBPS       Y7, Y5, Y5
+	VMOVUPS      768(DX), Y7
+	VMOVUPS      1024(DX), Y9
+	VADDPS       Y9, Y7, Y10
+	VSUBPS       Y9, Y7, Y7
+	VADDPS       Y10, Y4, Y9
+	VSUBPS       Y10, Y4, Y4
+	VADDPS       Y8, Y6, Y10
+	VSUBPS       Y8, Y6, Y6
+	VADDPS       Y4, Y6, Y6
+	VMULPS       forwardDCTVector0<>+0(SB), Y6, Y6
+	VADDPS       Y10, Y9, Y8
+	VSUBPS       Y10, Y9, Y9
+	VBROADCASTSS 256(CX), Y10
+	VANDPS       forwardDCTVector4<>+0(SB), Y8, Y11
+	VBROADCASTSS (CX), Y12
+	VFMADD231PS  Y12, Y11, Y10
+	VMINPS       forwardDCTVector5<>+0(SB), Y10, Y10
+	VANDPS       forwardDCTVector6<>+0(SB), Y8, Y8
+	VORPS        Y8, Y10, Y8
+	VCVTTPS2DQ   Y8, Y8
+	VEXTRACTI128 $0x01, Y8, X11
+	VPACKSSDW    X11, X8, X11
+	VMOVDQU      X11, (AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y10, Y8
+	VBROADCASTSS 512(CX), Y10
+	VANDNPS      Y10, Y8, Y10
+	VORPS        Y10, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 768(CX), Y10
+	VANDNPS      Y10, Y8, Y8
+	VORPS        Y8, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VBROADCASTSS 384(CX), Y8
+	VANDPS       forwardDCTVector4<>+0(SB), Y9, Y10
+	VBROADCASTSS 128(CX), Y11
+	VFMADD231PS  Y11, Y10, Y8
+	VMINPS       forwardDCTVector5<>+0(SB), Y8, Y8
+	VANDPS       forwardDCTVector6<>+0(SB), Y9, Y9
+	VORPS        Y9, Y8, Y9
+	VCVTTPS2DQ   Y9, Y9
+	VEXTRACTI128 $0x01, Y9, X10
+	VPACKSSDW    X10, X9, X10
+	VMOVDQU      X10, 512(AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y8, Y8
+	VBROADCASTSS 640(CX), Y9
+	VANDNPS      Y9, Y8, Y9
+	VORPS        Y9, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 896(CX), Y9
+	VANDNPS      Y9, Y8, Y8
+	VORPS        Y8, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VADDPS       Y6, Y4, Y8
+	VSUBPS       Y6, Y4, Y4
+	VBROADCASTSS 320(CX), Y6
+	VANDPS       forwardDCTVector4<>+0(SB), Y8, Y9
+	VBROADCASTSS 64(CX), Y10
+	VFMADD231PS  Y10, Y9, Y6
+	VMINPS       forwardDCTVector5<>+0(SB), Y6, Y6
+	VANDPS       forwardDCTVector6<>+0(SB), Y8, Y8
+	VORPS        Y8, Y6, Y8
+	VCVTTPS2DQ   Y8, Y8
+	VEXTRACTI128 $0x01, Y8, X9
+	VPACKSSDW    X9, X8, X9
+	VMOVDQU      X9, 256(AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y6, Y6
+	VBROADCASTSS 576(CX), Y8
+	VANDNPS      Y8, Y6, Y8
+	VORPS        Y8, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 832(CX), Y8
+	VANDNPS      Y8, Y6, Y6
+	VORPS        Y6, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VBROADCASTSS 448(CX), Y6
+	VANDPS       forwardDCTVector4<>+0(SB), Y4, Y8
+	VBROADCASTSS 192(CX), Y9
+	VFMADD231PS  Y9, Y8, Y6
+	VMINPS       forwardDCTVector5<>+0(SB), Y6, Y6
+	VANDPS       forwardDCTVector6<>+0(SB), Y4, Y4
+	VORPS        Y4, Y6, Y4
+	VCVTTPS2DQ   Y4, Y4
+	VEXTRACTI128 $0x01, Y4, X8
+	VPACKSSDW    X8, X4, X8
+	VMOVDQU      X8, 768(AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y6, Y4
+	VBROADCASTSS 704(CX), Y6
+	VANDNPS      Y6, Y4, Y6
+	VORPS        Y6, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 960(CX), Y6
+	VANDNPS      Y6, Y4, Y4
+	VORPS        Y4, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VADDPS       Y5, Y7, Y4
+	VADDPS       Y2, Y3, Y6
+	VADDPS       Y3, Y5, Y3
+	VMULPS       forwardDCTVector0<>+0(SB), Y3, Y3
+	VADDPS       Y3, Y2, Y5
+	VSUBPS       Y3, Y2, Y2
+	VSUBPS       Y6, Y4, Y3
+	VMULPS       forwardDCTVector1<>+0(SB), Y3, Y3
+	VMOVUPS      Y3, Y7
+	VFMADD231PS  forwardDCTVector2<>+0(SB), Y4, Y7
+	VADDPS       Y7, Y2, Y4
+	VSUBPS       Y7, Y2, Y2
+	VBROADCASTSS 416(CX), Y7
+	VANDPS       forwardDCTVector4<>+0(SB), Y4, Y8
+	VBROADCASTSS 160(CX), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	VMINPS       forwardDCTVector5<>+0(SB), Y7, Y7
+	VANDPS       forwardDCTVector6<>+0(SB), Y4, Y4
+	VORPS        Y4, Y7, Y4
+	VCVTTPS2DQ   Y4, Y4
+	VEXTRACTI128 $0x01, Y4, X8
+	VPACKSSDW    X8, X4, X8
+	VMOVDQU      X8, 640(AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y7, Y4
+	VBROADCASTSS 672(CX), Y7
+	VANDNPS      Y7, Y4, Y7
+	VORPS        Y7, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 928(CX), Y7
+	VANDNPS      Y7, Y4, Y4
+	VORPS        Y4, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VBROADCASTSS 352(CX), Y4
+	VANDPS       forwardDCTVector4<>+0(SB), Y2, Y7
+	VBROADCASTSS 96(CX), Y8
+	VFMADD231PS  Y8, Y7, Y4
+	VMINPS       forwardDCTVector5<>+0(SB), Y4, Y4
+	VANDPS       forwardDCTVector6<>+0(SB), Y2, Y2
+	VORPS        Y2, Y4, Y2
+	VCVTTPS2DQ   Y2, Y2
+	VEXTRACTI128 $0x01, Y2, X7
+	VPACKSSDW    X7, X2, X7
+	VMOVDQU      X7, 384(AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y4, Y2
+	VBROADCASTSS 608(CX), Y4
+	VANDNPS      Y4, Y2, Y4
+	VORPS        Y4, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 864(CX), Y4
+	VANDNPS      Y4, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VFMADD231PS  forwardDCTVector3<>+0(SB), Y6, Y3
+	VADDPS       Y3, Y5, Y2
+	VSUBPS       Y3, Y5, Y3
+	VBROADCASTSS 288(CX), Y4
+	VANDPS       forwardDCTVector4<>+0(SB), Y2, Y5
+	VBROADCASTSS 32(CX), Y6
+	VFMADD231PS  Y6, Y5, Y4
+	VMINPS       forwardDCTVector5<>+0(SB), Y4, Y4
+	VANDPS       forwardDCTVector6<>+0(SB), Y2, Y2
+	VORPS        Y2, Y4, Y2
+	VCVTTPS2DQ   Y2, Y2
+	VEXTRACTI128 $0x01, Y2, X5
+	VPACKSSDW    X5, X2, X5
+	VMOVDQU      X5, 128(AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y4, Y2
+	VBROADCASTSS 544(CX), Y4
+	VANDNPS      Y4, Y2, Y4
+	VORPS        Y4, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 800(CX), Y4
+	VANDNPS      Y4, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVAPS      Y1, Y1
+	VBROADCASTSS 480(CX), Y2
+	VANDPS       forwardDCTVector4<>+0(SB), Y3, Y4
+	VBROADCASTSS 224(CX), Y5
+	VFMADD231PS  Y5, Y4, Y2
+	VMINPS       forwardDCTVector5<>+0(SB), Y2, Y2
+	VANDPS       forwardDCTVector6<>+0(SB), Y3, Y3
+	VORPS        Y3, Y2, Y3
+	VCVTTPS2DQ   Y3, Y3
+	VEXTRACTI128 $0x01, Y3, X4
+	VPACKSSDW    X4, X3, X4
+	VMOVDQU      X4, 896(AX)
+	VCMPPS       $0x01, forwardDCTVector7<>+0(SB), Y2, Y2
+	VBROADCASTSS 736(CX), Y3
+	VANDNPS      Y3, Y2, Y3
+	VORPS        Y3, Y0, Y0
+	VMOVAPS      Y0, Y0
+	VBROADCASTSS 992(CX), Y3
+	VANDNPS      Y3, Y2, Y2
+	VORPS        Y2, Y1, Y1
+	VMOVAPS      Y1, Y1
+	ADDQ         $0x10, AX
+	ADDQ         $0x04, CX
+	ADDQ         $0x20, DX
+	SUBQ         $0x01, BX
+	JG           turn2
+	MOVQ         nonzero+8(FP), AX
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      Y1, 32(AX)
+	VZEROUPPER
+	RET
+
+DATA forwardDCTVector0<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA forwardDCTVector0<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA forwardDCTVector0<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA forwardDCTVector0<>+24(SB)/8, $0x3f3504f33f3504f3
+GLOBL forwardDCTVector0<>(SB), RODATA|NOPTR, $32
+
+DATA forwardDCTVector1<>+0(SB)/8, $0x3ec3ef153ec3ef15
+DATA forwardDCTVector1<>+8(SB)/8, $0x3ec3ef153ec3ef15
+DATA forwardDCTVector1<>+16(SB)/8, $0x3ec3ef153ec3ef15
+DATA forwardDCTVector1<>+24(SB)/8, $0x3ec3ef153ec3ef15
+GLOBL forwardDCTVector1<>(SB), RODATA|NOPTR, $32
+
+DATA forwardDCTVector2<>+0(SB)/8, $0x3f0a8bd43f0a8bd4
+DATA forwardDCTVector2<>+8(SB)/8, $0x3f0a8bd43f0a8bd4
+DATA forwardDCTVector2<>+16(SB)/8, $0x3f0a8bd43f0a8bd4
+DATA forwardDCTVector2<>+24(SB)/8, $0x3f0a8bd43f0a8bd4
+GLOBL forwardDCTVector2<>(SB), RODATA|NOPTR, $32
+
+DATA forwardDCTVector3<>+0(SB)/8, $0x3fa73d753fa73d75
+DATA forwardDCTVector3<>+8(SB)/8, $0x3fa73d753fa73d75
+DATA forwardDCTVector3<>+16(SB)/8, $0x3fa73d753fa73d75
+DATA forwardDCTVector3<>+24(SB)/8, $0x3fa73d753fa73d75
+GLOBL forwardDCTVector3<>(SB), RODATA|NOPTR, $32
+
+DATA forwardDCTVector4<>+0(SB)/8, $0x7fffffff7fffffff
+DATA forwardDCTVector4<>+8(SB)/8, $0x7fffffff7fffffff
+DATA forwardDCTVector4<>+16(SB)/8, $0x7fffffff7fffffff
+DATA forwardDCTVector4<>+24(SB)/8, $0x7fffffff7fffffff
+GLOBL forwardDCTVector4<>(SB), RODATA|NOPTR, $32
+
+DATA forwardDCTVector5<>+0(SB)/8, $0x447fc000447fc000
+DATA forwardDCTVector5<>+8(SB)/8, $0x447fc000447fc000
+DATA forwardDCTVector5<>+16(SB)/8, $0x447fc000447fc000
+DATA forwardDCTVector5<>+24(SB)/8, $0x447fc000447fc000
+GLOBL forwardDCTVector5<>(SB), RODATA|NOPTR, $32
+
+DATA forwardDCTVector6<>+0(SB)/8, $0x8000000080000000
+DATA forwardDCTVector6<>+8(SB)/8, $0x8000000080000000
+DATA forwardDCTVector6<>+16(SB)/8, $0x8000000080000000
+DATA forwardDCTVector6<>+24(SB)/8, $0x8000000080000000
+GLOBL forwardDCTVector6<>(SB), RODATA|NOPTR, $32
+
+DATA forwardDCTVector7<>+0(SB)/8, $0x3f8000003f800000
+DATA forwardDCTVector7<>+8(SB)/8, $0x3f8000003f800000
+DATA forwardDCTVector7<>+16(SB)/8, $0x3f8000003f800000
+DATA forwardDCTVector7<>+24(SB)/8, $0x3f8000003f800000
+GLOBL forwardDCTVector7<>(SB), RODATA|NOPTR, $32
+
 // func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
 // Requires: AVX, FMA3
 TEXT ·isolationVector(SB), NOSPLIT, $0-52
@@ -4319,3 +4891,409 @@ DATA addDoubledVector3<>+8(SB)/8, $0x3e8000003e800000
 DATA addDoubledVector3<>+16(SB)/8, $0x3e8000003e800000
 DATA addDoubledVector3<>+24(SB)/8, $0x3e8000003e800000
 GLOBL addDoubledVector3<>(SB), RODATA|NOPTR, $32
+
+// func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·fromYCbCrVector(SB), NOSPLIT, $0-52
+	MOVQ         dst+8(FP), AX
+	MOVQ         y+16(FP), CX
+	MOVQ         cb+24(FP), DX
+	MOVQ         cr+32(FP), BX
+	VBROADCASTSS lumaGain+40(FP), Y0
+	VBROADCASTSS lumaBias+44(FP), Y1
+	VBROADCASTSS chromaGain+48(FP), Y2
+	VMULPS       fromYCbCrVector0<>+0(SB), Y2, Y3
+	VMULPS       fromYCbCrVector1<>+0(SB), Y2, Y4
+	VMULPS       fromYCbCrVector2<>+0(SB), Y2, Y5
+	VMULPS       fromYCbCrVector3<>+0(SB), Y2, Y2
+	VXORPS       Y6, Y6, Y6
+	VMOVUPS      fromYCbCrVector4<>+0(SB), Y7
+	VMOVUPS      fromYCbCrVector5<>+0(SB), Y8
+	MOVQ         n+0(FP), SI
+
+loop:
+	VMOVUPS      Y1, Y9
+	VPMOVZXBD    (CX), Y10
+	VCVTDQ2PS    Y10, Y10
+	VFMADD231PS  Y0, Y10, Y9
+	VPMOVZXBD    (DX), Y10
+	VPSUBD       Y8, Y10, Y10
+	VCVTDQ2PS    Y10, Y10
+	VPMOVZXBD    (BX), Y11
+	VPSUBD       Y8, Y11, Y11
+	VCVTDQ2PS    Y11, Y11
+	VMOVUPS      Y9, Y12
+	VFMADD231PS  Y3, Y11, Y12
+	VMOVUPS      Y9, Y13
+	VFNMADD231PS Y5, Y11, Y13
+	VFNMADD231PS Y2, Y10, Y13
+	VFMADD231PS  Y4, Y10, Y9
+	VMAXPS       Y6, Y12, Y10
+	VMINPS       Y7, Y10, Y10
+	VCVTTPS2DQ   Y10, Y10
+	VMAXPS       Y6, Y13, Y11
+	VMINPS       Y7, Y11, Y11
+	VCVTTPS2DQ   Y11, Y11
+	VPSLLD       $0x08, Y11, Y11
+	VORPS        Y11, Y10, Y10
+	VMAXPS       Y6, Y9, Y9
+	VMINPS       Y7, Y9, Y9
+	VCVTTPS2DQ   Y9, Y9
+	VPSLLD       $0x10, Y9, Y9
+	VORPS        Y9, Y10, Y9
+	VPSHUFB      fromYCbCrVector6<>+0(SB), Y9, Y9
+	VMOVUPS      fromYCbCrVector7<>+0(SB), Y10
+	VPERMPS      Y9, Y10, Y9
+	VMOVUPS      X9, (AX)
+	VEXTRACTF128 $0x01, Y9, X9
+	VMOVSD       X9, 16(AX)
+	ADDQ         $0x18, AX
+	ADDQ         $0x08, CX
+	ADDQ         $0x08, DX
+	ADDQ         $0x08, BX
+	SUBQ         $0x08, SI
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA fromYCbCrVector0<>+0(SB)/8, $0x3fb374bc3fb374bc
+DATA fromYCbCrVector0<>+8(SB)/8, $0x3fb374bc3fb374bc
+DATA fromYCbCrVector0<>+16(SB)/8, $0x3fb374bc3fb374bc
+DATA fromYCbCrVector0<>+24(SB)/8, $0x3fb374bc3fb374bc
+GLOBL fromYCbCrVector0<>(SB), RODATA|NOPTR, $32
+
+DATA fromYCbCrVector1<>+0(SB)/8, $0x3fe2d0e53fe2d0e5
+DATA fromYCbCrVector1<>+8(SB)/8, $0x3fe2d0e53fe2d0e5
+DATA fromYCbCrVector1<>+16(SB)/8, $0x3fe2d0e53fe2d0e5
+DATA fromYCbCrVector1<>+24(SB)/8, $0x3fe2d0e53fe2d0e5
+GLOBL fromYCbCrVector1<>(SB), RODATA|NOPTR, $32
+
+DATA fromYCbCrVector2<>+0(SB)/8, $0x3f36d1a33f36d1a3
+DATA fromYCbCrVector2<>+8(SB)/8, $0x3f36d1a33f36d1a3
+DATA fromYCbCrVector2<>+16(SB)/8, $0x3f36d1a33f36d1a3
+DATA fromYCbCrVector2<>+24(SB)/8, $0x3f36d1a33f36d1a3
+GLOBL fromYCbCrVector2<>(SB), RODATA|NOPTR, $32
+
+DATA fromYCbCrVector3<>+0(SB)/8, $0x3eb032a23eb032a2
+DATA fromYCbCrVector3<>+8(SB)/8, $0x3eb032a23eb032a2
+DATA fromYCbCrVector3<>+16(SB)/8, $0x3eb032a23eb032a2
+DATA fromYCbCrVector3<>+24(SB)/8, $0x3eb032a23eb032a2
+GLOBL fromYCbCrVector3<>(SB), RODATA|NOPTR, $32
+
+DATA fromYCbCrVector4<>+0(SB)/8, $0x437f0000437f0000
+DATA fromYCbCrVector4<>+8(SB)/8, $0x437f0000437f0000
+DATA fromYCbCrVector4<>+16(SB)/8, $0x437f0000437f0000
+DATA fromYCbCrVector4<>+24(SB)/8, $0x437f0000437f0000
+GLOBL fromYCbCrVector4<>(SB), RODATA|NOPTR, $32
+
+DATA fromYCbCrVector5<>+0(SB)/8, $0x0000008000000080
+DATA fromYCbCrVector5<>+8(SB)/8, $0x0000008000000080
+DATA fromYCbCrVector5<>+16(SB)/8, $0x0000008000000080
+DATA fromYCbCrVector5<>+24(SB)/8, $0x0000008000000080
+GLOBL fromYCbCrVector5<>(SB), RODATA|NOPTR, $32
+
+DATA fromYCbCrVector6<>+0(SB)/8, $0x0908060504020100
+DATA fromYCbCrVector6<>+8(SB)/8, $0x141211100e0d0c0a
+DATA fromYCbCrVector6<>+16(SB)/8, $0x0908060504020100
+DATA fromYCbCrVector6<>+24(SB)/8, $0x141211100e0d0c0a
+GLOBL fromYCbCrVector6<>(SB), RODATA|NOPTR, $32
+
+DATA fromYCbCrVector7<>+0(SB)/8, $0x0000000100000000
+DATA fromYCbCrVector7<>+8(SB)/8, $0x0000000400000002
+DATA fromYCbCrVector7<>+16(SB)/8, $0x0000000600000005
+DATA fromYCbCrVector7<>+24(SB)/8, $0x0000000000000000
+GLOBL fromYCbCrVector7<>(SB), RODATA|NOPTR, $32
+
+// func betweenSamplesVector(n int, dst *uint8, above *uint8, below *uint8, up float32, down float32)
+// Requires: AVX, AVX2
+TEXT ·betweenSamplesVector(SB), NOSPLIT, $0-40
+	MOVQ         dst+8(FP), AX
+	MOVQ         above+16(FP), CX
+	MOVQ         below+24(FP), DX
+	VBROADCASTSS up+32(FP), Y0
+	VCVTTPS2DQ   Y0, Y0
+	VBROADCASTSS down+36(FP), Y1
+	VCVTTPS2DQ   Y1, Y1
+	MOVQ         n+0(FP), BX
+
+loop:
+	VPMOVZXBD    (CX), Y2
+	VPMULLD      Y0, Y2, Y2
+	VPMOVZXBD    (DX), Y3
+	VPMULLD      Y1, Y3, Y3
+	VPADDD       Y3, Y2, Y2
+	VPMOVZXBD    1(CX), Y3
+	VPMULLD      Y0, Y3, Y3
+	VPMOVZXBD    1(DX), Y4
+	VPMULLD      Y1, Y4, Y4
+	VPADDD       Y4, Y3, Y3
+	VPADDD       Y3, Y2, Y4
+	VPADDD       Y2, Y2, Y2
+	VPADDD       betweenSamplesVector0<>+0(SB), Y4, Y5
+	VPADDD       Y5, Y2, Y2
+	VPSRAD       $0x0a, Y2, Y2
+	VPADDD       Y3, Y3, Y3
+	VPADDD       betweenSamplesVector1<>+0(SB), Y4, Y4
+	VPADDD       Y4, Y3, Y3
+	VPSRAD       $0x0a, Y3, Y3
+	VPSLLD       $0x08, Y3, Y3
+	VORPS        Y3, Y2, Y2
+	VEXTRACTI128 $0x01, Y2, X3
+	VPACKUSDW    X3, X2, X3
+	VMOVDQU      X3, (AX)
+	ADDQ         $0x10, AX
+	ADDQ         $0x08, CX
+	ADDQ         $0x08, DX
+	SUBQ         $0x08, BX
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA betweenSamplesVector0<>+0(SB)/8, $0x000001ff000001ff
+DATA betweenSamplesVector0<>+8(SB)/8, $0x000001ff000001ff
+DATA betweenSamplesVector0<>+16(SB)/8, $0x000001ff000001ff
+DATA betweenSamplesVector0<>+24(SB)/8, $0x000001ff000001ff
+GLOBL betweenSamplesVector0<>(SB), RODATA|NOPTR, $32
+
+DATA betweenSamplesVector1<>+0(SB)/8, $0x0000020000000200
+DATA betweenSamplesVector1<>+8(SB)/8, $0x0000020000000200
+DATA betweenSamplesVector1<>+16(SB)/8, $0x0000020000000200
+DATA betweenSamplesVector1<>+24(SB)/8, $0x0000020000000200
+GLOBL betweenSamplesVector1<>(SB), RODATA|NOPTR, $32
+
+// func toYCbCrVector(n int, y *float32, cb *float32, cr *float32, src *uint8)
+// Requires: AVX, AVX2, FMA3
+TEXT ·toYCbCrVector(SB), NOSPLIT, $0-40
+	MOVQ y+8(FP), AX
+	MOVQ cb+16(FP), CX
+	MOVQ cr+24(FP), DX
+	MOVQ src+32(FP), BX
+	MOVQ n+0(FP), SI
+
+loop:
+	VMOVDQU      (BX), X0
+	VINSERTI128  $0x01, 8(BX), Y0, Y0
+	VPSHUFB      toYCbCrVector0<>+0(SB), Y0, Y1
+	VPSHUFB      toYCbCrVector1<>+0(SB), Y0, Y2
+	VPSHUFB      toYCbCrVector2<>+0(SB), Y0, Y3
+	VPSUBD       Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VPSUBD       Y2, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VCVTDQ2PS    Y2, Y2
+	VSUBPS       toYCbCrVector3<>+0(SB), Y2, Y2
+	VFMADD231PS  toYCbCrVector4<>+0(SB), Y1, Y2
+	VFMADD231PS  toYCbCrVector5<>+0(SB), Y3, Y2
+	VMOVUPS      Y2, (AX)
+	VMULPS       toYCbCrVector6<>+0(SB), Y3, Y2
+	VFNMADD231PS toYCbCrVector7<>+0(SB), Y1, Y2
+	VMULPS       toYCbCrVector6<>+0(SB), Y1, Y1
+	VFNMADD231PS toYCbCrVector8<>+0(SB), Y3, Y1
+	VMOVUPS      Y2, (CX)
+	VMOVUPS      Y1, (DX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
+	ADDQ         $0x18, BX
+	SUBQ         $0x08, SI
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA toYCbCrVector0<>+0(SB)/8, $0xffffff03ffffff00
+DATA toYCbCrVector0<>+8(SB)/8, $0xffffff09ffffff06
+DATA toYCbCrVector0<>+16(SB)/8, $0xffffff07ffffff04
+DATA toYCbCrVector0<>+24(SB)/8, $0xffffff0dffffff0a
+GLOBL toYCbCrVector0<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector1<>+0(SB)/8, $0xffffff04ffffff01
+DATA toYCbCrVector1<>+8(SB)/8, $0xffffff0affffff07
+DATA toYCbCrVector1<>+16(SB)/8, $0xffffff08ffffff05
+DATA toYCbCrVector1<>+24(SB)/8, $0xffffff0effffff0b
+GLOBL toYCbCrVector1<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector2<>+0(SB)/8, $0xffffff05ffffff02
+DATA toYCbCrVector2<>+8(SB)/8, $0xffffff0bffffff08
+DATA toYCbCrVector2<>+16(SB)/8, $0xffffff09ffffff06
+DATA toYCbCrVector2<>+24(SB)/8, $0xffffff0fffffff0c
+GLOBL toYCbCrVector2<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector3<>+0(SB)/8, $0x4300000043000000
+DATA toYCbCrVector3<>+8(SB)/8, $0x4300000043000000
+DATA toYCbCrVector3<>+16(SB)/8, $0x4300000043000000
+DATA toYCbCrVector3<>+24(SB)/8, $0x4300000043000000
+GLOBL toYCbCrVector3<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector4<>+0(SB)/8, $0x3e9916873e991687
+DATA toYCbCrVector4<>+8(SB)/8, $0x3e9916873e991687
+DATA toYCbCrVector4<>+16(SB)/8, $0x3e9916873e991687
+DATA toYCbCrVector4<>+24(SB)/8, $0x3e9916873e991687
+GLOBL toYCbCrVector4<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector5<>+0(SB)/8, $0x3de978d53de978d5
+DATA toYCbCrVector5<>+8(SB)/8, $0x3de978d53de978d5
+DATA toYCbCrVector5<>+16(SB)/8, $0x3de978d53de978d5
+DATA toYCbCrVector5<>+24(SB)/8, $0x3de978d53de978d5
+GLOBL toYCbCrVector5<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector6<>+0(SB)/8, $0x3f0000003f000000
+DATA toYCbCrVector6<>+8(SB)/8, $0x3f0000003f000000
+DATA toYCbCrVector6<>+16(SB)/8, $0x3f0000003f000000
+DATA toYCbCrVector6<>+24(SB)/8, $0x3f0000003f000000
+GLOBL toYCbCrVector6<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector7<>+0(SB)/8, $0x3e2cc91a3e2cc91a
+DATA toYCbCrVector7<>+8(SB)/8, $0x3e2cc91a3e2cc91a
+DATA toYCbCrVector7<>+16(SB)/8, $0x3e2cc91a3e2cc91a
+DATA toYCbCrVector7<>+24(SB)/8, $0x3e2cc91a3e2cc91a
+GLOBL toYCbCrVector7<>(SB), RODATA|NOPTR, $32
+
+DATA toYCbCrVector8<>+0(SB)/8, $0x3da6871f3da6871f
+DATA toYCbCrVector8<>+8(SB)/8, $0x3da6871f3da6871f
+DATA toYCbCrVector8<>+16(SB)/8, $0x3da6871f3da6871f
+DATA toYCbCrVector8<>+24(SB)/8, $0x3da6871f3da6871f
+GLOBL toYCbCrVector8<>(SB), RODATA|NOPTR, $32
+
+// func halveChromaVector(n int, cb *float32, cr *float32, upper *uint8, lower *uint8)
+// Requires: AVX, AVX2, FMA3
+TEXT ·halveChromaVector(SB), NOSPLIT, $0-40
+	MOVQ cb+8(FP), AX
+	MOVQ cr+16(FP), CX
+	MOVQ upper+24(FP), DX
+	MOVQ lower+32(FP), BX
+	MOVQ n+0(FP), SI
+
+loop:
+	VMOVDQU      (DX), X0
+	VINSERTI128  $0x01, 8(DX), Y0, Y0
+	VPSHUFB      halveChromaVector0<>+0(SB), Y0, Y1
+	VPSHUFB      halveChromaVector1<>+0(SB), Y0, Y2
+	VPSHUFB      halveChromaVector2<>+0(SB), Y0, Y3
+	VMOVDQU      (BX), X4
+	VINSERTI128  $0x01, 8(BX), Y4, Y4
+	VPSHUFB      halveChromaVector0<>+0(SB), Y4, Y5
+	VPSHUFB      halveChromaVector1<>+0(SB), Y4, Y6
+	VPSHUFB      halveChromaVector2<>+0(SB), Y4, Y7
+	VPADDD       Y6, Y2, Y2
+	VPADDD       Y5, Y1, Y1
+	VPSUBD       Y2, Y1, Y1
+	VCVTDQ2PS    Y1, Y1
+	VPADDD       Y7, Y3, Y3
+	VPSUBD       Y2, Y3, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMOVDQU      24(DX), X8
+	VINSERTI128  $0x01, 32(DX), Y8, Y8
+	VPSHUFB      halveChromaVector0<>+0(SB), Y8, Y3
+	VPSHUFB      halveChromaVector1<>+0(SB), Y8, Y5
+	VPSHUFB      halveChromaVector2<>+0(SB), Y8, Y6
+	VMOVDQU      24(BX), X9
+	VINSERTI128  $0x01, 32(BX), Y9, Y9
+	VPSHUFB      halveChromaVector0<>+0(SB), Y9, Y7
+	VPSHUFB      halveChromaVector1<>+0(SB), Y9, Y10
+	VPSHUFB      halveChromaVector2<>+0(SB), Y9, Y11
+	VPADDD       Y10, Y5, Y5
+	VPADDD       Y7, Y3, Y3
+	VPSUBD       Y5, Y3, Y3
+	VCVTDQ2PS    Y3, Y3
+	VPADDD       Y11, Y6, Y6
+	VPSUBD       Y5, Y6, Y5
+	VCVTDQ2PS    Y5, Y5
+	VHADDPS      Y3, Y1, Y1
+	VPERMPD      $0xd8, Y1, Y1
+	VHADDPS      Y5, Y2, Y2
+	VPERMPD      $0xd8, Y2, Y2
+	VMULPS       halveChromaVector3<>+0(SB), Y2, Y3
+	VFNMADD231PS halveChromaVector4<>+0(SB), Y1, Y3
+	VMULPS       halveChromaVector3<>+0(SB), Y1, Y1
+	VFNMADD231PS halveChromaVector5<>+0(SB), Y2, Y1
+	VMOVUPS      Y3, (AX)
+	VMOVUPS      Y1, (CX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	ADDQ         $0x30, DX
+	ADDQ         $0x30, BX
+	SUBQ         $0x08, SI
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA halveChromaVector0<>+0(SB)/8, $0xffffff03ffffff00
+DATA halveChromaVector0<>+8(SB)/8, $0xffffff09ffffff06
+DATA halveChromaVector0<>+16(SB)/8, $0xffffff07ffffff04
+DATA halveChromaVector0<>+24(SB)/8, $0xffffff0dffffff0a
+GLOBL halveChromaVector0<>(SB), RODATA|NOPTR, $32
+
+DATA halveChromaVector1<>+0(SB)/8, $0xffffff04ffffff01
+DATA halveChromaVector1<>+8(SB)/8, $0xffffff0affffff07
+DATA halveChromaVector1<>+16(SB)/8, $0xffffff08ffffff05
+DATA halveChromaVector1<>+24(SB)/8, $0xffffff0effffff0b
+GLOBL halveChromaVector1<>(SB), RODATA|NOPTR, $32
+
+DATA halveChromaVector2<>+0(SB)/8, $0xffffff05ffffff02
+DATA halveChromaVector2<>+8(SB)/8, $0xffffff0bffffff08
+DATA halveChromaVector2<>+16(SB)/8, $0xffffff09ffffff06
+DATA halveChromaVector2<>+24(SB)/8, $0xffffff0fffffff0c
+GLOBL halveChromaVector2<>(SB), RODATA|NOPTR, $32
+
+DATA halveChromaVector3<>+0(SB)/8, $0x3e0000003e000000
+DATA halveChromaVector3<>+8(SB)/8, $0x3e0000003e000000
+DATA halveChromaVector3<>+16(SB)/8, $0x3e0000003e000000
+DATA halveChromaVector3<>+24(SB)/8, $0x3e0000003e000000
+GLOBL halveChromaVector3<>(SB), RODATA|NOPTR, $32
+
+DATA halveChromaVector4<>+0(SB)/8, $0x3d2cc91a3d2cc91a
+DATA halveChromaVector4<>+8(SB)/8, $0x3d2cc91a3d2cc91a
+DATA halveChromaVector4<>+16(SB)/8, $0x3d2cc91a3d2cc91a
+DATA halveChromaVector4<>+24(SB)/8, $0x3d2cc91a3d2cc91a
+GLOBL halveChromaVector4<>(SB), RODATA|NOPTR, $32
+
+DATA halveChromaVector5<>+0(SB)/8, $0x3ca6871f3ca6871f
+DATA halveChromaVector5<>+8(SB)/8, $0x3ca6871f3ca6871f
+DATA halveChromaVector5<>+16(SB)/8, $0x3ca6871f3ca6871f
+DATA halveChromaVector5<>+24(SB)/8, $0x3ca6871f3ca6871f
+GLOBL halveChromaVector5<>(SB), RODATA|NOPTR, $32
+
+// func sharpenVector(n int, dst *float32, rows *float32, pitch int, across float32, down float32)
+// Requires: AVX, FMA3
+TEXT ·sharpenVector(SB), NOSPLIT, $0-40
+	MOVQ         dst+8(FP), AX
+	MOVQ         pitch+24(FP), CX
+	SHLQ         $0x02, CX
+	MOVQ         rows+16(FP), DX
+	VBROADCASTSS across+32(FP), Y0
+	VBROADCASTSS down+36(FP), Y1
+	VADDPS       Y0, Y0, Y2
+	VADDPS       sharpenVector0<>+0(SB), Y2, Y2
+	VADDPS       Y1, Y1, Y3
+	VADDPS       sharpenVector0<>+0(SB), Y3, Y3
+	MOVQ         n+0(FP), BX
+
+loop:
+	VMULPS       (DX)(CX*1), Y3, Y4
+	VMOVUPS      (DX), Y5
+	VADDPS       (DX)(CX*2), Y5, Y5
+	VFNMADD231PS Y5, Y1, Y4
+	VMULPS       Y4, Y2, Y4
+	VMULPS       -4(DX)(CX*1), Y3, Y5
+	VMOVUPS      -4(DX), Y6
+	VADDPS       -4(DX)(CX*2), Y6, Y6
+	VFNMADD231PS Y6, Y1, Y5
+	VMULPS       4(DX)(CX*1), Y3, Y6
+	VMOVUPS      4(DX), Y7
+	VADDPS       4(DX)(CX*2), Y7, Y7
+	VFNMADD231PS Y7, Y1, Y6
+	VADDPS       Y6, Y5, Y5
+	VFNMADD231PS Y5, Y0, Y4
+	VMOVUPS      Y4, (AX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, DX
+	SUBQ         $0x08, BX
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA sharpenVector0<>+0(SB)/8, $0x3f8000003f800000
+DATA sharpenVector0<>+8(SB)/8, $0x3f8000003f800000
+DATA sharpenVector0<>+16(SB)/8, $0x3f8000003f800000
+DATA sharpenVector0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL sharpenVector0<>(SB), RODATA|NOPTR, $32

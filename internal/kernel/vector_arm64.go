@@ -39,6 +39,12 @@ func tintVector(n int, row *float32, direction *float32, pitch int, directionPit
 func recombineVector(n int, dst *float32, clean *float32, intensity *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
 
 //go:noescape
+func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
+
+//go:noescape
+func forwardDCTVector(blocks *int16, nonzero *uint32, src *float32, scales *float32, stride int)
+
+//go:noescape
 func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
 
 //go:noescape
@@ -67,3 +73,18 @@ func halveVector(n int, dst *float32, upper *float32, lower *float32)
 
 //go:noescape
 func addDoubledVector(n int, dst *float32, near *float32, far *float32)
+
+//go:noescape
+func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32)
+
+//go:noescape
+func betweenSamplesVector(n int, dst *uint8, above *uint8, below *uint8, up float32, down float32)
+
+//go:noescape
+func toYCbCrVector(n int, y *float32, cb *float32, cr *float32, src *uint8)
+
+//go:noescape
+func halveChromaVector(n int, cb *float32, cr *float32, upper *uint8, lower *uint8)
+
+//go:noescape
+func sharpenVector(n int, dst *float32, rows *float32, pitch int, across float32, down float32)

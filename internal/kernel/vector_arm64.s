@@ -4356,6 +4356,915 @@ loop:
 	MSR R6, FPCR
 	RET
 
+DATA inverseDCTVectorPool<>+0(SB)/8, $0x3fb504f33fb504f3
+DATA inverseDCTVectorPool<>+8(SB)/8, $0x3fb504f33fb504f3
+DATA inverseDCTVectorPool<>+16(SB)/8, $0x3fec835e3fec835e
+DATA inverseDCTVectorPool<>+24(SB)/8, $0x3fec835e3fec835e
+DATA inverseDCTVectorPool<>+32(SB)/8, $0x40273d7540273d75
+DATA inverseDCTVectorPool<>+40(SB)/8, $0x40273d7540273d75
+DATA inverseDCTVectorPool<>+48(SB)/8, $0x3f8a8bd43f8a8bd4
+DATA inverseDCTVectorPool<>+56(SB)/8, $0x3f8a8bd43f8a8bd4
+DATA inverseDCTVectorPool<>+64(SB)/8, $0x4300800043008000
+DATA inverseDCTVectorPool<>+72(SB)/8, $0x4300800043008000
+DATA inverseDCTVectorPool<>+80(SB)/8, $0x437f0000437f0000
+DATA inverseDCTVectorPool<>+88(SB)/8, $0x437f0000437f0000
+GLOBL inverseDCTVectorPool<>(SB), RODATA|NOPTR, $96
+
+// func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
+TEXT ·inverseDCTVector(SB), $2064-32
+	MOVD $inverseDCTVectorPool<>(SB), R0
+	ADD $16, RSP, R1
+	MOVD blocks+8(FP), R2
+	MOVD scales+16(FP), R3
+	MOVD $0(R1), R4
+	MOVD $8, R5
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+
+turn:
+	FMOVQ 0(R2), F4
+	WORD $0x0f10a485 // sxtl v5.4s, v4.4h
+	WORD $0x4f10a484 // sxtl2 v4.4s, v4.8h
+	WORD $0x4e21d8a5 // scvtf v5.4s, v5.4s
+	WORD $0x4e21d884 // scvtf v4.4s, v4.4s
+	FMOVS 0(R3), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	FMOVQ 512(R2), F6
+	WORD $0x0f10a4c7 // sxtl v7.4s, v6.4h
+	WORD $0x4f10a4c6 // sxtl2 v6.4s, v6.8h
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	FMOVS 128(R3), F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x4e27d4a8 // fadd v8.4s, v5.4s, v7.4s
+	WORD $0x4e26d489 // fadd v9.4s, v4.4s, v6.4s
+	WORD $0x4ea7d4a5 // fsub v5.4s, v5.4s, v7.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	FMOVQ 256(R2), F6
+	WORD $0x0f10a4c7 // sxtl v7.4s, v6.4h
+	WORD $0x4f10a4c6 // sxtl2 v6.4s, v6.8h
+	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
+	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
+	FMOVS 64(R3), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	FMOVQ 768(R2), F10
+	WORD $0x0f10a54b // sxtl v11.4s, v10.4h
+	WORD $0x4f10a54a // sxtl2 v10.4s, v10.8h
+	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
+	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
+	FMOVS 192(R3), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x4e2bd4ec // fadd v12.4s, v7.4s, v11.4s
+	WORD $0x4e2ad4cd // fadd v13.4s, v6.4s, v10.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x4eaad4c6 // fsub v6.4s, v6.4s, v10.4s
+	WORD $0x4e2cd50a // fadd v10.4s, v8.4s, v12.4s
+	WORD $0x4e2dd52b // fadd v11.4s, v9.4s, v13.4s
+	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4ea0ccec // fmls v12.4s, v7.4s, v0.4s
+	WORD $0x4ea0cccd // fmls v13.4s, v6.4s, v0.4s
+	WORD $0x4e2cd4a6 // fadd v6.4s, v5.4s, v12.4s
+	WORD $0x4e2dd487 // fadd v7.4s, v4.4s, v13.4s
+	WORD $0x4eacd4a5 // fsub v5.4s, v5.4s, v12.4s
+	WORD $0x4eadd484 // fsub v4.4s, v4.4s, v13.4s
+	FMOVQ 128(R2), F12
+	WORD $0x0f10a58d // sxtl v13.4s, v12.4h
+	WORD $0x4f10a58c // sxtl2 v12.4s, v12.8h
+	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
+	WORD $0x4e21d98c // scvtf v12.4s, v12.4s
+	FMOVS 32(R3), F14
+	VDUP V14.S[0], V14.S4
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 896(R2), F14
+	WORD $0x0f10a5cf // sxtl v15.4s, v14.4h
+	WORD $0x4f10a5ce // sxtl2 v14.4s, v14.8h
+	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
+	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
+	FMOVS 224(R3), F16
+	VDUP V16.S[0], V16.S4
+	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x4e2fd5b0 // fadd v16.4s, v13.4s, v15.4s
+	WORD $0x4e2ed591 // fadd v17.4s, v12.4s, v14.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	FMOVQ 640(R2), F14
+	WORD $0x0f10a5cf // sxtl v15.4s, v14.4h
+	WORD $0x4f10a5ce // sxtl2 v14.4s, v14.8h
+	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
+	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
+	FMOVS 160(R3), F18
+	VDUP V18.S[0], V18.S4
+	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
+	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
+	FMOVQ 384(R2), F18
+	WORD $0x0f10a653 // sxtl v19.4s, v18.4h
+	WORD $0x4f10a652 // sxtl2 v18.4s, v18.8h
+	WORD $0x4e21da73 // scvtf v19.4s, v19.4s
+	WORD $0x4e21da52 // scvtf v18.4s, v18.4s
+	FMOVS 96(R3), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x4e33d5f4 // fadd v20.4s, v15.4s, v19.4s
+	WORD $0x4e32d5d5 // fadd v21.4s, v14.4s, v18.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
+	WORD $0x4e2dd5f2 // fadd v18.4s, v15.4s, v13.4s
+	WORD $0x4e2cd5d3 // fadd v19.4s, v14.4s, v12.4s
+	WORD $0x6e21de52 // fmul v18.4s, v18.4s, v1.4s
+	WORD $0x6e21de73 // fmul v19.4s, v19.4s, v1.4s
+	WORD $0x4e34d616 // fadd v22.4s, v16.4s, v20.4s
+	WORD $0x4e35d637 // fadd v23.4s, v17.4s, v21.4s
+	WORD $0x4eb6d658 // fsub v24.4s, v18.4s, v22.4s
+	WORD $0x4eb7d679 // fsub v25.4s, v19.4s, v23.4s
+	WORD $0x4ea2cdf8 // fmls v24.4s, v15.4s, v2.4s
+	WORD $0x4ea2cdd9 // fmls v25.4s, v14.4s, v2.4s
+	WORD $0x4eb4d60e // fsub v14.4s, v16.4s, v20.4s
+	WORD $0x4eb5d62f // fsub v15.4s, v17.4s, v21.4s
+	WORD $0x6e20ddce // fmul v14.4s, v14.4s, v0.4s
+	WORD $0x6e20ddef // fmul v15.4s, v15.4s, v0.4s
+	WORD $0x4eb8d5ce // fsub v14.4s, v14.4s, v24.4s
+	WORD $0x4eb9d5ef // fsub v15.4s, v15.4s, v25.4s
+	WORD $0x4eaed650 // fsub v16.4s, v18.4s, v14.4s
+	WORD $0x4eafd671 // fsub v17.4s, v19.4s, v15.4s
+	WORD $0x4ea3cdb0 // fmls v16.4s, v13.4s, v3.4s
+	WORD $0x4ea3cd91 // fmls v17.4s, v12.4s, v3.4s
+	WORD $0x4e36d54c // fadd v12.4s, v10.4s, v22.4s
+	WORD $0x4e37d56d // fadd v13.4s, v11.4s, v23.4s
+	WORD $0x4eb6d54a // fsub v10.4s, v10.4s, v22.4s
+	WORD $0x4eb7d56b // fsub v11.4s, v11.4s, v23.4s
+	WORD $0x4e38d4b2 // fadd v18.4s, v5.4s, v24.4s
+	WORD $0x4e39d493 // fadd v19.4s, v4.4s, v25.4s
+	WORD $0x4eb8d4a5 // fsub v5.4s, v5.4s, v24.4s
+	WORD $0x4eb9d484 // fsub v4.4s, v4.4s, v25.4s
+	WORD $0x4e2ed4d4 // fadd v20.4s, v6.4s, v14.4s
+	WORD $0x4e2fd4f5 // fadd v21.4s, v7.4s, v15.4s
+	WORD $0x4eaed4c6 // fsub v6.4s, v6.4s, v14.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4e30d50e // fadd v14.4s, v8.4s, v16.4s
+	WORD $0x4e31d52f // fadd v15.4s, v9.4s, v17.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	FSTPQ (F12, F13), 0(R4)
+	FSTPQ (F18, F19), 256(R4)
+	FSTPQ (F20, F21), 512(R4)
+	FSTPQ (F14, F15), 768(R4)
+	FMOVQ F8, 1024(R4)
+	FMOVQ F9, 1040(R4)
+	FMOVQ F6, 1280(R4)
+	FMOVQ F7, 1296(R4)
+	FMOVQ F5, 1536(R4)
+	FMOVQ F4, 1552(R4)
+	FMOVQ F10, 1792(R4)
+	FMOVQ F11, 1808(R4)
+	ADD $16, R2
+	ADD $4, R3
+	ADD $32, R4
+	SUBS $1, R5
+	BGT turn
+	MOVD dst+0(FP), R2
+	MOVD stride+24(FP), R3
+	MOVD $0(R1), R1
+	MOVD $8, R4
+	VMOVI $0, V0.B16
+	FMOVQ 80(R0), F1
+	FMOVQ 0(R0), F2
+	FMOVQ 64(R0), F3
+	FMOVQ 16(R0), F4
+	FMOVQ 32(R0), F5
+	FMOVQ 48(R0), F6
+
+turn2:
+	FLDPQ 0(R1), (F7, F8)
+	WORD $0x4e23d4e7 // fadd v7.4s, v7.4s, v3.4s
+	WORD $0x4e23d508 // fadd v8.4s, v8.4s, v3.4s
+	FLDPQ 128(R1), (F9, F10)
+	WORD $0x4e29d4eb // fadd v11.4s, v7.4s, v9.4s
+	WORD $0x4e2ad50c // fadd v12.4s, v8.4s, v10.4s
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
+	FLDPQ 64(R1), (F9, F10)
+	FLDPQ 192(R1), (F13, F14)
+	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4e2fd56d // fadd v13.4s, v11.4s, v15.4s
+	WORD $0x4e30d58e // fadd v14.4s, v12.4s, v16.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
+	WORD $0x4ea2cd2f // fmls v15.4s, v9.4s, v2.4s
+	WORD $0x4ea2cd50 // fmls v16.4s, v10.4s, v2.4s
+	WORD $0x4e2fd4e9 // fadd v9.4s, v7.4s, v15.4s
+	WORD $0x4e30d50a // fadd v10.4s, v8.4s, v16.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	FLDPQ 32(R1), (F15, F16)
+	FLDPQ 224(R1), (F17, F18)
+	WORD $0x4e31d5f3 // fadd v19.4s, v15.4s, v17.4s
+	WORD $0x4e32d614 // fadd v20.4s, v16.4s, v18.4s
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	FLDPQ 160(R1), (F17, F18)
+	FLDPQ 96(R1), (F21, F22)
+	WORD $0x4e35d637 // fadd v23.4s, v17.4s, v21.4s
+	WORD $0x4e36d658 // fadd v24.4s, v18.4s, v22.4s
+	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
+	WORD $0x4e2fd635 // fadd v21.4s, v17.4s, v15.4s
+	WORD $0x4e30d656 // fadd v22.4s, v18.4s, v16.4s
+	WORD $0x6e24deb5 // fmul v21.4s, v21.4s, v4.4s
+	WORD $0x6e24ded6 // fmul v22.4s, v22.4s, v4.4s
+	WORD $0x4e37d679 // fadd v25.4s, v19.4s, v23.4s
+	WORD $0x4e38d69a // fadd v26.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6bb // fsub v27.4s, v21.4s, v25.4s
+	WORD $0x4ebad6dc // fsub v28.4s, v22.4s, v26.4s
+	WORD $0x4ea5ce3b // fmls v27.4s, v17.4s, v5.4s
+	WORD $0x4ea5ce5c // fmls v28.4s, v18.4s, v5.4s
+	WORD $0x4eb7d671 // fsub v17.4s, v19.4s, v23.4s
+	WORD $0x4eb8d692 // fsub v18.4s, v20.4s, v24.4s
+	WORD $0x6e22de31 // fmul v17.4s, v17.4s, v2.4s
+	WORD $0x6e22de52 // fmul v18.4s, v18.4s, v2.4s
+	WORD $0x4ebbd631 // fsub v17.4s, v17.4s, v27.4s
+	WORD $0x4ebcd652 // fsub v18.4s, v18.4s, v28.4s
+	WORD $0x4eb1d6b3 // fsub v19.4s, v21.4s, v17.4s
+	WORD $0x4eb2d6d4 // fsub v20.4s, v22.4s, v18.4s
+	WORD $0x4ea6cdf3 // fmls v19.4s, v15.4s, v6.4s
+	WORD $0x4ea6ce14 // fmls v20.4s, v16.4s, v6.4s
+	WORD $0x4e39d5af // fadd v15.4s, v13.4s, v25.4s
+	WORD $0x4e3ad5d0 // fadd v16.4s, v14.4s, v26.4s
+	WORD $0x4eb9d5ad // fsub v13.4s, v13.4s, v25.4s
+	WORD $0x4ebad5ce // fsub v14.4s, v14.4s, v26.4s
+	WORD $0x4e3bd4f5 // fadd v21.4s, v7.4s, v27.4s
+	WORD $0x4e3cd516 // fadd v22.4s, v8.4s, v28.4s
+	WORD $0x4ebbd4e7 // fsub v7.4s, v7.4s, v27.4s
+	WORD $0x4ebcd508 // fsub v8.4s, v8.4s, v28.4s
+	WORD $0x4e31d537 // fadd v23.4s, v9.4s, v17.4s
+	WORD $0x4e32d558 // fadd v24.4s, v10.4s, v18.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	WORD $0x4eb2d54a // fsub v10.4s, v10.4s, v18.4s
+	WORD $0x4e33d571 // fadd v17.4s, v11.4s, v19.4s
+	WORD $0x4e34d592 // fadd v18.4s, v12.4s, v20.4s
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
+	WORD $0x4e20c5ef // fmaxnm v15.4s, v15.4s, v0.4s
+	WORD $0x4e20c610 // fmaxnm v16.4s, v16.4s, v0.4s
+	WORD $0x4ea1c5ef // fminnm v15.4s, v15.4s, v1.4s
+	WORD $0x4ea1c610 // fminnm v16.4s, v16.4s, v1.4s
+	WORD $0x4ea1b9ef // fcvtzs v15.4s, v15.4s
+	WORD $0x4ea1ba10 // fcvtzs v16.4s, v16.4s
+	WORD $0x4e20c6b3 // fmaxnm v19.4s, v21.4s, v0.4s
+	WORD $0x4e20c6d4 // fmaxnm v20.4s, v22.4s, v0.4s
+	WORD $0x4ea1c673 // fminnm v19.4s, v19.4s, v1.4s
+	WORD $0x4ea1c694 // fminnm v20.4s, v20.4s, v1.4s
+	WORD $0x4ea1ba73 // fcvtzs v19.4s, v19.4s
+	WORD $0x4ea1ba94 // fcvtzs v20.4s, v20.4s
+	WORD $0x4f285673 // shl v19.4s, v19.4s, #8
+	WORD $0x4f285694 // shl v20.4s, v20.4s, #8
+	WORD $0x4eb31def // orr v15.16b, v15.16b, v19.16b
+	WORD $0x4eb41e10 // orr v16.16b, v16.16b, v20.16b
+	WORD $0x4e20c6f3 // fmaxnm v19.4s, v23.4s, v0.4s
+	WORD $0x4e20c714 // fmaxnm v20.4s, v24.4s, v0.4s
+	WORD $0x4ea1c673 // fminnm v19.4s, v19.4s, v1.4s
+	WORD $0x4ea1c694 // fminnm v20.4s, v20.4s, v1.4s
+	WORD $0x4ea1ba73 // fcvtzs v19.4s, v19.4s
+	WORD $0x4ea1ba94 // fcvtzs v20.4s, v20.4s
+	WORD $0x4f305673 // shl v19.4s, v19.4s, #16
+	WORD $0x4f305694 // shl v20.4s, v20.4s, #16
+	WORD $0x4eb31def // orr v15.16b, v15.16b, v19.16b
+	WORD $0x4eb41e10 // orr v16.16b, v16.16b, v20.16b
+	WORD $0x4e20c631 // fmaxnm v17.4s, v17.4s, v0.4s
+	WORD $0x4e20c652 // fmaxnm v18.4s, v18.4s, v0.4s
+	WORD $0x4ea1c631 // fminnm v17.4s, v17.4s, v1.4s
+	WORD $0x4ea1c652 // fminnm v18.4s, v18.4s, v1.4s
+	WORD $0x4ea1ba31 // fcvtzs v17.4s, v17.4s
+	WORD $0x4ea1ba52 // fcvtzs v18.4s, v18.4s
+	WORD $0x4f385631 // shl v17.4s, v17.4s, #24
+	WORD $0x4f385652 // shl v18.4s, v18.4s, #24
+	WORD $0x4eb11def // orr v15.16b, v15.16b, v17.16b
+	WORD $0x4eb21e10 // orr v16.16b, v16.16b, v18.16b
+	WORD $0x4e20c56b // fmaxnm v11.4s, v11.4s, v0.4s
+	WORD $0x4e20c58c // fmaxnm v12.4s, v12.4s, v0.4s
+	WORD $0x4ea1c56b // fminnm v11.4s, v11.4s, v1.4s
+	WORD $0x4ea1c58c // fminnm v12.4s, v12.4s, v1.4s
+	WORD $0x4ea1b96b // fcvtzs v11.4s, v11.4s
+	WORD $0x4ea1b98c // fcvtzs v12.4s, v12.4s
+	WORD $0x4e20c529 // fmaxnm v9.4s, v9.4s, v0.4s
+	WORD $0x4e20c54a // fmaxnm v10.4s, v10.4s, v0.4s
+	WORD $0x4ea1c529 // fminnm v9.4s, v9.4s, v1.4s
+	WORD $0x4ea1c54a // fminnm v10.4s, v10.4s, v1.4s
+	WORD $0x4ea1b929 // fcvtzs v9.4s, v9.4s
+	WORD $0x4ea1b94a // fcvtzs v10.4s, v10.4s
+	WORD $0x4f285529 // shl v9.4s, v9.4s, #8
+	WORD $0x4f28554a // shl v10.4s, v10.4s, #8
+	WORD $0x4ea91d69 // orr v9.16b, v11.16b, v9.16b
+	WORD $0x4eaa1d8a // orr v10.16b, v12.16b, v10.16b
+	WORD $0x4e20c4e7 // fmaxnm v7.4s, v7.4s, v0.4s
+	WORD $0x4e20c508 // fmaxnm v8.4s, v8.4s, v0.4s
+	WORD $0x4ea1c4e7 // fminnm v7.4s, v7.4s, v1.4s
+	WORD $0x4ea1c508 // fminnm v8.4s, v8.4s, v1.4s
+	WORD $0x4ea1b8e7 // fcvtzs v7.4s, v7.4s
+	WORD $0x4ea1b908 // fcvtzs v8.4s, v8.4s
+	WORD $0x4f3054e7 // shl v7.4s, v7.4s, #16
+	WORD $0x4f305508 // shl v8.4s, v8.4s, #16
+	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
+	WORD $0x4ea81d48 // orr v8.16b, v10.16b, v8.16b
+	WORD $0x4e20c5a9 // fmaxnm v9.4s, v13.4s, v0.4s
+	WORD $0x4e20c5ca // fmaxnm v10.4s, v14.4s, v0.4s
+	WORD $0x4ea1c529 // fminnm v9.4s, v9.4s, v1.4s
+	WORD $0x4ea1c54a // fminnm v10.4s, v10.4s, v1.4s
+	WORD $0x4ea1b929 // fcvtzs v9.4s, v9.4s
+	WORD $0x4ea1b94a // fcvtzs v10.4s, v10.4s
+	WORD $0x4f385529 // shl v9.4s, v9.4s, #24
+	WORD $0x4f38554a // shl v10.4s, v10.4s, #24
+	WORD $0x4ea91ce7 // orr v7.16b, v7.16b, v9.16b
+	WORD $0x4eaa1d08 // orr v8.16b, v8.16b, v10.16b
+	VZIP1 V7.S4, V15.S4, V9.S4
+	VZIP1 V8.S4, V16.S4, V10.S4
+	VZIP2 V7.S4, V15.S4, V7.S4
+	VZIP2 V8.S4, V16.S4, V8.S4
+	FSTPQ (F9, F7), 0(R2)
+	FSTPQ (F10, F8), 32(R2)
+	ADD R3, R2
+	ADD $256, R1
+	SUBS $1, R4
+	BGT turn2
+	RET
+
+DATA forwardDCTVectorPool<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA forwardDCTVectorPool<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA forwardDCTVectorPool<>+16(SB)/8, $0x3ec3ef153ec3ef15
+DATA forwardDCTVectorPool<>+24(SB)/8, $0x3ec3ef153ec3ef15
+DATA forwardDCTVectorPool<>+32(SB)/8, $0x3f0a8bd43f0a8bd4
+DATA forwardDCTVectorPool<>+40(SB)/8, $0x3f0a8bd43f0a8bd4
+DATA forwardDCTVectorPool<>+48(SB)/8, $0x3fa73d753fa73d75
+DATA forwardDCTVectorPool<>+56(SB)/8, $0x3fa73d753fa73d75
+DATA forwardDCTVectorPool<>+64(SB)/8, $0x7fffffff7fffffff
+DATA forwardDCTVectorPool<>+72(SB)/8, $0x7fffffff7fffffff
+DATA forwardDCTVectorPool<>+80(SB)/8, $0x447fc000447fc000
+DATA forwardDCTVectorPool<>+88(SB)/8, $0x447fc000447fc000
+DATA forwardDCTVectorPool<>+96(SB)/8, $0x8000000080000000
+DATA forwardDCTVectorPool<>+104(SB)/8, $0x8000000080000000
+DATA forwardDCTVectorPool<>+112(SB)/8, $0x3f8000003f800000
+DATA forwardDCTVectorPool<>+120(SB)/8, $0x3f8000003f800000
+GLOBL forwardDCTVectorPool<>(SB), RODATA|NOPTR, $128
+
+// func forwardDCTVector(blocks *int16, nonzero *uint32, src *float32, scales *float32, stride int)
+TEXT ·forwardDCTVector(SB), $2064-40
+	MOVD $forwardDCTVectorPool<>(SB), R0
+	ADD $16, RSP, R1
+	MOVD src+16(FP), R2
+	MOVD stride+32(FP), R3
+	LSL $2, R3
+	MOVD $0(R1), R4
+	MOVD $8, R5
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+
+turn:
+	FLDPQ 0(R2), (F4, F5)
+	FLDPQ 32(R2), (F6, F7)
+	VZIP1 V6.S4, V4.S4, V8.S4
+	VZIP1 V7.S4, V5.S4, V9.S4
+	VZIP2 V6.S4, V4.S4, V4.S4
+	VZIP2 V7.S4, V5.S4, V5.S4
+	FLDPQ 64(R2), (F6, F7)
+	FLDPQ 96(R2), (F10, F11)
+	VZIP1 V10.S4, V6.S4, V12.S4
+	VZIP1 V11.S4, V7.S4, V13.S4
+	VZIP2 V10.S4, V6.S4, V6.S4
+	VZIP2 V11.S4, V7.S4, V7.S4
+	VZIP1 V12.D2, V8.D2, V10.D2
+	VZIP1 V13.D2, V9.D2, V11.D2
+	VZIP2 V12.D2, V8.D2, V8.D2
+	VZIP2 V13.D2, V9.D2, V9.D2
+	VZIP1 V6.D2, V4.D2, V12.D2
+	VZIP1 V7.D2, V5.D2, V13.D2
+	VZIP2 V6.D2, V4.D2, V4.D2
+	VZIP2 V7.D2, V5.D2, V5.D2
+	FLDPQ 128(R2), (F6, F7)
+	FLDPQ 160(R2), (F14, F15)
+	VZIP1 V14.S4, V6.S4, V16.S4
+	VZIP1 V15.S4, V7.S4, V17.S4
+	VZIP2 V14.S4, V6.S4, V6.S4
+	VZIP2 V15.S4, V7.S4, V7.S4
+	FLDPQ 192(R2), (F14, F15)
+	FLDPQ 224(R2), (F18, F19)
+	VZIP1 V18.S4, V14.S4, V20.S4
+	VZIP1 V19.S4, V15.S4, V21.S4
+	VZIP2 V18.S4, V14.S4, V14.S4
+	VZIP2 V19.S4, V15.S4, V15.S4
+	VZIP1 V20.D2, V16.D2, V18.D2
+	VZIP1 V21.D2, V17.D2, V19.D2
+	VZIP2 V20.D2, V16.D2, V16.D2
+	VZIP2 V21.D2, V17.D2, V17.D2
+	VZIP1 V14.D2, V6.D2, V20.D2
+	VZIP1 V15.D2, V7.D2, V21.D2
+	VZIP2 V14.D2, V6.D2, V6.D2
+	VZIP2 V15.D2, V7.D2, V7.D2
+	WORD $0x4e25d54e // fadd v14.4s, v10.4s, v5.4s
+	WORD $0x4e27d64f // fadd v15.4s, v18.4s, v7.4s
+	WORD $0x4ea5d545 // fsub v5.4s, v10.4s, v5.4s
+	WORD $0x4ea7d647 // fsub v7.4s, v18.4s, v7.4s
+	WORD $0x4e2dd50a // fadd v10.4s, v8.4s, v13.4s
+	WORD $0x4e35d612 // fadd v18.4s, v16.4s, v21.4s
+	WORD $0x4eadd508 // fsub v8.4s, v8.4s, v13.4s
+	WORD $0x4eb5d60d // fsub v13.4s, v16.4s, v21.4s
+	WORD $0x4e29d590 // fadd v16.4s, v12.4s, v9.4s
+	WORD $0x4e31d695 // fadd v21.4s, v20.4s, v17.4s
+	WORD $0x4ea9d589 // fsub v9.4s, v12.4s, v9.4s
+	WORD $0x4eb1d68c // fsub v12.4s, v20.4s, v17.4s
+	WORD $0x4e2bd491 // fadd v17.4s, v4.4s, v11.4s
+	WORD $0x4e33d4d4 // fadd v20.4s, v6.4s, v19.4s
+	WORD $0x4eabd484 // fsub v4.4s, v4.4s, v11.4s
+	WORD $0x4eb3d4c6 // fsub v6.4s, v6.4s, v19.4s
+	WORD $0x4e31d5cb // fadd v11.4s, v14.4s, v17.4s
+	WORD $0x4e34d5f3 // fadd v19.4s, v15.4s, v20.4s
+	WORD $0x4eb1d5ce // fsub v14.4s, v14.4s, v17.4s
+	WORD $0x4eb4d5ef // fsub v15.4s, v15.4s, v20.4s
+	WORD $0x4e30d551 // fadd v17.4s, v10.4s, v16.4s
+	WORD $0x4e35d654 // fadd v20.4s, v18.4s, v21.4s
+	WORD $0x4eb0d54a // fsub v10.4s, v10.4s, v16.4s
+	WORD $0x4eb5d650 // fsub v16.4s, v18.4s, v21.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	WORD $0x4e2fd610 // fadd v16.4s, v16.4s, v15.4s
+	WORD $0x6e20dd4a // fmul v10.4s, v10.4s, v0.4s
+	WORD $0x6e20de10 // fmul v16.4s, v16.4s, v0.4s
+	WORD $0x4e31d572 // fadd v18.4s, v11.4s, v17.4s
+	WORD $0x4e34d675 // fadd v21.4s, v19.4s, v20.4s
+	WORD $0x4eb1d56b // fsub v11.4s, v11.4s, v17.4s
+	WORD $0x4eb4d671 // fsub v17.4s, v19.4s, v20.4s
+	FSTPQ (F18, F21), 0(R4)
+	FSTPQ (F11, F17), 128(R4)
+	WORD $0x4e2ad5cb // fadd v11.4s, v14.4s, v10.4s
+	WORD $0x4e30d5f1 // fadd v17.4s, v15.4s, v16.4s
+	WORD $0x4eaad5ca // fsub v10.4s, v14.4s, v10.4s
+	WORD $0x4eb0d5ee // fsub v14.4s, v15.4s, v16.4s
+	FSTPQ (F11, F17), 64(R4)
+	FSTPQ (F10, F14), 192(R4)
+	WORD $0x4e29d484 // fadd v4.4s, v4.4s, v9.4s
+	WORD $0x4e2cd4c6 // fadd v6.4s, v6.4s, v12.4s
+	WORD $0x4e25d50a // fadd v10.4s, v8.4s, v5.4s
+	WORD $0x4e27d5ab // fadd v11.4s, v13.4s, v7.4s
+	WORD $0x4e28d528 // fadd v8.4s, v9.4s, v8.4s
+	WORD $0x4e2dd589 // fadd v9.4s, v12.4s, v13.4s
+	WORD $0x6e20dd08 // fmul v8.4s, v8.4s, v0.4s
+	WORD $0x6e20dd29 // fmul v9.4s, v9.4s, v0.4s
+	WORD $0x4e28d4ac // fadd v12.4s, v5.4s, v8.4s
+	WORD $0x4e29d4ed // fadd v13.4s, v7.4s, v9.4s
+	WORD $0x4ea8d4a5 // fsub v5.4s, v5.4s, v8.4s
+	WORD $0x4ea9d4e7 // fsub v7.4s, v7.4s, v9.4s
+	WORD $0x4eaad488 // fsub v8.4s, v4.4s, v10.4s
+	WORD $0x4eabd4c9 // fsub v9.4s, v6.4s, v11.4s
+	WORD $0x6e21dd08 // fmul v8.4s, v8.4s, v1.4s
+	WORD $0x6e21dd29 // fmul v9.4s, v9.4s, v1.4s
+	VMOV V8.B16, V14.B16
+	VMOV V9.B16, V15.B16
+	WORD $0x4e22cc8e // fmla v14.4s, v4.4s, v2.4s
+	WORD $0x4e22cccf // fmla v15.4s, v6.4s, v2.4s
+	WORD $0x4e2ed4a4 // fadd v4.4s, v5.4s, v14.4s
+	WORD $0x4e2fd4e6 // fadd v6.4s, v7.4s, v15.4s
+	WORD $0x4eaed4a5 // fsub v5.4s, v5.4s, v14.4s
+	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
+	FSTPQ (F4, F6), 160(R4)
+	FSTPQ (F5, F7), 96(R4)
+	WORD $0x4e23cd48 // fmla v8.4s, v10.4s, v3.4s
+	WORD $0x4e23cd69 // fmla v9.4s, v11.4s, v3.4s
+	WORD $0x4e28d584 // fadd v4.4s, v12.4s, v8.4s
+	WORD $0x4e29d5a5 // fadd v5.4s, v13.4s, v9.4s
+	WORD $0x4ea8d586 // fsub v6.4s, v12.4s, v8.4s
+	WORD $0x4ea9d5a7 // fsub v7.4s, v13.4s, v9.4s
+	FSTPQ (F4, F5), 32(R4)
+	FSTPQ (F6, F7), 224(R4)
+	ADD R3, R2
+	ADD $256, R4
+	SUBS $1, R5
+	BGT turn
+	MOVD blocks+0(FP), R2
+	MOVD scales+24(FP), R3
+	MOVD $0(R1), R1
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	MOVD $8, R4
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	FMOVQ 96(R0), F6
+	FMOVQ 112(R0), F7
+	FMOVQ 0(R0), F8
+	FMOVQ 16(R0), F9
+	FMOVQ 32(R0), F10
+
+turn2:
+	FLDPQ 0(R1), (F11, F12)
+	FMOVQ 1792(R1), F13
+	FMOVQ 1808(R1), F14
+	WORD $0x4e2dd56f // fadd v15.4s, v11.4s, v13.4s
+	WORD $0x4e2ed590 // fadd v16.4s, v12.4s, v14.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	FLDPQ 256(R1), (F13, F14)
+	FMOVQ 1536(R1), F17
+	FMOVQ 1552(R1), F18
+	WORD $0x4e31d5b3 // fadd v19.4s, v13.4s, v17.4s
+	WORD $0x4e32d5d4 // fadd v20.4s, v14.4s, v18.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
+	FLDPQ 512(R1), (F17, F18)
+	FMOVQ 1280(R1), F21
+	FMOVQ 1296(R1), F22
+	WORD $0x4e35d637 // fadd v23.4s, v17.4s, v21.4s
+	WORD $0x4e36d658 // fadd v24.4s, v18.4s, v22.4s
+	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
+	FLDPQ 768(R1), (F21, F22)
+	FMOVQ 1024(R1), F25
+	FMOVQ 1040(R1), F26
+	WORD $0x4e39d6bb // fadd v27.4s, v21.4s, v25.4s
+	WORD $0x4e3ad6dc // fadd v28.4s, v22.4s, v26.4s
+	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
+	WORD $0x4ebad6d6 // fsub v22.4s, v22.4s, v26.4s
+	WORD $0x4e3bd5f9 // fadd v25.4s, v15.4s, v27.4s
+	WORD $0x4e3cd61a // fadd v26.4s, v16.4s, v28.4s
+	WORD $0x4ebbd5ef // fsub v15.4s, v15.4s, v27.4s
+	WORD $0x4ebcd610 // fsub v16.4s, v16.4s, v28.4s
+	WORD $0x4e37d67b // fadd v27.4s, v19.4s, v23.4s
+	WORD $0x4e38d69c // fadd v28.4s, v20.4s, v24.4s
+	WORD $0x4eb7d673 // fsub v19.4s, v19.4s, v23.4s
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	WORD $0x4e2fd673 // fadd v19.4s, v19.4s, v15.4s
+	WORD $0x4e30d694 // fadd v20.4s, v20.4s, v16.4s
+	WORD $0x6e28de73 // fmul v19.4s, v19.4s, v8.4s
+	WORD $0x6e28de94 // fmul v20.4s, v20.4s, v8.4s
+	WORD $0x4e3bd737 // fadd v23.4s, v25.4s, v27.4s
+	WORD $0x4e3cd758 // fadd v24.4s, v26.4s, v28.4s
+	WORD $0x4ebbd739 // fsub v25.4s, v25.4s, v27.4s
+	WORD $0x4ebcd75a // fsub v26.4s, v26.4s, v28.4s
+	FMOVS 256(R3), F27
+	VDUP V27.S[0], V27.S4
+	VMOV V27.B16, V28.B16
+	WORD $0x4e241efd // and v29.16b, v23.16b, v4.16b
+	WORD $0x4e241f1e // and v30.16b, v24.16b, v4.16b
+	FMOVS 0(R3), F31
+	VDUP V31.S[0], V31.S4
+	WORD $0x4e3fcfbc // fmla v28.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfdb // fmla v27.4s, v30.4s, v31.4s
+	WORD $0x4ea5c79c // fminnm v28.4s, v28.4s, v5.4s
+	WORD $0x4ea5c77b // fminnm v27.4s, v27.4s, v5.4s
+	WORD $0x4e261ef7 // and v23.16b, v23.16b, v6.16b
+	WORD $0x4e261f18 // and v24.16b, v24.16b, v6.16b
+	WORD $0x4eb71f97 // orr v23.16b, v28.16b, v23.16b
+	WORD $0x4eb81f78 // orr v24.16b, v27.16b, v24.16b
+	WORD $0x4ea1baf7 // fcvtzs v23.4s, v23.4s
+	WORD $0x4ea1bb18 // fcvtzs v24.4s, v24.4s
+	WORD $0x0e614af7 // sqxtn v23.4h, v23.4s
+	WORD $0x4e614b17 // sqxtn2 v23.8h, v24.4s
+	FMOVQ F23, 0(R2)
+	WORD $0x6ebce4f7 // fcmgt v23.4s, v7.4s, v28.4s
+	WORD $0x6ebbe4f8 // fcmgt v24.4s, v7.4s, v27.4s
+	FMOVS 512(R3), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x4e771f7c // bic v28.16b, v27.16b, v23.16b
+	WORD $0x4e781f7b // bic v27.16b, v27.16b, v24.16b
+	WORD $0x4ebc1c3c // orr v28.16b, v1.16b, v28.16b
+	WORD $0x4ebb1c5b // orr v27.16b, v2.16b, v27.16b
+	VMOV V28.B16, V1.B16
+	VMOV V27.B16, V2.B16
+	FMOVS 768(R3), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x4e771f77 // bic v23.16b, v27.16b, v23.16b
+	WORD $0x4e781f78 // bic v24.16b, v27.16b, v24.16b
+	WORD $0x4eb71c77 // orr v23.16b, v3.16b, v23.16b
+	WORD $0x4eb81c18 // orr v24.16b, v0.16b, v24.16b
+	VMOV V23.B16, V3.B16
+	VMOV V24.B16, V0.B16
+	FMOVS 384(R3), F23
+	VDUP V23.S[0], V23.S4
+	VMOV V23.B16, V24.B16
+	WORD $0x4e241f3b // and v27.16b, v25.16b, v4.16b
+	WORD $0x4e241f5c // and v28.16b, v26.16b, v4.16b
+	FMOVS 128(R3), F29
+	VDUP V29.S[0], V29.S4
+	WORD $0x4e3dcf78 // fmla v24.4s, v27.4s, v29.4s
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4ea5c718 // fminnm v24.4s, v24.4s, v5.4s
+	WORD $0x4ea5c6f7 // fminnm v23.4s, v23.4s, v5.4s
+	WORD $0x4e261f39 // and v25.16b, v25.16b, v6.16b
+	WORD $0x4e261f5a // and v26.16b, v26.16b, v6.16b
+	WORD $0x4eb91f19 // orr v25.16b, v24.16b, v25.16b
+	WORD $0x4eba1efa // orr v26.16b, v23.16b, v26.16b
+	WORD $0x4ea1bb39 // fcvtzs v25.4s, v25.4s
+	WORD $0x4ea1bb5a // fcvtzs v26.4s, v26.4s
+	WORD $0x0e614b39 // sqxtn v25.4h, v25.4s
+	WORD $0x4e614b59 // sqxtn2 v25.8h, v26.4s
+	FMOVQ F25, 512(R2)
+	WORD $0x6eb8e4f8 // fcmgt v24.4s, v7.4s, v24.4s
+	WORD $0x6eb7e4f7 // fcmgt v23.4s, v7.4s, v23.4s
+	FMOVS 640(R3), F25
+	VDUP V25.S[0], V25.S4
+	WORD $0x4e781f3a // bic v26.16b, v25.16b, v24.16b
+	WORD $0x4e771f39 // bic v25.16b, v25.16b, v23.16b
+	WORD $0x4eba1c3a // orr v26.16b, v1.16b, v26.16b
+	WORD $0x4eb91c59 // orr v25.16b, v2.16b, v25.16b
+	VMOV V26.B16, V1.B16
+	VMOV V25.B16, V2.B16
+	FMOVS 896(R3), F25
+	VDUP V25.S[0], V25.S4
+	WORD $0x4e781f38 // bic v24.16b, v25.16b, v24.16b
+	WORD $0x4e771f37 // bic v23.16b, v25.16b, v23.16b
+	WORD $0x4eb81c78 // orr v24.16b, v3.16b, v24.16b
+	WORD $0x4eb71c17 // orr v23.16b, v0.16b, v23.16b
+	VMOV V24.B16, V3.B16
+	VMOV V23.B16, V0.B16
+	WORD $0x4e33d5f7 // fadd v23.4s, v15.4s, v19.4s
+	WORD $0x4e34d618 // fadd v24.4s, v16.4s, v20.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
+	FMOVS 320(R3), F19
+	VDUP V19.S[0], V19.S4
+	VMOV V19.B16, V20.B16
+	WORD $0x4e241ef9 // and v25.16b, v23.16b, v4.16b
+	WORD $0x4e241f1a // and v26.16b, v24.16b, v4.16b
+	FMOVS 64(R3), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x4e3bcf34 // fmla v20.4s, v25.4s, v27.4s
+	WORD $0x4e3bcf53 // fmla v19.4s, v26.4s, v27.4s
+	WORD $0x4ea5c694 // fminnm v20.4s, v20.4s, v5.4s
+	WORD $0x4ea5c673 // fminnm v19.4s, v19.4s, v5.4s
+	WORD $0x4e261ef7 // and v23.16b, v23.16b, v6.16b
+	WORD $0x4e261f18 // and v24.16b, v24.16b, v6.16b
+	WORD $0x4eb71e97 // orr v23.16b, v20.16b, v23.16b
+	WORD $0x4eb81e78 // orr v24.16b, v19.16b, v24.16b
+	WORD $0x4ea1baf7 // fcvtzs v23.4s, v23.4s
+	WORD $0x4ea1bb18 // fcvtzs v24.4s, v24.4s
+	WORD $0x0e614af7 // sqxtn v23.4h, v23.4s
+	WORD $0x4e614b17 // sqxtn2 v23.8h, v24.4s
+	FMOVQ F23, 256(R2)
+	WORD $0x6eb4e4f4 // fcmgt v20.4s, v7.4s, v20.4s
+	WORD $0x6eb3e4f3 // fcmgt v19.4s, v7.4s, v19.4s
+	FMOVS 576(R3), F23
+	VDUP V23.S[0], V23.S4
+	WORD $0x4e741ef8 // bic v24.16b, v23.16b, v20.16b
+	WORD $0x4e731ef7 // bic v23.16b, v23.16b, v19.16b
+	WORD $0x4eb81c38 // orr v24.16b, v1.16b, v24.16b
+	WORD $0x4eb71c57 // orr v23.16b, v2.16b, v23.16b
+	VMOV V24.B16, V1.B16
+	VMOV V23.B16, V2.B16
+	FMOVS 832(R3), F23
+	VDUP V23.S[0], V23.S4
+	WORD $0x4e741ef4 // bic v20.16b, v23.16b, v20.16b
+	WORD $0x4e731ef3 // bic v19.16b, v23.16b, v19.16b
+	WORD $0x4eb41c74 // orr v20.16b, v3.16b, v20.16b
+	WORD $0x4eb31c13 // orr v19.16b, v0.16b, v19.16b
+	VMOV V20.B16, V3.B16
+	VMOV V19.B16, V0.B16
+	FMOVS 448(R3), F19
+	VDUP V19.S[0], V19.S4
+	VMOV V19.B16, V20.B16
+	WORD $0x4e241df7 // and v23.16b, v15.16b, v4.16b
+	WORD $0x4e241e18 // and v24.16b, v16.16b, v4.16b
+	FMOVS 192(R3), F25
+	VDUP V25.S[0], V25.S4
+	WORD $0x4e39cef4 // fmla v20.4s, v23.4s, v25.4s
+	WORD $0x4e39cf13 // fmla v19.4s, v24.4s, v25.4s
+	WORD $0x4ea5c694 // fminnm v20.4s, v20.4s, v5.4s
+	WORD $0x4ea5c673 // fminnm v19.4s, v19.4s, v5.4s
+	WORD $0x4e261def // and v15.16b, v15.16b, v6.16b
+	WORD $0x4e261e10 // and v16.16b, v16.16b, v6.16b
+	WORD $0x4eaf1e8f // orr v15.16b, v20.16b, v15.16b
+	WORD $0x4eb01e70 // orr v16.16b, v19.16b, v16.16b
+	WORD $0x4ea1b9ef // fcvtzs v15.4s, v15.4s
+	WORD $0x4ea1ba10 // fcvtzs v16.4s, v16.4s
+	WORD $0x0e6149ef // sqxtn v15.4h, v15.4s
+	WORD $0x4e614a0f // sqxtn2 v15.8h, v16.4s
+	FMOVQ F15, 768(R2)
+	WORD $0x6eb4e4ef // fcmgt v15.4s, v7.4s, v20.4s
+	WORD $0x6eb3e4f0 // fcmgt v16.4s, v7.4s, v19.4s
+	FMOVS 704(R3), F19
+	VDUP V19.S[0], V19.S4
+	WORD $0x4e6f1e74 // bic v20.16b, v19.16b, v15.16b
+	WORD $0x4e701e73 // bic v19.16b, v19.16b, v16.16b
+	WORD $0x4eb41c34 // orr v20.16b, v1.16b, v20.16b
+	WORD $0x4eb31c53 // orr v19.16b, v2.16b, v19.16b
+	VMOV V20.B16, V1.B16
+	VMOV V19.B16, V2.B16
+	FMOVS 960(R3), F19
+	VDUP V19.S[0], V19.S4
+	WORD $0x4e6f1e6f // bic v15.16b, v19.16b, v15.16b
+	WORD $0x4e701e70 // bic v16.16b, v19.16b, v16.16b
+	WORD $0x4eaf1c6f // orr v15.16b, v3.16b, v15.16b
+	WORD $0x4eb01c10 // orr v16.16b, v0.16b, v16.16b
+	VMOV V15.B16, V3.B16
+	VMOV V16.B16, V0.B16
+	WORD $0x4e31d6af // fadd v15.4s, v21.4s, v17.4s
+	WORD $0x4e32d6d0 // fadd v16.4s, v22.4s, v18.4s
+	WORD $0x4e2bd5b3 // fadd v19.4s, v13.4s, v11.4s
+	WORD $0x4e2cd5d4 // fadd v20.4s, v14.4s, v12.4s
+	WORD $0x4e2dd62d // fadd v13.4s, v17.4s, v13.4s
+	WORD $0x4e2ed64e // fadd v14.4s, v18.4s, v14.4s
+	WORD $0x6e28ddad // fmul v13.4s, v13.4s, v8.4s
+	WORD $0x6e28ddce // fmul v14.4s, v14.4s, v8.4s
+	WORD $0x4e2dd571 // fadd v17.4s, v11.4s, v13.4s
+	WORD $0x4e2ed592 // fadd v18.4s, v12.4s, v14.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eb3d5ed // fsub v13.4s, v15.4s, v19.4s
+	WORD $0x4eb4d60e // fsub v14.4s, v16.4s, v20.4s
+	WORD $0x6e29ddad // fmul v13.4s, v13.4s, v9.4s
+	WORD $0x6e29ddce // fmul v14.4s, v14.4s, v9.4s
+	VMOV V13.B16, V21.B16
+	VMOV V14.B16, V22.B16
+	WORD $0x4e2acdf5 // fmla v21.4s, v15.4s, v10.4s
+	WORD $0x4e2ace16 // fmla v22.4s, v16.4s, v10.4s
+	WORD $0x4e35d56f // fadd v15.4s, v11.4s, v21.4s
+	WORD $0x4e36d590 // fadd v16.4s, v12.4s, v22.4s
+	WORD $0x4eb5d56b // fsub v11.4s, v11.4s, v21.4s
+	WORD $0x4eb6d58c // fsub v12.4s, v12.4s, v22.4s
+	FMOVS 416(R3), F21
+	VDUP V21.S[0], V21.S4
+	VMOV V21.B16, V22.B16
+	WORD $0x4e241df7 // and v23.16b, v15.16b, v4.16b
+	WORD $0x4e241e18 // and v24.16b, v16.16b, v4.16b
+	FMOVS 160(R3), F25
+	VDUP V25.S[0], V25.S4
+	WORD $0x4e39cef6 // fmla v22.4s, v23.4s, v25.4s
+	WORD $0x4e39cf15 // fmla v21.4s, v24.4s, v25.4s
+	WORD $0x4ea5c6d6 // fminnm v22.4s, v22.4s, v5.4s
+	WORD $0x4ea5c6b5 // fminnm v21.4s, v21.4s, v5.4s
+	WORD $0x4e261def // and v15.16b, v15.16b, v6.16b
+	WORD $0x4e261e10 // and v16.16b, v16.16b, v6.16b
+	WORD $0x4eaf1ecf // orr v15.16b, v22.16b, v15.16b
+	WORD $0x4eb01eb0 // orr v16.16b, v21.16b, v16.16b
+	WORD $0x4ea1b9ef // fcvtzs v15.4s, v15.4s
+	WORD $0x4ea1ba10 // fcvtzs v16.4s, v16.4s
+	WORD $0x0e6149ef // sqxtn v15.4h, v15.4s
+	WORD $0x4e614a0f // sqxtn2 v15.8h, v16.4s
+	FMOVQ F15, 640(R2)
+	WORD $0x6eb6e4ef // fcmgt v15.4s, v7.4s, v22.4s
+	WORD $0x6eb5e4f0 // fcmgt v16.4s, v7.4s, v21.4s
+	FMOVS 672(R3), F21
+	VDUP V21.S[0], V21.S4
+	WORD $0x4e6f1eb6 // bic v22.16b, v21.16b, v15.16b
+	WORD $0x4e701eb5 // bic v21.16b, v21.16b, v16.16b
+	WORD $0x4eb61c36 // orr v22.16b, v1.16b, v22.16b
+	WORD $0x4eb51c55 // orr v21.16b, v2.16b, v21.16b
+	VMOV V22.B16, V1.B16
+	VMOV V21.B16, V2.B16
+	FMOVS 928(R3), F21
+	VDUP V21.S[0], V21.S4
+	WORD $0x4e6f1eaf // bic v15.16b, v21.16b, v15.16b
+	WORD $0x4e701eb0 // bic v16.16b, v21.16b, v16.16b
+	WORD $0x4eaf1c6f // orr v15.16b, v3.16b, v15.16b
+	WORD $0x4eb01c10 // orr v16.16b, v0.16b, v16.16b
+	VMOV V15.B16, V3.B16
+	VMOV V16.B16, V0.B16
+	FMOVS 352(R3), F15
+	VDUP V15.S[0], V15.S4
+	VMOV V15.B16, V16.B16
+	WORD $0x4e241d75 // and v21.16b, v11.16b, v4.16b
+	WORD $0x4e241d96 // and v22.16b, v12.16b, v4.16b
+	FMOVS 96(R3), F23
+	VDUP V23.S[0], V23.S4
+	WORD $0x4e37ceb0 // fmla v16.4s, v21.4s, v23.4s
+	WORD $0x4e37cecf // fmla v15.4s, v22.4s, v23.4s
+	WORD $0x4ea5c610 // fminnm v16.4s, v16.4s, v5.4s
+	WORD $0x4ea5c5ef // fminnm v15.4s, v15.4s, v5.4s
+	WORD $0x4e261d6b // and v11.16b, v11.16b, v6.16b
+	WORD $0x4e261d8c // and v12.16b, v12.16b, v6.16b
+	WORD $0x4eab1e0b // orr v11.16b, v16.16b, v11.16b
+	WORD $0x4eac1dec // orr v12.16b, v15.16b, v12.16b
+	WORD $0x4ea1b96b // fcvtzs v11.4s, v11.4s
+	WORD $0x4ea1b98c // fcvtzs v12.4s, v12.4s
+	WORD $0x0e61496b // sqxtn v11.4h, v11.4s
+	WORD $0x4e61498b // sqxtn2 v11.8h, v12.4s
+	FMOVQ F11, 384(R2)
+	WORD $0x6eb0e4eb // fcmgt v11.4s, v7.4s, v16.4s
+	WORD $0x6eafe4ec // fcmgt v12.4s, v7.4s, v15.4s
+	FMOVS 608(R3), F15
+	VDUP V15.S[0], V15.S4
+	WORD $0x4e6b1df0 // bic v16.16b, v15.16b, v11.16b
+	WORD $0x4e6c1def // bic v15.16b, v15.16b, v12.16b
+	WORD $0x4eb01c30 // orr v16.16b, v1.16b, v16.16b
+	WORD $0x4eaf1c4f // orr v15.16b, v2.16b, v15.16b
+	VMOV V16.B16, V1.B16
+	VMOV V15.B16, V2.B16
+	FMOVS 864(R3), F15
+	VDUP V15.S[0], V15.S4
+	WORD $0x4e6b1deb // bic v11.16b, v15.16b, v11.16b
+	WORD $0x4e6c1dec // bic v12.16b, v15.16b, v12.16b
+	WORD $0x4eab1c6b // orr v11.16b, v3.16b, v11.16b
+	WORD $0x4eac1c0c // orr v12.16b, v0.16b, v12.16b
+	VMOV V11.B16, V3.B16
+	VMOV V12.B16, V0.B16
+	FMOVQ 48(R0), F11
+	WORD $0x4e2bce6d // fmla v13.4s, v19.4s, v11.4s
+	WORD $0x4e2bce8e // fmla v14.4s, v20.4s, v11.4s
+	WORD $0x4e2dd62b // fadd v11.4s, v17.4s, v13.4s
+	WORD $0x4e2ed64c // fadd v12.4s, v18.4s, v14.4s
+	WORD $0x4eadd62d // fsub v13.4s, v17.4s, v13.4s
+	WORD $0x4eaed64e // fsub v14.4s, v18.4s, v14.4s
+	FMOVS 288(R3), F15
+	VDUP V15.S[0], V15.S4
+	VMOV V15.B16, V16.B16
+	WORD $0x4e241d71 // and v17.16b, v11.16b, v4.16b
+	WORD $0x4e241d92 // and v18.16b, v12.16b, v4.16b
+	FMOVS 32(R3), F19
+	VDUP V19.S[0], V19.S4
+	WORD $0x4e33ce30 // fmla v16.4s, v17.4s, v19.4s
+	WORD $0x4e33ce4f // fmla v15.4s, v18.4s, v19.4s
+	WORD $0x4ea5c610 // fminnm v16.4s, v16.4s, v5.4s
+	WORD $0x4ea5c5ef // fminnm v15.4s, v15.4s, v5.4s
+	WORD $0x4e261d6b // and v11.16b, v11.16b, v6.16b
+	WORD $0x4e261d8c // and v12.16b, v12.16b, v6.16b
+	WORD $0x4eab1e0b // orr v11.16b, v16.16b, v11.16b
+	WORD $0x4eac1dec // orr v12.16b, v15.16b, v12.16b
+	WORD $0x4ea1b96b // fcvtzs v11.4s, v11.4s
+	WORD $0x4ea1b98c // fcvtzs v12.4s, v12.4s
+	WORD $0x0e61496b // sqxtn v11.4h, v11.4s
+	WORD $0x4e61498b // sqxtn2 v11.8h, v12.4s
+	FMOVQ F11, 128(R2)
+	WORD $0x6eb0e4eb // fcmgt v11.4s, v7.4s, v16.4s
+	WORD $0x6eafe4ec // fcmgt v12.4s, v7.4s, v15.4s
+	FMOVS 544(R3), F15
+	VDUP V15.S[0], V15.S4
+	WORD $0x4e6b1df0 // bic v16.16b, v15.16b, v11.16b
+	WORD $0x4e6c1def // bic v15.16b, v15.16b, v12.16b
+	WORD $0x4eb01c30 // orr v16.16b, v1.16b, v16.16b
+	WORD $0x4eaf1c4f // orr v15.16b, v2.16b, v15.16b
+	VMOV V16.B16, V1.B16
+	VMOV V15.B16, V2.B16
+	FMOVS 800(R3), F15
+	VDUP V15.S[0], V15.S4
+	WORD $0x4e6b1deb // bic v11.16b, v15.16b, v11.16b
+	WORD $0x4e6c1dec // bic v12.16b, v15.16b, v12.16b
+	WORD $0x4eab1c6b // orr v11.16b, v3.16b, v11.16b
+	WORD $0x4eac1c0c // orr v12.16b, v0.16b, v12.16b
+	VMOV V11.B16, V3.B16
+	VMOV V12.B16, V0.B16
+	FMOVS 480(R3), F11
+	VDUP V11.S[0], V11.S4
+	VMOV V11.B16, V12.B16
+	WORD $0x4e241daf // and v15.16b, v13.16b, v4.16b
+	WORD $0x4e241dd0 // and v16.16b, v14.16b, v4.16b
+	FMOVS 224(R3), F17
+	VDUP V17.S[0], V17.S4
+	WORD $0x4e31cdec // fmla v12.4s, v15.4s, v17.4s
+	WORD $0x4e31ce0b // fmla v11.4s, v16.4s, v17.4s
+	WORD $0x4ea5c58c // fminnm v12.4s, v12.4s, v5.4s
+	WORD $0x4ea5c56b // fminnm v11.4s, v11.4s, v5.4s
+	WORD $0x4e261dad // and v13.16b, v13.16b, v6.16b
+	WORD $0x4e261dce // and v14.16b, v14.16b, v6.16b
+	WORD $0x4ead1d8d // orr v13.16b, v12.16b, v13.16b
+	WORD $0x4eae1d6e // orr v14.16b, v11.16b, v14.16b
+	WORD $0x4ea1b9ad // fcvtzs v13.4s, v13.4s
+	WORD $0x4ea1b9ce // fcvtzs v14.4s, v14.4s
+	WORD $0x0e6149ad // sqxtn v13.4h, v13.4s
+	WORD $0x4e6149cd // sqxtn2 v13.8h, v14.4s
+	FMOVQ F13, 896(R2)
+	WORD $0x6eace4ec // fcmgt v12.4s, v7.4s, v12.4s
+	WORD $0x6eabe4eb // fcmgt v11.4s, v7.4s, v11.4s
+	FMOVS 736(R3), F13
+	VDUP V13.S[0], V13.S4
+	WORD $0x4e6c1dae // bic v14.16b, v13.16b, v12.16b
+	WORD $0x4e6b1dad // bic v13.16b, v13.16b, v11.16b
+	WORD $0x4eae1c2e // orr v14.16b, v1.16b, v14.16b
+	WORD $0x4ead1c4d // orr v13.16b, v2.16b, v13.16b
+	VMOV V14.B16, V1.B16
+	VMOV V13.B16, V2.B16
+	FMOVS 992(R3), F13
+	VDUP V13.S[0], V13.S4
+	WORD $0x4e6c1dac // bic v12.16b, v13.16b, v12.16b
+	WORD $0x4e6b1dab // bic v11.16b, v13.16b, v11.16b
+	WORD $0x4eac1c6c // orr v12.16b, v3.16b, v12.16b
+	WORD $0x4eab1c0b // orr v11.16b, v0.16b, v11.16b
+	VMOV V12.B16, V3.B16
+	VMOV V11.B16, V0.B16
+	ADD $16, R2
+	ADD $4, R3
+	ADD $32, R1
+	SUBS $1, R4
+	BGT turn2
+	MOVD nonzero+8(FP), R0
+	FSTPQ (F1, F2), 0(R0)
+	FSTPQ (F3, F0), 32(R0)
+	RET
+
 DATA isolationVectorPool<>+0(SB)/8, $0x4080000040800000
 DATA isolationVectorPool<>+8(SB)/8, $0x4080000040800000
 GLOBL isolationVectorPool<>(SB), RODATA|NOPTR, $16
@@ -5835,5 +6744,512 @@ loop:
 	ADD $16, R2
 	ADD $16, R3
 	SUBS $8, R4
+	BGT loop
+	RET
+
+DATA fromYCbCrVectorPool<>+0(SB)/8, $0x3fb374bc3fb374bc
+DATA fromYCbCrVectorPool<>+8(SB)/8, $0x3fb374bc3fb374bc
+DATA fromYCbCrVectorPool<>+16(SB)/8, $0x3fe2d0e53fe2d0e5
+DATA fromYCbCrVectorPool<>+24(SB)/8, $0x3fe2d0e53fe2d0e5
+DATA fromYCbCrVectorPool<>+32(SB)/8, $0x3f36d1a33f36d1a3
+DATA fromYCbCrVectorPool<>+40(SB)/8, $0x3f36d1a33f36d1a3
+DATA fromYCbCrVectorPool<>+48(SB)/8, $0x3eb032a23eb032a2
+DATA fromYCbCrVectorPool<>+56(SB)/8, $0x3eb032a23eb032a2
+DATA fromYCbCrVectorPool<>+64(SB)/8, $0x437f0000437f0000
+DATA fromYCbCrVectorPool<>+72(SB)/8, $0x437f0000437f0000
+DATA fromYCbCrVectorPool<>+80(SB)/8, $0x0000008000000080
+DATA fromYCbCrVectorPool<>+88(SB)/8, $0x0000008000000080
+DATA fromYCbCrVectorPool<>+96(SB)/8, $0x0908060504020100
+DATA fromYCbCrVectorPool<>+104(SB)/8, $0xffffffff0e0d0c0a
+DATA fromYCbCrVectorPool<>+112(SB)/8, $0xffffffffffffffff
+DATA fromYCbCrVectorPool<>+120(SB)/8, $0x04020100ffffffff
+DATA fromYCbCrVectorPool<>+128(SB)/8, $0x0e0d0c0a09080605
+DATA fromYCbCrVectorPool<>+136(SB)/8, $0xffffffffffffffff
+GLOBL fromYCbCrVectorPool<>(SB), RODATA|NOPTR, $144
+
+// func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32)
+TEXT ·fromYCbCrVector(SB), NOSPLIT, $0-52
+	MOVD $fromYCbCrVectorPool<>(SB), R0
+	MOVD dst+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD cb+24(FP), R3
+	MOVD cr+32(FP), R4
+	FMOVS chromaGain+48(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R0), F1
+	WORD $0x6e21dc02 // fmul v2.4s, v0.4s, v1.4s
+	WORD $0x6e21dc01 // fmul v1.4s, v0.4s, v1.4s
+	FMOVQ 16(R0), F3
+	WORD $0x6e23dc04 // fmul v4.4s, v0.4s, v3.4s
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	FMOVQ 32(R0), F5
+	WORD $0x6e25dc06 // fmul v6.4s, v0.4s, v5.4s
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	FMOVQ 48(R0), F7
+	WORD $0x6e27dc08 // fmul v8.4s, v0.4s, v7.4s
+	WORD $0x6e27dc00 // fmul v0.4s, v0.4s, v7.4s
+	MOVD n+0(FP), R5
+	VMOVI $0, V7.B16
+	FMOVQ 64(R0), F9
+	FMOVQ 80(R0), F10
+	FMOVS lumaBias+44(FP), F11
+	VDUP V11.S[0], V11.S4
+	FMOVS lumaGain+40(FP), F12
+	VDUP V12.S[0], V12.S4
+	FMOVQ 96(R0), F13
+	FMOVQ 112(R0), F14
+	FMOVQ 128(R0), F15
+
+loop:
+	VMOV V11.B16, V16.B16
+	VMOV V11.B16, V17.B16
+	FMOVD 0(R2), F18
+	WORD $0x2f08a652 // uxtl v18.8h, v18.8b
+	WORD $0x2f10a653 // uxtl v19.4s, v18.4h
+	WORD $0x6f10a652 // uxtl2 v18.4s, v18.8h
+	WORD $0x4e21da73 // scvtf v19.4s, v19.4s
+	WORD $0x4e21da52 // scvtf v18.4s, v18.4s
+	WORD $0x4e2cce70 // fmla v16.4s, v19.4s, v12.4s
+	WORD $0x4e2cce51 // fmla v17.4s, v18.4s, v12.4s
+	FMOVD 0(R3), F18
+	WORD $0x2f08a652 // uxtl v18.8h, v18.8b
+	WORD $0x2f10a653 // uxtl v19.4s, v18.4h
+	WORD $0x6f10a652 // uxtl2 v18.4s, v18.8h
+	WORD $0x6eaa8673 // sub v19.4s, v19.4s, v10.4s
+	WORD $0x6eaa8652 // sub v18.4s, v18.4s, v10.4s
+	WORD $0x4e21da73 // scvtf v19.4s, v19.4s
+	WORD $0x4e21da52 // scvtf v18.4s, v18.4s
+	FMOVD 0(R4), F20
+	WORD $0x2f08a694 // uxtl v20.8h, v20.8b
+	WORD $0x2f10a695 // uxtl v21.4s, v20.4h
+	WORD $0x6f10a694 // uxtl2 v20.4s, v20.8h
+	WORD $0x6eaa86b5 // sub v21.4s, v21.4s, v10.4s
+	WORD $0x6eaa8694 // sub v20.4s, v20.4s, v10.4s
+	WORD $0x4e21dab5 // scvtf v21.4s, v21.4s
+	WORD $0x4e21da94 // scvtf v20.4s, v20.4s
+	VMOV V16.B16, V22.B16
+	VMOV V17.B16, V23.B16
+	WORD $0x4e22ceb6 // fmla v22.4s, v21.4s, v2.4s
+	WORD $0x4e21ce97 // fmla v23.4s, v20.4s, v1.4s
+	VMOV V16.B16, V24.B16
+	VMOV V17.B16, V25.B16
+	WORD $0x4ea6ceb8 // fmls v24.4s, v21.4s, v6.4s
+	WORD $0x4ea5ce99 // fmls v25.4s, v20.4s, v5.4s
+	WORD $0x4ea8ce78 // fmls v24.4s, v19.4s, v8.4s
+	WORD $0x4ea0ce59 // fmls v25.4s, v18.4s, v0.4s
+	WORD $0x4e24ce70 // fmla v16.4s, v19.4s, v4.4s
+	WORD $0x4e23ce51 // fmla v17.4s, v18.4s, v3.4s
+	WORD $0x4e27c6d2 // fmaxnm v18.4s, v22.4s, v7.4s
+	WORD $0x4e27c6f3 // fmaxnm v19.4s, v23.4s, v7.4s
+	WORD $0x4ea9c652 // fminnm v18.4s, v18.4s, v9.4s
+	WORD $0x4ea9c673 // fminnm v19.4s, v19.4s, v9.4s
+	WORD $0x4ea1ba52 // fcvtzs v18.4s, v18.4s
+	WORD $0x4ea1ba73 // fcvtzs v19.4s, v19.4s
+	WORD $0x4e27c714 // fmaxnm v20.4s, v24.4s, v7.4s
+	WORD $0x4e27c735 // fmaxnm v21.4s, v25.4s, v7.4s
+	WORD $0x4ea9c694 // fminnm v20.4s, v20.4s, v9.4s
+	WORD $0x4ea9c6b5 // fminnm v21.4s, v21.4s, v9.4s
+	WORD $0x4ea1ba94 // fcvtzs v20.4s, v20.4s
+	WORD $0x4ea1bab5 // fcvtzs v21.4s, v21.4s
+	WORD $0x4f285694 // shl v20.4s, v20.4s, #8
+	WORD $0x4f2856b5 // shl v21.4s, v21.4s, #8
+	WORD $0x4eb41e52 // orr v18.16b, v18.16b, v20.16b
+	WORD $0x4eb51e73 // orr v19.16b, v19.16b, v21.16b
+	WORD $0x4e27c610 // fmaxnm v16.4s, v16.4s, v7.4s
+	WORD $0x4e27c631 // fmaxnm v17.4s, v17.4s, v7.4s
+	WORD $0x4ea9c610 // fminnm v16.4s, v16.4s, v9.4s
+	WORD $0x4ea9c631 // fminnm v17.4s, v17.4s, v9.4s
+	WORD $0x4ea1ba10 // fcvtzs v16.4s, v16.4s
+	WORD $0x4ea1ba31 // fcvtzs v17.4s, v17.4s
+	WORD $0x4f305610 // shl v16.4s, v16.4s, #16
+	WORD $0x4f305631 // shl v17.4s, v17.4s, #16
+	WORD $0x4eb01e50 // orr v16.16b, v18.16b, v16.16b
+	WORD $0x4eb11e71 // orr v17.16b, v19.16b, v17.16b
+	WORD $0x4e0d0210 // tbl v16.16b, {v16.16b}, v13.16b
+	WORD $0x4e0e1230 // tbx v16.16b, {v17.16b}, v14.16b
+	WORD $0x4e0f0231 // tbl v17.16b, {v17.16b}, v15.16b
+	FMOVQ F16, 0(R1)
+	FMOVD F17, 16(R1)
+	ADD $24, R1
+	ADD $8, R2
+	ADD $8, R3
+	ADD $8, R4
+	SUBS $8, R5
+	BGT loop
+	RET
+
+DATA betweenSamplesVectorPool<>+0(SB)/8, $0x000001ff000001ff
+DATA betweenSamplesVectorPool<>+8(SB)/8, $0x000001ff000001ff
+DATA betweenSamplesVectorPool<>+16(SB)/8, $0x0000020000000200
+DATA betweenSamplesVectorPool<>+24(SB)/8, $0x0000020000000200
+GLOBL betweenSamplesVectorPool<>(SB), RODATA|NOPTR, $32
+
+// func betweenSamplesVector(n int, dst *uint8, above *uint8, below *uint8, up float32, down float32)
+TEXT ·betweenSamplesVector(SB), NOSPLIT, $0-40
+	MOVD $betweenSamplesVectorPool<>(SB), R0
+	MOVD dst+8(FP), R1
+	MOVD above+16(FP), R2
+	MOVD below+24(FP), R3
+	FMOVS up+32(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4ea1b801 // fcvtzs v1.4s, v0.4s
+	WORD $0x4ea1b800 // fcvtzs v0.4s, v0.4s
+	FMOVS down+36(FP), F2
+	VDUP V2.S[0], V2.S4
+	WORD $0x4ea1b843 // fcvtzs v3.4s, v2.4s
+	WORD $0x4ea1b842 // fcvtzs v2.4s, v2.4s
+	MOVD n+0(FP), R4
+	FMOVQ 0(R0), F4
+	FMOVQ 16(R0), F5
+
+loop:
+	FMOVD 0(R2), F6
+	WORD $0x2f08a4c6 // uxtl v6.8h, v6.8b
+	WORD $0x2f10a4c7 // uxtl v7.4s, v6.4h
+	WORD $0x6f10a4c6 // uxtl2 v6.4s, v6.8h
+	WORD $0x4ea19ce7 // mul v7.4s, v7.4s, v1.4s
+	WORD $0x4ea09cc6 // mul v6.4s, v6.4s, v0.4s
+	FMOVD 0(R3), F8
+	WORD $0x2f08a508 // uxtl v8.8h, v8.8b
+	WORD $0x2f10a509 // uxtl v9.4s, v8.4h
+	WORD $0x6f10a508 // uxtl2 v8.4s, v8.8h
+	WORD $0x4ea39d29 // mul v9.4s, v9.4s, v3.4s
+	WORD $0x4ea29d08 // mul v8.4s, v8.4s, v2.4s
+	WORD $0x4ea984e7 // add v7.4s, v7.4s, v9.4s
+	WORD $0x4ea884c6 // add v6.4s, v6.4s, v8.4s
+	FMOVD 1(R2), F8
+	WORD $0x2f08a508 // uxtl v8.8h, v8.8b
+	WORD $0x2f10a509 // uxtl v9.4s, v8.4h
+	WORD $0x6f10a508 // uxtl2 v8.4s, v8.8h
+	WORD $0x4ea19d29 // mul v9.4s, v9.4s, v1.4s
+	WORD $0x4ea09d08 // mul v8.4s, v8.4s, v0.4s
+	FMOVD 1(R3), F10
+	WORD $0x2f08a54a // uxtl v10.8h, v10.8b
+	WORD $0x2f10a54b // uxtl v11.4s, v10.4h
+	WORD $0x6f10a54a // uxtl2 v10.4s, v10.8h
+	WORD $0x4ea39d6b // mul v11.4s, v11.4s, v3.4s
+	WORD $0x4ea29d4a // mul v10.4s, v10.4s, v2.4s
+	WORD $0x4eab8529 // add v9.4s, v9.4s, v11.4s
+	WORD $0x4eaa8508 // add v8.4s, v8.4s, v10.4s
+	WORD $0x4ea984ea // add v10.4s, v7.4s, v9.4s
+	WORD $0x4ea884cb // add v11.4s, v6.4s, v8.4s
+	WORD $0x4ea784e7 // add v7.4s, v7.4s, v7.4s
+	WORD $0x4ea684c6 // add v6.4s, v6.4s, v6.4s
+	WORD $0x4ea4854c // add v12.4s, v10.4s, v4.4s
+	WORD $0x4ea4856d // add v13.4s, v11.4s, v4.4s
+	WORD $0x4eac84e7 // add v7.4s, v7.4s, v12.4s
+	WORD $0x4ead84c6 // add v6.4s, v6.4s, v13.4s
+	WORD $0x4f3604e7 // sshr v7.4s, v7.4s, #10
+	WORD $0x4f3604c6 // sshr v6.4s, v6.4s, #10
+	WORD $0x4ea98529 // add v9.4s, v9.4s, v9.4s
+	WORD $0x4ea88508 // add v8.4s, v8.4s, v8.4s
+	WORD $0x4ea5854a // add v10.4s, v10.4s, v5.4s
+	WORD $0x4ea5856b // add v11.4s, v11.4s, v5.4s
+	WORD $0x4eaa8529 // add v9.4s, v9.4s, v10.4s
+	WORD $0x4eab8508 // add v8.4s, v8.4s, v11.4s
+	WORD $0x4f360529 // sshr v9.4s, v9.4s, #10
+	WORD $0x4f360508 // sshr v8.4s, v8.4s, #10
+	WORD $0x4f285529 // shl v9.4s, v9.4s, #8
+	WORD $0x4f285508 // shl v8.4s, v8.4s, #8
+	WORD $0x4ea91ce7 // orr v7.16b, v7.16b, v9.16b
+	WORD $0x4ea81cc6 // orr v6.16b, v6.16b, v8.16b
+	WORD $0x2e6128e7 // sqxtun v7.4h, v7.4s
+	WORD $0x6e6128c7 // sqxtun2 v7.8h, v6.4s
+	FMOVQ F7, 0(R1)
+	ADD $16, R1
+	ADD $8, R2
+	ADD $8, R3
+	SUBS $8, R4
+	BGT loop
+	RET
+
+DATA toYCbCrVectorPool<>+0(SB)/8, $0xffffff03ffffff00
+DATA toYCbCrVectorPool<>+8(SB)/8, $0xffffff09ffffff06
+DATA toYCbCrVectorPool<>+16(SB)/8, $0xffffff07ffffff04
+DATA toYCbCrVectorPool<>+24(SB)/8, $0xffffff0dffffff0a
+DATA toYCbCrVectorPool<>+32(SB)/8, $0xffffff04ffffff01
+DATA toYCbCrVectorPool<>+40(SB)/8, $0xffffff0affffff07
+DATA toYCbCrVectorPool<>+48(SB)/8, $0xffffff08ffffff05
+DATA toYCbCrVectorPool<>+56(SB)/8, $0xffffff0effffff0b
+DATA toYCbCrVectorPool<>+64(SB)/8, $0xffffff05ffffff02
+DATA toYCbCrVectorPool<>+72(SB)/8, $0xffffff0bffffff08
+DATA toYCbCrVectorPool<>+80(SB)/8, $0xffffff09ffffff06
+DATA toYCbCrVectorPool<>+88(SB)/8, $0xffffff0fffffff0c
+DATA toYCbCrVectorPool<>+96(SB)/8, $0x4300000043000000
+DATA toYCbCrVectorPool<>+104(SB)/8, $0x4300000043000000
+DATA toYCbCrVectorPool<>+112(SB)/8, $0x3e9916873e991687
+DATA toYCbCrVectorPool<>+120(SB)/8, $0x3e9916873e991687
+DATA toYCbCrVectorPool<>+128(SB)/8, $0x3de978d53de978d5
+DATA toYCbCrVectorPool<>+136(SB)/8, $0x3de978d53de978d5
+DATA toYCbCrVectorPool<>+144(SB)/8, $0x3f0000003f000000
+DATA toYCbCrVectorPool<>+152(SB)/8, $0x3f0000003f000000
+DATA toYCbCrVectorPool<>+160(SB)/8, $0x3e2cc91a3e2cc91a
+DATA toYCbCrVectorPool<>+168(SB)/8, $0x3e2cc91a3e2cc91a
+DATA toYCbCrVectorPool<>+176(SB)/8, $0x3da6871f3da6871f
+DATA toYCbCrVectorPool<>+184(SB)/8, $0x3da6871f3da6871f
+GLOBL toYCbCrVectorPool<>(SB), RODATA|NOPTR, $192
+
+// func toYCbCrVector(n int, y *float32, cb *float32, cr *float32, src *uint8)
+TEXT ·toYCbCrVector(SB), NOSPLIT, $0-40
+	MOVD $toYCbCrVectorPool<>(SB), R0
+	MOVD y+8(FP), R1
+	MOVD cb+16(FP), R2
+	MOVD cr+24(FP), R3
+	MOVD src+32(FP), R4
+	MOVD n+0(FP), R5
+	FMOVQ 144(R0), F0
+	FMOVQ 96(R0), F1
+	FMOVQ 112(R0), F2
+	FMOVQ 128(R0), F3
+	FMOVQ 160(R0), F4
+	FMOVQ 176(R0), F5
+	FMOVQ 0(R0), F6
+	FMOVQ 16(R0), F7
+	FMOVQ 32(R0), F8
+	FMOVQ 48(R0), F9
+	FMOVQ 64(R0), F10
+	FMOVQ 80(R0), F11
+
+loop:
+	FMOVQ 0(R4), F12
+	FMOVQ 8(R4), F13
+	WORD $0x4e06018e // tbl v14.16b, {v12.16b}, v6.16b
+	WORD $0x4e0701af // tbl v15.16b, {v13.16b}, v7.16b
+	WORD $0x4e080190 // tbl v16.16b, {v12.16b}, v8.16b
+	WORD $0x4e0901b1 // tbl v17.16b, {v13.16b}, v9.16b
+	WORD $0x4e0a018c // tbl v12.16b, {v12.16b}, v10.16b
+	WORD $0x4e0b01ad // tbl v13.16b, {v13.16b}, v11.16b
+	WORD $0x6eb085ce // sub v14.4s, v14.4s, v16.4s
+	WORD $0x6eb185ef // sub v15.4s, v15.4s, v17.4s
+	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
+	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
+	WORD $0x6eb0858c // sub v12.4s, v12.4s, v16.4s
+	WORD $0x6eb185ad // sub v13.4s, v13.4s, v17.4s
+	WORD $0x4e21d98c // scvtf v12.4s, v12.4s
+	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
+	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
+	WORD $0x4e21da31 // scvtf v17.4s, v17.4s
+	WORD $0x4ea1d610 // fsub v16.4s, v16.4s, v1.4s
+	WORD $0x4ea1d631 // fsub v17.4s, v17.4s, v1.4s
+	WORD $0x4e22cdd0 // fmla v16.4s, v14.4s, v2.4s
+	WORD $0x4e22cdf1 // fmla v17.4s, v15.4s, v2.4s
+	WORD $0x4e23cd90 // fmla v16.4s, v12.4s, v3.4s
+	WORD $0x4e23cdb1 // fmla v17.4s, v13.4s, v3.4s
+	FSTPQ (F16, F17), 0(R1)
+	WORD $0x6e20dd90 // fmul v16.4s, v12.4s, v0.4s
+	WORD $0x6e20ddb1 // fmul v17.4s, v13.4s, v0.4s
+	WORD $0x4ea4cdd0 // fmls v16.4s, v14.4s, v4.4s
+	WORD $0x4ea4cdf1 // fmls v17.4s, v15.4s, v4.4s
+	WORD $0x6e20ddce // fmul v14.4s, v14.4s, v0.4s
+	WORD $0x6e20ddef // fmul v15.4s, v15.4s, v0.4s
+	WORD $0x4ea5cd8e // fmls v14.4s, v12.4s, v5.4s
+	WORD $0x4ea5cdaf // fmls v15.4s, v13.4s, v5.4s
+	FSTPQ (F16, F17), 0(R2)
+	FSTPQ (F14, F15), 0(R3)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $24, R4
+	SUBS $8, R5
+	BGT loop
+	RET
+
+DATA halveChromaVectorPool<>+0(SB)/8, $0xffffff03ffffff00
+DATA halveChromaVectorPool<>+8(SB)/8, $0xffffff09ffffff06
+DATA halveChromaVectorPool<>+16(SB)/8, $0xffffff07ffffff04
+DATA halveChromaVectorPool<>+24(SB)/8, $0xffffff0dffffff0a
+DATA halveChromaVectorPool<>+32(SB)/8, $0xffffff04ffffff01
+DATA halveChromaVectorPool<>+40(SB)/8, $0xffffff0affffff07
+DATA halveChromaVectorPool<>+48(SB)/8, $0xffffff08ffffff05
+DATA halveChromaVectorPool<>+56(SB)/8, $0xffffff0effffff0b
+DATA halveChromaVectorPool<>+64(SB)/8, $0xffffff05ffffff02
+DATA halveChromaVectorPool<>+72(SB)/8, $0xffffff0bffffff08
+DATA halveChromaVectorPool<>+80(SB)/8, $0xffffff09ffffff06
+DATA halveChromaVectorPool<>+88(SB)/8, $0xffffff0fffffff0c
+DATA halveChromaVectorPool<>+96(SB)/8, $0x3e0000003e000000
+DATA halveChromaVectorPool<>+104(SB)/8, $0x3e0000003e000000
+DATA halveChromaVectorPool<>+112(SB)/8, $0x3d2cc91a3d2cc91a
+DATA halveChromaVectorPool<>+120(SB)/8, $0x3d2cc91a3d2cc91a
+DATA halveChromaVectorPool<>+128(SB)/8, $0x3ca6871f3ca6871f
+DATA halveChromaVectorPool<>+136(SB)/8, $0x3ca6871f3ca6871f
+GLOBL halveChromaVectorPool<>(SB), RODATA|NOPTR, $144
+
+// func halveChromaVector(n int, cb *float32, cr *float32, upper *uint8, lower *uint8)
+TEXT ·halveChromaVector(SB), NOSPLIT, $0-40
+	MOVD $halveChromaVectorPool<>(SB), R0
+	MOVD cb+8(FP), R1
+	MOVD cr+16(FP), R2
+	MOVD upper+24(FP), R3
+	MOVD lower+32(FP), R4
+	MOVD n+0(FP), R5
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	FMOVQ 96(R0), F6
+	FMOVQ 112(R0), F7
+	FMOVQ 128(R0), F8
+
+loop:
+	FMOVQ 0(R3), F9
+	FMOVQ 8(R3), F10
+	WORD $0x4e00012b // tbl v11.16b, {v9.16b}, v0.16b
+	WORD $0x4e01014c // tbl v12.16b, {v10.16b}, v1.16b
+	WORD $0x4e02012d // tbl v13.16b, {v9.16b}, v2.16b
+	WORD $0x4e03014e // tbl v14.16b, {v10.16b}, v3.16b
+	WORD $0x4e040129 // tbl v9.16b, {v9.16b}, v4.16b
+	WORD $0x4e05014a // tbl v10.16b, {v10.16b}, v5.16b
+	FMOVQ 0(R4), F15
+	FMOVQ 8(R4), F16
+	WORD $0x4e0001f1 // tbl v17.16b, {v15.16b}, v0.16b
+	WORD $0x4e010212 // tbl v18.16b, {v16.16b}, v1.16b
+	WORD $0x4e0201f3 // tbl v19.16b, {v15.16b}, v2.16b
+	WORD $0x4e030214 // tbl v20.16b, {v16.16b}, v3.16b
+	WORD $0x4e0401ef // tbl v15.16b, {v15.16b}, v4.16b
+	WORD $0x4e050210 // tbl v16.16b, {v16.16b}, v5.16b
+	WORD $0x4eb385ad // add v13.4s, v13.4s, v19.4s
+	WORD $0x4eb485ce // add v14.4s, v14.4s, v20.4s
+	WORD $0x4eb1856b // add v11.4s, v11.4s, v17.4s
+	WORD $0x4eb2858c // add v12.4s, v12.4s, v18.4s
+	WORD $0x6ead856b // sub v11.4s, v11.4s, v13.4s
+	WORD $0x6eae858c // sub v12.4s, v12.4s, v14.4s
+	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
+	WORD $0x4e21d98c // scvtf v12.4s, v12.4s
+	WORD $0x4eaf8529 // add v9.4s, v9.4s, v15.4s
+	WORD $0x4eb0854a // add v10.4s, v10.4s, v16.4s
+	WORD $0x6ead8529 // sub v9.4s, v9.4s, v13.4s
+	WORD $0x6eae854a // sub v10.4s, v10.4s, v14.4s
+	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
+	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
+	FMOVQ 24(R3), F13
+	FMOVQ 32(R3), F14
+	WORD $0x4e0001af // tbl v15.16b, {v13.16b}, v0.16b
+	WORD $0x4e0101d0 // tbl v16.16b, {v14.16b}, v1.16b
+	WORD $0x4e0201b1 // tbl v17.16b, {v13.16b}, v2.16b
+	WORD $0x4e0301d2 // tbl v18.16b, {v14.16b}, v3.16b
+	WORD $0x4e0401ad // tbl v13.16b, {v13.16b}, v4.16b
+	WORD $0x4e0501ce // tbl v14.16b, {v14.16b}, v5.16b
+	FMOVQ 24(R4), F19
+	FMOVQ 32(R4), F20
+	WORD $0x4e000275 // tbl v21.16b, {v19.16b}, v0.16b
+	WORD $0x4e010296 // tbl v22.16b, {v20.16b}, v1.16b
+	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
+	WORD $0x4e030298 // tbl v24.16b, {v20.16b}, v3.16b
+	WORD $0x4e040273 // tbl v19.16b, {v19.16b}, v4.16b
+	WORD $0x4e050294 // tbl v20.16b, {v20.16b}, v5.16b
+	WORD $0x4eb78631 // add v17.4s, v17.4s, v23.4s
+	WORD $0x4eb88652 // add v18.4s, v18.4s, v24.4s
+	WORD $0x4eb585ef // add v15.4s, v15.4s, v21.4s
+	WORD $0x4eb68610 // add v16.4s, v16.4s, v22.4s
+	WORD $0x6eb185ef // sub v15.4s, v15.4s, v17.4s
+	WORD $0x6eb28610 // sub v16.4s, v16.4s, v18.4s
+	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
+	WORD $0x4e21da10 // scvtf v16.4s, v16.4s
+	WORD $0x4eb385ad // add v13.4s, v13.4s, v19.4s
+	WORD $0x4eb485ce // add v14.4s, v14.4s, v20.4s
+	WORD $0x6eb185ad // sub v13.4s, v13.4s, v17.4s
+	WORD $0x6eb285ce // sub v14.4s, v14.4s, v18.4s
+	WORD $0x4e21d9ad // scvtf v13.4s, v13.4s
+	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
+	WORD $0x6e2cd56b // faddp v11.4s, v11.4s, v12.4s
+	WORD $0x6e30d5ec // faddp v12.4s, v15.4s, v16.4s
+	WORD $0x6e2ad529 // faddp v9.4s, v9.4s, v10.4s
+	WORD $0x6e2ed5aa // faddp v10.4s, v13.4s, v14.4s
+	WORD $0x6e26dd2d // fmul v13.4s, v9.4s, v6.4s
+	WORD $0x6e26dd4e // fmul v14.4s, v10.4s, v6.4s
+	WORD $0x4ea7cd6d // fmls v13.4s, v11.4s, v7.4s
+	WORD $0x4ea7cd8e // fmls v14.4s, v12.4s, v7.4s
+	WORD $0x6e26dd6b // fmul v11.4s, v11.4s, v6.4s
+	WORD $0x6e26dd8c // fmul v12.4s, v12.4s, v6.4s
+	WORD $0x4ea8cd2b // fmls v11.4s, v9.4s, v8.4s
+	WORD $0x4ea8cd4c // fmls v12.4s, v10.4s, v8.4s
+	FSTPQ (F13, F14), 0(R1)
+	FSTPQ (F11, F12), 0(R2)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $48, R3
+	ADD $48, R4
+	SUBS $8, R5
+	BGT loop
+	RET
+
+DATA sharpenVectorPool<>+0(SB)/8, $0x3f8000003f800000
+DATA sharpenVectorPool<>+8(SB)/8, $0x3f8000003f800000
+GLOBL sharpenVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func sharpenVector(n int, dst *float32, rows *float32, pitch int, across float32, down float32)
+TEXT ·sharpenVector(SB), NOSPLIT, $0-40
+	MOVD $sharpenVectorPool<>(SB), R0
+	MOVD dst+8(FP), R1
+	MOVD pitch+24(FP), R2
+	LSL $2, R2
+	MOVD rows+16(FP), R3
+	FMOVS across+32(FP), F0
+	VDUP V0.S[0], V0.S4
+	WORD $0x4e20d401 // fadd v1.4s, v0.4s, v0.4s
+	WORD $0x4e20d400 // fadd v0.4s, v0.4s, v0.4s
+	FMOVQ 0(R0), F2
+	WORD $0x4e22d421 // fadd v1.4s, v1.4s, v2.4s
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	FMOVS down+36(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23d464 // fadd v4.4s, v3.4s, v3.4s
+	WORD $0x4e23d463 // fadd v3.4s, v3.4s, v3.4s
+	WORD $0x4e22d484 // fadd v4.4s, v4.4s, v2.4s
+	WORD $0x4e22d462 // fadd v2.4s, v3.4s, v2.4s
+	MOVD n+0(FP), R0
+	FMOVS down+36(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS across+32(FP), F5
+	VDUP V5.S[0], V5.S4
+
+loop:
+	ADD R2<<0, R3, R4
+	FLDPQ 0(R4), (F6, F7)
+	WORD $0x6e26dc86 // fmul v6.4s, v4.4s, v6.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	FLDPQ 0(R3), (F8, F9)
+	ADD R2<<1, R3, R5
+	FLDPQ 0(R5), (F10, F11)
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4ea8cc66 // fmls v6.4s, v3.4s, v8.4s
+	WORD $0x4ea9cc67 // fmls v7.4s, v3.4s, v9.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	WORD $0x6e27dc07 // fmul v7.4s, v0.4s, v7.4s
+	FMOVQ -4(R4), F8
+	FMOVQ 12(R4), F9
+	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
+	WORD $0x6e29dc49 // fmul v9.4s, v2.4s, v9.4s
+	FMOVQ -4(R3), F10
+	FMOVQ 12(R3), F11
+	FMOVQ -4(R5), F12
+	FMOVQ 12(R5), F13
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4eaacc68 // fmls v8.4s, v3.4s, v10.4s
+	WORD $0x4eabcc69 // fmls v9.4s, v3.4s, v11.4s
+	FMOVQ 4(R4), F10
+	FMOVQ 20(R4), F11
+	WORD $0x6e2adc8a // fmul v10.4s, v4.4s, v10.4s
+	WORD $0x6e2bdc4b // fmul v11.4s, v2.4s, v11.4s
+	FMOVQ 4(R3), F12
+	FMOVQ 20(R3), F13
+	FMOVQ 4(R5), F14
+	FMOVQ 20(R5), F15
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4eaccc6a // fmls v10.4s, v3.4s, v12.4s
+	WORD $0x4eadcc6b // fmls v11.4s, v3.4s, v13.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4ea8cca6 // fmls v6.4s, v5.4s, v8.4s
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	FSTPQ (F6, F7), 0(R1)
+	ADD $32, R1
+	ADD $32, R3
+	SUBS $8, R0
 	BGT loop
 	RET

@@ -48,6 +48,14 @@ func recombineVector(n int, dst *float32, clean *float32, intensity *float32, ds
 	panic("no assembly for this processor")
 }
 
+func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int) {
+	panic("no assembly for this processor")
+}
+
+func forwardDCTVector(blocks *int16, nonzero *uint32, src *float32, scales *float32, stride int) {
+	panic("no assembly for this processor")
+}
+
 func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
 	panic("no assembly for this processor")
 }
@@ -85,5 +93,25 @@ func halveVector(n int, dst *float32, upper *float32, lower *float32) {
 }
 
 func addDoubledVector(n int, dst *float32, near *float32, far *float32) {
+	panic("no assembly for this processor")
+}
+
+func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32) {
+	panic("no assembly for this processor")
+}
+
+func betweenSamplesVector(n int, dst *uint8, above *uint8, below *uint8, up float32, down float32) {
+	panic("no assembly for this processor")
+}
+
+func toYCbCrVector(n int, y *float32, cb *float32, cr *float32, src *uint8) {
+	panic("no assembly for this processor")
+}
+
+func halveChromaVector(n int, cb *float32, cr *float32, upper *uint8, lower *uint8) {
+	panic("no assembly for this processor")
+}
+
+func sharpenVector(n int, dst *float32, rows *float32, pitch int, across float32, down float32) {
 	panic("no assembly for this processor")
 }
