@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"chromadenoise/internal/photo/imagefile/jpeg"
 	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/raster"
 )
@@ -26,9 +27,18 @@ func (o *output) warn(format string, args ...any) {
 
 // adapt changes pixels and metadata into what the format's encoder takes.
 func (o *output) adapt(ctx context.Context, source Format) error {
+	trailer := o.meta.Trailer
+	// Viewers heed a camera's tags for Adobe RGB only in a camera's own formats.
+	if source != o.Format && (source == JPEG || source == TIFF) && !o.image.Layout.IsGrey() {
+		o.meta.ProfileFromEXIF()
+	}
 	if o.Strip {
 		o.meta = o.meta.Stripped()
 	}
+	if o.Format != JPEG {
+		o.note(!o.meta.JoinXMP(), "extended XMP")
+	}
+	o.adaptTrailer(trailer, source)
 	for _, part := range o.meta.LeftBehind {
 		o.warn("dropped %s", part)
 	}
@@ -38,13 +48,13 @@ func (o *output) adapt(ctx context.Context, source Format) error {
 	}
 	// Within one format the tag means to each viewer what it did before.
 	if orientation := o.meta.Orientation(); orientation != 1 && !o.has(showsOrientation) && source != o.Format {
+		var warnings []string
+		o.meta, warnings = o.meta.Upright(o.image.Width, o.image.Height)
+		o.warnings = append(o.warnings, warnings...)
 		var err error
 		if o.image, err = turnUpright(ctx, o.image, orientation, o.Threads); err != nil {
 			return err
 		}
-		var warnings []string
-		o.meta, warnings = o.meta.Upright()
-		o.warnings = append(o.warnings, warnings...)
 	}
 	o.adaptColourSpace(wasGrey)
 	o.adaptBlocks()
@@ -53,6 +63,30 @@ func (o *output) adapt(ctx context.Context, source Format) error {
 		o.warn("dropped what %s cannot hold: %s", o.Format.title(), strings.Join(o.unheld, ", "))
 	}
 	return nil
+}
+
+// adaptTrailer keeps what follows a JPEG's picture where it can be kept, and
+// leaves no tag that announces what is gone.
+func (o *output) adaptTrailer(t *meta.Trailer, source Format) {
+	if t == nil {
+		if (source != o.Format || len(o.meta.LeftBehind) > 0) && o.meta.DropTrailer() {
+			o.warn("dropped the XMP tags that announce a gain map, a depth map or a video, as the output has none")
+		}
+		return
+	}
+	if o.Format == JPEG && !o.Strip {
+		return
+	}
+	o.meta.DropTrailer()
+	if o.Format == JPEG && t.GainMap != nil {
+		jpeg.AttachGainMap(&o.meta, t)
+	}
+	o.note(o.Format != JPEG && t.GainMap != nil, "the HDR gain map")
+	for _, part := range t.Others {
+		if o.note(o.Format != JPEG, part); o.Format == JPEG {
+			o.warn("-strip dropped %s", part)
+		}
+	}
 }
 
 func (o *output) adaptSamples(ctx context.Context) error {
@@ -89,6 +123,7 @@ func (o *output) note(present bool, what string) {
 
 func (o *output) adaptColourSpace(wasGrey bool) {
 	md := &o.meta
+	curve := md.HDRCurve()
 	if len(md.Profile) > 0 && (!o.has(holdsProfile) || md.ProfileSpace() != spaceOf(o.image.Layout)) {
 		what := "the colour profile"
 		if wasGrey {
@@ -99,14 +134,14 @@ func (o *output) adaptColourSpace(wasGrey bool) {
 	}
 	if o.Format != PNG {
 		kept := md.ReplacePNGColour(o.image.Layout.IsGrey()) && (o.has(holdsProfile) || len(md.Profile) == 0)
-		o.note(!kept, "the PNG colour chunks (colours may look different)")
+		o.note(!kept && curve == "", "the PNG colour chunks (colours may look different)")
 	}
+	o.note(curve != md.HDRCurve(), "the cICP chunk that marks the picture as HDR ("+curve+"; its tones will look wrong, so write PNG)")
 }
 
 func (o *output) adaptBlocks() {
 	md := &o.meta
 	if o.Format != JPEG {
-		o.note(!md.JoinXMP(), "extended XMP")
 		o.note(len(md.JPEGSegments) > 0, "application segments")
 	}
 	if o.Format != PNG {

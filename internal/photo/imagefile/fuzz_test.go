@@ -24,6 +24,9 @@ func checkAnyInput(t *testing.T, data []byte) {
 	if err == nil {
 		checkWritable(t, p, writable[len(data)%len(writable)])
 	}
+	if err == nil && p.Original != nil {
+		checkCarried(t, p, len(data))
+	}
 }
 
 func checkWritable(t *testing.T, p *Picture, format Format) {
@@ -91,7 +94,7 @@ func FuzzPNG(f *testing.F) {
 }
 
 func FuzzJPEG(f *testing.F) {
-	fuzzFormat(f, JPEG, sampleFiles(f, "jpg_progressive_restart_420.jpg", "jpg_restart.jpg", "jpg_3x1_sampling.jpg", "jpg_ycck.jpg")...)
+	fuzzFormat(f, JPEG, sampleFiles(f, "jpg_progressive_restart_420.jpg", "jpg_restart.jpg", "jpg_3x1_sampling.jpg", "jpg_ycck.jpg", "../jpeg/testdata/preview_video.jpg")...)
 }
 
 func FuzzTIFF(f *testing.F) {

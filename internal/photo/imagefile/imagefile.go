@@ -6,6 +6,7 @@ package imagefile
 
 import (
 	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/jpeg"
 	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/raster"
 )
@@ -23,7 +24,7 @@ type Picture struct {
 	Format Format
 	// Warnings say what reading had to drop or change.
 	Warnings []string
-	// Original is nil unless the file was lossy.
+	// Original is nil unless the file was a JPEG or WebP.
 	Original *codec.Original
 
 	rest
@@ -49,7 +50,7 @@ type Header struct {
 // Defaults for the options that are left at zero.
 const (
 	DefaultMaxPixels = 250_000_000
-	DefaultQuality   = 95
+	DefaultQuality   = jpeg.DefaultQuality
 )
 
 // ReadOptions limit the work of reading.
@@ -67,7 +68,8 @@ type ReadOptions struct {
 type WriteOptions struct {
 	// Format must be set, except that Write can take it from the path.
 	Format Format
-	// Quality is JPEG's, from 1 to 100; 0 means DefaultQuality.
+	// Quality is JPEG's, from 1 to 100; 0 keeps the coding of a picture that
+	// came from a JPEG where it can, and otherwise means DefaultQuality.
 	Quality int
 	// Depth of 0 keeps the picture's, or comes as near as the format can.
 	Depth raster.Depth

@@ -6,7 +6,6 @@ import (
 	"encoding/xml"
 	"math"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 
@@ -237,32 +236,6 @@ func TestPNGColourChunksBecomeAProfile(t *testing.T) {
 	}
 	_, warnings = through(t, p, WriteOptions{Format: PPM})
 	wantWarnings(t, warnings, "PNG colour chunks")
-}
-
-func TestWhatFollowsAJPEGIsAccountedFor(t *testing.T) {
-	plain := sampleFile(t, "jpg_444.jpg")
-	withPicture := func(kind uint32) []byte {
-		index, entries := ifd.NewTree(), make([]byte, 32)
-		index.Order.PutUint32(entries[16:], kind)
-		index.SetBytes(ifd.MPEntry, ifd.Undefined, entries)
-		return append(withSegment(plain, 0xE2, "MPF\x00"+string(index.Marshal())), plain...)
-	}
-	_, err := tryDecode(t, withPicture(0x020002))
-	wantError(t, err, "stereo")
-	for _, c := range []struct {
-		data     []byte
-		warnings []string
-	}{
-		{withPicture(0x010001), nil},
-		{withPicture(0), []string{"gain map"}},
-		{slices.Concat(plain, []byte("video")), []string{"5 bytes after"}},
-		{slices.Concat(plain, make([]byte, 100)), nil},
-	} {
-		data, warnings := mustEncode(t, mustDecode(t, c.data), WriteOptions{Format: JPEG})
-		if wantWarnings(t, warnings, c.warnings...); bytes.Contains(data, []byte("MPF\x00")) {
-			t.Error("the index of pictures outlived them")
-		}
-	}
 }
 
 func TestJPEGKeepsSegmentsThatItDoesNotKnow(t *testing.T) {

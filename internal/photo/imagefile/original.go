@@ -1,6 +1,8 @@
 package imagefile
 
 import (
+	"slices"
+
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/raster"
 )
@@ -26,4 +28,28 @@ func (p *Picture) Denoised(colour, intensity bool) {
 	default:
 		p.Original.Holds = codec.Everything
 	}
+}
+
+// originalFor returns the coded picture if the output could carry any of it over.
+func (p *Picture) originalFor(opts WriteOptions) *codec.Original {
+	if opts.Format != p.Format || opts.Format == JPEG && opts.Quality != 0 {
+		return nil
+	}
+	return p.Original
+}
+
+// ReleaseOriginal frees the coded picture unless writing with opts can use it.
+func (p *Picture) ReleaseOriginal(opts WriteOptions) {
+	if p.Original != nil && p.originalFor(opts) == nil {
+		p.Original.Coded = nil
+	}
+}
+
+// WarningsFor returns the warnings of reading, less one about converting colours
+// if writing with opts will carry the stored ones over after all.
+func (p *Picture) WarningsFor(opts WriteOptions) []string {
+	o := p.originalFor(opts)
+	return slices.DeleteFunc(slices.Clone(p.Warnings), func(warning string) bool {
+		return o.HoldsFor(p.Image) == codec.Everything && warning == o.Conversion
+	})
 }

@@ -72,7 +72,7 @@ func Encode(ctx context.Context, w io.Writer, p *Picture, opts WriteOptions) (wa
 		if err := out.adapt(ctx, p.Format); err != nil {
 			return err
 		}
-		more, err := out.encode(ctx, w, out.image, out.meta, codec.Options{Threads: opts.Threads, Quality: cmp.Or(opts.Quality, DefaultQuality)})
+		more, err := out.encode(ctx, w, out.image, out.meta, codec.Options{Threads: opts.Threads, Quality: opts.Quality, Original: p.originalFor(opts)})
 		warnings = append(out.warnings, more...)
 		return err
 	})

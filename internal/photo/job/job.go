@@ -4,7 +4,6 @@ package job
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"chromadenoise/chroma"
@@ -39,7 +38,14 @@ type Result struct {
 // that the old ones can be collected. It first checks that s.Write.Format, if set,
 // can take them.
 func (s Settings) Clean(ctx context.Context, picture *imagefile.Picture) (Result, error) {
-	result := Result{Width: picture.Image.Width, Height: picture.Image.Height, Warnings: slices.Clone(picture.Warnings)}
+	picture.ReleaseOriginal(s.Write)
+	result, err := s.denoise(ctx, picture)
+	result.Warnings = append(picture.WarningsFor(s.Write), result.Warnings...)
+	return result, err
+}
+
+func (s Settings) denoise(ctx context.Context, picture *imagefile.Picture) (Result, error) {
+	result := Result{Width: picture.Image.Width, Height: picture.Image.Height}
 	if s.ConvertOnly {
 		result.Unchanged, result.Reason = true, "-steps 0 only converts"
 	}

@@ -19,11 +19,14 @@ type Header struct {
 	Depth         raster.Depth
 }
 
-// Options are the settings of one read or write, with defaults filled in.
+// Options are the settings of one read or write.
 type Options struct {
 	MaxPixels int64
 	Threads   int
-	Quality   int
+	// Quality is 0 unless the user asked for one.
+	Quality int
+	// Original is nil unless the picture was read from the format being written.
+	Original *Original
 }
 
 // Check refuses an image that is empty or too large to be allocated.

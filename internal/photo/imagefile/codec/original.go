@@ -1,16 +1,58 @@
 package codec
 
-import "chromadenoise/internal/photo/raster"
+import (
+	"fmt"
+	"io"
+	"slices"
 
-// Original is a picture as a lossy file coded it. Coding it again would lose a
-// generation, so a writer of the same format carries over what still holds.
+	"chromadenoise/internal/photo/raster"
+)
+
+// Original is a picture as a JPEG or WebP file coded it. Coding it again would lose a
+// generation or take more room, so a writer of the same format carries over what still holds.
 type Original struct {
+	Header
 	Coding raster.Coding
+	// Coded is known only to the format that read it.
+	Coded interface{ Size() int }
+	// Conversion is the warning that reading gave, if it made other colours of the
+	// stored ones, and Profile is the one that it dropped then.
+	Conversion string
+	Profile    []byte
 	// Holds is for whoever changes the pixels to set. Until then nothing is
 	// carried over, so a change that nobody declared cannot be undone by it.
 	Holds Likeness
 	// Repaired marks the blocks of 8×8 pixels whose luma no longer holds.
 	Repaired BlockSet
+}
+
+// HoldsFor returns Holds, or Nothing if m has another shape. o may be nil.
+func (o *Original) HoldsFor(m *raster.Image) Likeness {
+	if o == nil || o.Coded == nil || o.Header != (Header{Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}) {
+		return Nothing
+	}
+	return o.Holds
+}
+
+// Growth warns if the picture, coded again, is much larger than it was.
+func (o *Original) Growth(size int, because string) (warnings []string) {
+	const tolerated, trifle = 1.15, 512
+	if before := o.Coded.Size(); float64(size) > tolerated*float64(before)+trifle {
+		return []string{fmt.Sprintf("the picture takes %.1f times the bytes that it did, because %s", float64(size)/float64(before), because)}
+	}
+	return nil
+}
+
+// AppendStretch appends n bytes of the source, which it reads in pieces so that cancelling can stop it.
+func AppendStretch(dst []byte, src *io.SectionReader, offset, n int64) ([]byte, error) {
+	start, in := len(dst), io.NewSectionReader(src, offset, n)
+	dst = slices.Grow(dst, int(n))[:start+int(n)]
+	for piece := range slices.Chunk(dst[start:], 128<<10) {
+		if _, err := io.ReadFull(in, piece); err != nil {
+			return nil, err
+		}
+	}
+	return dst, nil
 }
 
 // Likeness says how much of an Original is true of the pixels to be written.

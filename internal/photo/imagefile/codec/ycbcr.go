@@ -1,9 +1,12 @@
 package codec
 
+import "chromadenoise/internal/kernel"
+
 // Plane is one channel of a JPEG or WebP image, which may have fewer samples
 // than the image has pixels. Samples sit at the centres of the areas they cover.
 type Plane struct {
 	Pix           []uint8
+	Top           int // the row that Pix starts with
 	Stride        int
 	Width, Height int
 	X, Y          Ratio
@@ -30,10 +33,10 @@ func (r Ratio) locate(pixel, samples int) (first, second int, weight uint32) {
 // interpolation. scratch is as long as that row and may hold the result.
 func (p *Plane) Row(y int, scratch []uint8) []uint8 {
 	if p.X.Samples == p.X.Pixels && p.Y.Samples == p.Y.Pixels {
-		return p.Pix[y*p.Stride:][:len(scratch)]
+		return p.Pix[(y-p.Top)*p.Stride:][:len(scratch)]
 	}
 	first, second, weight := p.Y.locate(y, p.Height)
-	above, below := p.Pix[first*p.Stride:][:p.Width], p.Pix[second*p.Stride:][:p.Width]
+	above, below := p.Pix[(first-p.Top)*p.Stride:][:p.Width], p.Pix[(second-p.Top)*p.Stride:][:p.Width]
 	if p.X.Pixels == 2*p.X.Samples {
 		interpolateDouble(scratch, above, below, weight)
 	} else {
@@ -56,71 +59,26 @@ func interpolate(dst, above, below []uint8, down uint32, ratio Ratio) {
 
 // interpolateDouble is interpolate for two pixels to a sample.
 func interpolateDouble(dst, above, below []uint8, down uint32) {
-	wAbove, wBelow := (256-down)*64, down*64
-	left := uint32(above[0])*wAbove + uint32(below[0])*wBelow
-	dst[0] = uint8((4*left + roundEven) >> 16)
-	below = below[:len(above)]
-	for i := 1; i < len(above); i++ {
-		right := uint32(above[i])*wAbove + uint32(below[i])*wBelow
-		dst[2*i] = uint8((left + 3*right + roundEven) >> 16)
-		dst[2*i-1] = uint8((3*left + right + roundOdd) >> 16)
-		left = right
-	}
+	last := len(above) - 1
+	dst[0] = uint8((uint32(above[0])*(256-down) + uint32(below[0])*down + 128) >> 8)
+	kernel.BetweenSamples(dst[1:], above, below, down)
 	if len(dst)%2 == 0 {
-		dst[len(dst)-1] = uint8((4*left + roundOdd) >> 16)
+		dst[len(dst)-1] = uint8((uint32(above[last])*(256-down) + uint32(below[last])*down + 127) >> 8)
 	}
 }
 
 // YCbCr converts BT.601 luma and chroma of one range to RGB.
-type YCbCr struct {
-	// Each table holds a sample's share of R, G and B in three 21-bit lanes, so
-	// that two additions convert a pixel.
-	y, cb, cr [256]int64
-	clip      [1024]uint8 // from a lane to a sample
-}
+type YCbCr kernel.Levels
 
 // The two ranges in use. JPEG fills 0–255; lossy WebP, like video, keeps luma
 // within 16–235 and chroma within 16–240.
 var (
-	FullRange    = newYCbCr(0, 255, 255)
-	LimitedRange = newYCbCr(16, 219, 224)
+	FullRange    = &YCbCr{LumaGain: 1, ChromaGain: 1}
+	LimitedRange = &YCbCr{Black: 16, LumaGain: 255.0 / 219, ChromaGain: 255.0 / 224}
 )
-
-const (
-	laneBits     = 21
-	laneFraction = 11
-	laneBias     = 384 // keeps every lane positive, and below 1024
-)
-
-func newYCbCr(black, lumaSpan, chromaSpan float64) *YCbCr {
-	lanes := func(r, g, b float64) int64 {
-		const one = 1 << laneFraction
-		return int64(r*one) + int64(g*one)<<laneBits + int64(b*one)<<(2*laneBits)
-	}
-	var t YCbCr
-	for i := range 256 {
-		y := (float64(i)-black)*255/lumaSpan + laneBias + 0.5
-		c := (float64(i) - 128) * 255 / chromaSpan
-		t.y[i] = lanes(y, y, y)
-		t.cb[i] = lanes(0, -0.344136*c, 1.772*c)
-		t.cr[i] = lanes(1.402*c, -0.714136*c, 0)
-	}
-	for i := range t.clip {
-		t.clip[i] = uint8(min(max(i-laneBias, 0), 255))
-	}
-	return &t
-}
 
 // ToRGB writes the first three samples of each pixel of dst, whose pixels are
 // step samples apart.
 func (t *YCbCr) ToRGB(dst []uint8, step int, y, cb, cr []uint8) {
-	cb, cr = cb[:len(y)], cr[:len(y)]
-	at := 0
-	for x, luma := range y {
-		sum := (t.y[luma] + t.cb[cb[x]] + t.cr[cr[x]]) >> laneFraction
-		dst[at+2] = t.clip[sum>>(2*laneBits)&1023]
-		dst[at+1] = t.clip[sum>>laneBits&1023]
-		dst[at] = t.clip[sum&1023]
-		at += step
-	}
+	kernel.FromYCbCr(dst, step, y, cb, cr, kernel.Levels(*t))
 }

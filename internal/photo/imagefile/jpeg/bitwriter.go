@@ -5,72 +5,101 @@ import (
 	"encoding/binary"
 	"math/bits"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/photo/imagefile/huffman"
 )
 
-// encodeTable gives each symbol's code, moved up to make room for its value, and
-// the length of both together.
-type encodeTable struct {
-	codes [256]struct{ bits, length uint32 }
-	spec  []byte // as a file states the table
+// code holds up to 27 bits above its five lowest, which say how many.
+type code uint32
+
+// huffmanCode gives a length to each symbol that may be written.
+type huffmanCode struct {
+	lengths []uint8
+	codes   []uint16
 }
 
-func newEncodeTable(counts [256]int) encodeTable {
+func newHuffmanCode(counts [256]int) huffmanCode {
 	// A code that no symbol gets keeps the others from being all ones, like padding.
 	lengths := huffman.Lengths(append(counts[:], 1), 16)[:256]
-	t := encodeTable{spec: make([]byte, 16)}
-	for symbol, code := range huffman.Codes(lengths) {
-		t.codes[symbol].bits = uint32(code) << (symbol & 15)
-		t.codes[symbol].length = uint32(lengths[symbol]) + uint32(symbol&15)
-	}
+	return huffmanCode{lengths, huffman.Codes(lengths)}
+}
+
+// spec returns the table as a file states it.
+func (h huffmanCode) spec() []byte {
+	spec := make([]byte, 16)
 	for n := range uint8(16) {
-		for symbol, length := range lengths {
+		for symbol, length := range h.lengths {
 			if length == n+1 {
-				t.spec[n]++
-				t.spec = append(t.spec, byte(symbol))
+				spec[n]++
+				spec = append(spec, byte(symbol))
 			}
+		}
+	}
+	return spec
+}
+
+// bits returns the length of some symbols, with their values.
+func (h huffmanCode) bits(counts *[256]int) (total int) {
+	for symbol, count := range counts {
+		total += count * (int(h.lengths[symbol]) + symbol&15)
+	}
+	return total
+}
+
+func sizeOf(value int16) int { return bits.Len16(uint16(max(value, -value))) }
+
+// of returns the code of a value after some zeros.
+func (h huffmanCode) of(zeros int, value int16) code {
+	size := sizeOf(value)
+	symbol := zeros<<4 | size
+	return (code(h.codes[symbol])<<size|code(value+value>>15)&(1<<size-1))<<5 | code(int(h.lengths[symbol])+size)
+}
+
+// encodeTables give the codes of luma or of chroma, by a value's lowest bits.
+type encodeTables struct {
+	dc [1 << 12]code // of a difference
+	ac [1 << 15]code // of a token
+}
+
+func newEncodeTables(dc, ac huffmanCode) *encodeTables {
+	t := new(encodeTables)
+	for v := int16(-2 * kernel.LargestCoefficient); v <= 2*kernel.LargestCoefficient; v++ {
+		t.dc[v&(1<<12-1)] = dc.of(0, v)
+	}
+	for v := int32(-kernel.LargestCoefficient); v <= kernel.LargestCoefficient; v++ {
+		for zeros := range 16 {
+			t.ac[newToken(zeros, v)&(1<<15-1)] = ac.of(zeros, int16(v))
 		}
 	}
 	return t
 }
 
-// magnitudes gives, for each 12-bit coefficient, its size in the low four bits and
-// its bits as a file stores them above those.
-var magnitudes = func() (table [4096]uint16) {
-	for v := 1; v < 2048; v++ {
-		size := bits.Len(uint(v))
-		table[v], table[4096-v] = uint16(v<<4|size), uint16((1<<size-1-v)<<4|size)
-	}
-	return table
-}()
-
 type symbolCounts struct{ dc, ac [256]int }
 
-func everySymbolOnce() (counts symbolCounts) {
+// allowEverySymbol is for counts that come from a sample.
+func (c *symbolCounts) allowEverySymbol() {
 	for symbol := range 256 {
 		if symbol < 12 {
-			counts.dc[symbol] = 1
+			c.dc[symbol]++
 		}
 		if isACSymbol(symbol) {
-			counts.ac[symbol] = 1
+			c.ac[symbol]++
 		}
 	}
-	return counts
 }
 
-// add counts the symbols that putBlock would write.
-func (c *symbolCounts) add(b *block, nonzero uint64, weight int) {
-	c.dc[magnitudes[b[0]&4095]&15] += weight
-	last := 0
-	for rest := nonzero &^ 1; rest != 0; rest &= rest - 1 {
-		k := bits.TrailingZeros64(rest)
-		run := k - last - 1
-		c.ac[sixteenZeros] += run / 16 * weight
-		c.ac[run%16<<4|int(magnitudes[b[k]&4095]&15)] += weight
-		last = k
+// addBlock counts the symbols that putBlock would write.
+func (c *symbolCounts) addBlock(change int16, tokens []token, weight int) {
+	c.dc[sizeOf(change)] += weight
+	for _, t := range tokens {
+		c.ac[uint8(t<<4)|uint8(sizeOf(t>>4))] += weight
 	}
-	if last < 63 {
-		c.ac[endOfBlock] += weight
+}
+
+func (c *symbolCounts) add(other *symbolCounts) {
+	for symbol := range 256 {
+		c.dc[symbol] += other.dc[symbol]
+		c.ac[symbol] += other.ac[symbol]
 	}
 }
 
@@ -89,41 +118,33 @@ type bitState struct {
 	held      uint64
 }
 
-// put appends 1 to 32 bits. It always stores eight bytes, to save a branch.
-func (s bitState) put(buffer []byte, value, length uint32) bitState {
-	held, count := s.held<<(length&63)|uint64(value), s.count+uint(length)
-	binary.BigEndian.PutUint64(buffer[s.at:s.at+8], held<<(-count&63))
-	return bitState{s.at + count>>3, count & 7, held}
+func (s bitState) with(c code) bitState {
+	return bitState{s.at, s.count + uint(c&31), s.held<<(c&31) | uint64(c>>5)}
 }
 
-func (w *bitWriter) putBlock(b *block, nonzero uint64, t *tableSet) {
+// flushed stores the whole bytes, after one or two codes. It always stores eight, to save a branch.
+func (s bitState) flushed(buffer []byte) bitState {
+	binary.BigEndian.PutUint64(buffer[s.at:s.at+8], s.held<<(-s.count&63))
+	return bitState{s.at + s.count>>3, s.count & 7, s.held}
+}
+
+// putBlock takes the change of the DC coefficient since the component's last block.
+func (w *bitWriter) putBlock(change int16, tokens []token, t *encodeTables) {
 	if int(w.state.at)+blockRoom > len(w.raw) {
 		w.raw = append(w.raw, make([]byte, len(w.raw)+blockRoom)...)
 	}
-	raw, codes := w.raw, &t.ac.codes
-	value := uint32(magnitudes[b[0]&4095])
-	code := t.dc.codes[value&15]
-	state := w.state.put(raw, code.bits|value>>4, code.length)
-	next := 1
-	for rest := nonzero &^ 1; rest != 0; rest &= rest - 1 {
-		k := bits.TrailingZeros64(rest)
-		run := k - next
-		for ; run >= 16; run -= 16 {
-			state = state.put(raw, codes[sixteenZeros].bits, codes[sixteenZeros].length)
-		}
-		value = uint32(magnitudes[b[k&63]&4095])
-		code = codes[uint8(run<<4)|uint8(value&15)]
-		state, next = state.put(raw, code.bits|value>>4, code.length), k+1
+	raw, state := w.raw, w.state.with(t.dc[change&(1<<12-1)])
+	for i := 0; i+1 < len(tokens); i += 2 {
+		state = state.with(t.ac[tokens[i]&(1<<15-1)]).flushed(raw).with(t.ac[tokens[i+1]&(1<<15-1)])
 	}
-	if next < 64 {
-		state = state.put(raw, codes[endOfBlock].bits, codes[endOfBlock].length)
-	}
-	w.state = state
+	// An odd token is left over half of the time, which a branch could not foresee.
+	last := t.ac[tokens[len(tokens)-1]&(1<<15-1)] & -code(len(tokens)&1)
+	w.state = state.with(last).flushed(raw)
 }
 
 // finish leaves the interval in w.finished, padded with ones and followed by a marker.
-func (w *bitWriter) finish(marker byte) {
-	raw := w.raw[:w.state.put(w.raw, 0x7F, 7).at]
+func (w *bitWriter) finish(marker ...byte) {
+	raw := w.raw[:w.state.with(0x7F<<5|7).flushed(w.raw).at]
 	out := w.finished[:0]
 	for {
 		at := bytes.IndexByte(raw, 0xFF)
@@ -132,5 +153,5 @@ func (w *bitWriter) finish(marker byte) {
 		}
 		out, raw = append(append(out, raw[:at+1]...), 0), raw[at+1:]
 	}
-	w.state, w.finished = bitState{}, append(append(out, raw...), 0xFF, marker)
+	w.state, w.finished = bitState{}, append(append(out, raw...), marker...)
 }

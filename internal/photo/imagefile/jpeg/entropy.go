@@ -2,39 +2,53 @@ package jpeg
 
 import (
 	"encoding/binary"
-	"errors"
 	"sync"
 )
-
-var errBadCode = errors.New("invalid Huffman code")
 
 // bitReader holds a stretch of coded data, with room enough after the current
 // position that a block can be decoded without looking for the end.
 type bitReader struct {
 	markers               *markerReader
-	data                  []byte
+	data                  *window
 	bit, endBit, refillAt uint
 }
 
-// blockRoom is more bytes than a block can take.
-const blockRoom = 512
+const (
+	// blockRoom is more bytes than a block can take.
+	blockRoom  = 512
+	windowSize = 16 << 10
+)
+
+// window has a size that lets a mask stand in for checking bounds.
+type window [windowSize + 8]byte
 
 func (r *bitReader) reset() { r.bit, r.endBit, r.refillAt = 0, 0, 0 }
 
+// makeRoom comes before each block.
+func (r *bitReader) makeRoom() error {
+	if r.bit < r.refillAt {
+		return nil
+	}
+	return r.refill()
+}
+
 func (r *bitReader) refill() error {
-	kept := copy(r.data, r.data[r.bit/8:r.endBit/8])
-	data, ended, err := r.markers.appendCoded(r.data[:kept], 16<<10)
+	kept := copy(r.data[:], r.data[r.bit/8:r.endBit/8])
+	data, ended, err := r.markers.appendCoded(r.data[:kept], windowSize-blockRoom)
 	r.bit, r.endBit = r.bit%8, 8*uint(len(data))
 	r.refillAt = r.endBit - 8*blockRoom
 	if ended {
-		data, r.refillAt = append(data, make([]byte, blockRoom)...), r.endBit+1
+		clear(r.data[len(data):][:blockRoom])
+		r.refillAt = r.endBit + 1
 	}
-	r.data = data
 	return err
 }
 
 // peek returns at least 57 bits from the given one on, first bit topmost.
-func peek(data []byte, bit uint) uint64 { return binary.BigEndian.Uint64(data[bit>>3:]) << (bit & 7) }
+func peek(data *window, bit uint) uint64 {
+	at := bit >> 3 % windowSize
+	return binary.BigEndian.Uint64(data[at:at+8]) << (bit & 7)
+}
 
 // take reads up to 32 bits.
 func (r *bitReader) take(n uint) uint32 {
@@ -66,6 +80,55 @@ type decodeTable struct {
 	short   [1 << shortBits]symbol // by the next bits of input
 	count   [17]int
 	ordered []symbol
+
+	pairs *[1 << pairBits]pair // by the next bits of input
+}
+
+const pairBits = 11
+
+// pair holds the tokens, two at most, that some bits of input decode to.
+type pair struct {
+	tokens        [2]token
+	length, count uint8
+	// The block must have reach more coefficients, which it never has if there is no
+	// token. Its place then moves on by advance, or past its end.
+	reach, advance uint8
+}
+
+// preparePairs readies a table for the AC coefficients of a sequential scan.
+func (t *decodeTable) preparePairs() {
+	if t.pairs != nil {
+		return
+	}
+	t.pairs = new([1 << pairBits]pair)
+	for i := range t.pairs {
+		p := &t.pairs[i]
+		for p.count < 2 && p.advance < 64 {
+			input := uint64(i) << (64 - pairBits) << p.length
+			sym := t.short[input>>(64-shortBits)]
+			if sym.codeLength == 0 || p.length+sym.length > pairBits {
+				break
+			}
+			if p.tokens[p.count] = sym.token(input); p.tokens[p.count] == endToken {
+				p.reach, p.advance = p.reach+1, 64
+			} else {
+				p.reach += sym.run + 1
+				p.advance = p.reach
+			}
+			p.length, p.count = p.length+sym.length, p.count+1
+		}
+		if p.count == 0 {
+			p.reach = 64
+		}
+	}
+}
+
+// token is value for an AC symbol of a sequential scan.
+func (s symbol) token(input uint64) token {
+	if s.size == 0 && s.run != 15 {
+		return endToken
+	}
+	return newToken(int(s.run), s.value(input))
 }
 
 // newDecodeTable reads the number of codes of each length and then their
@@ -110,51 +173,62 @@ func (t *decodeTable) search(input uint64) symbol {
 		}
 		first, rank = 2*(first+t.count[n]), rank+t.count[n]
 	}
-	return symbol{}
+	return symbol{length: 17} // as many bits as libjpeg passes over
 }
 
-func (s *scan) decodeDC(part *scanPart, b *block) error {
+// nextDC reports whether the code was valid.
+func (s *scan) nextDC(part *scanPart) bool {
 	input := peek(s.coded.data, s.coded.bit)
 	sym := part.dc.lookup(input)
-	if sym.codeLength == 0 || sym.run != 0 {
-		return errBadCode
-	}
 	s.coded.bit += uint(sym.length)
 	part.lastDC += sym.value(input)
-	b[0] = int16(part.lastDC << s.shift)
-	return nil
+	return sym.codeLength != 0 && sym.run == 0
 }
 
-func (s *scan) decodeSequential(part *scanPart, b *block) (err error) {
-	if err := s.decodeDC(part, b); err != nil {
-		return err
-	}
-	data, bit, table := s.coded.data, s.coded.bit, part.ac
-	for k := 1; k < 64; k++ {
-		input := peek(data, bit)
-		sym := table.short[input>>(64-shortBits)]
-		if sym.size == 0 {
-			if sym.codeLength == 0 {
-				sym = table.search(input)
-			}
-			if sym.size == 0 && sym.run != 15 { // the rest of the block is zero
-				if bit += uint(sym.length); sym.codeLength == 0 {
-					err = errBadCode
-				}
-				break
-			}
-		}
-		bit += uint(sym.length)
-		if k += int(sym.run); k > 63 {
-			if sym.size != 0 {
-				err = errBadCode
-			}
+// packBlock decodes a block of a sequential scan, and returns its length in a packedRow.
+func (s *scan) packBlock(part *scanPart, out *[packedRoom]int16) (n int, valid bool) {
+	valid = s.nextDC(part)
+	data, bit, k := s.coded.data, s.coded.bit, uint(1)
+	for n = blockHead; ; n++ {
+		if bit, k, n = packPairs(out, data, part.ac.pairs, bit, k, n); k >= 64 {
 			break
 		}
-		b[k] = int16(sym.value(input))
+		// The symbol is long, or the block's last.
+		input := peek(data, bit)
+		sym := part.ac.lookup(input)
+		bit, k, out[n] = bit+uint(sym.length), k+uint(sym.run)+1, sym.token(input)
+		if k > 64 || out[n] == endToken {
+			valid = valid && sym.codeLength != 0 && sym.size == 0
+			out[n], k = endToken, 64
+		}
 	}
-	s.coded.bit = bit
-	return err
+	s.coded.bit, out[0], out[1] = bit, clampCoefficient(part.lastDC), int16(n-blockHead)
+	return n, valid
+}
+
+// packPairs decodes from coefficient k on, for as long as the table of pairs serves.
+// Each look in it goes by bits that were fetched a turn earlier, which halves the wait.
+//
+//go:noinline
+func packPairs(out *[packedRoom]int16, data *window, pairs *[1 << pairBits]pair, bit, k uint, n int) (uint, uint, int) {
+	input := peek(data, bit)
+	for k < 64 {
+		p := &pairs[input>>(64-pairBits)]
+		if k+uint(p.reach) > 64 {
+			break
+		}
+		*(*[2]token)(out[n : n+2]) = p.tokens
+		input = peek(data, bit) << (p.length & 63)
+		bit, k, n = bit+uint(p.length), k+uint(p.advance), n+int(p.count)
+	}
+	return bit, k, n
+}
+
+func (s *scan) decodeSequential(part *scanPart, b *block) bool {
+	var packed [packedRoom]int16
+	_, valid := s.packBlock(part, &packed)
+	packedRow(packed[:]).unpack(b)
+	return valid
 }
 
 // defaultTables are those of T.81, annex K.3, by class and slot. Motion JPEG
@@ -183,6 +257,7 @@ var defaultTables = sync.OnceValue(func() (tables [2][2]*decodeTable) {
 			}
 		}
 		tables[1][slot], _ = newDecodeTable(spec)
+		tables[1][slot].preparePairs() // now, as decoders share it
 	}
 	return tables
 })

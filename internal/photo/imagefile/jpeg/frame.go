@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/raster"
 )
@@ -18,16 +19,20 @@ type frame struct {
 	progressive            bool
 	components             []*component
 	unitsAcross, unitsDown int
+	unitHeight             int // in pixels
 }
 
 type component struct {
 	id, tableSlot byte
 	h, v          int
-	plane         codec.Plane
+	blocksAcross  int         // with those that pad the last unit
+	plane         codec.Plane // its shape alone
 
-	steps *[64]uint16  // in zigzag order
-	scale *[64]float32 // dequantises; set by the component's first scan
-	whole uint64       // a bit for each coefficient whose last bit has been read
+	// The component's first scan sets these two.
+	steps     *[64]uint16 // in zigzag order
+	quantiser *kernel.Quantiser
+
+	whole uint64 // a bit for each coefficient whose last bit has been read
 	// stored holds all blocks, row by row, if they arrive in several scans.
 	stored []block
 }
@@ -50,7 +55,6 @@ func (f *frame) parse(data []byte) error {
 	case f.height == 0:
 		return codec.Unsupported("a JPEG that states its height after its pixels")
 	}
-	maxH, maxV := 1, 1
 	for spec := range slices.Chunk(data[6:], 3) {
 		c := &component{id: spec[0], h: int(spec[1] >> 4), v: int(spec[1] & 15), tableSlot: spec[2]}
 		if min(c.h, c.v) < 1 || max(c.h, c.v) > 4 || c.tableSlot > 3 {
@@ -59,18 +63,27 @@ func (f *frame) parse(data []byte) error {
 		if count == 1 {
 			c.h, c.v = 1, 1 // factors only relate components to one another
 		}
-		maxH, maxV = max(maxH, c.h), max(maxV, c.v)
 		f.components = append(f.components, c)
 	}
-	f.unitsAcross, f.unitsDown = codec.CeilDiv(f.width, 8*maxH), codec.CeilDiv(f.height, 8*maxV)
+	f.layOut()
+	return nil
+}
+
+// layOut works out all else from the size and the sampling factors.
+func (f *frame) layOut() {
+	maxH, maxV := 1, 1
 	for _, c := range f.components {
+		maxH, maxV = max(maxH, c.h), max(maxV, c.v)
+	}
+	f.unitsAcross, f.unitsDown, f.unitHeight = codec.CeilDiv(f.width, 8*maxH), codec.CeilDiv(f.height, 8*maxV), 8*maxV
+	for _, c := range f.components {
+		c.blocksAcross = c.h * f.unitsAcross
 		c.plane = codec.Plane{
-			Stride: 8 * c.h * f.unitsAcross,
+			Stride: 8 * kernel.RoundUp(c.blocksAcross),
 			Width:  codec.CeilDiv(f.width*c.h, maxH), Height: codec.CeilDiv(f.height*c.v, maxV),
 			X: codec.Ratio{Samples: c.h, Pixels: maxH}, Y: codec.Ratio{Samples: c.v, Pixels: maxV},
 		}
 	}
-	return nil
 }
 
 // coding describes the loss. Where the channels are not luma and chroma, each
@@ -79,29 +92,32 @@ func (f *frame) coding() raster.Coding {
 	luma, chroma := f.components[0], f.components[min(1, len(f.components)-1)]
 	x, y := chroma.plane.X, chroma.plane.Y
 	coding := raster.Coding{ChromaWidth: codec.CeilDiv(x.Pixels, x.Samples), ChromaHeight: codec.CeilDiv(y.Pixels, y.Samples)}
-	for k, place := range zigzag {
+	for k, place := range kernel.Zigzag {
 		coding.LumaSteps[place], coding.ChromaSteps[place] = luma.steps[k], chroma.steps[k]
 	}
 	return coding
 }
 
 func (f *frame) everyComponentIsSeen() bool {
-	return !slices.ContainsFunc(f.components, func(c *component) bool { return c.scale == nil })
+	return !slices.ContainsFunc(f.components, func(c *component) bool { return c.steps == nil })
 }
 
 func (f *frame) everyCoefficientIsWhole() bool {
 	return !slices.ContainsFunc(f.components, func(c *component) bool { return c.whole != 1<<64-1 })
 }
 
-// blocksAcross includes the blocks that pad the last unit.
-func (c *component) blocksAcross() int { return c.plane.Stride / 8 }
+func (c *component) isFullSize() bool {
+	return c.plane.X.Samples == c.plane.X.Pixels && c.plane.Y.Samples == c.plane.Y.Pixels
+}
 
-// transform turns whole rows of blocks into samples, from block row top down.
-func (c *component) transform(blocks []block, top int) {
-	across, stride := c.blocksAcross(), c.plane.Stride
-	for row := range len(blocks) / across {
-		for x := range across {
-			inverseDCT(c.plane.Pix[8*((top+row)*stride+x):], stride, &blocks[row*across+x], c.scale)
-		}
-	}
+// isHalved reports whether a sample covers two pixels across, and one or two down.
+func (c *component) isHalved() bool {
+	x, y := c.plane.X, c.plane.Y
+	return x.Pixels == 2*x.Samples && (y.Pixels == y.Samples || y.Pixels == 2*y.Samples)
+}
+
+// ownBlocks returns the size of a scan that has only this component, which is
+// stored block by block, without padding.
+func (c *component) ownBlocks() (across, down int) {
+	return codec.CeilDiv(c.plane.Width, 8), codec.CeilDiv(c.plane.Height, 8)
 }

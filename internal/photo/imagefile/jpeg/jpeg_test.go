@@ -4,76 +4,29 @@ import (
 	"bytes"
 	"image"
 	standard "image/jpeg"
-	"io"
-	"math"
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/raster"
 )
 
-// basis is the weight of a frequency at a sample, as T.81 defines the transform.
-func basis(frequency uint8, sample int) float64 {
-	along := func(f uint8, x int) float64 {
-		if f == 0 {
-			return math.Sqrt2 / 4
-		}
-		return math.Cos(float64(2*x+1)*float64(f)*math.Pi/16) / 2
-	}
-	return along(frequency%8, sample%8) * along(frequency/8, sample/8)
-}
-
-func TestTransformsMatchTheirDefinition(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 100 {
-		steps := stepsFor(0, 1+random.IntN(100))
-		var samples [64]float32
-		for i := range samples {
-			samples[i] = float32(random.IntN(256) - 128)
-		}
-		var b block
-		scratch := samples
-		nonzero := forwardDCT(&b, &scratch, forwardScale(steps))
-		for k, frequency := range zigzag {
-			want := 0.0
-			for i, v := range samples {
-				want += float64(v) * basis(frequency, i) / float64(steps[k])
-			}
-			if math.Abs(float64(b[k])-want) > 0.501 || (b[k] != 0) != (nonzero>>k&1 == 1) {
-				t.Fatalf("coefficient %d is %d, want %g", k, b[k], want)
-			}
-		}
-		var back [64]uint8
-		inverseDCT(back[:], 8, &b, inverseScale(steps))
-		for i, got := range back {
-			want := 128.0
-			for k, frequency := range zigzag {
-				want += float64(b[k]) * float64(steps[k]) * basis(frequency, i)
-			}
-			if math.Abs(float64(got)-min(max(want, 0), 255)) > 0.501 {
-				t.Fatalf("sample %d is %d, want %g", i, got, want)
-			}
-		}
-	}
-}
-
-func planesOf(t *testing.T, file []byte) []*component {
+// planesOf returns a file's channels, interpolated but not converted.
+func planesOf(t *testing.T, file []byte) *raster.Image {
 	t.Helper()
-	d := newDecoder(io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))), codec.Options{MaxPixels: 1 << 20}, nil)
-	if err := d.readFrame(); err != nil {
+	m, err := DecodeTile(t.Context(), nil, sectionOf(file), false, codec.Options{MaxPixels: 1 << 22})
+	if err != nil {
 		t.Fatal(err)
 	}
-	if err := d.readScans(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	return d.components
+	return m
 }
 
 // noiseFile is written with the default Huffman tables, and uses most of their codes.
-func noiseFile(quality int) []byte {
-	random, m := rand.New(rand.NewPCG(3, 4)), image.NewNRGBA(image.Rect(0, 0, 203, 197))
+func noiseFile(quality, height int) []byte {
+	random, m := rand.New(rand.NewPCG(3, 4)), image.NewNRGBA(image.Rect(0, 0, 203, height))
 	for i := range m.Pix {
 		m.Pix[i] = uint8(random.IntN(256)) >> (i / 4000 % 8)
 	}
@@ -83,7 +36,7 @@ func noiseFile(quality int) []byte {
 }
 
 func TestPlanesMatchTheStandardDecoder(t *testing.T) {
-	files := map[string][]byte{"noise": noiseFile(100), "coarse noise": noiseFile(30)}
+	files := map[string][]byte{"noise": noiseFile(100, 197), "coarse noise in several bands": noiseFile(30, 1401)}
 	for _, name := range []string{"411", "422", "440", "444", "progressive", "restart"} {
 		files[name], _ = os.ReadFile("../testdata/jpg_" + name + ".jpg")
 	}
@@ -92,13 +45,19 @@ func TestPlanesMatchTheStandardDecoder(t *testing.T) {
 		if err != nil {
 			t.Fatal(name, err)
 		}
-		want := decoded.(*image.YCbCr)
-		for c, component := range planesOf(t, file) {
-			p, pix, stride := component.plane, [][]uint8{want.Y, want.Cb, want.Cr}[c], []int{want.YStride, want.CStride, want.CStride}[c]
-			for i := range p.Width * p.Height {
-				x, y := i%p.Width, i/p.Width
-				if d := int(p.Pix[y*p.Stride+x]) - int(pix[y*stride+x]); d < -1 || d > 1 {
-					t.Fatalf("%s: channel %d is off by %d at (%d, %d)", name, c, d, x, y)
+		want, got := decoded.(*image.YCbCr), planesOf(t, file)
+		shared := map[string][2]int{"411": {4, 1}, "420": {2, 2}, "422": {2, 1}, "440": {1, 2}, "444": {1, 1}}[strings.TrimPrefix(want.SubsampleRatio.String(), "YCbCrSubsampleRatio")]
+		for c, pix := range [][]uint8{want.Y, want.Cb, want.Cr} {
+			h, v, stride := shared[0], shared[1], want.CStride
+			if c == 0 {
+				h, v, stride = 1, 1, want.YStride
+			}
+			plane := codec.Plane{Pix: pix, Stride: stride, Width: codec.CeilDiv(got.Width, h), Height: codec.CeilDiv(got.Height, v), X: codec.Ratio{Samples: 1, Pixels: h}, Y: codec.Ratio{Samples: 1, Pixels: v}}
+			for y := range got.Height {
+				for x, sample := range plane.Row(y, make([]uint8, got.Width)) {
+					if d := int(got.Pix8[got.Offset(x, y)+c]) - int(sample); d < -1 || d > 1 {
+						t.Fatalf("%s: channel %d is off by %d at (%d, %d)", name, c, d, x, y)
+					}
 				}
 			}
 		}
@@ -106,8 +65,8 @@ func TestPlanesMatchTheStandardDecoder(t *testing.T) {
 }
 
 func TestDefaultTablesAreTheStandardOnes(t *testing.T) {
-	file := noiseFile(50)
-	d := &decoder{markers: newMarkerReader(io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))))}
+	file := noiseFile(50, 8)
+	d := &decoder{markers: newMarkerReader(sectionOf(file))}
 	for marker := byte(0); marker != markerScan; {
 		var err error
 		if marker, _, err = d.readUntilImageData(); err != nil {

@@ -32,6 +32,8 @@ const (
 // maxSegment is the most data that a segment holds.
 const maxSegment = 0xFFFF - 2
 
+func isMetadata(marker byte) bool { return marker&0xF0 == markerApp || marker == markerComment }
+
 func isRestart(marker byte) bool { return marker&^7 == markerRestart }
 
 // markerReader splits a file into segments and coded data.
@@ -40,6 +42,7 @@ type markerReader struct {
 	in      *bufio.Reader
 	pending byte // a marker that ended coded data
 	buffer  []byte
+	skipped bool // stray bytes
 }
 
 func newMarkerReader(src *io.SectionReader) *markerReader {
@@ -47,21 +50,23 @@ func newMarkerReader(src *io.SectionReader) *markerReader {
 	return &markerReader{src: src, in: bufio.NewReaderSize(src, int(min(src.Size(), 64<<10)))}
 }
 
-// unread returns the number of bytes left in the file.
-func (r *markerReader) unread() int64 {
+// position returns the offset in the file of the next byte.
+func (r *markerReader) position() int64 {
 	at, _ := r.src.Seek(0, io.SeekCurrent) // cannot fail
-	return r.src.Size() - at + int64(r.in.Buffered())
+	return at - int64(r.in.Buffered())
 }
 
 // next returns the next marker, or io.EOF. Like viewers, it skips stray bytes.
 func (r *markerReader) next() (marker byte, err error) {
 	marker, r.pending = r.pending, 0
 	for marker == 0 && err == nil {
-		if _, err = r.in.ReadSlice(0xFF); err == nil {
+		var passed []byte
+		if passed, err = r.in.ReadSlice(0xFF); err == nil {
 			marker, err = r.afterFill()
 		} else if err == bufio.ErrBufferFull {
 			err = nil
 		}
+		r.skipped = r.skipped || len(passed) > 1
 	}
 	return marker, err
 }
@@ -91,13 +96,13 @@ func (r *markerReader) segment() ([]byte, error) {
 }
 
 // appendCoded appends coded data to dst without its stuffed zeros, until dst has
-// at least size bytes or the data has ended, at a marker or with the file.
+// size bytes or the data has ended, at a marker or with the file.
 func (r *markerReader) appendCoded(dst []byte, size int) (_ []byte, ended bool, err error) {
 	for len(dst) < size && r.pending == 0 && err == nil {
 		if _, err = r.in.Peek(1); err != nil {
 			break
 		}
-		run, _ := r.in.Peek(min(r.in.Buffered(), size))
+		run, _ := r.in.Peek(min(r.in.Buffered(), size-len(dst)))
 		at := bytes.IndexByte(run, 0xFF)
 		if at >= 0 {
 			run = run[:at]

@@ -22,9 +22,15 @@ func (s *scan) setProgression(spec []byte, components int) bool {
 	return s.first <= s.last && s.last <= 63 && s.shift <= 13 && components == 1
 }
 
-func (s *scan) refineDC(_ *scanPart, b *block) error {
+func (s *scan) decodeDC(part *scanPart, b *block) bool {
+	valid := s.nextDC(part)
+	b[0] = int16(part.lastDC << s.shift)
+	return valid
+}
+
+func (s *scan) refineDC(_ *scanPart, b *block) bool {
 	b[0] |= int16(s.coded.take(1) << s.shift)
-	return nil
+	return true
 }
 
 // nextAC returns a run of zeros and the value after it, or starts a run of blocks
@@ -39,26 +45,28 @@ func (s *scan) nextAC(part *scanPart) (zeros int, value int16, ok bool) {
 	return int(sym.run), int16(sym.value(input) << s.shift), sym.codeLength != 0
 }
 
-func (s *scan) decodeAC(part *scanPart, b *block) error {
+func (s *scan) decodeAC(part *scanPart, b *block) bool {
 	for k := s.first; k <= s.last && s.emptyBlocks == 0; k++ {
 		zeros, value, ok := s.nextAC(part)
 		if k += zeros; !ok || value != 0 && k > s.last {
-			return errBadCode
+			s.emptyBlocks = 0
+			return false
 		}
 		if value != 0 {
 			b[k] = value
 		}
 	}
 	s.emptyBlocks = max(0, s.emptyBlocks-1)
-	return nil
+	return true
 }
 
-func (s *scan) refineAC(part *scanPart, b *block) error {
+func (s *scan) refineAC(part *scanPart, b *block) bool {
 	k := s.first
 	for k <= s.last && s.emptyBlocks == 0 {
 		zeros, value, ok := s.nextAC(part)
 		if !ok {
-			return errBadCode
+			s.emptyBlocks = 0
+			return false
 		}
 		if s.emptyBlocks > 0 {
 			break
@@ -66,7 +74,7 @@ func (s *scan) refineAC(part *scanPart, b *block) error {
 		if k = s.passZeros(b, k, zeros); k <= s.last {
 			b[k] = value
 		} else if value != 0 {
-			return errBadCode
+			return false
 		}
 		k++
 	}
@@ -74,7 +82,7 @@ func (s *scan) refineAC(part *scanPart, b *block) error {
 		s.passZeros(b, k, len(b))
 		s.emptyBlocks--
 	}
-	return nil
+	return true
 }
 
 // passZeros moves from coefficient k over the given number of zeros to the zero
@@ -83,7 +91,7 @@ func (s *scan) passZeros(b *block, k, zeros int) int {
 	data, bit, step := s.coded.data, s.coded.bit, int16(1)<<s.shift
 	for ; k <= s.last; k++ {
 		if v := b[k]; v != 0 {
-			b[k] += int16(data[bit>>3]>>(^bit&7)&1) * step * (v>>15 | 1)
+			b[k] += int16(data[bit>>3%windowSize]>>(^bit&7)&1) * step * (v>>15 | 1)
 			bit++
 		} else if zeros--; zeros < 0 {
 			break

@@ -1,9 +1,7 @@
 package jpeg
 
 import (
-	"bytes"
 	"context"
-	"errors"
 	"io"
 
 	"chromadenoise/internal/photo/imagefile/codec"
@@ -21,10 +19,18 @@ type decoder struct {
 	huffman         [2][4]*decodeTable
 	restartInterval int
 	scans           int
+	window          window
+	damage          damage
+
+	// asStored, if not nil, keeps every channel and overrules what the file says of them.
+	asStored *colourModel
+	image    *raster.Image
+	coded    []stretch
+	luma     *lumaStore
 }
 
 func newDecoder(src *io.SectionReader, opts codec.Options, found *meta.Collector) *decoder {
-	d := &decoder{markers: newMarkerReader(src), opts: opts, notes: segmentNotes{found: found, adobeTransform: -1}}
+	d := &decoder{markers: newMarkerReader(src), opts: opts, notes: segmentNotes{found: found}}
 	for class, tables := range defaultTables() {
 		copy(d.huffman[class][:], tables[:])
 	}
@@ -50,22 +56,22 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	if err := d.notes.finish(d.markers); err != nil {
 		return nil, err
 	}
-	m, err := opts.NewImage(d.header())
-	if err != nil {
-		return nil, err
+	d.damage.strayBytes = d.damage.strayBytes || d.markers.skipped
+	d.damage.report(found)
+	original, err := d.original()
+	if err == nil && len(d.components) == 4 {
+		original.Profile = found.Profile
+		original.Conversion = found.ConvertedFromCMYK()
 	}
-	if len(d.components) == 4 {
-		found.ConvertedFromCMYK()
-	}
-	found.Original = &codec.Original{Coding: d.coding()}
-	return m, d.interleave(ctx, m, d.colourModel())
+	found.Original = original
+	return d.image, err
 }
 
 // DecodeTile reads a JPEG stream that is part of a TIFF file, whose shared tables
 // may be empty. It returns as many channels as are stored, whatever they mean,
 // except that it converts YCbCr to RGB if told to.
 func DecodeTile(ctx context.Context, tables []byte, src *io.SectionReader, isYCbCr bool, opts codec.Options) (*raster.Image, error) {
-	d := newDecoder(io.NewSectionReader(bytes.NewReader(tables), 0, int64(len(tables))), opts, nil)
+	d := newDecoder(sectionOf(tables), opts, nil)
 	if _, _, err := d.readUntilImageData(); err != nil && err != io.EOF {
 		return nil, err
 	}
@@ -73,11 +79,14 @@ func DecodeTile(ctx context.Context, tables []byte, src *io.SectionReader, isYCb
 	if err := d.readFrame(); err != nil {
 		return nil, err
 	}
+	d.asStored = &colourModel{isYCbCr: isYCbCr && len(d.components) >= 3}
 	if err := d.readScans(ctx); err != nil {
 		return nil, err
 	}
-	m := raster.New(d.width, d.height, raster.Layout(len(d.components)), raster.Uint8)
-	return m, d.interleave(ctx, m, colourModel{isYCbCr: isYCbCr && len(d.components) >= 3})
+	if harm := d.damage.harm(); harm != "" {
+		return nil, codec.Damaged("%s", harm)
+	}
+	return d.image, nil
 }
 
 // readUntilImageData takes in tables and metadata, and returns the next frame
@@ -90,7 +99,10 @@ func (d *decoder) readUntilImageData() (marker byte, data []byte, err error) {
 		if marker == markerStart || marker == 1 || isRestart(marker) { // these have no data
 			continue
 		}
-		data, err = d.markers.segment()
+		from := d.markers.position() - 2
+		if data, err = d.markers.segment(); !isMetadata(marker) {
+			d.noteCoded(from, d.markers.position())
+		}
 		switch {
 		case err == io.EOF:
 			err = codec.ErrTruncated
@@ -101,8 +113,8 @@ func (d *decoder) readUntilImageData() (marker byte, data []byte, err error) {
 			err = d.setQuantisationTables(data)
 		case marker == markerInterval && len(data) == 2:
 			d.restartInterval = int(data[0])<<8 | int(data[1])
-		case marker&0xF0 == markerApp || marker == markerComment:
-			d.notes.add(marker, data)
+		case isMetadata(marker):
+			d.notes.add(marker, data, d.markers.position())
 		case marker&0xF0 == markerBaseline || marker == markerScan || marker == 0xF7:
 			return marker, data, nil
 		case marker < markerBaseline:
@@ -134,7 +146,7 @@ func (d *decoder) readFrame() error {
 // image for a few bytes of input.
 const maxScans = 200
 
-// readScans fills the components' planes.
+// readScans makes the image.
 func (d *decoder) readScans(ctx context.Context) error {
 	if err := d.opts.Check(d.header()); err != nil {
 		return err
@@ -142,12 +154,13 @@ func (d *decoder) readScans(ctx context.Context) error {
 	for {
 		marker, data, err := d.readUntilImageData()
 		switch {
-		case err == io.EOF && d.everyCoefficientIsWhole(): // only the end marker is missing
-			return d.transformStored(ctx)
+		case err == io.EOF && d.everyCoefficientIsWhole() && !d.damage.shortData:
+			d.damage.noEnd = true
+			return d.assembleStored(ctx)
 		case err != nil:
 			return err
 		case marker == markerEnd && d.everyComponentIsSeen():
-			return d.transformStored(ctx)
+			return d.assembleStored(ctx)
 		case marker == markerEnd:
 			return codec.ErrTruncated
 		case marker != markerScan:
@@ -160,9 +173,7 @@ func (d *decoder) readScans(ctx context.Context) error {
 		if err == nil {
 			err = d.readScan(ctx, s)
 		}
-		if errors.Is(err, errBadCode) {
-			return codec.Damaged("its pixels do not decompress")
-		} else if err != nil {
+		if err != nil {
 			return err
 		}
 	}

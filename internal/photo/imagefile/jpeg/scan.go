@@ -4,14 +4,17 @@ import (
 	"context"
 	"slices"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/photo/imagefile/codec"
 )
 
 // scan is one pass over the blocks of some components.
 type scan struct {
-	coded  bitReader
-	parts  []scanPart
-	decode func(*scanPart, *block) error
+	coded bitReader
+	parts []scanPart
+	// decode adds to a stored block, and reports whether its codes were valid.
+	decode func(*scanPart, *block) bool
+	damage *damage
 
 	// A progressive scan holds the coefficients from first to last, down to bit shift.
 	first, last int
@@ -21,11 +24,14 @@ type scan struct {
 	across, down           int // in units
 	interval, untilRestart int
 	restarts               byte
+	exhausted              bool // the interval's data has ended too soon
+	lostUnits              int
 }
 
 // scanPart is a component's share of a scan.
 type scanPart struct {
 	*component
+	index        int // in the frame
 	unitH, unitV int // blocks in a unit of this scan
 	dc, ac       *decodeTable
 	lastDC       int32
@@ -36,7 +42,7 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 	if len(data) < 6 || len(data) != 4+2*int(data[0]) {
 		return nil, malformed
 	}
-	s := &scan{coded: bitReader{markers: d.markers}, last: 63, across: d.unitsAcross, down: d.unitsDown, interval: d.restartInterval, untilRestart: d.restartInterval}
+	s := &scan{coded: bitReader{markers: d.markers, data: &d.window}, damage: &d.damage, last: 63, across: d.unitsAcross, down: d.unitsDown, interval: d.restartInterval, untilRestart: d.restartInterval}
 	s.decode = s.decodeSequential
 	if d.progressive && !s.setProgression(data[len(data)-3:], int(data[0])) {
 		return nil, malformed
@@ -49,45 +55,96 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 		}
 		c := unused[i]
 		unused = slices.Delete(unused, i, i+1)
-		part := scanPart{component: c, unitH: c.h, unitV: c.v, dc: d.huffman[0][spec[1]>>4], ac: d.huffman[1][spec[1]&15]}
+		part := scanPart{component: c, index: slices.Index(d.components, c), unitH: c.h, unitV: c.v, dc: d.huffman[0][spec[1]>>4], ac: d.huffman[1][spec[1]&15]}
 		if part.dc == nil && s.first == 0 || part.ac == nil && s.last > 0 || d.quantisation[c.tableSlot] == nil {
 			return nil, codec.Damaged("a table is missing")
 		}
 		if c.whole != 0 && !d.progressive {
 			return nil, codec.Damaged("a channel is stored twice")
 		}
-		if c.scale == nil {
+		if c.steps == nil {
 			c.steps = d.quantisation[c.tableSlot]
-			c.scale = inverseScale(c.steps)
+			c.quantiser = kernel.NewQuantiser(c.steps, 0.5)
+		}
+		if !d.progressive {
+			part.ac.preparePairs()
 		}
 		if s.shift == 0 {
 			c.whole |= 2<<s.last - 1<<s.first
 		}
 		s.parts = append(s.parts, part)
 	}
-	if only := &s.parts[0]; len(s.parts) == 1 { // is stored block by block, without padding
+	if only := &s.parts[0]; len(s.parts) == 1 {
 		only.unitH, only.unitV = 1, 1
-		s.across, s.down = codec.CeilDiv(only.plane.Width, 8), codec.CeilDiv(only.plane.Height, 8)
+		s.across, s.down = only.ownBlocks()
 	}
 	return s, nil
 }
 
-func (d *decoder) readScan(ctx context.Context, s *scan) error {
+func (d *decoder) readScan(ctx context.Context, s *scan) (err error) {
+	from := d.markers.position()
 	if !d.progressive && len(s.parts) == len(d.components) {
-		return d.readOnlyScan(ctx, s)
+		err = d.assemble(ctx, true, s.packRow)
+	} else {
+		err = d.storeScan(ctx, s)
 	}
+	if err != nil {
+		return err
+	}
+	s.noteLeftovers()
+	d.damage.lostShare = max(d.damage.lostShare, float64(s.lostUnits)/float64(s.across*s.down))
+	to := d.markers.position()
+	if d.markers.pending != 0 {
+		to -= 2
+	}
+	d.noteCoded(from, to)
+	return nil
+}
+
+// packRow decodes a row of units of the only scan, and appends their blocks to rows.
+func (s *scan) packRow(rows [][]packedRow, _ int) error {
+	for range s.across {
+		blank, err := s.startUnit()
+		if err != nil {
+			return err
+		}
+		for i := range s.parts {
+			part := &s.parts[i]
+			for v, row := range rows[part.index] {
+				for range part.unitH {
+					if blank {
+						row = append(row, 0, 1, endToken)
+						continue
+					}
+					if err := s.coded.makeRoom(); err != nil {
+						return err
+					}
+					n, ok := s.packBlock(part, (*[packedRoom]int16)(row[len(row):cap(row)]))
+					if row = row[:len(row)+n]; !ok || s.coded.bit > s.coded.endBit {
+						if err := s.endBlock(ok); err != nil {
+							return err
+						}
+					}
+				}
+				rows[part.index][v] = row
+			}
+		}
+	}
+	return nil
+}
+
+// storeScan adds one of several scans to the components' stored blocks.
+func (d *decoder) storeScan(ctx context.Context, s *scan) error {
 	for _, part := range s.parts {
 		if part.stored == nil {
-			part.stored = make([]block, part.blocksAcross()*part.v*d.unitsDown)
+			part.stored = make([]block, part.blocksAcross*part.v*d.unitsDown)
 		}
 	}
-	rows := make([][]block, len(s.parts))
 	for y := range s.down {
-		for i, part := range s.parts {
-			rows[i] = part.stored[y*part.unitV*part.blocksAcross():]
-		}
-		if err := s.readRow(rows); err != nil {
-			return err
+		for x := range s.across {
+			if err := s.storeUnit(x, y); err != nil {
+				return err
+			}
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -96,68 +153,20 @@ func (d *decoder) readScan(ctx context.Context, s *scan) error {
 	return nil
 }
 
-// readOnlyScan decodes one row of units while it transforms those before, so
-// the coefficients are never all in memory.
-func (d *decoder) readOnlyScan(ctx context.Context, s *scan) error {
-	d.allocatePlanes()
-	buffers := codec.PerWorker[[][]block](d.opts.Threads, s.down)
-	decode := func(worker, _ int) error {
-		if buffers[worker] == nil {
-			for _, part := range s.parts {
-				buffers[worker] = append(buffers[worker], make([]block, part.blocksAcross()*part.v))
-			}
-		}
-		return s.readRow(buffers[worker])
+func (s *scan) storeUnit(x, y int) error {
+	if blank, err := s.startUnit(); blank || err != nil {
+		return err
 	}
-	transform := func(worker, y int) error {
-		for i := range s.parts {
-			part := s.parts[i].component // the rest of the part changes as the next row is decoded
-			part.transform(buffers[worker][i], y*part.v)
-			clear(buffers[worker][i])
-		}
-		return nil
-	}
-	return codec.Pipeline(ctx, len(buffers), s.down, codec.Stage{InOrder: true, Run: decode}, codec.Stage{Run: transform})
-}
-
-// transformStored ends an image that came in several scans.
-func (d *decoder) transformStored(ctx context.Context) error {
-	if d.components[0].stored == nil {
-		return nil
-	}
-	d.allocatePlanes()
-	err := codec.Pipeline(ctx, d.opts.Threads, d.unitsDown, codec.Stage{Run: func(_, y int) error {
-		for _, c := range d.components {
-			c.transform(codec.Row(c.stored, y, c.v*c.blocksAcross()), y*c.v)
-		}
-		return nil
-	}})
-	for _, c := range d.components {
-		c.stored = nil
-	}
-	return err
-}
-
-func (d *decoder) allocatePlanes() {
-	for _, c := range d.components {
-		c.plane.Pix = make([]uint8, c.plane.Stride*8*c.v*d.unitsDown)
-	}
-}
-
-// readRow decodes a row of units. blocks has, for each part, that row's blocks.
-func (s *scan) readRow(blocks [][]block) error {
-	for x := range s.across {
-		if err := s.restartIfDue(); err != nil {
-			return err
-		}
-		for i := range s.parts {
-			part := &s.parts[i]
-			for v := range part.unitV {
-				unit := blocks[i][v*part.blocksAcross()+x*part.unitH:][:part.unitH]
-				for h := range unit {
-					if err := s.readBlock(part, &unit[h]); err != nil {
-						return err
-					}
+	for i := range s.parts {
+		part := &s.parts[i]
+		for v := range part.unitV {
+			unit := part.stored[(y*part.unitV+v)*part.blocksAcross+x*part.unitH:][:part.unitH]
+			for h := range unit {
+				if err := s.coded.makeRoom(); err != nil {
+					return err
+				}
+				if err := s.endBlock(s.decode(part, &unit[h])); err != nil {
+					return err
 				}
 			}
 		}
@@ -165,43 +174,20 @@ func (s *scan) readRow(blocks [][]block) error {
 	return nil
 }
 
-func (s *scan) readBlock(part *scanPart, b *block) error {
-	if s.coded.bit >= s.coded.refillAt {
-		if err := s.coded.refill(); err != nil {
-			return err
-		}
+// startUnit reports whether the next unit's data is missing.
+func (s *scan) startUnit() (blank bool, err error) {
+	if err = s.restartIfDue(); s.exhausted {
+		s.lostUnits++
 	}
-	err := s.decode(part, b)
-	if s.coded.bit > s.coded.endBit || err != nil && s.coded.bit+16 > s.coded.endBit {
-		return s.endedEarly(s.coded.markers.pending)
-	}
-	return err
+	return s.exhausted, err
 }
 
-// endedEarly explains coded data that stops at a marker, or at none, too soon.
-func (s *scan) endedEarly(marker byte) error {
-	if marker == 0 || marker == markerEnd {
-		return codec.ErrTruncated
+func (s *scan) endBlock(valid bool) error {
+	if s.coded.bit > s.coded.endBit {
+		return s.ranOut()
 	}
-	return errBadCode
-}
-
-func (s *scan) restartIfDue() error {
-	if s.interval == 0 {
-		return nil
+	if !valid {
+		s.damage.badCode = true
 	}
-	if s.untilRestart == 0 {
-		if marker, err := s.coded.markers.next(); err != nil {
-			return err
-		} else if marker != markerRestart+s.restarts%8 {
-			return s.endedEarly(marker)
-		}
-		s.coded.reset()
-		s.restarts, s.untilRestart, s.emptyBlocks = s.restarts+1, s.interval, 0
-		for i := range s.parts {
-			s.parts[i].lastDC = 0
-		}
-	}
-	s.untilRestart--
 	return nil
 }

@@ -73,31 +73,6 @@ func (m *Metadata) SetTags(tags *ifd.Tree) {
 // DamagedEXIF is the warning for a block of which Tags could read only part.
 const DamagedEXIF = "dropped EXIF tags that could not be read"
 
-// Upright returns the metadata for pixels that have been turned upright. The
-// EXIF thumbnail goes, as it would now lie on its side.
-func (m Metadata) Upright() (upright Metadata, warnings []string) {
-	tags, whole := m.Tags()
-	if !whole {
-		warnings = append(warnings, DamagedEXIF)
-	}
-	m.Resolution = m.KnownResolution()
-	if m.Orientation() >= 5 {
-		m.Resolution.X, m.Resolution.Y = m.Resolution.Y, m.Resolution.X
-		swapTags(tags.Find(ifd.XResolution), tags.Find(ifd.YResolution))
-		swapTags(tags.Find(ifd.ExifIFD, ifd.PixelXDimension), tags.Find(ifd.ExifIFD, ifd.PixelYDimension))
-	}
-	tags.SetIntegers(ifd.Orientation, ifd.Short, 1)
-	m.SetTags(tags)
-	m.XMP = xmpOrientation.ReplaceAll(m.XMP, []byte("${1}1"))
-	return m, warnings
-}
-
-func swapTags(a, b *ifd.Field) {
-	if a != nil && b != nil {
-		a.Tag, b.Tag = b.Tag, a.Tag
-	}
-}
-
 // EXIFWithin returns an EXIF block of at most limit bytes. If need be it gives up
 // the thumbnail, and then the largest fields.
 func (m Metadata) EXIFWithin(limit int) (block []byte, warnings []string) {

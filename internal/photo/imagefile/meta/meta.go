@@ -24,6 +24,7 @@ type Metadata struct {
 
 	// Blocks that only the format they came from can hold.
 	PNGChunks, JPEGSegments []Block
+	Trailer                 *Trailer
 
 	// AlphaIsGuess marks an alpha channel that a TIFF file left unspecified, such
 	// as a scanner's infrared. A TIFF output leaves it so again.
@@ -50,7 +51,7 @@ const CommentKey = "Comment"
 
 // Stripped returns only what decides how the picture looks: colour and orientation.
 func (m Metadata) Stripped() Metadata {
-	return Metadata{Profile: m.Profile, PNGColour: m.PNGColour, AlphaIsGuess: m.AlphaIsGuess, EXIF: orientationOnly(m.Orientation())}
+	return Metadata{Profile: m.Profile, PNGColour: m.PNGColour, AlphaIsGuess: m.AlphaIsGuess, EXIF: m.looksOnly()}
 }
 
 // Limits on the metadata of one file, after decompression.
@@ -110,11 +111,13 @@ func note(list []string, message string) []string {
 }
 
 // ConvertedFromCMYK drops the profile, which described the inks, and says so.
-func (c *Collector) ConvertedFromCMYK() {
+func (c *Collector) ConvertedFromCMYK() (warning string) {
 	dropped := ""
 	if len(c.Profile) > 0 {
 		dropped = " and dropped its profile"
 	}
 	c.Profile = nil
-	c.Warn("converted CMYK to RGB by a plain formula%s; for accurate colours, convert it in a colour-managed editor first", dropped)
+	warning = fmt.Sprintf("converted CMYK to RGB by a plain formula%s; for accurate colours, convert it in a colour-managed editor first", dropped)
+	c.Warn("%s", warning)
+	return warning
 }

@@ -31,6 +31,17 @@ type chromaticities [8]float64
 
 var sRGB = chromaticities{0.3127, 0.3290, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06}
 
+// HDRCurve names the transfer function of a cICP chunk that says HDR, or returns "".
+// No profile stands in for it: one beside it is for viewers without HDR.
+func (m Metadata) HDRCurve() string {
+	for _, chunk := range m.PNGColour {
+		if chunk.ID == "cICP" && len(chunk.Data) == 4 {
+			return map[byte]string{16: "PQ", 18: "HLG"}[chunk.Data[1]]
+		}
+	}
+	return ""
+}
+
 // ReplacePNGColour restates PNG's colour chunks as an ICC profile, for other
 // formats. sRGB needs none, as viewers assume it. It reports false if the chunks
 // say something that is now lost.
@@ -59,7 +70,7 @@ func (m *Metadata) ReplacePNGColour(grey bool) bool {
 		}
 	}
 	if differs {
-		m.Profile = matrixProfile(gamma, points, grey)
+		m.Profile = matrixProfile(fmt.Sprintf("Gamma %.2f, from PNG colour chunks", gamma), gamma, points, grey)
 	}
 	return !differs || m.Profile != nil
 }
@@ -68,12 +79,12 @@ func (m *Metadata) ReplacePNGColour(grey bool) bool {
 var d50 = r3.Vec{X: 0.9642, Y: 1, Z: 0.8249}
 
 // matrixProfile builds a version 2 display profile, or nil from absurd values.
-func matrixProfile(gamma float64, points chromaticities, grey bool) []byte {
+func matrixProfile(name string, gamma float64, points chromaticities, grey bool) []byte {
 	if gamma < 0.01 || gamma > 100 {
 		return nil
 	}
 	be := binary.BigEndian
-	name := fmt.Sprintf("Gamma %.2f, from PNG colour chunks\x00", gamma)
+	name += "\x00"
 	description := append(be.AppendUint32([]byte("desc\x00\x00\x00\x00"), uint32(len(name))), name...)
 	curve := be.AppendUint16([]byte("curv\x00\x00\x00\x00\x00\x00\x00\x01"), uint16(math.Round(gamma*256)))
 	xyz := func(v r3.Vec) []byte { return appendXYZ([]byte("XYZ \x00\x00\x00\x00"), v) }

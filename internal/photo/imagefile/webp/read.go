@@ -126,10 +126,14 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	if err != nil {
 		return nil, err
 	}
-	if c.isLossy {
-		found.Original = &codec.Original{Coding: raster.Coding{ChromaWidth: 2, ChromaHeight: 2}}
+	coded, err := c.coded()
+	if err != nil {
+		return nil, err
 	}
-	decoded, err := codec.Detached(ctx, func() (image.Image, error) { return webp.Decode(bufio.NewReader(c.bare())) })
+	if found.Original = (&codec.Original{Header: c.Header, Coded: coded}); c.isLossy {
+		found.Original.Coding = raster.Coding{ChromaWidth: 2, ChromaHeight: 2}
+	}
+	decoded, err := codec.Detached(ctx, func() (image.Image, error) { return webp.Decode(c.bare(coded)) })
 	if errors.Is(err, codec.ErrTruncated) {
 		return nil, err
 	} else if err != nil {
@@ -147,21 +151,31 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	})
 }
 
+// codedChunks are the chunks that hold the pixels, each with its head and padding.
+type codedChunks []byte
+
+func (c codedChunks) Size() int { return len(c) }
+
+func (c *container) coded() (coded codedChunks, err error) {
+	for _, chunk := range []*io.SectionReader{c.alpha, c.picture} {
+		if chunk != nil {
+			if coded, err = codec.AppendStretch(coded, chunk, 0, chunk.Size()); err != nil {
+				return nil, err
+			}
+			coded = append(coded, make([]byte, len(coded)%2)...)
+		}
+	}
+	return coded, nil
+}
+
 // bare returns a file with the pixels alone, and flags that match them.
-func (c *container) bare() io.Reader {
+func (c *container) bare(coded codedChunks) io.Reader {
 	var flags byte
-	chunks := []*io.SectionReader{c.picture}
 	if c.alpha != nil {
-		flags, chunks = hasAlpha, []*io.SectionReader{c.alpha, c.picture}
+		flags = hasAlpha
 	}
 	extended := appendVP8X(nil, flags, c.Width, c.Height)
-	size, parts := int64(len(extended)), []io.Reader{nil, bytes.NewReader(extended)}
-	for _, chunk := range chunks {
-		parts = append(parts, codec.From(chunk, 0), bytes.NewReader(make([]byte, chunk.Size()%2)))
-		size += chunk.Size() + chunk.Size()%2
-	}
-	parts[0] = bytes.NewReader(fileHead(int(size)))
-	return io.MultiReader(parts...)
+	return bufio.NewReader(io.MultiReader(bytes.NewReader(append(fileHead(len(extended)+len(coded)), extended...)), bytes.NewReader(coded)))
 }
 
 func storeLossless(m *raster.Image, src *image.NRGBA, top, bottom int) {

@@ -1,9 +1,11 @@
 package webp
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"io"
+	"slices"
 
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/meta"
@@ -13,9 +15,10 @@ import (
 // MaxSide is the most pixels a side that libwebp will take.
 const MaxSide = 16383
 
-// Encode writes an 8-bit RGB or RGBA image without loss.
+// Encode writes an 8-bit RGB or RGBA image without loss. If it is still that of
+// opts.Original, its coded picture is carried over.
 func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options) (warnings []string, err error) {
-	picture, err := compress(ctx, m, opts.Threads)
+	picture, warnings, err := pictureChunks(ctx, m, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -33,13 +36,13 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 	}
 	profile, exif, xmp := chunk("ICCP", hasProfile, md.Profile), chunk("EXIF", hasEXIF, md.EXIF), chunk("XMP ", hasXMP, md.XMP)
 	var extended []byte
-	if flags != 0 {
+	if flags != 0 || bytes.HasPrefix(picture[0], []byte("ALPH")) {
 		if m.Layout.HasAlpha() {
 			flags |= hasAlpha
 		}
 		extended = appendVP8X(nil, flags, m.Width, m.Height)
 	}
-	parts := [][]byte{extended, profile, appendHead(nil, "VP8L", len(picture)), picture, make([]byte, len(picture)%2), exif, xmp}
+	parts := slices.Concat([][]byte{extended, profile}, picture, [][]byte{exif, xmp})
 	size := 0
 	for _, part := range parts {
 		size += len(part)
@@ -49,7 +52,22 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 			return nil, err
 		}
 	}
-	return nil, ctx.Err()
+	return warnings, ctx.Err()
+}
+
+// pictureChunks returns the chunks that hold the pixels, in parts.
+func pictureChunks(ctx context.Context, m *raster.Image, opts codec.Options) (parts [][]byte, warnings []string, err error) {
+	o := opts.Original
+	if o.HoldsFor(m) == codec.Everything {
+		if coded, ok := o.Coded.(codedChunks); ok {
+			return [][]byte{coded}, nil, nil
+		}
+	}
+	picture, err := compress(ctx, m, opts.Threads)
+	if o != nil && o.Coded != nil && o.Coding != (raster.Coding{}) {
+		warnings = o.Growth(len(picture), "a lossy WebP that has changed is written losslessly; JPEG would be smaller")
+	}
+	return [][]byte{appendHead(nil, "VP8L", len(picture)), picture, make([]byte, len(picture)%2)}, warnings, err
 }
 
 func appendHead(dst []byte, id string, size int) []byte {

@@ -1,0 +1,299 @@
+package jpeg
+
+import (
+	"context"
+	"encoding/binary"
+	"io"
+	"slices"
+
+	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/raster"
+)
+
+// encoder writes a sequential picture whose bands are restart intervals, so that
+// they can be coded in parallel.
+type encoder struct {
+	frame
+	image  *raster.Image
+	tables []tableSet // of luma and chroma
+	// luma, unless nil, has the blocks to carry over, but for the repaired ones.
+	luma     []packedRow
+	repaired *codec.BlockSet
+
+	bands   codec.Bands // of rows of units
+	workers []encodeWorker
+	written int
+}
+
+type tableSet struct {
+	steps     *[64]uint16
+	quantiser *kernel.Quantiser
+	dc, ac    huffmanCode
+}
+
+func newTableSet(steps *[64]uint16, rounding float32) tableSet {
+	return tableSet{steps: steps, quantiser: kernel.NewQuantiser(steps, rounding)}
+}
+
+type encodeWorker struct {
+	*sampler
+	fresh  [3][]packedRow // of each component
+	merged []packedRow    // of luma, with repaired blocks among the carried ones
+	counts [2]symbolCounts
+	out    bitWriter
+}
+
+// unitsPerBand makes a band long enough for its restart marker to cost nothing.
+const unitsPerBand = 2048
+
+func newEncoder(m *raster.Image, f frame, threads int) *encoder {
+	e := &encoder{frame: f, image: m, tables: make([]tableSet, min(len(f.components), 2))}
+	e.bands = codec.Bands{Height: f.unitsDown, Rows: max(1, unitsPerBand/f.unitsAcross)}
+	e.workers = codec.PerWorker[encodeWorker](threads, e.bands.Count())
+	return e
+}
+
+func newFreshEncoder(ctx context.Context, m *raster.Image, quality, threads int) (*encoder, error) {
+	f := frame{width: m.Width, height: m.Height}
+	for range int(m.Layout) {
+		f.components = append(f.components, &component{h: 1, v: 1})
+	}
+	f.layOut()
+	e := newEncoder(m, f, threads)
+	for slot := range e.tables {
+		e.tables[slot] = newTableSet(stepsFor(slot, quality), 0.5)
+	}
+	_, err := e.designCodes(ctx)
+	return e, err
+}
+
+// newChromaEncoder keeps the sampling, luma table and luma coefficients of source.
+func newChromaEncoder(ctx context.Context, m *raster.Image, source *original, repaired *codec.BlockSet, threads int) (*encoder, error) {
+	e := newEncoder(m, source.frame, threads)
+	e.luma, e.repaired, e.tables[0] = source.luma, repaired, newTableSet(e.components[0].steps, 0.5)
+	if len(e.components) == 1 {
+		_, err := e.designCodes(ctx)
+		return e, err
+	}
+	return e, e.fitChroma(ctx, e.components[1].steps, source.Size())
+}
+
+// blocksOf returns each component's rows of blocks in a row of units.
+func (e *encoder) blocksOf(w *encodeWorker, unitRow int) (rows [3][]packedRow) {
+	luma := e.components[0]
+	if w.sampler == nil {
+		w.sampler, w.merged = newSampler(e.image, e.components), make([]packedRow, luma.v)
+		for i, c := range e.components {
+			w.fresh[i] = newRows(c.v, c.blocksAcross)
+		}
+	}
+	first := 0
+	if e.luma != nil && !e.hasRepairs(unitRow) {
+		first = 1
+	}
+	w.load(unitRow, first)
+	for i := first; i < len(e.components); i++ {
+		for v, row := range w.fresh[i] {
+			w.fresh[i][v] = w.quantise(row[:0], i, v, e.tables[min(i, 1)].quantiser)
+		}
+	}
+	switch rows = w.fresh; {
+	case first == 1:
+		rows[0] = e.luma[unitRow*luma.v:][:luma.v]
+	case e.luma != nil:
+		for v, fresh := range w.fresh[0] {
+			w.merged[v] = e.merge(w.merged[v][:0], fresh, unitRow*luma.v+v)
+		}
+		rows[0] = w.merged
+	}
+	return rows
+}
+
+func (e *encoder) hasRepairs(unitRow int) bool {
+	for y := unitRow * e.unitHeight / 8; y < (unitRow+1)*e.unitHeight/8; y++ {
+		if len(e.repaired.Row(y)) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// merge appends row y of the carried luma to dst, with fresh blocks for the repaired ones.
+func (e *encoder) merge(dst, fresh packedRow, y int) packedRow {
+	plane, carried := &e.components[0].plane, e.luma[y]
+	top, bottom := covered(plane.Y, y, e.height)
+	for x := 0; len(fresh) > 0; x++ {
+		chosen := carried
+		for row := top; row < bottom; row++ {
+			marks := e.repaired.Row(row)
+			if left, right := covered(plane.X, x, len(marks)); left < right && slices.Contains(marks[left:right], true) {
+				chosen = fresh
+			}
+		}
+		_, _, rest := chosen.next()
+		dst = append(dst, chosen[:len(chosen)-len(rest)]...)
+		_, _, carried = carried.next()
+		_, _, fresh = fresh.next()
+	}
+	return dst
+}
+
+// scans lists the components of each scan. One holds them all, unless that would
+// put more blocks in a unit than the standard allows.
+func (e *encoder) scans() (scans [][]int) {
+	const mostBlocks = 10
+	all, blocks := []int{0, 1, 2}[:len(e.components)], 0
+	for _, c := range e.components {
+		blocks += c.h * c.v
+	}
+	if blocks <= mostBlocks {
+		return [][]int{all}
+	}
+	return slices.Collect(slices.Chunk(all, 1))
+}
+
+// eachBlock visits a scan's blocks in some rows of units, with the change of each
+// DC coefficient since the component's last block.
+func (e *encoder) eachBlock(w *encodeWorker, scan []int, top, bottom int, visit func(slot int, change int16, tokens []token)) {
+	var lastDC [3]int16
+	pass := func(i int, row packedRow, blocks int) packedRow {
+		for range blocks {
+			dc, tokens, rest := row.next()
+			visit(min(i, 1), dc-lastDC[i], tokens)
+			lastDC[i], row = dc, rest
+		}
+		return row
+	}
+	for y := top; y < bottom; y++ {
+		rows := e.blocksOf(w, y)
+		if i := scan[0]; len(scan) == 1 {
+			across, down := e.components[i].ownBlocks()
+			for _, row := range rows[i][:min(len(rows[i]), down-y*len(rows[i]))] {
+				pass(i, row, across)
+			}
+			continue
+		}
+		var rest [3][4]packedRow
+		for i := range rows {
+			copy(rest[i][:], rows[i])
+		}
+		for range e.unitsAcross {
+			for i, c := range e.components {
+				for v := range c.v {
+					rest[i][v] = pass(i, rest[i][v], c.h)
+				}
+			}
+		}
+	}
+}
+
+// designCodes fits the Huffman codes to a sample of rows, which gains nearly all
+// that a whole extra pass would. It returns about how many bytes write will write.
+func (e *encoder) designCodes(ctx context.Context) (size int, err error) {
+	const sampledRows = 32
+	// A small picture is counted exactly, as it cannot afford codes that it never uses.
+	exact, samples := e.bands.Count() <= 2, e.bands
+	if !exact {
+		samples.Rows = codec.CeilDiv(e.unitsDown, sampledRows)
+	}
+	err = codec.Pipeline(ctx, len(e.workers), samples.Count(), codec.Stage{Run: func(worker, i int) error {
+		w, weight := &e.workers[worker], 1
+		top, bottom := samples.Span(i)
+		if !exact {
+			weight, top, bottom = bottom-top, (top+bottom)/2, (top+bottom)/2+1
+		}
+		for _, scan := range e.scans() {
+			e.eachBlock(w, scan, top, bottom, func(slot int, change int16, tokens []token) { w.counts[slot].addBlock(change, tokens, weight) })
+		}
+		return nil
+	}})
+	bits := 0
+	for slot := range e.tables {
+		var total symbolCounts
+		for i := range e.workers {
+			total.add(&e.workers[i].counts[slot])
+			e.workers[i].counts[slot] = symbolCounts{}
+		}
+		if !exact {
+			total.allowEverySymbol()
+		}
+		t := &e.tables[slot]
+		t.dc, t.ac = newHuffmanCode(total.dc), newHuffmanCode(total.ac)
+		bits += t.dc.bits(&total.dc) + t.ac.bits(&total.ac)
+	}
+	return len(e.headers()) + bits/8 + bits/8/256, err // one byte in 256 is followed by a stuffed zero
+}
+
+// write writes the tables, the frame, the scans and the end marker.
+func (e *encoder) write(ctx context.Context, to io.Writer) error {
+	put := func(data []byte) error {
+		e.written += len(data)
+		return writeAll(to, data)
+	}
+	var codes []*encodeTables
+	for _, t := range e.tables {
+		codes = append(codes, newEncodeTables(t.dc, t.ac))
+	}
+	pending := e.headers()
+	for _, scan := range e.scans() {
+		if err := put(e.appendScanHeader(pending, scan)); err != nil {
+			return err
+		}
+		pending = nil
+		code := func(worker, band int) error {
+			w := &e.workers[worker]
+			top, bottom := e.bands.Span(band)
+			e.eachBlock(w, scan, top, bottom, func(slot int, change int16, tokens []token) { w.out.putBlock(change, tokens, codes[slot]) })
+			if bottom < e.unitsDown {
+				w.out.finish(0xFF, markerRestart+byte(band%8))
+			} else {
+				w.out.finish()
+			}
+			return nil
+		}
+		write := func(worker, _ int) error { return put(e.workers[worker].out.finished) }
+		if err := codec.Pipeline(ctx, len(e.workers), e.bands.Count(), codec.Stage{Run: code}, codec.Stage{InOrder: true, Run: write}); err != nil {
+			return err
+		}
+	}
+	return put([]byte{0xFF, markerEnd})
+}
+
+// headers returns the tables and the frame header.
+func (e *encoder) headers() []byte {
+	be, kind := binary.BigEndian, byte(markerBaseline)
+	var quantisation, codes []byte
+	for slot, t := range e.tables {
+		if slices.Max(t.steps[:]) > 255 {
+			quantisation, _ = binary.Append(append(quantisation, 0x10|byte(slot)), be, t.steps) // cannot fail
+			kind = markerExtended
+		} else {
+			quantisation = append(quantisation, byte(slot))
+			for _, step := range t.steps {
+				quantisation = append(quantisation, byte(step))
+			}
+		}
+		codes = slices.Concat(codes, []byte{byte(slot)}, t.dc.spec(), []byte{0x10 | byte(slot)}, t.ac.spec())
+	}
+	frame := append(be.AppendUint16(be.AppendUint16([]byte{8}, uint16(e.height)), uint16(e.width)), byte(len(e.components)))
+	for i, c := range e.components {
+		frame = append(frame, byte(i+1), byte(c.h<<4|c.v), byte(min(i, 1)))
+	}
+	return appendSegment(appendSegment(appendSegment(nil, markerQuantisation, quantisation), kind, frame), markerHuffman, codes)
+}
+
+func (e *encoder) appendScanHeader(dst []byte, scan []int) []byte {
+	interval, header := e.bands.Rows*e.unitsAcross, []byte{byte(len(scan))}
+	if c := e.components[scan[0]]; len(scan) == 1 {
+		across, _ := c.ownBlocks()
+		interval = e.bands.Rows * c.v * across
+	}
+	if e.bands.Count() > 1 {
+		dst = appendSegment(dst, markerInterval, binary.BigEndian.AppendUint16(nil, uint16(interval)))
+	}
+	for _, i := range scan {
+		header = append(header, byte(i+1), 0x11*byte(min(i, 1)))
+	}
+	return appendSegment(dst, markerScan, header, []byte{0, 63, 0})
+}
