@@ -13,6 +13,8 @@ type Options struct {
 	P float64
 	// Steps is the number of flow steps at each scale. Zero picks enough for the
 	// guided flow to settle, or with Plain the paper's 40 for P = 2 and 120 otherwise.
+	// Without Plain, a part of the picture that has stopped moving skips the rest,
+	// which changes it by one level in 255 at most.
 	Steps int
 	// Strength multiplies the measured noise. Zero means 1.
 	Strength float64
@@ -79,7 +81,7 @@ type Report struct {
 	ChromaNoise, IntensityNoise float64
 	// Impulses is the number of pixels whose colour was rebuilt from their neighbours.
 	Impulses int
-	// Steps is the number of flow steps taken, at each scale.
+	// Steps is the number of flow steps at each scale, with any that a settled part skipped.
 	Steps int
 	// Converged is set when Tol stopped the flow.
 	Converged bool

@@ -32,7 +32,11 @@ func (o Options) plainSettings() pharmonic.Settings {
 // Nothing makes news fade in the plain flow, so that overlap is as wide as the flow is long.
 func plainSlab(width, height int, s pharmonic.Settings) (rows, overlap int) {
 	overlap = min(s.Steps, height)
-	most := max(min(slabPixels/width, slabRows), 6*overlap)
+	pixels := slabPixels
+	if s.Explicit && s.P != 2 {
+		pixels /= 2 // that flow keeps a second field
+	}
+	most := max(min(pixels/width, slabRows), 6*overlap)
 	// Tol asks about the whole picture after each step.
 	if s.Tol > 0 || most+2*overlap >= height {
 		return height, 0

@@ -23,7 +23,7 @@ func (t *tile) recombine() {
 }
 
 // keepFlatRuns copies the long runs of one exact colour in row y of src to a row of out.
-// Borders, blown highlights and drawn areas have no noise, whatever the rest of the picture has.
+// Borders, blown highlights and drawn areas have no noise, whatever the rest has.
 func keepFlatRuns(out *raster.Image, row int, src *raster.Image, y int) {
 	const probe, shortest = 8, 24
 	first, end := y*src.Width, (y+1)*src.Width
