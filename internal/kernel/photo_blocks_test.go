@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -41,4 +42,27 @@ func TestCosineHasOneCoefficient(t *testing.T) {
 			t.Errorf("coefficient %d is %v, want %v", k, got, want[k])
 		}
 	}
+}
+
+// BenchmarkBlocks times the guide's kernels on a batch of sixteen blocks.
+func BenchmarkBlocks(b *testing.B) {
+	m := newBench(1, 0)
+	m.onBlocks(func(few []Block, trust []float32, spectrum *Spectrum) {
+		start := slices.Repeat(few[:1], 16)
+		blocks, trust := slices.Clone(start), slices.Repeat(trust[:1], 16)
+		for name, run := range map[string]func(){
+			"forward": func() { Forward(blocks, 0, m.pix, benchPitch, 4) },
+			"inverse": func() { Inverse(m.pix[1000:], benchPitch, 4, start, 0, 0) },
+			"shrink": func() {
+				copy(blocks, start)
+				Shrink(blocks, trust, spectrum, Shrinkage{Own: 0.12, Nearby: 0.03, ChromaOwn: 0.05, ChromaNearby: 0.01, Shared: 0.9, Ridge: 2})
+			},
+		} {
+			b.Run(name, func(b *testing.B) {
+				for b.Loop() {
+					run()
+				}
+			})
+		}
+	})
 }

@@ -99,220 +99,165 @@ TEXT ·nestedSumVector(SB), NOSPLIT, $0-24
 	RET
 
 // func forwardVector(n int, dst *float32, src *float32, stride int, step int)
-// Requires: AVX, FMA3
+// Requires: AVX, AVX2, FMA3
 TEXT ·forwardVector(SB), NOSPLIT, $0-40
-	MOVQ dst+8(FP), AX
-	MOVQ step+32(FP), CX
-	SHLQ $0x02, CX
-	MOVQ src+16(FP), DX
-	MOVQ stride+24(FP), BX
-	SHLQ $0x02, BX
-	LEAQ (BX)(BX*2), SI
-	LEAQ (BX)(BX*4), DI
-	LEAQ (SI)(BX*4), R8
-	MOVQ n+0(FP), R9
+	MOVQ    dst+8(FP), AX
+	MOVQ    step+32(FP), CX
+	SHLQ    $0x02, CX
+	MOVQ    src+16(FP), DX
+	MOVQ    stride+24(FP), BX
+	SHLQ    $0x02, BX
+	LEAQ    (BX)(BX*2), SI
+	LEAQ    (BX)(BX*4), DI
+	LEAQ    (SI)(BX*4), R8
+	VMOVUPS forwardVector0<>+0(SB), Y0
+	VMOVUPS forwardVector2<>+0(SB), Y1
+	VMOVUPS forwardVector3<>+0(SB), Y2
+	VMOVUPS forwardVector4<>+0(SB), Y3
+	VMOVUPS forwardVector5<>+0(SB), Y4
+	MOVQ    n+0(FP), R9
 
 loop:
-	VMOVUPS      (DX), Y0
-	VMOVUPS      (DX)(R8*1), Y1
-	VADDPS       Y1, Y0, Y2
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      (DX)(BX*1), Y1
-	VMOVUPS      (DX)(SI*2), Y3
-	VADDPS       Y3, Y1, Y4
-	VSUBPS       Y3, Y1, Y1
-	VMOVUPS      (DX)(BX*2), Y3
-	VMOVUPS      (DX)(DI*1), Y5
-	VADDPS       Y5, Y3, Y6
-	VSUBPS       Y5, Y3, Y3
-	VMOVUPS      (DX)(SI*1), Y5
-	VMOVUPS      (DX)(BX*4), Y7
-	VADDPS       Y7, Y5, Y8
-	VSUBPS       Y7, Y5, Y5
-	VMULPS       forwardVector0<>+0(SB), Y2, Y7
-	VFMADD231PS  forwardVector0<>+0(SB), Y4, Y7
-	VFMADD231PS  forwardVector0<>+0(SB), Y6, Y7
-	VFMADD231PS  forwardVector0<>+0(SB), Y8, Y7
-	VMOVUPS      Y7, (AX)
-	VMULPS       forwardVector1<>+0(SB), Y0, Y7
-	VFMADD231PS  forwardVector2<>+0(SB), Y1, Y7
-	VFMADD231PS  forwardVector3<>+0(SB), Y3, Y7
-	VFMADD231PS  forwardVector4<>+0(SB), Y5, Y7
-	VMOVUPS      Y7, 32(AX)
-	VMULPS       forwardVector5<>+0(SB), Y2, Y7
-	VFMADD231PS  forwardVector6<>+0(SB), Y4, Y7
-	VFMADD231PS  forwardVector7<>+0(SB), Y6, Y7
-	VFMADD231PS  forwardVector8<>+0(SB), Y8, Y7
-	VMOVUPS      Y7, 64(AX)
-	VMULPS       forwardVector2<>+0(SB), Y0, Y7
-	VFMADD231PS  forwardVector9<>+0(SB), Y1, Y7
-	VFMADD231PS  forwardVector10<>+0(SB), Y3, Y7
-	VFMADD231PS  forwardVector11<>+0(SB), Y5, Y7
-	VMOVUPS      Y7, 96(AX)
-	VMULPS       forwardVector0<>+0(SB), Y2, Y7
-	VFMADD231PS  forwardVector12<>+0(SB), Y4, Y7
-	VFMADD231PS  forwardVector12<>+0(SB), Y6, Y7
-	VFMADD231PS  forwardVector0<>+0(SB), Y8, Y7
-	VMOVUPS      Y7, 128(AX)
-	VMULPS       forwardVector3<>+0(SB), Y0, Y7
-	VFMADD231PS  forwardVector10<>+0(SB), Y1, Y7
-	VFMADD231PS  forwardVector4<>+0(SB), Y3, Y7
-	VFMADD231PS  forwardVector2<>+0(SB), Y5, Y7
-	VMOVUPS      Y7, 160(AX)
-	VMULPS       forwardVector6<>+0(SB), Y2, Y2
-	VFMADD231PS  forwardVector8<>+0(SB), Y4, Y2
-	VFMADD231PS  forwardVector5<>+0(SB), Y6, Y2
-	VFMADD231PS  forwardVector7<>+0(SB), Y8, Y2
-	VMOVUPS      Y2, 192(AX)
-	VMULPS       forwardVector4<>+0(SB), Y0, Y0
-	VFMADD231PS  forwardVector11<>+0(SB), Y1, Y0
-	VFMADD231PS  forwardVector2<>+0(SB), Y3, Y0
-	VFMADD231PS  forwardVector10<>+0(SB), Y5, Y0
-	VMOVUPS      Y0, 224(AX)
-	VMOVUPS      forwardVector13<>+0(SB), Y0
-	VMOVUPS      forwardVector14<>+0(SB), Y1
-	VMOVUPS      forwardVector15<>+0(SB), Y2
-	VMOVUPS      forwardVector16<>+0(SB), Y3
-	VMOVUPS      forwardVector17<>+0(SB), Y4
-	VMOVUPS      forwardVector18<>+0(SB), Y5
-	VMOVUPS      forwardVector19<>+0(SB), Y6
-	VMOVUPS      forwardVector20<>+0(SB), Y7
-	VBROADCASTSS (AX), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 4(AX), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 8(AX), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 12(AX), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 16(AX), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 20(AX), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 24(AX), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 28(AX), Y9
-	VFMADD231PS  Y7, Y9, Y8
+	VMOVUPS      (DX), Y5
+	VMOVUPS      (DX)(R8*1), Y6
+	VADDPS       Y6, Y5, Y7
+	VSUBPS       Y6, Y5, Y5
+	VMOVUPS      (DX)(BX*1), Y6
+	VMOVUPS      (DX)(SI*2), Y8
+	VADDPS       Y8, Y6, Y9
+	VSUBPS       Y8, Y6, Y6
+	VMOVUPS      (DX)(BX*2), Y8
+	VMOVUPS      (DX)(DI*1), Y10
+	VADDPS       Y10, Y8, Y11
+	VSUBPS       Y10, Y8, Y8
+	VMOVUPS      (DX)(SI*1), Y10
+	VMOVUPS      (DX)(BX*4), Y12
+	VADDPS       Y12, Y10, Y13
+	VSUBPS       Y12, Y10, Y10
+	VMULPS       forwardVector6<>+0(SB), Y5, Y12
+	VFMADD231PS  forwardVector7<>+0(SB), Y6, Y12
+	VFMADD231PS  forwardVector8<>+0(SB), Y8, Y12
+	VFMADD231PS  forwardVector9<>+0(SB), Y10, Y12
+	VPERMPS      Y12, Y0, Y14
+	VFMADD231PS  forwardVector1<>+0(SB), Y14, Y12
+	VMOVUPS      Y12, 32(AX)
+	VMULPS       forwardVector7<>+0(SB), Y5, Y12
+	VFMADD231PS  forwardVector10<>+0(SB), Y6, Y12
+	VFMADD231PS  forwardVector11<>+0(SB), Y8, Y12
+	VFMADD231PS  forwardVector12<>+0(SB), Y10, Y12
+	VPERMPS      Y12, Y0, Y14
+	VFMADD231PS  forwardVector1<>+0(SB), Y14, Y12
+	VMOVUPS      Y12, 96(AX)
+	VMULPS       forwardVector8<>+0(SB), Y5, Y12
+	VFMADD231PS  forwardVector11<>+0(SB), Y6, Y12
+	VFMADD231PS  forwardVector9<>+0(SB), Y8, Y12
+	VFMADD231PS  forwardVector7<>+0(SB), Y10, Y12
+	VPERMPS      Y12, Y0, Y14
+	VFMADD231PS  forwardVector1<>+0(SB), Y14, Y12
+	VMOVUPS      Y12, 160(AX)
+	VMULPS       forwardVector9<>+0(SB), Y5, Y5
+	VFMADD231PS  forwardVector12<>+0(SB), Y6, Y5
+	VFMADD231PS  forwardVector7<>+0(SB), Y8, Y5
+	VFMADD231PS  forwardVector11<>+0(SB), Y10, Y5
+	VPERMPS      Y5, Y0, Y6
+	VFMADD231PS  forwardVector1<>+0(SB), Y6, Y5
+	VMOVUPS      Y5, 224(AX)
+	VADDPS       Y13, Y7, Y5
+	VADDPS       Y11, Y9, Y6
+	VADDPS       Y6, Y5, Y8
+	VMULPS       forwardVector13<>+0(SB), Y8, Y8
+	VPERMPS      Y8, Y0, Y10
+	VFMADD231PS  forwardVector1<>+0(SB), Y10, Y8
 	VMOVUPS      Y8, (AX)
-	VBROADCASTSS 32(AX), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 36(AX), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 40(AX), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 44(AX), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 48(AX), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 52(AX), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 56(AX), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 60(AX), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 32(AX)
-	VBROADCASTSS 64(AX), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 68(AX), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 72(AX), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 76(AX), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 80(AX), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 84(AX), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 88(AX), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 92(AX), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 64(AX)
-	VBROADCASTSS 96(AX), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 100(AX), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 104(AX), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 108(AX), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 112(AX), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 116(AX), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 120(AX), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 124(AX), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 96(AX)
-	VBROADCASTSS 128(AX), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 132(AX), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 136(AX), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 140(AX), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 144(AX), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 148(AX), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 152(AX), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 156(AX), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 128(AX)
-	VBROADCASTSS 160(AX), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 164(AX), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 168(AX), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 172(AX), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 176(AX), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 180(AX), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 184(AX), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 188(AX), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 160(AX)
-	VBROADCASTSS 192(AX), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 196(AX), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 200(AX), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 204(AX), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 208(AX), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 212(AX), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 216(AX), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 220(AX), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 192(AX)
-	VBROADCASTSS 224(AX), Y8
-	VMULPS       Y0, Y8, Y0
-	VBROADCASTSS 228(AX), Y8
-	VFMADD231PS  Y1, Y8, Y0
-	VBROADCASTSS 232(AX), Y1
-	VFMADD231PS  Y2, Y1, Y0
-	VBROADCASTSS 236(AX), Y1
-	VFMADD231PS  Y3, Y1, Y0
-	VBROADCASTSS 240(AX), Y1
-	VFMADD231PS  Y4, Y1, Y0
-	VBROADCASTSS 244(AX), Y1
-	VFMADD231PS  Y5, Y1, Y0
-	VBROADCASTSS 248(AX), Y1
-	VFMADD231PS  Y6, Y1, Y0
-	VBROADCASTSS 252(AX), Y1
-	VFMADD231PS  Y7, Y1, Y0
-	VMOVUPS      Y0, 224(AX)
+	VSUBPS       Y6, Y5, Y5
+	VMULPS       forwardVector13<>+0(SB), Y5, Y5
+	VPERMPS      Y5, Y0, Y6
+	VFMADD231PS  forwardVector1<>+0(SB), Y6, Y5
+	VMOVUPS      Y5, 128(AX)
+	VSUBPS       Y13, Y7, Y5
+	VSUBPS       Y11, Y9, Y6
+	VMULPS       forwardVector14<>+0(SB), Y5, Y7
+	VFMADD231PS  forwardVector15<>+0(SB), Y6, Y7
+	VPERMPS      Y7, Y0, Y8
+	VFMADD231PS  forwardVector1<>+0(SB), Y8, Y7
+	VMOVUPS      Y7, 64(AX)
+	VMULPS       forwardVector15<>+0(SB), Y5, Y5
+	VFMADD231PS  forwardVector16<>+0(SB), Y6, Y5
+	VPERMPS      Y5, Y0, Y6
+	VFMADD231PS  forwardVector1<>+0(SB), Y6, Y5
+	VMOVUPS      Y5, 192(AX)
+	VBROADCASTSD 32(AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 40(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 48(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 56(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, 32(AX)
+	VBROADCASTSD 96(AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 104(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 112(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 120(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, 96(AX)
+	VBROADCASTSD 160(AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 168(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 176(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 184(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, 160(AX)
+	VBROADCASTSD 224(AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 232(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 240(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 248(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, 224(AX)
+	VBROADCASTSD (AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 8(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 16(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 24(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, (AX)
+	VBROADCASTSD 128(AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 136(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 144(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 152(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, 128(AX)
+	VBROADCASTSD 64(AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 72(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 80(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 88(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, 64(AX)
+	VBROADCASTSD 192(AX), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 200(AX), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 208(AX), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 216(AX), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VMOVUPS      Y5, 192(AX)
 	ADDQ         $+768, AX
 	ADDQ         CX, DX
 	SUBQ         $0x01, R9
@@ -320,364 +265,272 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA forwardVector0<>+0(SB)/8, $0x3eb504f33eb504f3
-DATA forwardVector0<>+8(SB)/8, $0x3eb504f33eb504f3
-DATA forwardVector0<>+16(SB)/8, $0x3eb504f33eb504f3
-DATA forwardVector0<>+24(SB)/8, $0x3eb504f33eb504f3
+DATA forwardVector0<>+0(SB)/8, $0x0000000600000007
+DATA forwardVector0<>+8(SB)/8, $0x0000000400000005
+DATA forwardVector0<>+16(SB)/8, $0x0000000200000003
+DATA forwardVector0<>+24(SB)/8, $0x0000000000000001
 GLOBL forwardVector0<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector1<>+0(SB)/8, $0x3efb14be3efb14be
-DATA forwardVector1<>+8(SB)/8, $0x3efb14be3efb14be
-DATA forwardVector1<>+16(SB)/8, $0x3efb14be3efb14be
-DATA forwardVector1<>+24(SB)/8, $0x3efb14be3efb14be
+DATA forwardVector1<>+0(SB)/8, $0xbf8000003f800000
+DATA forwardVector1<>+8(SB)/8, $0xbf8000003f800000
+DATA forwardVector1<>+16(SB)/8, $0xbf8000003f800000
+DATA forwardVector1<>+24(SB)/8, $0xbf8000003f800000
 GLOBL forwardVector1<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector2<>+0(SB)/8, $0x3ed4db313ed4db31
-DATA forwardVector2<>+8(SB)/8, $0x3ed4db313ed4db31
-DATA forwardVector2<>+16(SB)/8, $0x3ed4db313ed4db31
-DATA forwardVector2<>+24(SB)/8, $0x3ed4db313ed4db31
+DATA forwardVector2<>+0(SB)/8, $0x3ed4db313eb504f3
+DATA forwardVector2<>+8(SB)/8, $0xbdc7c5c23eec835e
+DATA forwardVector2<>+16(SB)/8, $0xbefb14be3eb504f3
+DATA forwardVector2<>+24(SB)/8, $0xbe8e39da3e43ef15
 GLOBL forwardVector2<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector3<>+0(SB)/8, $0x3e8e39da3e8e39da
-DATA forwardVector3<>+8(SB)/8, $0x3e8e39da3e8e39da
-DATA forwardVector3<>+16(SB)/8, $0x3e8e39da3e8e39da
-DATA forwardVector3<>+24(SB)/8, $0x3e8e39da3e8e39da
+DATA forwardVector3<>+0(SB)/8, $0x3dc7c5c23eb504f3
+DATA forwardVector3<>+8(SB)/8, $0xbe8e39dabe43ef15
+DATA forwardVector3<>+16(SB)/8, $0x3ed4db31beb504f3
+DATA forwardVector3<>+24(SB)/8, $0xbefb14be3eec835e
 GLOBL forwardVector3<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector4<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA forwardVector4<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA forwardVector4<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA forwardVector4<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA forwardVector4<>+0(SB)/8, $0xbe8e39da3eb504f3
+DATA forwardVector4<>+8(SB)/8, $0x3efb14bebeec835e
+DATA forwardVector4<>+16(SB)/8, $0xbdc7c5c23eb504f3
+DATA forwardVector4<>+24(SB)/8, $0xbed4db31be43ef15
 GLOBL forwardVector4<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector5<>+0(SB)/8, $0x3eec835e3eec835e
-DATA forwardVector5<>+8(SB)/8, $0x3eec835e3eec835e
-DATA forwardVector5<>+16(SB)/8, $0x3eec835e3eec835e
-DATA forwardVector5<>+24(SB)/8, $0x3eec835e3eec835e
+DATA forwardVector5<>+0(SB)/8, $0xbefb14be3eb504f3
+DATA forwardVector5<>+8(SB)/8, $0xbed4db313e43ef15
+DATA forwardVector5<>+16(SB)/8, $0xbe8e39dabeb504f3
+DATA forwardVector5<>+24(SB)/8, $0xbdc7c5c2beec835e
 GLOBL forwardVector5<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector6<>+0(SB)/8, $0x3e43ef153e43ef15
-DATA forwardVector6<>+8(SB)/8, $0x3e43ef153e43ef15
-DATA forwardVector6<>+16(SB)/8, $0x3e43ef153e43ef15
-DATA forwardVector6<>+24(SB)/8, $0x3e43ef153e43ef15
+DATA forwardVector6<>+0(SB)/8, $0x3efb14be3efb14be
+DATA forwardVector6<>+8(SB)/8, $0x3efb14be3efb14be
+DATA forwardVector6<>+16(SB)/8, $0x3efb14be3efb14be
+DATA forwardVector6<>+24(SB)/8, $0x3efb14be3efb14be
 GLOBL forwardVector6<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector7<>+0(SB)/8, $0xbe43ef15be43ef15
-DATA forwardVector7<>+8(SB)/8, $0xbe43ef15be43ef15
-DATA forwardVector7<>+16(SB)/8, $0xbe43ef15be43ef15
-DATA forwardVector7<>+24(SB)/8, $0xbe43ef15be43ef15
+DATA forwardVector7<>+0(SB)/8, $0x3ed4db313ed4db31
+DATA forwardVector7<>+8(SB)/8, $0x3ed4db313ed4db31
+DATA forwardVector7<>+16(SB)/8, $0x3ed4db313ed4db31
+DATA forwardVector7<>+24(SB)/8, $0x3ed4db313ed4db31
 GLOBL forwardVector7<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector8<>+0(SB)/8, $0xbeec835ebeec835e
-DATA forwardVector8<>+8(SB)/8, $0xbeec835ebeec835e
-DATA forwardVector8<>+16(SB)/8, $0xbeec835ebeec835e
-DATA forwardVector8<>+24(SB)/8, $0xbeec835ebeec835e
+DATA forwardVector8<>+0(SB)/8, $0x3e8e39da3e8e39da
+DATA forwardVector8<>+8(SB)/8, $0x3e8e39da3e8e39da
+DATA forwardVector8<>+16(SB)/8, $0x3e8e39da3e8e39da
+DATA forwardVector8<>+24(SB)/8, $0x3e8e39da3e8e39da
 GLOBL forwardVector8<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector9<>+0(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA forwardVector9<>+8(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA forwardVector9<>+16(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA forwardVector9<>+24(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA forwardVector9<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA forwardVector9<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA forwardVector9<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA forwardVector9<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
 GLOBL forwardVector9<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector10<>+0(SB)/8, $0xbefb14bebefb14be
-DATA forwardVector10<>+8(SB)/8, $0xbefb14bebefb14be
-DATA forwardVector10<>+16(SB)/8, $0xbefb14bebefb14be
-DATA forwardVector10<>+24(SB)/8, $0xbefb14bebefb14be
+DATA forwardVector10<>+0(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA forwardVector10<>+8(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA forwardVector10<>+16(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA forwardVector10<>+24(SB)/8, $0xbdc7c5c2bdc7c5c2
 GLOBL forwardVector10<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector11<>+0(SB)/8, $0xbe8e39dabe8e39da
-DATA forwardVector11<>+8(SB)/8, $0xbe8e39dabe8e39da
-DATA forwardVector11<>+16(SB)/8, $0xbe8e39dabe8e39da
-DATA forwardVector11<>+24(SB)/8, $0xbe8e39dabe8e39da
+DATA forwardVector11<>+0(SB)/8, $0xbefb14bebefb14be
+DATA forwardVector11<>+8(SB)/8, $0xbefb14bebefb14be
+DATA forwardVector11<>+16(SB)/8, $0xbefb14bebefb14be
+DATA forwardVector11<>+24(SB)/8, $0xbefb14bebefb14be
 GLOBL forwardVector11<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector12<>+0(SB)/8, $0xbeb504f3beb504f3
-DATA forwardVector12<>+8(SB)/8, $0xbeb504f3beb504f3
-DATA forwardVector12<>+16(SB)/8, $0xbeb504f3beb504f3
-DATA forwardVector12<>+24(SB)/8, $0xbeb504f3beb504f3
+DATA forwardVector12<>+0(SB)/8, $0xbe8e39dabe8e39da
+DATA forwardVector12<>+8(SB)/8, $0xbe8e39dabe8e39da
+DATA forwardVector12<>+16(SB)/8, $0xbe8e39dabe8e39da
+DATA forwardVector12<>+24(SB)/8, $0xbe8e39dabe8e39da
 GLOBL forwardVector12<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector13<>+0(SB)/8, $0x3efb14be3eb504f3
-DATA forwardVector13<>+8(SB)/8, $0x3ed4db313eec835e
-DATA forwardVector13<>+16(SB)/8, $0x3e8e39da3eb504f3
-DATA forwardVector13<>+24(SB)/8, $0x3dc7c5c23e43ef15
+DATA forwardVector13<>+0(SB)/8, $0x3eb504f33eb504f3
+DATA forwardVector13<>+8(SB)/8, $0x3eb504f33eb504f3
+DATA forwardVector13<>+16(SB)/8, $0x3eb504f33eb504f3
+DATA forwardVector13<>+24(SB)/8, $0x3eb504f33eb504f3
 GLOBL forwardVector13<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector14<>+0(SB)/8, $0x3ed4db313eb504f3
-DATA forwardVector14<>+8(SB)/8, $0xbdc7c5c23e43ef15
-DATA forwardVector14<>+16(SB)/8, $0xbefb14bebeb504f3
-DATA forwardVector14<>+24(SB)/8, $0xbe8e39dabeec835e
+DATA forwardVector14<>+0(SB)/8, $0x3eec835e3eec835e
+DATA forwardVector14<>+8(SB)/8, $0x3eec835e3eec835e
+DATA forwardVector14<>+16(SB)/8, $0x3eec835e3eec835e
+DATA forwardVector14<>+24(SB)/8, $0x3eec835e3eec835e
 GLOBL forwardVector14<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector15<>+0(SB)/8, $0x3e8e39da3eb504f3
-DATA forwardVector15<>+8(SB)/8, $0xbefb14bebe43ef15
-DATA forwardVector15<>+16(SB)/8, $0x3dc7c5c2beb504f3
-DATA forwardVector15<>+24(SB)/8, $0x3ed4db313eec835e
+DATA forwardVector15<>+0(SB)/8, $0x3e43ef153e43ef15
+DATA forwardVector15<>+8(SB)/8, $0x3e43ef153e43ef15
+DATA forwardVector15<>+16(SB)/8, $0x3e43ef153e43ef15
+DATA forwardVector15<>+24(SB)/8, $0x3e43ef153e43ef15
 GLOBL forwardVector15<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector16<>+0(SB)/8, $0x3dc7c5c23eb504f3
-DATA forwardVector16<>+8(SB)/8, $0xbe8e39dabeec835e
-DATA forwardVector16<>+16(SB)/8, $0x3ed4db313eb504f3
-DATA forwardVector16<>+24(SB)/8, $0xbefb14bebe43ef15
+DATA forwardVector16<>+0(SB)/8, $0xbeec835ebeec835e
+DATA forwardVector16<>+8(SB)/8, $0xbeec835ebeec835e
+DATA forwardVector16<>+16(SB)/8, $0xbeec835ebeec835e
+DATA forwardVector16<>+24(SB)/8, $0xbeec835ebeec835e
 GLOBL forwardVector16<>(SB), RODATA|NOPTR, $32
 
-DATA forwardVector17<>+0(SB)/8, $0xbdc7c5c23eb504f3
-DATA forwardVector17<>+8(SB)/8, $0x3e8e39dabeec835e
-DATA forwardVector17<>+16(SB)/8, $0xbed4db313eb504f3
-DATA forwardVector17<>+24(SB)/8, $0x3efb14bebe43ef15
-GLOBL forwardVector17<>(SB), RODATA|NOPTR, $32
-
-DATA forwardVector18<>+0(SB)/8, $0xbe8e39da3eb504f3
-DATA forwardVector18<>+8(SB)/8, $0x3efb14bebe43ef15
-DATA forwardVector18<>+16(SB)/8, $0xbdc7c5c2beb504f3
-DATA forwardVector18<>+24(SB)/8, $0xbed4db313eec835e
-GLOBL forwardVector18<>(SB), RODATA|NOPTR, $32
-
-DATA forwardVector19<>+0(SB)/8, $0xbed4db313eb504f3
-DATA forwardVector19<>+8(SB)/8, $0x3dc7c5c23e43ef15
-DATA forwardVector19<>+16(SB)/8, $0x3efb14bebeb504f3
-DATA forwardVector19<>+24(SB)/8, $0x3e8e39dabeec835e
-GLOBL forwardVector19<>(SB), RODATA|NOPTR, $32
-
-DATA forwardVector20<>+0(SB)/8, $0xbefb14be3eb504f3
-DATA forwardVector20<>+8(SB)/8, $0xbed4db313eec835e
-DATA forwardVector20<>+16(SB)/8, $0xbe8e39da3eb504f3
-DATA forwardVector20<>+24(SB)/8, $0xbdc7c5c23e43ef15
-GLOBL forwardVector20<>(SB), RODATA|NOPTR, $32
-
 // func inverseVector(n int, dst *float32, src *float32, stride int, step int, share float32)
-// Requires: AVX, FMA3
+// Requires: AVX, AVX2, FMA3
 TEXT ·inverseVector(SB), NOSPLIT, $0-44
-	MOVQ step+32(FP), AX
-	SHLQ $0x02, AX
-	MOVQ dst+8(FP), CX
-	MOVQ stride+24(FP), DX
-	SHLQ $0x02, DX
-	LEAQ (DX)(DX*2), BX
-	LEAQ (DX)(DX*4), SI
-	LEAQ (BX)(DX*4), DI
-	MOVQ src+16(FP), R8
-	MOVQ n+0(FP), R9
+	MOVQ         step+32(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         dst+8(FP), CX
+	MOVQ         stride+24(FP), DX
+	SHLQ         $0x02, DX
+	LEAQ         (DX)(DX*2), BX
+	LEAQ         (DX)(DX*4), SI
+	LEAQ         (BX)(DX*4), DI
+	MOVQ         src+16(FP), R8
+	VMOVUPS      inverseVector0<>+0(SB), Y0
+	VMOVUPS      inverseVector2<>+0(SB), Y1
+	VMOVUPS      inverseVector3<>+0(SB), Y2
+	VMOVUPS      inverseVector4<>+0(SB), Y3
+	VMOVUPS      inverseVector5<>+0(SB), Y4
+	VBROADCASTSS share+40(FP), Y5
+	VMULPS       Y5, Y1, Y1
+	VBROADCASTSS share+40(FP), Y5
+	VMULPS       Y5, Y2, Y2
+	VBROADCASTSS share+40(FP), Y5
+	VMULPS       Y5, Y3, Y3
+	VBROADCASTSS share+40(FP), Y5
+	VMULPS       Y5, Y4, Y4
+	MOVQ         n+0(FP), R9
 
 loop:
-	VMOVUPS      inverseVector0<>+0(SB), Y0
-	VMOVUPS      inverseVector1<>+0(SB), Y1
-	VMOVUPS      inverseVector2<>+0(SB), Y2
-	VMOVUPS      inverseVector3<>+0(SB), Y3
-	VMOVUPS      inverseVector4<>+0(SB), Y4
-	VMOVUPS      inverseVector5<>+0(SB), Y5
-	VMOVUPS      inverseVector6<>+0(SB), Y6
-	VMOVUPS      inverseVector7<>+0(SB), Y7
-	VBROADCASTSS (R8), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 4(R8), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 8(R8), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 12(R8), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 16(R8), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 20(R8), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 24(R8), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 28(R8), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, (R8)
-	VBROADCASTSS 32(R8), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 36(R8), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 40(R8), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 44(R8), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 48(R8), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 52(R8), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 56(R8), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 60(R8), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 32(R8)
-	VBROADCASTSS 64(R8), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 68(R8), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 72(R8), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 76(R8), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 80(R8), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 84(R8), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 88(R8), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 92(R8), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 64(R8)
-	VBROADCASTSS 96(R8), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 100(R8), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 104(R8), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 108(R8), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 112(R8), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 116(R8), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 120(R8), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 124(R8), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 96(R8)
-	VBROADCASTSS 128(R8), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 132(R8), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 136(R8), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 140(R8), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 144(R8), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 148(R8), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 152(R8), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 156(R8), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 128(R8)
-	VBROADCASTSS 160(R8), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 164(R8), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 168(R8), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 172(R8), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 176(R8), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 180(R8), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 184(R8), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 188(R8), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 160(R8)
-	VBROADCASTSS 192(R8), Y8
-	VMULPS       Y0, Y8, Y8
-	VBROADCASTSS 196(R8), Y9
-	VFMADD231PS  Y1, Y9, Y8
-	VBROADCASTSS 200(R8), Y9
-	VFMADD231PS  Y2, Y9, Y8
-	VBROADCASTSS 204(R8), Y9
-	VFMADD231PS  Y3, Y9, Y8
-	VBROADCASTSS 208(R8), Y9
-	VFMADD231PS  Y4, Y9, Y8
-	VBROADCASTSS 212(R8), Y9
-	VFMADD231PS  Y5, Y9, Y8
-	VBROADCASTSS 216(R8), Y9
-	VFMADD231PS  Y6, Y9, Y8
-	VBROADCASTSS 220(R8), Y9
-	VFMADD231PS  Y7, Y9, Y8
-	VMOVUPS      Y8, 192(R8)
-	VBROADCASTSS 224(R8), Y8
-	VMULPS       Y0, Y8, Y0
-	VBROADCASTSS 228(R8), Y8
-	VFMADD231PS  Y1, Y8, Y0
-	VBROADCASTSS 232(R8), Y1
-	VFMADD231PS  Y2, Y1, Y0
-	VBROADCASTSS 236(R8), Y1
-	VFMADD231PS  Y3, Y1, Y0
-	VBROADCASTSS 240(R8), Y1
-	VFMADD231PS  Y4, Y1, Y0
-	VBROADCASTSS 244(R8), Y1
-	VFMADD231PS  Y5, Y1, Y0
-	VBROADCASTSS 248(R8), Y1
-	VFMADD231PS  Y6, Y1, Y0
-	VBROADCASTSS 252(R8), Y1
-	VFMADD231PS  Y7, Y1, Y0
-	VMOVUPS      Y0, 224(R8)
-	VMOVUPS      (R8), Y0
-	VMOVUPS      32(R8), Y1
-	VMOVUPS      64(R8), Y2
-	VMOVUPS      96(R8), Y3
-	VMOVUPS      128(R8), Y4
-	VMOVUPS      160(R8), Y5
-	VMOVUPS      192(R8), Y6
-	VMOVUPS      224(R8), Y7
-	VBROADCASTSS share+40(FP), Y8
-	VMULPS       inverseVector8<>+0(SB), Y0, Y9
-	VMULPS       inverseVector9<>+0(SB), Y1, Y10
-	VFMADD231PS  inverseVector10<>+0(SB), Y2, Y9
-	VFMADD231PS  inverseVector11<>+0(SB), Y3, Y10
-	VFMADD231PS  inverseVector8<>+0(SB), Y4, Y9
-	VFMADD231PS  inverseVector12<>+0(SB), Y5, Y10
-	VFMADD231PS  inverseVector13<>+0(SB), Y6, Y9
-	VFMADD231PS  inverseVector14<>+0(SB), Y7, Y10
-	VADDPS       Y10, Y9, Y11
-	VMOVUPS      (CX), Y12
-	VFMADD231PS  Y11, Y8, Y12
-	VMOVUPS      Y12, (CX)
-	VSUBPS       Y10, Y9, Y9
-	VMOVUPS      (CX)(DI*1), Y10
-	VFMADD231PS  Y9, Y8, Y10
-	VMOVUPS      Y10, (CX)(DI*1)
-	VMULPS       inverseVector15<>+0(SB), Y0, Y9
-	VMULPS       inverseVector16<>+0(SB), Y1, Y10
-	VFMADD231PS  inverseVector17<>+0(SB), Y2, Y9
-	VFMADD231PS  inverseVector18<>+0(SB), Y3, Y10
-	VFMADD231PS  inverseVector19<>+0(SB), Y4, Y9
-	VFMADD231PS  inverseVector20<>+0(SB), Y5, Y10
-	VFMADD231PS  inverseVector21<>+0(SB), Y6, Y9
-	VFMADD231PS  inverseVector22<>+0(SB), Y7, Y10
-	VADDPS       Y10, Y9, Y11
-	VMOVUPS      (CX)(DX*1), Y12
-	VFMADD231PS  Y11, Y8, Y12
-	VMOVUPS      Y12, (CX)(DX*1)
-	VSUBPS       Y10, Y9, Y9
-	VMOVUPS      (CX)(BX*2), Y10
-	VFMADD231PS  Y9, Y8, Y10
-	VMOVUPS      Y10, (CX)(BX*2)
-	VMULPS       inverseVector23<>+0(SB), Y0, Y9
-	VMULPS       inverseVector24<>+0(SB), Y1, Y10
-	VFMADD231PS  inverseVector25<>+0(SB), Y2, Y9
-	VFMADD231PS  inverseVector26<>+0(SB), Y3, Y10
-	VFMADD231PS  inverseVector27<>+0(SB), Y4, Y9
-	VFMADD231PS  inverseVector28<>+0(SB), Y5, Y10
-	VFMADD231PS  inverseVector29<>+0(SB), Y6, Y9
-	VFMADD231PS  inverseVector30<>+0(SB), Y7, Y10
-	VADDPS       Y10, Y9, Y11
-	VMOVUPS      (CX)(DX*2), Y12
-	VFMADD231PS  Y11, Y8, Y12
-	VMOVUPS      Y12, (CX)(DX*2)
-	VSUBPS       Y10, Y9, Y9
-	VMOVUPS      (CX)(SI*1), Y10
-	VFMADD231PS  Y9, Y8, Y10
-	VMOVUPS      Y10, (CX)(SI*1)
-	VMULPS       inverseVector31<>+0(SB), Y0, Y0
-	VMULPS       inverseVector32<>+0(SB), Y1, Y1
-	VFMADD231PS  inverseVector33<>+0(SB), Y2, Y0
-	VFMADD231PS  inverseVector34<>+0(SB), Y3, Y1
-	VFMADD231PS  inverseVector31<>+0(SB), Y4, Y0
-	VFMADD231PS  inverseVector35<>+0(SB), Y5, Y1
-	VFMADD231PS  inverseVector36<>+0(SB), Y6, Y0
-	VFMADD231PS  inverseVector37<>+0(SB), Y7, Y1
-	VADDPS       Y1, Y0, Y2
-	VMOVUPS      (CX)(BX*1), Y3
-	VFMADD231PS  Y2, Y8, Y3
-	VMOVUPS      Y3, (CX)(BX*1)
-	VSUBPS       Y1, Y0, Y0
-	VMOVUPS      (CX)(DX*4), Y1
-	VFMADD231PS  Y0, Y8, Y1
-	VMOVUPS      Y1, (CX)(DX*4)
+	VBROADCASTSD (R8), Y5
+	VMULPS       Y1, Y5, Y5
+	VBROADCASTSD 8(R8), Y6
+	VFMADD231PS  Y2, Y6, Y5
+	VBROADCASTSD 16(R8), Y6
+	VFMADD231PS  Y3, Y6, Y5
+	VBROADCASTSD 24(R8), Y6
+	VFMADD231PS  Y4, Y6, Y5
+	VPERMPS      Y5, Y0, Y6
+	VFMADD231PS  inverseVector1<>+0(SB), Y6, Y5
+	VMULPS       inverseVector6<>+0(SB), Y5, Y6
+	VMULPS       inverseVector7<>+0(SB), Y5, Y7
+	VMULPS       inverseVector8<>+0(SB), Y5, Y8
+	VMULPS       inverseVector9<>+0(SB), Y5, Y5
+	VBROADCASTSD 32(R8), Y9
+	VMULPS       Y1, Y9, Y9
+	VBROADCASTSD 40(R8), Y10
+	VFMADD231PS  Y2, Y10, Y9
+	VBROADCASTSD 48(R8), Y10
+	VFMADD231PS  Y3, Y10, Y9
+	VBROADCASTSD 56(R8), Y10
+	VFMADD231PS  Y4, Y10, Y9
+	VPERMPS      Y9, Y0, Y10
+	VFMADD231PS  inverseVector1<>+0(SB), Y10, Y9
+	VMULPS       inverseVector10<>+0(SB), Y9, Y10
+	VMULPS       inverseVector11<>+0(SB), Y9, Y11
+	VMULPS       inverseVector12<>+0(SB), Y9, Y12
+	VMULPS       inverseVector13<>+0(SB), Y9, Y9
+	VBROADCASTSD 64(R8), Y13
+	VMULPS       Y1, Y13, Y13
+	VBROADCASTSD 72(R8), Y14
+	VFMADD231PS  Y2, Y14, Y13
+	VBROADCASTSD 80(R8), Y14
+	VFMADD231PS  Y3, Y14, Y13
+	VBROADCASTSD 88(R8), Y14
+	VFMADD231PS  Y4, Y14, Y13
+	VPERMPS      Y13, Y0, Y14
+	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
+	VFMADD231PS  inverseVector14<>+0(SB), Y13, Y6
+	VFMADD231PS  inverseVector15<>+0(SB), Y13, Y7
+	VFMADD231PS  inverseVector16<>+0(SB), Y13, Y8
+	VFMADD231PS  inverseVector17<>+0(SB), Y13, Y5
+	VBROADCASTSD 96(R8), Y13
+	VMULPS       Y1, Y13, Y13
+	VBROADCASTSD 104(R8), Y14
+	VFMADD231PS  Y2, Y14, Y13
+	VBROADCASTSD 112(R8), Y14
+	VFMADD231PS  Y3, Y14, Y13
+	VBROADCASTSD 120(R8), Y14
+	VFMADD231PS  Y4, Y14, Y13
+	VPERMPS      Y13, Y0, Y14
+	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
+	VFMADD231PS  inverseVector18<>+0(SB), Y13, Y10
+	VFMADD231PS  inverseVector19<>+0(SB), Y13, Y11
+	VFMADD231PS  inverseVector20<>+0(SB), Y13, Y12
+	VFMADD231PS  inverseVector21<>+0(SB), Y13, Y9
+	VBROADCASTSD 128(R8), Y13
+	VMULPS       Y1, Y13, Y13
+	VBROADCASTSD 136(R8), Y14
+	VFMADD231PS  Y2, Y14, Y13
+	VBROADCASTSD 144(R8), Y14
+	VFMADD231PS  Y3, Y14, Y13
+	VBROADCASTSD 152(R8), Y14
+	VFMADD231PS  Y4, Y14, Y13
+	VPERMPS      Y13, Y0, Y14
+	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
+	VFMADD231PS  inverseVector6<>+0(SB), Y13, Y6
+	VFMADD231PS  inverseVector22<>+0(SB), Y13, Y7
+	VFMADD231PS  inverseVector23<>+0(SB), Y13, Y8
+	VFMADD231PS  inverseVector9<>+0(SB), Y13, Y5
+	VBROADCASTSD 160(R8), Y13
+	VMULPS       Y1, Y13, Y13
+	VBROADCASTSD 168(R8), Y14
+	VFMADD231PS  Y2, Y14, Y13
+	VBROADCASTSD 176(R8), Y14
+	VFMADD231PS  Y3, Y14, Y13
+	VBROADCASTSD 184(R8), Y14
+	VFMADD231PS  Y4, Y14, Y13
+	VPERMPS      Y13, Y0, Y14
+	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
+	VFMADD231PS  inverseVector24<>+0(SB), Y13, Y10
+	VFMADD231PS  inverseVector25<>+0(SB), Y13, Y11
+	VFMADD231PS  inverseVector26<>+0(SB), Y13, Y12
+	VFMADD231PS  inverseVector27<>+0(SB), Y13, Y9
+	VBROADCASTSD 192(R8), Y13
+	VMULPS       Y1, Y13, Y13
+	VBROADCASTSD 200(R8), Y14
+	VFMADD231PS  Y2, Y14, Y13
+	VBROADCASTSD 208(R8), Y14
+	VFMADD231PS  Y3, Y14, Y13
+	VBROADCASTSD 216(R8), Y14
+	VFMADD231PS  Y4, Y14, Y13
+	VPERMPS      Y13, Y0, Y14
+	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
+	VFMADD231PS  inverseVector28<>+0(SB), Y13, Y6
+	VFMADD231PS  inverseVector29<>+0(SB), Y13, Y7
+	VFMADD231PS  inverseVector30<>+0(SB), Y13, Y8
+	VFMADD231PS  inverseVector31<>+0(SB), Y13, Y5
+	VBROADCASTSD 224(R8), Y13
+	VMULPS       Y1, Y13, Y13
+	VBROADCASTSD 232(R8), Y14
+	VFMADD231PS  Y2, Y14, Y13
+	VBROADCASTSD 240(R8), Y14
+	VFMADD231PS  Y3, Y14, Y13
+	VBROADCASTSD 248(R8), Y14
+	VFMADD231PS  Y4, Y14, Y13
+	VPERMPS      Y13, Y0, Y14
+	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
+	VFMADD231PS  inverseVector32<>+0(SB), Y13, Y10
+	VFMADD231PS  inverseVector33<>+0(SB), Y13, Y11
+	VFMADD231PS  inverseVector34<>+0(SB), Y13, Y12
+	VFMADD231PS  inverseVector35<>+0(SB), Y13, Y9
+	VADDPS       Y10, Y6, Y13
+	VADDPS       (CX), Y13, Y13
+	VMOVUPS      Y13, (CX)
+	VSUBPS       Y10, Y6, Y6
+	VADDPS       (CX)(DI*1), Y6, Y6
+	VMOVUPS      Y6, (CX)(DI*1)
+	VADDPS       Y11, Y7, Y6
+	VADDPS       (CX)(DX*1), Y6, Y6
+	VMOVUPS      Y6, (CX)(DX*1)
+	VSUBPS       Y11, Y7, Y6
+	VADDPS       (CX)(BX*2), Y6, Y6
+	VMOVUPS      Y6, (CX)(BX*2)
+	VADDPS       Y12, Y8, Y6
+	VADDPS       (CX)(DX*2), Y6, Y6
+	VMOVUPS      Y6, (CX)(DX*2)
+	VSUBPS       Y12, Y8, Y6
+	VADDPS       (CX)(SI*1), Y6, Y6
+	VMOVUPS      Y6, (CX)(SI*1)
+	VADDPS       Y9, Y5, Y6
+	VADDPS       (CX)(BX*1), Y6, Y6
+	VMOVUPS      Y6, (CX)(BX*1)
+	VSUBPS       Y9, Y5, Y5
+	VADDPS       (CX)(DX*4), Y5, Y5
+	VMOVUPS      Y5, (CX)(DX*4)
 	ADDQ         AX, CX
 	ADDQ         $+768, R8
 	SUBQ         $0x01, R9
@@ -685,233 +538,221 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA inverseVector0<>+0(SB)/8, $0x3ddf7e133c5c77eb
-DATA inverseVector0<>+8(SB)/8, $0x3eae21343e7a4add
-DATA inverseVector0<>+16(SB)/8, $0x3e7a4add3eae2134
-DATA inverseVector0<>+24(SB)/8, $0x3c5c77eb3ddf7e13
+DATA inverseVector0<>+0(SB)/8, $0x0000000600000007
+DATA inverseVector0<>+8(SB)/8, $0x0000000400000005
+DATA inverseVector0<>+16(SB)/8, $0x0000000200000003
+DATA inverseVector0<>+24(SB)/8, $0x0000000000000001
 GLOBL inverseVector0<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector1<>+0(SB)/8, $0x3e0366513c98e635
-DATA inverseVector1<>+8(SB)/8, $0x3dc02b4a3e44a74c
-DATA inverseVector1<>+16(SB)/8, $0xbe44a74cbdc02b4a
-DATA inverseVector1<>+24(SB)/8, $0xbc98e635be036651
+DATA inverseVector1<>+0(SB)/8, $0x3f800000bf800000
+DATA inverseVector1<>+8(SB)/8, $0x3f800000bf800000
+DATA inverseVector1<>+16(SB)/8, $0x3f800000bf800000
+DATA inverseVector1<>+24(SB)/8, $0x3f800000bf800000
 GLOBL inverseVector1<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector2<>+0(SB)/8, $0x3d71e8113c900727
-DATA inverseVector2<>+8(SB)/8, $0xbee382ecbe077511
-DATA inverseVector2<>+16(SB)/8, $0xbe077511bee382ec
-DATA inverseVector2<>+24(SB)/8, $0x3c9007273d71e811
+DATA inverseVector2<>+0(SB)/8, $0x3e0366513c5c77eb
+DATA inverseVector2<>+8(SB)/8, $0x3dc02b4a3e7a4add
+DATA inverseVector2<>+16(SB)/8, $0xbe44a74c3eae2134
+DATA inverseVector2<>+24(SB)/8, $0xbc98e6353ddf7e13
 GLOBL inverseVector2<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector3<>+0(SB)/8, $0xbcf6a54f3c819f29
-DATA inverseVector3<>+8(SB)/8, $0xbe88d015bead9532
-DATA inverseVector3<>+16(SB)/8, $0x3ead95323e88d015
-DATA inverseVector3<>+24(SB)/8, $0xbc819f293cf6a54f
+DATA inverseVector3<>+0(SB)/8, $0xbcf6a54f3c900727
+DATA inverseVector3<>+8(SB)/8, $0xbe88d015be077511
+DATA inverseVector3<>+16(SB)/8, $0x3ead9532bee382ec
+DATA inverseVector3<>+24(SB)/8, $0xbc819f293d71e811
 GLOBL inverseVector3<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector4<>+0(SB)/8, $0xbddf7e133c5c77eb
-DATA inverseVector4<>+8(SB)/8, $0x3eae2134be7a4add
-DATA inverseVector4<>+16(SB)/8, $0xbe7a4add3eae2134
-DATA inverseVector4<>+24(SB)/8, $0x3c5c77ebbddf7e13
+DATA inverseVector4<>+0(SB)/8, $0xbe1aff193c5c77eb
+DATA inverseVector4<>+8(SB)/8, $0x3eccc13fbe7a4add
+DATA inverseVector4<>+16(SB)/8, $0xbd8a1c6e3eae2134
+DATA inverseVector4<>+24(SB)/8, $0xbc2d388fbddf7e13
 GLOBL inverseVector4<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector5<>+0(SB)/8, $0xbe1aff193c2d388f
-DATA inverseVector5<>+8(SB)/8, $0x3eccc13f3d8a1c6e
-DATA inverseVector5<>+16(SB)/8, $0xbd8a1c6ebeccc13f
-DATA inverseVector5<>+24(SB)/8, $0xbc2d388f3e1aff19
+DATA inverseVector5<>+0(SB)/8, $0xbdaf98cf3beea220
+DATA inverseVector5<>+8(SB)/8, $0xbef1865b3ea382ec
+DATA inverseVector5<>+16(SB)/8, $0xbe932809be3c7a04
+DATA inverseVector5<>+24(SB)/8, $0xbb734ef4be1200e5
 GLOBL inverseVector5<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector6<>+0(SB)/8, $0xbe1200e53beea220
-DATA inverseVector6<>+8(SB)/8, $0xbe3c7a043ea382ec
-DATA inverseVector6<>+16(SB)/8, $0x3ea382ecbe3c7a04
-DATA inverseVector6<>+24(SB)/8, $0x3beea220be1200e5
+DATA inverseVector6<>+0(SB)/8, $0x3c5c77eb3c5c77eb
+DATA inverseVector6<>+8(SB)/8, $0x3c5c77eb3c5c77eb
+DATA inverseVector6<>+16(SB)/8, $0x3c5c77eb3c5c77eb
+DATA inverseVector6<>+24(SB)/8, $0x3c5c77eb3c5c77eb
 GLOBL inverseVector6<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector7<>+0(SB)/8, $0xbdaf98cf3b734ef4
-DATA inverseVector7<>+8(SB)/8, $0xbef1865b3e932809
-DATA inverseVector7<>+16(SB)/8, $0xbe9328093ef1865b
-DATA inverseVector7<>+24(SB)/8, $0xbb734ef43daf98cf
+DATA inverseVector7<>+0(SB)/8, $0x3ddf7e133ddf7e13
+DATA inverseVector7<>+8(SB)/8, $0x3ddf7e133ddf7e13
+DATA inverseVector7<>+16(SB)/8, $0x3ddf7e133ddf7e13
+DATA inverseVector7<>+24(SB)/8, $0x3ddf7e133ddf7e13
 GLOBL inverseVector7<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector8<>+0(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVector8<>+8(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVector8<>+16(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVector8<>+24(SB)/8, $0x3c5c77eb3c5c77eb
+DATA inverseVector8<>+0(SB)/8, $0x3e7a4add3e7a4add
+DATA inverseVector8<>+8(SB)/8, $0x3e7a4add3e7a4add
+DATA inverseVector8<>+16(SB)/8, $0x3e7a4add3e7a4add
+DATA inverseVector8<>+24(SB)/8, $0x3e7a4add3e7a4add
 GLOBL inverseVector8<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector9<>+0(SB)/8, $0x3c98e6353c98e635
-DATA inverseVector9<>+8(SB)/8, $0x3c98e6353c98e635
-DATA inverseVector9<>+16(SB)/8, $0x3c98e6353c98e635
-DATA inverseVector9<>+24(SB)/8, $0x3c98e6353c98e635
+DATA inverseVector9<>+0(SB)/8, $0x3eae21343eae2134
+DATA inverseVector9<>+8(SB)/8, $0x3eae21343eae2134
+DATA inverseVector9<>+16(SB)/8, $0x3eae21343eae2134
+DATA inverseVector9<>+24(SB)/8, $0x3eae21343eae2134
 GLOBL inverseVector9<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector10<>+0(SB)/8, $0x3c9007273c900727
-DATA inverseVector10<>+8(SB)/8, $0x3c9007273c900727
-DATA inverseVector10<>+16(SB)/8, $0x3c9007273c900727
-DATA inverseVector10<>+24(SB)/8, $0x3c9007273c900727
+DATA inverseVector10<>+0(SB)/8, $0x3c98e6353c98e635
+DATA inverseVector10<>+8(SB)/8, $0x3c98e6353c98e635
+DATA inverseVector10<>+16(SB)/8, $0x3c98e6353c98e635
+DATA inverseVector10<>+24(SB)/8, $0x3c98e6353c98e635
 GLOBL inverseVector10<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector11<>+0(SB)/8, $0x3c819f293c819f29
-DATA inverseVector11<>+8(SB)/8, $0x3c819f293c819f29
-DATA inverseVector11<>+16(SB)/8, $0x3c819f293c819f29
-DATA inverseVector11<>+24(SB)/8, $0x3c819f293c819f29
+DATA inverseVector11<>+0(SB)/8, $0x3e0366513e036651
+DATA inverseVector11<>+8(SB)/8, $0x3e0366513e036651
+DATA inverseVector11<>+16(SB)/8, $0x3e0366513e036651
+DATA inverseVector11<>+24(SB)/8, $0x3e0366513e036651
 GLOBL inverseVector11<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector12<>+0(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVector12<>+8(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVector12<>+16(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVector12<>+24(SB)/8, $0x3c2d388f3c2d388f
+DATA inverseVector12<>+0(SB)/8, $0x3e44a74c3e44a74c
+DATA inverseVector12<>+8(SB)/8, $0x3e44a74c3e44a74c
+DATA inverseVector12<>+16(SB)/8, $0x3e44a74c3e44a74c
+DATA inverseVector12<>+24(SB)/8, $0x3e44a74c3e44a74c
 GLOBL inverseVector12<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector13<>+0(SB)/8, $0x3beea2203beea220
-DATA inverseVector13<>+8(SB)/8, $0x3beea2203beea220
-DATA inverseVector13<>+16(SB)/8, $0x3beea2203beea220
-DATA inverseVector13<>+24(SB)/8, $0x3beea2203beea220
+DATA inverseVector13<>+0(SB)/8, $0x3dc02b4a3dc02b4a
+DATA inverseVector13<>+8(SB)/8, $0x3dc02b4a3dc02b4a
+DATA inverseVector13<>+16(SB)/8, $0x3dc02b4a3dc02b4a
+DATA inverseVector13<>+24(SB)/8, $0x3dc02b4a3dc02b4a
 GLOBL inverseVector13<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector14<>+0(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVector14<>+8(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVector14<>+16(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVector14<>+24(SB)/8, $0x3b734ef43b734ef4
+DATA inverseVector14<>+0(SB)/8, $0x3c9007273c900727
+DATA inverseVector14<>+8(SB)/8, $0x3c9007273c900727
+DATA inverseVector14<>+16(SB)/8, $0x3c9007273c900727
+DATA inverseVector14<>+24(SB)/8, $0x3c9007273c900727
 GLOBL inverseVector14<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector15<>+0(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVector15<>+8(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVector15<>+16(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVector15<>+24(SB)/8, $0x3ddf7e133ddf7e13
+DATA inverseVector15<>+0(SB)/8, $0x3d71e8113d71e811
+DATA inverseVector15<>+8(SB)/8, $0x3d71e8113d71e811
+DATA inverseVector15<>+16(SB)/8, $0x3d71e8113d71e811
+DATA inverseVector15<>+24(SB)/8, $0x3d71e8113d71e811
 GLOBL inverseVector15<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector16<>+0(SB)/8, $0x3e0366513e036651
-DATA inverseVector16<>+8(SB)/8, $0x3e0366513e036651
-DATA inverseVector16<>+16(SB)/8, $0x3e0366513e036651
-DATA inverseVector16<>+24(SB)/8, $0x3e0366513e036651
+DATA inverseVector16<>+0(SB)/8, $0xbe077511be077511
+DATA inverseVector16<>+8(SB)/8, $0xbe077511be077511
+DATA inverseVector16<>+16(SB)/8, $0xbe077511be077511
+DATA inverseVector16<>+24(SB)/8, $0xbe077511be077511
 GLOBL inverseVector16<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector17<>+0(SB)/8, $0x3d71e8113d71e811
-DATA inverseVector17<>+8(SB)/8, $0x3d71e8113d71e811
-DATA inverseVector17<>+16(SB)/8, $0x3d71e8113d71e811
-DATA inverseVector17<>+24(SB)/8, $0x3d71e8113d71e811
+DATA inverseVector17<>+0(SB)/8, $0xbee382ecbee382ec
+DATA inverseVector17<>+8(SB)/8, $0xbee382ecbee382ec
+DATA inverseVector17<>+16(SB)/8, $0xbee382ecbee382ec
+DATA inverseVector17<>+24(SB)/8, $0xbee382ecbee382ec
 GLOBL inverseVector17<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector18<>+0(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVector18<>+8(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVector18<>+16(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVector18<>+24(SB)/8, $0xbcf6a54fbcf6a54f
+DATA inverseVector18<>+0(SB)/8, $0x3c819f293c819f29
+DATA inverseVector18<>+8(SB)/8, $0x3c819f293c819f29
+DATA inverseVector18<>+16(SB)/8, $0x3c819f293c819f29
+DATA inverseVector18<>+24(SB)/8, $0x3c819f293c819f29
 GLOBL inverseVector18<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector19<>+0(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVector19<>+8(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVector19<>+16(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVector19<>+24(SB)/8, $0xbddf7e13bddf7e13
+DATA inverseVector19<>+0(SB)/8, $0xbcf6a54fbcf6a54f
+DATA inverseVector19<>+8(SB)/8, $0xbcf6a54fbcf6a54f
+DATA inverseVector19<>+16(SB)/8, $0xbcf6a54fbcf6a54f
+DATA inverseVector19<>+24(SB)/8, $0xbcf6a54fbcf6a54f
 GLOBL inverseVector19<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector20<>+0(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVector20<>+8(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVector20<>+16(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVector20<>+24(SB)/8, $0xbe1aff19be1aff19
+DATA inverseVector20<>+0(SB)/8, $0xbead9532bead9532
+DATA inverseVector20<>+8(SB)/8, $0xbead9532bead9532
+DATA inverseVector20<>+16(SB)/8, $0xbead9532bead9532
+DATA inverseVector20<>+24(SB)/8, $0xbead9532bead9532
 GLOBL inverseVector20<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector21<>+0(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVector21<>+8(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVector21<>+16(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVector21<>+24(SB)/8, $0xbe1200e5be1200e5
+DATA inverseVector21<>+0(SB)/8, $0xbe88d015be88d015
+DATA inverseVector21<>+8(SB)/8, $0xbe88d015be88d015
+DATA inverseVector21<>+16(SB)/8, $0xbe88d015be88d015
+DATA inverseVector21<>+24(SB)/8, $0xbe88d015be88d015
 GLOBL inverseVector21<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector22<>+0(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVector22<>+8(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVector22<>+16(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVector22<>+24(SB)/8, $0xbdaf98cfbdaf98cf
+DATA inverseVector22<>+0(SB)/8, $0xbddf7e13bddf7e13
+DATA inverseVector22<>+8(SB)/8, $0xbddf7e13bddf7e13
+DATA inverseVector22<>+16(SB)/8, $0xbddf7e13bddf7e13
+DATA inverseVector22<>+24(SB)/8, $0xbddf7e13bddf7e13
 GLOBL inverseVector22<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector23<>+0(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVector23<>+8(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVector23<>+16(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVector23<>+24(SB)/8, $0x3e7a4add3e7a4add
+DATA inverseVector23<>+0(SB)/8, $0xbe7a4addbe7a4add
+DATA inverseVector23<>+8(SB)/8, $0xbe7a4addbe7a4add
+DATA inverseVector23<>+16(SB)/8, $0xbe7a4addbe7a4add
+DATA inverseVector23<>+24(SB)/8, $0xbe7a4addbe7a4add
 GLOBL inverseVector23<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector24<>+0(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVector24<>+8(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVector24<>+16(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVector24<>+24(SB)/8, $0x3e44a74c3e44a74c
+DATA inverseVector24<>+0(SB)/8, $0x3c2d388f3c2d388f
+DATA inverseVector24<>+8(SB)/8, $0x3c2d388f3c2d388f
+DATA inverseVector24<>+16(SB)/8, $0x3c2d388f3c2d388f
+DATA inverseVector24<>+24(SB)/8, $0x3c2d388f3c2d388f
 GLOBL inverseVector24<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector25<>+0(SB)/8, $0xbe077511be077511
-DATA inverseVector25<>+8(SB)/8, $0xbe077511be077511
-DATA inverseVector25<>+16(SB)/8, $0xbe077511be077511
-DATA inverseVector25<>+24(SB)/8, $0xbe077511be077511
+DATA inverseVector25<>+0(SB)/8, $0xbe1aff19be1aff19
+DATA inverseVector25<>+8(SB)/8, $0xbe1aff19be1aff19
+DATA inverseVector25<>+16(SB)/8, $0xbe1aff19be1aff19
+DATA inverseVector25<>+24(SB)/8, $0xbe1aff19be1aff19
 GLOBL inverseVector25<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector26<>+0(SB)/8, $0xbead9532bead9532
-DATA inverseVector26<>+8(SB)/8, $0xbead9532bead9532
-DATA inverseVector26<>+16(SB)/8, $0xbead9532bead9532
-DATA inverseVector26<>+24(SB)/8, $0xbead9532bead9532
+DATA inverseVector26<>+0(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA inverseVector26<>+8(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA inverseVector26<>+16(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA inverseVector26<>+24(SB)/8, $0x3d8a1c6e3d8a1c6e
 GLOBL inverseVector26<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector27<>+0(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVector27<>+8(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVector27<>+16(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVector27<>+24(SB)/8, $0xbe7a4addbe7a4add
+DATA inverseVector27<>+0(SB)/8, $0x3eccc13f3eccc13f
+DATA inverseVector27<>+8(SB)/8, $0x3eccc13f3eccc13f
+DATA inverseVector27<>+16(SB)/8, $0x3eccc13f3eccc13f
+DATA inverseVector27<>+24(SB)/8, $0x3eccc13f3eccc13f
 GLOBL inverseVector27<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector28<>+0(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVector28<>+8(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVector28<>+16(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVector28<>+24(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA inverseVector28<>+0(SB)/8, $0x3beea2203beea220
+DATA inverseVector28<>+8(SB)/8, $0x3beea2203beea220
+DATA inverseVector28<>+16(SB)/8, $0x3beea2203beea220
+DATA inverseVector28<>+24(SB)/8, $0x3beea2203beea220
 GLOBL inverseVector28<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector29<>+0(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVector29<>+8(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVector29<>+16(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVector29<>+24(SB)/8, $0x3ea382ec3ea382ec
+DATA inverseVector29<>+0(SB)/8, $0xbe1200e5be1200e5
+DATA inverseVector29<>+8(SB)/8, $0xbe1200e5be1200e5
+DATA inverseVector29<>+16(SB)/8, $0xbe1200e5be1200e5
+DATA inverseVector29<>+24(SB)/8, $0xbe1200e5be1200e5
 GLOBL inverseVector29<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector30<>+0(SB)/8, $0x3e9328093e932809
-DATA inverseVector30<>+8(SB)/8, $0x3e9328093e932809
-DATA inverseVector30<>+16(SB)/8, $0x3e9328093e932809
-DATA inverseVector30<>+24(SB)/8, $0x3e9328093e932809
+DATA inverseVector30<>+0(SB)/8, $0x3ea382ec3ea382ec
+DATA inverseVector30<>+8(SB)/8, $0x3ea382ec3ea382ec
+DATA inverseVector30<>+16(SB)/8, $0x3ea382ec3ea382ec
+DATA inverseVector30<>+24(SB)/8, $0x3ea382ec3ea382ec
 GLOBL inverseVector30<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector31<>+0(SB)/8, $0x3eae21343eae2134
-DATA inverseVector31<>+8(SB)/8, $0x3eae21343eae2134
-DATA inverseVector31<>+16(SB)/8, $0x3eae21343eae2134
-DATA inverseVector31<>+24(SB)/8, $0x3eae21343eae2134
+DATA inverseVector31<>+0(SB)/8, $0xbe3c7a04be3c7a04
+DATA inverseVector31<>+8(SB)/8, $0xbe3c7a04be3c7a04
+DATA inverseVector31<>+16(SB)/8, $0xbe3c7a04be3c7a04
+DATA inverseVector31<>+24(SB)/8, $0xbe3c7a04be3c7a04
 GLOBL inverseVector31<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector32<>+0(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVector32<>+8(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVector32<>+16(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVector32<>+24(SB)/8, $0x3dc02b4a3dc02b4a
+DATA inverseVector32<>+0(SB)/8, $0x3b734ef43b734ef4
+DATA inverseVector32<>+8(SB)/8, $0x3b734ef43b734ef4
+DATA inverseVector32<>+16(SB)/8, $0x3b734ef43b734ef4
+DATA inverseVector32<>+24(SB)/8, $0x3b734ef43b734ef4
 GLOBL inverseVector32<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector33<>+0(SB)/8, $0xbee382ecbee382ec
-DATA inverseVector33<>+8(SB)/8, $0xbee382ecbee382ec
-DATA inverseVector33<>+16(SB)/8, $0xbee382ecbee382ec
-DATA inverseVector33<>+24(SB)/8, $0xbee382ecbee382ec
+DATA inverseVector33<>+0(SB)/8, $0xbdaf98cfbdaf98cf
+DATA inverseVector33<>+8(SB)/8, $0xbdaf98cfbdaf98cf
+DATA inverseVector33<>+16(SB)/8, $0xbdaf98cfbdaf98cf
+DATA inverseVector33<>+24(SB)/8, $0xbdaf98cfbdaf98cf
 GLOBL inverseVector33<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector34<>+0(SB)/8, $0xbe88d015be88d015
-DATA inverseVector34<>+8(SB)/8, $0xbe88d015be88d015
-DATA inverseVector34<>+16(SB)/8, $0xbe88d015be88d015
-DATA inverseVector34<>+24(SB)/8, $0xbe88d015be88d015
+DATA inverseVector34<>+0(SB)/8, $0x3e9328093e932809
+DATA inverseVector34<>+8(SB)/8, $0x3e9328093e932809
+DATA inverseVector34<>+16(SB)/8, $0x3e9328093e932809
+DATA inverseVector34<>+24(SB)/8, $0x3e9328093e932809
 GLOBL inverseVector34<>(SB), RODATA|NOPTR, $32
 
-DATA inverseVector35<>+0(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVector35<>+8(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVector35<>+16(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVector35<>+24(SB)/8, $0x3eccc13f3eccc13f
+DATA inverseVector35<>+0(SB)/8, $0xbef1865bbef1865b
+DATA inverseVector35<>+8(SB)/8, $0xbef1865bbef1865b
+DATA inverseVector35<>+16(SB)/8, $0xbef1865bbef1865b
+DATA inverseVector35<>+24(SB)/8, $0xbef1865bbef1865b
 GLOBL inverseVector35<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector36<>+0(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVector36<>+8(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVector36<>+16(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVector36<>+24(SB)/8, $0xbe3c7a04be3c7a04
-GLOBL inverseVector36<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector37<>+0(SB)/8, $0xbef1865bbef1865b
-DATA inverseVector37<>+8(SB)/8, $0xbef1865bbef1865b
-DATA inverseVector37<>+16(SB)/8, $0xbef1865bbef1865b
-DATA inverseVector37<>+24(SB)/8, $0xbef1865bbef1865b
-GLOBL inverseVector37<>(SB), RODATA|NOPTR, $32
 
 // func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 // Requires: AVX, AVX2, FMA3

@@ -200,65 +200,53 @@ TEXT ·nestedSumVector(SB), NOSPLIT, $0-24
 	FMOVD F0, 16(R0)
 	RET
 
-DATA forwardVectorPool<>+0(SB)/8, $0x3eb504f33eb504f3
-DATA forwardVectorPool<>+8(SB)/8, $0x3eb504f33eb504f3
-DATA forwardVectorPool<>+16(SB)/8, $0x3efb14be3efb14be
-DATA forwardVectorPool<>+24(SB)/8, $0x3efb14be3efb14be
-DATA forwardVectorPool<>+32(SB)/8, $0x3ed4db313ed4db31
-DATA forwardVectorPool<>+40(SB)/8, $0x3ed4db313ed4db31
-DATA forwardVectorPool<>+48(SB)/8, $0x3e8e39da3e8e39da
-DATA forwardVectorPool<>+56(SB)/8, $0x3e8e39da3e8e39da
-DATA forwardVectorPool<>+64(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA forwardVectorPool<>+72(SB)/8, $0x3dc7c5c23dc7c5c2
-DATA forwardVectorPool<>+80(SB)/8, $0x3eec835e3eec835e
-DATA forwardVectorPool<>+88(SB)/8, $0x3eec835e3eec835e
-DATA forwardVectorPool<>+96(SB)/8, $0x3e43ef153e43ef15
-DATA forwardVectorPool<>+104(SB)/8, $0x3e43ef153e43ef15
-DATA forwardVectorPool<>+112(SB)/8, $0xbe43ef15be43ef15
-DATA forwardVectorPool<>+120(SB)/8, $0xbe43ef15be43ef15
-DATA forwardVectorPool<>+128(SB)/8, $0xbeec835ebeec835e
-DATA forwardVectorPool<>+136(SB)/8, $0xbeec835ebeec835e
-DATA forwardVectorPool<>+144(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA forwardVectorPool<>+152(SB)/8, $0xbdc7c5c2bdc7c5c2
-DATA forwardVectorPool<>+160(SB)/8, $0xbefb14bebefb14be
-DATA forwardVectorPool<>+168(SB)/8, $0xbefb14bebefb14be
-DATA forwardVectorPool<>+176(SB)/8, $0xbe8e39dabe8e39da
-DATA forwardVectorPool<>+184(SB)/8, $0xbe8e39dabe8e39da
-DATA forwardVectorPool<>+192(SB)/8, $0xbeb504f3beb504f3
-DATA forwardVectorPool<>+200(SB)/8, $0xbeb504f3beb504f3
-DATA forwardVectorPool<>+208(SB)/8, $0x3efb14be3eb504f3
-DATA forwardVectorPool<>+216(SB)/8, $0x3ed4db313eec835e
-DATA forwardVectorPool<>+224(SB)/8, $0x3e8e39da3eb504f3
-DATA forwardVectorPool<>+232(SB)/8, $0x3dc7c5c23e43ef15
-DATA forwardVectorPool<>+240(SB)/8, $0x3ed4db313eb504f3
-DATA forwardVectorPool<>+248(SB)/8, $0xbdc7c5c23e43ef15
-DATA forwardVectorPool<>+256(SB)/8, $0xbefb14bebeb504f3
-DATA forwardVectorPool<>+264(SB)/8, $0xbe8e39dabeec835e
-DATA forwardVectorPool<>+272(SB)/8, $0x3e8e39da3eb504f3
-DATA forwardVectorPool<>+280(SB)/8, $0xbefb14bebe43ef15
-DATA forwardVectorPool<>+288(SB)/8, $0x3dc7c5c2beb504f3
-DATA forwardVectorPool<>+296(SB)/8, $0x3ed4db313eec835e
-DATA forwardVectorPool<>+304(SB)/8, $0x3dc7c5c23eb504f3
-DATA forwardVectorPool<>+312(SB)/8, $0xbe8e39dabeec835e
-DATA forwardVectorPool<>+320(SB)/8, $0x3ed4db313eb504f3
-DATA forwardVectorPool<>+328(SB)/8, $0xbefb14bebe43ef15
-DATA forwardVectorPool<>+336(SB)/8, $0xbdc7c5c23eb504f3
-DATA forwardVectorPool<>+344(SB)/8, $0x3e8e39dabeec835e
-DATA forwardVectorPool<>+352(SB)/8, $0xbed4db313eb504f3
-DATA forwardVectorPool<>+360(SB)/8, $0x3efb14bebe43ef15
-DATA forwardVectorPool<>+368(SB)/8, $0xbe8e39da3eb504f3
-DATA forwardVectorPool<>+376(SB)/8, $0x3efb14bebe43ef15
-DATA forwardVectorPool<>+384(SB)/8, $0xbdc7c5c2beb504f3
-DATA forwardVectorPool<>+392(SB)/8, $0xbed4db313eec835e
-DATA forwardVectorPool<>+400(SB)/8, $0xbed4db313eb504f3
-DATA forwardVectorPool<>+408(SB)/8, $0x3dc7c5c23e43ef15
-DATA forwardVectorPool<>+416(SB)/8, $0x3efb14bebeb504f3
-DATA forwardVectorPool<>+424(SB)/8, $0x3e8e39dabeec835e
-DATA forwardVectorPool<>+432(SB)/8, $0xbefb14be3eb504f3
-DATA forwardVectorPool<>+440(SB)/8, $0xbed4db313eec835e
-DATA forwardVectorPool<>+448(SB)/8, $0xbe8e39da3eb504f3
-DATA forwardVectorPool<>+456(SB)/8, $0xbdc7c5c23e43ef15
-GLOBL forwardVectorPool<>(SB), RODATA|NOPTR, $464
+DATA forwardVectorPool<>+0(SB)/8, $0x0000000600000007
+DATA forwardVectorPool<>+8(SB)/8, $0x0000000400000005
+DATA forwardVectorPool<>+16(SB)/8, $0x0000000200000003
+DATA forwardVectorPool<>+24(SB)/8, $0x0000000000000001
+DATA forwardVectorPool<>+32(SB)/8, $0xbf8000003f800000
+DATA forwardVectorPool<>+40(SB)/8, $0xbf8000003f800000
+DATA forwardVectorPool<>+48(SB)/8, $0x3ed4db313eb504f3
+DATA forwardVectorPool<>+56(SB)/8, $0xbdc7c5c23eec835e
+DATA forwardVectorPool<>+64(SB)/8, $0xbefb14be3eb504f3
+DATA forwardVectorPool<>+72(SB)/8, $0xbe8e39da3e43ef15
+DATA forwardVectorPool<>+80(SB)/8, $0x3dc7c5c23eb504f3
+DATA forwardVectorPool<>+88(SB)/8, $0xbe8e39dabe43ef15
+DATA forwardVectorPool<>+96(SB)/8, $0x3ed4db31beb504f3
+DATA forwardVectorPool<>+104(SB)/8, $0xbefb14be3eec835e
+DATA forwardVectorPool<>+112(SB)/8, $0xbe8e39da3eb504f3
+DATA forwardVectorPool<>+120(SB)/8, $0x3efb14bebeec835e
+DATA forwardVectorPool<>+128(SB)/8, $0xbdc7c5c23eb504f3
+DATA forwardVectorPool<>+136(SB)/8, $0xbed4db31be43ef15
+DATA forwardVectorPool<>+144(SB)/8, $0xbefb14be3eb504f3
+DATA forwardVectorPool<>+152(SB)/8, $0xbed4db313e43ef15
+DATA forwardVectorPool<>+160(SB)/8, $0xbe8e39dabeb504f3
+DATA forwardVectorPool<>+168(SB)/8, $0xbdc7c5c2beec835e
+DATA forwardVectorPool<>+176(SB)/8, $0x3efb14be3efb14be
+DATA forwardVectorPool<>+184(SB)/8, $0x3efb14be3efb14be
+DATA forwardVectorPool<>+192(SB)/8, $0x3ed4db313ed4db31
+DATA forwardVectorPool<>+200(SB)/8, $0x3ed4db313ed4db31
+DATA forwardVectorPool<>+208(SB)/8, $0x3e8e39da3e8e39da
+DATA forwardVectorPool<>+216(SB)/8, $0x3e8e39da3e8e39da
+DATA forwardVectorPool<>+224(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA forwardVectorPool<>+232(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA forwardVectorPool<>+240(SB)/8, $0x0b0a09080f0e0d0c
+DATA forwardVectorPool<>+248(SB)/8, $0x0302010007060504
+DATA forwardVectorPool<>+256(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA forwardVectorPool<>+264(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA forwardVectorPool<>+272(SB)/8, $0xbefb14bebefb14be
+DATA forwardVectorPool<>+280(SB)/8, $0xbefb14bebefb14be
+DATA forwardVectorPool<>+288(SB)/8, $0xbe8e39dabe8e39da
+DATA forwardVectorPool<>+296(SB)/8, $0xbe8e39dabe8e39da
+DATA forwardVectorPool<>+304(SB)/8, $0x3eb504f33eb504f3
+DATA forwardVectorPool<>+312(SB)/8, $0x3eb504f33eb504f3
+DATA forwardVectorPool<>+320(SB)/8, $0x3eec835e3eec835e
+DATA forwardVectorPool<>+328(SB)/8, $0x3eec835e3eec835e
+DATA forwardVectorPool<>+336(SB)/8, $0x3e43ef153e43ef15
+DATA forwardVectorPool<>+344(SB)/8, $0x3e43ef153e43ef15
+DATA forwardVectorPool<>+352(SB)/8, $0xbeec835ebeec835e
+DATA forwardVectorPool<>+360(SB)/8, $0xbeec835ebeec835e
+GLOBL forwardVectorPool<>(SB), RODATA|NOPTR, $368
 
 // func forwardVector(n int, dst *float32, src *float32, stride int, step int)
 TEXT ·forwardVector(SB), NOSPLIT, $0-40
@@ -276,503 +264,383 @@ TEXT ·forwardVector(SB), NOSPLIT, $0-40
 	ADD R4<<2, R5, R7
 	MOVD $0(R7), R7
 	MOVD n+0(FP), R8
-	FMOVQ 0(R0), F0
+	FMOVQ 240(R0), F0
 	FMOVQ 32(R0), F1
-	FMOVQ 208(R0), F2
-	FMOVQ 224(R0), F3
-	FMOVQ 240(R0), F4
-	FMOVQ 64(R0), F5
-	FMOVQ 160(R0), F6
-	FMOVQ 48(R0), F7
-	FMOVQ 80(R0), F8
-	FMOVQ 96(R0), F9
-	FMOVQ 112(R0), F10
-	FMOVQ 128(R0), F11
-	FMOVQ 176(R0), F12
+	FMOVQ 192(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	FMOVQ 96(R0), F6
+	FMOVQ 112(R0), F7
+	FMOVQ 224(R0), F8
+	FMOVQ 272(R0), F9
+	FMOVQ 208(R0), F10
+	FMOVQ 288(R0), F11
 
 loop:
-	FLDPQ 0(R3), (F13, F14)
+	FLDPQ 0(R3), (F12, F13)
 	ADD R7<<0, R3, R9
-	FLDPQ 0(R9), (F15, F16)
+	FLDPQ 0(R9), (F14, F15)
+	WORD $0x4e2ed590 // fadd v16.4s, v12.4s, v14.4s
 	WORD $0x4e2fd5b1 // fadd v17.4s, v13.4s, v15.4s
-	WORD $0x4e30d5d2 // fadd v18.4s, v14.4s, v16.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
 	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
-	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
 	ADD R4<<0, R3, R9
-	FLDPQ 0(R9), (F15, F16)
+	FLDPQ 0(R9), (F14, F15)
 	ADD R5<<1, R3, R9
-	FLDPQ 0(R9), (F19, F20)
+	FLDPQ 0(R9), (F18, F19)
+	WORD $0x4e32d5d4 // fadd v20.4s, v14.4s, v18.4s
 	WORD $0x4e33d5f5 // fadd v21.4s, v15.4s, v19.4s
-	WORD $0x4e34d616 // fadd v22.4s, v16.4s, v20.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
 	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
 	ADD R4<<1, R3, R9
-	FLDPQ 0(R9), (F19, F20)
+	FLDPQ 0(R9), (F18, F19)
 	ADD R6<<0, R3, R9
-	FLDPQ 0(R9), (F23, F24)
+	FLDPQ 0(R9), (F22, F23)
+	WORD $0x4e36d658 // fadd v24.4s, v18.4s, v22.4s
 	WORD $0x4e37d679 // fadd v25.4s, v19.4s, v23.4s
-	WORD $0x4e38d69a // fadd v26.4s, v20.4s, v24.4s
+	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
 	WORD $0x4eb7d673 // fsub v19.4s, v19.4s, v23.4s
-	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
 	ADD R5<<0, R3, R9
-	FLDPQ 0(R9), (F23, F24)
+	FLDPQ 0(R9), (F22, F23)
 	ADD R4<<2, R3, R9
-	FLDPQ 0(R9), (F27, F28)
+	FLDPQ 0(R9), (F26, F27)
+	WORD $0x4e3ad6dc // fadd v28.4s, v22.4s, v26.4s
 	WORD $0x4e3bd6fd // fadd v29.4s, v23.4s, v27.4s
-	WORD $0x4e3cd71e // fadd v30.4s, v24.4s, v28.4s
+	WORD $0x4ebad6d6 // fsub v22.4s, v22.4s, v26.4s
 	WORD $0x4ebbd6f7 // fsub v23.4s, v23.4s, v27.4s
-	WORD $0x4ebcd718 // fsub v24.4s, v24.4s, v28.4s
-	WORD $0x6e20de3b // fmul v27.4s, v17.4s, v0.4s
-	WORD $0x6e20de5c // fmul v28.4s, v18.4s, v0.4s
-	WORD $0x4e20cebb // fmla v27.4s, v21.4s, v0.4s
-	WORD $0x4e20cedc // fmla v28.4s, v22.4s, v0.4s
-	WORD $0x4e20cf3b // fmla v27.4s, v25.4s, v0.4s
-	WORD $0x4e20cf5c // fmla v28.4s, v26.4s, v0.4s
-	WORD $0x4e20cfbb // fmla v27.4s, v29.4s, v0.4s
-	WORD $0x4e20cfdc // fmla v28.4s, v30.4s, v0.4s
-	FSTPQ (F27, F28), 0(R1)
-	FMOVQ 16(R0), F27
-	WORD $0x6e3bddbc // fmul v28.4s, v13.4s, v27.4s
-	WORD $0x6e3bdddb // fmul v27.4s, v14.4s, v27.4s
-	WORD $0x4e21cdfc // fmla v28.4s, v15.4s, v1.4s
-	WORD $0x4e21ce1b // fmla v27.4s, v16.4s, v1.4s
-	WORD $0x4e27ce7c // fmla v28.4s, v19.4s, v7.4s
-	WORD $0x4e27ce9b // fmla v27.4s, v20.4s, v7.4s
-	WORD $0x4e25cefc // fmla v28.4s, v23.4s, v5.4s
-	WORD $0x4e25cf1b // fmla v27.4s, v24.4s, v5.4s
-	FSTPQ (F28, F27), 32(R1)
-	WORD $0x6e28de3b // fmul v27.4s, v17.4s, v8.4s
-	WORD $0x6e28de5c // fmul v28.4s, v18.4s, v8.4s
-	WORD $0x4e29cebb // fmla v27.4s, v21.4s, v9.4s
-	WORD $0x4e29cedc // fmla v28.4s, v22.4s, v9.4s
-	WORD $0x4e2acf3b // fmla v27.4s, v25.4s, v10.4s
-	WORD $0x4e2acf5c // fmla v28.4s, v26.4s, v10.4s
-	WORD $0x4e2bcfbb // fmla v27.4s, v29.4s, v11.4s
-	WORD $0x4e2bcfdc // fmla v28.4s, v30.4s, v11.4s
-	FSTPQ (F27, F28), 64(R1)
-	WORD $0x6e21ddbb // fmul v27.4s, v13.4s, v1.4s
-	WORD $0x6e21dddc // fmul v28.4s, v14.4s, v1.4s
-	FMOVQ 144(R0), F31
-	WORD $0x4e3fcdfb // fmla v27.4s, v15.4s, v31.4s
-	WORD $0x4e3fce1c // fmla v28.4s, v16.4s, v31.4s
-	WORD $0x4e26ce7b // fmla v27.4s, v19.4s, v6.4s
-	WORD $0x4e26ce9c // fmla v28.4s, v20.4s, v6.4s
-	WORD $0x4e2ccefb // fmla v27.4s, v23.4s, v12.4s
-	WORD $0x4e2ccf1c // fmla v28.4s, v24.4s, v12.4s
-	FSTPQ (F27, F28), 96(R1)
-	WORD $0x6e20de3b // fmul v27.4s, v17.4s, v0.4s
-	WORD $0x6e20de5c // fmul v28.4s, v18.4s, v0.4s
-	FMOVQ 192(R0), F31
-	WORD $0x4e3fcebb // fmla v27.4s, v21.4s, v31.4s
-	WORD $0x4e3fcedc // fmla v28.4s, v22.4s, v31.4s
-	WORD $0x4e3fcf3b // fmla v27.4s, v25.4s, v31.4s
-	WORD $0x4e3fcf5c // fmla v28.4s, v26.4s, v31.4s
-	WORD $0x4e20cfbb // fmla v27.4s, v29.4s, v0.4s
-	WORD $0x4e20cfdc // fmla v28.4s, v30.4s, v0.4s
-	FSTPQ (F27, F28), 128(R1)
-	WORD $0x6e27ddbb // fmul v27.4s, v13.4s, v7.4s
-	WORD $0x6e27dddc // fmul v28.4s, v14.4s, v7.4s
-	WORD $0x4e26cdfb // fmla v27.4s, v15.4s, v6.4s
-	WORD $0x4e26ce1c // fmla v28.4s, v16.4s, v6.4s
-	WORD $0x4e25ce7b // fmla v27.4s, v19.4s, v5.4s
-	WORD $0x4e25ce9c // fmla v28.4s, v20.4s, v5.4s
-	WORD $0x4e21cefb // fmla v27.4s, v23.4s, v1.4s
-	WORD $0x4e21cf1c // fmla v28.4s, v24.4s, v1.4s
-	FSTPQ (F27, F28), 160(R1)
-	WORD $0x6e29de31 // fmul v17.4s, v17.4s, v9.4s
-	WORD $0x6e29de52 // fmul v18.4s, v18.4s, v9.4s
-	WORD $0x4e2bceb1 // fmla v17.4s, v21.4s, v11.4s
-	WORD $0x4e2bced2 // fmla v18.4s, v22.4s, v11.4s
-	WORD $0x4e28cf31 // fmla v17.4s, v25.4s, v8.4s
-	WORD $0x4e28cf52 // fmla v18.4s, v26.4s, v8.4s
-	WORD $0x4e2acfb1 // fmla v17.4s, v29.4s, v10.4s
-	WORD $0x4e2acfd2 // fmla v18.4s, v30.4s, v10.4s
-	FSTPQ (F17, F18), 192(R1)
-	WORD $0x6e25ddad // fmul v13.4s, v13.4s, v5.4s
-	WORD $0x6e25ddce // fmul v14.4s, v14.4s, v5.4s
-	WORD $0x4e2ccded // fmla v13.4s, v15.4s, v12.4s
-	WORD $0x4e2cce0e // fmla v14.4s, v16.4s, v12.4s
-	WORD $0x4e21ce6d // fmla v13.4s, v19.4s, v1.4s
-	WORD $0x4e21ce8e // fmla v14.4s, v20.4s, v1.4s
-	WORD $0x4e26ceed // fmla v13.4s, v23.4s, v6.4s
-	WORD $0x4e26cf0e // fmla v14.4s, v24.4s, v6.4s
-	FSTPQ (F13, F14), 224(R1)
-	FMOVS 0(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 4(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	FMOVQ 256(R0), F16
+	FMOVQ 176(R0), F26
+	WORD $0x6e3add9b // fmul v27.4s, v12.4s, v26.4s
+	WORD $0x6e3addba // fmul v26.4s, v13.4s, v26.4s
+	WORD $0x4e22cddb // fmla v27.4s, v14.4s, v2.4s
+	WORD $0x4e22cdfa // fmla v26.4s, v15.4s, v2.4s
+	WORD $0x4e2ace5b // fmla v27.4s, v18.4s, v10.4s
+	WORD $0x4e2ace7a // fmla v26.4s, v19.4s, v10.4s
+	WORD $0x4e28cedb // fmla v27.4s, v22.4s, v8.4s
+	WORD $0x4e28cefa // fmla v26.4s, v23.4s, v8.4s
+	WORD $0x4e00035e // tbl v30.16b, {v26.16b}, v0.16b
+	WORD $0x4e00037f // tbl v31.16b, {v27.16b}, v0.16b
+	WORD $0x4e21cfdb // fmla v27.4s, v30.4s, v1.4s
+	WORD $0x4e21cffa // fmla v26.4s, v31.4s, v1.4s
+	FSTPQ (F27, F26), 32(R1)
+	WORD $0x6e22dd9a // fmul v26.4s, v12.4s, v2.4s
+	WORD $0x6e22ddbb // fmul v27.4s, v13.4s, v2.4s
+	FMOVQ 256(R0), F30
+	WORD $0x4e3ecdda // fmla v26.4s, v14.4s, v30.4s
+	WORD $0x4e3ecdfb // fmla v27.4s, v15.4s, v30.4s
+	WORD $0x4e29ce5a // fmla v26.4s, v18.4s, v9.4s
+	WORD $0x4e29ce7b // fmla v27.4s, v19.4s, v9.4s
+	WORD $0x4e2bceda // fmla v26.4s, v22.4s, v11.4s
+	WORD $0x4e2bcefb // fmla v27.4s, v23.4s, v11.4s
+	WORD $0x4e00037e // tbl v30.16b, {v27.16b}, v0.16b
+	WORD $0x4e00035f // tbl v31.16b, {v26.16b}, v0.16b
+	WORD $0x4e21cfda // fmla v26.4s, v30.4s, v1.4s
+	WORD $0x4e21cffb // fmla v27.4s, v31.4s, v1.4s
+	FSTPQ (F26, F27), 96(R1)
+	WORD $0x6e2add9a // fmul v26.4s, v12.4s, v10.4s
+	WORD $0x6e2addbb // fmul v27.4s, v13.4s, v10.4s
+	WORD $0x4e29cdda // fmla v26.4s, v14.4s, v9.4s
+	WORD $0x4e29cdfb // fmla v27.4s, v15.4s, v9.4s
+	WORD $0x4e28ce5a // fmla v26.4s, v18.4s, v8.4s
+	WORD $0x4e28ce7b // fmla v27.4s, v19.4s, v8.4s
+	WORD $0x4e22ceda // fmla v26.4s, v22.4s, v2.4s
+	WORD $0x4e22cefb // fmla v27.4s, v23.4s, v2.4s
+	WORD $0x4e00037e // tbl v30.16b, {v27.16b}, v0.16b
+	WORD $0x4e00035f // tbl v31.16b, {v26.16b}, v0.16b
+	WORD $0x4e21cfda // fmla v26.4s, v30.4s, v1.4s
+	WORD $0x4e21cffb // fmla v27.4s, v31.4s, v1.4s
+	FSTPQ (F26, F27), 160(R1)
+	WORD $0x6e28dd8c // fmul v12.4s, v12.4s, v8.4s
+	WORD $0x6e28ddad // fmul v13.4s, v13.4s, v8.4s
+	WORD $0x4e2bcdcc // fmla v12.4s, v14.4s, v11.4s
+	WORD $0x4e2bcded // fmla v13.4s, v15.4s, v11.4s
+	WORD $0x4e22ce4c // fmla v12.4s, v18.4s, v2.4s
+	WORD $0x4e22ce6d // fmla v13.4s, v19.4s, v2.4s
+	WORD $0x4e29cecc // fmla v12.4s, v22.4s, v9.4s
+	WORD $0x4e29ceed // fmla v13.4s, v23.4s, v9.4s
+	WORD $0x4e0001ae // tbl v14.16b, {v13.16b}, v0.16b
+	WORD $0x4e00018f // tbl v15.16b, {v12.16b}, v0.16b
+	WORD $0x4e21cdcc // fmla v12.4s, v14.4s, v1.4s
+	WORD $0x4e21cded // fmla v13.4s, v15.4s, v1.4s
+	FSTPQ (F12, F13), 224(R1)
+	WORD $0x4e3cd60c // fadd v12.4s, v16.4s, v28.4s
+	WORD $0x4e3dd62d // fadd v13.4s, v17.4s, v29.4s
+	WORD $0x4e38d68e // fadd v14.4s, v20.4s, v24.4s
+	WORD $0x4e39d6af // fadd v15.4s, v21.4s, v25.4s
+	WORD $0x4e2ed592 // fadd v18.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5b3 // fadd v19.4s, v13.4s, v15.4s
+	FMOVQ 304(R0), F22
+	WORD $0x6e36de52 // fmul v18.4s, v18.4s, v22.4s
+	WORD $0x6e36de73 // fmul v19.4s, v19.4s, v22.4s
+	WORD $0x4e000277 // tbl v23.16b, {v19.16b}, v0.16b
+	WORD $0x4e00025a // tbl v26.16b, {v18.16b}, v0.16b
+	WORD $0x4e21cef2 // fmla v18.4s, v23.4s, v1.4s
+	WORD $0x4e21cf53 // fmla v19.4s, v26.4s, v1.4s
+	FSTPQ (F18, F19), 0(R1)
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x6e36dd8c // fmul v12.4s, v12.4s, v22.4s
+	WORD $0x6e36ddad // fmul v13.4s, v13.4s, v22.4s
+	WORD $0x4e0001ae // tbl v14.16b, {v13.16b}, v0.16b
+	WORD $0x4e00018f // tbl v15.16b, {v12.16b}, v0.16b
+	WORD $0x4e21cdcc // fmla v12.4s, v14.4s, v1.4s
+	WORD $0x4e21cded // fmla v13.4s, v15.4s, v1.4s
+	FSTPQ (F12, F13), 128(R1)
+	WORD $0x4ebcd60c // fsub v12.4s, v16.4s, v28.4s
+	WORD $0x4ebdd62d // fsub v13.4s, v17.4s, v29.4s
+	WORD $0x4eb8d68e // fsub v14.4s, v20.4s, v24.4s
+	WORD $0x4eb9d6af // fsub v15.4s, v21.4s, v25.4s
+	FMOVQ 320(R0), F16
+	WORD $0x6e30dd91 // fmul v17.4s, v12.4s, v16.4s
+	WORD $0x6e30ddb0 // fmul v16.4s, v13.4s, v16.4s
+	FMOVQ 336(R0), F18
+	WORD $0x4e32cdd1 // fmla v17.4s, v14.4s, v18.4s
+	WORD $0x4e32cdf0 // fmla v16.4s, v15.4s, v18.4s
+	WORD $0x4e000213 // tbl v19.16b, {v16.16b}, v0.16b
+	WORD $0x4e000234 // tbl v20.16b, {v17.16b}, v0.16b
+	WORD $0x4e21ce71 // fmla v17.4s, v19.4s, v1.4s
+	WORD $0x4e21ce90 // fmla v16.4s, v20.4s, v1.4s
+	FSTPQ (F17, F16), 64(R1)
+	WORD $0x6e32dd8c // fmul v12.4s, v12.4s, v18.4s
+	WORD $0x6e32ddad // fmul v13.4s, v13.4s, v18.4s
+	FMOVQ 352(R0), F16
+	WORD $0x4e30cdcc // fmla v12.4s, v14.4s, v16.4s
 	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 8(R1), F15
-	VDUP V15.S[0], V15.S4
-	FMOVQ 272(R0), F17
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	FMOVQ 288(R0), F18
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 12(R1), F15
-	VDUP V15.S[0], V15.S4
-	FMOVQ 304(R0), F19
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	FMOVQ 320(R0), F20
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 16(R1), F15
-	VDUP V15.S[0], V15.S4
-	FMOVQ 336(R0), F21
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	FMOVQ 352(R0), F22
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 20(R1), F15
-	VDUP V15.S[0], V15.S4
-	FMOVQ 368(R0), F23
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	FMOVQ 384(R0), F24
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 24(R1), F15
-	VDUP V15.S[0], V15.S4
-	FMOVQ 400(R0), F25
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	FMOVQ 416(R0), F26
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 28(R1), F15
-	VDUP V15.S[0], V15.S4
-	FMOVQ 432(R0), F27
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	FMOVQ 448(R0), F28
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 0(R1)
-	FMOVS 32(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 36(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 40(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 44(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 48(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 52(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 56(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 60(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 32(R1)
-	FMOVS 64(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 68(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 72(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 76(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 80(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 84(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 88(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 92(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 64(R1)
-	FMOVS 96(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 100(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 104(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 108(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 112(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 116(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 120(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 124(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 96(R1)
-	FMOVS 128(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 132(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 136(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 140(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 144(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 148(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 152(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 156(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 128(R1)
-	FMOVS 160(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 164(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 168(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 172(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 176(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 180(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 184(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 188(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 160(R1)
-	FMOVS 192(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 196(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 200(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 204(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 208(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 212(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 216(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 220(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 192(R1)
-	FMOVS 224(R1), F13
-	VDUP V13.S[0], V13.S4
-	WORD $0x6e22ddae // fmul v14.4s, v13.4s, v2.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	FMOVS 228(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e24cdee // fmla v14.4s, v15.4s, v4.4s
-	WORD $0x4e30cded // fmla v13.4s, v15.4s, v16.4s
-	FMOVS 232(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e31cdee // fmla v14.4s, v15.4s, v17.4s
-	WORD $0x4e32cded // fmla v13.4s, v15.4s, v18.4s
-	FMOVS 236(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	WORD $0x4e34cded // fmla v13.4s, v15.4s, v20.4s
-	FMOVS 240(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e35cdee // fmla v14.4s, v15.4s, v21.4s
-	WORD $0x4e36cded // fmla v13.4s, v15.4s, v22.4s
-	FMOVS 244(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e37cdee // fmla v14.4s, v15.4s, v23.4s
-	WORD $0x4e38cded // fmla v13.4s, v15.4s, v24.4s
-	FMOVS 248(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e39cdee // fmla v14.4s, v15.4s, v25.4s
-	WORD $0x4e3acded // fmla v13.4s, v15.4s, v26.4s
-	FMOVS 252(R1), F15
-	VDUP V15.S[0], V15.S4
-	WORD $0x4e3bcdee // fmla v14.4s, v15.4s, v27.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	FSTPQ (F14, F13), 224(R1)
+	WORD $0x4e0001ae // tbl v14.16b, {v13.16b}, v0.16b
+	WORD $0x4e00018f // tbl v15.16b, {v12.16b}, v0.16b
+	WORD $0x4e21cdcc // fmla v12.4s, v14.4s, v1.4s
+	WORD $0x4e21cded // fmla v13.4s, v15.4s, v1.4s
+	FSTPQ (F12, F13), 192(R1)
+	FMOVD 32(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 40(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 48(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	FMOVQ 128(R0), F15
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 56(R1), F14
+	VDUP V14.D[0], V14.D2
+	FMOVQ 144(R0), F16
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	FMOVQ 160(R0), F17
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 32(R1)
+	FMOVD 96(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 104(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 112(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 120(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 96(R1)
+	FMOVD 160(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 168(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 176(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 184(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 160(R1)
+	FMOVD 224(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 232(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 240(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 248(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 224(R1)
+	FMOVD 0(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 8(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 16(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 24(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 0(R1)
+	FMOVD 128(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 136(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 144(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 152(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 128(R1)
+	FMOVD 64(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 72(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 80(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 88(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 64(R1)
+	FMOVD 192(R1), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e23dd8d // fmul v13.4s, v12.4s, v3.4s
+	WORD $0x6e24dd8c // fmul v12.4s, v12.4s, v4.4s
+	FMOVD 200(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 208(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	FMOVD 216(R1), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e31cdcc // fmla v12.4s, v14.4s, v17.4s
+	FSTPQ (F13, F12), 192(R1)
 	ADD $768, R1
 	ADD R2, R3
 	SUBS $1, R8
 	BGT loop
 	RET
 
-DATA inverseVectorPool<>+0(SB)/8, $0x3ddf7e133c5c77eb
-DATA inverseVectorPool<>+8(SB)/8, $0x3eae21343e7a4add
-DATA inverseVectorPool<>+16(SB)/8, $0x3e7a4add3eae2134
-DATA inverseVectorPool<>+24(SB)/8, $0x3c5c77eb3ddf7e13
-DATA inverseVectorPool<>+32(SB)/8, $0x3e0366513c98e635
-DATA inverseVectorPool<>+40(SB)/8, $0x3dc02b4a3e44a74c
-DATA inverseVectorPool<>+48(SB)/8, $0xbe44a74cbdc02b4a
-DATA inverseVectorPool<>+56(SB)/8, $0xbc98e635be036651
-DATA inverseVectorPool<>+64(SB)/8, $0x3d71e8113c900727
-DATA inverseVectorPool<>+72(SB)/8, $0xbee382ecbe077511
-DATA inverseVectorPool<>+80(SB)/8, $0xbe077511bee382ec
-DATA inverseVectorPool<>+88(SB)/8, $0x3c9007273d71e811
-DATA inverseVectorPool<>+96(SB)/8, $0xbcf6a54f3c819f29
-DATA inverseVectorPool<>+104(SB)/8, $0xbe88d015bead9532
-DATA inverseVectorPool<>+112(SB)/8, $0x3ead95323e88d015
-DATA inverseVectorPool<>+120(SB)/8, $0xbc819f293cf6a54f
-DATA inverseVectorPool<>+128(SB)/8, $0xbddf7e133c5c77eb
-DATA inverseVectorPool<>+136(SB)/8, $0x3eae2134be7a4add
-DATA inverseVectorPool<>+144(SB)/8, $0xbe7a4add3eae2134
-DATA inverseVectorPool<>+152(SB)/8, $0x3c5c77ebbddf7e13
-DATA inverseVectorPool<>+160(SB)/8, $0xbe1aff193c2d388f
-DATA inverseVectorPool<>+168(SB)/8, $0x3eccc13f3d8a1c6e
-DATA inverseVectorPool<>+176(SB)/8, $0xbd8a1c6ebeccc13f
-DATA inverseVectorPool<>+184(SB)/8, $0xbc2d388f3e1aff19
-DATA inverseVectorPool<>+192(SB)/8, $0xbe1200e53beea220
-DATA inverseVectorPool<>+200(SB)/8, $0xbe3c7a043ea382ec
-DATA inverseVectorPool<>+208(SB)/8, $0x3ea382ecbe3c7a04
-DATA inverseVectorPool<>+216(SB)/8, $0x3beea220be1200e5
-DATA inverseVectorPool<>+224(SB)/8, $0xbdaf98cf3b734ef4
-DATA inverseVectorPool<>+232(SB)/8, $0xbef1865b3e932809
-DATA inverseVectorPool<>+240(SB)/8, $0xbe9328093ef1865b
-DATA inverseVectorPool<>+248(SB)/8, $0xbb734ef43daf98cf
-DATA inverseVectorPool<>+256(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVectorPool<>+264(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVectorPool<>+272(SB)/8, $0x3c98e6353c98e635
-DATA inverseVectorPool<>+280(SB)/8, $0x3c98e6353c98e635
-DATA inverseVectorPool<>+288(SB)/8, $0x3c9007273c900727
-DATA inverseVectorPool<>+296(SB)/8, $0x3c9007273c900727
-DATA inverseVectorPool<>+304(SB)/8, $0x3c819f293c819f29
-DATA inverseVectorPool<>+312(SB)/8, $0x3c819f293c819f29
-DATA inverseVectorPool<>+320(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVectorPool<>+328(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVectorPool<>+336(SB)/8, $0x3beea2203beea220
-DATA inverseVectorPool<>+344(SB)/8, $0x3beea2203beea220
-DATA inverseVectorPool<>+352(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVectorPool<>+360(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVectorPool<>+368(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVectorPool<>+376(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVectorPool<>+384(SB)/8, $0x3e0366513e036651
-DATA inverseVectorPool<>+392(SB)/8, $0x3e0366513e036651
-DATA inverseVectorPool<>+400(SB)/8, $0x3d71e8113d71e811
-DATA inverseVectorPool<>+408(SB)/8, $0x3d71e8113d71e811
-DATA inverseVectorPool<>+416(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVectorPool<>+424(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVectorPool<>+432(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVectorPool<>+440(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVectorPool<>+448(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVectorPool<>+456(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVectorPool<>+464(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVectorPool<>+472(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVectorPool<>+480(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVectorPool<>+488(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVectorPool<>+496(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVectorPool<>+504(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVectorPool<>+512(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVectorPool<>+520(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVectorPool<>+528(SB)/8, $0xbe077511be077511
-DATA inverseVectorPool<>+536(SB)/8, $0xbe077511be077511
-DATA inverseVectorPool<>+544(SB)/8, $0xbead9532bead9532
-DATA inverseVectorPool<>+552(SB)/8, $0xbead9532bead9532
-DATA inverseVectorPool<>+560(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVectorPool<>+568(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVectorPool<>+576(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVectorPool<>+584(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVectorPool<>+592(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVectorPool<>+600(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVectorPool<>+608(SB)/8, $0x3e9328093e932809
-DATA inverseVectorPool<>+616(SB)/8, $0x3e9328093e932809
-DATA inverseVectorPool<>+624(SB)/8, $0x3eae21343eae2134
-DATA inverseVectorPool<>+632(SB)/8, $0x3eae21343eae2134
-DATA inverseVectorPool<>+640(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVectorPool<>+648(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVectorPool<>+656(SB)/8, $0xbee382ecbee382ec
-DATA inverseVectorPool<>+664(SB)/8, $0xbee382ecbee382ec
-DATA inverseVectorPool<>+672(SB)/8, $0xbe88d015be88d015
-DATA inverseVectorPool<>+680(SB)/8, $0xbe88d015be88d015
-DATA inverseVectorPool<>+688(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVectorPool<>+696(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVectorPool<>+704(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVectorPool<>+712(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVectorPool<>+720(SB)/8, $0xbef1865bbef1865b
-DATA inverseVectorPool<>+728(SB)/8, $0xbef1865bbef1865b
-GLOBL inverseVectorPool<>(SB), RODATA|NOPTR, $736
+DATA inverseVectorPool<>+0(SB)/8, $0x0000000600000007
+DATA inverseVectorPool<>+8(SB)/8, $0x0000000400000005
+DATA inverseVectorPool<>+16(SB)/8, $0x0000000200000003
+DATA inverseVectorPool<>+24(SB)/8, $0x0000000000000001
+DATA inverseVectorPool<>+32(SB)/8, $0x3f800000bf800000
+DATA inverseVectorPool<>+40(SB)/8, $0x3f800000bf800000
+DATA inverseVectorPool<>+48(SB)/8, $0x3e0366513c5c77eb
+DATA inverseVectorPool<>+56(SB)/8, $0x3dc02b4a3e7a4add
+DATA inverseVectorPool<>+64(SB)/8, $0xbe44a74c3eae2134
+DATA inverseVectorPool<>+72(SB)/8, $0xbc98e6353ddf7e13
+DATA inverseVectorPool<>+80(SB)/8, $0xbcf6a54f3c900727
+DATA inverseVectorPool<>+88(SB)/8, $0xbe88d015be077511
+DATA inverseVectorPool<>+96(SB)/8, $0x3ead9532bee382ec
+DATA inverseVectorPool<>+104(SB)/8, $0xbc819f293d71e811
+DATA inverseVectorPool<>+112(SB)/8, $0xbe1aff193c5c77eb
+DATA inverseVectorPool<>+120(SB)/8, $0x3eccc13fbe7a4add
+DATA inverseVectorPool<>+128(SB)/8, $0xbd8a1c6e3eae2134
+DATA inverseVectorPool<>+136(SB)/8, $0xbc2d388fbddf7e13
+DATA inverseVectorPool<>+144(SB)/8, $0xbdaf98cf3beea220
+DATA inverseVectorPool<>+152(SB)/8, $0xbef1865b3ea382ec
+DATA inverseVectorPool<>+160(SB)/8, $0xbe932809be3c7a04
+DATA inverseVectorPool<>+168(SB)/8, $0xbb734ef4be1200e5
+DATA inverseVectorPool<>+176(SB)/8, $0x0b0a09080f0e0d0c
+DATA inverseVectorPool<>+184(SB)/8, $0x0302010007060504
+DATA inverseVectorPool<>+192(SB)/8, $0x3c5c77eb3c5c77eb
+DATA inverseVectorPool<>+200(SB)/8, $0x3c5c77eb3c5c77eb
+DATA inverseVectorPool<>+208(SB)/8, $0x3ddf7e133ddf7e13
+DATA inverseVectorPool<>+216(SB)/8, $0x3ddf7e133ddf7e13
+DATA inverseVectorPool<>+224(SB)/8, $0x3e7a4add3e7a4add
+DATA inverseVectorPool<>+232(SB)/8, $0x3e7a4add3e7a4add
+DATA inverseVectorPool<>+240(SB)/8, $0x3eae21343eae2134
+DATA inverseVectorPool<>+248(SB)/8, $0x3eae21343eae2134
+DATA inverseVectorPool<>+256(SB)/8, $0x3c98e6353c98e635
+DATA inverseVectorPool<>+264(SB)/8, $0x3c98e6353c98e635
+DATA inverseVectorPool<>+272(SB)/8, $0x3e0366513e036651
+DATA inverseVectorPool<>+280(SB)/8, $0x3e0366513e036651
+DATA inverseVectorPool<>+288(SB)/8, $0x3e44a74c3e44a74c
+DATA inverseVectorPool<>+296(SB)/8, $0x3e44a74c3e44a74c
+DATA inverseVectorPool<>+304(SB)/8, $0x3dc02b4a3dc02b4a
+DATA inverseVectorPool<>+312(SB)/8, $0x3dc02b4a3dc02b4a
+DATA inverseVectorPool<>+320(SB)/8, $0x3c9007273c900727
+DATA inverseVectorPool<>+328(SB)/8, $0x3c9007273c900727
+DATA inverseVectorPool<>+336(SB)/8, $0x3d71e8113d71e811
+DATA inverseVectorPool<>+344(SB)/8, $0x3d71e8113d71e811
+DATA inverseVectorPool<>+352(SB)/8, $0xbe077511be077511
+DATA inverseVectorPool<>+360(SB)/8, $0xbe077511be077511
+DATA inverseVectorPool<>+368(SB)/8, $0xbee382ecbee382ec
+DATA inverseVectorPool<>+376(SB)/8, $0xbee382ecbee382ec
+DATA inverseVectorPool<>+384(SB)/8, $0x3c819f293c819f29
+DATA inverseVectorPool<>+392(SB)/8, $0x3c819f293c819f29
+DATA inverseVectorPool<>+400(SB)/8, $0xbcf6a54fbcf6a54f
+DATA inverseVectorPool<>+408(SB)/8, $0xbcf6a54fbcf6a54f
+DATA inverseVectorPool<>+416(SB)/8, $0xbead9532bead9532
+DATA inverseVectorPool<>+424(SB)/8, $0xbead9532bead9532
+DATA inverseVectorPool<>+432(SB)/8, $0xbe88d015be88d015
+DATA inverseVectorPool<>+440(SB)/8, $0xbe88d015be88d015
+DATA inverseVectorPool<>+448(SB)/8, $0xbddf7e13bddf7e13
+DATA inverseVectorPool<>+456(SB)/8, $0xbddf7e13bddf7e13
+DATA inverseVectorPool<>+464(SB)/8, $0xbe7a4addbe7a4add
+DATA inverseVectorPool<>+472(SB)/8, $0xbe7a4addbe7a4add
+DATA inverseVectorPool<>+480(SB)/8, $0x3c2d388f3c2d388f
+DATA inverseVectorPool<>+488(SB)/8, $0x3c2d388f3c2d388f
+DATA inverseVectorPool<>+496(SB)/8, $0xbe1aff19be1aff19
+DATA inverseVectorPool<>+504(SB)/8, $0xbe1aff19be1aff19
+DATA inverseVectorPool<>+512(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA inverseVectorPool<>+520(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA inverseVectorPool<>+528(SB)/8, $0x3eccc13f3eccc13f
+DATA inverseVectorPool<>+536(SB)/8, $0x3eccc13f3eccc13f
+DATA inverseVectorPool<>+544(SB)/8, $0x3beea2203beea220
+DATA inverseVectorPool<>+552(SB)/8, $0x3beea2203beea220
+DATA inverseVectorPool<>+560(SB)/8, $0xbe1200e5be1200e5
+DATA inverseVectorPool<>+568(SB)/8, $0xbe1200e5be1200e5
+DATA inverseVectorPool<>+576(SB)/8, $0x3ea382ec3ea382ec
+DATA inverseVectorPool<>+584(SB)/8, $0x3ea382ec3ea382ec
+DATA inverseVectorPool<>+592(SB)/8, $0xbe3c7a04be3c7a04
+DATA inverseVectorPool<>+600(SB)/8, $0xbe3c7a04be3c7a04
+DATA inverseVectorPool<>+608(SB)/8, $0x3b734ef43b734ef4
+DATA inverseVectorPool<>+616(SB)/8, $0x3b734ef43b734ef4
+DATA inverseVectorPool<>+624(SB)/8, $0xbdaf98cfbdaf98cf
+DATA inverseVectorPool<>+632(SB)/8, $0xbdaf98cfbdaf98cf
+DATA inverseVectorPool<>+640(SB)/8, $0x3e9328093e932809
+DATA inverseVectorPool<>+648(SB)/8, $0x3e9328093e932809
+DATA inverseVectorPool<>+656(SB)/8, $0xbef1865bbef1865b
+DATA inverseVectorPool<>+664(SB)/8, $0xbef1865bbef1865b
+GLOBL inverseVectorPool<>(SB), RODATA|NOPTR, $672
 
 // func inverseVector(n int, dst *float32, src *float32, stride int, step int, share float32)
 TEXT ·inverseVector(SB), NOSPLIT, $0-44
@@ -789,448 +657,338 @@ TEXT ·inverseVector(SB), NOSPLIT, $0-44
 	ADD R3<<2, R4, R6
 	MOVD $0(R6), R6
 	MOVD src+16(FP), R7
+	FMOVQ 48(R0), F0
+	FMOVS share+40(FP), F1
+	VDUP V1.S[0], V1.S4
+	WORD $0x6e21dc00 // fmul v0.4s, v0.4s, v1.4s
+	FMOVQ 64(R0), F2
+	WORD $0x6e21dc42 // fmul v2.4s, v2.4s, v1.4s
+	FMOVQ 80(R0), F3
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	FMOVQ 96(R0), F4
+	WORD $0x6e21dc84 // fmul v4.4s, v4.4s, v1.4s
+	FMOVQ 112(R0), F5
+	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
+	FMOVQ 128(R0), F6
+	WORD $0x6e21dcc6 // fmul v6.4s, v6.4s, v1.4s
+	FMOVQ 144(R0), F7
+	WORD $0x6e21dce7 // fmul v7.4s, v7.4s, v1.4s
+	FMOVQ 160(R0), F8
+	WORD $0x6e21dd01 // fmul v1.4s, v8.4s, v1.4s
 	MOVD n+0(FP), R8
-	FMOVS share+40(FP), F0
-	VDUP V0.S[0], V0.S4
-	FMOVQ 0(R0), F1
-	FMOVQ 16(R0), F2
-	FMOVQ 32(R0), F3
-	FMOVQ 48(R0), F4
-	FMOVQ 64(R0), F5
-	FMOVQ 80(R0), F6
-	FMOVQ 96(R0), F7
+	FMOVQ 176(R0), F8
+	FMOVQ 32(R0), F9
+	FMOVQ 192(R0), F10
+	FMOVQ 240(R0), F11
 
 loop:
-	FMOVS 0(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 4(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 8(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 12(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	FMOVQ 112(R0), F11
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 16(R7), F10
-	VDUP V10.S[0], V10.S4
-	FMOVQ 128(R0), F12
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	FMOVQ 144(R0), F13
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 20(R7), F10
-	VDUP V10.S[0], V10.S4
-	FMOVQ 160(R0), F14
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	FMOVQ 176(R0), F15
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 24(R7), F10
-	VDUP V10.S[0], V10.S4
-	FMOVQ 192(R0), F16
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	FMOVQ 208(R0), F17
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 28(R7), F10
-	VDUP V10.S[0], V10.S4
+	FMOVD 0(R7), F12
+	VDUP V12.D[0], V12.D2
+	WORD $0x6e20dd8d // fmul v13.4s, v12.4s, v0.4s
+	WORD $0x6e22dd8c // fmul v12.4s, v12.4s, v2.4s
+	FMOVD 8(R7), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e23cdcd // fmla v13.4s, v14.4s, v3.4s
+	WORD $0x4e24cdcc // fmla v12.4s, v14.4s, v4.4s
+	FMOVD 16(R7), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
+	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
+	FMOVD 24(R7), F14
+	VDUP V14.D[0], V14.D2
+	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
+	WORD $0x4e21cdcc // fmla v12.4s, v14.4s, v1.4s
+	WORD $0x4e08018e // tbl v14.16b, {v12.16b}, v8.16b
+	WORD $0x4e0801af // tbl v15.16b, {v13.16b}, v8.16b
+	WORD $0x4e29cdcd // fmla v13.4s, v14.4s, v9.4s
+	WORD $0x4e29cdec // fmla v12.4s, v15.4s, v9.4s
+	WORD $0x6e2addae // fmul v14.4s, v13.4s, v10.4s
+	WORD $0x6e2add8f // fmul v15.4s, v12.4s, v10.4s
+	FMOVQ 208(R0), F16
+	WORD $0x6e30ddb1 // fmul v17.4s, v13.4s, v16.4s
+	WORD $0x6e30dd90 // fmul v16.4s, v12.4s, v16.4s
 	FMOVQ 224(R0), F18
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	FMOVQ 240(R0), F19
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 0(R7)
-	FMOVS 32(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 36(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 40(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 44(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 48(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 52(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 56(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 60(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 32(R7)
-	FMOVS 64(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 68(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 72(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 76(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 80(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 84(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 88(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 92(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 64(R7)
-	FMOVS 96(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 100(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 104(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 108(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 112(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 116(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 120(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 124(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 96(R7)
-	FMOVS 128(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 132(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 136(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 140(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 144(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 148(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 152(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 156(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 128(R7)
-	FMOVS 160(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 164(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 168(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 172(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 176(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 180(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 184(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 188(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 160(R7)
-	FMOVS 192(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 196(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 200(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 204(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 208(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 212(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 216(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 220(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 192(R7)
-	FMOVS 224(R7), F8
-	VDUP V8.S[0], V8.S4
-	WORD $0x6e21dd09 // fmul v9.4s, v8.4s, v1.4s
-	WORD $0x6e22dd08 // fmul v8.4s, v8.4s, v2.4s
-	FMOVS 228(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e23cd49 // fmla v9.4s, v10.4s, v3.4s
-	WORD $0x4e24cd48 // fmla v8.4s, v10.4s, v4.4s
-	FMOVS 232(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
-	WORD $0x4e26cd48 // fmla v8.4s, v10.4s, v6.4s
-	FMOVS 236(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e27cd49 // fmla v9.4s, v10.4s, v7.4s
-	WORD $0x4e2bcd48 // fmla v8.4s, v10.4s, v11.4s
-	FMOVS 240(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ccd49 // fmla v9.4s, v10.4s, v12.4s
-	WORD $0x4e2dcd48 // fmla v8.4s, v10.4s, v13.4s
-	FMOVS 244(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	WORD $0x4e2fcd48 // fmla v8.4s, v10.4s, v15.4s
-	FMOVS 248(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e30cd49 // fmla v9.4s, v10.4s, v16.4s
-	WORD $0x4e31cd48 // fmla v8.4s, v10.4s, v17.4s
-	FMOVS 252(R7), F10
-	VDUP V10.S[0], V10.S4
-	WORD $0x4e32cd49 // fmla v9.4s, v10.4s, v18.4s
-	WORD $0x4e33cd48 // fmla v8.4s, v10.4s, v19.4s
-	FSTPQ (F9, F8), 224(R7)
-	FLDPQ 0(R7), (F8, F9)
-	FLDPQ 32(R7), (F10, F11)
-	FLDPQ 64(R7), (F12, F13)
-	FLDPQ 96(R7), (F14, F15)
-	FLDPQ 128(R7), (F16, F17)
-	FLDPQ 160(R7), (F18, F19)
-	FLDPQ 192(R7), (F20, F21)
-	FLDPQ 224(R7), (F22, F23)
-	FMOVQ 256(R0), F24
-	WORD $0x6e38dd19 // fmul v25.4s, v8.4s, v24.4s
-	WORD $0x6e38dd3a // fmul v26.4s, v9.4s, v24.4s
-	FMOVQ 272(R0), F27
-	WORD $0x6e3bdd5c // fmul v28.4s, v10.4s, v27.4s
-	WORD $0x6e3bdd7b // fmul v27.4s, v11.4s, v27.4s
-	FMOVQ 288(R0), F29
-	WORD $0x4e3dcd99 // fmla v25.4s, v12.4s, v29.4s
-	WORD $0x4e3dcdba // fmla v26.4s, v13.4s, v29.4s
-	FMOVQ 304(R0), F29
-	WORD $0x4e3dcddc // fmla v28.4s, v14.4s, v29.4s
-	WORD $0x4e3dcdfb // fmla v27.4s, v15.4s, v29.4s
-	WORD $0x4e38ce19 // fmla v25.4s, v16.4s, v24.4s
-	WORD $0x4e38ce3a // fmla v26.4s, v17.4s, v24.4s
-	FMOVQ 320(R0), F24
-	WORD $0x4e38ce5c // fmla v28.4s, v18.4s, v24.4s
-	WORD $0x4e38ce7b // fmla v27.4s, v19.4s, v24.4s
-	FMOVQ 336(R0), F24
-	WORD $0x4e38ce99 // fmla v25.4s, v20.4s, v24.4s
-	WORD $0x4e38ceba // fmla v26.4s, v21.4s, v24.4s
-	FMOVQ 352(R0), F24
-	WORD $0x4e38cedc // fmla v28.4s, v22.4s, v24.4s
-	WORD $0x4e38cefb // fmla v27.4s, v23.4s, v24.4s
-	WORD $0x4e3cd738 // fadd v24.4s, v25.4s, v28.4s
-	WORD $0x4e3bd75d // fadd v29.4s, v26.4s, v27.4s
+	WORD $0x6e32ddb3 // fmul v19.4s, v13.4s, v18.4s
+	WORD $0x6e32dd92 // fmul v18.4s, v12.4s, v18.4s
+	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
+	WORD $0x6e2bdd8c // fmul v12.4s, v12.4s, v11.4s
+	FMOVD 32(R7), F20
+	VDUP V20.D[0], V20.D2
+	WORD $0x6e20de95 // fmul v21.4s, v20.4s, v0.4s
+	WORD $0x6e22de94 // fmul v20.4s, v20.4s, v2.4s
+	FMOVD 40(R7), F22
+	VDUP V22.D[0], V22.D2
+	WORD $0x4e23ced5 // fmla v21.4s, v22.4s, v3.4s
+	WORD $0x4e24ced4 // fmla v20.4s, v22.4s, v4.4s
+	FMOVD 48(R7), F22
+	VDUP V22.D[0], V22.D2
+	WORD $0x4e25ced5 // fmla v21.4s, v22.4s, v5.4s
+	WORD $0x4e26ced4 // fmla v20.4s, v22.4s, v6.4s
+	FMOVD 56(R7), F22
+	VDUP V22.D[0], V22.D2
+	WORD $0x4e27ced5 // fmla v21.4s, v22.4s, v7.4s
+	WORD $0x4e21ced4 // fmla v20.4s, v22.4s, v1.4s
+	WORD $0x4e080296 // tbl v22.16b, {v20.16b}, v8.16b
+	WORD $0x4e0802b7 // tbl v23.16b, {v21.16b}, v8.16b
+	WORD $0x4e29ced5 // fmla v21.4s, v22.4s, v9.4s
+	WORD $0x4e29cef4 // fmla v20.4s, v23.4s, v9.4s
+	FMOVQ 256(R0), F22
+	WORD $0x6e36deb7 // fmul v23.4s, v21.4s, v22.4s
+	WORD $0x6e36de96 // fmul v22.4s, v20.4s, v22.4s
+	FMOVQ 272(R0), F24
+	WORD $0x6e38deb9 // fmul v25.4s, v21.4s, v24.4s
+	WORD $0x6e38de98 // fmul v24.4s, v20.4s, v24.4s
+	FMOVQ 288(R0), F26
+	WORD $0x6e3adebb // fmul v27.4s, v21.4s, v26.4s
+	WORD $0x6e3ade9a // fmul v26.4s, v20.4s, v26.4s
+	FMOVQ 304(R0), F28
+	WORD $0x6e3cdeb5 // fmul v21.4s, v21.4s, v28.4s
+	WORD $0x6e3cde94 // fmul v20.4s, v20.4s, v28.4s
+	FMOVD 64(R7), F28
+	VDUP V28.D[0], V28.D2
+	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
+	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
+	FMOVD 72(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
+	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
+	FMOVD 80(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
+	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
+	FMOVD 88(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
+	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
+	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
+	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
+	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
+	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
+	FMOVQ 320(R0), F30
+	WORD $0x4e3ecfae // fmla v14.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf8f // fmla v15.4s, v28.4s, v30.4s
+	FMOVQ 336(R0), F30
+	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
+	FMOVQ 352(R0), F30
+	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
+	FMOVQ 368(R0), F30
+	WORD $0x4e3ecfad // fmla v13.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf8c // fmla v12.4s, v28.4s, v30.4s
+	FMOVD 96(R7), F28
+	VDUP V28.D[0], V28.D2
+	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
+	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
+	FMOVD 104(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
+	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
+	FMOVD 112(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
+	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
+	FMOVD 120(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
+	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
+	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
+	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
+	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
+	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
+	FMOVQ 384(R0), F30
+	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	FMOVQ 400(R0), F30
+	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
+	FMOVQ 416(R0), F30
+	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	FMOVQ 432(R0), F30
+	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
+	FMOVD 128(R7), F28
+	VDUP V28.D[0], V28.D2
+	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
+	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
+	FMOVD 136(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
+	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
+	FMOVD 144(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
+	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
+	FMOVD 152(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
+	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
+	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
+	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
+	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
+	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
+	WORD $0x4e2acfae // fmla v14.4s, v29.4s, v10.4s
+	WORD $0x4e2acf8f // fmla v15.4s, v28.4s, v10.4s
+	FMOVQ 448(R0), F30
+	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
+	FMOVQ 464(R0), F30
+	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
+	WORD $0x4e2bcfad // fmla v13.4s, v29.4s, v11.4s
+	WORD $0x4e2bcf8c // fmla v12.4s, v28.4s, v11.4s
+	FMOVD 160(R7), F28
+	VDUP V28.D[0], V28.D2
+	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
+	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
+	FMOVD 168(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
+	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
+	FMOVD 176(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
+	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
+	FMOVD 184(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
+	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
+	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
+	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
+	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
+	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
+	FMOVQ 480(R0), F30
+	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	FMOVQ 496(R0), F30
+	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
+	FMOVQ 512(R0), F30
+	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	FMOVQ 528(R0), F30
+	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
+	FMOVD 192(R7), F28
+	VDUP V28.D[0], V28.D2
+	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
+	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
+	FMOVD 200(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
+	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
+	FMOVD 208(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
+	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
+	FMOVD 216(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
+	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
+	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
+	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
+	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
+	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
+	FMOVQ 544(R0), F30
+	WORD $0x4e3ecfae // fmla v14.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf8f // fmla v15.4s, v28.4s, v30.4s
+	FMOVQ 560(R0), F30
+	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
+	FMOVQ 576(R0), F30
+	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
+	FMOVQ 592(R0), F30
+	WORD $0x4e3ecfad // fmla v13.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf8c // fmla v12.4s, v28.4s, v30.4s
+	FMOVD 224(R7), F28
+	VDUP V28.D[0], V28.D2
+	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
+	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
+	FMOVD 232(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
+	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
+	FMOVD 240(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
+	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
+	FMOVD 248(R7), F30
+	VDUP V30.D[0], V30.D2
+	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
+	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
+	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
+	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
+	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
+	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
+	FMOVQ 608(R0), F30
+	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	FMOVQ 624(R0), F30
+	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
+	FMOVQ 640(R0), F30
+	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	FMOVQ 656(R0), F30
+	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
+	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
+	WORD $0x4e37d5dc // fadd v28.4s, v14.4s, v23.4s
+	WORD $0x4e36d5fd // fadd v29.4s, v15.4s, v22.4s
 	FLDPQ 0(R2), (F30, F31)
-	WORD $0x4e38cc1e // fmla v30.4s, v0.4s, v24.4s
-	WORD $0x4e3dcc1f // fmla v31.4s, v0.4s, v29.4s
-	FSTPQ (F30, F31), 0(R2)
-	WORD $0x4ebcd738 // fsub v24.4s, v25.4s, v28.4s
-	WORD $0x4ebbd759 // fsub v25.4s, v26.4s, v27.4s
+	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
+	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
+	FSTPQ (F28, F29), 0(R2)
+	WORD $0x4eb7d5ce // fsub v14.4s, v14.4s, v23.4s
+	WORD $0x4eb6d5ef // fsub v15.4s, v15.4s, v22.4s
 	ADD R6<<0, R2, R9
-	FLDPQ 0(R9), (F26, F27)
-	WORD $0x4e38cc1a // fmla v26.4s, v0.4s, v24.4s
-	WORD $0x4e39cc1b // fmla v27.4s, v0.4s, v25.4s
-	FSTPQ (F26, F27), 0(R9)
-	FMOVQ 368(R0), F24
-	WORD $0x6e38dd19 // fmul v25.4s, v8.4s, v24.4s
-	WORD $0x6e38dd38 // fmul v24.4s, v9.4s, v24.4s
-	FMOVQ 384(R0), F26
-	WORD $0x6e3add5b // fmul v27.4s, v10.4s, v26.4s
-	WORD $0x6e3add7a // fmul v26.4s, v11.4s, v26.4s
-	FMOVQ 400(R0), F28
-	WORD $0x4e3ccd99 // fmla v25.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb8 // fmla v24.4s, v13.4s, v28.4s
-	FMOVQ 416(R0), F28
-	WORD $0x4e3ccddb // fmla v27.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfa // fmla v26.4s, v15.4s, v28.4s
-	FMOVQ 432(R0), F28
-	WORD $0x4e3cce19 // fmla v25.4s, v16.4s, v28.4s
-	WORD $0x4e3cce38 // fmla v24.4s, v17.4s, v28.4s
-	FMOVQ 448(R0), F28
-	WORD $0x4e3cce5b // fmla v27.4s, v18.4s, v28.4s
-	WORD $0x4e3cce7a // fmla v26.4s, v19.4s, v28.4s
-	FMOVQ 464(R0), F28
-	WORD $0x4e3cce99 // fmla v25.4s, v20.4s, v28.4s
-	WORD $0x4e3cceb8 // fmla v24.4s, v21.4s, v28.4s
-	FMOVQ 480(R0), F28
-	WORD $0x4e3ccedb // fmla v27.4s, v22.4s, v28.4s
-	WORD $0x4e3ccefa // fmla v26.4s, v23.4s, v28.4s
-	WORD $0x4e3bd73c // fadd v28.4s, v25.4s, v27.4s
-	WORD $0x4e3ad71d // fadd v29.4s, v24.4s, v26.4s
-	ADD R3<<0, R2, R9
-	FLDPQ 0(R9), (F30, F31)
-	WORD $0x4e3ccc1e // fmla v30.4s, v0.4s, v28.4s
-	WORD $0x4e3dcc1f // fmla v31.4s, v0.4s, v29.4s
-	FSTPQ (F30, F31), 0(R9)
-	WORD $0x4ebbd739 // fsub v25.4s, v25.4s, v27.4s
-	WORD $0x4ebad718 // fsub v24.4s, v24.4s, v26.4s
-	ADD R4<<1, R2, R9
-	FLDPQ 0(R9), (F26, F27)
-	WORD $0x4e39cc1a // fmla v26.4s, v0.4s, v25.4s
-	WORD $0x4e38cc1b // fmla v27.4s, v0.4s, v24.4s
-	FSTPQ (F26, F27), 0(R9)
-	FMOVQ 496(R0), F24
-	WORD $0x6e38dd19 // fmul v25.4s, v8.4s, v24.4s
-	WORD $0x6e38dd38 // fmul v24.4s, v9.4s, v24.4s
-	FMOVQ 512(R0), F26
-	WORD $0x6e3add5b // fmul v27.4s, v10.4s, v26.4s
-	WORD $0x6e3add7a // fmul v26.4s, v11.4s, v26.4s
-	FMOVQ 528(R0), F28
-	WORD $0x4e3ccd99 // fmla v25.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb8 // fmla v24.4s, v13.4s, v28.4s
-	FMOVQ 544(R0), F28
-	WORD $0x4e3ccddb // fmla v27.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfa // fmla v26.4s, v15.4s, v28.4s
-	FMOVQ 560(R0), F28
-	WORD $0x4e3cce19 // fmla v25.4s, v16.4s, v28.4s
-	WORD $0x4e3cce38 // fmla v24.4s, v17.4s, v28.4s
-	FMOVQ 576(R0), F28
-	WORD $0x4e3cce5b // fmla v27.4s, v18.4s, v28.4s
-	WORD $0x4e3cce7a // fmla v26.4s, v19.4s, v28.4s
-	FMOVQ 592(R0), F28
-	WORD $0x4e3cce99 // fmla v25.4s, v20.4s, v28.4s
-	WORD $0x4e3cceb8 // fmla v24.4s, v21.4s, v28.4s
-	FMOVQ 608(R0), F28
-	WORD $0x4e3ccedb // fmla v27.4s, v22.4s, v28.4s
-	WORD $0x4e3ccefa // fmla v26.4s, v23.4s, v28.4s
-	WORD $0x4e3bd73c // fadd v28.4s, v25.4s, v27.4s
-	WORD $0x4e3ad71d // fadd v29.4s, v24.4s, v26.4s
-	ADD R3<<1, R2, R9
-	FLDPQ 0(R9), (F30, F31)
-	WORD $0x4e3ccc1e // fmla v30.4s, v0.4s, v28.4s
-	WORD $0x4e3dcc1f // fmla v31.4s, v0.4s, v29.4s
-	FSTPQ (F30, F31), 0(R9)
-	WORD $0x4ebbd739 // fsub v25.4s, v25.4s, v27.4s
-	WORD $0x4ebad718 // fsub v24.4s, v24.4s, v26.4s
-	ADD R5<<0, R2, R9
-	FLDPQ 0(R9), (F26, F27)
-	WORD $0x4e39cc1a // fmla v26.4s, v0.4s, v25.4s
-	WORD $0x4e38cc1b // fmla v27.4s, v0.4s, v24.4s
-	FSTPQ (F26, F27), 0(R9)
-	FMOVQ 624(R0), F24
-	WORD $0x6e38dd08 // fmul v8.4s, v8.4s, v24.4s
-	WORD $0x6e38dd29 // fmul v9.4s, v9.4s, v24.4s
-	FMOVQ 640(R0), F25
-	WORD $0x6e39dd4a // fmul v10.4s, v10.4s, v25.4s
-	WORD $0x6e39dd6b // fmul v11.4s, v11.4s, v25.4s
-	FMOVQ 656(R0), F25
-	WORD $0x4e39cd88 // fmla v8.4s, v12.4s, v25.4s
-	WORD $0x4e39cda9 // fmla v9.4s, v13.4s, v25.4s
-	FMOVQ 672(R0), F12
-	WORD $0x4e2ccdca // fmla v10.4s, v14.4s, v12.4s
-	WORD $0x4e2ccdeb // fmla v11.4s, v15.4s, v12.4s
-	WORD $0x4e38ce08 // fmla v8.4s, v16.4s, v24.4s
-	WORD $0x4e38ce29 // fmla v9.4s, v17.4s, v24.4s
-	FMOVQ 688(R0), F12
-	WORD $0x4e2cce4a // fmla v10.4s, v18.4s, v12.4s
-	WORD $0x4e2cce6b // fmla v11.4s, v19.4s, v12.4s
-	FMOVQ 704(R0), F12
-	WORD $0x4e2cce88 // fmla v8.4s, v20.4s, v12.4s
-	WORD $0x4e2ccea9 // fmla v9.4s, v21.4s, v12.4s
-	FMOVQ 720(R0), F12
-	WORD $0x4e2cceca // fmla v10.4s, v22.4s, v12.4s
-	WORD $0x4e2cceeb // fmla v11.4s, v23.4s, v12.4s
-	WORD $0x4e2ad50c // fadd v12.4s, v8.4s, v10.4s
-	WORD $0x4e2bd52d // fadd v13.4s, v9.4s, v11.4s
-	ADD R4<<0, R2, R9
-	FLDPQ 0(R9), (F14, F15)
-	WORD $0x4e2ccc0e // fmla v14.4s, v0.4s, v12.4s
-	WORD $0x4e2dcc0f // fmla v15.4s, v0.4s, v13.4s
+	FLDPQ 0(R9), (F22, F23)
+	WORD $0x4e36d5ce // fadd v14.4s, v14.4s, v22.4s
+	WORD $0x4e37d5ef // fadd v15.4s, v15.4s, v23.4s
 	FSTPQ (F14, F15), 0(R9)
-	WORD $0x4eaad508 // fsub v8.4s, v8.4s, v10.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	WORD $0x4e39d62e // fadd v14.4s, v17.4s, v25.4s
+	WORD $0x4e38d60f // fadd v15.4s, v16.4s, v24.4s
+	ADD R3<<0, R2, R9
+	FLDPQ 0(R9), (F22, F23)
+	WORD $0x4e36d5ce // fadd v14.4s, v14.4s, v22.4s
+	WORD $0x4e37d5ef // fadd v15.4s, v15.4s, v23.4s
+	FSTPQ (F14, F15), 0(R9)
+	WORD $0x4eb9d62e // fsub v14.4s, v17.4s, v25.4s
+	WORD $0x4eb8d60f // fsub v15.4s, v16.4s, v24.4s
+	ADD R4<<1, R2, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FSTPQ (F14, F15), 0(R9)
+	WORD $0x4e3bd66e // fadd v14.4s, v19.4s, v27.4s
+	WORD $0x4e3ad64f // fadd v15.4s, v18.4s, v26.4s
+	ADD R3<<1, R2, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FSTPQ (F14, F15), 0(R9)
+	WORD $0x4ebbd66e // fsub v14.4s, v19.4s, v27.4s
+	WORD $0x4ebad64f // fsub v15.4s, v18.4s, v26.4s
+	ADD R5<<0, R2, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FSTPQ (F14, F15), 0(R9)
+	WORD $0x4e35d5ae // fadd v14.4s, v13.4s, v21.4s
+	WORD $0x4e34d58f // fadd v15.4s, v12.4s, v20.4s
+	ADD R4<<0, R2, R9
+	FLDPQ 0(R9), (F16, F17)
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	FSTPQ (F14, F15), 0(R9)
+	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
+	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
 	ADD R3<<2, R2, R9
-	FLDPQ 0(R9), (F10, F11)
-	WORD $0x4e28cc0a // fmla v10.4s, v0.4s, v8.4s
-	WORD $0x4e29cc0b // fmla v11.4s, v0.4s, v9.4s
-	FSTPQ (F10, F11), 0(R9)
+	FLDPQ 0(R9), (F14, F15)
+	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
+	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
+	FSTPQ (F13, F12), 0(R9)
 	ADD R1, R2
 	ADD $768, R7
 	SUBS $1, R8

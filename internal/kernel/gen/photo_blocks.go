@@ -19,18 +19,30 @@ func windowed(k, i int) float64 {
 	return basis(k, i) * math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/8), 2)
 }
 
-// matrix loads the eight rows of a matrix into registers.
-func matrix(entry func(row, column int) float64) (rows [8]value) {
-	for row := range rows {
-		rows[row] = load(floats(func(column int) float64 { return entry(row, column) }))
+// Even frequencies are symmetric and odd ones antisymmetric, which halves the work of
+// transforming a row. Folded, its even lanes hold the four sums of mirrored samples and its
+// odd lanes the four differences, so each pair of lanes serves all eight frequencies at once.
+
+// folding returns a function that adds sign times its mirror image to each even lane of
+// a vector, and takes that from each odd one. A sign of 1 folds, and −1 unfolds.
+func folding(sign float64) func(v value) value {
+	reversed := load(words([8]uint32{7, 6, 5, 4, 3, 2, 1, 0}))
+	signs := floats(func(i int) float64 { return sign * float64(1-i%2*2) })
+	return func(v value) value { return accumulate(v, permute(v, reversed), signs) }
+}
+
+// matrix loads, for each pair of a row's lanes, its weights in the eight results.
+func matrix(entry func(from, to int) float64) (weights [4]value) {
+	for pair := range weights {
+		weights[pair] = load(floats(func(to int) float64 { return entry(2*pair+to%2, to) }))
 	}
-	return rows
+	return weights
 }
 
 // times multiplies the eight floats at src by a matrix.
-func times(src place, rows [8]value) (sum value) {
-	for i, row := range rows {
-		sum = accumulate(sum, broadcast(src.plus(4*i)), row)
+func times(src place, weights [4]value) (sum value) {
+	for pair, w := range weights {
+		sum = accumulate(sum, broadcastPair(src.plus(8*pair)), w)
 	}
 	return sum
 }
@@ -39,22 +51,33 @@ func times(src place, rows [8]value) (sum value) {
 func forward() {
 	f := begin("forward", "dst src", "stride step", "")
 	dst, src := f.stream("dst", 3*blockBytes), eightRows(f.streamBy("src", bytesOf("step")), bytesOf("stride"))
+	fold, weights := folding(1), matrix(func(i, k int) float64 { return basis(k, i) })
 	f.loop(1, func() {
-		var halves [2][4]value
+		// column stores frequency k from the first terms of its sum, which are all that differ.
+		column := func(k int, terms ...value) {
+			var sum value
+			for i, term := range terms {
+				sum = accumulate(sum, term, constant(float32(basis(k, i))))
+			}
+			store(vectorAt(dst, k), fold(sum))
+		}
+		var even, odd [4]value
 		for i := range 4 {
 			top, bottom := load(src[i]), load(src[7-i])
-			halves[0][i], halves[1][i] = add(top, bottom), sub(top, bottom)
+			even[i], odd[i] = add(top, bottom), sub(top, bottom)
 		}
-		for k := range 8 {
-			var sum value
-			for i, half := range halves[k%2] {
-				sum = accumulate(sum, half, constant(float32(basis(k, i))))
-			}
-			store(vectorAt(dst, k), sum)
+		for k := 1; k < 8; k += 2 {
+			column(k, odd[:]...)
 		}
-		rows := matrix(func(i, k int) float64 { return basis(k, i) })
-		for k := range 8 {
-			store(vectorAt(dst, k), times(vectorAt(dst, k), rows))
+		outer, inner := add(even[0], even[3]), add(even[1], even[2])
+		column(0, add(outer, inner))
+		column(4, sub(outer, inner))
+		outer, inner = sub(even[0], even[3]), sub(even[1], even[2])
+		column(2, outer, inner)
+		column(6, outer, inner)
+		for i := range 8 {
+			k := [8]int{1, 3, 5, 7, 0, 4, 2, 6}[i]
+			store(vectorAt(dst, k), times(vectorAt(dst, k), weights))
 		}
 	})
 }
@@ -62,22 +85,21 @@ func forward() {
 func inverse() {
 	f := begin("inverse", "dst src", "stride step", "share")
 	dst, src := eightRows(f.streamBy("dst", bytesOf("step")), bytesOf("stride")), f.stream("src", 3*blockBytes)
+	unfold, weights := folding(-1), matrix(windowed)
+	for pair, w := range weights {
+		weights[pair] = mul(w, scalar("share"))
+	}
 	f.loop(1, func() {
-		rows := matrix(windowed)
+		var halves [2][4]value
 		for k := range 8 {
-			store(vectorAt(src, k), times(vectorAt(src, k), rows))
-		}
-		for k := range rows {
-			rows[k] = load(vectorAt(src, k))
-		}
-		share := scalar("share")
-		for i := range 4 {
-			var halves [2]value
-			for k, row := range rows {
-				halves[k%2] = accumulate(halves[k%2], row, constant(float32(windowed(k, i))))
+			row := unfold(times(vectorAt(src, k), weights))
+			for i, sum := range halves[k%2] {
+				halves[k%2][i] = accumulate(sum, row, constant(float32(windowed(k, i))))
 			}
-			store(dst[i], accumulate(dst[i], share, add(halves[0], halves[1])))
-			store(dst[7-i], accumulate(dst[7-i], share, sub(halves[0], halves[1])))
+		}
+		for i := range 4 {
+			store(dst[i], add(add(halves[0][i], halves[1][i]), dst[i]))
+			store(dst[7-i], add(sub(halves[0][i], halves[1][i]), dst[7-i]))
 		}
 	})
 }

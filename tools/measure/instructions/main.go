@@ -23,7 +23,7 @@ import (
 )
 
 // Tracing is slow, so the picture is small.
-const width, height = 256, 192
+const width, height = 128, 128
 
 // stages are the sums that get a row of their own.
 var stages = []struct {
