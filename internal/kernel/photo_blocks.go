@@ -92,7 +92,7 @@ func forward(blocks []Block, c int, src []float32, stride, step int) {
 	}
 }
 
-// Inverse runs [inverse] on one block or more, and may overwrite their channel c.
+// Inverse runs [inverse] on one block or more.
 func Inverse(dst []float32, stride, step int, blocks []Block, c int, share float32) {
 	if !vectorised {
 		inverse(dst, stride, step, blocks, c, share)

@@ -999,12 +999,12 @@ DATA shrinkVectorPool<>+0(SB)/8, $0x0000000000000000
 DATA shrinkVectorPool<>+8(SB)/8, $0x0000000200000001
 DATA shrinkVectorPool<>+16(SB)/8, $0x0000000400000003
 DATA shrinkVectorPool<>+24(SB)/8, $0x0000000600000005
-DATA shrinkVectorPool<>+32(SB)/8, $0x0302010003020100
-DATA shrinkVectorPool<>+40(SB)/8, $0x0b0a090807060504
-DATA shrinkVectorPool<>+48(SB)/8, $0x0000000200000001
-DATA shrinkVectorPool<>+56(SB)/8, $0x0000000400000003
-DATA shrinkVectorPool<>+64(SB)/8, $0x0000000600000005
-DATA shrinkVectorPool<>+72(SB)/8, $0x0000000700000007
+DATA shrinkVectorPool<>+32(SB)/8, $0x0000000200000001
+DATA shrinkVectorPool<>+40(SB)/8, $0x0000000400000003
+DATA shrinkVectorPool<>+48(SB)/8, $0x0000000600000005
+DATA shrinkVectorPool<>+56(SB)/8, $0x0000000700000007
+DATA shrinkVectorPool<>+64(SB)/8, $0x0302010003020100
+DATA shrinkVectorPool<>+72(SB)/8, $0x0b0a090807060504
 DATA shrinkVectorPool<>+80(SB)/8, $0x0b0a090807060504
 DATA shrinkVectorPool<>+88(SB)/8, $0x0f0e0d0c0f0e0d0c
 DATA shrinkVectorPool<>+96(SB)/8, $0x3f8000003f800000
@@ -1028,1124 +1028,1051 @@ TEXT ·shrinkVector(SB), NOSPLIT, $528-56
 	MSR R7, FPCR
 	MOVD n+0(FP), R7
 	FMOVQ 96(R0), F0
-	FMOVQ 32(R0), F1
+	FMOVQ 64(R0), F1
 	FMOVQ 80(R0), F2
-	FMOVS own+32(FP), F3
-	VDUP V3.S[0], V3.S4
-	FMOVS nearby+36(FP), F4
-	VDUP V4.S[0], V4.S4
-	FMOVS shared+48(FP), F5
-	VDUP V5.S[0], V5.S4
-	FMOVS chromaOwn+40(FP), F6
-	VDUP V6.S[0], V6.S4
-	FMOVS chromaNearby+44(FP), F7
-	VDUP V7.S[0], V7.S4
-	FMOVQ 112(R0), F8
-	FMOVQ 128(R0), F9
-	FMOVS ridge+52(FP), F10
-	VDUP V10.S[0], V10.S4
+	FMOVQ 112(R0), F3
+	FMOVQ 128(R0), F4
 
 loop:
-	FMOVS 0(R2), F11
-	VDUP V11.S[0], V11.S4
-	FLDPQ 0(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 0(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 0(R4)
-	FLDPQ 32(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 32(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 32(R4)
-	FLDPQ 64(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 64(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 64(R4)
-	FLDPQ 96(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 96(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 96(R4)
-	FLDPQ 128(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 128(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 128(R4)
-	FLDPQ 160(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 160(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 160(R4)
-	FLDPQ 192(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 192(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 192(R4)
-	FLDPQ 224(R1), (F12, F13)
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	FLDPQ 224(R3), (F14, F15)
-	WORD $0x6e2edd6e // fmul v14.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
-	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
-	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 224(R4)
-	FLDPQ 0(R4), (F12, F13)
-	WORD $0x4e01018e // tbl v14.16b, {v12.16b}, v1.16b
-	VEXT $12, V13.B16, V12.B16, V15.B16
-	VEXT $4, V13.B16, V12.B16, V16.B16
-	WORD $0x4e0201b1 // tbl v17.16b, {v13.16b}, v2.16b
+	FMOVS 0(R2), F5
+	VDUP V5.S[0], V5.S4
+	FLDPQ 0(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 0(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 0(R4)
+	FLDPQ 32(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 32(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 32(R4)
+	FLDPQ 64(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 64(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 64(R4)
+	FLDPQ 96(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 96(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 96(R4)
+	FLDPQ 128(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 128(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 128(R4)
+	FLDPQ 160(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 160(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 160(R4)
+	FLDPQ 192(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 192(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 192(R4)
+	FLDPQ 224(R1), (F6, F7)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FLDPQ 224(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 224(R4)
+	FLDPQ 0(R4), (F6, F7)
+	FLDPQ 0(R4), (F8, F9)
+	FLDPQ 32(R4), (F10, F11)
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e0100ca // tbl v10.16b, {v6.16b}, v1.16b
+	VEXT $12, V7.B16, V6.B16, V11.B16
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	VEXT $4, V7.B16, V6.B16, V6.B16
+	WORD $0x4e0200e7 // tbl v7.16b, {v7.16b}, v2.16b
+	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
+	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
+	FLDPQ 32(R4), (F8, F9)
+	FLDPQ 0(R4), (F10, F11)
+	FLDPQ 64(R4), (F12, F13)
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e01010c // tbl v12.16b, {v8.16b}, v1.16b
+	VEXT $12, V9.B16, V8.B16, V13.B16
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	VEXT $4, V9.B16, V8.B16, V8.B16
+	WORD $0x4e020129 // tbl v9.16b, {v9.16b}, v2.16b
+	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
+	WORD $0x4e29d569 // fadd v9.4s, v11.4s, v9.4s
+	FLDPQ 64(R4), (F10, F11)
+	FLDPQ 32(R4), (F12, F13)
+	FLDPQ 96(R4), (F14, F15)
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e01014e // tbl v14.16b, {v10.16b}, v1.16b
+	VEXT $12, V11.B16, V10.B16, V15.B16
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	VEXT $4, V11.B16, V10.B16, V10.B16
+	WORD $0x4e02016b // tbl v11.16b, {v11.16b}, v2.16b
+	WORD $0x4e2ad58a // fadd v10.4s, v12.4s, v10.4s
+	WORD $0x4e2bd5ab // fadd v11.4s, v13.4s, v11.4s
+	FLDPQ 96(R4), (F12, F13)
+	FLDPQ 64(R4), (F14, F15)
+	FLDPQ 128(R4), (F16, F17)
 	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
 	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FLDPQ 0(R4), (F16, F17)
+	WORD $0x4e010190 // tbl v16.16b, {v12.16b}, v1.16b
+	VEXT $12, V13.B16, V12.B16, V17.B16
 	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
 	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FLDPQ 32(R4), (F16, F17)
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	WORD $0x6e23dd8c // fmul v12.4s, v12.4s, v3.4s
-	WORD $0x6e23ddad // fmul v13.4s, v13.4s, v3.4s
-	WORD $0x4e24cdcc // fmla v12.4s, v14.4s, v4.4s
-	WORD $0x4e24cded // fmla v13.4s, v15.4s, v4.4s
-	VMOV V0.B16, V14.B16
-	VMOV V0.B16, V15.B16
+	VEXT $4, V13.B16, V12.B16, V12.B16
+	WORD $0x4e0201ad // tbl v13.16b, {v13.16b}, v2.16b
+	WORD $0x4e2cd5cc // fadd v12.4s, v14.4s, v12.4s
+	WORD $0x4e2dd5ed // fadd v13.4s, v15.4s, v13.4s
+	FLDPQ 128(R4), (F14, F15)
+	FLDPQ 96(R4), (F16, F17)
+	FLDPQ 160(R4), (F18, F19)
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
+	WORD $0x4e0101d2 // tbl v18.16b, {v14.16b}, v1.16b
+	VEXT $12, V15.B16, V14.B16, V19.B16
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
+	VEXT $4, V15.B16, V14.B16, V14.B16
+	WORD $0x4e0201ef // tbl v15.16b, {v15.16b}, v2.16b
+	WORD $0x4e2ed60e // fadd v14.4s, v16.4s, v14.4s
+	WORD $0x4e2fd62f // fadd v15.4s, v17.4s, v15.4s
+	FLDPQ 160(R4), (F16, F17)
+	FLDPQ 128(R4), (F18, F19)
+	FLDPQ 192(R4), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	WORD $0x4e010214 // tbl v20.16b, {v16.16b}, v1.16b
+	VEXT $12, V17.B16, V16.B16, V21.B16
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	VEXT $4, V17.B16, V16.B16, V16.B16
+	WORD $0x4e020231 // tbl v17.16b, {v17.16b}, v2.16b
+	WORD $0x4e30d650 // fadd v16.4s, v18.4s, v16.4s
+	WORD $0x4e31d671 // fadd v17.4s, v19.4s, v17.4s
+	FLDPQ 192(R4), (F18, F19)
+	FLDPQ 160(R4), (F20, F21)
+	FLDPQ 224(R4), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	WORD $0x4e010256 // tbl v22.16b, {v18.16b}, v1.16b
+	VEXT $12, V19.B16, V18.B16, V23.B16
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	VEXT $4, V19.B16, V18.B16, V18.B16
+	WORD $0x4e020273 // tbl v19.16b, {v19.16b}, v2.16b
+	WORD $0x4e32d692 // fadd v18.4s, v20.4s, v18.4s
+	WORD $0x4e33d6b3 // fadd v19.4s, v21.4s, v19.4s
+	FLDPQ 224(R4), (F20, F21)
+	FLDPQ 192(R4), (F22, F23)
+	FLDPQ 224(R4), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	WORD $0x4e010298 // tbl v24.16b, {v20.16b}, v1.16b
+	VEXT $12, V21.B16, V20.B16, V25.B16
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	VEXT $4, V21.B16, V20.B16, V20.B16
+	WORD $0x4e0202b5 // tbl v21.16b, {v21.16b}, v2.16b
+	WORD $0x4e34d6d4 // fadd v20.4s, v22.4s, v20.4s
+	WORD $0x4e35d6f5 // fadd v21.4s, v23.4s, v21.4s
+	FLDPQ 0(R4), (F22, F23)
+	FMOVS own+32(FP), F24
+	VDUP V24.S[0], V24.S4
+	WORD $0x6e36df16 // fmul v22.4s, v24.4s, v22.4s
+	WORD $0x6e37df17 // fmul v23.4s, v24.4s, v23.4s
+	FMOVS nearby+36(FP), F25
+	VDUP V25.S[0], V25.S4
+	WORD $0x4e39ccd6 // fmla v22.4s, v6.4s, v25.4s
+	WORD $0x4e39ccf7 // fmla v23.4s, v7.4s, v25.4s
+	FLDPQ 32(R4), (F6, F7)
+	WORD $0x6e26df06 // fmul v6.4s, v24.4s, v6.4s
+	WORD $0x6e27df07 // fmul v7.4s, v24.4s, v7.4s
+	WORD $0x4e39cd06 // fmla v6.4s, v8.4s, v25.4s
+	WORD $0x4e39cd27 // fmla v7.4s, v9.4s, v25.4s
+	FLDPQ 64(R4), (F8, F9)
+	WORD $0x6e28df08 // fmul v8.4s, v24.4s, v8.4s
+	WORD $0x6e29df09 // fmul v9.4s, v24.4s, v9.4s
+	WORD $0x4e39cd48 // fmla v8.4s, v10.4s, v25.4s
+	WORD $0x4e39cd69 // fmla v9.4s, v11.4s, v25.4s
+	FLDPQ 96(R4), (F10, F11)
+	WORD $0x6e2adf0a // fmul v10.4s, v24.4s, v10.4s
+	WORD $0x6e2bdf0b // fmul v11.4s, v24.4s, v11.4s
+	WORD $0x4e39cd8a // fmla v10.4s, v12.4s, v25.4s
+	WORD $0x4e39cdab // fmla v11.4s, v13.4s, v25.4s
+	FLDPQ 128(R4), (F12, F13)
+	WORD $0x6e2cdf0c // fmul v12.4s, v24.4s, v12.4s
+	WORD $0x6e2ddf0d // fmul v13.4s, v24.4s, v13.4s
+	WORD $0x4e39cdcc // fmla v12.4s, v14.4s, v25.4s
+	WORD $0x4e39cded // fmla v13.4s, v15.4s, v25.4s
+	FLDPQ 160(R4), (F14, F15)
+	WORD $0x6e2edf0e // fmul v14.4s, v24.4s, v14.4s
+	WORD $0x6e2fdf0f // fmul v15.4s, v24.4s, v15.4s
+	WORD $0x4e39ce0e // fmla v14.4s, v16.4s, v25.4s
+	WORD $0x4e39ce2f // fmla v15.4s, v17.4s, v25.4s
+	FLDPQ 192(R4), (F16, F17)
+	WORD $0x6e30df10 // fmul v16.4s, v24.4s, v16.4s
+	WORD $0x6e31df11 // fmul v17.4s, v24.4s, v17.4s
+	WORD $0x4e39ce50 // fmla v16.4s, v18.4s, v25.4s
+	WORD $0x4e39ce71 // fmla v17.4s, v19.4s, v25.4s
+	FLDPQ 224(R4), (F18, F19)
+	WORD $0x6e32df12 // fmul v18.4s, v24.4s, v18.4s
+	WORD $0x6e33df13 // fmul v19.4s, v24.4s, v19.4s
+	WORD $0x4e39ce92 // fmla v18.4s, v20.4s, v25.4s
+	WORD $0x4e39ceb3 // fmla v19.4s, v21.4s, v25.4s
+	WORD $0x6e36ded4 // fmul v20.4s, v22.4s, v22.4s
+	WORD $0x6e37def5 // fmul v21.4s, v23.4s, v23.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
 	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
 	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x4e2ccd8e // fmla v14.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdaf // fmla v15.4s, v13.4s, v13.4s
-	WORD $0x6e2efc0c // fdiv v12.4s, v0.4s, v14.4s
-	WORD $0x6e2ffc0d // fdiv v13.4s, v0.4s, v15.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e34ce96 // fmla v22.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb7 // fmla v23.4s, v21.4s, v21.4s
+	WORD $0x6e36fc14 // fdiv v20.4s, v0.4s, v22.4s
+	WORD $0x6e37fc15 // fdiv v21.4s, v0.4s, v23.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e26ccd6 // fmla v22.4s, v6.4s, v6.4s
+	WORD $0x4e27ccf7 // fmla v23.4s, v7.4s, v7.4s
+	WORD $0x6e36fc06 // fdiv v6.4s, v0.4s, v22.4s
+	WORD $0x6e37fc07 // fdiv v7.4s, v0.4s, v23.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e28cd16 // fmla v22.4s, v8.4s, v8.4s
+	WORD $0x4e29cd37 // fmla v23.4s, v9.4s, v9.4s
+	WORD $0x6e36fc08 // fdiv v8.4s, v0.4s, v22.4s
+	WORD $0x6e37fc09 // fdiv v9.4s, v0.4s, v23.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e2acd56 // fmla v22.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd77 // fmla v23.4s, v11.4s, v11.4s
+	WORD $0x6e36fc0a // fdiv v10.4s, v0.4s, v22.4s
+	WORD $0x6e37fc0b // fdiv v11.4s, v0.4s, v23.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e2ccd96 // fmla v22.4s, v12.4s, v12.4s
+	WORD $0x4e2dcdb7 // fmla v23.4s, v13.4s, v13.4s
+	WORD $0x6e36fc0c // fdiv v12.4s, v0.4s, v22.4s
+	WORD $0x6e37fc0d // fdiv v13.4s, v0.4s, v23.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e2ecdd6 // fmla v22.4s, v14.4s, v14.4s
+	WORD $0x4e2fcdf7 // fmla v23.4s, v15.4s, v15.4s
+	WORD $0x6e36fc0e // fdiv v14.4s, v0.4s, v22.4s
+	WORD $0x6e37fc0f // fdiv v15.4s, v0.4s, v23.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e30ce16 // fmla v22.4s, v16.4s, v16.4s
+	WORD $0x4e31ce37 // fmla v23.4s, v17.4s, v17.4s
+	WORD $0x6e36fc10 // fdiv v16.4s, v0.4s, v22.4s
+	WORD $0x6e37fc11 // fdiv v17.4s, v0.4s, v23.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4e32ce56 // fmla v22.4s, v18.4s, v18.4s
+	WORD $0x4e33ce77 // fmla v23.4s, v19.4s, v19.4s
+	WORD $0x6e36fc12 // fdiv v18.4s, v0.4s, v22.4s
+	WORD $0x6e37fc13 // fdiv v19.4s, v0.4s, v23.4s
+	WORD $0x4eb4d414 // fsub v20.4s, v0.4s, v20.4s
+	WORD $0x4eb5d415 // fsub v21.4s, v0.4s, v21.4s
+	WORD $0x4e23c694 // fmaxnm v20.4s, v20.4s, v3.4s
+	WORD $0x4e24c6b5 // fmaxnm v21.4s, v21.4s, v4.4s
+	WORD $0x4ea6d406 // fsub v6.4s, v0.4s, v6.4s
+	WORD $0x4ea7d407 // fsub v7.4s, v0.4s, v7.4s
+	WORD $0x4ea8d408 // fsub v8.4s, v0.4s, v8.4s
+	WORD $0x4ea9d409 // fsub v9.4s, v0.4s, v9.4s
+	WORD $0x4eaad40a // fsub v10.4s, v0.4s, v10.4s
+	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
 	WORD $0x4eacd40c // fsub v12.4s, v0.4s, v12.4s
 	WORD $0x4eadd40d // fsub v13.4s, v0.4s, v13.4s
-	WORD $0x4e28c58c // fmaxnm v12.4s, v12.4s, v8.4s
-	WORD $0x4e29c5ad // fmaxnm v13.4s, v13.4s, v9.4s
-	FLDPQ 0(R1), (F14, F15)
-	WORD $0x6e2edd8e // fmul v14.4s, v12.4s, v14.4s
-	WORD $0x6e2fddaf // fmul v15.4s, v13.4s, v15.4s
-	FSTPQ (F12, F13), 0(R5)
-	FSTPQ (F14, F15), 0(R1)
-	FLDPQ 512(R3), (F12, F13)
-	WORD $0x6e2cddcc // fmul v12.4s, v14.4s, v12.4s
-	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
-	FLDPQ 256(R3), (F14, F15)
-	WORD $0x6e2edd8e // fmul v14.4s, v12.4s, v14.4s
-	WORD $0x6e2fddaf // fmul v15.4s, v13.4s, v15.4s
-	WORD $0x6e2cddcc // fmul v12.4s, v14.4s, v12.4s
-	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
-	FLDPQ 256(R1), (F16, F17)
-	WORD $0x6e30ddd0 // fmul v16.4s, v14.4s, v16.4s
-	WORD $0x6e31ddf1 // fmul v17.4s, v15.4s, v17.4s
-	FLDPQ 512(R1), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 32(R4), (F18, F19)
-	WORD $0x4e010254 // tbl v20.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V21.B16
-	VEXT $4, V19.B16, V18.B16, V22.B16
-	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 0(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 64(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
-	WORD $0x6e23de73 // fmul v19.4s, v19.4s, v3.4s
-	WORD $0x4e24ce92 // fmla v18.4s, v20.4s, v4.4s
-	WORD $0x4e24ceb3 // fmla v19.4s, v21.4s, v4.4s
-	VMOV V0.B16, V20.B16
-	VMOV V0.B16, V21.B16
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x4e32ce54 // fmla v20.4s, v18.4s, v18.4s
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x6e34fc12 // fdiv v18.4s, v0.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
+	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
+	WORD $0x4eafd40f // fsub v15.4s, v0.4s, v15.4s
+	WORD $0x4eb0d410 // fsub v16.4s, v0.4s, v16.4s
+	WORD $0x4eb1d411 // fsub v17.4s, v0.4s, v17.4s
 	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
 	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 32(R1), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	FSTPQ (F18, F19), 32(R5)
-	FSTPQ (F20, F21), 32(R1)
-	FLDPQ 544(R3), (F18, F19)
-	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	FLDPQ 288(R3), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e32ce8c // fmla v12.4s, v20.4s, v18.4s
-	WORD $0x4e33cead // fmla v13.4s, v21.4s, v19.4s
-	FLDPQ 288(R1), (F18, F19)
-	WORD $0x4e32ce90 // fmla v16.4s, v20.4s, v18.4s
-	WORD $0x4e33ceb1 // fmla v17.4s, v21.4s, v19.4s
-	FLDPQ 544(R1), (F18, F19)
-	WORD $0x4e32ce8e // fmla v14.4s, v20.4s, v18.4s
-	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
-	FLDPQ 64(R4), (F18, F19)
-	WORD $0x4e010254 // tbl v20.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V21.B16
-	VEXT $4, V19.B16, V18.B16, V22.B16
-	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 32(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 96(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
-	WORD $0x6e23de73 // fmul v19.4s, v19.4s, v3.4s
-	WORD $0x4e24ce92 // fmla v18.4s, v20.4s, v4.4s
-	WORD $0x4e24ceb3 // fmla v19.4s, v21.4s, v4.4s
-	VMOV V0.B16, V20.B16
-	VMOV V0.B16, V21.B16
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x4e32ce54 // fmla v20.4s, v18.4s, v18.4s
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x6e34fc12 // fdiv v18.4s, v0.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 64(R1), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	FSTPQ (F18, F19), 64(R5)
-	FSTPQ (F20, F21), 64(R1)
-	FLDPQ 576(R3), (F18, F19)
-	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	FLDPQ 320(R3), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e32ce8c // fmla v12.4s, v20.4s, v18.4s
-	WORD $0x4e33cead // fmla v13.4s, v21.4s, v19.4s
-	FLDPQ 320(R1), (F18, F19)
-	WORD $0x4e32ce90 // fmla v16.4s, v20.4s, v18.4s
-	WORD $0x4e33ceb1 // fmla v17.4s, v21.4s, v19.4s
-	FLDPQ 576(R1), (F18, F19)
-	WORD $0x4e32ce8e // fmla v14.4s, v20.4s, v18.4s
-	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
-	FLDPQ 96(R4), (F18, F19)
-	WORD $0x4e010254 // tbl v20.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V21.B16
-	VEXT $4, V19.B16, V18.B16, V22.B16
-	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 64(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 128(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
-	WORD $0x6e23de73 // fmul v19.4s, v19.4s, v3.4s
-	WORD $0x4e24ce92 // fmla v18.4s, v20.4s, v4.4s
-	WORD $0x4e24ceb3 // fmla v19.4s, v21.4s, v4.4s
-	VMOV V0.B16, V20.B16
-	VMOV V0.B16, V21.B16
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x4e32ce54 // fmla v20.4s, v18.4s, v18.4s
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x6e34fc12 // fdiv v18.4s, v0.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 96(R1), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	FSTPQ (F18, F19), 96(R5)
-	FSTPQ (F20, F21), 96(R1)
-	FLDPQ 608(R3), (F18, F19)
-	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	FLDPQ 352(R3), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e32ce8c // fmla v12.4s, v20.4s, v18.4s
-	WORD $0x4e33cead // fmla v13.4s, v21.4s, v19.4s
-	FLDPQ 352(R1), (F18, F19)
-	WORD $0x4e32ce90 // fmla v16.4s, v20.4s, v18.4s
-	WORD $0x4e33ceb1 // fmla v17.4s, v21.4s, v19.4s
-	FLDPQ 608(R1), (F18, F19)
-	WORD $0x4e32ce8e // fmla v14.4s, v20.4s, v18.4s
-	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
-	FLDPQ 128(R4), (F18, F19)
-	WORD $0x4e010254 // tbl v20.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V21.B16
-	VEXT $4, V19.B16, V18.B16, V22.B16
-	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 96(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 160(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
-	WORD $0x6e23de73 // fmul v19.4s, v19.4s, v3.4s
-	WORD $0x4e24ce92 // fmla v18.4s, v20.4s, v4.4s
-	WORD $0x4e24ceb3 // fmla v19.4s, v21.4s, v4.4s
-	VMOV V0.B16, V20.B16
-	VMOV V0.B16, V21.B16
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x4e32ce54 // fmla v20.4s, v18.4s, v18.4s
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x6e34fc12 // fdiv v18.4s, v0.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 128(R1), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	FSTPQ (F18, F19), 128(R5)
-	FSTPQ (F20, F21), 128(R1)
-	FLDPQ 640(R3), (F18, F19)
-	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	FLDPQ 384(R3), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e32ce8c // fmla v12.4s, v20.4s, v18.4s
-	WORD $0x4e33cead // fmla v13.4s, v21.4s, v19.4s
-	FLDPQ 384(R1), (F18, F19)
-	WORD $0x4e32ce90 // fmla v16.4s, v20.4s, v18.4s
-	WORD $0x4e33ceb1 // fmla v17.4s, v21.4s, v19.4s
-	FLDPQ 640(R1), (F18, F19)
-	WORD $0x4e32ce8e // fmla v14.4s, v20.4s, v18.4s
-	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
-	FLDPQ 160(R4), (F18, F19)
-	WORD $0x4e010254 // tbl v20.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V21.B16
-	VEXT $4, V19.B16, V18.B16, V22.B16
-	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 128(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 192(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
-	WORD $0x6e23de73 // fmul v19.4s, v19.4s, v3.4s
-	WORD $0x4e24ce92 // fmla v18.4s, v20.4s, v4.4s
-	WORD $0x4e24ceb3 // fmla v19.4s, v21.4s, v4.4s
-	VMOV V0.B16, V20.B16
-	VMOV V0.B16, V21.B16
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x4e32ce54 // fmla v20.4s, v18.4s, v18.4s
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x6e34fc12 // fdiv v18.4s, v0.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 160(R1), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	FSTPQ (F18, F19), 160(R5)
-	FSTPQ (F20, F21), 160(R1)
-	FLDPQ 672(R3), (F18, F19)
-	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	FLDPQ 416(R3), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e32ce8c // fmla v12.4s, v20.4s, v18.4s
-	WORD $0x4e33cead // fmla v13.4s, v21.4s, v19.4s
-	FLDPQ 416(R1), (F18, F19)
-	WORD $0x4e32ce90 // fmla v16.4s, v20.4s, v18.4s
-	WORD $0x4e33ceb1 // fmla v17.4s, v21.4s, v19.4s
-	FLDPQ 672(R1), (F18, F19)
-	WORD $0x4e32ce8e // fmla v14.4s, v20.4s, v18.4s
-	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
-	FLDPQ 192(R4), (F18, F19)
-	WORD $0x4e010254 // tbl v20.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V21.B16
-	VEXT $4, V19.B16, V18.B16, V22.B16
-	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 160(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 224(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
-	WORD $0x6e23de73 // fmul v19.4s, v19.4s, v3.4s
-	WORD $0x4e24ce92 // fmla v18.4s, v20.4s, v4.4s
-	WORD $0x4e24ceb3 // fmla v19.4s, v21.4s, v4.4s
-	VMOV V0.B16, V20.B16
-	VMOV V0.B16, V21.B16
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x4e32ce54 // fmla v20.4s, v18.4s, v18.4s
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x6e34fc12 // fdiv v18.4s, v0.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 192(R1), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	FSTPQ (F18, F19), 192(R5)
-	FSTPQ (F20, F21), 192(R1)
-	FLDPQ 704(R3), (F18, F19)
-	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	FLDPQ 448(R3), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e32ce8c // fmla v12.4s, v20.4s, v18.4s
-	WORD $0x4e33cead // fmla v13.4s, v21.4s, v19.4s
-	FLDPQ 448(R1), (F18, F19)
-	WORD $0x4e32ce90 // fmla v16.4s, v20.4s, v18.4s
-	WORD $0x4e33ceb1 // fmla v17.4s, v21.4s, v19.4s
-	FLDPQ 704(R1), (F18, F19)
-	WORD $0x4e32ce8e // fmla v14.4s, v20.4s, v18.4s
-	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
-	FLDPQ 224(R4), (F18, F19)
-	WORD $0x4e010254 // tbl v20.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V21.B16
-	VEXT $4, V19.B16, V18.B16, V22.B16
-	WORD $0x4e020277 // tbl v23.16b, {v19.16b}, v2.16b
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 192(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	FLDPQ 224(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
-	WORD $0x6e23de73 // fmul v19.4s, v19.4s, v3.4s
-	WORD $0x4e24ce92 // fmla v18.4s, v20.4s, v4.4s
-	WORD $0x4e24ceb3 // fmla v19.4s, v21.4s, v4.4s
-	VMOV V0.B16, V20.B16
-	VMOV V0.B16, V21.B16
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x4e32ce54 // fmla v20.4s, v18.4s, v18.4s
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x6e34fc12 // fdiv v18.4s, v0.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 224(R1), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
+	FLDPQ 0(R1), (F22, F23)
+	WORD $0x6e36de96 // fmul v22.4s, v20.4s, v22.4s
+	WORD $0x6e37deb7 // fmul v23.4s, v21.4s, v23.4s
+	FSTPQ (F20, F21), 0(R5)
+	FSTPQ (F22, F23), 0(R1)
+	FLDPQ 512(R3), (F20, F21)
+	WORD $0x6e34ded4 // fmul v20.4s, v22.4s, v20.4s
+	WORD $0x6e35def5 // fmul v21.4s, v23.4s, v21.4s
+	FLDPQ 32(R1), (F22, F23)
+	WORD $0x6e36dcd6 // fmul v22.4s, v6.4s, v22.4s
+	WORD $0x6e37dcf7 // fmul v23.4s, v7.4s, v23.4s
+	FSTPQ (F6, F7), 32(R5)
+	FSTPQ (F22, F23), 32(R1)
+	FLDPQ 544(R3), (F6, F7)
+	WORD $0x6e26dec6 // fmul v6.4s, v22.4s, v6.4s
+	WORD $0x6e27dee7 // fmul v7.4s, v23.4s, v7.4s
+	FLDPQ 64(R1), (F22, F23)
+	WORD $0x6e36dd16 // fmul v22.4s, v8.4s, v22.4s
+	WORD $0x6e37dd37 // fmul v23.4s, v9.4s, v23.4s
+	FSTPQ (F8, F9), 64(R5)
+	FSTPQ (F22, F23), 64(R1)
+	FLDPQ 576(R3), (F8, F9)
+	WORD $0x6e28dec8 // fmul v8.4s, v22.4s, v8.4s
+	WORD $0x6e29dee9 // fmul v9.4s, v23.4s, v9.4s
+	FLDPQ 96(R1), (F22, F23)
+	WORD $0x6e36dd56 // fmul v22.4s, v10.4s, v22.4s
+	WORD $0x6e37dd77 // fmul v23.4s, v11.4s, v23.4s
+	FSTPQ (F10, F11), 96(R5)
+	FSTPQ (F22, F23), 96(R1)
+	FLDPQ 608(R3), (F10, F11)
+	WORD $0x6e2adeca // fmul v10.4s, v22.4s, v10.4s
+	WORD $0x6e2bdeeb // fmul v11.4s, v23.4s, v11.4s
+	FLDPQ 128(R1), (F22, F23)
+	WORD $0x6e36dd96 // fmul v22.4s, v12.4s, v22.4s
+	WORD $0x6e37ddb7 // fmul v23.4s, v13.4s, v23.4s
+	FSTPQ (F12, F13), 128(R5)
+	FSTPQ (F22, F23), 128(R1)
+	FLDPQ 640(R3), (F12, F13)
+	WORD $0x6e2cdecc // fmul v12.4s, v22.4s, v12.4s
+	WORD $0x6e2ddeed // fmul v13.4s, v23.4s, v13.4s
+	FLDPQ 160(R1), (F22, F23)
+	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
+	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
+	FSTPQ (F14, F15), 160(R5)
+	FSTPQ (F22, F23), 160(R1)
+	FLDPQ 672(R3), (F14, F15)
+	WORD $0x6e2edece // fmul v14.4s, v22.4s, v14.4s
+	WORD $0x6e2fdeef // fmul v15.4s, v23.4s, v15.4s
+	FLDPQ 192(R1), (F22, F23)
+	WORD $0x6e36de16 // fmul v22.4s, v16.4s, v22.4s
+	WORD $0x6e37de37 // fmul v23.4s, v17.4s, v23.4s
+	FSTPQ (F16, F17), 192(R5)
+	FSTPQ (F22, F23), 192(R1)
+	FLDPQ 704(R3), (F16, F17)
+	WORD $0x6e30ded0 // fmul v16.4s, v22.4s, v16.4s
+	WORD $0x6e31def1 // fmul v17.4s, v23.4s, v17.4s
+	FLDPQ 224(R1), (F22, F23)
+	WORD $0x6e36de56 // fmul v22.4s, v18.4s, v22.4s
+	WORD $0x6e37de77 // fmul v23.4s, v19.4s, v23.4s
 	FSTPQ (F18, F19), 224(R5)
-	FSTPQ (F20, F21), 224(R1)
+	FSTPQ (F22, F23), 224(R1)
 	FLDPQ 736(R3), (F18, F19)
-	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	FLDPQ 480(R3), (F20, F21)
-	WORD $0x6e34de54 // fmul v20.4s, v18.4s, v20.4s
-	WORD $0x6e35de75 // fmul v21.4s, v19.4s, v21.4s
-	WORD $0x4e32ce8c // fmla v12.4s, v20.4s, v18.4s
-	WORD $0x4e33cead // fmla v13.4s, v21.4s, v19.4s
-	FLDPQ 480(R1), (F18, F19)
-	WORD $0x4e32ce90 // fmla v16.4s, v20.4s, v18.4s
-	WORD $0x4e33ceb1 // fmla v17.4s, v21.4s, v19.4s
-	FLDPQ 736(R1), (F18, F19)
-	WORD $0x4e32ce8e // fmla v14.4s, v20.4s, v18.4s
-	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
-	VMOV V10.B16, V18.B16
-	VMOV V10.B16, V19.B16
-	VMOV V13.B16, V20.B16
-	VMOV V12.B16, V21.B16
-	WORD $0x4e34d58c // fadd v12.4s, v12.4s, v20.4s
-	WORD $0x4e35d5ad // fadd v13.4s, v13.4s, v21.4s
-	VEXT $8, V12.B16, V12.B16, V20.B16
-	VEXT $8, V13.B16, V13.B16, V21.B16
-	WORD $0x4e34d58c // fadd v12.4s, v12.4s, v20.4s
-	WORD $0x4e35d5ad // fadd v13.4s, v13.4s, v21.4s
-	VREV64 V12.S4, V20.S4
-	VREV64 V13.S4, V21.S4
-	WORD $0x4e34d58c // fadd v12.4s, v12.4s, v20.4s
-	WORD $0x4e35d5ad // fadd v13.4s, v13.4s, v21.4s
-	WORD $0x4e2ccd72 // fmla v18.4s, v11.4s, v12.4s
-	WORD $0x4e2dcd73 // fmla v19.4s, v11.4s, v13.4s
-	WORD $0x6e32fd6c // fdiv v12.4s, v11.4s, v18.4s
-	WORD $0x6e33fd6d // fdiv v13.4s, v11.4s, v19.4s
-	VMOV V17.B16, V18.B16
-	VMOV V16.B16, V19.B16
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
-	VEXT $8, V16.B16, V16.B16, V18.B16
-	VEXT $8, V17.B16, V17.B16, V19.B16
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
-	VREV64 V16.S4, V18.S4
-	VREV64 V17.S4, V19.S4
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
-	WORD $0x6e2cde10 // fmul v16.4s, v16.4s, v12.4s
-	WORD $0x6e2dde31 // fmul v17.4s, v17.4s, v13.4s
-	VMOV V15.B16, V18.B16
-	VMOV V14.B16, V19.B16
-	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
-	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
-	VEXT $8, V14.B16, V14.B16, V18.B16
-	VEXT $8, V15.B16, V15.B16, V19.B16
-	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
-	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
-	VREV64 V14.S4, V18.S4
-	VREV64 V15.S4, V19.S4
-	WORD $0x4e32d5ce // fadd v14.4s, v14.4s, v18.4s
-	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
-	WORD $0x6e2cddcc // fmul v12.4s, v14.4s, v12.4s
-	WORD $0x6e2ddded // fmul v13.4s, v15.4s, v13.4s
-	FLDPQ 0(R1), (F14, F15)
-	FLDPQ 512(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 256(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
-	FLDPQ 512(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 256(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd73 // fmul v19.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FSTPQ (F14, F15), 0(R4)
-	FLDPQ 32(R1), (F14, F15)
-	FLDPQ 544(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 288(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
-	FLDPQ 544(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 288(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd73 // fmul v19.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FSTPQ (F14, F15), 32(R4)
-	FLDPQ 64(R1), (F14, F15)
-	FLDPQ 576(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 320(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
+	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
+	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
+	FLDPQ 256(R3), (F22, F23)
+	WORD $0x6e36de96 // fmul v22.4s, v20.4s, v22.4s
+	WORD $0x6e37deb7 // fmul v23.4s, v21.4s, v23.4s
+	WORD $0x6e34ded8 // fmul v24.4s, v22.4s, v20.4s
+	WORD $0x6e35def9 // fmul v25.4s, v23.4s, v21.4s
+	FLDPQ 256(R1), (F26, F27)
+	WORD $0x6e3adeda // fmul v26.4s, v22.4s, v26.4s
+	WORD $0x6e3bdefb // fmul v27.4s, v23.4s, v27.4s
+	FLDPQ 512(R1), (F28, F29)
+	WORD $0x6e3cded6 // fmul v22.4s, v22.4s, v28.4s
+	WORD $0x6e3ddef7 // fmul v23.4s, v23.4s, v29.4s
+	FLDPQ 288(R3), (F28, F29)
+	WORD $0x6e3cdcdc // fmul v28.4s, v6.4s, v28.4s
+	WORD $0x6e3ddcfd // fmul v29.4s, v7.4s, v29.4s
+	WORD $0x4e26cf98 // fmla v24.4s, v28.4s, v6.4s
+	WORD $0x4e27cfb9 // fmla v25.4s, v29.4s, v7.4s
+	FLDPQ 288(R1), (F30, F31)
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	FLDPQ 544(R1), (F30, F31)
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FLDPQ 320(R3), (F28, F29)
+	WORD $0x6e3cdd1c // fmul v28.4s, v8.4s, v28.4s
+	WORD $0x6e3ddd3d // fmul v29.4s, v9.4s, v29.4s
+	WORD $0x4e28cf98 // fmla v24.4s, v28.4s, v8.4s
+	WORD $0x4e29cfb9 // fmla v25.4s, v29.4s, v9.4s
+	FLDPQ 320(R1), (F30, F31)
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	FLDPQ 576(R1), (F30, F31)
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FLDPQ 352(R3), (F28, F29)
+	WORD $0x6e3cdd5c // fmul v28.4s, v10.4s, v28.4s
+	WORD $0x6e3ddd7d // fmul v29.4s, v11.4s, v29.4s
+	WORD $0x4e2acf98 // fmla v24.4s, v28.4s, v10.4s
+	WORD $0x4e2bcfb9 // fmla v25.4s, v29.4s, v11.4s
+	FLDPQ 352(R1), (F30, F31)
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	FLDPQ 608(R1), (F30, F31)
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FLDPQ 384(R3), (F28, F29)
+	WORD $0x6e3cdd9c // fmul v28.4s, v12.4s, v28.4s
+	WORD $0x6e3dddbd // fmul v29.4s, v13.4s, v29.4s
+	WORD $0x4e2ccf98 // fmla v24.4s, v28.4s, v12.4s
+	WORD $0x4e2dcfb9 // fmla v25.4s, v29.4s, v13.4s
+	FLDPQ 384(R1), (F30, F31)
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	FLDPQ 640(R1), (F30, F31)
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FLDPQ 416(R3), (F28, F29)
+	WORD $0x6e3cdddc // fmul v28.4s, v14.4s, v28.4s
+	WORD $0x6e3dddfd // fmul v29.4s, v15.4s, v29.4s
+	WORD $0x4e2ecf98 // fmla v24.4s, v28.4s, v14.4s
+	WORD $0x4e2fcfb9 // fmla v25.4s, v29.4s, v15.4s
+	FLDPQ 416(R1), (F30, F31)
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	FLDPQ 672(R1), (F30, F31)
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FLDPQ 448(R3), (F28, F29)
+	WORD $0x6e3cde1c // fmul v28.4s, v16.4s, v28.4s
+	WORD $0x6e3dde3d // fmul v29.4s, v17.4s, v29.4s
+	WORD $0x4e30cf98 // fmla v24.4s, v28.4s, v16.4s
+	WORD $0x4e31cfb9 // fmla v25.4s, v29.4s, v17.4s
+	FLDPQ 448(R1), (F30, F31)
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	FLDPQ 704(R1), (F30, F31)
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FLDPQ 480(R3), (F28, F29)
+	WORD $0x6e3cde5c // fmul v28.4s, v18.4s, v28.4s
+	WORD $0x6e3dde7d // fmul v29.4s, v19.4s, v29.4s
+	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
+	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
+	FLDPQ 480(R1), (F30, F31)
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	FLDPQ 736(R1), (F30, F31)
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FMOVS ridge+52(FP), F28
+	VDUP V28.S[0], V28.S4
+	VMOV V28.B16, V29.B16
+	VMOV V25.B16, V30.B16
+	VMOV V24.B16, V31.B16
+	WORD $0x4e3ed718 // fadd v24.4s, v24.4s, v30.4s
+	WORD $0x4e3fd739 // fadd v25.4s, v25.4s, v31.4s
+	VEXT $8, V24.B16, V24.B16, V30.B16
+	VEXT $8, V25.B16, V25.B16, V31.B16
+	WORD $0x4e3ed718 // fadd v24.4s, v24.4s, v30.4s
+	WORD $0x4e3fd739 // fadd v25.4s, v25.4s, v31.4s
+	VREV64 V24.S4, V30.S4
+	VREV64 V25.S4, V31.S4
+	WORD $0x4e3ed718 // fadd v24.4s, v24.4s, v30.4s
+	WORD $0x4e3fd739 // fadd v25.4s, v25.4s, v31.4s
+	WORD $0x4e38ccbd // fmla v29.4s, v5.4s, v24.4s
+	WORD $0x4e39ccbc // fmla v28.4s, v5.4s, v25.4s
+	WORD $0x6e3dfcb8 // fdiv v24.4s, v5.4s, v29.4s
+	WORD $0x6e3cfcb9 // fdiv v25.4s, v5.4s, v28.4s
+	VMOV V27.B16, V28.B16
+	VMOV V26.B16, V29.B16
+	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
+	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
+	VEXT $8, V26.B16, V26.B16, V28.B16
+	VEXT $8, V27.B16, V27.B16, V29.B16
+	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
+	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
+	VREV64 V26.S4, V28.S4
+	VREV64 V27.S4, V29.S4
+	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
+	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
+	WORD $0x6e38df5a // fmul v26.4s, v26.4s, v24.4s
+	WORD $0x6e39df7b // fmul v27.4s, v27.4s, v25.4s
+	VMOV V23.B16, V28.B16
+	VMOV V22.B16, V29.B16
+	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
+	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
+	VEXT $8, V22.B16, V22.B16, V28.B16
+	VEXT $8, V23.B16, V23.B16, V29.B16
+	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
+	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
+	VREV64 V22.S4, V28.S4
+	VREV64 V23.S4, V29.S4
+	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
+	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
+	WORD $0x6e38ded6 // fmul v22.4s, v22.4s, v24.4s
+	WORD $0x6e39def7 // fmul v23.4s, v23.4s, v25.4s
+	FLDPQ 256(R1), (F24, F25)
+	WORD $0x4eb4cf58 // fmls v24.4s, v26.4s, v20.4s
+	WORD $0x4eb5cf79 // fmls v25.4s, v27.4s, v21.4s
+	FLDPQ 512(R1), (F28, F29)
+	WORD $0x4eb4cedc // fmls v28.4s, v22.4s, v20.4s
+	WORD $0x4eb5cefd // fmls v29.4s, v23.4s, v21.4s
+	FSTPQ (F24, F25), 256(R1)
+	FSTPQ (F28, F29), 512(R1)
+	WORD $0x6e38df14 // fmul v20.4s, v24.4s, v24.4s
+	WORD $0x6e39df35 // fmul v21.4s, v25.4s, v25.4s
+	WORD $0x4e3ccf94 // fmla v20.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfb5 // fmla v21.4s, v29.4s, v29.4s
+	FLDPQ 256(R3), (F24, F25)
+	WORD $0x6e38dcb8 // fmul v24.4s, v5.4s, v24.4s
+	WORD $0x6e39dcb9 // fmul v25.4s, v5.4s, v25.4s
+	WORD $0x6e38de94 // fmul v20.4s, v20.4s, v24.4s
+	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
+	FSTPQ (F20, F21), 0(R4)
+	FLDPQ 288(R1), (F20, F21)
+	WORD $0x4ea6cf54 // fmls v20.4s, v26.4s, v6.4s
+	WORD $0x4ea7cf75 // fmls v21.4s, v27.4s, v7.4s
+	FLDPQ 544(R1), (F24, F25)
+	WORD $0x4ea6ced8 // fmls v24.4s, v22.4s, v6.4s
+	WORD $0x4ea7cef9 // fmls v25.4s, v23.4s, v7.4s
+	FSTPQ (F20, F21), 288(R1)
+	FSTPQ (F24, F25), 544(R1)
+	WORD $0x6e34de86 // fmul v6.4s, v20.4s, v20.4s
+	WORD $0x6e35dea7 // fmul v7.4s, v21.4s, v21.4s
+	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
+	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
+	FLDPQ 288(R3), (F20, F21)
+	WORD $0x6e34dcb4 // fmul v20.4s, v5.4s, v20.4s
+	WORD $0x6e35dcb5 // fmul v21.4s, v5.4s, v21.4s
+	WORD $0x6e34dcc6 // fmul v6.4s, v6.4s, v20.4s
+	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
+	FSTPQ (F6, F7), 32(R4)
+	FLDPQ 320(R1), (F6, F7)
+	WORD $0x4ea8cf46 // fmls v6.4s, v26.4s, v8.4s
+	WORD $0x4ea9cf67 // fmls v7.4s, v27.4s, v9.4s
 	FLDPQ 576(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 320(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd73 // fmul v19.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FSTPQ (F14, F15), 64(R4)
-	FLDPQ 96(R1), (F14, F15)
-	FLDPQ 608(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 352(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
-	FLDPQ 608(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 352(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd73 // fmul v19.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FSTPQ (F14, F15), 96(R4)
-	FLDPQ 128(R1), (F14, F15)
-	FLDPQ 640(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 384(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
-	FLDPQ 640(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 384(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd73 // fmul v19.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FSTPQ (F14, F15), 128(R4)
-	FLDPQ 160(R1), (F14, F15)
-	FLDPQ 672(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 416(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
-	FLDPQ 672(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 416(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd73 // fmul v19.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FSTPQ (F14, F15), 160(R4)
-	FLDPQ 192(R1), (F14, F15)
-	FLDPQ 704(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 448(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
-	FLDPQ 704(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 448(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd73 // fmul v19.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FSTPQ (F14, F15), 192(R4)
-	FLDPQ 224(R1), (F14, F15)
-	FLDPQ 736(R3), (F18, F19)
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FLDPQ 480(R1), (F18, F19)
-	WORD $0x4eaece12 // fmls v18.4s, v16.4s, v14.4s
-	WORD $0x4eafce33 // fmls v19.4s, v17.4s, v15.4s
-	FLDPQ 736(R1), (F20, F21)
-	WORD $0x4eaecd94 // fmls v20.4s, v12.4s, v14.4s
-	WORD $0x4eafcdb5 // fmls v21.4s, v13.4s, v15.4s
-	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
-	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
-	WORD $0x4e34ce8e // fmla v14.4s, v20.4s, v20.4s
-	WORD $0x4e35ceaf // fmla v15.4s, v21.4s, v21.4s
-	FLDPQ 480(R3), (F18, F19)
-	WORD $0x6e32dd72 // fmul v18.4s, v11.4s, v18.4s
-	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	FSTPQ (F14, F11), 224(R4)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 0(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 0(R4), (F15, F18)
+	WORD $0x4ea8ced4 // fmls v20.4s, v22.4s, v8.4s
+	WORD $0x4ea9cef5 // fmls v21.4s, v23.4s, v9.4s
+	FSTPQ (F6, F7), 320(R1)
+	FSTPQ (F20, F21), 576(R1)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x4e34ce86 // fmla v6.4s, v20.4s, v20.4s
+	WORD $0x4e35cea7 // fmla v7.4s, v21.4s, v21.4s
+	FLDPQ 320(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 64(R4)
+	FLDPQ 352(R1), (F6, F7)
+	WORD $0x4eaacf46 // fmls v6.4s, v26.4s, v10.4s
+	WORD $0x4eabcf67 // fmls v7.4s, v27.4s, v11.4s
+	FLDPQ 608(R1), (F8, F9)
+	WORD $0x4eaacec8 // fmls v8.4s, v22.4s, v10.4s
+	WORD $0x4eabcee9 // fmls v9.4s, v23.4s, v11.4s
+	FSTPQ (F6, F7), 352(R1)
+	FSTPQ (F8, F9), 608(R1)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
+	FLDPQ 352(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 96(R4)
+	FLDPQ 384(R1), (F6, F7)
+	WORD $0x4eaccf46 // fmls v6.4s, v26.4s, v12.4s
+	WORD $0x4eadcf67 // fmls v7.4s, v27.4s, v13.4s
+	FLDPQ 640(R1), (F8, F9)
+	WORD $0x4eaccec8 // fmls v8.4s, v22.4s, v12.4s
+	WORD $0x4eadcee9 // fmls v9.4s, v23.4s, v13.4s
+	FSTPQ (F6, F7), 384(R1)
+	FSTPQ (F8, F9), 640(R1)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
+	FLDPQ 384(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 128(R4)
+	FLDPQ 416(R1), (F6, F7)
+	WORD $0x4eaecf46 // fmls v6.4s, v26.4s, v14.4s
+	WORD $0x4eafcf67 // fmls v7.4s, v27.4s, v15.4s
+	FLDPQ 672(R1), (F8, F9)
+	WORD $0x4eaecec8 // fmls v8.4s, v22.4s, v14.4s
+	WORD $0x4eafcee9 // fmls v9.4s, v23.4s, v15.4s
+	FSTPQ (F6, F7), 416(R1)
+	FSTPQ (F8, F9), 672(R1)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
+	FLDPQ 416(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 160(R4)
+	FLDPQ 448(R1), (F6, F7)
+	WORD $0x4eb0cf46 // fmls v6.4s, v26.4s, v16.4s
+	WORD $0x4eb1cf67 // fmls v7.4s, v27.4s, v17.4s
+	FLDPQ 704(R1), (F8, F9)
+	WORD $0x4eb0cec8 // fmls v8.4s, v22.4s, v16.4s
+	WORD $0x4eb1cee9 // fmls v9.4s, v23.4s, v17.4s
+	FSTPQ (F6, F7), 448(R1)
+	FSTPQ (F8, F9), 704(R1)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
+	FLDPQ 448(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 192(R4)
+	FLDPQ 480(R1), (F6, F7)
+	WORD $0x4eb2cf46 // fmls v6.4s, v26.4s, v18.4s
+	WORD $0x4eb3cf67 // fmls v7.4s, v27.4s, v19.4s
+	FLDPQ 736(R1), (F8, F9)
+	WORD $0x4eb2cec8 // fmls v8.4s, v22.4s, v18.4s
+	WORD $0x4eb3cee9 // fmls v9.4s, v23.4s, v19.4s
+	FSTPQ (F6, F7), 480(R1)
+	FSTPQ (F8, F9), 736(R1)
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
+	FLDPQ 480(R3), (F8, F9)
+	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e25dce5 // fmul v5.4s, v7.4s, v5.4s
+	FSTPQ (F6, F5), 224(R4)
+	FLDPQ 0(R4), (F5, F6)
+	FLDPQ 0(R4), (F7, F8)
+	FLDPQ 32(R4), (F9, F10)
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4e0100a9 // tbl v9.16b, {v5.16b}, v1.16b
+	VEXT $12, V6.B16, V5.B16, V10.B16
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	VEXT $4, V6.B16, V5.B16, V5.B16
+	WORD $0x4e0200c6 // tbl v6.16b, {v6.16b}, v2.16b
+	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
+	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
+	FLDPQ 32(R4), (F7, F8)
+	FLDPQ 0(R4), (F9, F10)
+	FLDPQ 64(R4), (F11, F12)
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4e0100eb // tbl v11.16b, {v7.16b}, v1.16b
+	VEXT $12, V8.B16, V7.B16, V12.B16
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	VEXT $4, V8.B16, V7.B16, V7.B16
+	WORD $0x4e020108 // tbl v8.16b, {v8.16b}, v2.16b
+	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
+	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
+	FLDPQ 64(R4), (F9, F10)
+	FLDPQ 32(R4), (F11, F12)
+	FLDPQ 96(R4), (F13, F14)
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4e01012d // tbl v13.16b, {v9.16b}, v1.16b
+	VEXT $12, V10.B16, V9.B16, V14.B16
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	VEXT $4, V10.B16, V9.B16, V9.B16
+	WORD $0x4e02014a // tbl v10.16b, {v10.16b}, v2.16b
+	WORD $0x4e29d569 // fadd v9.4s, v11.4s, v9.4s
+	WORD $0x4e2ad58a // fadd v10.4s, v12.4s, v10.4s
+	FLDPQ 96(R4), (F11, F12)
+	FLDPQ 64(R4), (F13, F14)
+	FLDPQ 128(R4), (F15, F16)
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4e01016f // tbl v15.16b, {v11.16b}, v1.16b
+	VEXT $12, V12.B16, V11.B16, V16.B16
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	VEXT $4, V12.B16, V11.B16, V11.B16
+	WORD $0x4e02018c // tbl v12.16b, {v12.16b}, v2.16b
+	WORD $0x4e2bd5ab // fadd v11.4s, v13.4s, v11.4s
+	WORD $0x4e2cd5cc // fadd v12.4s, v14.4s, v12.4s
+	FLDPQ 128(R4), (F13, F14)
+	FLDPQ 96(R4), (F15, F16)
+	FLDPQ 160(R4), (F17, F18)
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	WORD $0x4e0101b1 // tbl v17.16b, {v13.16b}, v1.16b
+	VEXT $12, V14.B16, V13.B16, V18.B16
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	VEXT $4, V14.B16, V13.B16, V13.B16
+	WORD $0x4e0201ce // tbl v14.16b, {v14.16b}, v2.16b
+	WORD $0x4e2dd5ed // fadd v13.4s, v15.4s, v13.4s
+	WORD $0x4e2ed60e // fadd v14.4s, v16.4s, v14.4s
+	FLDPQ 160(R4), (F15, F16)
+	FLDPQ 128(R4), (F17, F18)
+	FLDPQ 192(R4), (F19, F20)
+	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
 	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
+	VEXT $12, V16.B16, V15.B16, V20.B16
+	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	VEXT $4, V16.B16, V15.B16, V15.B16
+	WORD $0x4e020210 // tbl v16.16b, {v16.16b}, v2.16b
+	WORD $0x4e2fd62f // fadd v15.4s, v17.4s, v15.4s
+	WORD $0x4e30d650 // fadd v16.4s, v18.4s, v16.4s
+	FLDPQ 192(R4), (F17, F18)
+	FLDPQ 160(R4), (F19, F20)
+	FLDPQ 224(R4), (F21, F24)
 	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 0(R4), (F21, F22)
+	WORD $0x4e38d694 // fadd v20.4s, v20.4s, v24.4s
+	WORD $0x4e010235 // tbl v21.16b, {v17.16b}, v1.16b
+	VEXT $12, V18.B16, V17.B16, V24.B16
 	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 32(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
+	WORD $0x4e38d694 // fadd v20.4s, v20.4s, v24.4s
+	VEXT $4, V18.B16, V17.B16, V17.B16
+	WORD $0x4e020252 // tbl v18.16b, {v18.16b}, v2.16b
+	WORD $0x4e31d671 // fadd v17.4s, v19.4s, v17.4s
+	WORD $0x4e32d692 // fadd v18.4s, v20.4s, v18.4s
+	FLDPQ 224(R4), (F19, F20)
+	FLDPQ 192(R4), (F21, F24)
+	FLDPQ 224(R4), (F25, F28)
+	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
+	WORD $0x4e3cd718 // fadd v24.4s, v24.4s, v28.4s
+	WORD $0x4e010279 // tbl v25.16b, {v19.16b}, v1.16b
+	VEXT $12, V20.B16, V19.B16, V28.B16
+	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
+	WORD $0x4e3cd718 // fadd v24.4s, v24.4s, v28.4s
+	VEXT $4, V20.B16, V19.B16, V19.B16
+	WORD $0x4e020294 // tbl v20.16b, {v20.16b}, v2.16b
+	WORD $0x4e33d6b3 // fadd v19.4s, v21.4s, v19.4s
+	WORD $0x4e34d714 // fadd v20.4s, v24.4s, v20.4s
+	FLDPQ 0(R4), (F21, F24)
+	FMOVS chromaOwn+40(FP), F25
+	VDUP V25.S[0], V25.S4
+	WORD $0x6e35df35 // fmul v21.4s, v25.4s, v21.4s
+	WORD $0x6e38df38 // fmul v24.4s, v25.4s, v24.4s
+	FMOVS chromaNearby+44(FP), F28
+	VDUP V28.S[0], V28.S4
+	WORD $0x4e3cccb5 // fmla v21.4s, v5.4s, v28.4s
+	WORD $0x4e3cccd8 // fmla v24.4s, v6.4s, v28.4s
+	FLDPQ 32(R4), (F5, F6)
+	WORD $0x6e25df25 // fmul v5.4s, v25.4s, v5.4s
+	WORD $0x6e26df26 // fmul v6.4s, v25.4s, v6.4s
+	WORD $0x4e3ccce5 // fmla v5.4s, v7.4s, v28.4s
+	WORD $0x4e3ccd06 // fmla v6.4s, v8.4s, v28.4s
+	FLDPQ 64(R4), (F7, F8)
+	WORD $0x6e27df27 // fmul v7.4s, v25.4s, v7.4s
+	WORD $0x6e28df28 // fmul v8.4s, v25.4s, v8.4s
+	WORD $0x4e3ccd27 // fmla v7.4s, v9.4s, v28.4s
+	WORD $0x4e3ccd48 // fmla v8.4s, v10.4s, v28.4s
+	FLDPQ 96(R4), (F9, F10)
+	WORD $0x6e29df29 // fmul v9.4s, v25.4s, v9.4s
+	WORD $0x6e2adf2a // fmul v10.4s, v25.4s, v10.4s
+	WORD $0x4e3ccd69 // fmla v9.4s, v11.4s, v28.4s
+	WORD $0x4e3ccd8a // fmla v10.4s, v12.4s, v28.4s
+	FLDPQ 128(R4), (F11, F12)
+	WORD $0x6e2bdf2b // fmul v11.4s, v25.4s, v11.4s
+	WORD $0x6e2cdf2c // fmul v12.4s, v25.4s, v12.4s
+	WORD $0x4e3ccdab // fmla v11.4s, v13.4s, v28.4s
+	WORD $0x4e3ccdcc // fmla v12.4s, v14.4s, v28.4s
+	FLDPQ 160(R4), (F13, F14)
+	WORD $0x6e2ddf2d // fmul v13.4s, v25.4s, v13.4s
+	WORD $0x6e2edf2e // fmul v14.4s, v25.4s, v14.4s
+	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
+	WORD $0x4e3cce0e // fmla v14.4s, v16.4s, v28.4s
+	FLDPQ 192(R4), (F15, F16)
+	WORD $0x6e2fdf2f // fmul v15.4s, v25.4s, v15.4s
+	WORD $0x6e30df30 // fmul v16.4s, v25.4s, v16.4s
+	WORD $0x4e3cce2f // fmla v15.4s, v17.4s, v28.4s
+	WORD $0x4e3cce50 // fmla v16.4s, v18.4s, v28.4s
+	FLDPQ 224(R4), (F17, F18)
+	WORD $0x6e31df31 // fmul v17.4s, v25.4s, v17.4s
+	WORD $0x6e32df32 // fmul v18.4s, v25.4s, v18.4s
+	WORD $0x4e3cce71 // fmla v17.4s, v19.4s, v28.4s
+	WORD $0x4e3cce92 // fmla v18.4s, v20.4s, v28.4s
+	VMOV V0.B16, V19.B16
+	VMOV V0.B16, V20.B16
+	FLDPQ 0(R5), (F25, F28)
+	FMOVS shared+48(FP), F29
+	VDUP V29.S[0], V29.S4
+	WORD $0x4e39cfb3 // fmla v19.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb4 // fmla v20.4s, v29.4s, v28.4s
+	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
+	WORD $0x6e34df14 // fmul v20.4s, v24.4s, v20.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	FLDPQ 32(R5), (F25, F28)
+	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
+	WORD $0x6e35dca5 // fmul v5.4s, v5.4s, v21.4s
+	WORD $0x6e38dcc6 // fmul v6.4s, v6.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	FLDPQ 64(R5), (F25, F28)
+	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
+	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
+	WORD $0x6e38dd08 // fmul v8.4s, v8.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	FLDPQ 96(R5), (F25, F28)
+	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
+	WORD $0x6e35dd29 // fmul v9.4s, v9.4s, v21.4s
+	WORD $0x6e38dd4a // fmul v10.4s, v10.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	FLDPQ 128(R5), (F25, F28)
+	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
+	WORD $0x6e35dd6b // fmul v11.4s, v11.4s, v21.4s
+	WORD $0x6e38dd8c // fmul v12.4s, v12.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	FLDPQ 160(R5), (F25, F28)
+	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
+	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
+	WORD $0x6e38ddce // fmul v14.4s, v14.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	FLDPQ 192(R5), (F25, F28)
+	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
+	WORD $0x6e35ddef // fmul v15.4s, v15.4s, v21.4s
+	WORD $0x6e38de10 // fmul v16.4s, v16.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	FLDPQ 224(R5), (F25, F28)
+	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
+	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
+	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
+	WORD $0x6e38de52 // fmul v18.4s, v18.4s, v24.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
 	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
 	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
+	WORD $0x4e34ce98 // fmla v24.4s, v20.4s, v20.4s
+	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
+	WORD $0x6e38fc14 // fdiv v20.4s, v0.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e25ccb5 // fmla v21.4s, v5.4s, v5.4s
+	WORD $0x4e26ccd8 // fmla v24.4s, v6.4s, v6.4s
+	WORD $0x6e35fc05 // fdiv v5.4s, v0.4s, v21.4s
+	WORD $0x6e38fc06 // fdiv v6.4s, v0.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e27ccf5 // fmla v21.4s, v7.4s, v7.4s
+	WORD $0x4e28cd18 // fmla v24.4s, v8.4s, v8.4s
+	WORD $0x6e35fc07 // fdiv v7.4s, v0.4s, v21.4s
+	WORD $0x6e38fc08 // fdiv v8.4s, v0.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e29cd35 // fmla v21.4s, v9.4s, v9.4s
+	WORD $0x4e2acd58 // fmla v24.4s, v10.4s, v10.4s
+	WORD $0x6e35fc09 // fdiv v9.4s, v0.4s, v21.4s
+	WORD $0x6e38fc0a // fdiv v10.4s, v0.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e2bcd75 // fmla v21.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd98 // fmla v24.4s, v12.4s, v12.4s
+	WORD $0x6e35fc0b // fdiv v11.4s, v0.4s, v21.4s
+	WORD $0x6e38fc0c // fdiv v12.4s, v0.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e2dcdb5 // fmla v21.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdd8 // fmla v24.4s, v14.4s, v14.4s
+	WORD $0x6e35fc0d // fdiv v13.4s, v0.4s, v21.4s
+	WORD $0x6e38fc0e // fdiv v14.4s, v0.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e2fcdf5 // fmla v21.4s, v15.4s, v15.4s
+	WORD $0x4e30ce18 // fmla v24.4s, v16.4s, v16.4s
+	WORD $0x6e35fc0f // fdiv v15.4s, v0.4s, v21.4s
+	WORD $0x6e38fc10 // fdiv v16.4s, v0.4s, v24.4s
+	VMOV V0.B16, V21.B16
+	VMOV V0.B16, V24.B16
+	WORD $0x4e31ce35 // fmla v21.4s, v17.4s, v17.4s
+	WORD $0x4e32ce58 // fmla v24.4s, v18.4s, v18.4s
+	WORD $0x6e35fc11 // fdiv v17.4s, v0.4s, v21.4s
+	WORD $0x6e38fc12 // fdiv v18.4s, v0.4s, v24.4s
+	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
+	WORD $0x4eb4d414 // fsub v20.4s, v0.4s, v20.4s
+	WORD $0x4e23c673 // fmaxnm v19.4s, v19.4s, v3.4s
+	WORD $0x4e24c694 // fmaxnm v20.4s, v20.4s, v4.4s
+	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
+	WORD $0x4ea6d406 // fsub v6.4s, v0.4s, v6.4s
+	WORD $0x4ea7d407 // fsub v7.4s, v0.4s, v7.4s
+	WORD $0x4ea8d408 // fsub v8.4s, v0.4s, v8.4s
+	WORD $0x4ea9d409 // fsub v9.4s, v0.4s, v9.4s
+	WORD $0x4eaad40a // fsub v10.4s, v0.4s, v10.4s
 	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
+	WORD $0x4eacd40c // fsub v12.4s, v0.4s, v12.4s
+	WORD $0x4eadd40d // fsub v13.4s, v0.4s, v13.4s
 	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	WORD $0x4e28c56b // fmaxnm v11.4s, v11.4s, v8.4s
-	WORD $0x4e29c5ce // fmaxnm v14.4s, v14.4s, v9.4s
-	FLDPQ 0(R1), (F15, F18)
-	FLDPQ 512(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
-	FLDPQ 256(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 512(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 0(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FSTPQ (F15, F18), 256(R1)
-	FLDPQ 0(R1), (F15, F18)
-	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x6e32ddb2 // fmul v18.4s, v13.4s, v18.4s
-	WORD $0x4e35cd6f // fmla v15.4s, v11.4s, v21.4s
-	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FSTPQ (F15, F18), 512(R1)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 32(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 32(R4), (F15, F18)
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 0(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 64(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	FLDPQ 32(R1), (F15, F18)
-	FLDPQ 544(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
-	FLDPQ 288(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 544(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 32(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FSTPQ (F15, F18), 288(R1)
-	FLDPQ 32(R1), (F15, F18)
-	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x6e32ddb2 // fmul v18.4s, v13.4s, v18.4s
-	WORD $0x4e35cd6f // fmla v15.4s, v11.4s, v21.4s
-	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FSTPQ (F15, F18), 544(R1)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 64(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 64(R4), (F15, F18)
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 32(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 96(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	FLDPQ 64(R1), (F15, F18)
-	FLDPQ 576(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
-	FLDPQ 320(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 576(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 64(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FSTPQ (F15, F18), 320(R1)
-	FLDPQ 64(R1), (F15, F18)
-	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x6e32ddb2 // fmul v18.4s, v13.4s, v18.4s
-	WORD $0x4e35cd6f // fmla v15.4s, v11.4s, v21.4s
-	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FSTPQ (F15, F18), 576(R1)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 96(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 96(R4), (F15, F18)
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 64(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 128(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	FLDPQ 96(R1), (F15, F18)
-	FLDPQ 608(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x4eafd40f // fsub v15.4s, v0.4s, v15.4s
+	WORD $0x4eb0d410 // fsub v16.4s, v0.4s, v16.4s
+	WORD $0x4eb1d411 // fsub v17.4s, v0.4s, v17.4s
+	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
+	FLDPQ 0(R1), (F21, F24)
+	WORD $0x6e35df59 // fmul v25.4s, v26.4s, v21.4s
+	WORD $0x6e38df7c // fmul v28.4s, v27.4s, v24.4s
+	FLDPQ 256(R1), (F29, F30)
+	WORD $0x4e3dce79 // fmla v25.4s, v19.4s, v29.4s
+	WORD $0x4e3ece9c // fmla v28.4s, v20.4s, v30.4s
+	FSTPQ (F25, F28), 256(R1)
+	WORD $0x6e35ded5 // fmul v21.4s, v22.4s, v21.4s
+	WORD $0x6e38def8 // fmul v24.4s, v23.4s, v24.4s
+	FLDPQ 512(R1), (F25, F28)
+	WORD $0x4e39ce75 // fmla v21.4s, v19.4s, v25.4s
+	WORD $0x4e3cce98 // fmla v24.4s, v20.4s, v28.4s
+	FSTPQ (F21, F24), 512(R1)
+	FLDPQ 32(R1), (F19, F20)
+	WORD $0x6e33df55 // fmul v21.4s, v26.4s, v19.4s
+	WORD $0x6e34df78 // fmul v24.4s, v27.4s, v20.4s
+	FLDPQ 288(R1), (F25, F28)
+	WORD $0x4e39ccb5 // fmla v21.4s, v5.4s, v25.4s
+	WORD $0x4e3cccd8 // fmla v24.4s, v6.4s, v28.4s
+	FSTPQ (F21, F24), 288(R1)
+	WORD $0x6e33ded3 // fmul v19.4s, v22.4s, v19.4s
+	WORD $0x6e34def4 // fmul v20.4s, v23.4s, v20.4s
+	FLDPQ 544(R1), (F21, F24)
+	WORD $0x4e35ccb3 // fmla v19.4s, v5.4s, v21.4s
+	WORD $0x4e38ccd4 // fmla v20.4s, v6.4s, v24.4s
+	FSTPQ (F19, F20), 544(R1)
+	FLDPQ 64(R1), (F5, F6)
+	WORD $0x6e25df53 // fmul v19.4s, v26.4s, v5.4s
+	WORD $0x6e26df74 // fmul v20.4s, v27.4s, v6.4s
+	FLDPQ 320(R1), (F21, F24)
+	WORD $0x4e35ccf3 // fmla v19.4s, v7.4s, v21.4s
+	WORD $0x4e38cd14 // fmla v20.4s, v8.4s, v24.4s
+	FSTPQ (F19, F20), 320(R1)
+	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
+	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
+	FLDPQ 576(R1), (F19, F20)
+	WORD $0x4e33cce5 // fmla v5.4s, v7.4s, v19.4s
+	WORD $0x4e34cd06 // fmla v6.4s, v8.4s, v20.4s
+	FSTPQ (F5, F6), 576(R1)
+	FLDPQ 96(R1), (F5, F6)
+	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
+	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
 	FLDPQ 352(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 608(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 96(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FSTPQ (F15, F18), 352(R1)
-	FLDPQ 96(R1), (F15, F18)
-	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x6e32ddb2 // fmul v18.4s, v13.4s, v18.4s
-	WORD $0x4e35cd6f // fmla v15.4s, v11.4s, v21.4s
-	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FSTPQ (F15, F18), 608(R1)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 128(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 128(R4), (F15, F18)
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 96(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 160(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	FLDPQ 128(R1), (F15, F18)
-	FLDPQ 640(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
-	FLDPQ 384(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 640(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 128(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FSTPQ (F15, F18), 384(R1)
-	FLDPQ 128(R1), (F15, F18)
-	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x6e32ddb2 // fmul v18.4s, v13.4s, v18.4s
-	WORD $0x4e35cd6f // fmla v15.4s, v11.4s, v21.4s
-	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FSTPQ (F15, F18), 640(R1)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 160(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 160(R4), (F15, F18)
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 128(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 192(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	FLDPQ 160(R1), (F15, F18)
-	FLDPQ 672(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
-	FLDPQ 416(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 672(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 160(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FSTPQ (F15, F18), 416(R1)
-	FLDPQ 160(R1), (F15, F18)
-	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x6e32ddb2 // fmul v18.4s, v13.4s, v18.4s
-	WORD $0x4e35cd6f // fmla v15.4s, v11.4s, v21.4s
-	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FSTPQ (F15, F18), 672(R1)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 192(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 192(R4), (F15, F18)
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 160(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 224(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	FLDPQ 192(R1), (F15, F18)
-	FLDPQ 704(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
-	FLDPQ 448(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 704(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 192(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de32 // fmul v18.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd2 // fmla v18.4s, v14.4s, v20.4s
-	FSTPQ (F15, F18), 448(R1)
-	FLDPQ 192(R1), (F15, F18)
-	WORD $0x6e2fdd8f // fmul v15.4s, v12.4s, v15.4s
-	WORD $0x6e32ddb2 // fmul v18.4s, v13.4s, v18.4s
-	WORD $0x4e35cd6f // fmla v15.4s, v11.4s, v21.4s
-	WORD $0x4e36cdd2 // fmla v18.4s, v14.4s, v22.4s
-	FSTPQ (F15, F18), 704(R1)
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V14.B16
-	FLDPQ 224(R5), (F15, F18)
-	WORD $0x4e2fccab // fmla v11.4s, v5.4s, v15.4s
-	WORD $0x4e32ccae // fmla v14.4s, v5.4s, v18.4s
-	FLDPQ 224(R4), (F15, F18)
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V18.B16, V15.B16, V20.B16
-	VEXT $4, V18.B16, V15.B16, V21.B16
-	WORD $0x4e020256 // tbl v22.16b, {v18.16b}, v2.16b
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 192(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	FLDPQ 224(R4), (F21, F22)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x6e26ddef // fmul v15.4s, v15.4s, v6.4s
-	WORD $0x6e26de52 // fmul v18.4s, v18.4s, v6.4s
-	WORD $0x4e27ce6f // fmla v15.4s, v19.4s, v7.4s
-	WORD $0x4e27ce92 // fmla v18.4s, v20.4s, v7.4s
-	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x6e2ffc0b // fdiv v11.4s, v0.4s, v15.4s
-	WORD $0x6e32fc0e // fdiv v14.4s, v0.4s, v18.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	FLDPQ 224(R1), (F15, F18)
-	FLDPQ 736(R3), (F19, F20)
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
-	FLDPQ 480(R1), (F19, F20)
-	WORD $0x4eafce13 // fmls v19.4s, v16.4s, v15.4s
-	WORD $0x4eb2ce34 // fmls v20.4s, v17.4s, v18.4s
-	FLDPQ 736(R1), (F21, F22)
-	WORD $0x4eafcd95 // fmls v21.4s, v12.4s, v15.4s
-	WORD $0x4eb2cdb6 // fmls v22.4s, v13.4s, v18.4s
-	FLDPQ 224(R1), (F15, F18)
-	WORD $0x6e2fde0f // fmul v15.4s, v16.4s, v15.4s
-	WORD $0x6e32de30 // fmul v16.4s, v17.4s, v18.4s
-	WORD $0x4e33cd6f // fmla v15.4s, v11.4s, v19.4s
-	WORD $0x4e34cdd0 // fmla v16.4s, v14.4s, v20.4s
-	FSTPQ (F15, F16), 480(R1)
-	FLDPQ 224(R1), (F15, F16)
-	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
-	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
-	WORD $0x4e35cd6c // fmla v12.4s, v11.4s, v21.4s
-	WORD $0x4e36cdcd // fmla v13.4s, v14.4s, v22.4s
-	FSTPQ (F12, F13), 736(R1)
+	WORD $0x4e33cd27 // fmla v7.4s, v9.4s, v19.4s
+	WORD $0x4e34cd48 // fmla v8.4s, v10.4s, v20.4s
+	FSTPQ (F7, F8), 352(R1)
+	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
+	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
+	FLDPQ 608(R1), (F7, F8)
+	WORD $0x4e27cd25 // fmla v5.4s, v9.4s, v7.4s
+	WORD $0x4e28cd46 // fmla v6.4s, v10.4s, v8.4s
+	FSTPQ (F5, F6), 608(R1)
+	FLDPQ 128(R1), (F5, F6)
+	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
+	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
+	FLDPQ 384(R1), (F9, F10)
+	WORD $0x4e29cd67 // fmla v7.4s, v11.4s, v9.4s
+	WORD $0x4e2acd88 // fmla v8.4s, v12.4s, v10.4s
+	FSTPQ (F7, F8), 384(R1)
+	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
+	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
+	FLDPQ 640(R1), (F7, F8)
+	WORD $0x4e27cd65 // fmla v5.4s, v11.4s, v7.4s
+	WORD $0x4e28cd86 // fmla v6.4s, v12.4s, v8.4s
+	FSTPQ (F5, F6), 640(R1)
+	FLDPQ 160(R1), (F5, F6)
+	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
+	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
+	FLDPQ 416(R1), (F9, F10)
+	WORD $0x4e29cda7 // fmla v7.4s, v13.4s, v9.4s
+	WORD $0x4e2acdc8 // fmla v8.4s, v14.4s, v10.4s
+	FSTPQ (F7, F8), 416(R1)
+	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
+	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
+	FLDPQ 672(R1), (F7, F8)
+	WORD $0x4e27cda5 // fmla v5.4s, v13.4s, v7.4s
+	WORD $0x4e28cdc6 // fmla v6.4s, v14.4s, v8.4s
+	FSTPQ (F5, F6), 672(R1)
+	FLDPQ 192(R1), (F5, F6)
+	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
+	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
+	FLDPQ 448(R1), (F9, F10)
+	WORD $0x4e29cde7 // fmla v7.4s, v15.4s, v9.4s
+	WORD $0x4e2ace08 // fmla v8.4s, v16.4s, v10.4s
+	FSTPQ (F7, F8), 448(R1)
+	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
+	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
+	FLDPQ 704(R1), (F7, F8)
+	WORD $0x4e27cde5 // fmla v5.4s, v15.4s, v7.4s
+	WORD $0x4e28ce06 // fmla v6.4s, v16.4s, v8.4s
+	FSTPQ (F5, F6), 704(R1)
+	FLDPQ 224(R1), (F5, F6)
+	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
+	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
+	FLDPQ 480(R1), (F9, F10)
+	WORD $0x4e29ce27 // fmla v7.4s, v17.4s, v9.4s
+	WORD $0x4e2ace48 // fmla v8.4s, v18.4s, v10.4s
+	FSTPQ (F7, F8), 480(R1)
+	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
+	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
+	FLDPQ 736(R1), (F7, F8)
+	WORD $0x4e27ce25 // fmla v5.4s, v17.4s, v7.4s
+	WORD $0x4e28ce46 // fmla v6.4s, v18.4s, v8.4s
+	FSTPQ (F5, F6), 736(R1)
 	ADD $768, R1
 	ADD $4, R2
 	SUBS $1, R7

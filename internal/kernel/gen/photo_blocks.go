@@ -104,12 +104,26 @@ func inverse() {
 	})
 }
 
-// evidence weighs row k of a block of energies with its neighbours.
-func evidence(energy place, k int, own, nearby string) value {
-	row := load(vectorAt(energy, k))
-	around := add(permute(row, words([8]uint32{0, 0, 1, 2, 3, 4, 5, 6})), permute(row, words([8]uint32{1, 2, 3, 4, 5, 6, 7, 7})))
-	around = add(add(around, vectorAt(energy, max(k-1, 0))), vectorAt(energy, min(k+1, 7)))
-	return accumulate(mul(row, scalar(own)), around, scalar(nearby))
+// rows are a block in registers. Each step is taken on all eight before the next, since a
+// processor's scheduler holds too few instructions to overlap the long chains of whole rows.
+type rows [8]value
+
+func (r *rows) step(next func(k int, v value) value) {
+	for k, v := range r {
+		r[k] = next(k, v)
+	}
+}
+
+// evidence weighs a block of energies with their neighbours.
+func evidence(energy place, own, nearby string) (r rows) {
+	before, after := load(words([8]uint32{0, 0, 1, 2, 3, 4, 5, 6})), load(words([8]uint32{1, 2, 3, 4, 5, 6, 7, 7}))
+	r.step(func(k int, _ value) value {
+		row := load(vectorAt(energy, k))
+		return add(add(add(vectorAt(energy, max(k-1, 0)), vectorAt(energy, min(k+1, 7))), permute(row, before)), permute(row, after))
+	})
+	ownWeight, nearbyWeight := scalar(own), scalar(nearby)
+	r.step(func(k int, around value) value { return accumulate(mul(ownWeight, vectorAt(energy, k)), around, nearbyWeight) })
+	return r
 }
 
 // keepMean raises the gain of a block's first coefficient to 1.
@@ -120,9 +134,12 @@ func keepMean(gain value, k int) value {
 	return largest(gain, words([8]uint32{math.Float32bits(1)}))
 }
 
-func gate(s value, k int) value {
+// gate turns evidence into gains.
+func (r *rows) gate() {
 	one := load(constant(1))
-	return keepMean(sub(one, div(one, addSquares(load(one), square(s)))), k)
+	r.step(func(_ int, s value) value { return square(s) })
+	r.step(func(_ int, s2 value) value { return div(one, addSquares(load(one), s2)) })
+	r.step(func(k int, loss value) value { return keepMean(sub(one, loss), k) })
 }
 
 func shrink() {
@@ -138,31 +155,35 @@ func shrink() {
 			store(vectorAt(energy, k), mul(square(vectorAt(l, k)), mul(trust, vectorAt(precision, k))))
 		}
 		var ll, lu, lv value
-		for k := range 8 {
-			gain := gate(evidence(energy, k, "own", "nearby"), k)
+		r := evidence(energy, "own", "nearby")
+		r.gate()
+		r.step(func(k int, gain value) value {
 			kept := mul(gain, vectorAt(l, k))
 			store(vectorAt(gains, k), gain)
 			store(vectorAt(l, k), kept)
-			seen := mul(kept, vectorAt(response, k))
+			return mul(kept, vectorAt(response, k))
+		})
+		for k, seen := range r {
 			weighted := mul(seen, vectorAt(chromaPrecision, k))
 			ll, lu, lv = accumulate(ll, weighted, seen), accumulate(lu, weighted, vectorAt(u, k)), accumulate(lv, weighted, vectorAt(v, k))
 		}
 		spread := div(trust, accumulate(scalar("ridge"), trust, total(ll)))
 		slopeU, slopeV := mul(total(lu), spread), mul(total(lv), spread)
-		rest := func(k int) (restU, restV value) {
-			seen := mul(vectorAt(l, k), vectorAt(response, k))
-			return deduct(vectorAt(u, k), slopeU, seen), deduct(vectorAt(v, k), slopeV, seen)
-		}
-		for k := range 8 {
-			restU, restV := rest(k)
+		// Meanwhile u and v hold the rest of chroma, which intensity does not explain.
+		for k, seen := range r {
+			restU, restV := deduct(vectorAt(u, k), slopeU, seen), deduct(vectorAt(v, k), slopeV, seen)
+			store(vectorAt(u, k), restU)
+			store(vectorAt(v, k), restV)
 			store(vectorAt(energy, k), mul(addSquares(nil, restU, restV), mul(trust, vectorAt(chromaPrecision, k))))
 		}
-		for k := range 8 {
-			boost := accumulate(constant(1), scalar("shared"), vectorAt(gains, k))
-			gain := gate(mul(evidence(energy, k, "chromaOwn", "chromaNearby"), boost), k)
-			restU, restV := rest(k)
-			store(vectorAt(u, k), accumulate(mul(slopeU, vectorAt(l, k)), gain, restU))
-			store(vectorAt(v, k), accumulate(mul(slopeV, vectorAt(l, k)), gain, restV))
+		r = evidence(energy, "chromaOwn", "chromaNearby")
+		shared := scalar("shared")
+		r.step(func(k int, s value) value { return mul(s, accumulate(constant(1), shared, vectorAt(gains, k))) })
+		r.gate()
+		for k, gain := range r {
+			kept := load(vectorAt(l, k))
+			store(vectorAt(u, k), accumulate(mul(slopeU, kept), gain, vectorAt(u, k)))
+			store(vectorAt(v, k), accumulate(mul(slopeV, kept), gain, vectorAt(v, k)))
 		}
 	})
 }
