@@ -1,0 +1,118 @@
+package field
+
+import (
+	"math"
+	"slices"
+)
+
+// The state of a node.
+type state uint8
+
+const (
+	known   state = iota
+	missing       // to be filled
+	masked        // zero: outside the field, and left so
+)
+
+// holes says where each missing node would get a value from.
+type holes struct {
+	nodes  []int32 // those that can be filled, the shallowest first
+	source []int32 // a nearest known node; itself, if known
+	depth  []int32 // the links between them; −1 if there is no path
+}
+
+// findHoles peels the holes from the rim inwards. Of the sources that a node's
+// neighbours offer it takes the medoid, which at an edge is on the side of most.
+func findHoles(g *graph, s space, u []float64, states []state) *holes {
+	h := &holes{source: make([]int32, g.nodes()), depth: make([]int32, g.nodes())}
+	for i, state := range states {
+		if h.source[i] = int32(i); state != known {
+			h.depth[i] = -1
+		}
+	}
+	reach := func(i int) {
+		for _, j := range g.neighbours(i) {
+			if h.depth[j] < 0 {
+				h.depth[j], h.nodes = h.depth[i]+1, append(h.nodes, j)
+			}
+		}
+	}
+	for i, state := range states {
+		if state == known {
+			reach(i)
+		}
+	}
+	var offers []int
+	for next := 0; next < len(h.nodes); next++ {
+		i := int(h.nodes[next])
+		offers = offers[:0]
+		for l := g.start[i]; l < g.start[i+1]; l++ {
+			if h.depth[g.to[l]] == h.depth[i]-1 {
+				offers = append(offers, l)
+			}
+		}
+		least := math.Inf(1)
+		for _, l := range offers[:min(len(offers), 8)] { // the hub of a fan has thousands
+			offer, cost := h.source[g.to[l]], 0.0
+			for _, m := range offers {
+				cost += float64(g.weight[m]) * math.Sqrt(s.gap(u, int(offer), int(h.source[g.to[m]])))
+			}
+			if cost < least {
+				least, h.source[i] = cost, offer
+			}
+		}
+		reach(i)
+	}
+	return h
+}
+
+// span returns the length of the path between two neighbours' sources.
+func (h *holes) span(i, j int) float64 { return float64(h.depth[i] + 1 + h.depth[j]) }
+
+// bridged returns the graph of the known nodes, with links across small holes,
+// so that it holds together even if most nodes are missing.
+func (h *holes) bridged(g *graph) *graph {
+	const longest = 5
+	if len(h.nodes) == 0 && !slices.Contains(h.depth, -1) {
+		return g
+	}
+	return g.changed(func(l link) link {
+		if span := h.span(l.a, l.b); h.depth[l.a] >= 0 && span <= longest {
+			return link{int(h.source[l.a]), int(h.source[l.b]), l.weight / span}
+		}
+		return link{}
+	})
+}
+
+// fillCycles, each of fillSteps, settle a hole up to about a hundred nodes deep.
+// The middle of a deeper one is smooth, though not yet harmonic.
+const fillCycles = 5
+
+func (h *holes) fillSteps() int {
+	if len(h.nodes) == 0 {
+		return 0
+	}
+	return min(2+2*int(h.depth[h.nodes[len(h.nodes)-1]]), 160)
+}
+
+// fill gives the holes the harmonic map that meets their rims. It does not flow
+// between two sources whose difference is too great for the slope at either, so an
+// edge runs on through a hole. slope gives a known node's squared step to the next.
+func (h *holes) fill(c crew, g *graph, s space, u []float64, slope func(i int) float64) {
+	if len(h.nodes) == 0 {
+		return
+	}
+	for _, i := range h.nodes {
+		copy(s.at(u, int(i)), s.at(u, int(h.source[i])))
+	}
+	f := newFlow(c, g, s, g.linked(func(i int) bool { return h.depth[i] > 0 }))
+	f.align(u)
+	f.conduct(func(i, l int) float64 {
+		j := int(g.to[l])
+		span := h.span(i, j)
+		return conductance(f.jump(u, i, l), steepest*span*span*max(slope(int(h.source[i])), slope(int(h.source[j]))))
+	})
+	for range fillCycles {
+		f.advance(u, h.fillSteps())
+	}
+}

@@ -1,0 +1,115 @@
+package field
+
+import (
+	"context"
+
+	"chromadenoise/internal/parallel"
+)
+
+// A crew shares loops among goroutines. Once ctx is cancelled its loops do
+// nothing, so a result counts only if ctx.Err() is nil afterwards.
+type crew struct {
+	ctx     context.Context
+	threads int
+	stepped func() // called after each step of a flow
+}
+
+// bands calls job on runs of a given size, of the numbers below n.
+func (c crew) bands(n, size int, job func(from, to int)) {
+	_ = parallel.Bands(c.ctx, c.threads, n, size, func(_, from, to int) { job(from, to) })
+}
+
+func (c crew) each(nodes runs, job func(i int)) {
+	c.share(nodes, func(from, to int) {
+		for i := from; i < to; i++ {
+			job(i)
+		}
+	})
+}
+
+func (c crew) share(nodes runs, job func(from, to int)) {
+	c.bands(len(nodes), 16, func(from, to int) {
+		for _, run := range nodes[from:to] {
+			job(int(run.from), int(run.to))
+		}
+	})
+}
+
+// A flow is the heat flow of a field on a graph, held to its manifold.
+type flow struct {
+	crew
+	*graph
+	space
+	moving runs      // the nodes that flow; the rest are held
+	rate   []float32 // the share of each link's difference that a step takes; at most 1 in all for a node
+	turn   []uint8   // for rotations, the factor that brings each link's far end nearest
+	spare  []float64
+}
+
+// newFlow returns a flow in which a step takes a node to its neighbours' mean.
+func newFlow(c crew, g *graph, s space, moving runs) *flow {
+	f := &flow{crew: c, graph: g, space: s, moving: moving, rate: make([]float32, len(g.to))}
+	if s.group != nil {
+		f.turn = make([]uint8, len(g.to))
+	}
+	f.conduct(func(int, int) float64 { return 1 })
+	return f
+}
+
+// conduct opens each link l of each node i by a share from 0 to 1.
+func (f *flow) conduct(share func(i, l int) float64) {
+	f.each(f.moving, func(i int) {
+		degree := f.degree(i)
+		for l := f.start[i]; l < f.start[i+1]; l++ {
+			f.rate[l] = float32(share(i, l) * float64(f.weight[l]) / degree)
+		}
+	})
+}
+
+// of returns the same flow for values in a space without symmetry.
+func (f *flow) of(s space) *flow {
+	return &flow{crew: f.crew, graph: f.graph, space: s, moving: f.moving, rate: f.rate}
+}
+
+// advance flows u for as long as cycleTime(steps) plain steps would.
+//
+// Each step carries on with a growing share of the one before, which is stable
+// and lets n steps do the work of n²/3: the fast semi-iterative scheme of Hafner,
+// Ochs, Weickert, Reißel and Grewenig.
+func (f *flow) advance(u []float64, steps int) {
+	f.align(u)
+	f.spare = append(f.spare[:0], u...)
+	now, other := u, f.spare // other holds the step before, and receives the next
+	for k := range steps {
+		α := float64(4*k+2) / float64(2*k+3)
+		f.share(f.moving, func(from, to int) {
+			here, next := now[from*f.dim:to*f.dim], other[from*f.dim:to*f.dim]
+			for c, before := range next {
+				next[c] = here[c] + (α-1)*(here[c]-before)
+			}
+			f.addLaplacian(next, α, now, from, to) // the diffusion step
+			f.project(next)                        // the closest point on the manifold
+		})
+		now, other = other, now
+		f.stepped()
+	}
+	copy(u, now)
+}
+
+func cycleTime(steps int) float64 { return float64(steps*(steps+1)) / 3 }
+
+// align chooses the form in which each rotation sees each of its neighbours. A
+// choice for each link, unlike one for each node, leaves no seam where a field
+// turns full circle.
+func (f *flow) align(u []float64) {
+	if f.group == nil {
+		return
+	}
+	f.each(f.moving, func(i int) {
+		for l := f.start[i]; l < f.start[i+1]; l++ {
+			if f.jump(u, i, l) > surelyNearest {
+				f.turn[l], _ = f.group.nearest(quaternionAt(u, i), quaternionAt(u, int(f.to[l])))
+			}
+		}
+	})
+}

@@ -1,0 +1,135 @@
+package npyfile
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// file lays out a .npy of the given version as NumPy does.
+func file(version byte, descr, fortran, shape string, values []byte) []byte {
+	header := fmt.Sprintf("{'descr': %s, 'fortran_order': %s, 'shape': %s, }   \n", descr, fortran, shape)
+	data := binary.LittleEndian.AppendUint16([]byte(magic+string([]byte{version, 0})), uint16(len(header)))
+	if version > 1 {
+		data = append(data, 0, 0)
+	}
+	return append(append(data, header...), values...)
+}
+
+func encoded[T number](order binary.ByteOrder, values ...T) []byte {
+	data, _ := binary.Append(nil, order, values)
+	return data
+}
+
+func read(data []byte) (*Array, error) {
+	return Read(context.Background(), bytes.NewReader(data), func(Shape) error { return nil })
+}
+
+func TestReadsArraysAsPeopleSaveThem(t *testing.T) {
+	little, big := binary.LittleEndian, binary.BigEndian
+	for descr, values := range map[string][]byte{
+		"<f8": encoded[float64](little, 1, 0), ">f8": encoded[float64](big, 1, 0),
+		"<f4": encoded[float32](little, 1, 0), ">f4": encoded[float32](big, 1, 0),
+		"|i1": {1, 0}, "|u1": {1, 0}, "|b1": {1, 0},
+		">i2": encoded[int16](big, 1, 0), "<u2": encoded[uint16](little, 1, 0),
+		"<i4": encoded[int32](little, 1, 0), ">u4": encoded[uint32](big, 1, 0),
+		"<i8": encoded[int64](little, 1, 0), "<u8": encoded[uint64](little, 1, 0),
+	} {
+		for version := byte(1); version <= 3; version++ {
+			a, err := read(file(version, "'"+descr+"'", "False", "(1, 2)", values))
+			if err != nil || !slices.Equal(a.Values, []float64{1, 0}) || a.Shape.String() != "(1, 2)" || a.Single != (descr[1:] == "f4") {
+				t.Errorf("%s, version %d: %+v, %v", descr, version, a, err)
+			}
+		}
+	}
+}
+
+func TestFortranOrder(t *testing.T) {
+	a, err := read(file(1, "'|i1'", "True", "(2, 3, 2)", []byte{0, 6, 2, 8, 4, 10, 1, 7, 3, 9, 5, 11}))
+	if err != nil || !slices.Equal(a.Values, []float64{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}) {
+		t.Errorf("%+v, %v", a, err)
+	}
+}
+
+func TestRefusalsSayWhyAndAllocateLittle(t *testing.T) {
+	for _, c := range []struct {
+		data []byte
+		want string
+	}{
+		{nil, "not a NumPy"},
+		{[]byte("1,2,3\n4,5,6\n7,8,9\n"), "not a NumPy"},
+		{[]byte("PK\x03\x04 and so on"), ".npz"},
+		{[]byte(magic), "cut short"},
+		{[]byte(magic + "\x02\x00\xff\xff\xff\x7f{"), "claims to be 2147483647 bytes"},
+		{[]byte(magic + "\x01\x00\x04\x00{}{}"), "header is damaged"},
+		{file(1, "'<f8'", "False", "(2, 2)", make([]byte, 24)), "cut short"},
+		{file(1, "'<f8'", "False", "(40000, 40000)", make([]byte, 64)), "cut short: its header declares the shape (40000, 40000)"},
+		{file(1, "'<f8'", "False", "(4294967296, 4294967296)", nil), "more than 2147483647 values"},
+		{file(1, "'<f8'", "False", "(-1, 2)", nil), "header is damaged"},
+		{file(1, "'<c8'", "False", "(1,)", make([]byte, 8)), "complex numbers"},
+		{file(1, "'|O'", "False", "(1,)", nil), "Python objects"},
+		{file(1, "[('x', '<f4')]", "False", "(1,)", make([]byte, 4)), "records"},
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := read(c.data)
+		runtime.ReadMemStats(&after)
+		if taken := after.TotalAlloc - before.TotalAlloc; err == nil || !strings.Contains(err.Error(), c.want) || taken > 1<<20 {
+			t.Errorf("%q: %v after taking %d bytes, want %q", c.data, err, taken, c.want)
+		}
+	}
+}
+
+func TestTheCallerCanRefuseAShape(t *testing.T) {
+	refusal := errors.New("too large")
+	_, err := Read(t.Context(), bytes.NewReader(file(1, "'<f8'", "False", "(9, 9)", nil)), func(Shape) error { return refusal })
+	if err != refusal {
+		t.Errorf("got %v", err)
+	}
+}
+
+func roundTrip(t *testing.T, a *Array) {
+	var data bytes.Buffer
+	if err := Write(&data, a); err != nil {
+		t.Fatal(err)
+	}
+	if start := bytes.IndexByte(data.Bytes()[10:], '\n') + 11; start%64 != 0 {
+		t.Errorf("the values start at %d", start)
+	}
+	back, err := read(data.Bytes())
+	same := func(x, y float64) bool { return x == y || math.IsNaN(x) && math.IsNaN(y) }
+	if err != nil || !slices.Equal(back.Shape, a.Shape) || !slices.EqualFunc(back.Values, a.Values, same) || back.Single != a.Single {
+		t.Fatalf("shape %v did not come back: %v", a.Shape, err)
+	}
+}
+
+func TestLongArraysComeBack(t *testing.T) {
+	a := &Array{Shape: Shape{100, 333, 3}}
+	for i := range a.Shape.Len() {
+		a.Values = append(a.Values, float64(i))
+	}
+	roundTrip(t, a)
+	a.Single = true
+	roundTrip(t, a)
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add(file(1, "'<f4'", "True", "(2, 1)", make([]byte, 8)))
+	f.Add(file(2, "'>i2'", "False", "(3,)", make([]byte, 6)))
+	f.Add(file(3, "'|b1'", "False", "()", []byte{1}))
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if a, err := read(data); err == nil {
+			if len(a.Values) != a.Shape.Len() || len(a.Values) > len(data) {
+				t.Fatalf("%d values of shape %v from %d bytes", len(a.Values), a.Shape, len(data))
+			}
+			roundTrip(t, a)
+		}
+	})
+}
