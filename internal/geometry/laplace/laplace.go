@@ -141,3 +141,31 @@ func (f *Factor) Solve(sides ...[]float64) {
 	}
 	f.matrix.solve(sides)
 }
+
+// SolveVectors is Solve for each coordinate of each right-hand side.
+func (f *Factor) SolveVectors(sides ...[]r3.Vec) {
+	var planes [][]float64
+	for _, b := range sides {
+		x, y, z := make([]float64, len(b)), make([]float64, len(b)), make([]float64, len(b))
+		for v, p := range b {
+			x[v], y[v], z[v] = p.X, p.Y, p.Z
+		}
+		planes = append(planes, x, y, z)
+	}
+	f.Solve(planes...)
+	for k, b := range sides {
+		for v := range b {
+			b[v] = r3.Vec{X: planes[3*k][v], Y: planes[3*k+1][v], Z: planes[3*k+2][v]}
+		}
+	}
+}
+
+// Stiffness returns Ku.
+func (l *Operator) Stiffness(u []r3.Vec) []r3.Vec {
+	pull := make([]r3.Vec, len(u))
+	for _, e := range l.Edges {
+		d := r3.Scale(e.Weight, r3.Sub(u[e.A], u[e.B]))
+		pull[e.A], pull[e.B] = r3.Add(pull[e.A], d), r3.Sub(pull[e.B], d)
+	}
+	return pull
+}

@@ -12,6 +12,16 @@ import (
 type Mesh struct {
 	Vertices []r3.Vec
 	Faces    [][]int // positions in Vertices
+	// Texture is nil, or holds each vertex's texture coordinates. They are written, but never read.
+	Texture [][2]float64
+}
+
+// TriangleCount is the number of triangles that the faces would be cut into.
+func (m *Mesh) TriangleCount() (count int) {
+	for _, face := range m.Faces {
+		count += max(1, len(face)-2)
+	}
+	return count
 }
 
 // IsCurve reports whether the faces are segments.
@@ -78,12 +88,37 @@ func Normal(vertices []r3.Vec, t [3]int) r3.Vec {
 	return r3.Cross(r3.Sub(vertices[t[1]], vertices[t[0]]), r3.Sub(vertices[t[2]], vertices[t[0]]))
 }
 
+// Centroid returns a triangle's centre.
+func Centroid(vertices []r3.Vec, t [3]int) r3.Vec {
+	return r3.Scale(1.0/3, r3.Add(vertices[t[0]], r3.Add(vertices[t[1]], vertices[t[2]])))
+}
+
+// Nearest returns the number of the point that is nearest to p, by trying all.
+func Nearest(points []r3.Vec, p r3.Vec) (nearest int) {
+	for v, q := range points {
+		if r3.Norm2(r3.Sub(q, p)) < r3.Norm2(r3.Sub(points[nearest], p)) {
+			nearest = v
+		}
+	}
+	return nearest
+}
+
 // Area returns the triangles' total area.
 func Area(vertices []r3.Vec, triangles [][3]int) (area float64) {
 	for _, t := range triangles {
 		area += r3.Norm(Normal(vertices, t)) / 2
 	}
 	return area
+}
+
+// VertexAreas gives each vertex a third of the area of its triangles.
+func VertexAreas(vertices []r3.Vec, triangles [][3]int) []float64 {
+	areas := make([]float64, len(vertices))
+	for _, t := range triangles {
+		third := r3.Norm(Normal(vertices, t)) / 6
+		areas[t[0]], areas[t[1]], areas[t[2]] = areas[t[0]]+third, areas[t[1]]+third, areas[t[2]]+third
+	}
+	return areas
 }
 
 // Vec returns up to three coordinates as a point in space.

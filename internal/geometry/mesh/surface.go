@@ -36,20 +36,31 @@ func (m *Mesh) Surface(sew bool) (*Surface, error) {
 		sewRims(placed.Vertices, triangles, same)
 		triangles = distinct(triangles, same)
 	}
-	side := math.Sqrt(Area(placed.Vertices, triangles))
+	s.Vertices, s.Number = placed.Vertices, make([]int, len(same))
+	for v := range s.Number {
+		s.Number[v] = same.root(v)
+	}
+	return s, s.Keep(WoundAlike(len(s.Vertices), triangles))
+}
+
+// Keep cuts the surface down to some triangles, and gives those unit area.
+func (s *Surface) Keep(triangles [][3]int) error {
+	side := math.Sqrt(Area(s.Vertices, triangles))
 	if !(side > 1e-6) {
-		return nil, errors.New("the mesh has no area")
+		return errors.New("the mesh has no area")
+	}
+	var number []int
+	s.Vertices, s.Triangles, number = Compact(s.Vertices, triangles)
+	for v, old := range s.Number {
+		if old >= 0 {
+			s.Number[v] = number[old]
+		}
 	}
 	s.scale *= side
-	s.Vertices, s.Triangles, s.Number = Compact(placed.Vertices, triangles)
-	for v := range s.Number {
-		s.Number[v] = s.Number[same.root(v)]
-	}
 	for v, p := range s.Vertices {
 		s.Vertices[v] = r3.Scale(1/side, p)
 	}
-	s.Triangles = WoundAlike(len(s.Vertices), s.Triangles)
-	return s, nil
+	return nil
 }
 
 // Restore takes a point back to the mesh's own place and scale.
@@ -122,4 +133,38 @@ func Reverse(triangles [][3]int) {
 	for i, t := range triangles {
 		triangles[i] = [3]int{t[0], t[2], t[1]}
 	}
+}
+
+// Divided returns a copy with more vertices, after its own, so that no edge is
+// longer than longest; or than the least multiple of that which adds about
+// budget vertices. It gives a mesh of few, long triangles room to bend.
+func (s *Surface) Divided(longest float64, budget int) *Surface {
+	for ; ; longest *= 1.5 {
+		added := 0.0
+		for _, t := range s.Triangles {
+			for k, v := range t {
+				if parts := r3.Norm(r3.Sub(s.Vertices[v], s.Vertices[t[(k+1)%3]])) / longest; parts > 1 {
+					added += parts * parts / 2
+				}
+			}
+		}
+		if added == 0 {
+			return s
+		}
+		if added <= float64(budget) {
+			break
+		}
+	}
+	divided := *s
+	divided.Vertices, divided.Triangles = s.Mesh().Refined(longest)
+	return &divided
+}
+
+// Mesh returns the triangles as a mesh, which shares their memory.
+func (s *Surface) Mesh() *Mesh {
+	m := &Mesh{Vertices: s.Vertices, Faces: make([][]int, len(s.Triangles))}
+	for i := range s.Triangles {
+		m.Faces[i] = s.Triangles[i][:]
+	}
+	return m
 }

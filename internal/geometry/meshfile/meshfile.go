@@ -1,5 +1,5 @@
 // Package meshfile reads OBJ, PLY, OFF and STL meshes, and writes OBJ and PLY.
-// Only geometry is kept. An error names the line, or in a binary file the element.
+// Only geometry is read. An error names the line, or in a binary file the element.
 package meshfile
 
 import (
@@ -30,6 +30,9 @@ func HasExtension(path string) bool { return parsers[extension(path)] != nil }
 func Read(path string) (*mesh.Mesh, error) {
 	return textfile.Parse(path, func(data []byte) (*mesh.Mesh, error) { return decode(extension(path), data) })
 }
+
+// Memory estimates the most bytes that Read holds for a file of the given size.
+func Memory(size int64) int64 { return 8 * size }
 
 func decode(extension string, data []byte) (*mesh.Mesh, error) {
 	parse := parsers[extension]
@@ -104,19 +107,24 @@ func (b *builder) finish() (*mesh.Mesh, error) {
 	return m, nil
 }
 
-// appendVertex writes the shortest digits that read back exactly.
-func appendVertex(line []byte, v r3.Vec) []byte {
-	line = append(strconv.AppendFloat(line, v.X, 'g', -1, 64), ' ')
-	line = append(strconv.AppendFloat(line, v.Y, 'g', -1, 64), ' ')
-	return append(strconv.AppendFloat(line, v.Z, 'g', -1, 64), '\n')
+// appendNumbers ends a line with the shortest digits that read back exactly.
+func appendNumbers(line []byte, numbers ...float64) []byte {
+	for _, x := range numbers {
+		line = append(strconv.AppendFloat(line, x, 'g', -1, 64), ' ')
+	}
+	return append(line[:len(line)-1], '\n')
 }
 
-func appendCorners(line []byte, corners []int, first int) []byte {
+// appendCorners ends a line with vertex numbers. If textured, each is also the
+// number of its texture coordinates, as OBJ has it.
+func appendCorners(line []byte, corners []int, first int, textured bool) []byte {
 	for k, corner := range corners {
 		if k > 0 {
 			line = append(line, ' ')
 		}
-		line = strconv.AppendInt(line, int64(corner+first), 10)
+		if line = strconv.AppendInt(line, int64(corner+first), 10); textured {
+			line = strconv.AppendInt(append(line, '/'), int64(corner+first), 10)
+		}
 	}
 	return append(line, '\n')
 }

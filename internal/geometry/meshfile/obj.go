@@ -100,14 +100,17 @@ func parseOBJCorners(words []string, seen int) ([]int, error) {
 func WriteOBJ(w io.Writer, m *mesh.Mesh) error {
 	out := bufio.NewWriter(w) // it keeps the first error for Flush
 	for _, v := range m.Vertices {
-		_, _ = out.Write(appendVertex(append(out.AvailableBuffer(), "v "...), v))
+		_, _ = out.Write(appendNumbers(append(out.AvailableBuffer(), "v "...), v.X, v.Y, v.Z))
+	}
+	for _, st := range m.Texture {
+		_, _ = out.Write(appendNumbers(append(out.AvailableBuffer(), "vt "...), st[0], st[1]))
 	}
 	keyword := "f "
 	if m.IsCurve() {
 		keyword = "l "
 	}
 	for _, face := range m.Faces {
-		_, _ = out.Write(appendCorners(append(out.AvailableBuffer(), keyword...), face, 1))
+		_, _ = out.Write(appendCorners(append(out.AvailableBuffer(), keyword...), face, 1, m.Texture != nil))
 	}
 	return out.Flush()
 }

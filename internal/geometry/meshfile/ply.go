@@ -219,6 +219,9 @@ func WritePLY(w io.Writer, m *mesh.Mesh) error {
 	out := bufio.NewWriter(w) // it keeps the first error for Flush
 	fmt.Fprintf(out, "ply\nformat ascii 1.0\nelement vertex %d\n", len(m.Vertices))
 	fmt.Fprint(out, "property double x\nproperty double y\nproperty double z\n")
+	if m.Texture != nil {
+		fmt.Fprint(out, "property double s\nproperty double t\n")
+	}
 	faces := "element face %d\nproperty list uchar int vertex_indices\nend_header\n"
 	if m.IsCurve() {
 		faces = "element edge %d\nproperty int vertex1\nproperty int vertex2\nend_header\n"
@@ -226,14 +229,18 @@ func WritePLY(w io.Writer, m *mesh.Mesh) error {
 		faces = "element face %d\nproperty list int int vertex_indices\nend_header\n"
 	}
 	fmt.Fprintf(out, faces, len(m.Faces))
-	for _, v := range m.Vertices {
-		_, _ = out.Write(appendVertex(out.AvailableBuffer(), v))
+	for i, v := range m.Vertices {
+		numbers := append(make([]float64, 0, 5), v.X, v.Y, v.Z)
+		if m.Texture != nil {
+			numbers = append(numbers, m.Texture[i][:]...)
+		}
+		_, _ = out.Write(appendNumbers(out.AvailableBuffer(), numbers...))
 	}
 	for _, face := range m.Faces {
 		if !m.IsCurve() {
 			fmt.Fprint(out, len(face), " ")
 		}
-		_, _ = out.Write(appendCorners(out.AvailableBuffer(), face, 0))
+		_, _ = out.Write(appendCorners(out.AvailableBuffer(), face, 0, false))
 	}
 	return out.Flush()
 }
