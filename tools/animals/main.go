@@ -1,0 +1,40 @@
+// Animals writes the meshes of the manual's recipes into the current folder:
+// cat.obj, giraffe.obj and pig.obj, and pairs.txt, a dozen
+// landmarks from the cat to the giraffe.
+package main
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+
+	"chromadenoise/internal/geometry/figurine"
+	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/geometry/meshfile"
+)
+
+func main() {
+	vertices := flag.Int("vertices", 50_000, "about how many each animal has")
+	if flag.Parse(); *vertices < 15_000 {
+		log.Fatal("with under 15000 vertices the giraffe's legs fall off")
+	}
+	cat, giraffe := figurine.Cat().Mesh(*vertices), figurine.Giraffe().Mesh(*vertices)
+	pairs, partners := []byte("source target\n"), figurine.Giraffe().Landmarks()
+	for k, p := range figurine.Cat().Landmarks() {
+		pairs = fmt.Appendln(pairs, mesh.Nearest(cat.Vertices, p), mesh.Nearest(giraffe.Vertices, partners[k]))
+	}
+	save("pairs.txt", pairs)
+	for name, m := range map[string]*mesh.Mesh{"cat": cat, "giraffe": giraffe, "pig": figurine.Pig().Mesh(*vertices)} {
+		var text bytes.Buffer
+		_ = meshfile.WriteOBJ(&text, m) // a buffer cannot fail
+		save(name+".obj", text.Bytes())
+	}
+}
+
+func save(name string, data []byte) {
+	if err := os.WriteFile(name, data, 0o666); err != nil {
+		log.Fatal(err)
+	}
+}
