@@ -1,0 +1,234 @@
+package unwrap
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+	"gonum.org/v1/gonum/stat"
+
+	"chromadenoise/internal/geometry/mesh"
+)
+
+// leastAltitude is the height that the repair seeks for every triangle. It is
+// some tens of times what rounding to a float32 can take away.
+const leastAltitude = 2e-6
+
+// An embedding is a map whose mesh can be made coarser and finer.
+type embedding struct {
+	*mesh.Collapser
+	to           Target
+	rest, u      []r3.Vec
+	pinned       []bool    // the disc's rim
+	hidden       []float64 // how many vertices each has absorbed
+	room         float64   // the height that a triangle needs for the square root of each
+	scale        float64   // the least that areas should be multiplied by
+	own, carried []float64 // the area round each vertex, and round those it has absorbed
+	loose        []int     // the vertices in and next to what was collapsed
+	isLoose      []bool
+}
+
+// repair returns a map with no flipped triangle, and the number of vertices that
+// it placed afresh. After Shen, Jiang, Zorin and Panozzo, it collapses edges until
+// every triangle that is left is sound, and then undoes the collapses one by one,
+// by moves that can flip nothing.
+//
+// It always ends. Each vertex has an edge that can be collapsed, until only a
+// tetrahedron or the convex rim is left, and those are sound. A vertex that comes
+// back always has a place beside the one that absorbed it. Only rounding can
+// spoil that, so there are a few attempts, each of which clears more room.
+func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, o Options) (best []r3.Vec, repaired int, err error) {
+	to, pinned, triangles := o.To, make([]bool, len(u)), s.Triangles
+	if to == Disc {
+		pinned = members(len(u), rimOf(s))
+		triangles = slices.DeleteFunc(slices.Clone(triangles), func(t [3]int) bool { return pinned[t[0]] && pinned[t[1]] && pinned[t[2]] })
+	}
+	own, fewest := mesh.VertexAreas(s.Vertices, s.Triangles), math.MaxInt
+	for _, room := range []float64{4 * leastAltitude, 100 * leastAltitude, math.Inf(1)} {
+		e := &embedding{
+			Collapser: mesh.NewCollapser(len(u), s.Triangles), to: to, rest: s.Vertices, u: slices.Clone(u),
+			pinned: pinned, hidden: make([]float64, len(u)), room: room, isLoose: make([]bool, len(u)),
+			scale: o.LeastArea * to.area(), own: own, carried: make([]float64, len(u)),
+		}
+		rounds := e.coarsen(ctx)
+		collapsed := e.Collapsed()
+		if to == Sphere && !(math.Abs(degree(e.u, e.Remaining())-1) < 0.5) || !e.refine(ctx, rounds, o) {
+			continue
+		}
+		e.polish(ctx)
+		if fragile := flipped(to.asFloat32(e.u), triangles); fragile < fewest && flipped(e.u, s.Triangles) == 0 {
+			best, repaired, fewest = e.u, collapsed, fragile
+		}
+		if fewest == 0 {
+			break
+		}
+	}
+	if best == nil && ctx.Err() == nil {
+		return nil, 0, errors.New("the mesh is too thin to unwrap: rounding would flip some triangles")
+	}
+	return best, repaired, ctx.Err()
+}
+
+// need is the height that a triangle should have, to hold what is hidden in it.
+func (e *embedding) need(t [3]int) float64 {
+	return leastAltitude + min(e.room, 1)*math.Sqrt((e.hidden[t[0]]+e.hidden[t[1]]+e.hidden[t[2]])/3)
+}
+
+// leastDeterminant is twice the area that a triangle should have. One that stands
+// for others answers for its part of theirs.
+func (e *embedding) leastDeterminant(t [3]int) float64 {
+	if e.scale == 0 {
+		return 0
+	}
+	if e.hidden[t[0]]+e.hidden[t[1]]+e.hidden[t[2]] == 0 {
+		return e.scale * math.Sqrt(r3.Norm2(mesh.Normal(e.rest, t)))
+	}
+	area := 0.0
+	for _, v := range t {
+		area += (e.own[v] + e.carried[v]) / float64(len(e.Around(v)))
+	}
+	return 2 * e.scale * area
+}
+
+func (e *embedding) isSound(t [3]int) bool {
+	det := determinant(e.u[t[0]], e.u[t[1]], e.u[t[2]])
+	return altitude(det, e.u, t) >= e.need(t) && det >= e.leastDeterminant(t) && !math.IsInf(e.room, 1)
+}
+
+// coarsen collapses the vertices of unsound triangles, in rounds that thin them
+// out evenly. It returns how many were gone before each round.
+func (e *embedding) coarsen(ctx context.Context) (rounds []int) {
+	suspects := make([]int, len(e.u))
+	for v := range suspects {
+		suspects[v] = v
+	}
+	busy := make([]int, len(e.u)) // the last round that changed a vertex's triangles
+	var ring []int
+	for ctx.Err() == nil {
+		suspects = slices.DeleteFunc(suspects, func(v int) bool {
+			return e.Gone(v) || e.pinned[v] || !slices.ContainsFunc(e.Around(v), func(t int32) bool { return !e.isSound(e.Triangles[t]) })
+		})
+		slices.SortFunc(suspects, func(a, b int) int { return cmp.Or(cmp.Compare(e.hidden[a], e.hidden[b]), a-b) })
+		suspects = slices.Compact(suspects)
+		before := e.Collapsed()
+		for _, u := range suspects {
+			if busy[u] > len(rounds) {
+				continue
+			}
+			ring = e.Neighbours(ring[:0], u)
+			v := e.heir(u, ring)
+			if v < 0 {
+				continue
+			}
+			e.Collapse(u, v)
+			e.hidden[v] += e.hidden[u] + 1
+			e.carried[v] += e.carried[u] + e.own[u]
+			e.loosen(u)
+			for _, w := range ring {
+				busy[w] = len(rounds) + 1
+				e.loosen(w)
+			}
+			suspects = e.Neighbours(append(suspects, v), v)
+		}
+		if e.Collapsed() == before {
+			break
+		}
+		rounds = append(rounds, before)
+	}
+	if e.to == Sphere && len(suspects) > 0 && len(e.u)-e.Collapsed() == 4 {
+		e.startFromTetrahedron()
+	}
+	e.room = min(e.room, 100*leastAltitude)
+	return rounds
+}
+
+// heir picks the nearest neighbour that u can be merged into, sparing those that
+// have many triangles or lie on the rim. It is −1 for a corner of a tetrahedron.
+func (e *embedding) heir(u int, ring []int) int {
+	cost := func(v int) float64 {
+		c := r3.Norm(r3.Sub(e.rest[u], e.rest[v])) * float64(len(e.Around(v)))
+		if e.pinned[v] {
+			c++
+		}
+		return c
+	}
+	slices.SortFunc(ring, func(a, b int) int { return cmp.Compare(cost(a), cost(b)) })
+	if i := slices.IndexFunc(ring, func(v int) bool { return e.CanCollapse(u, v) }); i >= 0 {
+		return ring[i]
+	}
+	return -1
+}
+
+func (e *embedding) loosen(v int) {
+	if !e.isLoose[v] {
+		e.isLoose[v], e.loose = true, append(e.loose, v)
+	}
+}
+
+func (e *embedding) startFromTetrahedron() {
+	faces := e.Remaining()
+	for _, v := range faces[1] {
+		e.u[v] = r3.Unit(r3.Vec{X: -1, Y: -1, Z: -1})
+	}
+	for k, p := range []r3.Vec{{X: -1, Y: 1, Z: 1}, {X: 1, Y: -1, Z: 1}, {X: 1, Y: 1, Z: -1}} {
+		e.u[faces[0][k]] = r3.Unit(p)
+	}
+}
+
+// refine undoes the rounds of collapses, and reports whether every vertex found a place.
+func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
+	total := e.Collapsed()
+	slices.Sort(e.loose)
+	for _, before := range slices.Backward(rounds) {
+		e.sweep(ctx, e.loose, 3, 20_000)
+		for e.Collapsed() > before {
+			u, v := e.Restore()
+			e.hidden[v] -= e.hidden[u] + 1
+			e.carried[v] -= e.carried[u] + e.own[u]
+			if ctx.Err() != nil || !e.placeBeside(u, v) {
+				return false
+			}
+			e.relax(u)
+			e.relax(v)
+		}
+		o.report(1 - (1-flowShare)*float64(before)/float64(total))
+	}
+	e.sweep(ctx, e.loose, 5, 100_000)
+	return true
+}
+
+// polish lowers the distortion of a mesh whose triangles are too few for the
+// smooth map to suit them.
+func (e *embedding) polish(ctx context.Context) {
+	const budget = 200_000
+	if len(e.u) > budget {
+		return
+	}
+	all, before := make([]int, len(e.u)), slices.Clone(e.u)
+	for v := range all {
+		all[v] = v
+	}
+	e.sweep(ctx, all, 0, budget)
+	// The energy takes triangles to be small. It misjudges those of a cube.
+	typical := func(u []r3.Vec) float64 { return stat.GeometricMean(stretches(e.rest, u, e.Triangles), nil) }
+	if e.scale == 0 && typical(before) < typical(e.u) {
+		e.u = before
+	}
+}
+
+// sweep relaxes the vertices that are not gone: least times, or more if they are
+// so few that a budget of moves allows it.
+func (e *embedding) sweep(ctx context.Context, vertices []int, least, budget int) {
+	vertices = slices.DeleteFunc(slices.Clone(vertices), e.Gone)
+	for range max(least, min(200, budget/(len(vertices)+1))) {
+		for i, v := range vertices {
+			if i%4096 == 0 && ctx.Err() != nil {
+				return
+			}
+			e.relax(v)
+		}
+	}
+}
