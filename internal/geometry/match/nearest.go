@@ -1,0 +1,104 @@
+package match
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"chromadenoise/internal/parallel"
+)
+
+// A cloud is points of any dimension.
+type cloud [][]float32
+
+// A cloudTree is a node of a tree of boxes round a cloud.
+type cloudTree struct {
+	low, high []float32
+	members   []int // of a leaf
+	halves    [2]*cloudTree
+}
+
+func (c cloud) tree(members []int) *cloudTree {
+	t := &cloudTree{low: slices.Clone(c[members[0]]), high: slices.Clone(c[members[0]])}
+	for _, i := range members {
+		for k, x := range c[i] {
+			if x < t.low[k] {
+				t.low[k] = x
+			} else if x > t.high[k] {
+				t.high[k] = x
+			}
+		}
+	}
+	if len(members) <= 12 {
+		t.members = members
+		return t
+	}
+	axis := 0
+	for k := range t.low {
+		if t.high[k]-t.low[k] > t.high[axis]-t.low[axis] {
+			axis = k
+		}
+	}
+	slices.SortFunc(members, func(a, b int) int { return cmp.Compare(c[a][axis], c[b][axis]) })
+	t.halves = [2]*cloudTree{c.tree(members[:len(members)/2]), c.tree(members[len(members)/2:])}
+	return t
+}
+
+// nearest finds the nearest point to each query. found holds guesses, which save time if they are good.
+func (c cloud) nearest(ctx context.Context, queries cloud, found []int) error {
+	const run = 256
+	all := make([]int, len(c))
+	for i := range all {
+		all[i] = i
+	}
+	root := c.tree(all)
+	return parallel.For(ctx, 0, (len(queries)+run-1)/run, func(_, job int) {
+		for i := job * run; i < min(len(queries), (job+1)*run); i++ {
+			found[i], _ = c.search(root, queries[i], found[i], squareBetween(queries[i], c[found[i]], math.MaxFloat32))
+		}
+	})
+}
+
+func (c cloud) search(t *cloudTree, q []float32, best int, least float32) (int, float32) {
+	if t.members != nil {
+		for _, i := range t.members {
+			if square := squareBetween(q, c[i], least); square < least {
+				best, least = i, square
+			}
+		}
+		return best, least
+	}
+	near, far := t.halves[0], t.halves[1]
+	toNear, toFar := near.squareTo(q), far.squareTo(q)
+	if toFar < toNear {
+		near, far, toNear, toFar = far, near, toFar, toNear
+	}
+	if toNear < least {
+		best, least = c.search(near, q, best, least)
+	}
+	if toFar < least {
+		best, least = c.search(far, q, best, least)
+	}
+	return best, least
+}
+
+func (t *cloudTree) squareTo(q []float32) (square float32) {
+	low, high := t.low[:len(q)], t.high[:len(q)]
+	for k, x := range q {
+		gap := max(low[k]-x, x-high[k], 0)
+		square += gap * gap
+	}
+	return square
+}
+
+// squareBetween may stop early once it has passed enough.
+func squareBetween(a, b []float32, enough float32) (square float32) {
+	b = b[:len(a)]
+	for k, x := range a {
+		if square += (x - b[k]) * (x - b[k]); k == 5 && square > enough {
+			break
+		}
+	}
+	return square
+}
