@@ -18,7 +18,7 @@ import (
 
 // surfaceCommands returns the subcommands that work on surfaces.
 func surfaceCommands(con *console) []*cli.Command {
-	return []*cli.Command{mapCommand(con), textureCommand(con), smoothCommand(con), convergeCommand(con)}
+	return []*cli.Command{mapCommand(con), textureCommand(con), unwrapCommand(con), matchCommand(con), smoothCommand(con), convergeCommand(con)}
 }
 
 const surfacesHelp = `

@@ -1,0 +1,115 @@
+package cli
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/geometry/unwrap"
+)
+
+const unwrapHelp = `
+MESH is an .obj, .ply, .off or .stl file in one piece, with no handles. A closed
+one goes onto the unit sphere; one with a single rim gets texture coordinates in
+the unit disc. No triangle is flipped.
+
+OUT's extension picks the result: .obj or .ply (the vertices and faces in their
+order) or .png (a chequerboard on the mesh).
+
+Examples:
+  chromadenoise unwrap -to sphere cortex.obj sphere.obj
+  chromadenoise unwrap -to disc face.ply textured.obj
+  chromadenoise unwrap -to disc -least-area 0 face.ply conformal.png`
+
+type unwrapCall struct {
+	meshCall
+	options unwrap.Options
+}
+
+func unwrapCommand(con *console) *cli.Command {
+	u := &unwrapCall{meshCall: meshCall{con: con}}
+	return &cli.Command{
+		Name:        "unwrap",
+		Usage:       "map a mesh onto the sphere, or give it texture coordinates",
+		ArgsUsage:   "-to sphere|disc MESH OUT",
+		Description: unwrapHelp,
+		Flags: append([]cli.Flag{
+			choiceFlag("to", "the `TARGET`: sphere or disc", &u.options.To, unwrap.Sphere, unwrap.Disc),
+			realFlag("least-area", "give up angles where a part would get less than about this `SHARE` of its fair area "+
+				"(default 0 for the sphere, which is conformal; 0.25 for the disc)", &u.options.LeastArea, between(0, 1)),
+		}, u.flags()...),
+		Action: u.run,
+	}
+}
+
+// unwrapReport is what -json prints.
+type unwrapReport struct {
+	Input          string        `json:"input"`
+	Output         string        `json:"output"`
+	To             unwrap.Target `json:"to"`
+	Vertices       int           `json:"vertices"`
+	Triangles      int           `json:"triangles"`
+	Flipped        int           `json:"flipped"`
+	FlippedFloat32 int           `json:"flipped_float32"`
+	Stretch        figure        `json:"stretch_median"`
+	Stretch95      figure        `json:"stretch_95"`
+	Area           figure        `json:"area_factor_median"`
+	Area95         figure        `json:"area_factor_95"`
+	Repaired       int           `json:"repaired"`
+	Steps          int           `json:"steps"`
+	Seconds        figure        `json:"seconds"`
+	Warnings       []string      `json:"warnings"`
+}
+
+func (u *unwrapCall) run(c *cli.Context) error {
+	start := time.Now()
+	files, err := operands(c, "MESH", "OUT")
+	if err != nil {
+		return err
+	}
+	in, out := files[0], files[1]
+	if !c.IsSet("to") {
+		return usagef("missing -to: sphere for a closed mesh, or disc for one with a rim")
+	}
+	if !c.IsSet("least-area") && u.options.To == unwrap.Disc {
+		u.options.LeastArea = unwrap.TextureArea
+	}
+	if err := u.begin(c, out, in); err != nil {
+		return err
+	}
+	m, err := u.read(in)
+	if err != nil {
+		return err
+	}
+	if err := u.afford(in, unwrap.Memory(m)); err != nil {
+		return err
+	}
+	update, stop := u.con.progress("unwrapping")
+	defer stop()
+	u.options.Progress = update
+	result, err := unwrap.Unwrap(c.Context, m, u.options)
+	if err != nil {
+		return fmt.Errorf("%s: %w", in, err)
+	}
+	d := result.Distortion
+	if err := u.write(c.Context, result); err != nil {
+		return err
+	}
+	stop()
+	report := unwrapReport{
+		Input: in, Output: out, To: result.To, Vertices: len(m.Vertices), Triangles: d.Triangles,
+		Flipped: d.Flipped, FlippedFloat32: d.FlippedAsFloat32,
+		Stretch: figure(d.Stretch.Median), Stretch95: figure(d.Stretch.Percentile95),
+		Area: figure(d.Area.Median), Area95: figure(d.Area.Percentile95),
+		Repaired: result.Repaired, Steps: result.Steps,
+		Seconds: figure(time.Since(start).Seconds()), Warnings: append([]string{}, result.Warnings...),
+	}
+	u.con.warnAbout(in, report.Warnings)
+	if u.json {
+		return u.con.printJSONBeside(out, report)
+	}
+	u.con.notef("%s: %s on the %s, %d flipped, median stretch %.2f and area factor %.3g, %.2f s",
+		out, count(d.Triangles, "triangle"), result.To, d.Flipped, report.Stretch, report.Area, report.Seconds)
+	return nil
+}
