@@ -27,8 +27,8 @@ func Write(ctx context.Context, path string, write func(io.Writer) error) error 
 
 // Options add to what Write does. They do not apply to devices and pipes.
 type Options struct {
-	// Source, if set, is the file that the content comes from. Nobody who cannot
-	// read it will be able to read the new one.
+	// Source, if set, is the file or folder that the content comes from. Nobody
+	// who cannot read it will be able to read the new one.
 	Source string
 	// Preserve gives the file the permissions, owner, date and extended attributes
 	// of Source, as far as the user and the disk allow.
@@ -117,7 +117,7 @@ const TempPattern = ".chromadenoise-*.tmp"
 // createBeside makes the temporary file. Its name is short and unrelated to the
 // target's, which may already be as long as a name can be.
 func createBeside(to target) (*os.File, error) {
-	mode := 0o666 & openness(to.source)
+	mode := 0o666 & Openness(to.source)
 	if to.old != nil {
 		mode = 0o600 // until it has the old file's owner and mode
 	}

@@ -12,8 +12,9 @@ import (
 // Some file systems have no owners, modes or attributes, which is no reason to
 // fail. So most errors here are dropped.
 
-// openness masks the rights of those who cannot read source, which may be nil.
-func openness(source fs.FileInfo) fs.FileMode {
+// Openness returns a mask that drops the rights of those who cannot read source,
+// which may be nil.
+func Openness(source fs.FileInfo) fs.FileMode {
 	mask := fs.ModePerm
 	for _, class := range []fs.FileMode{0o070, 0o007} {
 		if source != nil && source.Mode()&class&0o555 == 0 {
@@ -25,7 +26,7 @@ func openness(source fs.FileInfo) fs.FileMode {
 
 // restrict gives file the mode, less the rights of those who cannot read source.
 func restrict(file *os.File, mode fs.FileMode, source fs.FileInfo) {
-	mask := openness(source)
+	mask := Openness(source)
 	if mask == 0o770 && !joinGroup(file, source) {
 		mask = 0o700 // the file's group is not the one that may read the source
 	}
@@ -40,7 +41,7 @@ func (o Options) setRights(temp *os.File, to target) {
 	case to.old != nil:
 		copyOwner(temp, to.old)
 		restrict(temp, to.old.Mode().Perm(), to.source)
-	case openness(to.source) != fs.ModePerm:
+	case Openness(to.source) != fs.ModePerm:
 		if info, err := temp.Stat(); err == nil {
 			restrict(temp, info.Mode().Perm(), to.source)
 		}
@@ -85,13 +86,13 @@ func copyAttributes(to, from string) {
 // folder source.
 func MakeFolder(path, source string) error {
 	model, _ := os.Stat(source)
-	if err := os.Mkdir(path, openness(model)); err != nil {
+	if err := os.Mkdir(path, Openness(model)); err != nil {
 		if info, missing := os.Stat(path); missing == nil && info.IsDir() {
 			return nil
 		}
 		return err
 	}
-	if openness(model) != fs.ModePerm {
+	if Openness(model) != fs.ModePerm {
 		adjustFolder(path, func(folder *os.File, mode fs.FileMode) { restrict(folder, mode, model) })
 	}
 	return nil

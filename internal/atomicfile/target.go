@@ -14,7 +14,7 @@ type target struct {
 	path     string      // after following symbolic links
 	folder   string      // empty, or ends in a separator
 	old      fs.FileInfo // nil if nothing is there yet
-	source   fs.FileInfo // nil unless Options.Source is a regular file
+	source   fs.FileInfo // nil unless Options.Source is a file or a folder
 	isStream bool        // must be written, not replaced
 }
 
@@ -38,7 +38,7 @@ func (o Options) locate(path string) (target, error) {
 		return target{}, err
 	}
 	to.old = old
-	if source, err := os.Stat(o.Source); err == nil && source.Mode().IsRegular() {
+	if source, err := os.Stat(o.Source); err == nil && (source.Mode().IsRegular() || source.IsDir()) {
 		to.source = source
 	}
 	if old == nil {
