@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"chromadenoise/internal/memory"
 	"chromadenoise/internal/photo/batch"
 )
 
@@ -23,6 +25,8 @@ code is then 1.
 
 Examples:
   chromadenoise batch photos cleaned
+  chromadenoise batch -report report.html photos cleaned
+  chromadenoise batch -preserve library new-library
   chromadenoise batch -format jpeg -luma 1 scans cleaned
   chromadenoise batch -shard 2/8 -memory 4G -json photos cleaned`
 
@@ -33,14 +37,22 @@ type batchCall struct {
 	con     *console
 	options batch.Options
 	json    bool
+	// pagePath is where -report puts the page.
+	pagePath string
+	// each gives a line for every image, as the main command does.
+	each bool
 
 	tally     map[batch.Status]int
 	unchanged map[string]int // by the reason
 	failed    []string       // the first maxNamed
 }
 
+func newBatchCall(con *console) *batchCall {
+	return &batchCall{con: con, tally: map[batch.Status]int{}, unchanged: map[string]int{}}
+}
+
 func batchCommand(con *console) *cli.Command {
-	b := &batchCall{con: con, tally: map[batch.Status]int{}, unchanged: map[string]int{}}
+	b := newBatchCall(con)
 	o := &b.options
 	return &cli.Command{
 		Name:        "batch",
@@ -49,6 +61,8 @@ func batchCommand(con *console) *cli.Command {
 		Description: batchHelp,
 		Flags: slices.Concat(denoiseFlags(&o.Settings), writeFlags(&o.Settings.Write), []cli.Flag{
 			switchFlag("force", "redo outputs that exist", &o.Force),
+			switchFlag("preserve", "keep dates and permissions, and copy sidecars and all other files, so that OUT_DIR can replace IN_DIR", &o.Preserve),
+			textFlag("report", "write a page that shows each photo before and after, to `FILE.html`", &b.pagePath),
 			parsedFlag("memory", "keep the images in flight within `SIZE`, such as 512M (default 2G)", &o.Memory, parseMemory),
 			parsedFlag("shard", "do only the part `K/N` of the files, with K from 1 to N", &o.Shard, parseShard),
 			overwriteFlag(&o.Overwrite),
@@ -97,26 +111,33 @@ func (b *batchCall) run(c *cli.Context) error {
 	if err := b.con.settleDenoising(c, &b.options.Settings); err != nil {
 		return err
 	}
+	b.options.Memory = cmp.Or(b.options.Memory, batch.DefaultMemory)
+	in, out := folders[0], folders[1]
+	if err := b.openPage(in, out); err != nil {
+		return err
+	}
+	return b.perform(c, in, func() error { return batch.Run(c.Context, in, out, b.options) })
+}
+
+// perform runs the work with progress, and ends with the page and the summary.
+func (b *batchCall) perform(c *cli.Context, in string, work func() error) error {
 	if write := b.options.Settings.Write; write.Format != "" {
 		if err := b.con.checkWriteFlags(write); err != nil {
 			return err
 		}
 	}
-	if b.options.Memory == 0 {
-		b.options.Memory = batch.DefaultMemory
-	}
 	// The limit has the runtime hand back a finished image's memory before it takes more.
-	debug.SetMemoryLimit(min(b.options.Memory, debug.SetMemoryLimit(-1)))
+	debug.SetMemoryLimit(min(cmp.Or(b.options.Memory, batch.DefaultMemory), max(memory.Available(), 64<<20), debug.SetMemoryLimit(-1)))
 	// If the reader of -json leaves, get an error and clean up, rather than die mid-write.
 	signal.Ignore(syscall.SIGPIPE)
 
 	start := time.Now()
 	update, stop := b.con.progress("denoising")
-	if b.con.showsProgress() { // measuring it costs a walk of the tree
+	if b.con.showsProgress() { // measuring it costs a look at every file
 		b.options.Progress = update
 	}
 	b.options.Report = b.report
-	err = batch.Run(c.Context, folders[0], folders[1], b.options)
+	err := work()
 	stop()
 	switch {
 	case errors.Is(err, batch.ErrInPlace):
@@ -124,7 +145,13 @@ func (b *batchCall) run(c *cli.Context) error {
 	case err != nil && c.Context.Err() == nil:
 		return err
 	}
-	return b.summarise(folders[0], time.Since(start), err == nil)
+	elapsed, finished := time.Since(start), err == nil
+	pageErr := b.writePage(c, elapsed, finished)
+	failures := b.summarise(in, elapsed, finished)
+	if pageErr != nil && failures != nil {
+		b.con.fail(pageErr)
+	}
+	return cmp.Or(failures, pageErr)
 }
 
 type batchLine struct {
@@ -149,7 +176,10 @@ func (b *batchCall) report(outcome batch.Outcome) error {
 			b.failed = append(b.failed, outcome.Input)
 		}
 	}
-	if !b.json || outcome.Status == batch.Ignored {
+	if b.each && !b.json && outcome.Status == batch.Done {
+		b.con.notef("%s: %s", outcome.Output, summarise(outcome.Result, b.options.Settings))
+	}
+	if !b.json || outcome.Status == batch.Ignored || outcome.Status == batch.System {
 		return nil
 	}
 	return b.con.printJSON(line)
@@ -170,6 +200,12 @@ func (b *batchCall) summarise(in string, elapsed time.Duration, finished bool) e
 	}
 	if ignored := b.tally[batch.Ignored]; ignored > 0 {
 		parts = append(parts, count(ignored, "other file")+" passed over")
+	}
+	if copied := b.tally[batch.Copied]; copied > 0 {
+		parts = append(parts, count(copied, "other file")+" preserved")
+	}
+	if system := b.tally[batch.System]; system > 0 {
+		parts = append(parts, count(system, "system folder")+" passed over")
 	}
 	b.con.notef("%s", strings.Join(parts, ", "))
 	if failed == 0 {

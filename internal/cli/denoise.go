@@ -3,17 +3,22 @@ package cli
 import (
 	"context"
 	"fmt"
+	"os"
 	"slices"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
+	"chromadenoise/internal/memory"
+	"chromadenoise/internal/photo/batch"
+	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/job"
 )
 
 const denoiseHelp = `
 The extension of OUT picks its format. IN or OUT may be - for standard input or
-output. Exit codes: 0 success, 1 a failed job, 2 a wrong call.
+output. If OUT holds a different picture, that is kept as OUT~ unless -overwrite
+is given. Exit codes: 0 success, 1 a failed job, 2 a wrong call.
 
 Examples:
   chromadenoise noisy.jpg clean.jpg                no tuning needed
@@ -21,6 +26,7 @@ Examples:
   chromadenoise -p 1 -steps 120 in.png out.png     choose energy and steps
   chromadenoise -plain -p 2 in.png out.png         the published isotropic flow
   chromadenoise -format png - - <in.jpg >out.png   in a pipeline
+  chromadenoise *.jpg cleaned/                     several, into a folder
   chromadenoise batch photos cleaned               a whole folder`
 
 // denoiseCall is the main command, which has no name.
@@ -49,6 +55,11 @@ func (d *denoiseCall) run(c *cli.Context) error {
 	if info := statOrStream(c.Args().First(), d.con.stdin); info != nil && info.IsDir() && c.NArg() == 2 {
 		return fmt.Errorf("%s is a folder; '%s batch' denoises folders", c.Args().First(), program)
 	}
+	if names := c.Args().Slice(); len(names) > 1 && namesFolder(names[len(names)-1]) {
+		return d.runSeveral(c)
+	} else if len(names) > 2 {
+		return usagef("too many arguments: expected IN and OUT, but %q follows; for several inputs, end with a folder, such as cleaned/", names[2])
+	}
 	in, out, err := d.con.inAndOut(c, &d.settings.Write, d.overwrite)
 	if err != nil {
 		return err
@@ -65,21 +76,74 @@ func (d *denoiseCall) run(c *cli.Context) error {
 	return nil
 }
 
+// namesFolder reports whether path is a folder, or is spelt like one.
+func namesFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir() && path != standardStream || path != "" && os.IsPathSeparator(path[len(path)-1])
+}
+
+// runSeveral is the form FILE... DIR/.
+func (d *denoiseCall) runSeveral(c *cli.Context) error {
+	names, err := operands(c, "FILE...")
+	if err != nil {
+		return err
+	}
+	files, folder := names[:len(names)-1], names[len(names)-1]
+	if slices.Contains(files, standardStream) {
+		return usagef("standard input has no name to give its output in %s; name the output", folder)
+	}
+	b := newBatchCall(d.con)
+	b.options, b.json, b.each = batch.Options{Settings: d.settings, Overwrite: d.overwrite}, d.json, true
+	return b.perform(c, folder, func() error { return batch.RunFiles(c.Context, files, folder, b.options) })
+}
+
+// read refuses a picture that there is no memory to finish: a file by its header,
+// and a stream, which has none to ask, once it is decoded.
+func (d *denoiseCall) read(ctx context.Context, in string) (*imagefile.Picture, error) {
+	info, err := os.Stat(in)
+	isFile := in != standardStream && err == nil && info.Mode().IsRegular()
+	if isFile {
+		header, _ := imagefile.ReadHeader(in) // if this fails, reading will say why
+		if err := memory.Check(d.settings.MemoryNeed(header, info.Size()).Peak); err != nil {
+			return nil, fmt.Errorf("%s: %w", in, err)
+		}
+	}
+	picture, err := d.con.readPicture(ctx, in, d.settings.Read)
+	if err != nil || isFile {
+		return picture, err
+	}
+	need := d.settings.MemoryNeed(picture.Header(), 0)
+	if err := memory.Check(need.Peak - need.Picture); err != nil {
+		return nil, fmt.Errorf("%s: %w", in, err)
+	}
+	return picture, nil
+}
+
 func (d *denoiseCall) denoise(ctx context.Context, in, out string) (job.Result, error) {
 	start := time.Now()
 	update, stop := d.con.progress("denoising")
 	defer stop()
 	d.settings.Denoise.Progress = update
-	picture, err := d.con.readPicture(ctx, in, d.settings.Read)
+	picture, err := d.read(ctx, in)
 	if err != nil {
 		return job.Result{}, err
 	}
+	to := job.Destination{Path: out, Guarded: !d.overwrite && !d.con.isStdout(out)}
+	if in != standardStream {
+		to.Input = in
+	}
+	to.Inspect(ctx, picture, d.settings.Read)
 	result, err := d.settings.Clean(ctx, picture)
 	if err != nil {
 		return job.Result{}, fmt.Errorf("%s: %w", in, err)
 	}
-	warnings, err := d.con.writePicture(ctx, out, picture, d.settings.Write)
-	result.Warnings = append(result.Warnings, warnings...)
+	if out == standardStream {
+		var warnings []string
+		warnings, err = d.con.writePicture(ctx, out, picture, d.settings.Write)
+		result.Warnings = append(result.Warnings, warnings...)
+	} else {
+		err = to.Save(ctx, picture, d.settings, &result)
+	}
 	result.Elapsed = time.Since(start)
 	return result, err
 }

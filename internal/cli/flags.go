@@ -109,12 +109,16 @@ func parsedFlag[T any](name, usage string, dst *T, parse func(string) (T, error)
 }
 
 type flagValue struct {
-	defaultText string
-	set         func(string) error
+	text string // as given, or the default
+	set  func(string) error
 }
 
-func (v *flagValue) String() string        { return v.defaultText }
-func (v *flagValue) Set(text string) error { return v.set(text) }
+func (v *flagValue) String() string { return v.text }
+
+func (v *flagValue) Set(text string) error {
+	v.text = text
+	return v.set(text)
+}
 
 func jsonFlag(dst *bool) cli.Flag {
 	return switchFlag("json", "print the report as JSON", dst)

@@ -110,15 +110,16 @@ func TestNamesCollideOnADiskThatIgnoresCase(t *testing.T) {
 	if folds, _ := foldsNames(in); folds {
 		t.Skip("this disk cannot hold such inputs")
 	}
-	folders, err := openTree(in, t.TempDir(), false)
+	folders, err := openTree(in, t.TempDir(), Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	for folds, want := range map[bool]int{false: 0, true: 6} {
 		folders.foldsNames = folds
-		failed := 0
+		plan, failed := planner{tree: folders}, 0
+		plan.inputs = plan.survey(t.Context(), false)
 		for listed := range folders.walk(t.Context()) {
-			for planned := range (planner{tree: folders}).tasks(listed) {
+			for planned := range plan.tasks(listed) {
 				if planned.Status == Failed {
 					failed++
 				}
@@ -131,8 +132,7 @@ func TestNamesCollideOnADiskThatIgnoresCase(t *testing.T) {
 }
 
 func TestTheBudgetBoundsWhatIsInFlight(t *testing.T) {
-	small := task{header: imagefile.Header{Width: 8, Height: 8, Layout: raster.RGB, Depth: raster.Uint8}}
-	need, _ := memoryNeed(small, job.Settings{})
+	need := job.Settings{}.MemoryNeed(imagefile.Header{Width: 8, Height: 8, Layout: raster.RGB, Depth: raster.Uint8}, 0).Peak
 	in := makeImages(t, numbered(12)...)
 
 	// With room for less than one image, each is done alone, so in order.
@@ -198,24 +198,12 @@ func TestOnlyStaleTemporaryFilesAreRemoved(t *testing.T) {
 func TestTempPatternMatchesWhatAWriteMakes(t *testing.T) {
 	folder := t.TempDir()
 	err := atomicfile.Write(t.Context(), filepath.Join(folder, "a.png"), func(io.Writer) error {
-		if temps, _ := fs.Glob(os.DirFS(folder), tempPattern); len(temps) != 1 {
-			t.Errorf("%s matches %v", tempPattern, temps)
+		if temps, _ := fs.Glob(os.DirFS(folder), atomicfile.TempPattern); len(temps) != 1 {
+			t.Errorf("%s matches %v", atomicfile.TempPattern, temps)
 		}
 		return nil
 	})
 	if err != nil {
 		t.Fatal(err)
-	}
-}
-
-// The least figures are peaks of the real program, in bytes per pixel.
-func TestMemoryEstimateFollowsTheSteps(t *testing.T) {
-	photo := task{header: imagefile.Header{Width: 4000, Height: 3000, Layout: raster.RGB, Depth: raster.Uint8}}
-	for steps, least := range map[int]int64{0: 24, 120: 40, 1000: 75} {
-		var settings job.Settings
-		settings.Denoise.Steps = steps
-		if need, _ := memoryNeed(photo, settings); need < least*photo.pixels() || need > (least+12)*photo.pixels() {
-			t.Errorf("%d steps: %d bytes per pixel, measured %d", steps, need/photo.pixels(), least)
-		}
 	}
 }

@@ -1,10 +1,12 @@
 package batch
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -35,14 +37,46 @@ func realPath(path string) (string, error) {
 	return filepath.Join(here, path), err
 }
 
+// resolve is realPath for a path that may not exist yet: it tells where writing
+// to it would lead.
+func resolve(path string) string {
+	missing := ""
+	for range 1000 { // links may loop
+		if real, err := realPath(path); err == nil {
+			return filepath.Join(real, missing)
+		}
+		folder, name := filepath.Split(strings.TrimRight(path, separator))
+		if target, err := os.Readlink(folder + name); err != nil {
+			path, missing = cmp.Or(folder, "."), filepath.Join(name, missing)
+		} else if path = target; !filepath.IsAbs(target) {
+			path = folder + target
+		}
+	}
+	return path
+}
+
+func isLink(path string) bool {
+	_, err := os.Readlink(path)
+	return err == nil
+}
+
+func fileSize(path string) int64 {
+	if info, err := os.Stat(path); err == nil {
+		return info.Size()
+	}
+	return 0
+}
+
 // within reports whether path is folder or lies below it. Both are real paths.
 func within(path, folder string) bool {
 	return path == folder || strings.HasPrefix(path, join(folder, ""))
 }
 
-// visiblyWithin is within, but false if a hidden folder lies between the two.
+// visiblyWithin is within, but false if the walk from folder would pass path over.
 func visiblyWithin(path, folder string) bool {
-	return within(path, folder) && !strings.Contains(separator+path[len(folder):], separator+".")
+	return within(path, folder) && !slices.ContainsFunc(strings.Split(path[len(folder):], separator), func(name string) bool {
+		return strings.HasPrefix(name, ".") || isSystemFolder(name)
+	})
 }
 
 func sameFile(a, b string) bool {
@@ -55,6 +89,9 @@ func sameFile(a, b string) bool {
 func cause(err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return pathErr.Err
+	}
+	if linkErr, ok := errors.AsType[*os.LinkError](err); ok {
+		return linkErr.Err
 	}
 	return err
 }

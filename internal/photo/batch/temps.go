@@ -2,12 +2,10 @@ package batch
 
 import (
 	"os"
-	"path/filepath"
 	"time"
-)
 
-// tempPattern matches the temporary files of package atomicfile.
-const tempPattern = ".chromadenoise-*.tmp"
+	"chromadenoise/internal/atomicfile"
+)
 
 // staleAge is how long a temporary file must lie untouched before it counts as
 // left by a killed run. A younger one may belong to another shard.
@@ -17,7 +15,7 @@ const staleAge = 10 * time.Minute
 func removeStaleTemps(folder string) {
 	entries, _ := os.ReadDir(folder)
 	for _, entry := range entries {
-		if isTemp, _ := filepath.Match(tempPattern, entry.Name()); !isTemp {
+		if !isTemp(entry.Name()) {
 			continue
 		}
 		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() && time.Since(info.ModTime()) > staleAge {
@@ -29,7 +27,7 @@ func removeStaleTemps(folder string) {
 // foldsNames finds out whether folder ignores letter case, as is usual on macOS,
 // Windows and memory cards. An error means that it cannot be written in.
 func foldsNames(folder string) (bool, error) {
-	probe, err := os.CreateTemp(folder, tempPattern)
+	probe, err := os.CreateTemp(folder, atomicfile.TempPattern)
 	if err != nil {
 		return false, err
 	}

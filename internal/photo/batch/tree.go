@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/photo/job"
 )
 
@@ -20,19 +21,26 @@ type tree struct {
 	in, out         string // as the user named them
 	realIn, realOut string // absolute, and free of links
 	foldsNames      bool   // whether the output's disk takes "A" for "a"
+	inPlace         bool   // whether the two are one
+	copies          bool   // whether what is not denoised is copied
 }
 
 // openTree checks both folders, and makes the output's.
-func openTree(in, out string, overwrite bool) (tree, error) {
+func openTree(in, out string, opts Options) (tree, error) {
 	t := tree{in: in, out: out}
 	if _, err := os.ReadDir(in); err != nil {
 		return t, fmt.Errorf("cannot read the folder %s: %w", in, cause(err))
 	}
-	inPlace := sameFile(in, out)
-	if inPlace && !overwrite {
+	t.inPlace = sameFile(in, out)
+	t.copies = opts.Preserve && !t.inPlace
+	if t.inPlace && !opts.Overwrite {
 		return t, ErrInPlace
 	}
-	err := os.MkdirAll(out, 0o777)
+	parent, _ := filepath.Split(strings.TrimRight(out, separator))
+	err := os.MkdirAll(parent+".", 0o777)
+	if err == nil {
+		err = atomicfile.MakeFolder(out, in)
+	}
 	if err == nil {
 		t.foldsNames, err = foldsNames(out)
 	}
@@ -42,7 +50,7 @@ func openTree(in, out string, overwrite bool) (tree, error) {
 	if t.realIn, err = realPath(in); err != nil {
 		return t, err
 	}
-	if t.realOut, err = realPath(out); inPlace {
+	if t.realOut, err = realPath(out); t.inPlace {
 		t.realOut = t.realIn
 	}
 	return t, err
@@ -50,6 +58,25 @@ func openTree(in, out string, overwrite bool) (tree, error) {
 
 func (t tree) inPath(path string) string  { return join(t.in, path) }
 func (t tree) outPath(path string) string { return join(t.out, path) }
+
+// makeFolder makes the mirror of a folder, and those above it, each as private as its model.
+func (t tree) makeFolder(path string) error {
+	if path == "." {
+		return nil
+	}
+	if err := t.makeFolder(filepath.Dir(path)); err != nil {
+		return err
+	}
+	if err := atomicfile.MakeFolder(t.outPath(path), t.inPath(path)); err != nil {
+		return fmt.Errorf("cannot make the folder %s: %w", t.outPath(path), cause(err))
+	}
+	return nil
+}
+
+// isInOutput reports whether a real path lies in the output folder, unless the input does too.
+func (t tree) isInOutput(real string) bool {
+	return within(real, t.realOut) && !within(t.realIn, t.realOut)
+}
 
 // nameKey is equal for names that the output's disk cannot tell apart.
 func (t tree) nameKey(name string) string {
@@ -59,11 +86,17 @@ func (t tree) nameKey(name string) string {
 	return name
 }
 
-// A listing is the visible content of one folder, in name order.
+// A listing is the content of one folder, in name order.
 type listing struct {
-	path           string // relative to the input folder
-	files, folders []string
-	err            error
+	path        string   // relative to the input folder
+	root        string   // its real path, if it is the input folder or a link's target
+	files       []string // that may be images
+	linkedFiles []string // those of files that are links
+	folders     []string
+	system      []string // folders that are passed over
+	// Hidden files, and links that are not followed, are listed only if they are copied.
+	verbatim, links []string
+	err             error
 }
 
 // walk lists every folder once. It follows links, except those that lead to a
@@ -71,7 +104,7 @@ type listing struct {
 func (t tree) walk(ctx context.Context) iter.Seq[listing] {
 	return func(yield func(listing) bool) {
 		w := walker{tree: t, ctx: ctx, yield: yield, roots: []string{t.realIn}}
-		w.visit(".", []string{t.realIn})
+		w.visit(".", []string{t.realIn}, false)
 	}
 }
 
@@ -84,30 +117,14 @@ type walker struct {
 
 // visit lists a folder and all below it. trail holds the real paths of the
 // folders that led here, this one last. It returns false to end the walk.
-func (w *walker) visit(path string, trail []string) bool {
-	entries, err := os.ReadDir(w.inPath(path))
-	listed := listing{path: path}
-	if err != nil {
-		listed.err = fmt.Errorf("cannot read the folder %s: %w", w.inPath(path), cause(err))
-		entries = nil
-	}
-	var reals []string
-	namesakes := map[string]int{}
-	for _, entry := range entries {
-		name := entry.Name()
-		if job.IsHidden(name) {
-			continue
-		}
-		real := filepath.Join(trail[len(trail)-1], name)
-		if !isFolder(real, entry) {
-			listed.files = append(listed.files, name)
-		} else if real, ok := w.admit(real, entry, trail); ok {
-			listed.folders, reals = append(listed.folders, name), append(reals, real)
-			namesakes[w.nameKey(name)]++
-		}
-	}
+func (w *walker) visit(path string, trail []string, hidden bool) bool {
+	listed, reals := w.list(path, trail, hidden)
 	if w.ctx.Err() != nil || !w.yield(listed) {
 		return false
+	}
+	namesakes := map[string]int{}
+	for _, name := range listed.folders {
+		namesakes[w.nameKey(name)]++
 	}
 	for i, name := range listed.folders {
 		sub := filepath.Join(path, name)
@@ -116,11 +133,48 @@ func (w *walker) visit(path string, trail []string) bool {
 			if !w.yield(listing{path: sub, err: err}) {
 				return false
 			}
-		} else if !w.visit(sub, append(trail, reals[i])) {
+		} else if !w.visit(sub, append(trail, reals[i]), hidden || job.IsHidden(name)) {
 			return false
 		}
 	}
 	return true
+}
+
+// list also returns the real path of each of the listing's folders.
+func (w *walker) list(path string, trail []string, inHidden bool) (listed listing, reals []string) {
+	here := trail[len(trail)-1]
+	if listed.path = path; slices.Contains(w.roots, here) {
+		listed.root = here
+	}
+	entries, err := os.ReadDir(w.inPath(path))
+	if err != nil {
+		listed.err = fmt.Errorf("cannot read the folder %s: %w", w.inPath(path), cause(err))
+		return listed, nil
+	}
+	for _, entry := range entries {
+		name, real := entry.Name(), filepath.Join(here, entry.Name())
+		hidden, link := inHidden || job.IsHidden(name), entry.Type()&fs.ModeSymlink != 0
+		switch folder := isFolder(real, entry); {
+		case hidden && !w.copies || isTemp(name):
+		case folder && isSystemFolder(name):
+			listed.system = append(listed.system, name)
+		case hidden && link:
+			listed.links = append(listed.links, name)
+		case folder:
+			if real, ok := w.admit(real, entry, trail); ok {
+				listed.folders, reals = append(listed.folders, name), append(reals, real)
+			} else if link && w.copies {
+				listed.links = append(listed.links, name)
+			}
+		case hidden:
+			listed.verbatim = append(listed.verbatim, name)
+		default:
+			if listed.files = append(listed.files, name); link {
+				listed.linkedFiles = append(listed.linkedFiles, name)
+			}
+		}
+	}
+	return listed, reals
 }
 
 func isFolder(path string, entry fs.DirEntry) bool {
@@ -141,10 +195,9 @@ func (w *walker) admit(path string, entry fs.DirEntry, trail []string) (real str
 	if err != nil {
 		return path, true // listing it will give the error
 	}
-	isOutput := within(real, w.realOut) && !within(w.realIn, w.realOut)
 	isLoop := slices.ContainsFunc(trail, func(above string) bool { return within(above, real) })
 	isListed := slices.ContainsFunc(w.roots, func(root string) bool { return visiblyWithin(real, root) })
-	if isOutput || isLoop || isListed {
+	if w.isInOutput(real) || isLoop || isListed {
 		return "", false
 	}
 	w.roots = append(w.roots, real)
