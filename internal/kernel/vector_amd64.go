@@ -68,6 +68,15 @@ func normaliseVector(n int, dst *float32, src *float32, dstPitch int, pitch int,
 func rescaleVector(n int, row *float32, direction *float32, pitch int, directionPitch int)
 
 //go:noescape
+func filterBytesVector(n int, dst *uint8, row *uint8, left *uint8, up *uint8, corner *uint8, filter int)
+
+//go:noescape
+func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, corner *uint8)
+
+//go:noescape
+func runningSumsVector(n int, sums *uint32, data *uint8)
+
+//go:noescape
 func halveVector(n int, dst *float32, upper *float32, lower *float32)
 
 //go:noescape

@@ -4548,6 +4548,299 @@ loop:
 	VZEROUPPER
 	RET
 
+// func filterBytesVector(n int, dst *uint8, row *uint8, left *uint8, up *uint8, corner *uint8, filter int)
+// Requires: AVX, AVX2
+TEXT ·filterBytesVector(SB), NOSPLIT, $0-56
+	MOVQ dst+8(FP), AX
+	MOVQ row+16(FP), CX
+	MOVQ left+24(FP), DX
+	MOVQ up+32(FP), BX
+	MOVQ corner+40(FP), SI
+	MOVQ filter+48(FP), DI
+	CMPQ DI, $0x00
+	JNE  filterNot0
+	MOVQ n+0(FP), DI
+
+loop:
+	VMOVUPS (CX), Y0
+	VMOVUPS Y0, (AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DX
+	ADDQ    $0x20, BX
+	ADDQ    $0x20, SI
+	SUBQ    $0x20, DI
+	JG      loop
+	JMP     filterDone
+
+filterNot0:
+	CMPQ DI, $0x01
+	JNE  filterNot1
+	MOVQ n+0(FP), DI
+
+loop2:
+	VMOVUPS (CX), Y0
+	VPSUBB  (DX), Y0, Y0
+	VMOVUPS Y0, (AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DX
+	ADDQ    $0x20, BX
+	ADDQ    $0x20, SI
+	SUBQ    $0x20, DI
+	JG      loop2
+	JMP     filterDone
+
+filterNot1:
+	CMPQ DI, $0x02
+	JNE  filterNot2
+	MOVQ n+0(FP), DI
+
+loop3:
+	VMOVUPS (CX), Y0
+	VPSUBB  (BX), Y0, Y0
+	VMOVUPS Y0, (AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DX
+	ADDQ    $0x20, BX
+	ADDQ    $0x20, SI
+	SUBQ    $0x20, DI
+	JG      loop3
+	JMP     filterDone
+
+filterNot2:
+	CMPQ DI, $0x03
+	JNE  filterNot3
+	MOVQ n+0(FP), DI
+
+loop4:
+	VMOVUPS (DX), Y0
+	VPAVGB  (BX), Y0, Y0
+	VMOVUPS (DX), Y1
+	VXORPS  (BX), Y1, Y1
+	VANDPS  filterBytesVector0<>+0(SB), Y1, Y1
+	VPSUBB  Y1, Y0, Y0
+	VMOVUPS (CX), Y1
+	VPSUBB  Y0, Y1, Y0
+	VMOVUPS Y0, (AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DX
+	ADDQ    $0x20, BX
+	ADDQ    $0x20, SI
+	SUBQ    $0x20, DI
+	JG      loop4
+	JMP     filterDone
+
+filterNot3:
+	CMPQ DI, $0x04
+	JNE  filterNot4
+	MOVQ n+0(FP), DI
+
+loop5:
+	VMOVUPS  (DX), Y0
+	VMOVUPS  (BX), Y1
+	VMOVUPS  (SI), Y2
+	VPMAXUB  Y2, Y1, Y3
+	VPMINUB  Y2, Y1, Y4
+	VPSUBB   Y4, Y3, Y3
+	VPMAXUB  Y2, Y0, Y4
+	VPMINUB  Y2, Y0, Y5
+	VPSUBB   Y5, Y4, Y4
+	VPMINUB  Y2, Y0, Y5
+	VPCMPEQB Y0, Y5, Y5
+	VPMINUB  Y2, Y1, Y6
+	VPCMPEQB Y1, Y6, Y6
+	VPCMPEQB Y6, Y5, Y5
+	VPMAXUB  Y4, Y3, Y6
+	VPMINUB  Y4, Y3, Y7
+	VPSUBB   Y7, Y6, Y6
+	VORPS    Y5, Y6, Y5
+	VPMINUB  Y4, Y3, Y6
+	VPCMPEQB Y3, Y6, Y6
+	VANDPS   Y0, Y6, Y0
+	VANDNPS  Y1, Y6, Y1
+	VORPS    Y1, Y0, Y0
+	VPMINUB  Y4, Y3, Y1
+	VPMINUB  Y5, Y1, Y3
+	VPCMPEQB Y1, Y3, Y1
+	VANDPS   Y0, Y1, Y0
+	VANDNPS  Y2, Y1, Y1
+	VORPS    Y1, Y0, Y0
+	VMOVUPS  (CX), Y1
+	VPSUBB   Y0, Y1, Y0
+	VMOVUPS  Y0, (AX)
+	ADDQ     $0x20, AX
+	ADDQ     $0x20, CX
+	ADDQ     $0x20, DX
+	ADDQ     $0x20, BX
+	ADDQ     $0x20, SI
+	SUBQ     $0x20, DI
+	JG       loop5
+	JMP      filterDone
+
+filterNot4:
+filterDone:
+	VZEROUPPER
+	RET
+
+DATA filterBytesVector0<>+0(SB)/8, $0x0101010101010101
+DATA filterBytesVector0<>+8(SB)/8, $0x0101010101010101
+DATA filterBytesVector0<>+16(SB)/8, $0x0101010101010101
+DATA filterBytesVector0<>+24(SB)/8, $0x0101010101010101
+GLOBL filterBytesVector0<>(SB), RODATA|NOPTR, $32
+
+// func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, corner *uint8)
+// Requires: AVX, AVX2
+TEXT ·filterCostsVector(SB), NOSPLIT, $0-48
+	MOVQ   row+16(FP), AX
+	MOVQ   left+24(FP), CX
+	MOVQ   up+32(FP), DX
+	MOVQ   corner+40(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	MOVQ   n+0(FP), SI
+
+loop:
+	VMOVUPS  (AX), Y6
+	VPSUBB   Y6, Y0, Y7
+	VPMINUB  Y7, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y7
+	VPSRAD   $0x08, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y6
+	VPADDD   Y6, Y7, Y6
+	VPADDD   Y6, Y1, Y1
+	VMOVUPS  (AX), Y6
+	VPSUBB   (CX), Y6, Y6
+	VPSUBB   Y6, Y0, Y7
+	VPMINUB  Y7, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y7
+	VPSRAD   $0x08, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y6
+	VPADDD   Y6, Y7, Y6
+	VPADDD   Y6, Y2, Y2
+	VMOVUPS  (AX), Y6
+	VPSUBB   (DX), Y6, Y6
+	VPSUBB   Y6, Y0, Y7
+	VPMINUB  Y7, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y7
+	VPSRAD   $0x08, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y6
+	VPADDD   Y6, Y7, Y6
+	VPADDD   Y6, Y3, Y3
+	VMOVUPS  (CX), Y6
+	VPAVGB   (DX), Y6, Y6
+	VMOVUPS  (CX), Y7
+	VXORPS   (DX), Y7, Y7
+	VANDPS   filterCostsVector1<>+0(SB), Y7, Y7
+	VPSUBB   Y7, Y6, Y6
+	VMOVUPS  (AX), Y7
+	VPSUBB   Y6, Y7, Y6
+	VPSUBB   Y6, Y0, Y7
+	VPMINUB  Y7, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y7
+	VPSRAD   $0x08, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y6
+	VPADDD   Y6, Y7, Y6
+	VPADDD   Y6, Y4, Y4
+	VMOVUPS  (CX), Y6
+	VMOVUPS  (DX), Y7
+	VMOVUPS  (BX), Y8
+	VPMAXUB  Y8, Y7, Y9
+	VPMINUB  Y8, Y7, Y10
+	VPSUBB   Y10, Y9, Y9
+	VPMAXUB  Y8, Y6, Y10
+	VPMINUB  Y8, Y6, Y11
+	VPSUBB   Y11, Y10, Y10
+	VPMINUB  Y8, Y6, Y11
+	VPCMPEQB Y6, Y11, Y11
+	VPMINUB  Y8, Y7, Y12
+	VPCMPEQB Y7, Y12, Y12
+	VPCMPEQB Y12, Y11, Y11
+	VPMAXUB  Y10, Y9, Y12
+	VPMINUB  Y10, Y9, Y13
+	VPSUBB   Y13, Y12, Y12
+	VORPS    Y11, Y12, Y11
+	VPMINUB  Y10, Y9, Y12
+	VPCMPEQB Y9, Y12, Y12
+	VANDPS   Y6, Y12, Y6
+	VANDNPS  Y7, Y12, Y7
+	VORPS    Y7, Y6, Y6
+	VPMINUB  Y10, Y9, Y7
+	VPMINUB  Y11, Y7, Y9
+	VPCMPEQB Y7, Y9, Y7
+	VANDPS   Y6, Y7, Y6
+	VANDNPS  Y8, Y7, Y7
+	VORPS    Y7, Y6, Y6
+	VMOVUPS  (AX), Y7
+	VPSUBB   Y6, Y7, Y6
+	VPSUBB   Y6, Y0, Y7
+	VPMINUB  Y7, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y7
+	VPSRAD   $0x08, Y6, Y6
+	VANDPS   filterCostsVector0<>+0(SB), Y6, Y6
+	VPADDD   Y6, Y7, Y6
+	VPADDD   Y6, Y5, Y5
+	ADDQ     $0x20, AX
+	ADDQ     $0x20, CX
+	ADDQ     $0x20, DX
+	ADDQ     $0x20, BX
+	SUBQ     $0x20, SI
+	JG       loop
+	MOVQ     sums+8(FP), AX
+	VMOVUPS  Y1, (AX)
+	VMOVUPS  Y2, 32(AX)
+	VMOVUPS  Y3, 64(AX)
+	VMOVUPS  Y4, 96(AX)
+	VMOVUPS  Y5, 128(AX)
+	VZEROUPPER
+	RET
+
+DATA filterCostsVector0<>+0(SB)/8, $0x00ff00ff00ff00ff
+DATA filterCostsVector0<>+8(SB)/8, $0x00ff00ff00ff00ff
+DATA filterCostsVector0<>+16(SB)/8, $0x00ff00ff00ff00ff
+DATA filterCostsVector0<>+24(SB)/8, $0x00ff00ff00ff00ff
+GLOBL filterCostsVector0<>(SB), RODATA|NOPTR, $32
+
+DATA filterCostsVector1<>+0(SB)/8, $0x0101010101010101
+DATA filterCostsVector1<>+8(SB)/8, $0x0101010101010101
+DATA filterCostsVector1<>+16(SB)/8, $0x0101010101010101
+DATA filterCostsVector1<>+24(SB)/8, $0x0101010101010101
+GLOBL filterCostsVector1<>(SB), RODATA|NOPTR, $32
+
+// func runningSumsVector(n int, sums *uint32, data *uint8)
+// Requires: AVX, AVX2
+TEXT ·runningSumsVector(SB), NOSPLIT, $0-24
+	MOVQ   data+16(FP), AX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	MOVQ   n+0(FP), CX
+
+loop:
+	VPMOVZXBD (AX), Y4
+	VPADDD    Y4, Y0, Y0
+	VPADDD    Y0, Y2, Y2
+	VPMOVZXBD 8(AX), Y4
+	VPADDD    Y4, Y1, Y1
+	VPADDD    Y1, Y3, Y3
+	ADDQ      $0x10, AX
+	SUBQ      $0x10, CX
+	JG        loop
+	MOVQ      sums+8(FP), AX
+	VMOVUPS   Y0, (AX)
+	VMOVUPS   Y1, 32(AX)
+	VMOVUPS   Y2, 64(AX)
+	VMOVUPS   Y3, 96(AX)
+	VZEROUPPER
+	RET
+
 // func halveVector(n int, dst *float32, upper *float32, lower *float32)
 // Requires: AVX, AVX2
 TEXT ·halveVector(SB), NOSPLIT, $0-32

@@ -6328,6 +6328,421 @@ loop:
 	BGT loop
 	RET
 
+DATA filterBytesVectorPool<>+0(SB)/8, $0x0101010101010101
+DATA filterBytesVectorPool<>+8(SB)/8, $0x0101010101010101
+GLOBL filterBytesVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func filterBytesVector(n int, dst *uint8, row *uint8, left *uint8, up *uint8, corner *uint8, filter int)
+TEXT ·filterBytesVector(SB), NOSPLIT, $0-56
+	MOVD $filterBytesVectorPool<>(SB), R0
+	MOVD dst+8(FP), R1
+	MOVD row+16(FP), R2
+	MOVD left+24(FP), R3
+	MOVD up+32(FP), R4
+	MOVD corner+40(FP), R5
+	MOVD filter+48(FP), R6
+	CMP $0, R6
+	BNE filterNot0
+	MOVD n+0(FP), R7
+
+loop:
+	FLDPQ 0(R2), (F0, F1)
+	FSTPQ (F0, F1), 0(R1)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $32, R7
+	BGT loop
+	B filterDone
+
+filterNot0:
+	CMP $1, R6
+	BNE filterNot1
+	MOVD n+0(FP), R7
+
+loop2:
+	FLDPQ 0(R2), (F0, F1)
+	FLDPQ 0(R3), (F2, F3)
+	WORD $0x6e228400 // sub v0.16b, v0.16b, v2.16b
+	WORD $0x6e238421 // sub v1.16b, v1.16b, v3.16b
+	FSTPQ (F0, F1), 0(R1)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $32, R7
+	BGT loop2
+	B filterDone
+
+filterNot1:
+	CMP $2, R6
+	BNE filterNot2
+	MOVD n+0(FP), R7
+
+loop3:
+	FLDPQ 0(R2), (F0, F1)
+	FLDPQ 0(R4), (F2, F3)
+	WORD $0x6e228400 // sub v0.16b, v0.16b, v2.16b
+	WORD $0x6e238421 // sub v1.16b, v1.16b, v3.16b
+	FSTPQ (F0, F1), 0(R1)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $32, R7
+	BGT loop3
+	B filterDone
+
+filterNot2:
+	CMP $3, R6
+	BNE filterNot3
+	MOVD n+0(FP), R7
+	FMOVQ 0(R0), F0
+
+loop4:
+	FLDPQ 0(R3), (F1, F2)
+	FLDPQ 0(R4), (F3, F4)
+	WORD $0x6e231421 // urhadd v1.16b, v1.16b, v3.16b
+	WORD $0x6e241442 // urhadd v2.16b, v2.16b, v4.16b
+	FLDPQ 0(R3), (F3, F4)
+	FLDPQ 0(R4), (F5, F6)
+	WORD $0x6e251c63 // eor v3.16b, v3.16b, v5.16b
+	WORD $0x6e261c84 // eor v4.16b, v4.16b, v6.16b
+	WORD $0x4e201c63 // and v3.16b, v3.16b, v0.16b
+	WORD $0x4e201c84 // and v4.16b, v4.16b, v0.16b
+	WORD $0x6e238421 // sub v1.16b, v1.16b, v3.16b
+	WORD $0x6e248442 // sub v2.16b, v2.16b, v4.16b
+	FLDPQ 0(R2), (F3, F4)
+	WORD $0x6e218461 // sub v1.16b, v3.16b, v1.16b
+	WORD $0x6e228482 // sub v2.16b, v4.16b, v2.16b
+	FSTPQ (F1, F2), 0(R1)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $32, R7
+	BGT loop4
+	B filterDone
+
+filterNot3:
+	CMP $4, R6
+	BNE filterNot4
+	MOVD n+0(FP), R0
+
+loop5:
+	FLDPQ 0(R3), (F0, F1)
+	FLDPQ 0(R4), (F2, F3)
+	FLDPQ 0(R5), (F4, F5)
+	WORD $0x6e246446 // umax v6.16b, v2.16b, v4.16b
+	WORD $0x6e256467 // umax v7.16b, v3.16b, v5.16b
+	WORD $0x6e246c48 // umin v8.16b, v2.16b, v4.16b
+	WORD $0x6e256c69 // umin v9.16b, v3.16b, v5.16b
+	WORD $0x6e2884c6 // sub v6.16b, v6.16b, v8.16b
+	WORD $0x6e2984e7 // sub v7.16b, v7.16b, v9.16b
+	WORD $0x6e246408 // umax v8.16b, v0.16b, v4.16b
+	WORD $0x6e256429 // umax v9.16b, v1.16b, v5.16b
+	WORD $0x6e246c0a // umin v10.16b, v0.16b, v4.16b
+	WORD $0x6e256c2b // umin v11.16b, v1.16b, v5.16b
+	WORD $0x6e2a8508 // sub v8.16b, v8.16b, v10.16b
+	WORD $0x6e2b8529 // sub v9.16b, v9.16b, v11.16b
+	WORD $0x6e246c0a // umin v10.16b, v0.16b, v4.16b
+	WORD $0x6e256c2b // umin v11.16b, v1.16b, v5.16b
+	WORD $0x6e208d4a // cmeq v10.16b, v10.16b, v0.16b
+	WORD $0x6e218d6b // cmeq v11.16b, v11.16b, v1.16b
+	WORD $0x6e246c4c // umin v12.16b, v2.16b, v4.16b
+	WORD $0x6e256c6d // umin v13.16b, v3.16b, v5.16b
+	WORD $0x6e228d8c // cmeq v12.16b, v12.16b, v2.16b
+	WORD $0x6e238dad // cmeq v13.16b, v13.16b, v3.16b
+	WORD $0x6e2c8d4a // cmeq v10.16b, v10.16b, v12.16b
+	WORD $0x6e2d8d6b // cmeq v11.16b, v11.16b, v13.16b
+	WORD $0x6e2864cc // umax v12.16b, v6.16b, v8.16b
+	WORD $0x6e2964ed // umax v13.16b, v7.16b, v9.16b
+	WORD $0x6e286cce // umin v14.16b, v6.16b, v8.16b
+	WORD $0x6e296cef // umin v15.16b, v7.16b, v9.16b
+	WORD $0x6e2e858c // sub v12.16b, v12.16b, v14.16b
+	WORD $0x6e2f85ad // sub v13.16b, v13.16b, v15.16b
+	WORD $0x4eaa1d8a // orr v10.16b, v12.16b, v10.16b
+	WORD $0x4eab1dab // orr v11.16b, v13.16b, v11.16b
+	WORD $0x6e286ccc // umin v12.16b, v6.16b, v8.16b
+	WORD $0x6e296ced // umin v13.16b, v7.16b, v9.16b
+	WORD $0x6e268d8c // cmeq v12.16b, v12.16b, v6.16b
+	WORD $0x6e278dad // cmeq v13.16b, v13.16b, v7.16b
+	WORD $0x4e201d80 // and v0.16b, v12.16b, v0.16b
+	WORD $0x4e211da1 // and v1.16b, v13.16b, v1.16b
+	WORD $0x4e6c1c42 // bic v2.16b, v2.16b, v12.16b
+	WORD $0x4e6d1c63 // bic v3.16b, v3.16b, v13.16b
+	WORD $0x4ea21c00 // orr v0.16b, v0.16b, v2.16b
+	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	WORD $0x6e286cc2 // umin v2.16b, v6.16b, v8.16b
+	WORD $0x6e296ce3 // umin v3.16b, v7.16b, v9.16b
+	WORD $0x6e2a6c46 // umin v6.16b, v2.16b, v10.16b
+	WORD $0x6e2b6c67 // umin v7.16b, v3.16b, v11.16b
+	WORD $0x6e228cc2 // cmeq v2.16b, v6.16b, v2.16b
+	WORD $0x6e238ce3 // cmeq v3.16b, v7.16b, v3.16b
+	WORD $0x4e201c40 // and v0.16b, v2.16b, v0.16b
+	WORD $0x4e211c61 // and v1.16b, v3.16b, v1.16b
+	WORD $0x4e621c82 // bic v2.16b, v4.16b, v2.16b
+	WORD $0x4e631ca3 // bic v3.16b, v5.16b, v3.16b
+	WORD $0x4ea21c00 // orr v0.16b, v0.16b, v2.16b
+	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
+	FLDPQ 0(R2), (F2, F3)
+	WORD $0x6e208440 // sub v0.16b, v2.16b, v0.16b
+	WORD $0x6e218461 // sub v1.16b, v3.16b, v1.16b
+	FSTPQ (F0, F1), 0(R1)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $32, R0
+	BGT loop5
+	B filterDone
+
+filterNot4:
+
+filterDone:
+	RET
+
+DATA filterCostsVectorPool<>+0(SB)/8, $0x00ff00ff00ff00ff
+DATA filterCostsVectorPool<>+8(SB)/8, $0x00ff00ff00ff00ff
+DATA filterCostsVectorPool<>+16(SB)/8, $0x0101010101010101
+DATA filterCostsVectorPool<>+24(SB)/8, $0x0101010101010101
+GLOBL filterCostsVectorPool<>(SB), RODATA|NOPTR, $32
+
+// func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, corner *uint8)
+TEXT ·filterCostsVector(SB), NOSPLIT, $0-48
+	MOVD $filterCostsVectorPool<>(SB), R0
+	MOVD row+16(FP), R1
+	MOVD left+24(FP), R2
+	MOVD up+32(FP), R3
+	MOVD corner+40(FP), R4
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	VMOV V0.B16, V9.B16
+	MOVD n+0(FP), R5
+	FMOVQ 0(R0), F10
+	VMOVI $0, V11.B16
+	FMOVQ 16(R0), F12
+
+loop:
+	FLDPQ 0(R1), (F13, F14)
+	WORD $0x6e2d856f // sub v15.16b, v11.16b, v13.16b
+	WORD $0x6e2e8570 // sub v16.16b, v11.16b, v14.16b
+	WORD $0x6e2f6dad // umin v13.16b, v13.16b, v15.16b
+	WORD $0x6e306dce // umin v14.16b, v14.16b, v16.16b
+	WORD $0x4e2a1daf // and v15.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dd0 // and v16.16b, v14.16b, v10.16b
+	WORD $0x4f3805ad // sshr v13.4s, v13.4s, #8
+	WORD $0x4f3805ce // sshr v14.4s, v14.4s, #8
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4ead85ed // add v13.4s, v15.4s, v13.4s
+	WORD $0x4eae860e // add v14.4s, v16.4s, v14.4s
+	WORD $0x4ead8421 // add v1.4s, v1.4s, v13.4s
+	WORD $0x4eae8442 // add v2.4s, v2.4s, v14.4s
+	FLDPQ 0(R1), (F13, F14)
+	FLDPQ 0(R2), (F15, F16)
+	WORD $0x6e2f85ad // sub v13.16b, v13.16b, v15.16b
+	WORD $0x6e3085ce // sub v14.16b, v14.16b, v16.16b
+	WORD $0x6e2d856f // sub v15.16b, v11.16b, v13.16b
+	WORD $0x6e2e8570 // sub v16.16b, v11.16b, v14.16b
+	WORD $0x6e2f6dad // umin v13.16b, v13.16b, v15.16b
+	WORD $0x6e306dce // umin v14.16b, v14.16b, v16.16b
+	WORD $0x4e2a1daf // and v15.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dd0 // and v16.16b, v14.16b, v10.16b
+	WORD $0x4f3805ad // sshr v13.4s, v13.4s, #8
+	WORD $0x4f3805ce // sshr v14.4s, v14.4s, #8
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4ead85ed // add v13.4s, v15.4s, v13.4s
+	WORD $0x4eae860e // add v14.4s, v16.4s, v14.4s
+	WORD $0x4ead8463 // add v3.4s, v3.4s, v13.4s
+	WORD $0x4eae8484 // add v4.4s, v4.4s, v14.4s
+	FLDPQ 0(R1), (F13, F14)
+	FLDPQ 0(R3), (F15, F16)
+	WORD $0x6e2f85ad // sub v13.16b, v13.16b, v15.16b
+	WORD $0x6e3085ce // sub v14.16b, v14.16b, v16.16b
+	WORD $0x6e2d856f // sub v15.16b, v11.16b, v13.16b
+	WORD $0x6e2e8570 // sub v16.16b, v11.16b, v14.16b
+	WORD $0x6e2f6dad // umin v13.16b, v13.16b, v15.16b
+	WORD $0x6e306dce // umin v14.16b, v14.16b, v16.16b
+	WORD $0x4e2a1daf // and v15.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dd0 // and v16.16b, v14.16b, v10.16b
+	WORD $0x4f3805ad // sshr v13.4s, v13.4s, #8
+	WORD $0x4f3805ce // sshr v14.4s, v14.4s, #8
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4ead85ed // add v13.4s, v15.4s, v13.4s
+	WORD $0x4eae860e // add v14.4s, v16.4s, v14.4s
+	WORD $0x4ead84a5 // add v5.4s, v5.4s, v13.4s
+	WORD $0x4eae84c6 // add v6.4s, v6.4s, v14.4s
+	FLDPQ 0(R2), (F13, F14)
+	FLDPQ 0(R3), (F15, F16)
+	WORD $0x6e2f15ad // urhadd v13.16b, v13.16b, v15.16b
+	WORD $0x6e3015ce // urhadd v14.16b, v14.16b, v16.16b
+	FLDPQ 0(R2), (F15, F16)
+	FLDPQ 0(R3), (F17, F18)
+	WORD $0x6e311def // eor v15.16b, v15.16b, v17.16b
+	WORD $0x6e321e10 // eor v16.16b, v16.16b, v18.16b
+	WORD $0x4e2c1def // and v15.16b, v15.16b, v12.16b
+	WORD $0x4e2c1e10 // and v16.16b, v16.16b, v12.16b
+	WORD $0x6e2f85ad // sub v13.16b, v13.16b, v15.16b
+	WORD $0x6e3085ce // sub v14.16b, v14.16b, v16.16b
+	FLDPQ 0(R1), (F15, F16)
+	WORD $0x6e2d85ed // sub v13.16b, v15.16b, v13.16b
+	WORD $0x6e2e860e // sub v14.16b, v16.16b, v14.16b
+	WORD $0x6e2d856f // sub v15.16b, v11.16b, v13.16b
+	WORD $0x6e2e8570 // sub v16.16b, v11.16b, v14.16b
+	WORD $0x6e2f6dad // umin v13.16b, v13.16b, v15.16b
+	WORD $0x6e306dce // umin v14.16b, v14.16b, v16.16b
+	WORD $0x4e2a1daf // and v15.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dd0 // and v16.16b, v14.16b, v10.16b
+	WORD $0x4f3805ad // sshr v13.4s, v13.4s, #8
+	WORD $0x4f3805ce // sshr v14.4s, v14.4s, #8
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4ead85ed // add v13.4s, v15.4s, v13.4s
+	WORD $0x4eae860e // add v14.4s, v16.4s, v14.4s
+	WORD $0x4ead84e7 // add v7.4s, v7.4s, v13.4s
+	WORD $0x4eae8508 // add v8.4s, v8.4s, v14.4s
+	FLDPQ 0(R2), (F13, F14)
+	FLDPQ 0(R3), (F15, F16)
+	FLDPQ 0(R4), (F17, F18)
+	WORD $0x6e3165f3 // umax v19.16b, v15.16b, v17.16b
+	WORD $0x6e326614 // umax v20.16b, v16.16b, v18.16b
+	WORD $0x6e316df5 // umin v21.16b, v15.16b, v17.16b
+	WORD $0x6e326e16 // umin v22.16b, v16.16b, v18.16b
+	WORD $0x6e358673 // sub v19.16b, v19.16b, v21.16b
+	WORD $0x6e368694 // sub v20.16b, v20.16b, v22.16b
+	WORD $0x6e3165b5 // umax v21.16b, v13.16b, v17.16b
+	WORD $0x6e3265d6 // umax v22.16b, v14.16b, v18.16b
+	WORD $0x6e316db7 // umin v23.16b, v13.16b, v17.16b
+	WORD $0x6e326dd8 // umin v24.16b, v14.16b, v18.16b
+	WORD $0x6e3786b5 // sub v21.16b, v21.16b, v23.16b
+	WORD $0x6e3886d6 // sub v22.16b, v22.16b, v24.16b
+	WORD $0x6e316db7 // umin v23.16b, v13.16b, v17.16b
+	WORD $0x6e326dd8 // umin v24.16b, v14.16b, v18.16b
+	WORD $0x6e2d8ef7 // cmeq v23.16b, v23.16b, v13.16b
+	WORD $0x6e2e8f18 // cmeq v24.16b, v24.16b, v14.16b
+	WORD $0x6e316df9 // umin v25.16b, v15.16b, v17.16b
+	WORD $0x6e326e1a // umin v26.16b, v16.16b, v18.16b
+	WORD $0x6e2f8f39 // cmeq v25.16b, v25.16b, v15.16b
+	WORD $0x6e308f5a // cmeq v26.16b, v26.16b, v16.16b
+	WORD $0x6e398ef7 // cmeq v23.16b, v23.16b, v25.16b
+	WORD $0x6e3a8f18 // cmeq v24.16b, v24.16b, v26.16b
+	WORD $0x6e356679 // umax v25.16b, v19.16b, v21.16b
+	WORD $0x6e36669a // umax v26.16b, v20.16b, v22.16b
+	WORD $0x6e356e7b // umin v27.16b, v19.16b, v21.16b
+	WORD $0x6e366e9c // umin v28.16b, v20.16b, v22.16b
+	WORD $0x6e3b8739 // sub v25.16b, v25.16b, v27.16b
+	WORD $0x6e3c875a // sub v26.16b, v26.16b, v28.16b
+	WORD $0x4eb71f37 // orr v23.16b, v25.16b, v23.16b
+	WORD $0x4eb81f58 // orr v24.16b, v26.16b, v24.16b
+	WORD $0x6e356e79 // umin v25.16b, v19.16b, v21.16b
+	WORD $0x6e366e9a // umin v26.16b, v20.16b, v22.16b
+	WORD $0x6e338f39 // cmeq v25.16b, v25.16b, v19.16b
+	WORD $0x6e348f5a // cmeq v26.16b, v26.16b, v20.16b
+	WORD $0x4e2d1f2d // and v13.16b, v25.16b, v13.16b
+	WORD $0x4e2e1f4e // and v14.16b, v26.16b, v14.16b
+	WORD $0x4e791def // bic v15.16b, v15.16b, v25.16b
+	WORD $0x4e7a1e10 // bic v16.16b, v16.16b, v26.16b
+	WORD $0x4eaf1dad // orr v13.16b, v13.16b, v15.16b
+	WORD $0x4eb01dce // orr v14.16b, v14.16b, v16.16b
+	WORD $0x6e356e6f // umin v15.16b, v19.16b, v21.16b
+	WORD $0x6e366e90 // umin v16.16b, v20.16b, v22.16b
+	WORD $0x6e376df3 // umin v19.16b, v15.16b, v23.16b
+	WORD $0x6e386e14 // umin v20.16b, v16.16b, v24.16b
+	WORD $0x6e2f8e6f // cmeq v15.16b, v19.16b, v15.16b
+	WORD $0x6e308e90 // cmeq v16.16b, v20.16b, v16.16b
+	WORD $0x4e2d1ded // and v13.16b, v15.16b, v13.16b
+	WORD $0x4e2e1e0e // and v14.16b, v16.16b, v14.16b
+	WORD $0x4e6f1e2f // bic v15.16b, v17.16b, v15.16b
+	WORD $0x4e701e50 // bic v16.16b, v18.16b, v16.16b
+	WORD $0x4eaf1dad // orr v13.16b, v13.16b, v15.16b
+	WORD $0x4eb01dce // orr v14.16b, v14.16b, v16.16b
+	FLDPQ 0(R1), (F15, F16)
+	WORD $0x6e2d85ed // sub v13.16b, v15.16b, v13.16b
+	WORD $0x6e2e860e // sub v14.16b, v16.16b, v14.16b
+	WORD $0x6e2d856f // sub v15.16b, v11.16b, v13.16b
+	WORD $0x6e2e8570 // sub v16.16b, v11.16b, v14.16b
+	WORD $0x6e2f6dad // umin v13.16b, v13.16b, v15.16b
+	WORD $0x6e306dce // umin v14.16b, v14.16b, v16.16b
+	WORD $0x4e2a1daf // and v15.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dd0 // and v16.16b, v14.16b, v10.16b
+	WORD $0x4f3805ad // sshr v13.4s, v13.4s, #8
+	WORD $0x4f3805ce // sshr v14.4s, v14.4s, #8
+	WORD $0x4e2a1dad // and v13.16b, v13.16b, v10.16b
+	WORD $0x4e2a1dce // and v14.16b, v14.16b, v10.16b
+	WORD $0x4ead85ed // add v13.4s, v15.4s, v13.4s
+	WORD $0x4eae860e // add v14.4s, v16.4s, v14.4s
+	WORD $0x4ead8529 // add v9.4s, v9.4s, v13.4s
+	WORD $0x4eae8400 // add v0.4s, v0.4s, v14.4s
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	SUBS $32, R5
+	BGT loop
+	MOVD sums+8(FP), R0
+	FSTPQ (F1, F2), 0(R0)
+	FSTPQ (F3, F4), 32(R0)
+	FSTPQ (F5, F6), 64(R0)
+	FSTPQ (F7, F8), 96(R0)
+	FSTPQ (F9, F0), 128(R0)
+	RET
+
+// func runningSumsVector(n int, sums *uint32, data *uint8)
+TEXT ·runningSumsVector(SB), NOSPLIT, $0-24
+	MOVD data+16(FP), R0
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	MOVD n+0(FP), R1
+
+loop:
+	FMOVD 0(R0), F8
+	WORD $0x2f08a508 // uxtl v8.8h, v8.8b
+	WORD $0x2f10a509 // uxtl v9.4s, v8.4h
+	WORD $0x6f10a508 // uxtl2 v8.4s, v8.8h
+	WORD $0x4ea98421 // add v1.4s, v1.4s, v9.4s
+	WORD $0x4ea88442 // add v2.4s, v2.4s, v8.4s
+	WORD $0x4ea184a5 // add v5.4s, v5.4s, v1.4s
+	WORD $0x4ea284c6 // add v6.4s, v6.4s, v2.4s
+	FMOVD 8(R0), F8
+	WORD $0x2f08a508 // uxtl v8.8h, v8.8b
+	WORD $0x2f10a509 // uxtl v9.4s, v8.4h
+	WORD $0x6f10a508 // uxtl2 v8.4s, v8.8h
+	WORD $0x4ea98463 // add v3.4s, v3.4s, v9.4s
+	WORD $0x4ea88484 // add v4.4s, v4.4s, v8.4s
+	WORD $0x4ea384e7 // add v7.4s, v7.4s, v3.4s
+	WORD $0x4ea48400 // add v0.4s, v0.4s, v4.4s
+	ADD $16, R0
+	SUBS $16, R1
+	BGT loop
+	MOVD sums+8(FP), R0
+	FSTPQ (F1, F2), 0(R0)
+	FSTPQ (F3, F4), 32(R0)
+	FSTPQ (F5, F6), 64(R0)
+	FSTPQ (F7, F0), 96(R0)
+	RET
+
 DATA halveVectorPool<>+0(SB)/8, $0x3e8000003e800000
 DATA halveVectorPool<>+8(SB)/8, $0x3e8000003e800000
 GLOBL halveVectorPool<>(SB), RODATA|NOPTR, $16

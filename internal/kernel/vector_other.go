@@ -88,6 +88,18 @@ func rescaleVector(n int, row *float32, direction *float32, pitch int, direction
 	panic("no assembly for this processor")
 }
 
+func filterBytesVector(n int, dst *uint8, row *uint8, left *uint8, up *uint8, corner *uint8, filter int) {
+	panic("no assembly for this processor")
+}
+
+func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, corner *uint8) {
+	panic("no assembly for this processor")
+}
+
+func runningSumsVector(n int, sums *uint32, data *uint8) {
+	panic("no assembly for this processor")
+}
+
 func halveVector(n int, dst *float32, upper *float32, lower *float32) {
 	panic("no assembly for this processor")
 }

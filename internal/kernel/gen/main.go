@@ -11,8 +11,8 @@
 //  4. Beside the twin, write Tint: it calls tint unless vectorised, or else checks bounds and calls tintVector.
 //  5. Compare the two in a test with agree, and for NEON run GOARCH=arm64 go test -exec qemu-aarch64 ./internal/kernel.
 //
-// The layer is loop.go (arguments, streams and loops), vector.go (arithmetic) and
-// lanes.go (shuffles, bytes and 16-bit integers). A kernel may keep 16 vectors and 14
+// The layer is loop.go (arguments, streams and loops), vector.go and bytes.go (arithmetic)
+// and lanes.go (shuffles and narrow integers). A kernel may keep 16 vectors and 14
 // pointers or integers alive at once. Never merge the generated files: generate them again.
 package main
 

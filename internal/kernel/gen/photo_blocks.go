@@ -122,7 +122,9 @@ func evidence(energy place, own, nearby string) (r rows) {
 		return add(add(add(vectorAt(energy, max(k-1, 0)), vectorAt(energy, min(k+1, 7))), permute(row, before)), permute(row, after))
 	})
 	ownWeight, nearbyWeight := scalar(own), scalar(nearby)
-	r.step(func(k int, around value) value { return accumulate(mul(ownWeight, vectorAt(energy, k)), around, nearbyWeight) })
+	r.step(func(k int, around value) value {
+		return accumulate(mul(ownWeight, vectorAt(energy, k)), around, nearbyWeight)
+	})
 	return r
 }
 

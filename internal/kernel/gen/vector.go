@@ -35,7 +35,8 @@ func unary(op operation) func(v value) value {
 }
 
 var (
-	addition = operation{(*x86).VADDPS, three(0x4e20d400, "fadd", "4s")}
+	addition        = operation{(*x86).VADDPS, three(0x4e20d400, "fadd", "4s")}
+	integerAddition = operation{(*x86).VPADDD, addWords}
 
 	add  = binary(addition)
 	sub  = binary(operation{(*x86).VSUBPS, three(0x4ea0d400, "fsub", "4s")})
@@ -53,7 +54,7 @@ var (
 	// unless is the bits of b that a lacks.
 	unless = binary(operation{(*x86).VANDNPS, swapped(three(0x4e601c00, "bic", "16b"))})
 
-	addIntegers = binary(operation{(*x86).VPADDD, addWords})
+	addIntegers = binary(integerAddition)
 	subIntegers = binary(operation{(*x86).VPSUBD, three(0x6ea08400, "sub", "4s")})
 	mulIntegers = binary(operation{(*x86).VPMULLD, mulWords})
 
@@ -145,6 +146,9 @@ func deduct(sum, a, b value) value {
 
 // addTo adds v to sum, which is a loaded vector.
 func addTo(sum, v value) { target.update(addition, sum, v) }
+
+// addIntegersTo is addTo for int32 lanes.
+func addIntegersTo(sum, v value) { target.update(integerAddition, sum, v) }
 
 // addSquares accumulates the square of each term.
 func addSquares(sum value, terms ...value) value {

@@ -5,7 +5,6 @@ package deflate
 import (
 	"bytes"
 	"encoding/binary"
-	"hash/adler32"
 	"math"
 
 	"github.com/klauspost/compress/flate"
@@ -93,7 +92,7 @@ func levelFor(compressed, original int) int {
 // Stream appends data to dst as a whole zlib stream.
 func (c *Compressor) Stream(dst, data []byte, rows Rows) []byte {
 	dst = append(append(dst, Header...), c.Band(data, rows, true)...)
-	return binary.BigEndian.AppendUint32(dst, adler32.Checksum(data))
+	return binary.BigEndian.AppendUint32(dst, uint32(NoData.Add(data)))
 }
 
 type coder struct {
@@ -131,14 +130,4 @@ func literalSize(data []byte) float64 {
 		}
 	}
 	return bits * step / 8
-}
-
-// JoinChecksums returns the Adler-32 of two stretches of data from that of each.
-// The checksum of no data is 1.
-func JoinChecksums(first, second uint32, secondLength int) uint32 {
-	const modulus = 65521
-	carried := uint64(first&0xFFFF) + modulus - 1 // is in each running sum of the second stretch
-	low := (carried + uint64(second&0xFFFF)) % modulus
-	high := (uint64(first>>16) + uint64(second>>16) + carried*uint64(secondLength)) % modulus
-	return uint32(high<<16 | low)
 }

@@ -43,7 +43,7 @@ func TestReaderInvertsEveryLevel(t *testing.T) {
 		for _, level := range []int{zlib.HuffmanOnly, 0, 1, 9} {
 			r := NewReader(iotest.HalfReader(bytes.NewReader(compressed(data, level))))
 			got, err := io.ReadAll(r)
-			if sum, present := r.Checksum(); err != nil || !bytes.Equal(got, data) || !present || sum != adler32.Checksum(data) {
+			if sum, present := r.Checksum(); err != nil || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
 				t.Errorf("%d bytes at level %d: got %d, %v", len(data), level, len(got), err)
 			}
 		}
@@ -71,16 +71,16 @@ func TestBandsJoinIntoOneStream(t *testing.T) {
 	}
 	var c Compressor
 	var whole, stream []byte
-	sum := adler32.Checksum(nil)
+	sum := NoData
 	for i, band := range [][]byte{mixture(random, 100_000), grain, make([]byte, 100_000), {255}} {
 		part := c.Band(band, Rows{}, i == 3)
 		if len(band) > 1 && len(part) > len(band)*8/10 {
 			t.Errorf("band %d shrank only from %d to %d bytes", i, len(band), len(part))
 		}
-		whole, stream, sum = append(whole, band...), append(stream, part...), JoinChecksums(sum, adler32.Checksum(band), len(band))
+		whole, stream, sum = append(whole, band...), append(stream, part...), sum.Join(NoData.Add(band), len(band))
 	}
 	got, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
-	if err != nil || !bytes.Equal(got, whole) || sum != adler32.Checksum(whole) {
+	if err != nil || !bytes.Equal(got, whole) || uint32(sum) != adler32.Checksum(whole) {
 		t.Errorf("got %d of %d bytes, checksum %x, %v", len(got), len(whole), sum, err)
 	}
 }

@@ -69,10 +69,10 @@ func (r *Reader) Read(p []byte) (int, error) {
 }
 
 // Checksum returns the Adler-32 that follows the data, once Read has returned io.EOF.
-func (r *Reader) Checksum() (sum uint32, present bool) {
+func (r *Reader) Checksum() (sum Checksum, present bool) {
 	r.refill()
 	at := (r.bit + 7) / 8
-	return binary.BigEndian.Uint32(r.input[at:]), at+4 <= r.end
+	return Checksum(binary.BigEndian.Uint32(r.input[at:])), at+4 <= r.end
 }
 
 // refill provides at least headerRoom bytes, or all that are left.
@@ -165,11 +165,11 @@ func (r *Reader) readLengths(lengths []uint8) bool {
 		return false
 	}
 	for at := 0; at < len(lengths); {
-		e := code.search(r.peek())
+		e := code.short[r.peek()&tableMask] // these codes have seven bits at most
 		r.bit += int(e & 63)
 		value, repeat := uint8(e>>16), 1
 		switch {
-		case e&isInvalid != 0 || value == 16 && at == 0:
+		case e&isLiteral == 0 || value == 16 && at == 0:
 			return false
 		case value == 16:
 			value, repeat = lengths[at-1], 3+r.take(2)

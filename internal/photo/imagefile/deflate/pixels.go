@@ -59,13 +59,20 @@ func rangeSymbol(meanings []entry, value int) (symbol int, extra code) {
 	return symbol, plainBits(value-int(meanings[symbol]>>16), int(meanings[symbol]>>12&15))
 }
 
+// byteCode is a literal's code taken apart. Multiplying by scale makes room for it, and
+// is quicker on x86 than a shift by its length.
+type byteCode struct{ bits, scale, length, _ uint64 }
+
 type pixelCoder struct {
 	lengths   [286 + 30]uint8 // of the literal and then the distance alphabet
 	literals  [286]code
+	bytes     [256]byteCode
 	distances [30]code
 	copies    [pixelWindow + 1]code // of one pixel, by distance; noCode at both ends
-	lastSeen  [1 << pixelHash]int32
-	out       []byte
+	// lastSeen has a pixel in the upper half of an entry, and its place in the lower.
+	lastSeen [1 << pixelHash]uint64
+	batch    pixelBatch
+	out      []byte
 }
 
 // compress writes one block, with the codes that fit has designed.
@@ -73,7 +80,7 @@ func (p *pixelCoder) compress(data []byte, rows Rows, last bool) []byte {
 	const headerSize = 512
 	p.out = slices.Grow(p.out[:0], 2*len(data)+headerSize)[:2*len(data)+headerSize]
 	w := p.putHeader(last)
-	clear(p.lastSeen[:])
+	p.forget()
 	for start := 0; start < len(data); start += rows.Size {
 		at, end := start+rows.Prefix, start+rows.Size
 		w = p.putLiterals(w, data[start:at])
@@ -105,33 +112,65 @@ func runLength(data []byte, at int) (n int) {
 	return n - n%pixelSize
 }
 
+func (p *pixelCoder) forget() {
+	for i := range p.lastSeen {
+		p.lastSeen[i] = 1 << 32 // no pixel has that bit
+	}
+}
+
 // distanceBack returns how far back the pixel in the low bytes of word was last
 // seen, or an end of p.copies if it was not seen within the window.
-func (p *pixelCoder) distanceBack(data []byte, at int, word uint64) uint {
-	pixel := uint32(word) << 8
-	slot := &p.lastSeen[pixel*0x9E3779B1>>(32-pixelHash)]
-	seen := int(*slot)
-	*slot = int32(at)
-	// Arithmetic, since the compiler would branch on a value that leads to a load.
-	differs := (uint64(binary.LittleEndian.Uint32(data[seen:seen+4])<<8^pixel) + 1<<32 - 1) >> 32
-	beyond := int64(at-seen) - pixelWindow
-	return uint(pixelWindow + beyond&(beyond>>63)&int64(differs-1))
+func (p *pixelCoder) distanceBack(at int, word uint32) uint64 {
+	pixel := word << 8
+	slot, here := &p.lastSeen[pixel*0x9E3779B1>>(32-pixelHash)], uint64(pixel)<<32|uint64(at)
+	distance := here - *slot // and far more than that, if the pixels differ
+	*slot = here
+	return min(distance, pixelWindow)
 }
+
+// pixelBatch carries pixels from one short loop to the next. Each of those keeps
+// its variables in registers, and has no bounds to check.
+type pixelBatch struct {
+	pixels    [batchSize]uint32
+	distances [batchSize]uint16
+	codes     [batchSize]code
+}
+
+const batchSize = 256
 
 // putPixels stops near the end of data, or where a run starts.
 func (p *pixelCoder) putPixels(w bitState, data []byte, at int) (bitState, int) {
-	for ; at+lookahead <= len(data); at += pixelSize {
-		word := load(data, at)
-		if word == load(data, at+pixelSize) {
-			break
-		}
-		best := p.literals[uint8(word)].then(p.literals[uint8(word>>8)].then(p.literals[uint8(word>>16)]))
-		if copied := p.copies[p.distanceBack(data, at, word)]; copied.length() < best.length() {
-			best = copied
-		}
-		w = w.put(p.out, best)
+	for n := batchSize; n == batchSize; at += n * pixelSize {
+		n = p.lookUp(data, at)
+		p.chooseCodes(n)
+		w = w.putAll(p.out, p.batch.codes[:n])
 	}
 	return w, at
+}
+
+// lookUp fills the batch's pixels and distances, and returns their number.
+func (p *pixelCoder) lookUp(data []byte, at int) (n int) {
+	for ; n < batchSize && at+lookahead <= len(data); n, at = n+1, at+pixelSize {
+		ahead := (*[lookahead]byte)(data[at : at+lookahead : at+lookahead])
+		word := load(ahead[:], 0)
+		if word == load(ahead[:], pixelSize) {
+			break
+		}
+		p.batch.pixels[n], p.batch.distances[n] = uint32(word), uint16(p.distanceBack(at, uint32(word)))
+	}
+	return n
+}
+
+func (p *pixelCoder) chooseCodes(n int) {
+	for i, pixel := range p.batch.pixels[:n] {
+		a, b, c := &p.bytes[uint8(pixel)], &p.bytes[uint8(pixel>>8)], &p.bytes[uint8(pixel>>16)]
+		length, copied := a.length+b.length+c.length, p.copies[p.batch.distances[i]]
+		best := code(a.bits + a.scale*(b.bits+b.scale*c.bits) + length)
+		if copied.length() < length {
+			best = copied
+		}
+		p.batch.codes[i] = best
+	}
 }
 
 func (p *pixelCoder) putLiterals(w bitState, data []byte) bitState {
@@ -150,12 +189,12 @@ func (p *pixelCoder) fit(sample []byte, rows Rows) {
 	}
 	guess := huffman.Lengths(counts[:256], maxCodeBits)
 	clear(counts[:])
-	clear(p.lastSeen[:])
+	p.forget()
 	var byDistance [pixelWindow + 1]int32
 	for start := 0; start < len(sample); start += rows.Size {
 		for at, end := start+rows.Prefix, start+rows.Size; at+lookahead <= end; at += pixelSize {
 			word := load(sample, at)
-			distance, pixel := p.distanceBack(sample, at, word), sample[at:at+pixelSize]
+			distance, pixel := p.distanceBack(at, uint32(word)), sample[at:at+pixelSize]
 			const copyOverhead = 3 // bits, beside those of the distance itself
 			switch {
 			case word == load(sample, at+pixelSize):
@@ -164,7 +203,7 @@ func (p *pixelCoder) fit(sample []byte, rows Rows) {
 				counts[firstLength+symbol]++
 				byDistance[pixelSize]++
 				at += n
-			case distance%pixelWindow != 0 && bits.Len(distance)+copyOverhead < int(guess[pixel[0]]+guess[pixel[1]]+guess[pixel[2]]):
+			case distance%pixelWindow != 0 && bits.Len64(distance)+copyOverhead < int(guess[pixel[0]]+guess[pixel[1]]+guess[pixel[2]]):
 				counts[firstLength]++
 				byDistance[distance]++
 				continue
@@ -200,6 +239,9 @@ func (p *pixelCoder) setCodes(counts []int) {
 		}
 		at += copy(p.lengths[at:], lengths)
 	}
+	for i, c := range p.literals[:len(p.bytes)] {
+		p.bytes[i] = byteCode{bits: uint64(c &^ 63), scale: 1 << c.length(), length: c.length()}
+	}
 	p.copies[0], p.copies[pixelWindow] = noCode, noCode
 	eachDistance(func(distance, symbol int, extra code) {
 		p.copies[distance] = p.literals[firstLength].then(p.distances[symbol]).then(extra)
@@ -234,6 +276,16 @@ type bitState struct{ at, count, held uint64 }
 // put always stores eight bytes, to save a branch.
 func (s bitState) put(buffer []byte, c code) bitState {
 	held, count := s.held|uint64(c>>6)<<(s.count&63), s.count+c.length()
-	binary.LittleEndian.PutUint64(buffer[s.at:s.at+8], held)
+	binary.LittleEndian.PutUint64(buffer[s.at:s.at+8:s.at+8], held)
 	return bitState{s.at + count>>3, count & 7, held >> (count & 56)}
+}
+
+// putAll stays a function of its own, or its caller would crowd the registers.
+//
+//go:noinline
+func (s bitState) putAll(buffer []byte, codes []code) bitState {
+	for _, c := range codes {
+		s = s.put(buffer, c)
+	}
+	return s
 }

@@ -3,10 +3,9 @@ package png
 import (
 	"context"
 	"errors"
-	"hash"
-	"hash/adler32"
 	"io"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/deflate"
 	"chromadenoise/internal/photo/raster"
@@ -20,13 +19,13 @@ var adam7 = []pass{{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2
 // readPixels reads the IDAT chunks, and stops at the start of the next chunk.
 func (d *decoder) readPixels(ctx context.Context, m *raster.Image, threads int) error {
 	stream := &pixelStream{chunks: d.chunks}
-	inflater, sum := deflate.NewReader(stream), adler32.New()
+	inflater, sum := deflate.NewReader(stream), deflate.NoData
 	passes := []pass{{0, 0, 1, 1}}
 	if d.interlaced {
 		passes = adam7
 	}
 	for _, p := range passes {
-		if err := d.readPass(ctx, inflater, sum, m, p, threads); errors.Is(err, deflate.ErrCorrupt) {
+		if err := d.readPass(ctx, inflater, &sum, m, p, threads); errors.Is(err, deflate.ErrCorrupt) {
 			return codec.Damaged("its pixels do not decompress")
 		} else if err != nil {
 			return err
@@ -34,7 +33,7 @@ func (d *decoder) readPixels(ctx context.Context, m *raster.Image, threads int) 
 	}
 	// Like viewers, we put up with surplus data and a missing checksum.
 	if _, err := inflater.Read(make([]byte, 1)); err == io.EOF {
-		if stated, present := inflater.Checksum(); present && stated != sum.Sum32() {
+		if stated, present := inflater.Checksum(); present && stated != sum {
 			return codec.Damaged("its pixels have a wrong checksum")
 		}
 	}
@@ -43,7 +42,7 @@ func (d *decoder) readPixels(ctx context.Context, m *raster.Image, threads int) 
 }
 
 // readPass inflates one band while it unfilters the band before.
-func (d *decoder) readPass(ctx context.Context, inflater io.Reader, sum hash.Hash32, m *raster.Image, p pass, threads int) error {
+func (d *decoder) readPass(ctx context.Context, inflater io.Reader, sum *deflate.Checksum, m *raster.Image, p pass, threads int) error {
 	width, height := codec.CeilDiv(d.Width-p.x, p.dx), codec.CeilDiv(d.Height-p.y, p.dy)
 	if width == 0 || height == 0 {
 		return nil
@@ -68,10 +67,10 @@ func (d *decoder) readPass(ctx context.Context, inflater io.Reader, sum hash.Has
 	reconstruct := func(worker, band int) error {
 		top, bottom := bands.Span(band)
 		above := lastRow
+		*sum = sum.Add(buffers[worker][:(bottom-top)*lineBytes])
 		for y := top; y < bottom; y++ {
 			line := codec.Row(buffers[worker], y-top, lineBytes)
-			sum.Write(line)
-			if line[0] >= filterCount {
+			if line[0] >= kernel.FilterCount {
 				return codec.Damaged("a row has the unknown filter %d", line[0])
 			}
 			unfilter(line[0], line[1:], above, max(1, d.channels*d.bits/8))

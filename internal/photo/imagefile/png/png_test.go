@@ -10,28 +10,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/meta"
 )
-
-func TestPaethPicksTheNearest(t *testing.T) {
-	for a := range int32(256) {
-		for b := range int32(256) {
-			for c := (a + b) % 7; c < 256; c += 7 {
-				want := a
-				for _, other := range [...]int32{b, c} {
-					if p := a + b - c; (p-other)*(p-other) < (p-want)*(p-want) {
-						want = other
-					}
-				}
-				const lanes = 0x0001000100010001
-				if paeth(a, b, c) != want || paethLanes(uint64(a)*lanes, uint64(b)*lanes, uint64(c)*lanes) != uint64(want)*lanes {
-					t.Fatalf("wrong for %d, %d, %d", a, b, c)
-				}
-			}
-		}
-	}
-}
 
 func randomBytes(random *rand.Rand, n int) []byte {
 	data := make([]byte, n)
@@ -41,19 +23,13 @@ func randomBytes(random *rand.Rand, n int) []byte {
 	return data
 }
 
-func TestFastFiltersMatchTheirDefinition(t *testing.T) {
+func TestFiltersAreUndone(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 2000 {
-		filter, step := byte(random.IntN(filterCount)), 1+random.IntN(8)
+		filter, step := byte(random.IntN(kernel.FilterCount)), 1+random.IntN(8)
 		n := step * (1 + random.IntN(20))
-		row, above, got, want, sum := randomBytes(random, n), randomBytes(random, n), make([]byte, n), make([]byte, n), 0
-		for i := range row {
-			want[i] = row[i] - predict(filter, row, above, i, step)
-			sum += max(int(int8(want[i])), -int(int8(want[i])))
-		}
-		if applyFilter(filter, got, row, above, step, 0, n); !bytes.Equal(got, want) || magnitude(got) != sum {
-			t.Fatalf("filter %d with step %d gives %v, want %v", filter, step, got, want)
-		}
+		row, above, got := randomBytes(random, n), randomBytes(random, n), make([]byte, n)
+		kernel.FilterBytes(got, row, above, step, filter)
 		if unfilter(filter, got, above, step); !bytes.Equal(got, row) {
 			t.Fatalf("filter %d with step %d is not undone", filter, step)
 		}
@@ -72,7 +48,7 @@ func randomFile(random *rand.Rand, colourType byte, bits int, interlaced, transp
 	for _, p := range passes {
 		for y := p.y; y < height && p.x < width; y += p.dy {
 			line := randomBytes(random, 1+codec.CeilDiv(codec.CeilDiv(width-p.x, p.dx)*channels*bits, 8))
-			if line[0] %= filterCount; y == 0 {
+			if line[0] %= kernel.FilterCount; y == 0 {
 				clear(line[:min(len(line), 7)]) // the transparent colour
 			}
 			w.Write(line)

@@ -3,7 +3,6 @@ package png
 import (
 	"context"
 	"encoding/binary"
-	"hash/adler32"
 	"io"
 
 	"chromadenoise/internal/photo/imagefile/codec"
@@ -39,7 +38,7 @@ type bandEncoder struct {
 	compressor        deflate.Compressor
 	row, above        []byte
 	lines, compressed []byte
-	checksum          uint32
+	checksum          deflate.Checksum
 }
 
 // writePixels filters and compresses bands side by side. Each becomes an IDAT chunk.
@@ -52,20 +51,20 @@ func writePixels(ctx context.Context, w io.Writer, m *raster.Image, threads int)
 		e := &encoders[worker]
 		top, bottom := bands.Span(band)
 		e.filter(m, top, bottom)
-		e.checksum, e.compressed = adler32.Checksum(e.lines), e.compressor.Band(e.lines, deflate.RowsOf(m, 1), band == last)
+		e.checksum, e.compressed = deflate.NoData.Add(e.lines), e.compressor.Band(e.lines, deflate.RowsOf(m, 1), band == last)
 		return nil
 	}
-	checksum := adler32.Checksum(nil)
+	checksum := deflate.NoData
 	var chunk []byte
 	write := func(worker, band int) error {
 		e := &encoders[worker]
-		checksum = deflate.JoinChecksums(checksum, e.checksum, len(e.lines))
+		checksum = checksum.Join(e.checksum, len(e.lines))
 		var before, after []byte
 		if band == 0 {
 			before = []byte(deflate.Header)
 		}
 		if band == last {
-			after = uint32s(checksum)
+			after = uint32s(uint32(checksum))
 		}
 		chunk = appendChunk(chunk[:0], "IDAT", before, e.compressed, after)
 		_, err := w.Write(chunk)

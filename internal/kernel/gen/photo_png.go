@@ -1,0 +1,86 @@
+package main
+
+func init() { register(filterBytes, filterCosts, runningSums) }
+
+// neighbourhood is the streams of a row's bytes, and of those that predict them.
+type neighbourhood struct{ row, left, up, corner place }
+
+const neighbourhoodArguments = "row:*uint8 left:*uint8 up:*uint8 corner:*uint8"
+
+func newNeighbourhood(f *function) neighbourhood {
+	return neighbourhood{f.row("row"), f.row("left"), f.row("up"), f.row("corner")}
+}
+
+// residuals returns the bytes less their prediction, for each filter in turn.
+func (n neighbourhood) residuals() []func() value {
+	less := func(prediction value) value { return subBytes(n.row, prediction) }
+	return []func() value{
+		func() value { return load(n.row) },
+		func() value { return less(n.left) },
+		func() value { return less(n.up) },
+		func() value {
+			return less(subBytes(meanBytes(n.left, n.up), and(xor(n.left, n.up), integer(0x01010101))))
+		},
+		func() value { return less(paeth(load(n.left), load(n.up), load(n.corner))) },
+	}
+}
+
+// paeth stays within bytes. The corner's miss is the sum of the others' if they lie on
+// one side of it, and then it cannot win. Otherwise it is their difference.
+func paeth(left, up, corner value) value {
+	leftMiss, upMiss := distanceBytes(up, corner), distanceBytes(left, corner)
+	oneSide := equalBytes(atMostBytes(left, corner), atMostBytes(up, corner))
+	cornerMiss := or(distanceBytes(leftMiss, upMiss), oneSide)
+	nearer := either(atMostBytes(leftMiss, upMiss), left, up)
+	return either(atMostBytes(leastBytes(leftMiss, upMiss), cornerMiss), nearer, corner)
+}
+
+func filterBytes() {
+	f := begin("filterBytes", "dst:*uint8 "+neighbourhoodArguments, "filter", "")
+	dst := f.row("dst")
+	var cases []func()
+	for _, residual := range newNeighbourhood(f).residuals() {
+		cases = append(cases, func() { f.repeat(32, func() { store(dst, residual()) }) })
+	}
+	choose("filter", cases...)
+	end()
+}
+
+// filterCosts leaves sixteen 16-bit sums for each filter.
+func filterCosts() {
+	f := begin("filterCosts", "sums:*uint16 "+neighbourhoodArguments, "", "")
+	residuals, nothing := newNeighbourhood(f).residuals(), zero()
+	var sums []value
+	for range residuals {
+		sums = append(sums, zero())
+	}
+	f.repeat(32, func() {
+		for i, residual := range residuals {
+			r := residual()
+			size := leastBytes(r, subBytes(nothing, r))
+			addIntegersTo(sums[i], addIntegers(and(size, integer(0x00FF00FF)), and(shiftRight(size, 8), integer(0x00FF00FF))))
+		}
+	})
+	dst := pointer("sums")
+	for i, sum := range sums {
+		store(vectorAt(dst, i), sum)
+	}
+	end()
+}
+
+// runningSums leaves both sums for each of sixteen interleaved streams.
+func runningSums() {
+	f := begin("runningSums", "sums:*uint32 data:*uint8", "", "")
+	data, sums := f.stream("data", 16), [4]value{zero(), zero(), zero(), zero()}
+	f.repeat(16, func() {
+		for half := range 2 {
+			addIntegersTo(sums[half], loadIntegers(data.plus(8*half), uint8s))
+			addIntegersTo(sums[2+half], sums[half])
+		}
+	})
+	dst := pointer("sums")
+	for i, sum := range sums {
+		store(vectorAt(dst, i), sum)
+	}
+	end()
+}
