@@ -51,7 +51,11 @@ func (g *Grid) layBand(ctx context.Context, source surface.Surface, opts Options
 	if err := g.groupByCell(ctx); err != nil {
 		return err
 	}
-	return g.listInner(opts.Diagonals)
+	inner, err := g.listInner(opts.Diagonals)
+	if err != nil {
+		return err
+	}
+	return g.findFolds(ctx, inner)
 }
 
 func (g *Grid) linkNeighbours(from, to int) {
@@ -148,7 +152,7 @@ func (g *Grid) groupByCell(ctx context.Context) error {
 			for m := c.from; m < c.to; m++ {
 				var at offset
 				corner, at = b.locate(g.Point(int(b.nodes[m])))
-				b.weights[m], c.level = newNesting(at), c.level && at.z == leastOffset
+				b.weights[m], c.level = newNesting(at, 0), c.level && at.z == leastOffset
 			}
 			if !b.findRows(c, corner, &b.cells[max(from, i-1)]) {
 				broken.Store(true)
@@ -162,8 +166,8 @@ func (g *Grid) groupByCell(ctx context.Context) error {
 }
 
 // listInner fills g.Inner, and asserts that the band is wide enough for the
-// differences that will be taken there.
-func (g *Grid) listInner(diagonals bool) error {
+// differences that will be taken there. It returns a mark for each inner node.
+func (g *Grid) listInner(diagonals bool) ([]bool, error) {
 	read := make([]bool, g.Len())
 	for i := range g.band.cells {
 		for _, row := range &g.band.cells[i].rows {
@@ -178,14 +182,14 @@ func (g *Grid) listInner(diagonals bool) error {
 		g.Inner = append(g.Inner, i)
 		for direction, j := range &g.Neighbours[i] {
 			if j == i {
-				return errNotClosest
+				return nil, errNotClosest
 			}
 			if diagonals && direction%2 == 0 {
 				if ahead := &g.Neighbours[j]; ahead[1] == j || ahead[3] == j || ahead[5] == j {
-					return errNotClosest
+					return nil, errNotClosest
 				}
 			}
 		}
 	}
-	return nil
+	return read, nil
 }

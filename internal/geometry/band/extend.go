@@ -14,9 +14,20 @@ func cubicWeights(t float64) [4]float64 {
 	return w
 }
 
+// weights returns those of a point's stencil on each axis: cubic, or else linear.
+func (at offset) weights(linear axes) (wx, wy, wz [4]float64) {
+	along := func(axis int, t float64) [4]float64 {
+		if linear>>axis&1 != 0 {
+			return [4]float64{leastOffset, 1 - t, t, leastOffset}
+		}
+		return cubicWeights(t)
+	}
+	return along(0, at.x), along(1, at.y), along(2, at.z)
+}
+
 // interpolate sets value to the field's value at a point of the cell.
-func (c *cell) interpolate(value, field []float64, at offset) {
-	wx, wy, wz := cubicWeights(at.x), cubicWeights(at.y), cubicWeights(at.z)
+func (c *cell) interpolate(value, field []float64, at offset, linear axes) {
+	wx, wy, wz := at.weights(linear)
 	n := len(value)
 	for component := range value {
 		sum := 0.0
@@ -28,8 +39,8 @@ func (c *cell) interpolate(value, field []float64, at offset) {
 	}
 }
 
-func newNesting(at offset) (n kernel.Nesting) {
-	wx, wy, wz := cubicWeights(at.x), cubicWeights(at.y), cubicWeights(at.z)
+func newNesting(at offset, linear axes) (n kernel.Nesting) {
+	wx, wy, wz := at.weights(linear)
 	for k := range 3 {
 		n.Rows[k] = wy[k] / wy[k+1]
 		n.Rows[3+k] = wx[k] * wy[3] / (wx[k+1] * wy[0])

@@ -211,6 +211,6 @@ func (g *Grid) Interpolate(value, field, x []float64) bool {
 	if !g.band.findRows(&c, corner, &c) {
 		return false
 	}
-	c.interpolate(value, field, offset)
+	c.interpolate(value, field, offset, g.band.foldsAround(&c))
 	return true
 }

@@ -32,6 +32,7 @@ type band struct {
 	cells   []cell
 	nodes   []int32          // sorted by cell
 	weights []kernel.Nesting // of their closest points
+	folds   []axes           // on which a node has a neighbour across a fold; nil if none has
 }
 
 func newBand(source surface.Surface, dx, radius float64) *band {
@@ -99,18 +100,32 @@ func (b *band) findNodes(ctx context.Context, threads int) error {
 	return nil
 }
 
+// canBeNumbered reports whether keys and float64 can tell all the nodes apart.
+func (b *band) canBeNumbered() bool {
+	for axis, span := range b.span {
+		if !(span < 1<<keyBits && math.Abs(b.origin[axis]) < 1<<38) {
+			return false
+		}
+	}
+	return true
+}
+
 // estimateNodes walks down a random part of the octree, which gives the number
 // of nodes to a few per cent, however large it is. If even the bounding box has
 // no more than enough nodes, it returns that number.
 func (b *band) estimateNodes(ctx context.Context, enough float64) float64 {
-	for axis, span := range b.span {
-		if !(span < 1<<keyBits && math.Abs(b.origin[axis]) < 1<<38) {
-			return math.Inf(1)
-		}
+	if !b.canBeNumbered() {
+		return math.Inf(1)
 	}
 	if all := b.span[0] * b.span[1] * b.span[2]; all <= enough {
 		return all
 	}
+	nodes, weight := b.sampleNodes(ctx)
+	return weight * float64(len(nodes))
+}
+
+// sampleNodes returns a few thousand nodes, and how many each stands for.
+func (b *band) sampleNodes(ctx context.Context) (nodes []key, weight float64) {
 	const sample = 1024
 	random := rand.New(rand.NewPCG(1, 1))
 	cubes, weight := []key{0}, 1.0
@@ -124,7 +139,7 @@ func (b *band) estimateNodes(ctx context.Context, enough float64) float64 {
 		}
 		cubes = b.refine(cubes, side)
 	}
-	return weight * float64(len(cubes))
+	return cubes, weight
 }
 
 // find returns the number of the node with key k, if there is one. It is quick
