@@ -15,21 +15,31 @@ func (s *solver) eachInner(ctx context.Context, job func(nodes []int32)) {
 }
 
 func (s *solver) harmonic(ctx context.Context, v, u []float64) {
-	if s.components != 3 {
-		s.custom(func(dudt []float64, at *Node) {
-			for c := range dudt {
-				dudt[c] = at.Laplacian(c)
-			}
-		})(ctx, v, u)
-		return
-	}
 	h := s.grid.PerLength
+	kx, ky, kz := s.dt*h[0]*h[0], s.dt*h[1]*h[1], s.dt*h[2]*h[2]
 	s.eachInner(ctx, func(nodes []int32) {
-		diffuseVectors(v, u, nodes, s.grid.Neighbours, s.dt*h[0]*h[0], s.dt*h[1]*h[1], s.dt*h[2]*h[2])
+		if s.components == 3 {
+			diffuseVectors(v, u, nodes, s.grid.Neighbours, kx, ky, kz)
+		} else {
+			diffuse(v, u, s.components, nodes, s.grid.Neighbours, kx, ky, kz)
+		}
 	})
 }
 
-// diffuseVectors is the harmonic step for three components, with k = Δt/Δx² on each axis.
+// diffuse is the harmonic step for n components, with k = Δt/Δx² on each axis.
+func diffuse(v, u []float64, n int, nodes []int32, neighbours [][6]int32, kx, ky, kz float64) {
+	for _, i := range nodes {
+		for c := range n {
+			here := u[n*int(i)+c]
+			bend := func(axis int) float64 {
+				return u[n*int(neighbours[i][2*axis])+c] - 2*here + u[n*int(neighbours[i][2*axis+1])+c]
+			}
+			v[n*int(i)+c] = here + kx*bend(0) + ky*bend(1) + kz*bend(2)
+		}
+	}
+}
+
+// diffuseVectors is diffuse for three components.
 func diffuseVectors(v, u []float64, nodes []int32, neighbours [][6]int32, kx, ky, kz float64) {
 	at := func(field []float64, i int32) *[3]float64 { return (*[3]float64)(field[3*int(i) : 3*int(i)+3]) }
 	stay := 1 - 2*(kx+ky+kz)
@@ -48,10 +58,14 @@ func diffuseVectors(v, u []float64, nodes []int32, neighbours [][6]int32, kx, ky
 //
 // No Δt is stable for every w. So a node shortens its step until it keeps a
 // fifth of its own value, which makes the new value a positive mean of old ones.
-func (s *solver) pHarmonic(p float64) evolution {
-	const mostGiven = 0.8
+// Above p = 2 it keeps more: the flux changes p − 1 times as fast as w says, and
+// the nodes would swing to and fro for ever.
+//
+// frozen is the step with the w that the last one found, which is linear in u.
+func (s *solver) pHarmonic(p float64) (step, frozen evolution) {
 	g, n := s.grid, s.components
 	w := make([]float64, g.Len())
+	frozen = s.weightedDiffusion(w, max(0.1, min(0.8, 0.95/(p-1))))
 	return func(ctx context.Context, v, u []float64) {
 		_ = g.Each(ctx, g.Len(), func(from, to int) {
 			for i := from; i < to; i++ {
@@ -66,6 +80,13 @@ func (s *solver) pHarmonic(p float64) evolution {
 				w[i] = diffusivity(math.Sqrt(square), p)
 			}
 		})
+		frozen(ctx, v, u)
+	}, frozen
+}
+
+func (s *solver) weightedDiffusion(w []float64, mostGiven float64) evolution {
+	g, n := s.grid, s.components
+	return func(ctx context.Context, v, u []float64) {
 		s.eachInner(ctx, func(nodes []int32) {
 			for _, i := range nodes {
 				around := &g.Neighbours[i]

@@ -12,13 +12,15 @@ import (
 // each grid node. Several nodes may share one.
 type Map struct {
 	Steps  int     // how many were taken
-	Time   float64 // Steps times Δt
+	Time   float64 // the sum of their Δt
 	Steady bool    // whether Tol stopped the flow
 
 	grid           *band.Grid
 	source, target surface.Surface
+	fixed          func(u, x []float64) bool
 	components     int
 	u              []float64
+	lo, hi         []float64 // the range that each component must keep; nil if there is none
 }
 
 // Len returns the number of nodes.
@@ -42,8 +44,30 @@ func (m *Map) At(x []float64) []float64 {
 	if !m.grid.Interpolate(u, m.u, x) {
 		return slices.Repeat([]float64{math.NaN()}, m.components)
 	}
+	m.clamp(u)
+	if m.fixed != nil {
+		m.fixed(u, x)
+	}
 	if m.target != nil {
 		m.target.Project(u)
 	}
 	return u
+}
+
+// SeparatingDx returns 0 if the grid keeps all parts of the source apart. Parts
+// that face each other across less than the band's width, about 8 Dx, exchange
+// values; it then returns a Dx at which none would. It takes up to half a second.
+func (m *Map) SeparatingDx() float64 { return m.grid.SeparatingDx() }
+
+// clamp cuts off what cubic interpolation overshoots beside a jump.
+func (m *Map) clamp(values []float64) {
+	for c, lo := range m.lo {
+		for i, hi := c, m.hi[c]; i < len(values); i += m.components {
+			if values[i] < lo {
+				values[i] = lo
+			} else if values[i] > hi {
+				values[i] = hi
+			}
+		}
+	}
 }

@@ -3,13 +3,23 @@ package cpm
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"chromadenoise/internal/geometry/band"
+	"chromadenoise/surface"
 )
 
 // Solve evolves the problem's initial map.
+//
+// The harmonic and p-harmonic flows are stable on any source at any Dx. With no
+// target, or a [surface.Box], each component stays within its first range.
+//
+// A flow that diverges, through its F or too long a Dt, is an error. That is one
+// that overflows, or that at its end swings from step to step, leaps across the
+// target, or has grown a thousandfold in the second half of its steps.
 func Solve(ctx context.Context, problem Problem, opts Options) (*Map, error) {
 	s, err := newSolver(ctx, problem, opts)
 	if err != nil {
@@ -21,18 +31,26 @@ func Solve(ctx context.Context, problem Problem, opts Options) (*Map, error) {
 			opts.Observe(m)
 		}
 		if m.Steady || m.Steps == s.maxSteps {
-			return m, s.checkFinite()
+			if err := s.checkEnd(); err != nil {
+				return nil, err
+			}
+			return m, nil
 		}
 		copy(s.previous, s.u)
-		steps := min(max(1, opts.ProjectEvery), s.maxSteps-m.Steps)
-		if err := s.advance(ctx, steps); err != nil {
+		before := m.Steps
+		if s.implicit != nil {
+			s.implicit.step(ctx)
+		} else {
+			s.explicitSteps(ctx, min(max(1, opts.ProjectEvery), s.maxSteps-m.Steps))
+		}
+		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		if opts.Tol > 0 {
-			m.Steady = !s.movedFurtherThan(opts.Tol * float64(steps))
+		if s.watch != nil {
+			s.watch.record(s.u, s.previous)
 		}
-		if m.Steps%256 < steps {
-			if err := s.checkFinite(); err != nil {
+		if s.implicit != nil || m.Steps/256 > before/256 {
+			if err := s.checkMidway(); err != nil {
 				return nil, err
 			}
 		}
@@ -40,7 +58,7 @@ func Solve(ctx context.Context, problem Problem, opts Options) (*Map, error) {
 }
 
 // advance is Algorithm 1. Cancelling ctx skips what is left of it.
-func (s *solver) advance(ctx context.Context, steps int) error {
+func (s *solver) advance(ctx context.Context, steps int) {
 	for ; steps > 0 && ctx.Err() == nil; steps-- {
 		s.evolve(ctx, s.v, s.u) // ũ = u + Δt F(u)
 		s.extend(ctx, s.u, s.v) // u(x) = ũ(cp_M(x))
@@ -48,7 +66,6 @@ func (s *solver) advance(ctx context.Context, steps int) error {
 		s.Time = float64(s.Steps) * s.dt
 	}
 	s.project(ctx, s.u) // u = cp_N(u)
-	return ctx.Err()
 }
 
 // solver is a map with what it takes to advance it.
@@ -56,12 +73,41 @@ type solver struct {
 	*Map
 	evolve   evolution
 	v        []float64 // ũ
-	previous []float64 // u before the step, if Tol needs it
-	dt       float64
+	previous []float64 // u before the step, if anything needs it
+	dt, tol  float64   // of an explicit step
 	maxSteps int
+
+	held       []int32 // the nodes that are fixed
+	heldValues []float64
+	implicit   *implicit // nil for explicit steps
+	watch      *watch    // nil if the flow cannot diverge
 }
 
-func (s *solver) extend(ctx context.Context, dst, src []float64) { _ = s.grid.Extend(ctx, dst, src) }
+func (s *solver) explicitSteps(ctx context.Context, steps int) {
+	s.advance(ctx, steps)
+	s.Steady = s.tol > 0 && !s.movedFurtherThan(s.tol*float64(steps))
+}
+
+// extend also keeps the fixed values, and the range.
+func (s *solver) extend(ctx context.Context, dst, src []float64) {
+	s.hold(src)
+	_ = s.grid.Extend(ctx, dst, src)
+	s.confine(ctx, dst)
+}
+
+func (s *solver) confine(ctx context.Context, u []float64) {
+	if n := s.components; s.lo != nil {
+		_ = s.grid.Each(ctx, s.Len(), func(from, to int) { s.clamp(u[n*from : n*to]) })
+	}
+	s.hold(u)
+}
+
+func (s *solver) hold(u []float64) {
+	n := s.components
+	for k, i := range s.held {
+		copy(u[n*int(i):][:n], s.heldValues[n*k:])
+	}
+}
 
 func (s *solver) project(ctx context.Context, u []float64) {
 	if s.target != nil {
@@ -82,19 +128,6 @@ func (s *solver) movedFurtherThan(tol float64) bool {
 	return false
 }
 
-func (s *solver) checkFinite() error {
-	for _, value := range s.u {
-		if math.Abs(value) <= math.MaxFloat64 {
-			continue
-		}
-		if s.Steps == 0 {
-			return errors.New("the initial map has a value that is not a finite number")
-		}
-		return fmt.Errorf("the flow blew up by step %d: Δt = %g is too long for it", s.Steps, s.dt)
-	}
-	return nil
-}
-
 func newSolver(ctx context.Context, problem Problem, opts Options) (*solver, error) {
 	n, err := problem.components()
 	if err != nil {
@@ -108,31 +141,84 @@ func newSolver(ctx context.Context, problem Problem, opts Options) (*solver, err
 		return nil, err
 	}
 	s := &solver{
-		Map: &Map{grid: g, source: problem.Source, target: problem.Target, components: n, u: make([]float64, n*g.Len())},
+		Map: &Map{grid: g, source: problem.Source, target: problem.Target, fixed: problem.Fixed, components: n, u: make([]float64, n*g.Len())},
 		v:   make([]float64, n*g.Len()),
+		tol: opts.Tol,
 	}
-	if opts.Tol > 0 {
-		s.previous = make([]float64, n*g.Len())
+	if err := s.start(ctx, problem.Initial); err != nil {
+		return nil, err
 	}
 	s.dt, s.maxSteps = opts.schedule(g.Dx())
+	linear := s.harmonic
 	switch {
 	case problem.F != nil:
 		s.evolve = s.custom(problem.F)
 	case problem.weighted():
-		s.evolve = s.pHarmonic(problem.P)
+		s.evolve, linear = s.pHarmonic(problem.P)
 	default:
 		s.evolve = s.harmonic
 	}
-	for i := 0; i < g.Len() && (i%1024 != 0 || ctx.Err() == nil); i++ {
-		if problem.Initial != nil {
-			problem.Initial(s.Value(i), s.Point(i))
+	if opts.Implicit {
+		s.implicit = newImplicit(s, linear, problem, opts)
+	}
+	// A step is a positive mean of old values unless it gives away more than a node has.
+	if given := 2 * s.dt * floats.Dot(g.PerLength[:], g.PerLength[:]); problem.F != nil || !problem.weighted() && given > 1 {
+		s.watch = newWatch(s.u)
+	} else if s.targetIsFlat() {
+		s.lo, s.hi = s.valueRange() // the equation obeys the maximum principle
+	}
+	if opts.Tol > 0 || s.implicit != nil || s.watch != nil {
+		s.previous = make([]float64, len(s.u))
+	}
+	return s, nil
+}
+
+// start sets the initial map, and finds the nodes that are fixed.
+func (s *solver) start(ctx context.Context, initial func(u, x []float64)) error {
+	for i := 0; i < s.Len() && (i%1024 != 0 || ctx.Err() == nil); i++ {
+		if initial != nil {
+			initial(s.Value(i), s.Point(i))
 		} else {
 			copy(s.Value(i), s.Point(i))
+		}
+		if s.fixed != nil && s.fixed(s.Value(i), s.Point(i)) {
+			s.held = append(s.held, int32(i))
 		}
 	}
 	s.project(ctx, s.u)
 	if err := ctx.Err(); err != nil {
-		return nil, err
+		return err
 	}
-	return s, s.checkFinite()
+	if s.fixed != nil && s.held == nil {
+		return errors.New("no node of the grid is at a fixed point")
+	}
+	for _, i := range s.held {
+		s.heldValues = append(s.heldValues, s.Value(int(i))...)
+	}
+	return s.checkFinite()
+}
+
+func (s *solver) targetIsFlat() bool {
+	switch s.target.(type) {
+	case nil, surface.Box, *surface.Box:
+		return true
+	}
+	return false
+}
+
+// valueRange returns each component's least and greatest value.
+func (s *solver) valueRange() (lo, hi []float64) {
+	lo, hi = slices.Clone(s.Value(0)), slices.Clone(s.Value(0))
+	for i := range s.Len() {
+		for c, value := range s.Value(i) {
+			lo[c], hi[c] = min(lo[c], value), max(hi[c], value)
+		}
+	}
+	return lo, hi
+}
+
+// targetSize returns the longest side of the target's bounds.
+func (s *solver) targetSize() float64 {
+	lo, hi := s.target.Bounds()
+	return floats.Distance(lo, hi, math.Inf(1))
 }
