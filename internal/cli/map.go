@@ -28,6 +28,7 @@ Examples:
   chromadenoise map -from torus -to sphere -noise 0.1 map.png
   chromadenoise map -from torus:R=1.25,r=0.75 -to mesh.ply -init random flow.gif
   chromadenoise map -from mesh.obj -to sphere -steps 500 round.obj
+  chromadenoise map -from patch.obj -to sphere -fix rim -implicit cap.obj
   chromadenoise map -from plane -to sphere -init normals.png -normals smooth.png`
 
 // The initial maps that are not files.
@@ -40,6 +41,7 @@ const (
 type mapCall struct {
 	flowCall
 	init    string
+	fix     []string
 	normals bool
 
 	table     *mapping.Table     // if -init is a CSV file
@@ -60,8 +62,11 @@ func mapCommand(con *console) *cli.Command {
 			textFlag("init", "the initial `MAP`: closest, fitted (closest, after moving the source onto the target), random, "+
 				"a .csv file or a normal map image (default closest; fitted if the surfaces lie apart)", &m.init),
 			wholeFlag("project-every", "project onto the target after every `N` steps (default 1; 10 for -init random)", &m.flow.ProjectEvery, atLeast(1)),
+			switchFlag("implicit", "take implicit steps, which reach the same steady map in far less time", &m.flow.Implicit),
+			parsedFlag("fix", "hold `POINTS` fixed: rim, or the rows of a .csv file (x,y,z, and u1,u2,u3 to say where); may be repeated",
+				&m.fix, func(text string) ([]string, error) { return append(m.fix, text), nil }),
 			switchFlag("normals", "write a map from the plane to the sphere as a normal map image", &m.normals),
-		}, m.flags("1/40 of its size, or finer for a thin mesh; 1/200 for a plane; a normal map's pixel", "100; 30 for a normal map; until steady for -init random or -tol", "none")),
+		}, m.flags("1/40 of its size, or finer for a thin mesh; 1/200 for a plane; a normal map's pixel", "100; 30 for a normal map; until steady for -implicit, -init random or -tol", "none")),
 		Action: m.run,
 	}
 }
@@ -84,7 +89,11 @@ func (m *mapCall) run(c *cli.Context) error {
 	if !m.normals && (kind == ".png" || kind == ".gif") {
 		film = mapping.NewFilm(&m.flow, m.init != initRandom)
 	}
+	var firstExtent float64
 	result, err := m.flow.Solve(c.Context, func(now *cpm.Map) {
+		if now.Steps == 0 {
+			firstExtent = mapping.Extent(now)
+		}
 		if film != nil && (now.Steps == 0 || kind == ".gif" && film.Wants(now.Steps)) {
 			film.Keep(c.Context, now)
 		}
@@ -94,6 +103,9 @@ func (m *mapCall) run(c *cli.Context) error {
 	}
 	if m.table != nil && m.table.Gap > m.flow.Source.Size()/4 {
 		m.con.warn(fmt.Sprintf("%s: part of the source is %.3g away from every row; is it for another surface?", m.init, m.table.Gap))
+	}
+	if m.init != initRandom && mapping.Extent(result) < firstExtent/100 {
+		m.con.warn("the map has shrunk to a point; take fewer steps, or hold it open with -fix")
 	}
 	switch {
 	case m.normals:
@@ -124,7 +136,10 @@ func (m *mapCall) settle(c *cli.Context, out, kind string) error {
 	} else if !slices.Contains([]string{".csv", ".ply", ".obj", ".png", ".gif"}, kind) {
 		return usagef("%s: the name must end in .csv, .ply, .obj, .png or .gif", out)
 	}
-	if err := m.load(out, m.init); err != nil {
+	if m.flow.Implicit && c.IsSet("project-every") {
+		return usagef("-project-every is for explicit steps: every implicit one is projected")
+	}
+	if err := m.load(out, append([]string{m.init}, m.fix...)...); err != nil {
 		return err
 	}
 	if m.normals && !m.planeToSphere() {
@@ -161,10 +176,57 @@ func (m *mapCall) settleDefaults(c *cli.Context) error {
 	if m.init == initRandom && !c.IsSet("project-every") {
 		m.flow.ProjectEvery = 10
 	}
-	if m.init == initRandom && !c.IsSet("steps") && !c.IsSet("tol") {
+	if err := m.chooseFixed(); err != nil {
+		return err
+	}
+	switch {
+	case c.IsSet("steps") || c.IsSet("tol"):
+	case m.init == initRandom:
 		m.flow.Tol, m.flow.Steps = m.flow.SteadyTol(), m.flow.PatientSteps()
+	case m.flow.Implicit:
+		m.flow.Tol, m.flow.Steps = m.flow.FineTol(), m.flow.PatientSteps()
 	}
 	return nil
+}
+
+func (m *mapCall) chooseFixed() error {
+	flow, clean := &m.flow, m.flow.Initial
+	if m.init == initRandom { // which has no one value at a point
+		clean = mapping.Fitted(flow.Source, flow.Target)
+	}
+	for _, what := range m.fix {
+		var fixed mapping.Fixed
+		var err error
+		switch {
+		case what == "rim":
+			fixed, err = mapping.FixRim(flow.Source, clean)
+		case isTable(what):
+			fixed, err = m.readFixed(what, clean)
+		default:
+			err = usagef("-fix %s: must be rim or a .csv file", what)
+		}
+		if err != nil {
+			return err
+		}
+		flow.Fixed = flow.Fixed.Or(fixed)
+	}
+	return nil
+}
+
+func (m *mapCall) readFixed(path string, clean mapping.Initial) (mapping.Fixed, error) {
+	rows, err := mapping.ReadPoints(path, m.flow.Target.Dim())
+	if err != nil {
+		return nil, err
+	}
+	fixed, furthest := mapping.FixPoints(m.flow.Source, rows, clean, m.flow.Dx)
+	if furthest > max(m.flow.Dx, m.flow.Source.Size()/40) {
+		m.con.warn(fmt.Sprintf("%s: a row is %.3g away from the source, whose closest point is fixed instead", path, furthest))
+	}
+	return fixed, nil
+}
+
+func isTable(path string) bool {
+	return slices.Contains([]string{".csv", ".tsv", ".txt"}, strings.ToLower(filepath.Ext(path)))
 }
 
 func (m *mapCall) planeToSphere() bool {
@@ -174,7 +236,7 @@ func (m *mapCall) planeToSphere() bool {
 func (m *mapCall) chooseInitial(ctx context.Context) (err error) {
 	flow := &m.flow
 	together := mapping.LieTogether(flow.Source, flow.Target)
-	switch extension := strings.ToLower(filepath.Ext(m.init)); {
+	switch {
 	case m.init == initClosest || m.init == "" && together:
 		flow.Initial = mapping.Closest
 	case m.init == initFitted || m.init == "":
@@ -183,10 +245,10 @@ func (m *mapCall) chooseInitial(ctx context.Context) (err error) {
 		}
 	case m.init == initRandom:
 		flow.Initial = mapping.Random(flow.Target, flow.Seed)
-	case slices.Contains([]string{".csv", ".tsv", ".txt"}, extension):
+	case isTable(m.init):
 		m.table, err = mapping.ReadCSV(m.init, flow.Target.Dim())
 		flow.Initial = m.table.Initial
-	case extension == "" || !m.planeToSphere():
+	case filepath.Ext(m.init) == "" || !m.planeToSphere():
 		return usagef("-init %s: must be closest, fitted, random, a .csv file, or with -from plane -to sphere an image", m.init)
 	default:
 		return m.readNormals(ctx)

@@ -61,6 +61,7 @@ func surfaceFlag(name, usage string, dst *mapping.Spec) cli.Flag {
 // load checks the output against every input, and reads the surfaces.
 func (f *flowCall) load(out string, inputs ...string) (err error) {
 	f.flow.MaxMemory, f.flow.Threads = f.resources.settle()
+	f.flow.Crowded = f.warnCrowded
 	f.read.Threads, f.read.OnePicture = f.flow.Threads, true
 	if err := f.con.checkOutput(out, f.overwrite, append(inputs, f.from.Path, f.to.Path)...); err != nil {
 		return err
@@ -81,6 +82,10 @@ func (f *flowCall) load(out string, inputs ...string) (err error) {
 		return usagef("-noise is over a million times the size of the target")
 	}
 	return nil
+}
+
+func (f *flowCall) warnCrowded(dx float64) {
+	f.con.warn(fmt.Sprintf("%s: parts of it are closer than the band is wide, and may exchange values; Δx = %g would separate them", f.flow.Source.Name, dx))
 }
 
 // settleGrid fills in -dx and -steps where they were not given.

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -59,7 +60,8 @@ type Table struct {
 	points []r3.Vec
 	values []float64
 	rows   map[r3.Vec]int
-	search *mesh.Search
+	tree   func() *mesh.Tree
+	mu     sync.Mutex // for Gap
 }
 
 // ReadCSV reads a map with so many components.
@@ -67,22 +69,36 @@ func ReadCSV(path string, components int) (*Table, error) {
 	return textfile.Parse(path, func(data []byte) (*Table, error) { return parseCSV(data, components) })
 }
 
-// Initial gives x the value of the nearest row.
+// ReadPoints is ReadCSV for a file that need have no more columns than x, y and z.
+func ReadPoints(path string, components int) (*Table, error) {
+	return textfile.Parse(path, func(data []byte) (*Table, error) {
+		if _, err := findHeader(textfile.NewScanner(data), columnNames(0)); err == nil {
+			components = 0
+		}
+		return parseCSV(data, components)
+	})
+}
+
+// Initial gives x the value of the nearest row. It is safe for concurrent use.
 func (t *Table) Initial(u, x []float64) {
 	p := mesh.Vec(x)
 	row, found := t.rows[p] // as it is when the grid is the one that wrote the file
 	if !found {
-		if t.search == nil {
-			dots := make([][3]int, len(t.points))
-			for i := range dots {
-				dots[i] = [3]int{i, i, i}
-			}
-			t.search = new(mesh.NewTree(t.points, dots).NewSearch())
-		}
-		_, row = t.search.Closest(p)
+		search := t.tree().NewSearch()
+		_, row = search.Closest(p)
+		t.mu.Lock()
 		t.Gap = max(t.Gap, r3.Norm(r3.Sub(p, t.points[row])))
+		t.mu.Unlock()
 	}
 	copy(u, t.values[len(u)*row:])
+}
+
+func pointTree(points []r3.Vec) *mesh.Tree {
+	dots := make([][3]int, len(points))
+	for i := range dots {
+		dots[i] = [3]int{i, i, i}
+	}
+	return mesh.NewTree(points, dots)
 }
 
 func parseCSV(data []byte, components int) (*Table, error) {
@@ -92,6 +108,7 @@ func parseCSV(data []byte, components int) (*Table, error) {
 		return nil, err
 	}
 	t := &Table{rows: make(map[r3.Vec]int)}
+	t.tree = sync.OnceValue(func() *mesh.Tree { return pointTree(t.points) })
 	numbers := make([]float64, 3+components)
 	for lines.Scan() {
 		cells := layout.split(lines)
@@ -130,7 +147,7 @@ func findHeader(lines *textfile.Scanner, names []string) (*csvLayout, error) {
 			for _, name := range names {
 				layout.columns = append(layout.columns, column(name))
 			}
-			if slices.Min(layout.columns[:4]) < 0 {
+			if slices.Min(layout.columns[:min(4, len(names))]) < 0 {
 				continue
 			}
 			if slices.Min(layout.columns) < 0 || column(fmt.Sprint("u", len(names)-2)) >= 0 {
