@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"bytes"
+	standard "image/jpeg"
 	"io"
 	"reflect"
 	"slices"
@@ -189,6 +190,23 @@ func checkCarried(t *testing.T, p *Picture, seed int) {
 		}
 		if !changed && len(p.Warnings) == 0 && !reflect.DeepEqual(back.Image, p.Image) {
 			t.Fatal("the carried picture changed")
+		}
+	}
+}
+
+// BenchmarkNewChroma writes what denoising a camera's JPEG leaves.
+func BenchmarkNewChroma(b *testing.B) {
+	var file bytes.Buffer
+	if err := standard.Encode(&file, photo(b, benchWidth, benchHeight, 0, 8).Standard(), &standard.Options{Quality: 95}); err != nil {
+		b.Fatal(err)
+	}
+	p := mustDecode(b, file.Bytes())
+	p.Image = photo(b, benchWidth, benchHeight, 5, 0.5)
+	p.Denoised(true, false)
+	b.ReportAllocs()
+	for b.Loop() {
+		if _, err := Encode(b.Context(), io.Discard, p, WriteOptions{Format: JPEG}); err != nil {
+			b.Fatal(err)
 		}
 	}
 }

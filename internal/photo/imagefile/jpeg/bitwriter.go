@@ -9,9 +9,6 @@ import (
 	"chromadenoise/internal/photo/imagefile/huffman"
 )
 
-// code holds up to 27 bits above its five lowest, which say how many.
-type code uint32
-
 // huffmanCode gives a length to each symbol that may be written.
 type huffmanCode struct {
 	lengths []uint8
@@ -25,7 +22,7 @@ func newHuffmanCode(counts [256]int) huffmanCode {
 }
 
 // spec returns the table as a file states it.
-func (h huffmanCode) spec() []byte {
+func (h *huffmanCode) spec() []byte {
 	spec := make([]byte, 16)
 	for n := range uint8(16) {
 		for symbol, length := range h.lengths {
@@ -39,36 +36,43 @@ func (h huffmanCode) spec() []byte {
 }
 
 // bits returns the length of some symbols, with their values.
-func (h huffmanCode) bits(counts *[256]int) (total int) {
+func (h *huffmanCode) bits(counts *[256]int) (total int) {
 	for symbol, count := range counts {
 		total += count * (int(h.lengths[symbol]) + symbol&15)
 	}
 	return total
 }
 
-func sizeOf(value int16) int { return bits.Len16(uint16(max(value, -value))) }
+// sizes gives the number of bits in a value's magnitude, by its lowest twelve.
+var sizes = func() (table [1 << 12]uint8) {
+	for v := 1; v < len(table)/2; v++ {
+		table[v], table[len(table)-v] = uint8(bits.Len(uint(v))), uint8(bits.Len(uint(v)))
+	}
+	return table
+}()
 
-// of returns the code of a value after some zeros.
-func (h huffmanCode) of(zeros int, value int16) code {
+func sizeOf(value int16) uint8 { return sizes[value&(1<<12-1)] }
+
+// of returns the bits, 27 at most, that stand for a value after some zeros.
+func (h *huffmanCode) of(zeros int, value int16) (code uint32, length uint8) {
 	size := sizeOf(value)
-	symbol := zeros<<4 | size
-	return (code(h.codes[symbol])<<size|code(value+value>>15)&(1<<size-1))<<5 | code(int(h.lengths[symbol])+size)
+	symbol := zeros<<4 | int(size)
+	return uint32(h.codes[symbol])<<size | uint32(value+value>>15)&(1<<size-1), h.lengths[symbol] + size
 }
 
-// encodeTables give the codes of luma or of chroma, by a value's lowest bits.
+// encodeTables hold the codes of luma or of chroma, with those of AC by token.
 type encodeTables struct {
-	dc [1 << 12]code // of a difference
-	ac [1 << 15]code // of a token
+	lengths [1 << 16]uint8
+	codes   [1 << 16]uint32
+	dc      huffmanCode
 }
 
 func newEncodeTables(dc, ac huffmanCode) *encodeTables {
-	t := new(encodeTables)
-	for v := int16(-2 * kernel.LargestCoefficient); v <= 2*kernel.LargestCoefficient; v++ {
-		t.dc[v&(1<<12-1)] = dc.of(0, v)
-	}
+	t := &encodeTables{dc: dc}
 	for v := int32(-kernel.LargestCoefficient); v <= kernel.LargestCoefficient; v++ {
 		for zeros := range 16 {
-			t.ac[newToken(zeros, v)&(1<<15-1)] = ac.of(zeros, int16(v))
+			at := uint16(newToken(zeros, v))
+			t.codes[at], t.lengths[at] = ac.of(zeros, int16(v))
 		}
 	}
 	return t
@@ -92,7 +96,7 @@ func (c *symbolCounts) allowEverySymbol() {
 func (c *symbolCounts) addBlock(change int16, tokens []token, weight int) {
 	c.dc[sizeOf(change)] += weight
 	for _, t := range tokens {
-		c.ac[uint8(t<<4)|uint8(sizeOf(t>>4))] += weight
+		c.ac[uint8(t<<4)|sizeOf(t>>4)] += weight
 	}
 }
 
@@ -118,11 +122,11 @@ type bitState struct {
 	held      uint64
 }
 
-func (s bitState) with(c code) bitState {
-	return bitState{s.at, s.count + uint(c&31), s.held<<(c&31) | uint64(c>>5)}
+func (s bitState) with(code uint32, length uint8) bitState {
+	return bitState{s.at, s.count + uint(length), s.held<<(length&63) | uint64(code)}
 }
 
-// flushed stores the whole bytes, after one or two codes. It always stores eight, to save a branch.
+// flushed stores the whole bytes of up to 64 bits. It always stores eight, to save a branch.
 func (s bitState) flushed(buffer []byte) bitState {
 	binary.BigEndian.PutUint64(buffer[s.at:s.at+8], s.held<<(-s.count&63))
 	return bitState{s.at + s.count>>3, s.count & 7, s.held}
@@ -133,18 +137,31 @@ func (w *bitWriter) putBlock(change int16, tokens []token, t *encodeTables) {
 	if int(w.state.at)+blockRoom > len(w.raw) {
 		w.raw = append(w.raw, make([]byte, len(w.raw)+blockRoom)...)
 	}
-	raw, state := w.raw, w.state.with(t.dc[change&(1<<12-1)])
-	for i := 0; i+1 < len(tokens); i += 2 {
-		state = state.with(t.ac[tokens[i]&(1<<15-1)]).flushed(raw).with(t.ac[tokens[i+1]&(1<<15-1)])
+	raw := w.raw
+	state := w.state.with(t.dc.of(0, change)).flushed(raw)
+	for len(tokens) > 0 {
+		// Four codes nearly always fit in one store.
+		for len(tokens) >= 4 {
+			next := t.add(t.add(t.add(t.add(state, tokens[0]), tokens[1]), tokens[2]), tokens[3])
+			if next.count > 64 {
+				break
+			}
+			state, tokens = next.flushed(raw), tokens[4:]
+		}
+		if len(tokens) > 0 {
+			state, tokens = t.add(state, tokens[0]).flushed(raw), tokens[1:]
+		}
 	}
-	// An odd token is left over half of the time, which a branch could not foresee.
-	last := t.ac[tokens[len(tokens)-1]&(1<<15-1)] & -code(len(tokens)&1)
-	w.state = state.with(last).flushed(raw)
+	w.state = state
+}
+
+func (t *encodeTables) add(s bitState, next token) bitState {
+	return s.with(t.codes[uint16(next)], t.lengths[uint16(next)])
 }
 
 // finish leaves the interval in w.finished, padded with ones and followed by a marker.
 func (w *bitWriter) finish(marker ...byte) {
-	raw := w.raw[:w.state.with(0x7F<<5|7).flushed(w.raw).at]
+	raw := w.raw[:w.state.with(0x7F, 7).flushed(w.raw).at]
 	out := w.finished[:0]
 	for {
 		at := bytes.IndexByte(raw, 0xFF)

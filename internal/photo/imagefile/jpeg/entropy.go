@@ -80,55 +80,10 @@ type decodeTable struct {
 	short   [1 << shortBits]symbol // by the next bits of input
 	count   [17]int
 	ordered []symbol
+	// The first code that is longer than the short ones, and its place in ordered.
+	longFirst, longRank int
 
 	pairs *[1 << pairBits]pair // by the next bits of input
-}
-
-const pairBits = 11
-
-// pair holds the tokens, two at most, that some bits of input decode to.
-type pair struct {
-	tokens        [2]token
-	length, count uint8
-	// The block must have reach more coefficients, which it never has if there is no
-	// token. Its place then moves on by advance, or past its end.
-	reach, advance uint8
-}
-
-// preparePairs readies a table for the AC coefficients of a sequential scan.
-func (t *decodeTable) preparePairs() {
-	if t.pairs != nil {
-		return
-	}
-	t.pairs = new([1 << pairBits]pair)
-	for i := range t.pairs {
-		p := &t.pairs[i]
-		for p.count < 2 && p.advance < 64 {
-			input := uint64(i) << (64 - pairBits) << p.length
-			sym := t.short[input>>(64-shortBits)]
-			if sym.codeLength == 0 || p.length+sym.length > pairBits {
-				break
-			}
-			if p.tokens[p.count] = sym.token(input); p.tokens[p.count] == endToken {
-				p.reach, p.advance = p.reach+1, 64
-			} else {
-				p.reach += sym.run + 1
-				p.advance = p.reach
-			}
-			p.length, p.count = p.length+sym.length, p.count+1
-		}
-		if p.count == 0 {
-			p.reach = 64
-		}
-	}
-}
-
-// token is value for an AC symbol of a sequential scan.
-func (s symbol) token(input uint64) token {
-	if s.size == 0 && s.run != 15 {
-		return endToken
-	}
-	return newToken(int(s.run), s.value(input))
 }
 
 // newDecodeTable reads the number of codes of each length and then their
@@ -152,7 +107,9 @@ func newDecodeTable(spec []byte) (t *decodeTable, size int) {
 			}
 			covered += 1 << (16 - n)
 		}
-		size += t.count[n]
+		if size += t.count[n]; n == shortBits {
+			t.longFirst, t.longRank = covered>>(15-shortBits), len(t.ordered)
+		}
 	}
 	return t, size
 }
@@ -164,10 +121,10 @@ func (t *decodeTable) lookup(input uint64) symbol {
 	return t.search(input)
 }
 
-// search decodes a code of any length.
+// search decodes a code that is not short.
 func (t *decodeTable) search(input uint64) symbol {
-	first, rank := 0, 0 // of the codes of length n
-	for n := 1; n <= 16; n++ {
+	first, rank := t.longFirst, t.longRank // of the codes of length n
+	for n := shortBits + 1; n <= 16; n++ {
 		if beyond := int(input>>(64-n)) - first; beyond < t.count[n] {
 			return t.ordered[rank+beyond]
 		}
@@ -183,52 +140,6 @@ func (s *scan) nextDC(part *scanPart) bool {
 	s.coded.bit += uint(sym.length)
 	part.lastDC += sym.value(input)
 	return sym.codeLength != 0 && sym.run == 0
-}
-
-// packBlock decodes a block of a sequential scan, and returns its length in a packedRow.
-func (s *scan) packBlock(part *scanPart, out *[packedRoom]int16) (n int, valid bool) {
-	valid = s.nextDC(part)
-	data, bit, k := s.coded.data, s.coded.bit, uint(1)
-	for n = blockHead; ; n++ {
-		if bit, k, n = packPairs(out, data, part.ac.pairs, bit, k, n); k >= 64 {
-			break
-		}
-		// The symbol is long, or the block's last.
-		input := peek(data, bit)
-		sym := part.ac.lookup(input)
-		bit, k, out[n] = bit+uint(sym.length), k+uint(sym.run)+1, sym.token(input)
-		if k > 64 || out[n] == endToken {
-			valid = valid && sym.codeLength != 0 && sym.size == 0
-			out[n], k = endToken, 64
-		}
-	}
-	s.coded.bit, out[0], out[1] = bit, clampCoefficient(part.lastDC), int16(n-blockHead)
-	return n, valid
-}
-
-// packPairs decodes from coefficient k on, for as long as the table of pairs serves.
-// Each look in it goes by bits that were fetched a turn earlier, which halves the wait.
-//
-//go:noinline
-func packPairs(out *[packedRoom]int16, data *window, pairs *[1 << pairBits]pair, bit, k uint, n int) (uint, uint, int) {
-	input := peek(data, bit)
-	for k < 64 {
-		p := &pairs[input>>(64-pairBits)]
-		if k+uint(p.reach) > 64 {
-			break
-		}
-		*(*[2]token)(out[n : n+2]) = p.tokens
-		input = peek(data, bit) << (p.length & 63)
-		bit, k, n = bit+uint(p.length), k+uint(p.advance), n+int(p.count)
-	}
-	return bit, k, n
-}
-
-func (s *scan) decodeSequential(part *scanPart, b *block) bool {
-	var packed [packedRoom]int16
-	_, valid := s.packBlock(part, &packed)
-	packedRow(packed[:]).unpack(b)
-	return valid
 }
 
 // defaultTables are those of T.81, annex K.3, by class and slot. Motion JPEG

@@ -30,8 +30,8 @@ type packedRow []int16
 
 const (
 	blockHead = 2
-	// packedRoom is the longest block, and the token that decoding may write past it.
-	packedRoom = blockHead + 63 + 1
+	// packedRoom is the length of the longest block.
+	packedRoom = blockHead + 63
 )
 
 // next splits off the first block.
@@ -96,18 +96,27 @@ func (r packedRow) transform(dst []uint8, stride int, q *kernel.Quantiser) {
 		for i := 0; i < kernel.Lanes && len(r) > 0; i++ {
 			dc, tokens, rest := r.next()
 			blocks[0][i], r = dc, rest
-			scatter(&blocks, i, tokens)
+			scatter(&blocks, i, tokens, &places)
 		}
 		kernel.InverseDCT(dst[x:], stride, &blocks, q)
 	}
 }
 
+// places is Zigzag from its second coefficient on, as long as a byte can count.
+var places = func() (table [256]uint8) {
+	copy(table[:], kernel.Zigzag[1:])
+	return table
+}()
+
+// scatter is a function of its own, so that its loop has all the registers.
+//
 //go:noinline
-func scatter(blocks *kernel.Abreast, i int, tokens []token) {
-	k, i := 0, i&(kernel.Lanes-1)
-	for _, t := range tokens {
-		k += int(t&15) + 1
-		blocks[kernel.Zigzag[k&63]&63][i] = t >> 4
+func scatter(blocks *kernel.Abreast, i int, tokens []token, places *[256]uint8) {
+	zeros, i := 0, i&(kernel.Lanes-1)
+	_, _ = blocks[0], places[0]
+	for n, t := range tokens {
+		zeros += int(t & 15)
+		blocks[places[uint8(n+zeros)]&63][i] = t >> 4
 	}
 }
 
@@ -115,7 +124,7 @@ func scatter(blocks *kernel.Abreast, i int, tokens []token) {
 func newRows(count, n int) []packedRow {
 	rows := make([]packedRow, count)
 	for i := range rows {
-		rows[i] = make(packedRow, 0, n*packedRoom)
+		rows[i] = make(packedRow, 0, n*packedRoom+len(blockBuffer{}))
 	}
 	return rows
 }

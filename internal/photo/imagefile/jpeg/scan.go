@@ -119,7 +119,7 @@ func (s *scan) packRow(rows [][]packedRow, _ int) error {
 					if err := s.coded.makeRoom(); err != nil {
 						return err
 					}
-					n, ok := s.packBlock(part, (*[packedRoom]int16)(row[len(row):cap(row)]))
+					n, ok := s.packBlock(part, (*blockBuffer)(row[len(row):cap(row)]))
 					if row = row[:len(row)+n]; !ok || s.coded.bit > s.coded.endBit {
 						if err := s.endBlock(ok); err != nil {
 							return err
