@@ -13,7 +13,8 @@ const lag = 2
 
 // strip holds one band of units on its way from coefficients to pixels.
 type strip struct {
-	rows   [][]packedRow // of each component
+	blocks [4][]block // of each component, if it comes in several scans
+	rows   [][]packedRow
 	planes []codec.Plane // with lag rows of the band above
 }
 
@@ -26,21 +27,15 @@ func (d *decoder) newStrip(unitRows int) (s strip) {
 	return s
 }
 
-// unitRow returns each component's rows in one of the band's rows of units, emptied.
-func (s strip) unitRow(f *frame, y int) (rows [][]packedRow) {
-	for i, c := range f.components {
-		rows = append(rows, s.rows[i][y*c.v:][:c.v])
-		for v, row := range rows[i] {
-			rows[i][v] = row[:0]
-		}
-	}
-	return rows
+// fillStep is a step towards the packed rows of the strip that has some rows of units.
+type fillStep struct {
+	inOrder bool
+	run     func(band *strip, top, bottom int) error
 }
 
-// assemble makes the image from the rows of units that fill provides, in order if
-// need be. While one band is filled, those before it become pixels, so neither the
-// coefficients nor the planes are ever all in memory.
-func (d *decoder) assemble(ctx context.Context, inOrder bool, fill func(rows [][]packedRow, y int) error) error {
+// assemble makes the image. While one band is filled, those before it become
+// pixels, so neither the coefficients nor the planes are ever all in memory.
+func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
 	model := d.colourModel()
 	layout := d.header().Layout
 	if d.asStored != nil {
@@ -52,17 +47,15 @@ func (d *decoder) assemble(ctx context.Context, inOrder bool, fill func(rows [][
 	bands := codec.NewBands(d.unitsDown, d.unitHeight*codec.RowBytes(d.image))
 	strips, seams := codec.PerWorker[strip](d.opts.Threads, bands.Count()), make([][]uint8, len(d.components))
 
-	gather := func(worker, band int) error {
-		if strips[worker].rows == nil {
-			strips[worker] = d.newStrip(bands.Rows)
-		}
-		top, bottom := bands.Span(band)
-		for y := top; y < bottom; y++ {
-			if err := fill(strips[worker].unitRow(&d.frame, y-top), y); err != nil {
-				return err
+	var stages []codec.Stage
+	for _, step := range fill {
+		stages = append(stages, codec.Stage{InOrder: step.inOrder, Run: func(worker, band int) error {
+			if strips[worker].rows == nil {
+				strips[worker] = d.newStrip(bands.Rows)
 			}
-		}
-		return nil
+			top, bottom := bands.Span(band)
+			return step.run(&strips[worker], top, bottom)
+		}})
 	}
 	transform := func(worker, band int) error {
 		top, bottom := bands.Span(band)
@@ -94,24 +87,18 @@ func (d *decoder) assemble(ctx context.Context, inOrder bool, fill func(rows [][
 		model.interleave(d.image, strips[worker].planes, max(top*d.unitHeight-lag, 0), end)
 		return nil
 	}
-	return codec.Pipeline(ctx, len(strips), bands.Count(),
-		codec.Stage{InOrder: inOrder, Run: gather}, codec.Stage{Run: transform}, codec.Stage{InOrder: true, Run: stitch}, codec.Stage{Run: colour})
+	stages = append(stages, codec.Stage{Run: transform}, codec.Stage{InOrder: true, Run: stitch}, codec.Stage{Run: colour})
+	return codec.Pipeline(ctx, len(strips), bands.Count(), stages...)
 }
 
-// assembleStored ends an image that came in several scans.
-func (d *decoder) assembleStored(ctx context.Context) error {
-	if d.image != nil {
+// assemblePostponed makes the image, if it came in several scans.
+func (d *decoder) assemblePostponed(ctx context.Context) error {
+	if d.postponed == nil {
 		return nil
 	}
-	return d.assemble(ctx, false, func(rows [][]packedRow, y int) error {
-		for i, c := range d.components {
-			for v := range rows[i] {
-				blocks := codec.Row(c.stored, y*c.v+v, c.blocksAcross)
-				for x := range blocks {
-					rows[i][v] = rows[i][v].withBlock(&blocks[x])
-				}
-			}
-		}
-		return nil
-	})
+	err := d.assemble(ctx, d.storingSteps()...)
+	for _, s := range d.postponed {
+		d.damage.add(s)
+	}
+	return err
 }

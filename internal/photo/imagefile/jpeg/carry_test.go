@@ -3,11 +3,15 @@ package jpeg
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"image"
+	standard "image/jpeg"
 	"io"
 	"math"
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -154,13 +158,71 @@ func TestSixteenBitStepsAreCarried(t *testing.T) {
 	}
 }
 
+func TestBlackKeepsItsLeastCoefficient(t *testing.T) {
+	var file bytes.Buffer
+	black := image.NewGray(image.Rect(0, 0, 16, 8))
+	for y := range 8 {
+		copy(black.Pix[16*y+8:], bytes.Repeat([]byte{255}, 8))
+	}
+	if err := standard.Encode(&file, black, &standard.Options{Quality: 100}); err != nil {
+		t.Fatal(err)
+	}
+	_, found := mustDecode(t, withNewChroma(t, file.Bytes(), 0))
+	if got := found.Original.Coded.(*original).luma[0]; !slices.Equal(got, packedRow{-1024, 1, endToken, 1016, 1, endToken}) {
+		t.Errorf("a black block and a white one became %v", got)
+	}
+}
+
+// jpegtran arranges the same coefficients in other ways, so the pixels must be the same.
+func TestScansOfAnyArrangementGiveTheSamePixels(t *testing.T) {
+	if _, err := exec.LookPath("jpegtran"); err != nil {
+		t.Skip("needs jpegtran")
+	}
+	script := func(scans string) string {
+		path := filepath.Join(t.TempDir(), "scans")
+		if err := os.WriteFile(path, []byte(scans), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return path
+	}
+	arrangements := [][]string{
+		{"-progressive"}, {"-progressive", "-restart", "7B"}, {"-scans", script("2; 0 1;"), "-restart", "1"},
+		{"-scans", script("0: 0 0 0 0; 1 2: 0 0 0 0; 1: 1 63 0 0; 2: 1 63 0 0; 0: 1 63 0 3; 0: 1 63 3 2; 0: 1 9 2 1; 0: 10 63 2 1; 0: 1 63 1 0;")},
+	}
+	for _, file := range [][]byte{noiseFile(100, 1301), sampledAs(t, waves(613, 499), 60, 0x21, 0x11, 0x11)} {
+		want, _ := mustDecode(t, file)
+		for _, flags := range arrangements {
+			jpegtran := exec.CommandContext(t.Context(), "jpegtran", flags...)
+			jpegtran.Stdin = bytes.NewReader(file)
+			arranged, err := jpegtran.Output()
+			if err != nil {
+				t.Fatal(flags, err)
+			}
+			if got, found := mustDecode(t, arranged); !bytes.Equal(got.Pix8, want.Pix8) || found.Warnings != nil {
+				t.Errorf("%s gives other pixels, or the warnings %q", flags, found.Warnings)
+			}
+		}
+	}
+}
+
+func TestRefiningTwiceAddsABitOnce(t *testing.T) {
+	b := block{values: [64]int16{1: 4, 5: -4, 6: 6, 63: -8}}
+	b.refine(1<<1|1<<5|1<<6|1<<63, 0b0111, 2)
+	if want := [64]int16{1: 4, 5: -6, 6: 6, 63: -10}; b.values != want {
+		t.Errorf("got %v", b.values)
+	}
+}
+
 func TestDamageIsReadAsLibjpegReadsIt(t *testing.T) {
 	// It has a restart marker after each of its six bands.
 	whole := sampledAs(t, waves(2048, 400), 30, 0x11, 0x11, 0x11)
 	progressive, _ := os.ReadFile("../testdata/jpg_progressive_restart_420.jpg")
 	restart := func(n byte) int { return bytes.Index(whole, []byte{0xFF, markerRestart + n}) }
 	replaced := func(from, to int, with string) []byte { return slices.Concat(whole[:from], []byte(with), whole[to:]) }
+	scans, header := bytes.SplitAfter(progressive, []byte{0xFF, markerScan}), bytes.Index(whole, []byte{0xFF, markerScan})
 	files := map[string][]byte{
+		"a repeated scan":       slices.Concat(slices.Insert(slices.Clone(scans), 1, scans[1])...),
+		"an odd scan header":    replaced(header+12, header+13, "\x00"),
 		"a marker far off":      replaced(restart(1), restart(1)+2, "\xFF\xD5"),
 		"a lost interval":       replaced(restart(1), restart(2), ""),
 		"a repeated interval":   replaced(restart(2), restart(2), string(whole[restart(1):restart(2)])),
@@ -170,6 +232,12 @@ func TestDamageIsReadAsLibjpegReadsIt(t *testing.T) {
 		"stray bytes":           replaced(len(whole)-2, len(whole)-2, "sixteen and more bytes"),
 		"no end marker":         whole[:len(whole)-2],
 		"a short refining scan": slices.Concat(progressive[:len(progressive)-40], []byte{0xFF, markerEnd}),
+	}
+	for i, scan := range scans[1:] {
+		at := len(bytes.Join(scans[:i+1], nil)) + len(scan)/2
+		if len(scan) > 300 && progressive[at-1] != 0xFF {
+			files[fmt.Sprint("noise in scan ", i)] = slices.Concat(progressive[:at], []byte("\xF7\xEF\xFE\x7F\xFB noise"), progressive[at:])
+		}
 	}
 	for _, name := range []string{"rst_misnumbered", "rst_short_interval", "short_huffman"} {
 		files[name], _ = os.ReadFile("testdata/" + name + ".jpg")
@@ -190,6 +258,9 @@ func TestDamageIsReadAsLibjpegReadsIt(t *testing.T) {
 		if _, _, err := tryDecode(t, whole[:end]); !errors.Is(err, io.ErrUnexpectedEOF) {
 			t.Errorf("a cut at %d gives %v", end, err)
 		}
+	}
+	if _, _, err := tryDecode(t, progressive[:len(progressive)-40]); !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("a cut in the last scan gives %v", err)
 	}
 	if _, err := DecodeTile(t.Context(), nil, sectionOf(files["a lost interval"]), true, codec.Options{MaxPixels: 1 << 22}); err == nil {
 		t.Error("a tile, which cannot warn, was damaged in silence")

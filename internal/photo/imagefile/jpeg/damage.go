@@ -8,9 +8,21 @@ import (
 // damage records the faults that viewers, which mostly use libjpeg, put up with.
 // We recover from each as they do, so that people get the picture that they know.
 type damage struct {
-	badCode, badRestart, shortData bool
-	lostShare                      float64 // of the worst scan's units
-	strayBytes, noEnd              bool
+	badCode, badRestart, badProgression, shortData bool
+	lostShare                                      float64 // of the worst scan's units
+	strayBytes, oddHeader, noEnd                   bool
+}
+
+// add takes in the faults of a scan that has been decoded.
+func (d *damage) add(s *scan) {
+	s.noteLeftovers()
+	d.badCode = d.badCode || s.damage.badCode
+	d.badRestart = d.badRestart || s.damage.badRestart
+	d.badProgression = d.badProgression || s.damage.badProgression
+	d.shortData = d.shortData || s.damage.shortData
+	d.strayBytes = d.strayBytes || s.damage.strayBytes
+	d.oddHeader = d.oddHeader || s.damage.oddHeader
+	d.lostShare = max(d.lostShare, float64(s.lostUnits)/float64(s.across*s.down))
 }
 
 // harm names a fault that may have changed pixels, or returns "".
@@ -22,6 +34,8 @@ func (d damage) harm() string {
 		return "some of its coded data is missing"
 	case d.badCode:
 		return "some of its pixels do not decompress"
+	case d.badProgression:
+		return "one of its progressive scans is missing or out of order"
 	}
 	return ""
 }
@@ -36,6 +50,8 @@ func (d damage) report(found *meta.Collector) {
 		found.Warn("passed over stray bytes between the file's parts; it may be damaged")
 	case d.noEnd:
 		found.Warn("the file lacks its end marker, but the picture is whole")
+	case d.oddHeader:
+		found.Warn("ignored invalid values in a scan header; the picture is whole")
 	}
 }
 

@@ -57,6 +57,13 @@ func (r *bitReader) take(n uint) uint32 {
 	return uint32(value)
 }
 
+// appendTo reads up to 63 bits, and shifts them into held.
+func (r *bitReader) appendTo(held uint64, n int) uint64 {
+	input := peek(r.data, r.bit) | uint64(r.data[r.bit>>3%windowSize+8])<<(r.bit&7)>>8
+	r.bit += uint(n)
+	return held<<(n&63) | input>>1>>(^n&63)
+}
+
 // A symbol gives a run of zeros in its high four bits, and in its low four the
 // size of the value that follows its code.
 type symbol struct {

@@ -9,9 +9,6 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// block holds the quantised coefficients of 8×8 samples, in zigzag order.
-type block [64]int16
-
 // frame is the image's geometry. It is tiled by units (the standard's MCUs), each
 // of which has h×v blocks of every component.
 type frame struct {
@@ -32,9 +29,9 @@ type component struct {
 	steps     *[64]uint16 // in zigzag order
 	quantiser *kernel.Quantiser
 
-	whole uint64 // a bit for each coefficient whose last bit has been read
-	// stored holds all blocks, row by row, if they arrive in several scans.
-	stored []block
+	// These have a bit for each coefficient whose first bit, or whose last, is in a scan.
+	begun, whole uint64
+	shifts       [64]uint8 // the number of each one's bits that are still to come
 }
 
 func (f *frame) header() codec.Header {

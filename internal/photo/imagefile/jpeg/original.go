@@ -44,9 +44,6 @@ func (d *decoder) original() (_ *codec.Original, err error) {
 		}
 	}
 	o.coded = append(o.coded, 0xFF, markerEnd)
-	for _, c := range d.components {
-		c.stored = nil
-	}
 	if d.luma != nil {
 		o.luma = d.luma.rows
 	}

@@ -18,9 +18,14 @@ const (
 
 func newToken(zeros int, value int32) token { return clampCoefficient(value)<<4 | token(zeros) }
 
-// clampCoefficient changes nothing that came from 8-bit samples.
+// clampCoefficient changes no AC coefficient that came from 8-bit samples.
 func clampCoefficient(v int32) int16 {
 	return int16(min(max(v, -kernel.LargestCoefficient), kernel.LargestCoefficient))
+}
+
+// clampMean is for a DC coefficient, which is one less for a black block.
+func clampMean(v int32) int16 {
+	return int16(min(max(v, -kernel.LargestCoefficient-1), kernel.LargestCoefficient))
 }
 
 // packedRow is a row of blocks. Each is its DC coefficient, the number of its
@@ -40,23 +45,34 @@ func (r packedRow) next() (dc int16, tokens []token, rest packedRow) {
 	return r[0], r[blockHead:end], r[end:]
 }
 
-// withBlock appends a block, given by its coefficients in zigzag order.
+// withBlock appends a block. The row must have room for it.
 func (r packedRow) withBlock(b *block) packedRow {
-	start, zeros := len(r), 0
-	r = append(r, clampCoefficient(int32(b[0])), 0)
-	for _, v := range b[1:] {
-		if zeros++; v != 0 {
-			for ; zeros > 16; zeros -= 16 {
-				r = append(r, zerosToken)
-			}
-			r, zeros = append(r, newToken(zeros-1, int32(v))), 0
+	out, n, next := (*[packedRoom]int16)(r[len(r):cap(r)]), blockHead, 1
+	for rest := b.nonzero &^ 1; rest != 0; rest &= rest - 1 {
+		// A marked value is zero after a run of sixteen, or if an absurd one overflowed.
+		if k := bits.TrailingZeros64(rest); b.values[k&63] != 0 {
+			n, next = put(out, n, k-next, clampCoefficient(int32(b.values[k&63]))), k+1
 		}
 	}
-	if zeros > 0 {
-		r = append(r, endToken)
+	return r[:len(r)+finish(out, n, next, clampMean(int32(b.values[0])))]
+}
+
+// put adds a coefficient that follows some zeros to a packed block of length n, and returns its new length.
+func put(out *[packedRoom]int16, n, zeros int, value int16) int {
+	for ; zeros >= 16; zeros -= 16 {
+		out[n], n = zerosToken, n+1
 	}
-	r[start+1] = int16(len(r) - start - blockHead)
-	return r
+	out[n] = value<<4 | token(zeros)
+	return n + 1
+}
+
+// finish is put for the rest of a block, whose coefficients from next on are zeros.
+func finish(out *[packedRoom]int16, n, next int, dc int16) int {
+	if next < 64 {
+		out[n], n = endToken, n+1
+	}
+	out[0], out[1] = dc, int16(n-blockHead)
+	return n
 }
 
 // withAbreast appends block i of eight. The row must have room for it.
@@ -65,17 +81,9 @@ func (r packedRow) withAbreast(blocks *kernel.Abreast, i int, nonzero uint64) pa
 	i &= kernel.Lanes - 1
 	for rest := nonzero &^ 1; rest != 0; rest &= rest - 1 {
 		k := bits.TrailingZeros64(rest)
-		zeros := k - next
-		for ; zeros >= 16; zeros -= 16 {
-			out[n], n = zerosToken, n+1
-		}
-		out[n], n, next = blocks[kernel.Zigzag[k&63]&63][i]<<4|token(zeros), n+1, k+1
+		n, next = put(out, n, k-next, blocks[kernel.Zigzag[k&63]&63][i]), k+1
 	}
-	if next < 64 {
-		out[n], n = endToken, n+1
-	}
-	out[0], out[1] = blocks[0][i], int16(n-blockHead)
-	return r[:len(r)+n]
+	return r[:len(r)+finish(out, n, next, blocks[0][i])]
 }
 
 // unpack writes the first block's coefficients to b, which starts as zeros.
@@ -84,9 +92,9 @@ func (r packedRow) unpack(b *block) {
 	k := 0
 	for _, t := range tokens {
 		k += int(t&15) + 1
-		b[k&63] = t >> 4
+		b.values[k&63], b.nonzero = t>>4, b.nonzero|1<<(k&63)
 	}
-	b[0] = dc
+	b.values[0] = dc
 }
 
 // transform writes the row's samples to eight rows of dst.

@@ -1,11 +1,13 @@
 package jpeg
 
+import "math/bits"
+
 // The four kinds of progressive scan are defined in T.81, annex G.1.2.
 
 // setProgression reads the end of a scan header, and reports whether it is valid.
 func (s *scan) setProgression(spec []byte, components int) bool {
-	s.first, s.last, s.shift = int(spec[0]), int(spec[1]), spec[2]&15
-	refines := spec[2]>>4 != 0
+	s.first, s.last, s.shift, s.lastShift = int(spec[0]), int(spec[1]), spec[2]&15, spec[2]>>4
+	refines := s.lastShift != 0
 	switch {
 	case s.first == 0 && refines:
 		s.decode = s.refineDC
@@ -22,81 +24,107 @@ func (s *scan) setProgression(spec []byte, components int) bool {
 	return s.first <= s.last && s.last <= 63 && s.shift <= 13 && components == 1
 }
 
+// follows notes the bits that a scan adds to a component, and reports whether
+// they are the ones that were due.
+func (s *scan) follows(c *component) (due bool) {
+	due = s.first == 0 || c.begun&1 != 0
+	for k := s.first; k <= s.last; k++ {
+		due = due && c.shifts[k] == s.lastShift
+		c.shifts[k] = s.shift
+	}
+	c.begun |= s.spectrum()
+	return due
+}
+
+// spectrum has a bit for each of the scan's coefficients.
+func (s *scan) spectrum() uint64 { return 2<<s.last - 1<<s.first }
+
 func (s *scan) decodeDC(part *scanPart, b *block) bool {
 	valid := s.nextDC(part)
-	b[0] = int16(part.lastDC << s.shift)
+	b.values[0] = int16(part.lastDC << s.shift)
 	return valid
 }
 
 func (s *scan) refineDC(_ *scanPart, b *block) bool {
-	b[0] |= int16(s.coded.take(1) << s.shift)
+	b.values[0] |= int16(s.coded.take(1) << s.shift)
 	return true
 }
 
-// nextAC returns a run of zeros and the value after it, or starts a run of blocks
-// with no new coefficients, this one included.
-func (s *scan) nextAC(part *scanPart) (zeros int, value int16, ok bool) {
-	input := peek(s.coded.data, s.coded.bit)
-	sym := part.ac.lookup(input)
-	s.coded.bit += uint(sym.length)
-	if sym.size == 0 && sym.run < 15 {
-		s.emptyBlocks = 1<<sym.run + int(s.coded.take(uint(sym.run)))
-	}
-	return int(sym.run), int16(sym.value(input) << s.shift), sym.codeLength != 0
+// startEmptyRun reads the length of a run of blocks with no new coefficients, the current one included.
+func (s *scan) startEmptyRun(sym symbol) {
+	s.emptyBlocks = 1<<sym.run + int(s.coded.take(uint(sym.run)))
 }
 
-func (s *scan) decodeAC(part *scanPart, b *block) bool {
+// place sets a new coefficient. Damage can put it past the scan's last, where libjpeg keeps it too.
+func (s *scan) place(b *block, k int, value int32) {
+	k = min(k, 63) & 63
+	b.values[k], b.nonzero = int16(value<<(s.shift&15)), b.nonzero|1<<k
+}
+
+func (s *scan) decodeAC(part *scanPart, b *block) (valid bool) {
+	valid = true
 	for k := s.first; k <= s.last && s.emptyBlocks == 0; k++ {
-		zeros, value, ok := s.nextAC(part)
-		if k += zeros; !ok || value != 0 && k > s.last {
-			s.emptyBlocks = 0
-			return false
+		input := peek(s.coded.data, s.coded.bit)
+		sym := part.ac.short[input>>(64-shortBits)] // lookup is too long to be inlined
+		if sym.codeLength == 0 {
+			sym = part.ac.search(input)
 		}
-		if value != 0 {
-			b[k] = value
+		s.coded.bit += uint(sym.length)
+		switch k += int(sym.run); {
+		case sym.endsBlock():
+			s.startEmptyRun(sym)
+			valid = sym.codeLength != 0
+		case sym.size != 0:
+			s.place(b, k, sym.value(input))
+			valid = k <= s.last
 		}
 	}
 	s.emptyBlocks = max(0, s.emptyBlocks-1)
-	return true
+	return valid
 }
 
-func (s *scan) refineAC(part *scanPart, b *block) bool {
-	k := s.first
-	for k <= s.last && s.emptyBlocks == 0 {
-		zeros, value, ok := s.nextAC(part)
-		if !ok {
-			s.emptyBlocks = 0
-			return false
+// refineAC places new coefficients among the zeros. Each old one that it passes
+// on the way has a further bit, and those are gathered and added at the end.
+func (s *scan) refineAC(part *scanPart, b *block) (valid bool) {
+	ahead, further := s.spectrum(), uint64(0)
+	old := b.nonzero & ahead
+	for valid = true; ahead != 0 && s.emptyBlocks == 0; {
+		input := peek(s.coded.data, s.coded.bit)
+		sym := part.ac.short[input>>(64-shortBits)] // lookup is too long to be inlined
+		if sym.codeLength == 0 {
+			sym = part.ac.search(input)
 		}
-		if s.emptyBlocks > 0 {
+		if sym.size > 1 { // only a sign may follow
+			sym.size, sym.length, valid = 1, sym.codeLength+1, false
+		}
+		if s.coded.bit += uint(sym.length); sym.endsBlock() {
+			s.startEmptyRun(sym)
+			valid = valid && sym.codeLength != 0
 			break
 		}
-		if k = s.passZeros(b, k, zeros); k <= s.last {
-			b[k] = value
-		} else if value != 0 {
-			return false
+		zeros := ahead &^ old
+		for range sym.run {
+			zeros &= zeros - 1
 		}
-		k++
+		passed := ahead & (zeros ^ (zeros - 1)) // all, if the zeros ran out
+		further, ahead = s.coded.appendTo(further, bits.OnesCount64(passed&old)), ahead&^passed
+		if sym.size != 0 {
+			s.place(b, min(bits.TrailingZeros64(zeros), s.last+1), sym.value(input))
+			valid = valid && zeros != 0
+		}
 	}
-	if s.emptyBlocks > 0 {
-		s.passZeros(b, k, len(b))
-		s.emptyBlocks--
-	}
-	return true
+	s.emptyBlocks = max(0, s.emptyBlocks-1)
+	further = s.coded.appendTo(further, bits.OnesCount64(ahead&old))
+	b.refine(old, further, 1<<s.shift)
+	return valid
 }
 
-// passZeros moves from coefficient k over the given number of zeros to the zero
-// after them. Each other coefficient on the way gains a bit of precision.
-func (s *scan) passZeros(b *block, k, zeros int) int {
-	data, bit, step := s.coded.data, s.coded.bit, int16(1)<<s.shift
-	for ; k <= s.last; k++ {
-		if v := b[k]; v != 0 {
-			b[k] += int16(data[bit>>3%windowSize]>>(^bit&7)&1) * step * (v>>15 | 1)
-			bit++
-		} else if zeros--; zeros < 0 {
-			break
-		}
+// refine moves each marked coefficient a step away from zero if its further bit is
+// set, unless a repeated scan already has. The last of them has the lowest bit.
+func (b *block) refine(marked, further uint64, step int16) {
+	further <<= -bits.OnesCount64(marked) & 63
+	for ; further != 0; marked, further = marked&(marked-1), further<<1 {
+		v := &b.values[bits.TrailingZeros64(marked)&63]
+		*v += (step & int16(int64(further)>>63) &^ *v) * (*v>>15 | 1)
 	}
-	s.coded.bit = bit
-	return k
 }

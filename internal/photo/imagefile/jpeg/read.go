@@ -18,8 +18,7 @@ type decoder struct {
 	quantisation    [4]*[64]uint16 // in zigzag order
 	huffman         [2][4]*decodeTable
 	restartInterval int
-	scans           int
-	window          window
+	postponed       []*scan
 	damage          damage
 
 	// asStored, if not nil, keeps every channel and overrules what the file says of them.
@@ -154,21 +153,23 @@ func (d *decoder) readScans(ctx context.Context) error {
 	for {
 		marker, data, err := d.readUntilImageData()
 		switch {
-		case err == io.EOF && d.everyCoefficientIsWhole() && !d.damage.shortData:
+		case err == io.EOF && d.everyCoefficientIsWhole():
 			d.damage.noEnd = true
-			return d.assembleStored(ctx)
+			if err := d.assemblePostponed(ctx); err != nil || !d.damage.shortData {
+				return err
+			}
+			return codec.ErrTruncated
 		case err != nil:
 			return err
 		case marker == markerEnd && d.everyComponentIsSeen():
-			return d.assembleStored(ctx)
+			return d.assemblePostponed(ctx)
 		case marker == markerEnd:
 			return codec.ErrTruncated
 		case marker != markerScan:
 			return codec.Damaged("it has a second frame header")
-		case d.scans == maxScans:
+		case len(d.postponed) == maxScans:
 			return codec.Unsupported("a JPEG of more than %d scans", maxScans)
 		}
-		d.scans++
 		s, err := d.newScan(data)
 		if err == nil {
 			err = d.readScan(ctx, s)

@@ -14,12 +14,13 @@ type scan struct {
 	parts []scanPart
 	// decode adds to a stored block, and reports whether its codes were valid.
 	decode func(*scanPart, *block) bool
-	damage *damage
+	damage damage
 
 	// A progressive scan holds the coefficients from first to last, down to bit shift.
-	first, last int
-	shift       uint8
-	emptyBlocks int // still to come in the current run
+	// An earlier one went down to lastShift, unless that is 0.
+	first, last      int
+	shift, lastShift uint8
+	emptyBlocks      int // still to come in the current run
 
 	across, down           int // in units
 	interval, untilRestart int
@@ -42,11 +43,12 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 	if len(data) < 6 || len(data) != 4+2*int(data[0]) {
 		return nil, malformed
 	}
-	s := &scan{coded: bitReader{markers: d.markers, data: &d.window}, damage: &d.damage, last: 63, across: d.unitsAcross, down: d.unitsDown, interval: d.restartInterval, untilRestart: d.restartInterval}
+	s := &scan{coded: bitReader{markers: d.markers, data: new(window)}, last: 63, across: d.unitsAcross, down: d.unitsDown, interval: d.restartInterval, untilRestart: d.restartInterval}
 	s.decode = s.decodeSequential
 	if d.progressive && !s.setProgression(data[len(data)-3:], int(data[0])) {
 		return nil, malformed
 	}
+	s.damage.oddHeader = !d.progressive && string(data[len(data)-3:]) != "\x00\x3F\x00"
 	unused := slices.Clone(d.components)
 	for spec := range slices.Chunk(data[1:len(data)-3], 2) {
 		i := slices.IndexFunc(unused, func(c *component) bool { return c.id == spec[0] })
@@ -68,9 +70,11 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 		}
 		if !d.progressive {
 			part.ac.preparePairs()
+		} else if !s.follows(c) {
+			s.damage.badProgression = true
 		}
 		if s.shift == 0 {
-			c.whole |= 2<<s.last - 1<<s.first
+			c.whole |= s.spectrum()
 		}
 		s.parts = append(s.parts, part)
 	}
@@ -81,18 +85,18 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 	return s, nil
 }
 
+// readScan decodes a scan that has the whole picture, and postpones any other.
 func (d *decoder) readScan(ctx context.Context, s *scan) (err error) {
 	from := d.markers.position()
 	if !d.progressive && len(s.parts) == len(d.components) {
-		err = d.assemble(ctx, true, s.packRow)
+		err = d.assemble(ctx, fillStep{inOrder: true, run: s.packBand})
+		d.damage.add(s)
 	} else {
-		err = d.storeScan(ctx, s)
+		err = d.postpone(s)
 	}
 	if err != nil {
 		return err
 	}
-	s.noteLeftovers()
-	d.damage.lostShare = max(d.damage.lostShare, float64(s.lostUnits)/float64(s.across*s.down))
 	to := d.markers.position()
 	if d.markers.pending != 0 {
 		to -= 2
@@ -101,8 +105,25 @@ func (d *decoder) readScan(ctx context.Context, s *scan) (err error) {
 	return nil
 }
 
-// packRow decodes a row of units of the only scan, and appends their blocks to rows.
-func (s *scan) packRow(rows [][]packedRow, _ int) error {
+// packBand decodes some rows of units of the only scan.
+func (s *scan) packBand(band *strip, top, bottom int) error {
+	for y := range bottom - top {
+		var rows [4][]packedRow
+		for _, part := range s.parts {
+			rows[part.index] = band.rows[part.index][y*part.v:][:part.v]
+			for v, row := range rows[part.index] {
+				rows[part.index][v] = row[:0]
+			}
+		}
+		if err := s.packRow(&rows); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// packRow appends the blocks of a row of units to each component's rows.
+func (s *scan) packRow(rows *[4][]packedRow) error {
 	for range s.across {
 		blank, err := s.startUnit()
 		if err != nil {
@@ -127,47 +148,6 @@ func (s *scan) packRow(rows [][]packedRow, _ int) error {
 					}
 				}
 				rows[part.index][v] = row
-			}
-		}
-	}
-	return nil
-}
-
-// storeScan adds one of several scans to the components' stored blocks.
-func (d *decoder) storeScan(ctx context.Context, s *scan) error {
-	for _, part := range s.parts {
-		if part.stored == nil {
-			part.stored = make([]block, part.blocksAcross*part.v*d.unitsDown)
-		}
-	}
-	for y := range s.down {
-		for x := range s.across {
-			if err := s.storeUnit(x, y); err != nil {
-				return err
-			}
-		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *scan) storeUnit(x, y int) error {
-	if blank, err := s.startUnit(); blank || err != nil {
-		return err
-	}
-	for i := range s.parts {
-		part := &s.parts[i]
-		for v := range part.unitV {
-			unit := part.stored[(y*part.unitV+v)*part.blocksAcross+x*part.unitH:][:part.unitH]
-			for h := range unit {
-				if err := s.coded.makeRoom(); err != nil {
-					return err
-				}
-				if err := s.endBlock(s.decode(part, &unit[h])); err != nil {
-					return err
-				}
 			}
 		}
 	}

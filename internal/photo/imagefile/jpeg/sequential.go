@@ -87,7 +87,7 @@ func (s *scan) packBlock(part *scanPart, out *blockBuffer) (n int, valid bool) {
 			break
 		}
 	}
-	s.coded.bit, out[0], out[1] = at.bit(), clampCoefficient(part.lastDC), int16(at.packed()-blockHead)
+	s.coded.bit, out[0], out[1] = at.bit(), clampMean(part.lastDC), int16(at.packed()-blockHead)
 	return at.packed(), valid
 }
 
