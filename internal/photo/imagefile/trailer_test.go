@@ -125,12 +125,32 @@ func TestPreviewsAndPaddingGoWithoutAWarning(t *testing.T) {
 	}
 }
 
-func TestStereoPairsAreRefused(t *testing.T) {
-	plain, index, entries := sampleFile(t, "jpg_444.jpg"), ifd.NewTree(), make([]byte, 32)
+// withSecondFrame joins two files under an index that calls the second a view for disparity.
+func withSecondFrame(first, second []byte) []byte {
+	index, entries := ifd.NewTree(), make([]byte, 32)
 	index.Order.PutUint32(entries[16:], 0x020002)
+	index.Order.PutUint32(entries[20:], uint32(len(second)))
 	index.SetBytes(ifd.MPEntry, ifd.Undefined, entries)
-	_, err := tryDecode(t, append(withSegment(plain, 0xE2, "MPF\x00"+string(index.Marshal())), plain...))
-	wantError(t, err, "stereo")
+	index.Order.PutUint32(entries[24:], uint32(len(index.Marshal())+len(first)-2))
+	index.SetBytes(ifd.MPEntry, ifd.Undefined, entries)
+	return append(withSegment(first, 0xE2, "MPF\x00"+string(index.Marshal())), second...)
+}
+
+func TestStereoPairsAreRefused(t *testing.T) {
+	for _, view := range sampleFiles(t, "jpg_444.jpg", "jpg_gray.jpg") {
+		_, err := tryDecode(t, withSecondFrame(view, view))
+		wantError(t, err, "stereo")
+	}
+}
+
+func TestADisparityMapIsNotAStereoPair(t *testing.T) {
+	depth := sampleFile(t, "jpg_gray.jpg")
+	file := withSecondFrame(sampleFile(t, "jpg_444.jpg"), depth)
+	if written, _ := recoded(t, file, false); !bytes.Equal(indexedPictures(t, written)[1], depth) {
+		t.Error("the map did not survive")
+	}
+	_, warnings := through(t, mustDecode(t, file), WriteOptions{Format: PNG})
+	wantWarnings(t, warnings, "depth map")
 }
 
 // FuzzTrailer reaches the multi-picture index and what it points to.

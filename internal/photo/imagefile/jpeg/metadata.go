@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/raster"
 )
 
 // What application segments start with.
@@ -101,14 +102,14 @@ func (n *segmentNotes) add(marker byte, data []byte, end int64) {
 }
 
 // finish assembles the metadata, once the picture has been read up to its end.
-func (n *segmentNotes) finish(rest *markerReader) error {
+func (n *segmentNotes) finish(rest *markerReader, layout raster.Layout) error {
 	slices.SortStableFunc(n.profileParts, func(a, b []byte) int { return cmp.Compare(a[0], b[0]) })
 	for _, part := range slices.CompactFunc(n.profileParts, func(a, b []byte) bool { return a[0] == b[0] }) {
 		n.found.Profile = append(n.found.Profile, part[2:]...)
 	}
 	n.found.AddResources(n.resources)
 	n.assembleExtension()
-	return n.readTrailer(rest.src, rest.position())
+	return n.readTrailer(rest.src, rest.position(), layout)
 }
 
 func (n *segmentNotes) assembleExtension() {

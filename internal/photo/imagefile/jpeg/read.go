@@ -52,7 +52,7 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	if err := d.readScans(ctx); err != nil {
 		return nil, err
 	}
-	if err := d.notes.finish(d.markers); err != nil {
+	if err := d.notes.finish(d.markers, d.header().Layout); err != nil {
 		return nil, err
 	}
 	d.damage.strayBytes = d.damage.strayBytes || d.markers.skipped

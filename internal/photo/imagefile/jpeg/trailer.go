@@ -11,6 +11,7 @@ import (
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/ifd"
 	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/raster"
 )
 
 // maxTrailer is ten times the video of a long motion photo.
@@ -33,6 +34,16 @@ type indexEntry struct {
 func (e indexEntry) size() int64   { return int64(e.order.Uint32(e.sizeWord)) }
 func (e indexEntry) offset() int64 { return int64(e.order.Uint32(e.fromWord)) }
 
+// isView reports whether the entry is another view of the scene. Beside a picture
+// in colour, a grey one of that class is a map of disparity or depth.
+func (e indexEntry) isView(index *io.SectionReader, first raster.Layout) bool {
+	if e.kind != kindFrame {
+		return false
+	}
+	h, err := ReadHeader(codec.From(index, e.offset()))
+	return err != nil || first.IsGrey() || !h.Layout.IsGrey()
+}
+
 func sectionOf(data []byte) *io.SectionReader {
 	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 }
@@ -54,14 +65,14 @@ func indexEntries(index []byte) (entries []indexEntry) {
 var errSeveralPictures = errors.New("it holds several pictures (a stereo pair or a panorama's frames), and all but one would be lost; extract them first, for example with: exiftool -b -MPImage2 IN > second.jpg")
 
 // readTrailer takes in what follows the first picture, from offset at.
-func (n *segmentNotes) readTrailer(src *io.SectionReader, at int64) (err error) {
+func (n *segmentNotes) readTrailer(src *io.SectionReader, at int64, own raster.Layout) (err error) {
 	t, size := &n.trailer, src.Size()-at
 	extras := indexEntries(t.Index)
 	extras = extras[min(1, len(extras)):]
 	switch {
 	case size == 0:
 		return nil
-	case slices.ContainsFunc(extras, func(e indexEntry) bool { return e.kind == kindFrame }):
+	case slices.ContainsFunc(extras, func(e indexEntry) bool { return e.isView(codec.From(src, t.IndexAt), own) }):
 		return errSeveralPictures
 	case size > maxTrailer:
 		n.found.Leave("%d bytes after the end of the picture (such as a motion photo's video): the limit is %d MiB", size, maxTrailer>>20)
