@@ -15,25 +15,33 @@ type Plane struct {
 // Ratio says how many samples there are to how many pixels.
 type Ratio struct{ Samples, Pixels int }
 
-// locate returns the samples on either side of a pixel, and the weight of the
-// second in 256ths. The ramp between two samples is at most three pixels long:
-// viewers do not interpolate coarser planes at all, and a longer ramp would bleed
-// colour visibly further than they do.
+// locate returns the samples on either side of a pixel, and the weight of the second in 256ths.
 func (r Ratio) locate(pixel, samples int) (first, second int, weight uint32) {
-	const longestRamp = 3
 	at := max(0, (2*pixel+1)*r.Samples*128/r.Pixels-128)
-	share := at & 255
-	if r.Pixels > longestRamp*r.Samples {
-		share = min(max(128+(share-128)*r.Pixels/(longestRamp*r.Samples), 0), 256)
-	}
-	return min(at>>8, samples-1), min(at>>8+1, samples-1), uint32(share)
+	return min(at>>8, samples-1), min(at>>8+1, samples-1), uint32(at & 255)
 }
 
-// Row returns the plane's values at the pixels of image row y, by bilinear
-// interpolation. scratch is as long as that row and may hold the result.
+// covering returns the sample whose area has a pixel's centre.
+func (r Ratio) covering(pixel, samples int) int {
+	return min((2*pixel+1)*r.Samples/(2*r.Pixels), samples-1)
+}
+
+// IsCoarse reports whether a sample covers more than two pixels in either direction.
+// Viewers repeat such samples, and interpolating would bleed colour further than they do.
+func (p *Plane) IsCoarse() bool { return p.X.Pixels > 2*p.X.Samples || p.Y.Pixels > 2*p.Y.Samples }
+
+// Row returns the plane's values at the pixels of image row y, by bilinear interpolation
+// unless it is coarse. scratch is as long as that row and may hold the result.
 func (p *Plane) Row(y int, scratch []uint8) []uint8 {
 	if p.X.Samples == p.X.Pixels && p.Y.Samples == p.Y.Pixels {
 		return p.Pix[(y-p.Top)*p.Stride:][:len(scratch)]
+	}
+	if p.IsCoarse() {
+		row := p.Pix[(p.Y.covering(y, p.Height)-p.Top)*p.Stride:]
+		for x := range scratch {
+			scratch[x] = row[p.X.covering(x, p.Width)]
+		}
+		return scratch
 	}
 	first, second, weight := p.Y.locate(y, p.Height)
 	above, below := p.Pix[(first-p.Top)*p.Stride:][:p.Width], p.Pix[(second-p.Top)*p.Stride:][:p.Width]

@@ -114,11 +114,10 @@ func TestEverySamplingIsCarried(t *testing.T) {
 	for _, c := range []struct {
 		factors       []int
 		width, height int
-		tolerance     float64
 	}{
-		{[]int{0x22, 0x11, 0x11}, 1101, 1003, 0.5}, {[]int{0x21, 0x11, 0x11}, 333, 1001, 0.5}, {[]int{0x12, 0x11, 0x11}, 77, 51, 0.5},
-		{[]int{0x22, 0x22, 0x22}, 613, 899, 0.5}, {[]int{0x44, 0x22, 0x11}, 77, 51, 1.5}, {[]int{0x11, 0x22, 0x22}, 77, 51, 0.5},
-		{[]int{0x22, 0x21, 0x12}, 77, 51, 0.5}, {[]int{0x22, 0x11, 0x11}, 1, 1, 0.5},
+		{[]int{0x22, 0x11, 0x11}, 1101, 1003}, {[]int{0x21, 0x11, 0x11}, 333, 1001}, {[]int{0x12, 0x11, 0x11}, 77, 51},
+		{[]int{0x22, 0x22, 0x22}, 613, 899}, {[]int{0x44, 0x22, 0x11}, 77, 51}, {[]int{0x11, 0x22, 0x22}, 77, 51},
+		{[]int{0x22, 0x21, 0x12}, 77, 51}, {[]int{0x42, 0x11, 0x11}, 77, 51}, {[]int{0x13, 0x11, 0x11}, 77, 51}, {[]int{0x22, 0x11, 0x11}, 1, 1},
 	} {
 		m := waves(c.width, c.height)
 		first := sampledAs(t, m, 98, c.factors...)
@@ -128,10 +127,10 @@ func TestEverySamplingIsCarried(t *testing.T) {
 		}
 		before, _ := mustDecode(t, first)
 		after, found := mustDecode(t, second)
-		if e := meanDifference(before.Pix8, after.Pix8); e > c.tolerance || found.Warnings != nil || meanDifference(m.Pix8, after.Pix8) > 6 {
+		if e := meanDifference(before.Pix8, after.Pix8); e > 0.5 || found.Warnings != nil || meanDifference(m.Pix8, after.Pix8) > 6 {
 			t.Errorf("%x: a generation costs %.2f, and warns %q", c.factors, e, found.Warnings)
 		}
-		if theirs, complaints := libjpegReading(t, second, len(m.Pix8)); theirs != nil && (complaints != "" || meanDifference(theirs, after.Pix8) > 2*c.tolerance) {
+		if theirs, complaints := libjpegReading(t, second, len(m.Pix8)); theirs != nil && (complaints != "" || meanDifference(theirs, after.Pix8) > 0.5) {
 			t.Errorf("%x: libjpeg differs by %.2f, and says %q", c.factors, meanDifference(theirs, after.Pix8), complaints)
 		}
 	}

@@ -55,7 +55,7 @@ func (s *sampler) load(unitRow, first int) {
 			repeatOutwards(row, 1+c.plane.Width)
 		}
 		for y := range 8 * c.v {
-			kernel.Sharpen(codec.Row(s.samples[i], y, c.plane.Stride), s.means[i].From(y), sharpening(c.plane.X), sharpening(c.plane.Y))
+			kernel.Sharpen(codec.Row(s.samples[i], y, c.plane.Stride), s.means[i].From(y), c.sharpening(c.plane.X), c.sharpening(c.plane.Y))
 		}
 	}
 }
@@ -63,8 +63,8 @@ func (s *sampler) load(unitRow, first int) {
 // sharpening offsets the blur of viewers, which interpolate where two pixels share
 // a sample. Averaging and then interpolating comes to the filter (⅛, ¾, ⅛), and
 // (−⅙, 1⅓, −⅙) undoes that to within 2% up to half of the highest frequency.
-func sharpening(r codec.Ratio) float32 {
-	if r.Pixels == 2*r.Samples {
+func (c *component) sharpening(r codec.Ratio) float32 {
+	if r.Pixels == 2*r.Samples && !c.plane.IsCoarse() {
 		return 1.0 / 6
 	}
 	return 0
