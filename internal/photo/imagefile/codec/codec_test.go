@@ -57,7 +57,7 @@ func TestChromaIsInterpolatedBetweenCentres(t *testing.T) {
 	}
 }
 
-func TestDoublingMatchesPlainInterpolation(t *testing.T) {
+func TestShortCutsMatchPlainInterpolation(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for width := 1; width < 40; width++ {
 		rows := make([]uint8, 2*CeilDiv(width, 2))
@@ -69,6 +69,11 @@ func TestDoublingMatchesPlainInterpolation(t *testing.T) {
 		interpolateDouble(got, above, below, down)
 		if interpolate(want, above, below, down, Ratio{1, 2}); !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
+		}
+		got, want = got[:len(above)], want[:len(above)]
+		interpolateDown(got, above, below, down)
+		if interpolate(want, above, below, down, Ratio{1, 1}); !slices.Equal(got, want) {
+			t.Errorf("at full width, got %v, want %v", got, want)
 		}
 	}
 }

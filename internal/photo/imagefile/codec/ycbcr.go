@@ -45,9 +45,12 @@ func (p *Plane) Row(y int, scratch []uint8) []uint8 {
 	}
 	first, second, weight := p.Y.locate(y, p.Height)
 	above, below := p.Pix[(first-p.Top)*p.Stride:][:p.Width], p.Pix[(second-p.Top)*p.Stride:][:p.Width]
-	if p.X.Pixels == 2*p.X.Samples {
+	switch p.X.Pixels {
+	case p.X.Samples:
+		interpolateDown(scratch, above, below, weight)
+	case 2 * p.X.Samples:
 		interpolateDouble(scratch, above, below, weight)
-	} else {
+	default:
 		interpolate(scratch, above, below, weight, p.X)
 	}
 	return scratch
@@ -62,6 +65,14 @@ func interpolate(dst, above, below []uint8, down uint32, ratio Ratio) {
 		left := uint32(above[first])*(256-down) + uint32(below[first])*down
 		right := uint32(above[second])*(256-down) + uint32(below[second])*down
 		dst[x] = uint8((left*(256-across) + right*across + roundEven - uint32(x&1)) >> 16)
+	}
+}
+
+// interpolateDown is interpolate for one pixel to a sample, as in a 4:2:2 JPEG that has been rotated.
+func interpolateDown(dst, above, below []uint8, down uint32) {
+	above, below = above[:len(dst)], below[:len(dst)]
+	for x := range dst {
+		dst[x] = uint8((uint32(above[x])*(256-down) + uint32(below[x])*down + 128 - uint32(x&1)) >> 8)
 	}
 }
 

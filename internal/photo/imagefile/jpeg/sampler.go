@@ -121,6 +121,13 @@ func (s *sampler) average(i, y, top, bottom int) {
 	clear(means)
 	for from := top; from < bottom; from++ {
 		s.split(s.pixels, from)
+		if plane.X.Samples == plane.X.Pixels {
+			share := 1 / float32(bottom-top)
+			for x, v := range s.pixels[i][:len(means)] {
+				means[x] += share * v
+			}
+			continue
+		}
 		for x := range means {
 			left, right := covered(plane.X, x, s.image.Width)
 			share := 1 / float32((right-left)*(bottom-top))
