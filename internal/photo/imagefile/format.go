@@ -8,6 +8,7 @@ import (
 
 	"chromadenoise/internal/photo/imagefile/bmp"
 	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/external"
 	"chromadenoise/internal/photo/imagefile/gif"
 	"chromadenoise/internal/photo/imagefile/jpeg"
 	"chromadenoise/internal/photo/imagefile/meta"
@@ -32,6 +33,9 @@ const (
 	PFM  Format = "pfm"
 	FITS Format = "fits"
 	GIF  Format = "gif"
+	HEIC Format = "heic"
+	AVIF Format = "avif"
+	JXL  Format = "jxl"
 	Raw  Format = "raw" // of any camera
 )
 
@@ -124,4 +128,12 @@ var formats = map[Format]traits{
 	PFM:  {pnm.ReadHeader, pnm.Decode, pnm.Encode, holdsColour, floats, 0, 0},
 	FITS: {features: holdsColour | holdsComments, depths: anyDepth},
 	GIF:  {readHeader: gif.ReadHeader, decode: gif.Decode},
+	HEIC: {readHeader: external.ReadHEICHeader, decode: external.DecodeHEIC},
+	AVIF: {readHeader: external.ReadAVIFHeader, decode: external.DecodeAVIF},
+	JXL:  {readHeader: external.ReadJXLHeader, decode: external.DecodeJXL},
+	Raw:  {readHeader: external.ReadRawHeader, decode: external.DecodeRaw},
 }
+
+// programBytesPerSample is above the peak memory that was measured of each format's
+// program on photos of 12 megapixels.
+var programBytesPerSample = map[Format]int64{HEIC: 8, AVIF: 8, JXL: 20, Raw: 8}

@@ -43,6 +43,7 @@ func readHeader(src *io.SectionReader) (h Header, err error) {
 		shape, err = formats[h.Format].readHeader(src)
 	}
 	h.Width, h.Height, h.Layout, h.Depth = shape.Width, shape.Height, shape.Layout, shape.Depth
+	h.ProgramBytes = programBytesPerSample[h.Format] * int64(min(float64(h.Width)*float64(h.Height)*float64(h.Layout), 1<<50))
 	return h, err
 }
 
@@ -123,7 +124,11 @@ func sniffSource(src *io.SectionReader) (Format, error) {
 	if err != nil {
 		return "", err
 	}
-	return sniff(start)
+	format, err := sniff(start)
+	if format == TIFF && tiff.IsRaw(src) {
+		return Raw, nil
+	}
+	return format, err
 }
 
 func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions) (*Picture, error) {

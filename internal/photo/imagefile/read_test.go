@@ -134,7 +134,7 @@ func TestAlphaIsRead(t *testing.T) {
 
 func TestRefusalsNameTheCause(t *testing.T) {
 	for name, cause := range map[string]string{
-		"avif_8.avif": "AVIF", "heic_8.heic": "HEIC", "gif_anim.gif": "animation", "png_anim.png": "animation", "webp_anim.webp": "animation",
+		"gif_anim.gif": "animation", "png_anim.png": "animation", "webp_anim.webp": "animation",
 		"tif_multipage.tif": "2 pages", "jpg_truncated.jpg": "truncated", "jpg_arithmetic.jpg": "arithmetic",
 	} {
 		_, err := Read(t.Context(), filepath.Join("testdata", name), ReadOptions{OnePicture: true})
@@ -145,8 +145,7 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		}
 	}
 	for data, cause := range map[string]string{
-		"FUJIFILMCCD-RAW 0201": "camera raw", "IIU\x00\x18\x00\x00\x00": "camera raw", "\x00\x00\x00\x18ftypcrx ": "camera raw",
-		"II*\x00\x10\x00\x00\x00CR\x02\x00\x00\x00\x00\x00": "camera raw", "8BPS\x00\x01": "Photoshop", "\x89PNG\n\x1A\n\x00\x00": "text mode",
+		"XISF0100": "XISF", "v/1\x01": "OpenEXR", "8BPS\x00\x01": "Photoshop", "\x89PNG\n\x1A\n\x00\x00": "text mode",
 		"P5 1 1 255 xP5 1 1 255 y": "several pictures", "P2 1 1 9 10": "above the maximum",
 	} {
 		_, err := tryDecode(t, []byte(data))

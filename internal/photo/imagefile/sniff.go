@@ -7,6 +7,7 @@ import (
 
 	"chromadenoise/internal/photo/imagefile/bmp"
 	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/external"
 	"chromadenoise/internal/photo/imagefile/fits"
 	"chromadenoise/internal/photo/imagefile/jpeg"
 	"chromadenoise/internal/photo/imagefile/png"
@@ -35,10 +36,11 @@ func (s signature) matches(start []byte) bool {
 var readable = map[signature]Format{
 	png.Signature: PNG, jpeg.Signature: JPEG, "RIFF????WEBP": WebP, "GIF87a": GIF, "GIF89a": GIF,
 	"II*\x00": TIFF, "MM\x00*": TIFF, "II+\x00": TIFF, "MM\x00+": TIFF, fits.Signature: FITS,
+	external.JXLCodestream: JXL, external.JXLContainer: JXL,
 }
 
 var unreadable = map[signature]string{
-	"\xFF\x0A": "JPEG XL", "\x00\x00\x00\x0CJXL ": "JPEG XL", "\x00\x00\x00\x0CjP  ": "JPEG 2000", "\xFF\x4F\xFF\x51": "JPEG 2000",
+	"\x00\x00\x00\x0CjP  ": "JPEG 2000", "\xFF\x4F\xFF\x51": "JPEG 2000",
 	"II\xBC\x01": "JPEG XR", "8BPS\x00": "Photoshop's format", "gimp xcf ": "GIMP's format", "\x76\x2F\x31\x01": "OpenEXR",
 	"#?RADIANCE": "Radiance HDR", "#?RGBE": "Radiance HDR", "qoif": "QOI", "P7\n": "PAM",
 	"XISF0100": "PixInsight's XISF", "LUCAM-RECORDER": "SER", "SDPX": "DPX", "XPDS": "DPX", "\x80\x2A\x5F\xD7": "Cineon",
@@ -65,8 +67,15 @@ func sniff(start []byte) (Format, error) {
 	case 'F', 'f':
 		return PFM, nil
 	}
-	if bmp.Matches(start) {
+	switch brands := isoBrands(start); {
+	case bmp.Matches(start):
 		return BMP, nil
+	case slices.ContainsFunc(rawSignatures, func(s signature) bool { return s.matches(start) }):
+		return Raw, nil
+	case brands["avif"] || brands["avis"]:
+		return AVIF, nil
+	case brands["heic"] || brands["heix"] || brands["mif1"] || brands["msf1"]:
+		return HEIC, nil
 	}
 	return "", whyUnreadable(start)
 }
@@ -77,19 +86,13 @@ func whyUnreadable(start []byte) error {
 			return codec.Unsupported("%s", name)
 		}
 	}
-	switch brands := isoBrands(start); {
+	switch {
 	case len(start) == 0:
 		return fmt.Errorf("%w: it is empty", ErrNotImage)
-	case slices.ContainsFunc(rawSignatures, func(s signature) bool { return s.matches(start) }):
-		return codec.ErrRaw
 	case signature("\x89PNG").matches(start) && len(start) < len(png.Signature):
 		return codec.ErrTruncated
 	case signature("\x89PNG").matches(start):
 		return codec.Damaged("its PNG signature has been altered, as by a transfer in text mode")
-	case brands["avif"] || brands["avis"]:
-		return errors.New("AVIF is not supported; convert it to PNG first, for example with avifdec or ImageMagick")
-	case brands["heic"] || brands["heix"] || brands["mif1"] || brands["msf1"]:
-		return errors.New("HEIC (HEIF) is not supported; convert it to PNG first, for example with heif-convert or ImageMagick")
 	}
 	return fmt.Errorf("%w: its content is not PNG, JPEG, TIFF, WebP, BMP, GIF, PPM, PFM or another format that can be read", ErrNotImage)
 }

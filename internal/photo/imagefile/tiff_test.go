@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"compress/zlib"
 	"encoding/binary"
+	"io"
 	"maps"
 	"reflect"
 	"testing"
@@ -91,17 +92,21 @@ func TestRawFilesDoNotPassAsTheirThumbnails(t *testing.T) {
 		return file
 	}
 	for name, data := range map[string][]byte{
-		"DNG":                 tiffFile(tiffTags{ifd.DNGVersion: {1}, ifd.Photometric: {34892}}, []byte("ab")),
-		"mosaic":              withChild(tiffTags{}, tiffTags{ifd.Photometric: {32803}}),
-		"Nikon compression":   withChild(tiffTags{}, tiffTags{ifd.Compression: {34713}}),
-		"larger child":        withChild(tiffTags{}, tiffTags{ifd.ImageWidth: {8}}),
-		"marked as a preview": withChild(tiffTags{ifd.NewSubfileType: {1}}, tiffTags{}),
+		"Canon":             []byte("II*\x00\x10\x00\x00\x00CR\x02\x00\x00\x00\x00\x00"),
+		"CR3":               []byte("\x00\x00\x00\x18ftypcrx "),
+		"Fujifilm":          []byte("FUJIFILMCCD-RAW 0201"),
+		"Panasonic":         []byte("IIU\x00\x18\x00\x00\x00"),
+		"DNG":               tiffFile(tiffTags{ifd.DNGVersion: {1}, ifd.Photometric: {34892}}, []byte("ab")),
+		"mosaic":            withChild(tiffTags{}, tiffTags{ifd.Photometric: {32803}}),
+		"Nikon compression": withChild(tiffTags{}, tiffTags{ifd.Compression: {34713}}),
+		"larger child":      withChild(tiffTags{}, tiffTags{ifd.ImageWidth: {8}}),
 	} {
-		t.Run(name, func(t *testing.T) {
-			_, err := tryDecode(t, data)
-			wantError(t, err, "camera raw")
-		})
+		if format, err := sniffSource(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))); format != Raw {
+			t.Errorf("%s is taken for %q, %v", name, format, err)
+		}
 	}
+	_, err := tryDecode(t, withChild(tiffTags{ifd.NewSubfileType: {1}}, tiffTags{}))
+	wantError(t, err, "camera raw")
 }
 
 func TestAThumbnailIsNotAPage(t *testing.T) {

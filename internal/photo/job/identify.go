@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"chromadenoise/internal/photo/imagefile"
@@ -22,7 +23,7 @@ func Identify(path string) (imagefile.Header, error) {
 		return imagefile.Header{}, ErrOtherFile
 	}
 	header, err := imagefile.ReadHeader(path)
-	if err != nil && ImageExtension(path) == "" && (errors.Is(err, imagefile.ErrNotImage) || isBrokenLink(path)) {
+	if err != nil && !isNamedAsImage(path) && (errors.Is(err, imagefile.ErrNotImage) || isBrokenLink(path)) {
 		return header, ErrOtherFile
 	}
 	return header, err
@@ -46,12 +47,24 @@ func isBrokenLink(path string) bool {
 // IsHidden reports whether the last element of path starts with a dot.
 func IsHidden(path string) bool { return strings.HasPrefix(filepath.Base(path), ".") }
 
-// ImageExtension returns the extension of name if it is that of a format that
-// can be read, or else "".
+// ImageExtension returns the extension of name if it is that of an image format,
+// or else "".
 func ImageExtension(name string) string {
 	extension := filepath.Ext(name)
-	if _, err := imagefile.ParseFormat(extension); err != nil && !strings.EqualFold(extension, imagefile.GIF.Extension()) {
+	if _, err := imagefile.ParseFormat(extension); err != nil && !slices.Contains(unwritable, strings.ToLower(extension)) {
 		return ""
 	}
 	return extension
+}
+
+// unwritable are the extensions of the formats that are only read, of cameras' raw
+// files, and of those that can be neither read nor written.
+var unwritable = strings.Fields(`
+	.gif .heic .heif .hif .avif .jxl
+	.3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f
+	.czi .dcm .dpx .exr .j2k .jp2 .jxr .lif .nd2 .pcx .psb .psd .tga .xcf .xisf`)
+
+// isNamedAsImage leaves out the extensions that other kinds of file share.
+func isNamedAsImage(name string) bool {
+	return !slices.Contains([]string{"", ".fit", ".fts", ".raw"}, strings.ToLower(ImageExtension(name)))
 }

@@ -75,11 +75,8 @@ func Unsupported(format string, args ...any) error {
 	return fmt.Errorf("%s is not supported; convert the file to PNG or plain TIFF first, for example with ImageMagick", fmt.Sprintf(format, args...))
 }
 
-// Refusals that several formats share.
-var (
-	ErrAnimated = errors.New("it is an animation, and all frames but one would be lost; extract the frames first, for example with: magick IN -coalesce frame%03d.png")
-	ErrRaw      = errors.New("it is a camera raw file; develop it to a 16-bit TIFF first, for example with darktable or RawTherapee")
-)
+// ErrAnimated is a refusal that several formats share.
+var ErrAnimated = errors.New("it is an animation, and all frames but one would be lost; extract the frames first, for example with: magick IN -coalesce frame%03d.png")
 
 // Bytes reads n bytes at offset. It allocates only if the source has them.
 func Bytes(src *io.SectionReader, offset, n int64) ([]byte, error) {

@@ -26,10 +26,6 @@ type Metadata struct {
 	PNGChunks, JPEGSegments []Block
 	Trailer                 *Trailer
 
-	// AlphaIsGuess marks an alpha channel that a TIFF file left unspecified, such
-	// as a scanner's infrared. A TIFF output leaves it so again.
-	AlphaIsGuess bool
-
 	// LeftBehind names parts of the file that no output will have.
 	LeftBehind []string
 }
@@ -51,7 +47,7 @@ const CommentKey = "Comment"
 
 // Stripped returns only what decides how the picture looks: colour and orientation.
 func (m Metadata) Stripped() Metadata {
-	return Metadata{Profile: m.Profile, PNGColour: m.PNGColour, AlphaIsGuess: m.AlphaIsGuess, EXIF: m.looksOnly()}
+	return Metadata{Profile: m.Profile, PNGColour: m.PNGColour, EXIF: m.looksOnly()}
 }
 
 // Limits on the metadata of one file, after decompression.

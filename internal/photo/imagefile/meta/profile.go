@@ -83,10 +83,14 @@ func matrixProfile(name string, gamma float64, points chromaticities, grey bool)
 	if gamma < 0.01 || gamma > 100 {
 		return nil
 	}
+	return curveProfile(name, binary.BigEndian.AppendUint16([]byte("curv\x00\x00\x00\x00\x00\x00\x00\x01"), uint16(math.Round(gamma*256))), points, grey)
+}
+
+// curveProfile is matrixProfile for any curve, given as an ICC tag.
+func curveProfile(name string, curve []byte, points chromaticities, grey bool) []byte {
 	be := binary.BigEndian
 	name += "\x00"
 	description := append(be.AppendUint32([]byte("desc\x00\x00\x00\x00"), uint32(len(name))), name...)
-	curve := be.AppendUint16([]byte("curv\x00\x00\x00\x00\x00\x00\x00\x01"), uint16(math.Round(gamma*256)))
 	xyz := func(v r3.Vec) []byte { return appendXYZ([]byte("XYZ \x00\x00\x00\x00"), v) }
 	tags := []Block{
 		{"desc", append(description, make([]byte, 78)...)}, // no Unicode or Macintosh name

@@ -85,23 +85,31 @@ func (all directories) area(d ifd.Directory) float64 {
 
 // check refuses a file without a finished picture.
 func (all directories) check() error {
+	switch {
+	case slices.ContainsFunc(all.chain, all.isFull):
+		return nil
+	case !slices.ContainsFunc(all.chain, func(d ifd.Directory) bool { return all.area(d) > 0 }):
+		return codec.Damaged("it has no picture")
+	}
+	return errors.New("its main picture is marked as a preview, as in a camera raw file; develop or export it to a plain TIFF first")
+}
+
+// IsRaw reports whether a file with a TIFF header is a camera's raw file.
+func IsRaw(src *io.SectionReader) bool {
+	if hasRawSignature(src) {
+		return true
+	}
+	all, _ := readDirectories(src) // those that could be read will do
 	full, largest := 0, 0.0
 	for _, d := range all.chain {
 		if all.isFull(d) {
 			full, largest = full+1, max(largest, all.area(d))
 		}
 	}
-	every := slices.Concat(all.chain, all.children)
-	switch {
 	// A picture that is larger than the page makes the page a mere preview.
-	case slices.ContainsFunc(every, func(d ifd.Directory) bool { return all.holdsRawData(d) || full == 1 && all.area(d) > largest }):
-		return codec.ErrRaw
-	case full > 0:
-		return nil
-	case !slices.ContainsFunc(every, func(d ifd.Directory) bool { return all.area(d) > 0 }):
-		return codec.Damaged("it has no picture")
-	}
-	return errors.New("its main picture is marked as a preview, as in a camera raw file; develop or export it to a plain TIFF first")
+	return slices.ContainsFunc(slices.Concat(all.chain, all.children), func(d ifd.Directory) bool {
+		return all.holdsRawData(d) || full == 1 && all.area(d) > largest
+	})
 }
 
 // hasRawSignature recognises Canon's and Phase One's marks after the header.

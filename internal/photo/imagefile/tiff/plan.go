@@ -42,9 +42,6 @@ func (p *plannedPage) isGrey() bool {
 }
 
 func makePlan(src *io.SectionReader) (p plan, err error) {
-	if hasRawSignature(src) {
-		return p, codec.ErrRaw
-	}
 	if p.directories, err = readDirectories(src); err != nil {
 		return p, err
 	}

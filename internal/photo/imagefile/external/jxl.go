@@ -1,0 +1,180 @@
+package external
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"strings"
+
+	"github.com/andybalholm/brotli"
+
+	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/meta"
+	"chromadenoise/internal/photo/raster"
+)
+
+// A JPEG XL file is a bare codestream, or boxes that hold one.
+const (
+	JXLCodestream = "\xFF\x0A"
+	JXLContainer  = "\x00\x00\x00\x0CJXL "
+)
+
+// ReadJXLHeader returns the shape of the image, if the program is there to decode it.
+func ReadJXLHeader(src *io.SectionReader) (codec.Header, error) {
+	h, _, err := openJXL(src)
+	if err == nil {
+		_, err = djxl.find()
+	}
+	return h.Header, err
+}
+
+func openJXL(src *io.SectionReader) (h jxlHeader, boxes []box, err error) {
+	const headerRoom = 64 << 10
+	start, err := codec.Bytes(src, 0, min(headerRoom, src.Size()))
+	if err != nil {
+		return h, nil, err
+	}
+	if len(start) > 0 && start[0] == JXLContainer[0] {
+		start = nil
+		boxes, err = readBoxes(src, 0, src.Size()) // djxl judges what follows the last whole box
+		for _, b := range boxes {
+			if skip, ok := map[string]int64{"jxlc": 0, "jxlp": 4}[b.kind]; ok {
+				part, _ := codec.Bytes(src, b.at+skip, min(b.size-skip, headerRoom-int64(len(start))))
+				start = append(start, part...)
+			}
+		}
+		if start == nil {
+			return h, nil, cmp.Or(err, codec.ErrTruncated)
+		}
+	}
+	h, err = parseJXLHeader(start)
+	return h, boxes, err
+}
+
+// DecodeJXL reads the pixels, upright, and the metadata into found.
+func DecodeJXL(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+	h, boxes, err := openJXL(src)
+	if err != nil {
+		return nil, err
+	}
+	if err := opts.Check(h.Header); err != nil {
+		return nil, err
+	}
+	s, err := djxl.start(src, ".jxl", opts)
+	if err != nil {
+		return nil, err
+	}
+	defer s.end()
+	// Floats in a NumPy array are the one output that every version gets right at any depth.
+	args := []string{s.input, s.file("out.npy"), "--num_threads=" + s.workers(), "--icc_out=" + s.file("out.icc")}
+	// Such a picture is coded in a space of JPEG XL's own, from which djxl cannot go back to the profile's.
+	linear := h.lossy && h.hasProfile
+	if linear {
+		space := map[bool]string{false: "RGB_D65_SRG_Rel_Lin", true: "Gra_D65_Rel_Lin"}[h.Layout.IsGrey()]
+		args = append(args[:3], "--orig_icc_out="+s.file("out.icc"), "--color_space="+space)
+	}
+	m, _, err := s.decode(ctx, s.file("out.npy"), func(ctx context.Context, array *io.SectionReader, _ codec.Options, _ *meta.Collector) (*raster.Image, error) {
+		if profile, err := os.ReadFile(s.file("out.icc")); err == nil && found.Admit("the colour profile", int64(len(profile))) {
+			found.Profile = profile
+		}
+		if !linear {
+			return h.readArray(ctx, array, func([]float32) {})
+		}
+		return h.readArray(ctx, array, toProfile(found, h.Layout.IsGrey()))
+	}, args...)
+	if err != nil {
+		return nil, err
+	}
+	if h.primaries != 0 {
+		found.SetColourCode(h.primaries, h.transfer, h.Layout.IsGrey())
+	}
+	for _, b := range boxes {
+		collectJXLBox(b.kind, b.section(src), found)
+	}
+	if h.otherChannels {
+		found.Leave("its channels that are neither colour nor transparency")
+	}
+	alreadyUpright(found, m, h.orientation)
+	return m, nil
+}
+
+// toProfile returns the step from linear sRGB to the space of the profile in found.
+func toProfile(found *meta.Collector, grey bool) func(colour []float32) {
+	if convert := found.FromLinearSRGB(grey); convert != nil {
+		return convert
+	}
+	found.Warn("converted it to sRGB, as its colour profile is more than a matrix and curves")
+	found.Profile = meta.SRGBProfile(grey)
+	return found.FromLinearSRGB(grey)
+}
+
+// readArray reads djxl's one frame of floats, whose channels are colour, alpha and any others.
+func (h jxlHeader) readArray(ctx context.Context, src *io.SectionReader, convert func(colour []float32)) (*raster.Image, error) {
+	in := bufio.NewReaderSize(src, 256<<10)
+	description, err := in.ReadString('}')
+	if err == nil {
+		_, err = in.ReadString('\n')
+	}
+	if err != nil {
+		return nil, err
+	}
+	var frames, height, width, channels int
+	_, shape, _ := strings.Cut(description, "'<f4', 'fortran_order': False, 'shape': ")
+	_, _ = fmt.Sscanf(shape, "(%d, %d, %d, %d)", &frames, &height, &width, &channels) // what it cannot read stays 0
+	if frames != 1 || height != h.Height || width != h.Width || channels < int(h.Layout) || int64(channels) > src.Size()/int64(4*width) {
+		return nil, fmt.Errorf("djxl gave an array of the shape %q, which is not that of the picture", shape)
+	}
+	m, colours := raster.New(width, height, h.Layout, h.Depth), int(codec.LayoutOf(h.Layout.IsGrey(), false))
+	number, raw, pixel := codec.NumberOf(h.Depth), make([]byte, 4*width*channels), make([]float32, h.Layout)
+	white := float32(number.White())
+	for y := 0; y < height && err == nil; y++ {
+		_, err = io.ReadFull(in, raw)
+		for x := range width {
+			for c := range pixel {
+				pixel[c] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*(x*channels+c):]))
+			}
+			for c := 0; h.premultiplied && pixel[colours] > 0 && c < colours; c++ {
+				pixel[c] /= pixel[colours]
+			}
+			convert(pixel[:colours])
+			for c, v := range pixel {
+				if h.Depth != raster.Float32 {
+					v = min(max(v, 0), 1)*white + 0.5
+				}
+				m.SetSample(m.Offset(x, y)+c, v)
+			}
+		}
+		err = cmp.Or(err, ctx.Err())
+	}
+	return m, err
+}
+
+func collectJXLBox(kind string, content io.Reader, found *meta.Collector) {
+	if kind == "brob" {
+		inner := make([]byte, 4)
+		_, _ = io.ReadFull(content, inner) // a box without a kind is passed over
+		kind, content = string(inner), brotli.NewReader(content)
+	}
+	switch what := map[string]string{"Exif": "EXIF", "xml ": "XMP"}[kind]; {
+	case kind == "jhgm":
+		found.Leave("its HDR gain map")
+	case kind == "jumb":
+		found.Leave("its content credentials")
+	case what != "":
+		data, err := io.ReadAll(io.LimitReader(content, found.Room()+1))
+		switch {
+		case !found.Admit(what, int64(len(data))):
+		case err != nil:
+			found.Warn("dropped %s that could not be read", what)
+		case kind == "Exif":
+			setEXIF(found, data)
+		default:
+			found.XMP = data
+		}
+	}
+}
