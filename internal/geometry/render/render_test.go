@@ -85,3 +85,24 @@ func TestGIFPlaysBackItsFrames(t *testing.T) {
 		}
 	}
 }
+
+// A cap must not tilt the normals of the long strips that meet it.
+func TestACylinderIsShadedAlikeAlongItsLength(t *testing.T) {
+	const sides = 64
+	m := new(mesh.Mesh)
+	m.AddPatch(sides, 1, func(s, t float64) r3.Vec {
+		sin, cos := math.Sincos(2 * math.Pi * s)
+		return r3.Vec{X: 2 * t, Y: cos, Z: sin}
+	})
+	var top []int
+	for v := range sides {
+		top = append(top, v)
+	}
+	m.Faces = append(m.Faces, top)
+	picture := NewStage(m, View{Toward: r3.Vec{Z: 1}, Up: r3.Vec{Y: 1}}, 100).Draw(Paint{})
+	for y := 15; y < 85; y++ {
+		if left, right := int(picture.RGBAAt(8, y).R), int(picture.RGBAAt(92, y).R); max(left-right, right-left) > 4 {
+			t.Fatalf("row %d runs from %d to %d", y, left, right)
+		}
+	}
+}

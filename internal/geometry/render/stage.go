@@ -6,6 +6,7 @@ package render
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -67,9 +68,8 @@ func NewStage(m *mesh.Mesh, view View, pixels int) *Stage {
 		s.depth[i] = float32(math.Inf(-1))
 	}
 	points := s.onScreen(m.Vertices)
-	smooth := vertexNormals(points, triangles)
-	for _, t := range triangles {
-		normals := cornerNormals(unitOr(mesh.Normal(points, t), r3.Vec{}), smooth, t)
+	for number, normals := range cornerNormals(points, triangles) {
+		t := triangles[number]
 		a, b, c := points[t[0]], points[t[1]], points[t[2]]
 		scan(a, b, c, s.side, func(row span) {
 			for i := row.from; i < row.to; i++ {
@@ -111,29 +111,31 @@ func (s *Stage) onScreen(points []r3.Vec) []r3.Vec {
 	return screen
 }
 
-// vertexNormals averages by area, whichever way round each triangle is wound.
-func vertexNormals(points []r3.Vec, triangles [][3]int) []r3.Vec {
-	normals := make([]r3.Vec, len(points))
-	for _, t := range triangles {
+// cornerNormals averages by area over the triangles at a vertex that lie on the
+// same side of any crease, whichever way round they are wound. The normals face the camera.
+func cornerNormals(points []r3.Vec, triangles [][3]int) [][3]r3.Vec {
+	sums := make([][]r3.Vec, len(points)) // one for each smooth sector round a vertex
+	sectors := make([][3]int, len(triangles))
+	for i, t := range triangles {
 		n := mesh.Normal(points, t)
-		for _, v := range t {
-			normals[v] = r3.Add(normals[v], r3.Scale(math.Copysign(1, r3.Dot(n, normals[v])), n))
+		for k, v := range t {
+			sector := slices.IndexFunc(sums[v], func(sum r3.Vec) bool {
+				agreement := r3.Dot(n, sum)
+				return agreement*agreement >= 0.75*0.75*r3.Norm2(n)*r3.Norm2(sum)
+			})
+			if sector < 0 {
+				sector, sums[v] = len(sums[v]), append(sums[v], r3.Vec{})
+			}
+			sum := &sums[v][sector]
+			*sum, sectors[i][k] = r3.Add(*sum, r3.Scale(math.Copysign(1, r3.Dot(n, *sum)), n)), sector
 		}
 	}
-	for v, n := range normals {
-		normals[v] = unitOr(n, r3.Vec{})
-	}
-	return normals
-}
-
-// cornerNormals keeps creases sharp, and turns the normals to face the camera.
-func cornerNormals(face r3.Vec, smooth []r3.Vec, t [3]int) (normals [3]r3.Vec) {
-	face = r3.Scale(math.Copysign(1, face.Z), face)
-	for k, v := range t {
-		if agreement := r3.Dot(face, smooth[v]); math.Abs(agreement) > 0.75 {
-			normals[k] = r3.Scale(math.Copysign(1, agreement), smooth[v])
-		} else {
-			normals[k] = face
+	normals := make([][3]r3.Vec, len(triangles))
+	for i, t := range triangles {
+		face := mesh.Normal(points, t)
+		for k, v := range t {
+			smooth := unitOr(sums[v][sectors[i][k]], r3.Vec{})
+			normals[i][k] = r3.Scale(math.Copysign(1, r3.Dot(face, smooth)*face.Z), smooth)
 		}
 	}
 	return normals
