@@ -47,7 +47,8 @@ func NewFilm(flow *Flow, continuous bool) *Film {
 	solid := flow.Source.IsFlat() && flow.Source.Patch == nil
 	if continuous && !solid && !coarsely(flow.Source).IsCurve() && !coarsely(flow.Target).IsCurve() {
 		edge := min(flow.Source.Size()/100, max(flow.Source.Size()/300, flow.Dx))
-		film.samples, film.triangles = flow.Source.Mesh(edge).Refined(2 * edge)
+		m := flow.Source.Mesh(edge)
+		film.samples, film.triangles = m.Refined(mesh.Affordable(m.Vertices, m.Triangles(), 2*edge, 200_000))
 	}
 	return film
 }

@@ -52,7 +52,7 @@ func (s *Search) ClosestAll(x []float64) {
 func (s *Search) closestNearby(run []float64) bool {
 	box := r3.Box{Min: r3.Vec{X: run[0], Y: run[1], Z: run[2]}, Max: r3.Vec{X: run[0], Y: run[1], Z: run[2]}}
 	for x := run; len(x) >= 3; x = x[3:] {
-		if p := (r3.Vec{X: x[0], Y: x[1], Z: x[2]}); squareToBox(&box, p) > 0 {
+		if p := (r3.Vec{X: x[0], Y: x[1], Z: x[2]}); !meet(&box, &r3.Box{Min: p, Max: p}) {
 			box = Enclose(box, p)
 		}
 	}
@@ -115,7 +115,7 @@ func (s *Search) descend(i int32) {
 	nodes := s.tree.nodes
 	for nodes[i].count == 0 {
 		near, far := i+1, nodes[i].at
-		toNear, toFar := squareToBox(&nodes[near].box, s.query), squareToBox(&nodes[far].box, s.query)
+		toNear, toFar := nodes[near].squareTo(s.query), nodes[far].squareTo(s.query)
 		if toFar < toNear {
 			near, far, toNear, toFar = far, near, toFar, toNear
 		}
@@ -149,7 +149,12 @@ func (s *Search) try(i int32) {
 	}
 }
 
-func squareToBox(b *r3.Box, q r3.Vec) float64 {
+// squareTo returns no more than the squared distance from q to the node's triangles.
+func (n *node) squareTo(q r3.Vec) float64 {
+	b := &n.box
+	if n.slanted != nil {
+		b, q = &n.slanted.box, n.slanted.place(q)
+	}
 	return gapSquared(q.X, b.Min.X, b.Max.X) + gapSquared(q.Y, b.Min.Y, b.Max.Y) + gapSquared(q.Z, b.Min.Z, b.Max.Z)
 }
 

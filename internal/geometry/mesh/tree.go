@@ -17,6 +17,8 @@ type node struct {
 	box   r3.Box
 	at    int32 // a leaf's first triangle, or an inner node's second child
 	count int32 // of triangles; 0 in an inner node
+
+	slanted *slantedBox // nil unless it is much tighter than box
 }
 
 // NewTree indexes at least one triangle.
@@ -49,6 +51,9 @@ func (t *Tree) split(from, to int) r3.Box {
 		box = Enclose(Enclose(box, second.Min), second.Max)
 	}
 	t.nodes[self].box = box
+	if slanted, tighter := slantedAround(t.triangles[from:to], box); tighter {
+		t.nodes[self].slanted = new(slanted)
+	}
 	return box
 }
 

@@ -59,32 +59,3 @@ func (m *Mesh) clipEars(triangles [][3]int, face []int) ([][3]int, []int) {
 	}
 	return triangles, face
 }
-
-// Refined returns the mesh as triangles with no edge longer than longest.
-func (m *Mesh) Refined(longest float64) (vertices []r3.Vec, triangles [][3]int) {
-	vertices = slices.Clone(m.Vertices)
-	middles := make(map[[2]int]int)
-	for todo := m.Triangles(); len(todo) > 0; {
-		t := todo[len(todo)-1]
-		todo = todo[:len(todo)-1]
-		split, square := -1, longest*longest
-		for k := range 3 {
-			if s := r3.Norm2(r3.Sub(vertices[t[k]], vertices[t[(k+1)%3]])); s > square {
-				split, square = k, s
-			}
-		}
-		if split < 0 {
-			triangles = append(triangles, t)
-			continue
-		}
-		a, b, c := t[split], t[(split+1)%3], t[(split+2)%3]
-		edge := [2]int{min(a, b), max(a, b)}
-		middle, seen := middles[edge]
-		if !seen {
-			middle, middles[edge] = len(vertices), len(vertices)
-			vertices = append(vertices, r3.Scale(0.5, r3.Add(vertices[a], vertices[b])))
-		}
-		todo = append(todo, [3]int{a, middle, c}, [3]int{middle, b, c})
-	}
-	return vertices, triangles
-}

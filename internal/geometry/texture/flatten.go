@@ -123,6 +123,6 @@ func largestPiece(m *mesh.Mesh) *flatSheet {
 	piece = piece.Welded(0) // drops the other pieces' vertices
 	// Heat cannot measure across just a few triangles.
 	sheet := &flatSheet{Pieces: pieces}
-	sheet.Vertices, sheet.Triangles = piece.Refined(r3.Norm(piece.Bounds().Size()) / 48)
+	sheet.Vertices, sheet.Triangles = piece.Refined(mesh.Affordable(piece.Vertices, piece.Triangles(), r3.Norm(piece.Bounds().Size())/48, 50_000))
 	return sheet
 }

@@ -75,3 +75,24 @@ func TestTheImageIsUprightAndTheFlowCleansIt(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkCADCylinder is the texture command's work on a cylinder of 128 strips and two polygons.
+func BenchmarkCADCylinder(b *testing.B) {
+	const sides, pixels = 128, 480
+	m := &mesh.Mesh{Faces: make([][]int, 2)}
+	m.AddPatch(sides, 1, named("cylinder:h=2").Patch.At)
+	for v := range sides {
+		m.Faces[0], m.Faces[1] = append(m.Faces[0], sides-v), append(m.Faces[1], sides+1+v)
+	}
+	for b.Loop() {
+		target, _ := mapping.FromMesh("cylinder", m.Welded(1e-9))
+		layout, err := Lay(b.Context(), image.NewGray(image.Rect(0, 0, 600, 400)), named("plane"), target, pixels)
+		if err != nil {
+			b.Fatal(err)
+		}
+		flow := mapping.Flow{Source: layout.Source, Target: target, Initial: layout.Initial, Noise: []float64{0.01}, P: 2, Dx: 0.005, Steps: 30}
+		if _, _, err := layout.Draw(b.Context(), &flow, pixels); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
