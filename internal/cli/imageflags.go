@@ -21,9 +21,9 @@ func maxPixelsFlag(read *imagefile.ReadOptions) cli.Flag {
 func writeFlags(write *imagefile.WriteOptions) []cli.Flag {
 	return []cli.Flag{
 		parsedFlag("format", "write `FORMAT`: png, jpeg, tiff, webp, bmp, ppm, pgm, pfm or fits", &write.Format, imagefile.ParseFormat),
-		wholeFlag("quality", "JPEG quality `Q`, from 1 to 100 (default 95)", &write.Quality, between(1, 100)),
+		wholeFlag("quality", "JPEG quality `Q`, from 1 to 100 (default the input's, or 95)", &write.Quality, between(1, 100)),
 		parsedFlag("depth", "`BITS` per sample: 8, 16, or 32 for float (default the input's)", &write.Depth, parseDepth),
-		switchFlag("strip", "drop all metadata but the colour profile and orientation", &write.Strip),
+		switchFlag("strip", "drop all metadata but colour space, orientation and gain map", &write.Strip),
 	}
 }
 
