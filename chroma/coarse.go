@@ -32,16 +32,17 @@ func newCoarseResult(l levelPlan, opts Options) *coarseResult {
 // keep stores the core of a tile of a coarse level.
 func (t *tile) keep() {
 	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
-		t.level.keepChroma(t.at(&t.guide, t.core.Min.X, y), t.core.Min.X, y, t.core.Dx())
+		t.level.keepChroma(t.at(&t.guide, t.core.Min.X, y), t.calmAt(y-t.area.Min.Y).Channel(1, t.core.Min.X-t.area.Min.X, t.core.Dx()), t.core.Min.X, y)
 	}
 	if t.opts.Luma > 0 {
 		t.keepGrain()
 	}
 }
 
-// keepChroma stores n clean pixels from (left, y) on. A thing only a pixel or two
+// keepChroma stores clean pixels from (left, y) on. A thing only a pixel or two
 // wide has been dimmed at this level, so the finer ones are left to clean it.
-func (l *level) keepChroma(row kernel.Span, left, y, n int) {
+func (l *level) keepChroma(row kernel.Span, calm []float32, left, y int) {
+	n := len(calm)
 	var noisyU, noisyV [3][]float32
 	for i := range 3 {
 		span := l.pixels.Span(left, y-1+i)
@@ -56,7 +57,7 @@ func (l *level) keepChroma(row kernel.Span, left, y, n int) {
 		fromU, fromV := hereU[x+1], hereV[x+1]
 		bend := func(sumU, sumV float32) float32 { return length2(sumU-2*fromU, sumV-2*fromV) }
 		// An edge is level along one direction, and a spot along none.
-		spot := perSpot * min(bend(hereU[x]+hereU[x+2], hereV[x]+hereV[x+2]), bend(aboveU[x+1]+belowU[x+1], aboveV[x+1]+belowV[x+1]),
+		spot := perSpot * calm[x] * calm[x] * min(bend(hereU[x]+hereU[x+2], hereV[x]+hereV[x+2]), bend(aboveU[x+1]+belowU[x+1], aboveV[x+1]+belowV[x+1]),
 			bend(aboveU[x]+belowU[x+2], aboveV[x]+belowV[x+2]), bend(aboveU[x+2]+belowU[x], aboveV[x+2]+belowV[x]))
 		kept := 1 / (1 + spot*spot)
 		changeU[x], changeV[x] = kept*(u[x]-fromU), kept*(v[x]-fromV)

@@ -28,12 +28,12 @@ func (t *tile) denoiseGrain() {
 	left, n := t.core.Min.X-t.area.Min.X, kernel.RoundUp(t.core.Dx())
 	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
 		row := y - t.area.Min.Y + apron
-		kernel.AverageAlike(t.intensity.From(left, row, 0)[:n], pilot.Plane(row, 0).Shift(left), t.input.Plane(row, 0).Shift(left), &m.alike)
+		kernel.AverageAlike(t.intensity.From(left, row, 0)[:n], t.calmAt(y-t.area.Min.Y).Channel(0, left, n), pilot.Plane(row, 0).Shift(left), t.input.Plane(row, 0).Shift(left), &m.alike)
 	}
 }
 
 // grainFilter denoises intensity by a Wiener filter that takes the guide for the truth.
 func grainFilter(input, guide *planes.Grid, m *model) blockFilter {
 	return blockFilter{sources: []blockSource{{input, 0}, {guide, 0}}, results: 1, step: 2, noise: &m.steering.Noise,
-		apply: func(blocks []kernel.Block, trust []float32) { kernel.Wiener(blocks, trust, &m.grain) }}
+		apply: func(blocks []kernel.Block, trust []kernel.Trust) { kernel.Wiener(blocks, trust, &m.grain) }}
 }

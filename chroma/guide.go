@@ -17,7 +17,7 @@ type blockFilter struct {
 	// step is the distance between blocks, 2 or 4.
 	step  int
 	noise *kernel.Curve
-	apply func(blocks []kernel.Block, trust []float32)
+	apply func(blocks []kernel.Block, trust []kernel.Trust)
 }
 
 type blockSource struct {
@@ -29,7 +29,7 @@ type blockSource struct {
 // tells the flow where the edges are.
 func guideFilter(input *planes.Grid, m *model) blockFilter {
 	return blockFilter{sources: []blockSource{{input, 0}, {input, 1}, {input, 2}}, results: 3, step: m.guideStep, noise: &m.steering.Noise,
-		apply: func(blocks []kernel.Block, trust []float32) {
+		apply: func(blocks []kernel.Block, trust []kernel.Trust) {
 			kernel.Shrink(blocks, trust, &m.spectrum, guideShrinkage)
 		}}
 }
@@ -49,7 +49,7 @@ func (t *tile) makeGuide() {
 // blockBatch is small enough to stay in cache.
 type blockBatch struct {
 	blocks [16]kernel.Block
-	trust  [16]float32
+	trust  [16]kernel.Trust
 }
 
 // filterBlocks fills the area of dst, which has an apron, with its margins and extra rows above and below.
@@ -66,9 +66,12 @@ func (t *tile) filterBlocks(dst *planes.Grid, f blockFilter, extra int) {
 			for c, s := range f.sources {
 				kernel.Forward(blocks, c, s.rows.From(x, y, s.channel), s.rows.Stride(), f.step)
 			}
+			calm := t.calmAt(y - apron + 4)
+			intensityCalm, chromaCalm := calm.Channel(0, x+4, len(blocks)*f.step), calm.Channel(1, x+4, len(blocks)*f.step)
 			for i := range blocks {
-				gain := f.noise.At(blocks[i][0][0] / 8)
-				trust[i] = 1 / (gain * gain)
+				byBrightness := 1 / f.noise.At(blocks[i][0][0]/8)
+				intensity, chroma := byBrightness*intensityCalm[i*f.step], byBrightness*chromaCalm[i*f.step]
+				trust[i] = kernel.Trust{Intensity: intensity * intensity, Chroma: chroma * chroma}
 			}
 			f.apply(blocks, trust)
 			for c := range f.results {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 
+	"chromadenoise/internal/photo/noisemodel"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
@@ -14,7 +15,7 @@ const defaultSteps = 12
 // denoiseGuided repairs impulses, measures the noise that is left, and flows
 // from coarse to fine, all in place.
 func denoiseGuided(ctx context.Context, subject raster.Subject, opts Options) (Report, error) {
-	img := subject.Image
+	img := subject.Through(noisemodel.FindTone(subject.Image))
 	opts.P, opts.Steps, opts.Strength = cmp.Or(opts.P, 1), cmp.Or(opts.Steps, defaultSteps), cmp.Or(opts.Strength, 1)
 	done, hidden := progress(opts.Progress), findHidden(img)
 	defer hidden.restore(img)
@@ -34,18 +35,21 @@ func denoiseGuided(ctx context.Context, subject raster.Subject, opts Options) (R
 			subject.Repaired(x, y)
 		}
 	}
-	profile, err := noise.Measure(ctx, img, opts.Threads)
+	estimate, err := noisemodel.Measure(ctx, img, subject.Coding, opts.Threads)
 	if err != nil {
 		return Report{}, err
 	}
 	done.report(0.1)
 
 	report := Report{Impulses: impulses.Count()}
-	report.IntensityNoise, report.ChromaNoise = profile.Sigma()
-	intensityNoise, chromaNoise := profile.Scaled(opts.Strength).Sigma()
-	if chromaNoise > faintestNoise || opts.Luma*intensityNoise > faintestNoise {
+	report.IntensityNoise, report.ChromaNoise = estimate.Found.Intensity.Sigma(), estimate.Found.Chroma.Sigma()
+	if subject.Measured != nil {
+		subject.Measured(estimate.ChromaMap().At)
+	}
+	estimate.Scale(float32(min(opts.Strength, strongestNoise)))
+	if estimate.Typical.Chroma.Sigma() > faintestNoise && !img.Layout.IsGrey() || opts.Luma*estimate.Typical.Intensity.Sigma() > faintestNoise {
 		report.Steps = opts.Steps
-		err = flowPyramid(ctx, img, profile, opts, done.part(0.1, 1))
+		err = flowPyramid(ctx, img, estimate, opts, done.part(0.1, 1))
 	}
 	return report, err
 }

@@ -12,8 +12,20 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// brightestSample bounds float samples, with white at 1, so that sums of their squares stay finite.
+// brightestSample bounds float samples, in multiples of white, so that sums of their squares stay finite.
 const brightestSample = 1e6
+
+// lightLimit returns the size from which a stored float is not light.
+func lightLimit(tone *raster.Tone) (limit float32) {
+	if tone == nil {
+		return brightestSample
+	}
+	for c := range 3 {
+		black, white := tone.Stored(0, c)/255, tone.Stored(255, c)/255
+		limit = max(limit, max(black, -black)+brightestSample*(white-black))
+	}
+	return limit
+}
 
 // hiddenPixels are those that take no part: transparent ones, and floats too
 // large to be light. The zero value has none.
@@ -32,8 +44,9 @@ func findHidden(img *raster.Image) (h hiddenPixels) {
 		}
 		h.marks.Set(x, y)
 	}
+	limit := lightLimit(img.Tone())
 	for i, v := range img.Pix32 {
-		if !(v > -brightestSample && v < brightestSample) {
+		if !(v > -limit && v < limit) {
 			at := i / int(img.Layout)
 			mark(at%img.Width, at/img.Width)
 		}

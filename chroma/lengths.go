@@ -16,7 +16,7 @@ func (b *repairBand) rebuildLengths(clip float32) {
 	lost, floors := b.lost[:0], b.floors[:0]
 	for _, h := range b.holes {
 		switch low, high := b.rangeAround(h.at); {
-		case b.lengths[h.at] > high+(high-low)+strayMargin:
+		case h.hot || b.lengths[h.at] > high+(high-low)+strayMargin:
 			lost, floors = append(lost, h.at), append(floors, 0)
 		case h.brightest > clip:
 			lost, floors = append(lost, h.at), append(floors, b.lengths[h.at])

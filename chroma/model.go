@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"chromadenoise/internal/kernel"
-	"chromadenoise/noise"
+	"chromadenoise/internal/photo/noisemodel"
 )
 
 // The constants of the guided flow. docs/quality.md names the photos that they
@@ -54,15 +54,18 @@ type model struct {
 	guideStep int
 	// variance is that of one chroma sample, and angle its root as a change of direction.
 	variance, angle float32
+	// All that is the picture's usual noise, which the gains scale from place to
+	// place. They go by the picture's own pixels, of which this level's are scale wide.
+	intensityGain, chromaGain *noisemodel.Field
+	scale                     float32
 }
 
-func newModel(profile noise.Profile, level int, opts Options) *model {
-	profile = profile.Scaled(min(opts.Strength, strongestNoise))
+func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 	shrunk := float64(int(1) << level)
 	// density is by the number of half cycles across a block. Halving a picture
 	// halves both the frequency of each coefficient and the noise.
 	density := func(radius float64) (intensity, chroma float64) {
-		intensity, chroma = profile.Density(radius / 16 / shrunk)
+		intensity, chroma = noise.Typical.Intensity.At(radius/16/shrunk), noise.Typical.Chroma.At(radius/16/shrunk)
 		return boundedNoise(intensity / shrunk), boundedNoise(chroma / shrunk)
 	}
 	grainVariance := func(intensity float64) float64 { return math.Pow(boundedNoise(opts.Luma*intensity), 2) }
@@ -70,7 +73,8 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 	if level > 0 {
 		caution, lambda, wienerGain = coarseCaution, coarseLambda, coarseWiener
 	}
-	m := &model{guideStep: 4}
+	m := &model{guideStep: 4, scale: float32(shrunk)}
+	m.intensityGain, m.chromaGain = noise.Gains(flowBand / 16 / shrunk)
 	// The flow forgives a rough guide, but the grain filter takes it for the truth.
 	if opts.Luma > 0 && level == 0 {
 		m.guideStep = 2
@@ -83,7 +87,9 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 		intensityVariance += intensity * intensity / 63
 	}
 	// Halving chroma and interpolating it again multiplies a frequency f by cos⁴(πf).
-	subsampled := profile.Subsampled() * min(opts.Strength, 1)
+	// Undoing that pays where the noise was white. A camera's colour was blurred before.
+	white := min(float64(noise.Typical.Unclipped)/boundedNoise(noise.Typical.Intensity.Sigma()), 1)
+	subsampled := float64(noise.Typical.Subsampled) * white * min(opts.Strength, 1)
 	turn := math.Pi / 16 / shrunk
 	for k := range m.spectrum.Response {
 		m.spectrum.Response[k] = float32(math.Pow(math.Cos(turn*float64(k%8))*math.Cos(turn*float64(k/8)), 4*subsampled))
@@ -92,15 +98,13 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 	broadGrain, broad := density(detailBand)
 	m.variance, m.angle = float32(sigma*sigma), float32(sigma/(pedestal+kernel.White/2))
 	m.steering = kernel.Steering{
+		Noise:         noise.Curve,
 		Pedestal:      pedestal,
 		IntensityEdge: float32(intensityEdge / intensityVariance),
 		ChromaEdge:    float32(chromaEdge / (sigma * sigma)),
 		Detail:        float32(detail * (1 - 0.6*subsampled) / (broad * broad)),
 		Faith:         faith,
 		Stiffness:     equalGradient * m.angle / float32(lambda*sigma),
-	}
-	for knot := range m.steering.Noise {
-		m.steering.Noise[knot] = float32(profile.Gain(255 * float64(knot) / float64(len(m.steering.Noise)-1)))
 	}
 	m.alike = kernel.Alike{Noise: m.steering.Noise, Precision: float32(patchPrecision / grainVariance(broadGrain)), Fresh: freshShare}
 	return m
@@ -109,8 +113,8 @@ func newModel(profile noise.Profile, level int, opts Options) *model {
 // gamutFor describes what clipping did to the picture's noise. Only strong white
 // noise is taken to have been clipped last. A camera's blotches have been through
 // a tone curve since, and the bias of weak noise is too small to be worth moving a mean.
-func gamutFor(low, high float32, profile noise.Profile, opts Options) kernel.Gamut {
-	sigma := profile.Unclipped()
+func gamutFor(low, high float32, noise *noisemodel.Estimate, opts Options) kernel.Gamut {
+	sigma := float64(noise.Typical.Unclipped)
 	belief := min(max((sigma-8)/3, 0), 1) * min(opts.Strength, 1)
 	return kernel.Gamut{Low: low, High: high, Bias: float32(0.815 * sigma * belief), Reach: float32(1 / (3*sigma + 1e-3)), Settled: float32(min(opts.Luma, 1))}
 }

@@ -16,7 +16,8 @@ type Options struct {
 	// Without Plain, a part of the picture that has stopped moving skips the rest,
 	// which changes it by one level in 255 at most.
 	Steps int
-	// Strength multiplies the measured noise. Zero means 1.
+	// Strength multiplies the measured noise. Zero means 1. Above 1 it also adds
+	// a little, so that a picture in which none was found is smoothed too.
 	Strength float64
 	// Luma also denoises intensity: 1 matches the measured noise. Zero leaves
 	// the grain alone.

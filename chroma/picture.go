@@ -5,6 +5,7 @@ import (
 
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/noisemodel"
 	"chromadenoise/internal/photo/raster"
 )
 
@@ -13,13 +14,19 @@ import (
 // waits in pending until no tile needs those rows any more.
 type picture struct {
 	image     *raster.Image
+	basis     *noisemodel.Basis
 	gamut     kernel.Gamut
 	pending   *raster.Image // row y is at y modulo its height
 	committed int           // the rows that hold the result
 }
 
-// read fills dst with n opponent colours from (x, y) on. It may write to the end of the last vector.
+// read fills dst with n colours from (x, y) on, in the noise's basis. It may write to the end of the last vector.
 func (p *picture) read(dst kernel.Span, x, y, n int) {
+	p.readOpponent(dst, x, y, n)
+	p.basis.Enter(dst, n)
+}
+
+func (p *picture) readOpponent(dst kernel.Span, x, y, n int) {
 	p.image.ReadRGB(x, y, dst.Channel(0, 0, n), dst.Channel(1, 0, n), dst.Channel(2, 0, n))
 	kernel.Opponent(dst, kernel.RoundUp(n))
 }
@@ -27,7 +34,8 @@ func (p *picture) read(dst kernel.Span, x, y, n int) {
 // write stores n colours from (x, y) on, in pending.
 func (p *picture) write(rgb kernel.Span, x, y, n int) {
 	row := y % p.pending.Height
-	if p.image.Layout.HasAlpha() {
+	// Alpha and empty channels are not written.
+	if p.image.Layout.HasAlpha() || p.image.Tone() != nil {
 		p.pending.CopyPixels(row*p.image.Width+x, p.image, y*p.image.Width+x, n)
 	}
 	p.pending.WriteRGB(x, row, rgb.Channel(0, 0, n), rgb.Channel(1, 0, n), rgb.Channel(2, 0, n))

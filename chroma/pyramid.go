@@ -7,9 +7,9 @@ import (
 
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/noisemodel"
 	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
-	"chromadenoise/noise"
 )
 
 // levels is the number of scales, each half the size of the last.
@@ -53,13 +53,13 @@ type pyramid struct {
 }
 
 // flowPyramid denoises img in place, by the guided flow from the coarsest scale to its own.
-func flowPyramid(ctx context.Context, img *raster.Image, profile noise.Profile, opts Options, done progress) error {
+func flowPyramid(ctx context.Context, img *raster.Image, noise *noisemodel.Estimate, opts Options, done progress) error {
 	p := &pyramid{plan: newPlan(img.Width, img.Height, opts), threads: opts.Threads, done: done}
 	p.tiles = parallel.NewScratch(opts.Threads, func() *tile { return newTile(&p.plan, opts) })
 	var all [levels]level
 	for i := range all {
 		l := &all[i]
-		l.levelPlan, l.model = p.levels[i], newModel(profile, i, opts)
+		l.levelPlan, l.model = p.levels[i], newModel(noise, i, opts)
 		p.work += float64(l.width) * float64(l.height)
 		if i > 0 {
 			l.fine, all[i-1].coarse = &all[i-1], l
@@ -67,8 +67,8 @@ func flowPyramid(ctx context.Context, img *raster.Image, profile noise.Profile, 
 		}
 	}
 	low, high := img.Range()
-	all[0].picture = &picture{image: img, gamut: gamutFor(low, high, profile, opts),
-		pending: raster.New(img.Width, all[0].resultRows, img.Layout, img.Depth)}
+	all[0].picture = &picture{image: img, basis: noise.Basis, gamut: gamutFor(low, high, noise, opts),
+		pending: raster.New(img.Width, all[0].resultRows, img.Layout, img.Depth).Through(img.Tone())}
 	if err := p.finish(ctx, &all[0], img.Height); err != nil {
 		return err
 	}

@@ -11,13 +11,15 @@ func (t *tile) recombine() {
 	t.spare.Reshape(n, 2, 3)
 	rgb, noisy := t.spare.Span(0, 0), t.spare.Span(0, 1)
 	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
-		intensity := noisy
+		clean, intensity := t.at(&t.guide, left, y), noisy
 		if t.opts.Luma > 0 {
 			intensity = t.at(&t.intensity, left, y)
+			p.basis.Leave(clean, n, intensity.Channel(0, 0, n))
 		} else {
-			p.read(noisy, left, y, n)
+			p.readOpponent(noisy, left, y, n)
+			p.basis.Leave(clean, n, nil)
 		}
-		kernel.Recombine(rgb, t.at(&t.guide, left, y), intensity.Channel(0, 0, kernel.RoundUp(n)), p.gamut)
+		kernel.Recombine(rgb, clean, intensity.Channel(0, 0, kernel.RoundUp(n)), p.gamut)
 		p.write(rgb, left, y, n)
 	}
 }

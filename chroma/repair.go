@@ -104,6 +104,7 @@ type repairBand struct {
 type hole struct {
 	at        int
 	brightest float32 // its largest channel
+	hot       bool
 }
 
 func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, area image.Rectangle) {
@@ -121,7 +122,7 @@ func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, area image
 		}
 		for x := range impulses.In(image.Rect(area.Min.X, y, area.Max.X, y+1)) {
 			i := x - area.Min.X
-			b.holes, b.directions[start+i] = append(b.holes, hole{start + i, max(red[i], green[i], blue[i])}), sphere.Vector{}
+			b.holes, b.directions[start+i] = append(b.holes, hole{start + i, max(red[i], green[i], blue[i]), impulses.Hot(x, y)}), sphere.Vector{}
 		}
 	}
 }

@@ -36,6 +36,7 @@ type tile struct {
 	direction planes.Grid // u
 	terms     planes.Grid // the flow's metric and pull
 
+	calm       planes.Grid // see calmAt
 	spare      planes.Grid // a few rows
 	flowMemory sphere.Field
 	batch      blockBatch
@@ -66,6 +67,7 @@ func (t *tile) reshape(size image.Point) {
 	t.guide.Reshape(size.X, size.Y+2*apron, 3)
 	t.direction.Reshape(size.X, size.Y, 3)
 	t.terms.Reshape(size.X, size.Y, 5)
+	t.calm.Reshape(size.X, parts(size.Y+2*apron, calmCell), 2)
 	if t.opts.Luma > 0 {
 		t.intensity.Reshape(size.X, size.Y+2*apron, 1)
 	}
@@ -81,6 +83,7 @@ func (t *tile) denoise(ctx context.Context, l *level, core image.Rectangle) erro
 	t.level, t.core, t.area = l, core, core.Inset(-rim).Intersect(image.Rect(0, 0, l.width, l.height))
 	t.reshape(t.area.Size())
 	t.readInput()
+	t.readCalm()
 	t.makeGuide()
 	if t.opts.Luma > 0 {
 		t.denoiseGrain()
@@ -128,7 +131,7 @@ func (t *tile) steer() {
 			below = t.direction.Span(0, y+1)
 		}
 		kernel.Normalise(below, guide(y+1), n, lift)
-		kernel.Steer(&kernel.SteeringRows{Metric: terms, Pull: terms.From(2), Input: t.input.Span(0, apron+y),
+		kernel.Steer(&kernel.SteeringRows{Metric: terms, Pull: terms.From(2), Input: t.input.Span(0, apron+y), Calm: t.calmAt(y),
 			Above: guide(y - 1), Here: guide(y), Below: guide(y + 1), Direction: t.direction.Span(0, y), DirectionBelow: below}, n, &m.steering)
 	}
 }

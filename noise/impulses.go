@@ -12,8 +12,8 @@ import (
 // Impulses is the set of pixels whose colour has nothing to do with the scene.
 // The zero value is empty.
 type Impulses struct {
-	marks planes.Mask
-	count int
+	marks, hot planes.Mask
+	count      int
 	// jitter is the noise that was added to the impulses afterwards.
 	jitter float64
 }
@@ -48,6 +48,10 @@ func (m Impulses) In(area image.Rectangle) iter.Seq2[int, int] {
 	}
 }
 
+// Hot reports whether an impulse is part of the blob round a hot sensor site, and
+// so has lost its intensity too.
+func (m Impulses) Hot(x, y int) bool { return m.hot.Has(x, y) }
+
 // Jitter returns the standard deviation of the noise on the impulses themselves,
 // which tells how far below white a clipped one may lie.
 func (m Impulses) Jitter() float64 { return m.jitter }
@@ -57,15 +61,16 @@ const denseRate = 0.0008
 
 // FindImpulses finds pixels whose chromaticity is unlike that of their
 // neighbours. Where the plain cases are rare it reports only those. Where they
-// are common it weighs every pixel. Lines and the dots of text are not impulses.
+// are common it weighs every pixel. The blob of 3×3 that a camera makes of a hot
+// sensor site counts too. Lines, stars and the dots of text are not impulses.
 // threads limits the goroutines, and zero uses every core.
 func FindImpulses(ctx context.Context, img image.Image, threads int) (Impulses, error) {
 	pixels := raster.FromImage(img)
 	if pixels.Layout.IsGrey() || pixels.Width*pixels.Height < 2 {
 		return Impulses{}, ctx.Err()
 	}
-	plain, err := findPlainImpulses(ctx, pixels, threads)
-	if err != nil || len(plain) == 0 {
+	plain, hot, err := findPlainImpulses(ctx, pixels, threads)
+	if err != nil || len(plain)+len(hot) == 0 {
 		return Impulses{}, err
 	}
 	width, size := pixels.Width, pixels.Width*pixels.Height
@@ -74,6 +79,8 @@ func FindImpulses(ctx context.Context, img image.Image, threads int) (Impulses, 
 		for _, impulse := range plain {
 			m.marks.Set(impulse.at%width, impulse.at/width)
 		}
+		// Among common impulses, a blob is more likely a few that fell together.
+		m.addHot(hot, pixels.Height)
 		return m, nil
 	}
 	marks, model := make([]bool, size), fitImpulseModel(plain, size)
@@ -91,4 +98,17 @@ func FindImpulses(ctx context.Context, img image.Image, threads int) (Impulses, 
 		}
 	}
 	return m, err
+}
+
+func (m *Impulses) addHot(pixels []image.Point, height int) {
+	if len(pixels) > 0 {
+		m.hot = planes.NewMask(m.marks.Width(), height)
+	}
+	for _, p := range pixels {
+		if !m.marks.Has(p.X, p.Y) {
+			m.count++
+		}
+		m.marks.Set(p.X, p.Y)
+		m.hot.Set(p.X, p.Y)
+	}
 }

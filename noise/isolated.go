@@ -2,6 +2,7 @@ package noise
 
 import (
 	"context"
+	"image"
 	"slices"
 
 	"chromadenoise/internal/kernel"
@@ -29,27 +30,33 @@ type impulse struct {
 }
 
 // findPlainImpulses returns the pixels that stand far from all eight neighbours
-// while those agree among themselves.
-func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) ([]impulse, error) {
-	const bandRows = 64
+// while those agree among themselves, and the pixels of hot blobs.
+func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) (plain []impulse, hot []image.Point, err error) {
+	const bandRows, held = 64, 5
 	found := make([][]impulse, (img.Height+bandRows-1)/bandRows)
-	rings := parallel.NewScratch(threads, func() *planes.Grid { return planes.New(img.Width, 4, 3) })
-	err := parallel.Bands(ctx, threads, img.Height, bandRows, func(worker, top, bottom int) {
-		ring := rings.Of(worker)
-		row := func(y int) kernel.Span { return ring.Span(0, (y+3)%3) }
-		scores := ring.From(0, 3, 0)[:ring.Padded()]
-		for y := top - 1; y <= bottom; y++ {
-			readDirections(ring, (y+3)%3, img, reflectPast(y, img.Height))
-			if y <= top {
+	blobs := make([][]image.Point, len(found))
+	rings := parallel.NewScratch(threads, func() *planes.Grid { return planes.New(img.Width, held+1, 3) })
+	err = parallel.Bands(ctx, threads, img.Height, bandRows, func(worker, top, bottom int) {
+		ring, band := rings.Of(worker), top/bandRows
+		row := func(y int) kernel.Span { return ring.Span(0, (y+held)%held) }
+		scores := ring.From(0, held, 0)[:ring.Padded()]
+		for y := top - 4; y < bottom; y++ {
+			readDirections(ring, (y+2+held)%held, img, reflectPast(y+2, img.Height))
+			if y < top {
 				continue
 			}
-			kernel.Isolation(scores, row(y-2), row(y-1), row(y), plainRoughness)
+			kernel.Isolation(scores, row(y-1), row(y), row(y+1), 1, plainRoughness)
 			for x, score := range scores[:img.Width] {
-				if score <= plainAngle*plainAngle {
-					continue
+				if score > plainAngle*plainAngle {
+					if verdict := judgeDot(img, x, y); verdict != ink {
+						found[band] = append(found[band], impulse{y*img.Width + x, colourAt(img, x, y), verdict == maybeInk})
+					}
 				}
-				if verdict := judgeDot(img, x, y-1); verdict != ink {
-					found[top/bandRows] = append(found[top/bandRows], impulse{(y-1)*img.Width + x, colourAt(img, x, y-1), verdict == maybeInk})
+			}
+			kernel.Isolation(scores, row(y-2), row(y), row(y+2), 2, blobRoughness)
+			for x, score := range scores[:img.Width] {
+				if score > blobAngle*blobAngle {
+					blobs[band] = append(blobs[band], hotBlob(img, x, y)...)
 				}
 			}
 		}
@@ -58,7 +65,7 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) ([]i
 	if !scatteredLikeNoise(all, img.Width, img.Height) {
 		all = slices.DeleteFunc(all, func(i impulse) bool { return i.maybeInk })
 	}
-	return all, err
+	return all, slices.Concat(blobs...), err
 }
 
 // readDirections fills a row with lifted chromaticities.
@@ -68,8 +75,10 @@ func readDirections(dst *planes.Grid, y int, img *raster.Image, from int) {
 	kernel.Opponent(row, dst.Padded())
 	kernel.Normalise(row, row, dst.Padded(), impulseLift)
 	for c := range 3 {
-		samples := row.Channel(c, -1, img.Width+2)
-		samples[0], samples[img.Width+1] = samples[1+reflectPast(-1, img.Width)], samples[1+reflectPast(img.Width, img.Width)]
+		samples := row.Channel(c, -2, img.Width+4)
+		for _, x := range [...]int{-2, -1, img.Width, img.Width + 1} {
+			samples[2+x] = samples[2+reflectPast(x, img.Width)]
+		}
 	}
 }
 

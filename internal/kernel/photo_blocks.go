@@ -14,6 +14,9 @@ type Spectrum struct {
 	Response [64]float32
 }
 
+// Trust multiplies a Spectrum's inverse variances for one block.
+type Trust struct{ Intensity, Chroma float32 }
+
 // Shrinkage sets how much evidence a coefficient needs to be kept. A
 // coefficient's energy is its square in units of the noise's variance.
 type Shrinkage struct {
@@ -131,25 +134,24 @@ func gate(s float32, k int) float32 {
 }
 
 // Shrink runs [shrink] on one block or more.
-func Shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
+func Shrink(blocks []Block, trust []Trust, spectrum *Spectrum, s Shrinkage) {
 	if !vectorised {
 		shrink(blocks, trust, spectrum, s)
 		return
 	}
-	shrinkVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &spectrum.Intensity[0],
+	shrinkVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0].Intensity, &spectrum.Intensity[0],
 		s.Own, s.Nearby, s.ChromaOwn, s.ChromaNearby, s.Shared, s.Ridge)
 }
 
 // shrink denoises blocks of opponent colours. Intensity is thresholded. Chroma
 // keeps what follows the clean intensity, as shading does, and regains what
-// the response took from that. The rest is thresholded. trust scales the inverse
-// variances block by block.
-func shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
+// the response took from that. The rest is thresholded.
+func shrink(blocks []Block, trust []Trust, spectrum *Spectrum, s Shrinkage) {
 	var energy, gains, seen [64]float32
 	for b := range blocks {
 		l, u, v := &blocks[b][0], &blocks[b][1], &blocks[b][2]
 		for k := range l {
-			energy[k] = l[k] * l[k] * trust[b] * spectrum.Intensity[k]
+			energy[k] = l[k] * l[k] * trust[b].Intensity * spectrum.Intensity[k]
 		}
 		var ll, lu, lv float32
 		for k := range l {
@@ -159,10 +161,10 @@ func shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
 			weighted := seen[k] * spectrum.Chroma[k]
 			ll, lu, lv = ll+weighted*seen[k], lu+weighted*u[k], lv+weighted*v[k]
 		}
-		spread := trust[b] / (s.Ridge + trust[b]*ll)
+		spread := trust[b].Chroma / (s.Ridge + trust[b].Chroma*ll)
 		slopeU, slopeV := lu*spread, lv*spread
 		for k := range l {
-			energy[k] = (square(u[k]-slopeU*seen[k]) + square(v[k]-slopeV*seen[k])) * trust[b] * spectrum.Chroma[k]
+			energy[k] = (square(u[k]-slopeU*seen[k]) + square(v[k]-slopeV*seen[k])) * trust[b].Chroma * spectrum.Chroma[k]
 		}
 		for k := range l {
 			gain := gate(evidence(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
@@ -173,20 +175,20 @@ func shrink(blocks []Block, trust []float32, spectrum *Spectrum, s Shrinkage) {
 }
 
 // Wiener runs [wiener] on one block or more.
-func Wiener(blocks []Block, trust []float32, spectrum *Spectrum) {
+func Wiener(blocks []Block, trust []Trust, spectrum *Spectrum) {
 	if !vectorised {
 		wiener(blocks, trust, spectrum)
 		return
 	}
-	wienerVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0], &spectrum.Intensity[0])
+	wienerVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0].Intensity, &spectrum.Intensity[0])
 }
 
 // wiener filters channel 0 of each block, taking channel 1 for the true signal.
-func wiener(blocks []Block, trust []float32, spectrum *Spectrum) {
+func wiener(blocks []Block, trust []Trust, spectrum *Spectrum) {
 	for b := range blocks {
 		noisy, pilot := &blocks[b][0], &blocks[b][1]
 		for k := 1; k < len(noisy); k++ {
-			noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*trust[b]*spectrum.Intensity[k])
+			noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*trust[b].Intensity*spectrum.Intensity[k])
 		}
 	}
 }

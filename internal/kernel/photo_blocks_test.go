@@ -47,7 +47,7 @@ func TestCosineHasOneCoefficient(t *testing.T) {
 // BenchmarkBlocks times the guide's kernels on a batch of sixteen blocks.
 func BenchmarkBlocks(b *testing.B) {
 	m := newBench(1, 0)
-	m.onBlocks(func(few []Block, trust []float32, spectrum *Spectrum) {
+	m.onBlocks(func(few []Block, trust []Trust, spectrum *Spectrum) {
 		start := slices.Repeat(few[:1], 16)
 		blocks, trust := slices.Clone(start), slices.Repeat(trust[:1], 16)
 		for name, run := range map[string]func(){

@@ -31,6 +31,7 @@ type Steering struct {
 type SteeringRows struct {
 	Metric, Pull              Span // results
 	Input                     Span
+	Calm                      Span // two channels that divide the noise: of intensity, and of chroma
 	Above, Here, Below        Span // the guide
 	Direction, DirectionBelow Span // the guide on the sphere
 }
@@ -41,10 +42,10 @@ func Steer(r *SteeringRows, n int, s *Steering) {
 		steer(r, n, s)
 		return
 	}
-	pitch := shared(r.Metric.Pitch, r.Pull.Pitch, r.Input.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch, r.Direction.Pitch, r.DirectionBelow.Pitch)
+	pitch := shared(r.Metric.Pitch, r.Pull.Pitch, r.Input.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch, r.Direction.Pitch, r.DirectionBelow.Pitch, r.Calm.Pitch)
 	steerVector(n, r.Metric.address(2, n, 0), r.Pull.address(3, n, 0), r.Input.address(3, n, 0),
 		r.Above.address(3, n, 0), r.Here.address(3, n, 1), r.Below.address(3, n, 0),
-		r.Direction.address(3, n, 1), r.DirectionBelow.address(3, n, 0), &s.Noise[0], pitch,
+		r.Direction.address(3, n, 1), r.DirectionBelow.address(3, n, 0), r.Calm.address(2, n, 0), &s.Noise[0], pitch,
 		s.Pedestal, s.IntensityEdge, s.ChromaEdge, s.Detail, s.Faith, s.Stiffness)
 }
 
@@ -58,17 +59,19 @@ func steer(rows *SteeringRows, n int, s *Steering) {
 	belowL, belowU, belowV := rows.Below.triple(0, n)
 	x, y, z := rows.Direction.triple(0, n+1)
 	bx, by, bz := rows.DirectionBelow.triple(0, n)
+	intensityCalm, chromaCalm := rows.Calm.Channel(0, 0, n), rows.Calm.Channel(1, 0, n)
 	for i := range right {
 		intensity, guideU, guideV := l[i+1], u[i+1], v[i+1]
-		calm := 1 / s.Noise.At(intensity)
-		trust := calm * calm
+		byBrightness := 1 / s.Noise.At(intensity)
+		calm := byBrightness * chromaCalm[i]
+		trust, perStep := calm*calm, square(byBrightness*intensityCalm[i])*s.IntensityEdge
 		lifted := max(intensity, 0) + s.Pedestal
 		length2 := lifted*lifted + guideU*guideU + guideV*guideV
 
 		across := square(x[i+1]-x[i]) + square(y[i+1]-y[i]) + square(z[i+1]-z[i])
 		along := square(bx[i]-x[i]) + square(by[i]-y[i]) + square(bz[i]-z[i])
-		right[i] = 1 / (1 + trust*(s.ChromaEdge*length2*across+s.IntensityEdge*square(l[i+2]-intensity)))
-		down[i] = 1 / (1 + trust*(s.ChromaEdge*length2*along+s.IntensityEdge*square(belowL[i]-intensity)))
+		right[i] = 1 / (1 + trust*s.ChromaEdge*length2*across + perStep*square(l[i+2]-intensity))
+		down[i] = 1 / (1 + trust*s.ChromaEdge*length2*along + perStep*square(belowL[i]-intensity))
 
 		slope := s.Detail * trust * (square(u[i+2]-u[i]) + square(belowU[i]-aboveU[i]) + square(v[i+2]-v[i]) + square(belowV[i]-aboveV[i]))
 		faith := (s.Faith + slope) / (1 + slope)

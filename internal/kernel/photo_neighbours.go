@@ -4,29 +4,33 @@ package kernel
 var Ring = [8][2]int{{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}
 
 // Isolation runs [isolation].
-func Isolation(dst []float32, above, here, below Span, roughness float32) {
+func Isolation(dst []float32, above, here, below Span, reach int, roughness float32) {
 	if !vectorised {
-		isolation(dst, above, here, below, roughness)
+		isolation(dst, above, here, below, reach, roughness)
 		return
 	}
-	n := len(dst)
-	isolationVector(n, address(dst, n), above.address(3, n, 1), here.address(3, n, 1), below.address(3, n, 1),
+	n, run := len(dst), isolationVector
+	if reach == 2 {
+		run = wideIsolationVector
+	}
+	run(n, address(dst, n), above.address(3, n, reach), here.address(3, n, reach), below.address(3, n, reach),
 		shared(here.Pitch, above.Pitch, below.Pitch), roughness)
 }
 
 // isolation writes the squared distance, in channels 1 and 2, from each pixel
 // to its nearest neighbour, less roughness times the squared steps round its ring.
-func isolation(dst []float32, above, here, below Span, roughness float32) {
+// The neighbours lie reach pixels away, which is 1 or 2.
+func isolation(dst []float32, above, here, below Span, reach int, roughness float32) {
 	var u, v [3][]float32
 	for i, row := range [3]Span{above, here, below} {
-		u[i], v[i] = row.Channel(1, -1, len(dst)+2), row.Channel(2, -1, len(dst)+2)
+		u[i], v[i] = row.Channel(1, -reach, len(dst)+2*reach), row.Channel(2, -reach, len(dst)+2*reach)
 	}
 	for i := range dst {
 		nearest, ring := float32(4), float32(0)
 		lastU, lastV := u[1][i], v[1][i]
 		for _, d := range Ring {
-			nextU, nextV := u[1+d[1]][i+1+d[0]], v[1+d[1]][i+1+d[0]]
-			nearest = min(nearest, square(u[1][i+1]-nextU)+square(v[1][i+1]-nextV))
+			nextU, nextV := u[1+d[1]][i+reach*(1+d[0])], v[1+d[1]][i+reach*(1+d[0])]
+			nearest = min(nearest, square(u[1][i+reach]-nextU)+square(v[1][i+reach]-nextV))
 			ring += square(lastU-nextU) + square(lastV-nextV)
 			lastU, lastV = nextU, nextV
 		}

@@ -15,20 +15,20 @@ type Alike struct {
 }
 
 // AverageAlike runs [averageAlike].
-func AverageAlike(dst []float32, pilot, noisy Span, a *Alike) {
+func AverageAlike(dst, calm []float32, pilot, noisy Span, a *Alike) {
 	if !vectorised {
-		averageAlike(dst, pilot, noisy, a)
+		averageAlike(dst, calm, pilot, noisy, a)
 		return
 	}
 	n := len(dst)
-	averageAlikeVector(n, address(dst, n), pilot.above(n, PatchReach), noisy.above(n, PatchReach-1), &a.Noise[0],
+	averageAlikeVector(n, address(dst, n), address(calm, n), pilot.above(n, PatchReach), noisy.above(n, PatchReach-1), &a.Noise[0],
 		pilot.Pitch, noisy.Pitch, a.Precision, a.Fresh)
 }
 
 // averageAlike is non-local means over 7×7 pixels, for one row. Patches are
 // crosses of five pixels, and are compared in the pilot, which is already denoised.
-// Each span is one channel of a picture, with its rows Pitch apart.
-func averageAlike(dst []float32, pilot, noisy Span, a *Alike) {
+// Each span is one channel of a picture, with its rows Pitch apart. calm divides the noise.
+func averageAlike(dst, calm []float32, pilot, noisy Span, a *Alike) {
 	const search = PatchReach - 1
 	for x := range dst {
 		patch := func(dx, dy int) [5]float32 {
@@ -36,7 +36,7 @@ func averageAlike(dst []float32, pilot, noisy Span, a *Alike) {
 			return [5]float32{pilot.Pix[at], pilot.Pix[at-1], pilot.Pix[at+1], pilot.Pix[at-pilot.Pitch], pilot.Pix[at+pilot.Pitch]}
 		}
 		own := patch(0, 0)
-		precision := a.Precision / square(a.Noise.At(own[0]))
+		precision := a.Precision * square(calm[x]/a.Noise.At(own[0]))
 		var sum, total float32
 		for dy := -search; dy <= search; dy++ {
 			for dx := -search; dx <= search; dx++ {

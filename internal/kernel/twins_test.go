@@ -49,7 +49,7 @@ func (b *bench) directions(y int) Span {
 }
 
 // onBlocks runs a kernel on transforms of the memory, and stores them back in it.
-func (b *bench) onBlocks(run func(blocks []Block, trust []float32, spectrum *Spectrum)) {
+func (b *bench) onBlocks(run func(blocks []Block, trust []Trust, spectrum *Spectrum)) {
 	blocks, spectrum := make([]Block, 3), new(Spectrum)
 	for c := range 3 {
 		forward(blocks, c, b.pix[c*8*benchPitch:], benchPitch, 4)
@@ -57,7 +57,7 @@ func (b *bench) onBlocks(run func(blocks []Block, trust []float32, spectrum *Spe
 	b.fill(spectrum.Intensity[1:], 1e-4, 2e-3)
 	b.fill(spectrum.Chroma[1:], 1e-4, 2e-3)
 	b.fill(spectrum.Response[:], 0.2, 1)
-	run(blocks, b.fill(make([]float32, len(blocks)), 0.5, 2), spectrum)
+	run(blocks, []Trust{{0.5, 2}, {1.3, 0.7}, {2, 1.1}}, spectrum)
 	for i := range 3 * len(blocks) {
 		copy(b.pix[64*i:], blocks[i/3][i%3][:])
 	}
@@ -89,20 +89,24 @@ func agree(t *testing.T, lanes int, tolerance float64, run func(b *bench)) {
 
 func TestAssemblyMatchesItsTwin(t *testing.T) {
 	for name, run := range map[string]func(b *bench){
-		"contact":   func(b *bench) { Contact(b.row(0), b.directions(1), b.directions(2), b.n) },
-		"opponent":  func(b *bench) { Opponent(b.row(0), b.n) },
-		"normalise": func(b *bench) { Normalise(b.row(0), b.row(1), b.n, Lift{Pedestal: 50}) },
-		"rescale":   func(b *bench) { Rescale(b.row(0), b.directions(1), b.n) },
-		"tint":      func(b *bench) { Tint(b.row(0), b.directions(1), b.n, 600) },
-		"halve":     func(b *bench) { Halve(b.pix[:b.n], b.pix[100:], b.pix[300:]) },
-		"doubled":   func(b *bench) { AddDoubled(b.pix[:b.n], b.row(1), b.row(2)) },
-		"isolation": func(b *bench) { Isolation(b.pix[:b.n], b.directions(1), b.directions(2), b.directions(3), 3) },
+		"contact":        func(b *bench) { Contact(b.row(0), b.directions(1), b.directions(2), b.n) },
+		"opponent":       func(b *bench) { Opponent(b.row(0), b.n) },
+		"normalise":      func(b *bench) { Normalise(b.row(0), b.row(1), b.n, Lift{Pedestal: 50}) },
+		"rescale":        func(b *bench) { Rescale(b.row(0), b.directions(1), b.n) },
+		"tint":           func(b *bench) { Tint(b.row(0), b.directions(1), b.n, 600) },
+		"halve":          func(b *bench) { Halve(b.pix[:b.n], b.pix[100:], b.pix[300:]) },
+		"doubled":        func(b *bench) { AddDoubled(b.pix[:b.n], b.row(1), b.row(2)) },
+		"isolation":      func(b *bench) { Isolation(b.pix[:b.n], b.directions(1), b.directions(2), b.directions(3), 1, 3) },
+		"wide isolation": func(b *bench) { Isolation(b.pix[:b.n], b.directions(1), b.directions(2), b.directions(3), 2, 3) },
+		"multiply": func(b *bench) {
+			Multiply(Dense(b.pix, 48), Matrix{b.pix[500:], 3, 11}, Matrix{b.pix[1000:], 35, 1}, 8, b.n/8+1, 32)
+		},
 		"surprise": func(b *bench) {
 			Surprise(&SurpriseRows{Result: b.shares(0), Directions: [3]Span{b.directions(1), b.directions(2), b.directions(3)},
 				Facts: [3]Span{b.shares(4), b.shares(5), b.shares(6)}}, b.n, 3, 0.8)
 		},
 		"alike": func(b *bench) {
-			AverageAlike(b.pix[:b.n], Span{b.pix, b.row(2).At, benchPitch}, Span{b.pix, b.row(6).At, 2 * benchPitch},
+			AverageAlike(b.pix[:b.n], b.fill(make([]float32, b.n), 0.5, 2), Span{b.pix, b.row(2).At, benchPitch}, Span{b.pix, b.row(6).At, 2 * benchPitch},
 				&Alike{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)), Precision: 2e-5, Fresh: 0.4})
 		},
 		"bytes": func(b *bench) {
@@ -118,20 +122,20 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), Gamut{High: 255, Bias: 15, Reach: 0.02, Settled: 0.5})
 		},
 		"steer": func(b *bench) {
-			Steer(&SteeringRows{Metric: b.row(0), Pull: b.row(0).From(2), Input: b.row(1), Above: b.row(2), Here: b.row(3), Below: b.row(4),
+			Steer(&SteeringRows{Metric: b.row(0), Pull: b.row(0).From(2), Input: b.row(1), Calm: b.shares(7), Above: b.row(2), Here: b.row(3), Below: b.row(4),
 				Direction: b.directions(5), DirectionBelow: b.directions(6)}, b.n, &Steering{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)),
 				Pedestal: 600, IntensityEdge: 1e-4, ChromaEdge: 1e-4, Detail: 1e-5, Faith: 0.4, Stiffness: 0.01})
 		},
 		"forward": func(b *bench) {
-			b.onBlocks(func(blocks []Block, _ []float32, _ *Spectrum) { Forward(blocks, 1, b.pix[7:], benchPitch, 2) })
+			b.onBlocks(func(blocks []Block, _ []Trust, _ *Spectrum) { Forward(blocks, 1, b.pix[7:], benchPitch, 2) })
 		},
 		"inverse": func(b *bench) {
-			b.onBlocks(func(blocks []Block, _ []float32, _ *Spectrum) {
+			b.onBlocks(func(blocks []Block, _ []Trust, _ *Spectrum) {
 				Inverse(b.pix[1001:], benchPitch, 2, slices.Clone(blocks), 2, 0.25)
 			})
 		},
 		"shrink": func(b *bench) {
-			b.onBlocks(func(blocks []Block, trust []float32, p *Spectrum) {
+			b.onBlocks(func(blocks []Block, trust []Trust, p *Spectrum) {
 				Shrink(blocks, trust, p, Shrinkage{Own: 0.12, Nearby: 0.03, ChromaOwn: 0.05, ChromaNearby: 0.01, Shared: 0.9, Ridge: 2})
 			})
 		},

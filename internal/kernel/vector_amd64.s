@@ -806,9 +806,10 @@ loop:
 	VMOVUPS      Y1, 192(SP)
 	VMOVUPS      224(AX), Y1
 	VMULPS       Y1, Y1, Y1
-	VMULPS       224(DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, 224(SP)
+	VMULPS       224(DX), Y0, Y0
+	VMULPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 224(SP)
+	VBROADCASTSS 4(CX), Y0
 	VMOVUPS      shrinkVector0<>+0(SB), Y1
 	VMOVUPS      shrinkVector1<>+0(SB), Y2
 	VMOVUPS      (SP), Y3
@@ -1302,7 +1303,7 @@ loop:
 	VFMADD231PS  736(AX), Y0, Y1
 	VMOVUPS      Y1, 736(AX)
 	ADDQ         $+768, AX
-	ADDQ         $0x04, CX
+	ADDQ         $0x08, CX
 	SUBQ         $0x01, BX
 	JG           loop
 	VLDMXCSR     512(SP)
@@ -1423,7 +1424,7 @@ loop:
 	VMULPS       224(AX), Y1, Y1
 	VMOVUPS      Y1, 224(AX)
 	ADDQ         $+768, AX
-	ADDQ         $0x04, CX
+	ADDQ         $0x08, CX
 	SUBQ         $0x01, BX
 	JG           loop
 	VLDMXCSR     (SP)
@@ -2812,10 +2813,10 @@ DATA advanceVector17<>+16(SB)/8, $0x4040000040400000
 DATA advanceVector17<>+24(SB)/8, $0x4040000040400000
 GLOBL advanceVector17<>(SB), RODATA|NOPTR, $32
 
-// func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+// func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·steerVector(SB), NOSPLIT, $8-112
-	MOVQ     pitch+80(FP), AX
+TEXT ·steerVector(SB), NOSPLIT, $8-120
+	MOVQ     pitch+88(FP), AX
 	SHLQ     $0x02, AX
 	MOVQ     metric+8(FP), CX
 	MOVQ     pull+16(FP), DX
@@ -2825,13 +2826,14 @@ TEXT ·steerVector(SB), NOSPLIT, $8-112
 	MOVQ     below+48(FP), R8
 	MOVQ     direction+56(FP), R9
 	MOVQ     directionBelow+64(FP), R10
-	MOVQ     curve+72(FP), R11
+	MOVQ     calm+72(FP), R11
+	MOVQ     curve+80(FP), R12
 	VSTMXCSR (SP)
-	MOVL     (SP), R12
-	ORL      $0x00008040, R12
-	MOVL     R12, 4(SP)
+	MOVL     (SP), R13
+	ORL      $0x00008040, R13
+	MOVL     R13, 4(SP)
 	VLDMXCSR 4(SP)
-	MOVQ     n+0(FP), R12
+	MOVQ     n+0(FP), R13
 
 loop:
 	VMOVUPS      steerVector0<>+0(SB), Y0
@@ -2841,99 +2843,101 @@ loop:
 	VMAXPS       Y3, Y2, Y2
 	VMINPS       steerVector2<>+0(SB), Y2, Y2
 	VCVTTPS2DQ   Y2, Y3
-	VPERMPS      (R11), Y3, Y4
+	VPERMPS      (R12), Y3, Y4
 	VCVTDQ2PS    Y3, Y5
 	VSUBPS       Y5, Y2, Y2
 	VPADDD       steerVector3<>+0(SB), Y3, Y3
-	VPERMPS      (R11), Y3, Y3
+	VPERMPS      (R12), Y3, Y3
 	VSUBPS       Y4, Y3, Y3
 	VFMADD231PS  Y3, Y2, Y4
 	VDIVPS       Y4, Y0, Y2
-	VMULPS       Y2, Y2, Y3
-	VXORPS       Y4, Y4, Y4
-	VMAXPS       Y4, Y1, Y4
-	VBROADCASTSS pedestal+88(FP), Y5
-	VADDPS       Y5, Y4, Y4
-	VMULPS       Y4, Y4, Y5
-	VMOVUPS      (DI)(AX*1), Y6
-	VFMADD231PS  Y6, Y6, Y5
-	VMOVUPS      (DI)(AX*2), Y6
-	VFMADD231PS  Y6, Y6, Y5
-	VMOVUPS      (R9), Y6
-	VSUBPS       4(R9), Y6, Y7
+	VMULPS       (R11)(AX*1), Y2, Y3
+	VMULPS       Y3, Y3, Y4
+	VMULPS       (R11), Y2, Y2
+	VMULPS       Y2, Y2, Y2
+	VBROADCASTSS intensityEdge+100(FP), Y5
+	VMULPS       Y5, Y2, Y2
+	VXORPS       Y5, Y5, Y5
+	VMAXPS       Y5, Y1, Y5
+	VBROADCASTSS pedestal+96(FP), Y6
+	VADDPS       Y6, Y5, Y5
+	VMULPS       Y5, Y5, Y6
+	VMOVUPS      (DI)(AX*1), Y7
+	VFMADD231PS  Y7, Y7, Y6
+	VMOVUPS      (DI)(AX*2), Y7
+	VFMADD231PS  Y7, Y7, Y6
+	VMOVUPS      (R9), Y7
+	VSUBPS       4(R9), Y7, Y8
+	VMULPS       Y8, Y8, Y8
+	VSUBPS       (R10), Y7, Y7
 	VMULPS       Y7, Y7, Y7
-	VSUBPS       (R10), Y6, Y6
-	VMULPS       Y6, Y6, Y6
-	VMOVUPS      (R9)(AX*1), Y8
-	VSUBPS       4(R9)(AX*1), Y8, Y9
+	VMOVUPS      (R9)(AX*1), Y9
+	VSUBPS       4(R9)(AX*1), Y9, Y10
+	VFMADD231PS  Y10, Y10, Y8
+	VSUBPS       (R10)(AX*1), Y9, Y9
 	VFMADD231PS  Y9, Y9, Y7
-	VSUBPS       (R10)(AX*1), Y8, Y8
-	VFMADD231PS  Y8, Y8, Y6
-	VMOVUPS      (R9)(AX*2), Y8
-	VSUBPS       4(R9)(AX*2), Y8, Y9
+	VMOVUPS      (R9)(AX*2), Y9
+	VSUBPS       4(R9)(AX*2), Y9, Y10
+	VFMADD231PS  Y10, Y10, Y8
+	VSUBPS       (R10)(AX*2), Y9, Y9
 	VFMADD231PS  Y9, Y9, Y7
-	VSUBPS       (R10)(AX*2), Y8, Y8
-	VFMADD231PS  Y8, Y8, Y6
-	VBROADCASTSS chromaEdge+96(FP), Y8
-	VMULPS       Y8, Y5, Y8
-	VMULPS       Y8, Y7, Y7
-	VSUBPS       4(DI), Y1, Y9
-	VMULPS       Y9, Y9, Y9
-	VBROADCASTSS intensityEdge+92(FP), Y10
-	VFMADD231PS  Y10, Y9, Y7
-	VMOVUPS      Y0, Y9
-	VFMADD231PS  Y3, Y7, Y9
-	VDIVPS       Y9, Y0, Y7
-	VMOVUPS      Y7, (CX)
-	VMULPS       Y8, Y6, Y6
+	VMULPS       Y4, Y6, Y9
+	VBROADCASTSS chromaEdge+104(FP), Y10
+	VMULPS       Y10, Y9, Y9
+	VMOVUPS      Y0, Y10
+	VFMADD231PS  Y9, Y8, Y10
+	VSUBPS       4(DI), Y1, Y8
+	VMULPS       Y8, Y8, Y8
+	VFMADD231PS  Y2, Y8, Y10
+	VDIVPS       Y10, Y0, Y8
+	VMOVUPS      Y8, (CX)
+	VMOVUPS      Y0, Y8
+	VFMADD231PS  Y9, Y7, Y8
 	VSUBPS       (R8), Y1, Y1
 	VMULPS       Y1, Y1, Y1
-	VBROADCASTSS intensityEdge+92(FP), Y7
-	VFMADD231PS  Y7, Y1, Y6
-	VMOVUPS      Y0, Y1
-	VFMADD231PS  Y3, Y6, Y1
-	VDIVPS       Y1, Y0, Y1
+	VFMADD231PS  Y2, Y1, Y8
+	VDIVPS       Y8, Y0, Y1
 	VMOVUPS      Y1, (CX)(AX*1)
 	VMOVUPS      4(DI)(AX*1), Y1
 	VSUBPS       -4(DI)(AX*1), Y1, Y1
-	VMOVUPS      (R8)(AX*1), Y6
-	VSUBPS       (SI)(AX*1), Y6, Y6
+	VMOVUPS      (R8)(AX*1), Y2
+	VSUBPS       (SI)(AX*1), Y2, Y2
 	VMULPS       Y1, Y1, Y1
-	VFMADD231PS  Y6, Y6, Y1
-	VMOVUPS      4(DI)(AX*2), Y6
-	VSUBPS       -4(DI)(AX*2), Y6, Y6
+	VFMADD231PS  Y2, Y2, Y1
+	VMOVUPS      4(DI)(AX*2), Y2
+	VSUBPS       -4(DI)(AX*2), Y2, Y2
 	VMOVUPS      (R8)(AX*2), Y7
 	VSUBPS       (SI)(AX*2), Y7, Y7
-	VFMADD231PS  Y6, Y6, Y1
+	VFMADD231PS  Y2, Y2, Y1
 	VFMADD231PS  Y7, Y7, Y1
-	VMULPS       Y3, Y1, Y1
-	VBROADCASTSS detail+100(FP), Y3
-	VMULPS       Y3, Y1, Y1
-	VBROADCASTSS faith+104(FP), Y3
-	VADDPS       Y3, Y1, Y3
+	VMULPS       Y4, Y1, Y1
+	VBROADCASTSS detail+108(FP), Y2
+	VMULPS       Y2, Y1, Y1
+	VBROADCASTSS faith+112(FP), Y2
+	VADDPS       Y2, Y1, Y2
 	VADDPS       Y0, Y1, Y0
-	VDIVPS       Y0, Y3, Y0
+	VDIVPS       Y0, Y2, Y0
 	VMOVUPS      (BX)(AX*1), Y1
 	VSUBPS       (DI)(AX*1), Y1, Y1
-	VMOVUPS      (DI)(AX*1), Y3
-	VFMADD231PS  Y1, Y0, Y3
+	VMOVUPS      (DI)(AX*1), Y2
+	VFMADD231PS  Y1, Y0, Y2
 	VMOVUPS      (BX)(AX*2), Y1
 	VSUBPS       (DI)(AX*2), Y1, Y1
-	VMOVUPS      (DI)(AX*2), Y6
-	VFMADD231PS  Y1, Y0, Y6
-	VBROADCASTSS stiffness+108(FP), Y0
-	VMULPS       Y0, Y2, Y0
-	VMULPS       Y4, Y4, Y1
-	VFMADD231PS  Y3, Y3, Y1
-	VFMADD231PS  Y6, Y6, Y1
-	VDIVPS       Y1, Y5, Y1
+	VMOVUPS      (DI)(AX*2), Y4
+	VFMADD231PS  Y1, Y0, Y4
+	VBROADCASTSS stiffness+116(FP), Y0
+	VMULPS       Y0, Y3, Y0
+	VMULPS       Y5, Y5, Y1
+	VFMADD231PS  Y2, Y2, Y1
+	VFMADD231PS  Y4, Y4, Y1
+	VDIVPS       Y1, Y6, Y1
 	VSQRTPS      Y1, Y1
 	VMULPS       Y1, Y0, Y0
-	VMULPS       Y0, Y4, Y1
+	VMULPS       Y0, Y5, Y1
 	VMOVUPS      Y1, (DX)
-	VMULPS       Y0, Y3, Y1
+	VMULPS       Y0, Y2, Y1
 	VMOVUPS      Y1, (DX)(AX*1)
-	VMULPS       Y0, Y6, Y0
+	VMULPS       Y0, Y4, Y0
 	VMOVUPS      Y0, (DX)(AX*2)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
@@ -2943,7 +2947,8 @@ loop:
 	ADDQ         $0x20, R8
 	ADDQ         $0x20, R9
 	ADDQ         $0x20, R10
-	SUBQ         $0x08, R12
+	ADDQ         $0x20, R11
+	SUBQ         $0x08, R13
 	JG           loop
 	VLDMXCSR     (SP)
 	VZEROUPPER
@@ -3744,6 +3749,75 @@ DATA forwardDCTVector7<>+16(SB)/8, $0x3f8000003f800000
 DATA forwardDCTVector7<>+24(SB)/8, $0x3f8000003f800000
 GLOBL forwardDCTVector7<>(SB), RODATA|NOPTR, $32
 
+// func multiplyVector(n int, c *float32, a *float32, b *float32, cDown int, aDown int, aAcross int, bDown int, inner int)
+// Requires: AVX, FMA3
+TEXT ·multiplyVector(SB), NOSPLIT, $0-72
+	MOVQ c+8(FP), AX
+	MOVQ b+24(FP), CX
+	MOVQ aDown+40(FP), DX
+	SHLQ $0x02, DX
+	MOVQ aAcross+48(FP), BX
+	SHLQ $0x02, BX
+	MOVQ bDown+56(FP), SI
+	SHLQ $0x02, SI
+	MOVQ n+0(FP), DI
+
+loop:
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	MOVQ   a+16(FP), R8
+	LEAQ   (CX), R9
+	LEAQ   (R8)(DX*2), R10
+	MOVQ   inner+64(FP), R11
+
+inner:
+	VMOVUPS      (R9), Y8
+	VMOVUPS      32(R9), Y9
+	VBROADCASTSS (R8), Y10
+	VFMADD231PS  Y8, Y10, Y0
+	VFMADD231PS  Y9, Y10, Y1
+	VBROADCASTSS (R8)(DX*1), Y10
+	VFMADD231PS  Y8, Y10, Y2
+	VFMADD231PS  Y9, Y10, Y3
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y8, Y10, Y4
+	VFMADD231PS  Y9, Y10, Y5
+	VBROADCASTSS (R10)(DX*1), Y10
+	VFMADD231PS  Y8, Y10, Y6
+	VFMADD231PS  Y9, Y10, Y7
+	ADDQ         BX, R8
+	ADDQ         BX, R10
+	ADDQ         SI, R9
+	SUBQ         $0x01, R11
+	JG           inner
+	LEAQ         (AX), R8
+	MOVQ         cDown+32(FP), R9
+	SHLQ         $0x02, R9
+	VMOVUPS      Y0, (R8)
+	VMOVUPS      Y1, 32(R8)
+	ADDQ         R9, R8
+	VMOVUPS      Y2, (R8)
+	VMOVUPS      Y3, 32(R8)
+	ADDQ         R9, R8
+	VMOVUPS      Y4, (R8)
+	VMOVUPS      Y5, 32(R8)
+	ADDQ         R9, R8
+	VMOVUPS      Y6, (R8)
+	VMOVUPS      Y7, 32(R8)
+	ADDQ         R9, R8
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	SUBQ         $0x10, DI
+	JG           loop
+	VZEROUPPER
+	RET
+
 // func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
 // Requires: AVX, FMA3
 TEXT ·isolationVector(SB), NOSPLIT, $0-52
@@ -3875,6 +3949,138 @@ DATA isolationVector0<>+8(SB)/8, $0x4080000040800000
 DATA isolationVector0<>+16(SB)/8, $0x4080000040800000
 DATA isolationVector0<>+24(SB)/8, $0x4080000040800000
 GLOBL isolationVector0<>(SB), RODATA|NOPTR, $32
+
+// func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+// Requires: AVX, FMA3
+TEXT ·wideIsolationVector(SB), NOSPLIT, $0-52
+	MOVQ         dst+8(FP), AX
+	MOVQ         pitch+40(FP), CX
+	SHLQ         $0x02, CX
+	MOVQ         above+16(FP), DX
+	MOVQ         here+24(FP), BX
+	MOVQ         below+32(FP), SI
+	VBROADCASTSS roughness+48(FP), Y0
+	MOVQ         n+0(FP), DI
+
+loop:
+	VMOVUPS      (BX)(CX*1), Y1
+	VMOVUPS      (BX)(CX*2), Y2
+	VMOVUPS      -8(BX)(CX*1), Y3
+	VMOVUPS      -8(BX)(CX*2), Y4
+	VMOVUPS      wideIsolationVector0<>+0(SB), Y5
+	VXORPS       Y6, Y6, Y6
+	VMOVUPS      -8(DX)(CX*1), Y7
+	VMOVUPS      -8(DX)(CX*2), Y8
+	VSUBPS       Y7, Y1, Y9
+	VSUBPS       Y8, Y2, Y10
+	VMULPS       Y9, Y9, Y9
+	VFMADD231PS  Y10, Y10, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       Y7, Y3, Y3
+	VSUBPS       Y8, Y4, Y4
+	VMULPS       Y3, Y3, Y3
+	VFMADD231PS  Y4, Y4, Y3
+	VADDPS       Y3, Y6, Y3
+	VMOVUPS      (DX)(CX*1), Y4
+	VMOVUPS      (DX)(CX*2), Y6
+	VSUBPS       Y4, Y1, Y9
+	VSUBPS       Y6, Y2, Y10
+	VMULPS       Y9, Y9, Y9
+	VFMADD231PS  Y10, Y10, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       Y4, Y7, Y7
+	VSUBPS       Y6, Y8, Y8
+	VMULPS       Y7, Y7, Y7
+	VFMADD231PS  Y8, Y8, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      8(DX)(CX*1), Y7
+	VMOVUPS      8(DX)(CX*2), Y8
+	VSUBPS       Y7, Y1, Y9
+	VSUBPS       Y8, Y2, Y10
+	VMULPS       Y9, Y9, Y9
+	VFMADD231PS  Y10, Y10, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       Y7, Y4, Y4
+	VSUBPS       Y8, Y6, Y6
+	VMULPS       Y4, Y4, Y4
+	VFMADD231PS  Y6, Y6, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      8(BX)(CX*1), Y4
+	VMOVUPS      8(BX)(CX*2), Y6
+	VSUBPS       Y4, Y1, Y9
+	VSUBPS       Y6, Y2, Y10
+	VMULPS       Y9, Y9, Y9
+	VFMADD231PS  Y10, Y10, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       Y4, Y7, Y7
+	VSUBPS       Y6, Y8, Y8
+	VMULPS       Y7, Y7, Y7
+	VFMADD231PS  Y8, Y8, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      8(SI)(CX*1), Y7
+	VMOVUPS      8(SI)(CX*2), Y8
+	VSUBPS       Y7, Y1, Y9
+	VSUBPS       Y8, Y2, Y10
+	VMULPS       Y9, Y9, Y9
+	VFMADD231PS  Y10, Y10, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       Y7, Y4, Y4
+	VSUBPS       Y8, Y6, Y6
+	VMULPS       Y4, Y4, Y4
+	VFMADD231PS  Y6, Y6, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      (SI)(CX*1), Y4
+	VMOVUPS      (SI)(CX*2), Y6
+	VSUBPS       Y4, Y1, Y9
+	VSUBPS       Y6, Y2, Y10
+	VMULPS       Y9, Y9, Y9
+	VFMADD231PS  Y10, Y10, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       Y4, Y7, Y7
+	VSUBPS       Y6, Y8, Y8
+	VMULPS       Y7, Y7, Y7
+	VFMADD231PS  Y8, Y8, Y7
+	VADDPS       Y7, Y3, Y3
+	VMOVUPS      -8(SI)(CX*1), Y7
+	VMOVUPS      -8(SI)(CX*2), Y8
+	VSUBPS       Y7, Y1, Y9
+	VSUBPS       Y8, Y2, Y10
+	VMULPS       Y9, Y9, Y9
+	VFMADD231PS  Y10, Y10, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       Y7, Y4, Y4
+	VSUBPS       Y8, Y6, Y6
+	VMULPS       Y4, Y4, Y4
+	VFMADD231PS  Y6, Y6, Y4
+	VADDPS       Y4, Y3, Y3
+	VMOVUPS      -8(BX)(CX*1), Y4
+	VMOVUPS      -8(BX)(CX*2), Y6
+	VSUBPS       Y4, Y1, Y1
+	VSUBPS       Y6, Y2, Y2
+	VMULPS       Y1, Y1, Y1
+	VFMADD231PS  Y2, Y2, Y1
+	VMINPS       Y1, Y5, Y1
+	VSUBPS       Y4, Y7, Y2
+	VSUBPS       Y6, Y8, Y4
+	VMULPS       Y2, Y2, Y2
+	VFMADD231PS  Y4, Y4, Y2
+	VADDPS       Y2, Y3, Y2
+	VFNMADD231PS Y2, Y0, Y1
+	VMOVUPS      Y1, (AX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, DX
+	ADDQ         $0x20, BX
+	ADDQ         $0x20, SI
+	SUBQ         $0x08, DI
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA wideIsolationVector0<>+0(SB)/8, $0x4080000040800000
+DATA wideIsolationVector0<>+8(SB)/8, $0x4080000040800000
+DATA wideIsolationVector0<>+16(SB)/8, $0x4080000040800000
+DATA wideIsolationVector0<>+24(SB)/8, $0x4080000040800000
+GLOBL wideIsolationVector0<>(SB), RODATA|NOPTR, $32
 
 // func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 // Requires: AVX, FMA3
@@ -4082,33 +4288,34 @@ DATA surpriseVector3<>+16(SB)/8, $0x3f8000003f800000
 DATA surpriseVector3<>+24(SB)/8, $0x3f8000003f800000
 GLOBL surpriseVector3<>(SB), RODATA|NOPTR, $32
 
-// func averageAlikeVector(n int, dst *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
+// func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·averageAlikeVector(SB), NOSPLIT, $8-64
+TEXT ·averageAlikeVector(SB), NOSPLIT, $8-72
 	MOVQ     dst+8(FP), AX
-	MOVQ     pilot+16(FP), CX
-	MOVQ     noisy+24(FP), DX
-	MOVQ     curve+32(FP), BX
-	MOVQ     pilotStride+40(FP), SI
-	SHLQ     $0x02, SI
-	MOVQ     noisyStride+48(FP), DI
+	MOVQ     pilot+24(FP), CX
+	MOVQ     noisy+32(FP), DX
+	MOVQ     curve+40(FP), BX
+	MOVQ     calm+16(FP), SI
+	MOVQ     pilotStride+48(FP), DI
 	SHLQ     $0x02, DI
+	MOVQ     noisyStride+56(FP), R8
+	SHLQ     $0x02, R8
 	VSTMXCSR (SP)
-	MOVL     (SP), R8
-	ORL      $0x00008040, R8
-	MOVL     R8, 4(SP)
+	MOVL     (SP), R9
+	ORL      $0x00008040, R9
+	MOVL     R9, 4(SP)
 	VLDMXCSR 4(SP)
-	MOVQ     n+0(FP), R8
+	MOVQ     n+0(FP), R9
 
 loop:
-	LEAQ         (CX)(SI*2), R9
-	ADDQ         SI, R9
-	VMOVUPS      (R9)(SI*1), Y0
-	VMOVUPS      -4(R9)(SI*1), Y1
-	VMOVUPS      4(R9)(SI*1), Y2
-	VMOVUPS      (R9), Y3
-	VMOVUPS      (R9)(SI*2), Y4
-	VBROADCASTSS precision+56(FP), Y5
+	LEAQ         (CX)(DI*2), R10
+	ADDQ         DI, R10
+	VMOVUPS      (R10)(DI*1), Y0
+	VMOVUPS      -4(R10)(DI*1), Y1
+	VMOVUPS      4(R10)(DI*1), Y2
+	VMOVUPS      (R10), Y3
+	VMOVUPS      (R10)(DI*2), Y4
+	VBROADCASTSS precision+64(FP), Y5
 	VMULPS       averageAlikeVector0<>+0(SB), Y0, Y6
 	VXORPS       Y7, Y7, Y7
 	VMAXPS       Y7, Y6, Y6
@@ -4121,148 +4328,150 @@ loop:
 	VPERMPS      (BX), Y7, Y7
 	VSUBPS       Y8, Y7, Y7
 	VFMADD231PS  Y7, Y6, Y8
-	VMULPS       Y8, Y8, Y6
-	VDIVPS       Y6, Y5, Y5
+	VMOVUPS      (SI), Y6
+	VDIVPS       Y8, Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMULPS       Y6, Y5, Y5
 	VMOVUPS      averageAlikeVector3<>+0(SB), Y6
 	VXORPS       Y7, Y7, Y7
 	VXORPS       Y8, Y8, Y8
 	VXORPS       Y9, Y9, Y9
-	LEAQ         (CX), R9
-	LEAQ         (DX), R10
-	MOVQ         $0x00000007, R11
+	LEAQ         (CX), R10
+	LEAQ         (DX), R11
+	MOVQ         $0x00000007, R12
 
 turn:
-	VSUBPS       -12(R9)(SI*1), Y0, Y10
+	VSUBPS       -12(R10)(DI*1), Y0, Y10
 	VMULPS       Y10, Y10, Y10
-	VSUBPS       -16(R9)(SI*1), Y1, Y11
+	VSUBPS       -16(R10)(DI*1), Y1, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -8(R9)(SI*1), Y2, Y11
+	VSUBPS       -8(R10)(DI*1), Y2, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -12(R9), Y3, Y11
+	VSUBPS       -12(R10), Y3, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -12(R9)(SI*2), Y4, Y11
+	VSUBPS       -12(R10)(DI*2), Y4, Y11
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
 	VMULPS       Y11, Y11, Y10
 	VMULPS       Y11, Y10, Y10
 	VDIVPS       Y10, Y6, Y10
-	VFMADD231PS  -12(R9)(SI*1), Y10, Y7
-	VFMADD231PS  -12(R10), Y10, Y8
+	VFMADD231PS  -12(R10)(DI*1), Y10, Y7
+	VFMADD231PS  -12(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
-	VSUBPS       -8(R9)(SI*1), Y0, Y10
+	VSUBPS       -8(R10)(DI*1), Y0, Y10
 	VMULPS       Y10, Y10, Y10
-	VSUBPS       -12(R9)(SI*1), Y1, Y11
+	VSUBPS       -12(R10)(DI*1), Y1, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -4(R9)(SI*1), Y2, Y11
+	VSUBPS       -4(R10)(DI*1), Y2, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -8(R9), Y3, Y11
+	VSUBPS       -8(R10), Y3, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -8(R9)(SI*2), Y4, Y11
+	VSUBPS       -8(R10)(DI*2), Y4, Y11
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
 	VMULPS       Y11, Y11, Y10
 	VMULPS       Y11, Y10, Y10
 	VDIVPS       Y10, Y6, Y10
-	VFMADD231PS  -8(R9)(SI*1), Y10, Y7
-	VFMADD231PS  -8(R10), Y10, Y8
+	VFMADD231PS  -8(R10)(DI*1), Y10, Y7
+	VFMADD231PS  -8(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
-	VSUBPS       -4(R9)(SI*1), Y0, Y10
+	VSUBPS       -4(R10)(DI*1), Y0, Y10
 	VMULPS       Y10, Y10, Y10
-	VSUBPS       -8(R9)(SI*1), Y1, Y11
+	VSUBPS       -8(R10)(DI*1), Y1, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       (R9)(SI*1), Y2, Y11
+	VSUBPS       (R10)(DI*1), Y2, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -4(R9), Y3, Y11
+	VSUBPS       -4(R10), Y3, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       -4(R9)(SI*2), Y4, Y11
+	VSUBPS       -4(R10)(DI*2), Y4, Y11
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
 	VMULPS       Y11, Y11, Y10
 	VMULPS       Y11, Y10, Y10
 	VDIVPS       Y10, Y6, Y10
-	VFMADD231PS  -4(R9)(SI*1), Y10, Y7
-	VFMADD231PS  -4(R10), Y10, Y8
+	VFMADD231PS  -4(R10)(DI*1), Y10, Y7
+	VFMADD231PS  -4(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
-	VSUBPS       (R9)(SI*1), Y0, Y10
+	VSUBPS       (R10)(DI*1), Y0, Y10
 	VMULPS       Y10, Y10, Y10
-	VSUBPS       -4(R9)(SI*1), Y1, Y11
+	VSUBPS       -4(R10)(DI*1), Y1, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       4(R9)(SI*1), Y2, Y11
+	VSUBPS       4(R10)(DI*1), Y2, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       (R9), Y3, Y11
+	VSUBPS       (R10), Y3, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       (R9)(SI*2), Y4, Y11
+	VSUBPS       (R10)(DI*2), Y4, Y11
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
 	VMULPS       Y11, Y11, Y10
 	VMULPS       Y11, Y10, Y10
 	VDIVPS       Y10, Y6, Y10
-	VFMADD231PS  (R9)(SI*1), Y10, Y7
-	VFMADD231PS  (R10), Y10, Y8
+	VFMADD231PS  (R10)(DI*1), Y10, Y7
+	VFMADD231PS  (R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
-	VSUBPS       4(R9)(SI*1), Y0, Y10
+	VSUBPS       4(R10)(DI*1), Y0, Y10
 	VMULPS       Y10, Y10, Y10
-	VSUBPS       (R9)(SI*1), Y1, Y11
+	VSUBPS       (R10)(DI*1), Y1, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       8(R9)(SI*1), Y2, Y11
+	VSUBPS       8(R10)(DI*1), Y2, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       4(R9), Y3, Y11
+	VSUBPS       4(R10), Y3, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       4(R9)(SI*2), Y4, Y11
+	VSUBPS       4(R10)(DI*2), Y4, Y11
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
 	VMULPS       Y11, Y11, Y10
 	VMULPS       Y11, Y10, Y10
 	VDIVPS       Y10, Y6, Y10
-	VFMADD231PS  4(R9)(SI*1), Y10, Y7
-	VFMADD231PS  4(R10), Y10, Y8
+	VFMADD231PS  4(R10)(DI*1), Y10, Y7
+	VFMADD231PS  4(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
-	VSUBPS       8(R9)(SI*1), Y0, Y10
+	VSUBPS       8(R10)(DI*1), Y0, Y10
 	VMULPS       Y10, Y10, Y10
-	VSUBPS       4(R9)(SI*1), Y1, Y11
+	VSUBPS       4(R10)(DI*1), Y1, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       12(R9)(SI*1), Y2, Y11
+	VSUBPS       12(R10)(DI*1), Y2, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       8(R9), Y3, Y11
+	VSUBPS       8(R10), Y3, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       8(R9)(SI*2), Y4, Y11
+	VSUBPS       8(R10)(DI*2), Y4, Y11
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
 	VMULPS       Y11, Y11, Y10
 	VMULPS       Y11, Y10, Y10
 	VDIVPS       Y10, Y6, Y10
-	VFMADD231PS  8(R9)(SI*1), Y10, Y7
-	VFMADD231PS  8(R10), Y10, Y8
+	VFMADD231PS  8(R10)(DI*1), Y10, Y7
+	VFMADD231PS  8(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
-	VSUBPS       12(R9)(SI*1), Y0, Y10
+	VSUBPS       12(R10)(DI*1), Y0, Y10
 	VMULPS       Y10, Y10, Y10
-	VSUBPS       8(R9)(SI*1), Y1, Y11
+	VSUBPS       8(R10)(DI*1), Y1, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       16(R9)(SI*1), Y2, Y11
+	VSUBPS       16(R10)(DI*1), Y2, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       12(R9), Y3, Y11
+	VSUBPS       12(R10), Y3, Y11
 	VFMADD231PS  Y11, Y11, Y10
-	VSUBPS       12(R9)(SI*2), Y4, Y11
+	VSUBPS       12(R10)(DI*2), Y4, Y11
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
 	VMULPS       Y11, Y11, Y10
 	VMULPS       Y11, Y10, Y10
 	VDIVPS       Y10, Y6, Y10
-	VFMADD231PS  12(R9)(SI*1), Y10, Y7
-	VFMADD231PS  12(R10), Y10, Y8
+	VFMADD231PS  12(R10)(DI*1), Y10, Y7
+	VFMADD231PS  12(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
-	ADDQ         SI, R9
 	ADDQ         DI, R10
-	SUBQ         $0x01, R11
+	ADDQ         R8, R11
+	SUBQ         $0x01, R12
 	JG           turn
-	VBROADCASTSS fresh+60(FP), Y0
+	VBROADCASTSS fresh+68(FP), Y0
 	VSUBPS       Y7, Y8, Y1
 	VFMADD231PS  Y1, Y0, Y7
 	VDIVPS       Y9, Y7, Y0
@@ -4270,7 +4479,8 @@ turn:
 	ADDQ         $0x20, AX
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, DX
-	SUBQ         $0x08, R8
+	ADDQ         $0x20, SI
+	SUBQ         $0x08, R9
 	JG           loop
 	VLDMXCSR     (SP)
 	VZEROUPPER

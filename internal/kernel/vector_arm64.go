@@ -30,7 +30,7 @@ func advanceWide(n int, above *float32, here *float32, below *float32, metric *f
 func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
 
 //go:noescape
-func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
 
 //go:noescape
 func tintVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
@@ -45,13 +45,19 @@ func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
 func forwardDCTVector(blocks *int16, nonzero *uint32, src *float32, scales *float32, stride int)
 
 //go:noescape
+func multiplyVector(n int, c *float32, a *float32, b *float32, cDown int, aDown int, aAcross int, bDown int, inner int)
+
+//go:noescape
 func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+
+//go:noescape
+func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
 
 //go:noescape
 func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 
 //go:noescape
-func averageAlikeVector(n int, dst *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
+func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
 
 //go:noescape
 func unpackVector(n int, red *float32, green *float32, blue *float32, src *uint8)

@@ -1104,10 +1104,12 @@ loop:
 	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
 	FLDPQ 224(R3), (F8, F9)
 	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
+	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
 	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 224(R4)
+	WORD $0x6e25dce5 // fmul v5.4s, v7.4s, v5.4s
+	FSTPQ (F6, F5), 224(R4)
+	FMOVS 4(R2), F5
+	VDUP V5.S[0], V5.S4
 	FLDPQ 0(R4), (F6, F7)
 	FLDPQ 0(R4), (F8, F9)
 	FLDPQ 32(R4), (F10, F11)
@@ -2074,7 +2076,7 @@ loop:
 	WORD $0x4e28ce46 // fmla v6.4s, v18.4s, v8.4s
 	FSTPQ (F5, F6), 736(R1)
 	ADD $768, R1
-	ADD $4, R2
+	ADD $8, R2
 	SUBS $1, R7
 	BGT loop
 	MSR R6, FPCR
@@ -2252,7 +2254,7 @@ loop:
 	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
 	FSTPQ (F3, F4), 224(R1)
 	ADD $768, R1
-	ADD $4, R2
+	ADD $8, R2
 	SUBS $1, R5
 	BGT loop
 	MSR R4, FPCR
@@ -3483,10 +3485,10 @@ DATA steerVectorPool<>+96(SB)/8, $0x0000000100000001
 DATA steerVectorPool<>+104(SB)/8, $0x0000000100000001
 GLOBL steerVectorPool<>(SB), RODATA|NOPTR, $112
 
-// func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
-TEXT ·steerVector(SB), NOSPLIT, $0-112
+// func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+TEXT ·steerVector(SB), NOSPLIT, $0-120
 	MOVD $steerVectorPool<>(SB), R0
-	MOVD pitch+80(FP), R1
+	MOVD pitch+88(FP), R1
 	LSL $2, R1
 	MOVD metric+8(FP), R2
 	MOVD pull+16(FP), R3
@@ -3496,80 +3498,88 @@ TEXT ·steerVector(SB), NOSPLIT, $0-112
 	MOVD below+48(FP), R7
 	MOVD direction+56(FP), R8
 	MOVD directionBelow+64(FP), R9
-	MOVD curve+72(FP), R10
-	MRS FPCR, R11
-	ORR $16777216, R11, R12
-	MSR R12, FPCR
-	MOVD n+0(FP), R12
+	MOVD calm+72(FP), R10
+	MOVD curve+80(FP), R11
+	MRS FPCR, R12
+	ORR $16777216, R12, R13
+	MSR R13, FPCR
+	MOVD n+0(FP), R13
 	FMOVQ 0(R0), F0
 	VMOVI $0, V1.B16
 	FMOVQ 48(R0), F2
 	FMOVQ 64(R0), F3
 	FMOVQ 80(R0), F4
-	FMOVS intensityEdge+92(FP), F5
-	VDUP V5.S[0], V5.S4
-	FMOVQ 16(R0), F6
-	FMOVQ 32(R0), F7
-	FMOVQ 96(R0), F8
-	FMOVS pedestal+88(FP), F9
+	FMOVQ 16(R0), F5
+	FMOVQ 32(R0), F6
+	FMOVQ 96(R0), F7
+	FMOVS intensityEdge+100(FP), F8
+	VDUP V8.S[0], V8.S4
+	FMOVS pedestal+96(FP), F9
 	VDUP V9.S[0], V9.S4
-	FMOVS chromaEdge+96(FP), F10
+	FMOVS chromaEdge+104(FP), F10
 	VDUP V10.S[0], V10.S4
-	FMOVS detail+100(FP), F11
+	FMOVS detail+108(FP), F11
 	VDUP V11.S[0], V11.S4
-	FMOVS faith+104(FP), F12
-	VDUP V12.S[0], V12.S4
-	FMOVS stiffness+108(FP), F13
-	VDUP V13.S[0], V13.S4
 
 loop:
-	FLDPQ 0(R6), (F14, F15)
-	WORD $0x6e26ddd0 // fmul v16.4s, v14.4s, v6.4s
-	WORD $0x6e26ddf1 // fmul v17.4s, v15.4s, v6.4s
-	WORD $0x4e21c610 // fmaxnm v16.4s, v16.4s, v1.4s
-	WORD $0x4e21c631 // fmaxnm v17.4s, v17.4s, v1.4s
-	WORD $0x4ea7c610 // fminnm v16.4s, v16.4s, v7.4s
-	WORD $0x4ea7c631 // fminnm v17.4s, v17.4s, v7.4s
-	WORD $0x4ea1ba12 // fcvtzs v18.4s, v16.4s
-	WORD $0x4ea1ba33 // fcvtzs v19.4s, v17.4s
-	FLDPQ 0(R10), (F20, F21)
+	FLDPQ 0(R6), (F12, F13)
+	WORD $0x6e25dd8e // fmul v14.4s, v12.4s, v5.4s
+	WORD $0x6e25ddaf // fmul v15.4s, v13.4s, v5.4s
+	WORD $0x4e21c5ce // fmaxnm v14.4s, v14.4s, v1.4s
+	WORD $0x4e21c5ef // fmaxnm v15.4s, v15.4s, v1.4s
+	WORD $0x4ea6c5ce // fminnm v14.4s, v14.4s, v6.4s
+	WORD $0x4ea6c5ef // fminnm v15.4s, v15.4s, v6.4s
+	WORD $0x4ea1b9d0 // fcvtzs v16.4s, v14.4s
+	WORD $0x4ea1b9f1 // fcvtzs v17.4s, v15.4s
+	FLDPQ 0(R11), (F18, F19)
+	VMOV V2.B16, V20.B16
+	VMOV V2.B16, V21.B16
+	WORD $0x4ea39614 // mla v20.4s, v16.4s, v3.4s
+	WORD $0x4ea39635 // mla v21.4s, v17.4s, v3.4s
+	WORD $0x6e241e96 // eor v22.16b, v20.16b, v4.16b
+	WORD $0x6e241eb7 // eor v23.16b, v21.16b, v4.16b
+	WORD $0x4e140254 // tbl v20.16b, {v18.16b}, v20.16b
+	WORD $0x4e161274 // tbx v20.16b, {v19.16b}, v22.16b
+	WORD $0x4e150252 // tbl v18.16b, {v18.16b}, v21.16b
+	WORD $0x4e171272 // tbx v18.16b, {v19.16b}, v23.16b
+	WORD $0x4e21da13 // scvtf v19.4s, v16.4s
+	WORD $0x4e21da35 // scvtf v21.4s, v17.4s
+	WORD $0x4eb3d5ce // fsub v14.4s, v14.4s, v19.4s
+	WORD $0x4eb5d5ef // fsub v15.4s, v15.4s, v21.4s
+	WORD $0x4ea78610 // add v16.4s, v16.4s, v7.4s
+	WORD $0x4ea78631 // add v17.4s, v17.4s, v7.4s
+	FLDPQ 0(R11), (F19, F21)
 	VMOV V2.B16, V22.B16
 	VMOV V2.B16, V23.B16
-	WORD $0x4ea39656 // mla v22.4s, v18.4s, v3.4s
-	WORD $0x4ea39677 // mla v23.4s, v19.4s, v3.4s
-	WORD $0x6e241ed8 // eor v24.16b, v22.16b, v4.16b
-	WORD $0x6e241ef9 // eor v25.16b, v23.16b, v4.16b
-	WORD $0x4e160296 // tbl v22.16b, {v20.16b}, v22.16b
-	WORD $0x4e1812b6 // tbx v22.16b, {v21.16b}, v24.16b
-	WORD $0x4e170294 // tbl v20.16b, {v20.16b}, v23.16b
-	WORD $0x4e1912b4 // tbx v20.16b, {v21.16b}, v25.16b
-	WORD $0x4e21da55 // scvtf v21.4s, v18.4s
-	WORD $0x4e21da77 // scvtf v23.4s, v19.4s
-	WORD $0x4eb5d610 // fsub v16.4s, v16.4s, v21.4s
-	WORD $0x4eb7d631 // fsub v17.4s, v17.4s, v23.4s
-	WORD $0x4ea88652 // add v18.4s, v18.4s, v8.4s
-	WORD $0x4ea88673 // add v19.4s, v19.4s, v8.4s
-	FLDPQ 0(R10), (F21, F23)
-	VMOV V2.B16, V24.B16
-	VMOV V2.B16, V25.B16
-	WORD $0x4ea39658 // mla v24.4s, v18.4s, v3.4s
-	WORD $0x4ea39679 // mla v25.4s, v19.4s, v3.4s
-	WORD $0x6e241f12 // eor v18.16b, v24.16b, v4.16b
-	WORD $0x6e241f33 // eor v19.16b, v25.16b, v4.16b
-	WORD $0x4e1802b8 // tbl v24.16b, {v21.16b}, v24.16b
-	WORD $0x4e1212f8 // tbx v24.16b, {v23.16b}, v18.16b
-	WORD $0x4e1902b2 // tbl v18.16b, {v21.16b}, v25.16b
-	WORD $0x4e1312f2 // tbx v18.16b, {v23.16b}, v19.16b
-	WORD $0x4eb6d713 // fsub v19.4s, v24.4s, v22.4s
-	WORD $0x4eb4d652 // fsub v18.4s, v18.4s, v20.4s
-	WORD $0x4e33ce16 // fmla v22.4s, v16.4s, v19.4s
-	WORD $0x4e32ce34 // fmla v20.4s, v17.4s, v18.4s
-	WORD $0x6e36fc10 // fdiv v16.4s, v0.4s, v22.4s
-	WORD $0x6e34fc11 // fdiv v17.4s, v0.4s, v20.4s
+	WORD $0x4ea39616 // mla v22.4s, v16.4s, v3.4s
+	WORD $0x4ea39637 // mla v23.4s, v17.4s, v3.4s
+	WORD $0x6e241ed0 // eor v16.16b, v22.16b, v4.16b
+	WORD $0x6e241ef1 // eor v17.16b, v23.16b, v4.16b
+	WORD $0x4e160276 // tbl v22.16b, {v19.16b}, v22.16b
+	WORD $0x4e1012b6 // tbx v22.16b, {v21.16b}, v16.16b
+	WORD $0x4e170270 // tbl v16.16b, {v19.16b}, v23.16b
+	WORD $0x4e1112b0 // tbx v16.16b, {v21.16b}, v17.16b
+	WORD $0x4eb4d6d1 // fsub v17.4s, v22.4s, v20.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4e31cdd4 // fmla v20.4s, v14.4s, v17.4s
+	WORD $0x4e30cdf2 // fmla v18.4s, v15.4s, v16.4s
+	WORD $0x6e34fc0e // fdiv v14.4s, v0.4s, v20.4s
+	WORD $0x6e32fc0f // fdiv v15.4s, v0.4s, v18.4s
+	ADD R1<<0, R10, R0
+	FLDPQ 0(R0), (F16, F17)
+	WORD $0x6e30ddd0 // fmul v16.4s, v14.4s, v16.4s
+	WORD $0x6e31ddf1 // fmul v17.4s, v15.4s, v17.4s
 	WORD $0x6e30de12 // fmul v18.4s, v16.4s, v16.4s
 	WORD $0x6e31de33 // fmul v19.4s, v17.4s, v17.4s
-	WORD $0x4e21c5d4 // fmaxnm v20.4s, v14.4s, v1.4s
-	WORD $0x4e21c5f5 // fmaxnm v21.4s, v15.4s, v1.4s
+	FLDPQ 0(R10), (F20, F21)
+	WORD $0x6e34ddce // fmul v14.4s, v14.4s, v20.4s
+	WORD $0x6e35ddef // fmul v15.4s, v15.4s, v21.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	WORD $0x6e28ddce // fmul v14.4s, v14.4s, v8.4s
+	WORD $0x6e28ddef // fmul v15.4s, v15.4s, v8.4s
+	WORD $0x4e21c594 // fmaxnm v20.4s, v12.4s, v1.4s
+	WORD $0x4e21c5b5 // fmaxnm v21.4s, v13.4s, v1.4s
 	WORD $0x4e29d694 // fadd v20.4s, v20.4s, v9.4s
 	WORD $0x4e29d6b5 // fadd v21.4s, v21.4s, v9.4s
 	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
@@ -3578,8 +3588,8 @@ loop:
 	FLDPQ 0(R0), (F24, F25)
 	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
 	WORD $0x4e39cf37 // fmla v23.4s, v25.4s, v25.4s
-	ADD R1<<1, R6, R13
-	FLDPQ 0(R13), (F24, F25)
+	ADD R1<<1, R6, R14
+	FLDPQ 0(R14), (F24, F25)
 	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
 	WORD $0x4e39cf37 // fmla v23.4s, v25.4s, v25.4s
 	FLDPQ 0(R8), (F24, F25)
@@ -3594,153 +3604,155 @@ loop:
 	WORD $0x4ebdd739 // fsub v25.4s, v25.4s, v29.4s
 	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
 	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
-	ADD R1<<0, R8, R14
-	FLDPQ 0(R14), (F28, F29)
-	FMOVQ 4(R14), F30
-	FMOVQ 20(R14), F31
+	ADD R1<<0, R8, R15
+	FLDPQ 0(R15), (F28, F29)
+	FMOVQ 4(R15), F30
+	FMOVQ 20(R15), F31
 	WORD $0x4ebed79e // fsub v30.4s, v28.4s, v30.4s
 	WORD $0x4ebfd7bf // fsub v31.4s, v29.4s, v31.4s
 	WORD $0x4e3ecfda // fmla v26.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffb // fmla v27.4s, v31.4s, v31.4s
-	ADD R1<<0, R9, R14
-	FLDPQ 0(R14), (F30, F31)
+	ADD R1<<0, R9, R15
+	FLDPQ 0(R15), (F30, F31)
 	WORD $0x4ebed79c // fsub v28.4s, v28.4s, v30.4s
 	WORD $0x4ebfd7bd // fsub v29.4s, v29.4s, v31.4s
 	WORD $0x4e3ccf98 // fmla v24.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfb9 // fmla v25.4s, v29.4s, v29.4s
-	ADD R1<<1, R8, R14
-	FLDPQ 0(R14), (F28, F29)
-	FMOVQ 4(R14), F30
-	FMOVQ 20(R14), F31
+	ADD R1<<1, R8, R15
+	FLDPQ 0(R15), (F28, F29)
+	FMOVQ 4(R15), F30
+	FMOVQ 20(R15), F31
 	WORD $0x4ebed79e // fsub v30.4s, v28.4s, v30.4s
 	WORD $0x4ebfd7bf // fsub v31.4s, v29.4s, v31.4s
 	WORD $0x4e3ecfda // fmla v26.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffb // fmla v27.4s, v31.4s, v31.4s
-	ADD R1<<1, R9, R14
-	FLDPQ 0(R14), (F30, F31)
+	ADD R1<<1, R9, R15
+	FLDPQ 0(R15), (F30, F31)
 	WORD $0x4ebed79c // fsub v28.4s, v28.4s, v30.4s
 	WORD $0x4ebfd7bd // fsub v29.4s, v29.4s, v31.4s
 	WORD $0x4e3ccf98 // fmla v24.4s, v28.4s, v28.4s
 	WORD $0x4e3dcfb9 // fmla v25.4s, v29.4s, v29.4s
-	WORD $0x6e2adedc // fmul v28.4s, v22.4s, v10.4s
-	WORD $0x6e2adefd // fmul v29.4s, v23.4s, v10.4s
-	WORD $0x6e3cdf5a // fmul v26.4s, v26.4s, v28.4s
-	WORD $0x6e3ddf7b // fmul v27.4s, v27.4s, v29.4s
-	FMOVQ 4(R6), F30
-	FMOVQ 20(R6), F31
-	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
-	WORD $0x6e3edfde // fmul v30.4s, v30.4s, v30.4s
-	WORD $0x6e3fdfff // fmul v31.4s, v31.4s, v31.4s
-	WORD $0x4e25cfda // fmla v26.4s, v30.4s, v5.4s
-	WORD $0x4e25cffb // fmla v27.4s, v31.4s, v5.4s
+	WORD $0x6e32dedc // fmul v28.4s, v22.4s, v18.4s
+	WORD $0x6e33defd // fmul v29.4s, v23.4s, v19.4s
+	WORD $0x6e2adf9c // fmul v28.4s, v28.4s, v10.4s
+	WORD $0x6e2adfbd // fmul v29.4s, v29.4s, v10.4s
 	VMOV V0.B16, V30.B16
 	VMOV V0.B16, V31.B16
-	WORD $0x4e32cf5e // fmla v30.4s, v26.4s, v18.4s
-	WORD $0x4e33cf7f // fmla v31.4s, v27.4s, v19.4s
+	WORD $0x4e3ccf5e // fmla v30.4s, v26.4s, v28.4s
+	WORD $0x4e3dcf7f // fmla v31.4s, v27.4s, v29.4s
+	FMOVQ 4(R6), F26
+	FMOVQ 20(R6), F27
+	WORD $0x4ebad59a // fsub v26.4s, v12.4s, v26.4s
+	WORD $0x4ebbd5bb // fsub v27.4s, v13.4s, v27.4s
+	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x4e2ecf5e // fmla v30.4s, v26.4s, v14.4s
+	WORD $0x4e2fcf7f // fmla v31.4s, v27.4s, v15.4s
 	WORD $0x6e3efc1a // fdiv v26.4s, v0.4s, v30.4s
 	WORD $0x6e3ffc1b // fdiv v27.4s, v0.4s, v31.4s
 	FSTPQ (F26, F27), 0(R2)
-	WORD $0x6e3cdf18 // fmul v24.4s, v24.4s, v28.4s
-	WORD $0x6e3ddf39 // fmul v25.4s, v25.4s, v29.4s
-	FLDPQ 0(R7), (F26, F27)
-	WORD $0x4ebad5ce // fsub v14.4s, v14.4s, v26.4s
-	WORD $0x4ebbd5ef // fsub v15.4s, v15.4s, v27.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	WORD $0x4e25cdd8 // fmla v24.4s, v14.4s, v5.4s
-	WORD $0x4e25cdf9 // fmla v25.4s, v15.4s, v5.4s
-	VMOV V0.B16, V14.B16
-	VMOV V0.B16, V15.B16
-	WORD $0x4e32cf0e // fmla v14.4s, v24.4s, v18.4s
-	WORD $0x4e33cf2f // fmla v15.4s, v25.4s, v19.4s
-	WORD $0x6e2efc0e // fdiv v14.4s, v0.4s, v14.4s
-	WORD $0x6e2ffc0f // fdiv v15.4s, v0.4s, v15.4s
-	ADD R1<<0, R2, R14
-	FSTPQ (F14, F15), 0(R14)
-	FMOVQ 4(R0), F14
-	FMOVQ 20(R0), F15
-	FMOVQ -4(R0), F24
-	FMOVQ 12(R0), F25
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e3ccf1a // fmla v26.4s, v24.4s, v28.4s
+	WORD $0x4e3dcf3b // fmla v27.4s, v25.4s, v29.4s
+	FLDPQ 0(R7), (F24, F25)
+	WORD $0x4eb8d58c // fsub v12.4s, v12.4s, v24.4s
+	WORD $0x4eb9d5ad // fsub v13.4s, v13.4s, v25.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x4e2ecd9a // fmla v26.4s, v12.4s, v14.4s
+	WORD $0x4e2fcdbb // fmla v27.4s, v13.4s, v15.4s
+	WORD $0x6e3afc0c // fdiv v12.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc0d // fdiv v13.4s, v0.4s, v27.4s
+	ADD R1<<0, R2, R15
+	FSTPQ (F12, F13), 0(R15)
+	FMOVQ 4(R0), F12
+	FMOVQ 20(R0), F13
+	FMOVQ -4(R0), F14
+	FMOVQ 12(R0), F15
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	ADD R1<<0, R7, R15
+	FLDPQ 0(R15), (F14, F15)
+	ADD R1<<0, R5, R15
+	FLDPQ 0(R15), (F24, F25)
 	WORD $0x4eb8d5ce // fsub v14.4s, v14.4s, v24.4s
 	WORD $0x4eb9d5ef // fsub v15.4s, v15.4s, v25.4s
-	ADD R1<<0, R7, R14
-	FLDPQ 0(R14), (F24, F25)
-	ADD R1<<0, R5, R14
-	FLDPQ 0(R14), (F26, F27)
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	FMOVQ 4(R14), F14
+	FMOVQ 20(R14), F15
+	FMOVQ -4(R14), F24
+	FMOVQ 12(R14), F25
+	WORD $0x4eb8d5ce // fsub v14.4s, v14.4s, v24.4s
+	WORD $0x4eb9d5ef // fsub v15.4s, v15.4s, v25.4s
+	ADD R1<<1, R7, R15
+	FLDPQ 0(R15), (F24, F25)
+	ADD R1<<1, R5, R15
+	FLDPQ 0(R15), (F26, F27)
 	WORD $0x4ebad718 // fsub v24.4s, v24.4s, v26.4s
 	WORD $0x4ebbd739 // fsub v25.4s, v25.4s, v27.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	WORD $0x4e38cf0e // fmla v14.4s, v24.4s, v24.4s
-	WORD $0x4e39cf2f // fmla v15.4s, v25.4s, v25.4s
-	FMOVQ 4(R13), F24
-	FMOVQ 20(R13), F25
-	FMOVQ -4(R13), F26
-	FMOVQ 12(R13), F27
-	WORD $0x4ebad718 // fsub v24.4s, v24.4s, v26.4s
-	WORD $0x4ebbd739 // fsub v25.4s, v25.4s, v27.4s
-	ADD R1<<1, R7, R14
-	FLDPQ 0(R14), (F26, F27)
-	ADD R1<<1, R5, R14
-	FLDPQ 0(R14), (F28, F29)
-	WORD $0x4ebcd75a // fsub v26.4s, v26.4s, v28.4s
-	WORD $0x4ebdd77b // fsub v27.4s, v27.4s, v29.4s
-	WORD $0x4e38cf0e // fmla v14.4s, v24.4s, v24.4s
-	WORD $0x4e39cf2f // fmla v15.4s, v25.4s, v25.4s
-	WORD $0x4e3acf4e // fmla v14.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf6f // fmla v15.4s, v27.4s, v27.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	WORD $0x6e2bddce // fmul v14.4s, v14.4s, v11.4s
-	WORD $0x6e2bddef // fmul v15.4s, v15.4s, v11.4s
-	WORD $0x4e2cd5d2 // fadd v18.4s, v14.4s, v12.4s
-	WORD $0x4e2cd5f3 // fadd v19.4s, v15.4s, v12.4s
-	WORD $0x4e20d5ce // fadd v14.4s, v14.4s, v0.4s
-	WORD $0x4e20d5ef // fadd v15.4s, v15.4s, v0.4s
-	WORD $0x6e2efe4e // fdiv v14.4s, v18.4s, v14.4s
-	WORD $0x6e2ffe6f // fdiv v15.4s, v19.4s, v15.4s
-	ADD R1<<0, R4, R14
-	FLDPQ 0(R14), (F18, F19)
-	FLDPQ 0(R0), (F24, F25)
-	WORD $0x4eb8d652 // fsub v18.4s, v18.4s, v24.4s
-	WORD $0x4eb9d673 // fsub v19.4s, v19.4s, v25.4s
-	FLDPQ 0(R0), (F24, F25)
-	WORD $0x4e32cdd8 // fmla v24.4s, v14.4s, v18.4s
-	WORD $0x4e33cdf9 // fmla v25.4s, v15.4s, v19.4s
-	ADD R1<<1, R4, R0
+	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e38cf0c // fmla v12.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2d // fmla v13.4s, v25.4s, v25.4s
+	WORD $0x6e32dd8c // fmul v12.4s, v12.4s, v18.4s
+	WORD $0x6e33ddad // fmul v13.4s, v13.4s, v19.4s
+	WORD $0x6e2bdd8c // fmul v12.4s, v12.4s, v11.4s
+	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
+	FMOVS faith+112(FP), F14
+	VDUP V14.S[0], V14.S4
+	WORD $0x4e2ed58f // fadd v15.4s, v12.4s, v14.4s
+	WORD $0x4e2ed5ae // fadd v14.4s, v13.4s, v14.4s
+	WORD $0x4e20d58c // fadd v12.4s, v12.4s, v0.4s
+	WORD $0x4e20d5ad // fadd v13.4s, v13.4s, v0.4s
+	WORD $0x6e2cfdec // fdiv v12.4s, v15.4s, v12.4s
+	WORD $0x6e2dfdcd // fdiv v13.4s, v14.4s, v13.4s
+	ADD R1<<0, R4, R15
+	FLDPQ 0(R15), (F14, F15)
 	FLDPQ 0(R0), (F18, F19)
-	FLDPQ 0(R13), (F26, F27)
-	WORD $0x4ebad652 // fsub v18.4s, v18.4s, v26.4s
-	WORD $0x4ebbd673 // fsub v19.4s, v19.4s, v27.4s
-	FLDPQ 0(R13), (F26, F27)
-	WORD $0x4e32cdda // fmla v26.4s, v14.4s, v18.4s
-	WORD $0x4e33cdfb // fmla v27.4s, v15.4s, v19.4s
-	WORD $0x6e2dde0e // fmul v14.4s, v16.4s, v13.4s
-	WORD $0x6e2dde2f // fmul v15.4s, v17.4s, v13.4s
-	WORD $0x6e34de90 // fmul v16.4s, v20.4s, v20.4s
-	WORD $0x6e35deb1 // fmul v17.4s, v21.4s, v21.4s
-	WORD $0x4e38cf10 // fmla v16.4s, v24.4s, v24.4s
-	WORD $0x4e39cf31 // fmla v17.4s, v25.4s, v25.4s
-	WORD $0x4e3acf50 // fmla v16.4s, v26.4s, v26.4s
-	WORD $0x4e3bcf71 // fmla v17.4s, v27.4s, v27.4s
-	WORD $0x6e30fed0 // fdiv v16.4s, v22.4s, v16.4s
-	WORD $0x6e31fef1 // fdiv v17.4s, v23.4s, v17.4s
-	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
-	WORD $0x6ea1fa31 // fsqrt v17.4s, v17.4s
-	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
-	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
-	WORD $0x6e2ede90 // fmul v16.4s, v20.4s, v14.4s
-	WORD $0x6e2fdeb1 // fmul v17.4s, v21.4s, v15.4s
-	FSTPQ (F16, F17), 0(R3)
-	WORD $0x6e2edf10 // fmul v16.4s, v24.4s, v14.4s
-	WORD $0x6e2fdf31 // fmul v17.4s, v25.4s, v15.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	FLDPQ 0(R0), (F18, F19)
+	WORD $0x4e2ecd92 // fmla v18.4s, v12.4s, v14.4s
+	WORD $0x4e2fcdb3 // fmla v19.4s, v13.4s, v15.4s
+	ADD R1<<1, R4, R0
+	FLDPQ 0(R0), (F14, F15)
+	FLDPQ 0(R14), (F24, F25)
+	WORD $0x4eb8d5ce // fsub v14.4s, v14.4s, v24.4s
+	WORD $0x4eb9d5ef // fsub v15.4s, v15.4s, v25.4s
+	FLDPQ 0(R14), (F24, F25)
+	WORD $0x4e2ecd98 // fmla v24.4s, v12.4s, v14.4s
+	WORD $0x4e2fcdb9 // fmla v25.4s, v13.4s, v15.4s
+	FMOVS stiffness+116(FP), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cde0d // fmul v13.4s, v16.4s, v12.4s
+	WORD $0x6e2cde2c // fmul v12.4s, v17.4s, v12.4s
+	WORD $0x6e34de8e // fmul v14.4s, v20.4s, v20.4s
+	WORD $0x6e35deaf // fmul v15.4s, v21.4s, v21.4s
+	WORD $0x4e32ce4e // fmla v14.4s, v18.4s, v18.4s
+	WORD $0x4e33ce6f // fmla v15.4s, v19.4s, v19.4s
+	WORD $0x4e38cf0e // fmla v14.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2f // fmla v15.4s, v25.4s, v25.4s
+	WORD $0x6e2efece // fdiv v14.4s, v22.4s, v14.4s
+	WORD $0x6e2ffeef // fdiv v15.4s, v23.4s, v15.4s
+	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
+	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
+	WORD $0x6e2dde8e // fmul v14.4s, v20.4s, v13.4s
+	WORD $0x6e2cdeaf // fmul v15.4s, v21.4s, v12.4s
+	FSTPQ (F14, F15), 0(R3)
+	WORD $0x6e2dde4e // fmul v14.4s, v18.4s, v13.4s
+	WORD $0x6e2cde6f // fmul v15.4s, v19.4s, v12.4s
 	ADD R1<<0, R3, R0
-	FSTPQ (F16, F17), 0(R0)
-	WORD $0x6e2edf4e // fmul v14.4s, v26.4s, v14.4s
-	WORD $0x6e2fdf6f // fmul v15.4s, v27.4s, v15.4s
-	ADD R1<<1, R3, R0
 	FSTPQ (F14, F15), 0(R0)
+	WORD $0x6e2ddf0d // fmul v13.4s, v24.4s, v13.4s
+	WORD $0x6e2cdf2c // fmul v12.4s, v25.4s, v12.4s
+	ADD R1<<1, R3, R0
+	FSTPQ (F13, F12), 0(R0)
 	ADD $32, R2
 	ADD $32, R3
 	ADD $32, R4
@@ -3749,9 +3761,10 @@ loop:
 	ADD $32, R7
 	ADD $32, R8
 	ADD $32, R9
-	SUBS $8, R12
+	ADD $32, R10
+	SUBS $8, R13
 	BGT loop
-	MSR R11, FPCR
+	MSR R12, FPCR
 	RET
 
 DATA tintVectorPool<>+0(SB)/8, $0x358637bd358637bd
@@ -4950,6 +4963,97 @@ turn2:
 	FSTPQ (F3, F0), 32(R0)
 	RET
 
+// func multiplyVector(n int, c *float32, a *float32, b *float32, cDown int, aDown int, aAcross int, bDown int, inner int)
+TEXT ·multiplyVector(SB), NOSPLIT, $0-72
+	MOVD c+8(FP), R0
+	MOVD b+24(FP), R1
+	MOVD aDown+40(FP), R2
+	LSL $2, R2
+	MOVD aAcross+48(FP), R3
+	LSL $2, R3
+	MOVD bDown+56(FP), R4
+	LSL $2, R4
+	MOVD n+0(FP), R5
+	VMOVI $0, V0.B16
+
+loop:
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V0.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	VMOV V0.B16, V16.B16
+	MOVD a+16(FP), R6
+	MOVD $0(R1), R7
+	ADD R2<<1, R6, R8
+	MOVD $0(R8), R8
+	MOVD inner+64(FP), R9
+
+inner:
+	FLDPQ 0(R7), (F17, F18)
+	FLDPQ 32(R7), (F19, F20)
+	FMOVS 0(R6), F21
+	VDUP V21.S[0], V21.S4
+	WORD $0x4e31cea1 // fmla v1.4s, v21.4s, v17.4s
+	WORD $0x4e32cea2 // fmla v2.4s, v21.4s, v18.4s
+	WORD $0x4e33cea3 // fmla v3.4s, v21.4s, v19.4s
+	WORD $0x4e34cea4 // fmla v4.4s, v21.4s, v20.4s
+	ADD R2<<0, R6, R10
+	FMOVS 0(R10), F21
+	VDUP V21.S[0], V21.S4
+	WORD $0x4e31cea5 // fmla v5.4s, v21.4s, v17.4s
+	WORD $0x4e32cea6 // fmla v6.4s, v21.4s, v18.4s
+	WORD $0x4e33cea7 // fmla v7.4s, v21.4s, v19.4s
+	WORD $0x4e34cea8 // fmla v8.4s, v21.4s, v20.4s
+	FMOVS 0(R8), F21
+	VDUP V21.S[0], V21.S4
+	WORD $0x4e31cea9 // fmla v9.4s, v21.4s, v17.4s
+	WORD $0x4e32ceaa // fmla v10.4s, v21.4s, v18.4s
+	WORD $0x4e33ceab // fmla v11.4s, v21.4s, v19.4s
+	WORD $0x4e34ceac // fmla v12.4s, v21.4s, v20.4s
+	ADD R2<<0, R8, R10
+	FMOVS 0(R10), F21
+	VDUP V21.S[0], V21.S4
+	WORD $0x4e31cead // fmla v13.4s, v21.4s, v17.4s
+	WORD $0x4e32ceae // fmla v14.4s, v21.4s, v18.4s
+	WORD $0x4e33ceaf // fmla v15.4s, v21.4s, v19.4s
+	WORD $0x4e34ceb0 // fmla v16.4s, v21.4s, v20.4s
+	ADD R3, R6
+	ADD R3, R8
+	ADD R4, R7
+	SUBS $1, R9
+	BGT inner
+	MOVD $0(R0), R6
+	MOVD cDown+32(FP), R7
+	LSL $2, R7
+	FSTPQ (F1, F2), 0(R6)
+	FSTPQ (F3, F4), 32(R6)
+	ADD R7, R6
+	FSTPQ (F5, F6), 0(R6)
+	FSTPQ (F7, F8), 32(R6)
+	ADD R7, R6
+	FSTPQ (F9, F10), 0(R6)
+	FSTPQ (F11, F12), 32(R6)
+	ADD R7, R6
+	FSTPQ (F13, F14), 0(R6)
+	FSTPQ (F15, F16), 32(R6)
+	ADD R7, R6
+	ADD $64, R0
+	ADD $64, R1
+	SUBS $16, R5
+	BGT loop
+	RET
+
 DATA isolationVectorPool<>+0(SB)/8, $0x4080000040800000
 DATA isolationVectorPool<>+8(SB)/8, $0x4080000040800000
 GLOBL isolationVectorPool<>(SB), RODATA|NOPTR, $16
@@ -5150,6 +5254,237 @@ loop:
 	FMOVQ 12(R0), F10
 	FMOVQ -4(R7), F17
 	FMOVQ 12(R7), F18
+	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
+	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
+	WORD $0x4eb1d4a5 // fsub v5.4s, v5.4s, v17.4s
+	WORD $0x4eb2d4c6 // fsub v6.4s, v6.4s, v18.4s
+	WORD $0x6e23dc63 // fmul v3.4s, v3.4s, v3.4s
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x4e25cca3 // fmla v3.4s, v5.4s, v5.4s
+	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
+	WORD $0x4ea3c5e3 // fminnm v3.4s, v15.4s, v3.4s
+	WORD $0x4ea4c604 // fminnm v4.4s, v16.4s, v4.4s
+	WORD $0x4ea9d565 // fsub v5.4s, v11.4s, v9.4s
+	WORD $0x4eaad586 // fsub v6.4s, v12.4s, v10.4s
+	WORD $0x4eb1d5a9 // fsub v9.4s, v13.4s, v17.4s
+	WORD $0x4eb2d5ca // fsub v10.4s, v14.4s, v18.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x4e29cd25 // fmla v5.4s, v9.4s, v9.4s
+	WORD $0x4e2acd46 // fmla v6.4s, v10.4s, v10.4s
+	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
+	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
+	WORD $0x4ea5cc43 // fmls v3.4s, v2.4s, v5.4s
+	WORD $0x4ea6cc44 // fmls v4.4s, v2.4s, v6.4s
+	FSTPQ (F3, F4), 0(R1)
+	ADD $32, R1
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $8, R6
+	BGT loop
+	RET
+
+DATA wideIsolationVectorPool<>+0(SB)/8, $0x4080000040800000
+DATA wideIsolationVectorPool<>+8(SB)/8, $0x4080000040800000
+GLOBL wideIsolationVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+TEXT ·wideIsolationVector(SB), NOSPLIT, $0-52
+	MOVD $wideIsolationVectorPool<>(SB), R0
+	MOVD dst+8(FP), R1
+	MOVD pitch+40(FP), R2
+	LSL $2, R2
+	MOVD above+16(FP), R3
+	MOVD here+24(FP), R4
+	MOVD below+32(FP), R5
+	MOVD n+0(FP), R6
+	FMOVQ 0(R0), F0
+	VMOVI $0, V1.B16
+	FMOVS roughness+48(FP), F2
+	VDUP V2.S[0], V2.S4
+
+loop:
+	ADD R2<<0, R4, R0
+	FLDPQ 0(R0), (F3, F4)
+	ADD R2<<1, R4, R7
+	FLDPQ 0(R7), (F5, F6)
+	FMOVQ -8(R0), F7
+	FMOVQ 8(R0), F8
+	FMOVQ -8(R7), F9
+	FMOVQ 8(R7), F10
+	ADD R2<<0, R3, R8
+	FMOVQ -8(R8), F11
+	FMOVQ 8(R8), F12
+	ADD R2<<1, R3, R9
+	FMOVQ -8(R9), F13
+	FMOVQ 8(R9), F14
+	WORD $0x4eabd46f // fsub v15.4s, v3.4s, v11.4s
+	WORD $0x4eacd490 // fsub v16.4s, v4.4s, v12.4s
+	WORD $0x4eadd4b1 // fsub v17.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d2 // fsub v18.4s, v6.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	WORD $0x4e32ce50 // fmla v16.4s, v18.4s, v18.4s
+	WORD $0x4eafc40f // fminnm v15.4s, v0.4s, v15.4s
+	WORD $0x4eb0c410 // fminnm v16.4s, v0.4s, v16.4s
+	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
+	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
+	WORD $0x4e2acd48 // fmla v8.4s, v10.4s, v10.4s
+	WORD $0x4e27d427 // fadd v7.4s, v1.4s, v7.4s
+	WORD $0x4e28d428 // fadd v8.4s, v1.4s, v8.4s
+	FLDPQ 0(R8), (F9, F10)
+	FLDPQ 0(R9), (F17, F18)
+	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
+	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
+	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
+	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
+	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
+	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
+	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
+	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
+	FMOVQ 8(R8), F11
+	FMOVQ 24(R8), F12
+	FMOVQ 8(R9), F13
+	FMOVQ 24(R9), F14
+	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
+	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
+	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
+	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
+	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
+	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	FMOVQ 8(R0), F9
+	FMOVQ 24(R0), F10
+	FMOVQ 8(R7), F17
+	FMOVQ 24(R7), F18
+	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
+	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
+	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
+	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
+	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
+	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
+	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
+	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
+	ADD R2<<0, R5, R8
+	FMOVQ 8(R8), F11
+	FMOVQ 24(R8), F12
+	ADD R2<<1, R5, R9
+	FMOVQ 8(R9), F13
+	FMOVQ 24(R9), F14
+	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
+	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
+	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
+	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
+	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
+	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	FLDPQ 0(R8), (F9, F10)
+	FLDPQ 0(R9), (F17, F18)
+	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
+	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
+	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
+	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
+	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
+	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
+	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
+	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
+	FMOVQ -8(R8), F11
+	FMOVQ 8(R8), F12
+	FMOVQ -8(R9), F13
+	FMOVQ 8(R9), F14
+	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
+	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
+	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
+	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
+	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
+	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	FMOVQ -8(R0), F9
+	FMOVQ 8(R0), F10
+	FMOVQ -8(R7), F17
+	FMOVQ 8(R7), F18
 	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
 	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
 	WORD $0x4eb1d4a5 // fsub v5.4s, v5.4s, v17.4s
@@ -5582,21 +5917,22 @@ DATA averageAlikeVectorPool<>+96(SB)/8, $0x3f8000003f800000
 DATA averageAlikeVectorPool<>+104(SB)/8, $0x3f8000003f800000
 GLOBL averageAlikeVectorPool<>(SB), RODATA|NOPTR, $112
 
-// func averageAlikeVector(n int, dst *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
-TEXT ·averageAlikeVector(SB), NOSPLIT, $0-64
+// func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
+TEXT ·averageAlikeVector(SB), NOSPLIT, $0-72
 	MOVD $averageAlikeVectorPool<>(SB), R0
 	MOVD dst+8(FP), R1
-	MOVD pilot+16(FP), R2
-	MOVD noisy+24(FP), R3
-	MOVD curve+32(FP), R4
-	MOVD pilotStride+40(FP), R5
-	LSL $2, R5
-	MOVD noisyStride+48(FP), R6
+	MOVD pilot+24(FP), R2
+	MOVD noisy+32(FP), R3
+	MOVD curve+40(FP), R4
+	MOVD calm+16(FP), R5
+	MOVD pilotStride+48(FP), R6
 	LSL $2, R6
-	MRS FPCR, R7
-	ORR $16777216, R7, R8
-	MSR R8, FPCR
-	MOVD n+0(FP), R8
+	MOVD noisyStride+56(FP), R7
+	LSL $2, R7
+	MRS FPCR, R8
+	ORR $16777216, R8, R9
+	MSR R9, FPCR
+	MOVD n+0(FP), R9
 	FMOVQ 96(R0), F0
 	VMOVI $0, V1.B16
 	FMOVQ 32(R0), F2
@@ -5605,23 +5941,23 @@ TEXT ·averageAlikeVector(SB), NOSPLIT, $0-64
 	FMOVQ 0(R0), F5
 	FMOVQ 16(R0), F6
 	FMOVQ 80(R0), F7
-	FMOVS precision+56(FP), F8
+	FMOVS precision+64(FP), F8
 	VDUP V8.S[0], V8.S4
-	FMOVS fresh+60(FP), F9
+	FMOVS fresh+68(FP), F9
 	VDUP V9.S[0], V9.S4
 
 loop:
-	ADD R5<<1, R2, R0
+	ADD R6<<1, R2, R0
 	MOVD $0(R0), R0
-	ADD R5, R0
-	ADD R5<<0, R0, R9
-	FLDPQ 0(R9), (F10, F11)
-	FMOVQ -4(R9), F12
-	FMOVQ 12(R9), F13
-	FMOVQ 4(R9), F14
-	FMOVQ 20(R9), F15
+	ADD R6, R0
+	ADD R6<<0, R0, R10
+	FLDPQ 0(R10), (F10, F11)
+	FMOVQ -4(R10), F12
+	FMOVQ 12(R10), F13
+	FMOVQ 4(R10), F14
+	FMOVQ 20(R10), F15
 	FLDPQ 0(R0), (F16, F17)
-	ADD R5<<1, R0, R0
+	ADD R6<<1, R0, R0
 	FLDPQ 0(R0), (F18, F19)
 	WORD $0x6e25dd54 // fmul v20.4s, v10.4s, v5.4s
 	WORD $0x6e25dd75 // fmul v21.4s, v11.4s, v5.4s
@@ -5663,10 +5999,13 @@ loop:
 	WORD $0x4eb8d6d6 // fsub v22.4s, v22.4s, v24.4s
 	WORD $0x4e37ce9a // fmla v26.4s, v20.4s, v23.4s
 	WORD $0x4e36ceb8 // fmla v24.4s, v21.4s, v22.4s
-	WORD $0x6e3adf54 // fmul v20.4s, v26.4s, v26.4s
-	WORD $0x6e38df15 // fmul v21.4s, v24.4s, v24.4s
-	WORD $0x6e34fd14 // fdiv v20.4s, v8.4s, v20.4s
-	WORD $0x6e35fd15 // fdiv v21.4s, v8.4s, v21.4s
+	FLDPQ 0(R5), (F20, F21)
+	WORD $0x6e3afe94 // fdiv v20.4s, v20.4s, v26.4s
+	WORD $0x6e38feb5 // fdiv v21.4s, v21.4s, v24.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e34dd14 // fmul v20.4s, v8.4s, v20.4s
+	WORD $0x6e35dd15 // fmul v21.4s, v8.4s, v21.4s
 	VMOV V1.B16, V22.B16
 	VMOV V1.B16, V23.B16
 	VMOV V1.B16, V24.B16
@@ -5674,24 +6013,24 @@ loop:
 	VMOV V1.B16, V26.B16
 	VMOV V1.B16, V27.B16
 	MOVD $0(R2), R0
-	MOVD $0(R3), R9
-	MOVD $7, R10
+	MOVD $0(R3), R10
+	MOVD $7, R11
 
 turn:
-	ADD R5<<0, R0, R11
-	FMOVQ -12(R11), F28
-	FMOVQ 4(R11), F29
+	ADD R6<<0, R0, R12
+	FMOVQ -12(R12), F28
+	FMOVQ 4(R12), F29
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
 	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FLDPQ -16(R11), (F30, F31)
+	FLDPQ -16(R12), (F30, F31)
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
 	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -8(R11), F30
-	FMOVQ 8(R11), F31
+	FMOVQ -8(R12), F30
+	FMOVQ 8(R12), F31
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
 	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5702,9 +6041,9 @@ turn:
 	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	ADD R5<<1, R0, R12
-	FMOVQ -12(R12), F30
-	FMOVQ 4(R12), F31
+	ADD R6<<1, R0, R13
+	FMOVQ -12(R13), F30
+	FMOVQ 4(R13), F31
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
 	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5719,30 +6058,30 @@ turn:
 	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
 	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
 	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ -12(R11), F30
-	FMOVQ 4(R11), F31
+	FMOVQ -12(R12), F30
+	FMOVQ 4(R12), F31
 	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ -12(R9), F30
-	FMOVQ 4(R9), F31
+	FMOVQ -12(R10), F30
+	FMOVQ 4(R10), F31
 	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
 	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ -8(R11), F28
-	FMOVQ 8(R11), F29
+	FMOVQ -8(R12), F28
+	FMOVQ 8(R12), F29
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
 	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ -12(R11), F30
-	FMOVQ 4(R11), F31
+	FMOVQ -12(R12), F30
+	FMOVQ 4(R12), F31
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
 	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -4(R11), F30
-	FMOVQ 12(R11), F31
+	FMOVQ -4(R12), F30
+	FMOVQ 12(R12), F31
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
 	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5753,8 +6092,8 @@ turn:
 	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -8(R12), F30
-	FMOVQ 8(R12), F31
+	FMOVQ -8(R13), F30
+	FMOVQ 8(R13), F31
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
 	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5769,29 +6108,29 @@ turn:
 	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
 	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
 	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ -8(R11), F30
-	FMOVQ 8(R11), F31
+	FMOVQ -8(R12), F30
+	FMOVQ 8(R12), F31
 	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ -8(R9), F30
-	FMOVQ 8(R9), F31
+	FMOVQ -8(R10), F30
+	FMOVQ 8(R10), F31
 	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
 	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ -4(R11), F28
-	FMOVQ 12(R11), F29
+	FMOVQ -4(R12), F28
+	FMOVQ 12(R12), F29
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
 	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ -8(R11), F30
-	FMOVQ 8(R11), F31
+	FMOVQ -8(R12), F30
+	FMOVQ 8(R12), F31
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
 	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FLDPQ 0(R11), (F30, F31)
+	FLDPQ 0(R12), (F30, F31)
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
 	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5802,8 +6141,8 @@ turn:
 	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -4(R12), F30
-	FMOVQ 12(R12), F31
+	FMOVQ -4(R13), F30
+	FMOVQ 12(R13), F31
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
 	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5818,29 +6157,29 @@ turn:
 	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
 	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
 	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ -4(R11), F30
-	FMOVQ 12(R11), F31
+	FMOVQ -4(R12), F30
+	FMOVQ 12(R12), F31
 	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ -4(R9), F30
-	FMOVQ 12(R9), F31
+	FMOVQ -4(R10), F30
+	FMOVQ 12(R10), F31
 	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
 	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FLDPQ 0(R11), (F28, F29)
+	FLDPQ 0(R12), (F28, F29)
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
 	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ -4(R11), F30
-	FMOVQ 12(R11), F31
+	FMOVQ -4(R12), F30
+	FMOVQ 12(R12), F31
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
 	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 4(R11), F30
-	FMOVQ 20(R11), F31
+	FMOVQ 4(R12), F30
+	FMOVQ 20(R12), F31
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
 	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5850,7 +6189,7 @@ turn:
 	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FLDPQ 0(R12), (F30, F31)
+	FLDPQ 0(R13), (F30, F31)
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
 	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5865,27 +6204,27 @@ turn:
 	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
 	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
 	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FLDPQ 0(R11), (F30, F31)
+	FLDPQ 0(R12), (F30, F31)
 	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 0(R9), (F30, F31)
+	FLDPQ 0(R10), (F30, F31)
 	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
 	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ 4(R11), F28
-	FMOVQ 20(R11), F29
+	FMOVQ 4(R12), F28
+	FMOVQ 20(R12), F29
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
 	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FLDPQ 0(R11), (F30, F31)
+	FLDPQ 0(R12), (F30, F31)
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
 	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 8(R11), F30
-	FMOVQ 24(R11), F31
+	FMOVQ 8(R12), F30
+	FMOVQ 24(R12), F31
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
 	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5896,8 +6235,8 @@ turn:
 	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 4(R12), F30
-	FMOVQ 20(R12), F31
+	FMOVQ 4(R13), F30
+	FMOVQ 20(R13), F31
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
 	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5912,30 +6251,30 @@ turn:
 	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
 	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
 	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ 4(R11), F30
-	FMOVQ 20(R11), F31
+	FMOVQ 4(R12), F30
+	FMOVQ 20(R12), F31
 	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ 4(R9), F30
-	FMOVQ 20(R9), F31
+	FMOVQ 4(R10), F30
+	FMOVQ 20(R10), F31
 	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
 	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ 8(R11), F28
-	FMOVQ 24(R11), F29
+	FMOVQ 8(R12), F28
+	FMOVQ 24(R12), F29
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
 	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ 4(R11), F30
-	FMOVQ 20(R11), F31
+	FMOVQ 4(R12), F30
+	FMOVQ 20(R12), F31
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
 	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 12(R11), F30
-	FMOVQ 28(R11), F31
+	FMOVQ 12(R12), F30
+	FMOVQ 28(R12), F31
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
 	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5946,8 +6285,8 @@ turn:
 	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 8(R12), F30
-	FMOVQ 24(R12), F31
+	FMOVQ 8(R13), F30
+	FMOVQ 24(R13), F31
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
 	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5962,29 +6301,29 @@ turn:
 	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
 	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
 	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ 8(R11), F30
-	FMOVQ 24(R11), F31
+	FMOVQ 8(R12), F30
+	FMOVQ 24(R12), F31
 	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ 8(R9), F30
-	FMOVQ 24(R9), F31
+	FMOVQ 8(R10), F30
+	FMOVQ 24(R10), F31
 	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
 	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ 12(R11), F28
-	FMOVQ 28(R11), F29
+	FMOVQ 12(R12), F28
+	FMOVQ 28(R12), F29
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
 	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ 8(R11), F30
-	FMOVQ 24(R11), F31
+	FMOVQ 8(R12), F30
+	FMOVQ 24(R12), F31
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
 	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FLDPQ 16(R11), (F30, F31)
+	FLDPQ 16(R12), (F30, F31)
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
 	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -5995,8 +6334,8 @@ turn:
 	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
 	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 12(R12), F30
-	FMOVQ 28(R12), F31
+	FMOVQ 12(R13), F30
+	FMOVQ 28(R13), F31
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
 	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
@@ -6011,19 +6350,19 @@ turn:
 	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
 	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
 	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ 12(R11), F30
-	FMOVQ 28(R11), F31
+	FMOVQ 12(R12), F30
+	FMOVQ 28(R12), F31
 	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ 12(R9), F30
-	FMOVQ 28(R9), F31
+	FMOVQ 12(R10), F30
+	FMOVQ 28(R10), F31
 	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
 	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
 	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
 	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	ADD R5, R0
-	ADD R6, R9
-	SUBS $1, R10
+	ADD R6, R0
+	ADD R7, R10
+	SUBS $1, R11
 	BGT turn
 	WORD $0x4eb6d70a // fsub v10.4s, v24.4s, v22.4s
 	WORD $0x4eb7d72b // fsub v11.4s, v25.4s, v23.4s
@@ -6035,9 +6374,10 @@ turn:
 	ADD $32, R1
 	ADD $32, R2
 	ADD $32, R3
-	SUBS $8, R8
+	ADD $32, R5
+	SUBS $8, R9
 	BGT loop
-	MSR R7, FPCR
+	MSR R8, FPCR
 	RET
 
 DATA unpackVectorPool<>+0(SB)/8, $0xffffff03ffffff00

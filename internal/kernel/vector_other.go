@@ -36,7 +36,7 @@ func advanceVector(n int, above *float32, here *float32, below *float32, metric 
 	panic("no assembly for this processor")
 }
 
-func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32) {
+func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32) {
 	panic("no assembly for this processor")
 }
 
@@ -56,7 +56,15 @@ func forwardDCTVector(blocks *int16, nonzero *uint32, src *float32, scales *floa
 	panic("no assembly for this processor")
 }
 
+func multiplyVector(n int, c *float32, a *float32, b *float32, cDown int, aDown int, aAcross int, bDown int, inner int) {
+	panic("no assembly for this processor")
+}
+
 func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
+	panic("no assembly for this processor")
+}
+
+func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
 	panic("no assembly for this processor")
 }
 
@@ -64,7 +72,7 @@ func surpriseVector(n int, result *float32, above *float32, here *float32, below
 	panic("no assembly for this processor")
 }
 
-func averageAlikeVector(n int, dst *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32) {
+func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32) {
 	panic("no assembly for this processor")
 }
 

@@ -146,7 +146,7 @@ func (r *rows) gate() {
 
 func shrink() {
 	f := begin("shrink", "blocks trust spectrum", "", "own nearby chromaOwn chromaNearby shared ridge")
-	l, trusts := f.stream("blocks", 3*blockBytes), f.stream("trust", 4)
+	l, trusts := f.stream("blocks", 3*blockBytes), f.stream("trust", 8)
 	u, v := l.plus(blockBytes), l.plus(2*blockBytes)
 	precision := pointer("spectrum")
 	chromaPrecision, response := precision.plus(blockBytes), precision.plus(2*blockBytes)
@@ -156,6 +156,7 @@ func shrink() {
 		for k := range 8 {
 			store(vectorAt(energy, k), mul(square(vectorAt(l, k)), mul(trust, vectorAt(precision, k))))
 		}
+		trust = broadcast(trusts.plus(4))
 		var ll, lu, lv value
 		r := evidence(energy, "own", "nearby")
 		r.gate()
@@ -192,7 +193,7 @@ func shrink() {
 
 func wiener() {
 	f := begin("wiener", "blocks trust spectrum", "", "")
-	noisy, trusts := f.stream("blocks", 3*blockBytes), f.stream("trust", 4)
+	noisy, trusts := f.stream("blocks", 3*blockBytes), f.stream("trust", 8)
 	pilot, precision := noisy.plus(blockBytes), pointer("spectrum")
 	one := load(constant(1))
 	f.loopFlushing(1, func() {

@@ -11,24 +11,24 @@ func curveAt(knots place, intensity value) value {
 }
 
 func steer() {
-	f := begin("steer", "metric pull input above here below direction directionBelow curve", "pitch",
+	f := begin("steer", "metric pull input above here below direction directionBelow calm curve", "pitch",
 		"pedestal intensityEdge chromaEdge detail faith stiffness")
 	metric, pull, input := f.span("metric", "pitch"), f.span("pull", "pitch"), f.span("input", "pitch")
 	above, here, under := f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	direction, directionBelow := f.span("direction", "pitch"), f.span("directionBelow", "pitch")
-	curve := pointer("curve")
+	local, curve := f.span("calm", "pitch"), pointer("curve")
 	f.loopFlushing(8, func() {
 		one, intensity := load(constant(1)), load(here[0])
-		calm := div(one, curveAt(curve, intensity))
-		trust := square(calm)
+		byBrightness := div(one, curveAt(curve, intensity))
+		calm := mul(byBrightness, local[1])
+		trust, perStep := square(calm), mul(square(mul(byBrightness, local[0])), scalar("intensityEdge"))
 		lifted := add(largest(intensity, zero()), scalar("pedestal"))
 		length2 := addSquares(nil, lifted, here[1], here[2])
 
 		across, down := differences(direction, directionBelow)
-		perTurn := mul(length2, scalar("chromaEdge"))
+		perTurn := mul(mul(length2, trust), scalar("chromaEdge"))
 		for i, edge := range [2][2]value{{across, right(here[0])}, {down, under[0]}} {
-			contrast := accumulate(mul(edge[0], perTurn), square(sub(intensity, edge[1])), scalar("intensityEdge"))
-			store(metric[i], div(one, accumulate(load(one), contrast, trust)))
+			store(metric[i], div(one, accumulate(accumulate(load(one), edge[0], perTurn), square(sub(intensity, edge[1])), perStep)))
 		}
 
 		var slope value

@@ -5,8 +5,9 @@ func init() { register(averageAlike) }
 // averageAlike takes pilot and noisy at the top of the column that they read.
 func averageAlike() {
 	const search = 3
-	f := begin("averageAlike", "dst pilot noisy curve", "pilotStride noisyStride", "precision fresh")
+	f := begin("averageAlike", "dst calm pilot noisy curve", "pilotStride noisyStride", "precision fresh")
 	dst, pilot, noisy, curve := f.row("dst"), f.row("pilot"), f.row("noisy"), pointer("curve")
+	calm := f.row("calm")
 	pilotStride, noisyStride := bytesOf("pilotStride"), bytesOf("noisyStride")
 	// cross lists the patch under a pixel, with its centre first.
 	cross := func(top place) [5]place {
@@ -20,7 +21,7 @@ func averageAlike() {
 		for i, p := range cross(middle) {
 			own[i] = load(p)
 		}
-		precision := div(scalar("precision"), square(curveAt(curve, own[0])))
+		precision := mul(scalar("precision"), square(div(calm, curveAt(curve, own[0]))))
 		one, pilotSum, noisySum, total := load(constant(1)), zero(), zero(), zero()
 		pilotRow, noisyRow := locate(pilot), locate(noisy)
 		several(2*search+1, func() {

@@ -20,6 +20,9 @@ func (m *Image) Range() (low, high float32) {
 			high = math.MaxFloat32 / 4
 		}
 	}
+	if m.tone != nil {
+		return m.tone.bounds(low, high)
+	}
 	return low, high
 }
 

@@ -45,6 +45,8 @@ type Image struct {
 	Pix8  []uint8
 	Pix16 []uint16
 	Pix32 []float32
+
+	tone *Tone // see Through
 }
 
 // New returns an image whose samples are all zero.

@@ -4,7 +4,12 @@ import "chromadenoise/internal/kernel"
 
 // ReadRGB fills r, g and b, which are equally long, with the pixels from (x, y)
 // rightwards. White is 255 at every depth. A grey pixel gives three equal values.
-func (m *Image) ReadRGB(x, y int, r, g, b []float32) { m.readColour(x, y, r, g, b, 255) }
+func (m *Image) ReadRGB(x, y int, r, g, b []float32) {
+	m.readColour(x, y, r, g, b, 255)
+	if m.tone != nil {
+		m.tone.seeRGB([3][]float32{r, g, b})
+	}
+}
 
 func (m *Image) readColour(x, y int, r, g, b []float32, white float32) {
 	at := m.Offset(x, y)
@@ -25,7 +30,13 @@ func (m *Image) readColour(x, y int, r, g, b []float32, white float32) {
 
 // WriteRGB is the inverse of ReadRGB. Integer depths round and clip; floats do
 // neither. A grey image stores g.
-func (m *Image) WriteRGB(x, y int, r, g, b []float32) { m.writeColour(x, y, r, g, b, 255) }
+func (m *Image) WriteRGB(x, y int, r, g, b []float32) {
+	if m.tone != nil {
+		m.writeThroughTone(x, y, [3][]float32{r, g, b})
+		return
+	}
+	m.writeColour(x, y, r, g, b, 255)
+}
 
 func (m *Image) writeColour(x, y int, r, g, b []float32, white float32) {
 	at := m.Offset(x, y)

@@ -11,6 +11,9 @@ type Subject struct {
 	// Repaired, if not nil, is told each pixel that was rebuilt from its
 	// neighbours. Calls never overlap.
 	Repaired func(x, y int)
+	// Measured, if not nil, is given the standard deviation of the colour noise
+	// that was found, as a function of the place.
+	Measured func(chromaNoise func(x, y float32) float32)
 }
 
 // Coding says what a lossy codec did to a picture's colour.

@@ -1,0 +1,226 @@
+package noisemodel
+
+import (
+	"math"
+
+	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
+)
+
+const (
+	scales = 4
+	// PatchSize is the side of the squares that are measured: one block at the coarsest scale.
+	PatchSize   = 8 << (scales - 1)
+	cellsAcross = PatchSize / 8
+	bands       = 4
+)
+
+// inBand sorts the frequencies of a block into rings, from low to high. The mean is in none.
+var inBand = func() (in [bands][]uint8) {
+	for k := 1; k < 64; k++ {
+		band := 0
+		for _, edge := range []float64{2.3, 4.2, 6.1} {
+			if math.Hypot(float64(k%8), float64(k/8)) > edge {
+				band++
+			}
+		}
+		in[band] = append(in[band], uint8(k))
+	}
+	return in
+}()
+
+// moments are the mean products of intensity l and chroma u, v over one band of
+// a block. White noise of variance s gives s for ll, uu and vv at every scale.
+type moments struct{ ll, lu, lv, uu, uv, vv float32 }
+
+func (m *moments) add(n moments, weight float32) {
+	*m = moments{m.ll + weight*n.ll, m.lu + weight*n.lu, m.lv + weight*n.lv, m.uu + weight*n.uu, m.uv + weight*n.uv, m.vv + weight*n.vv}
+}
+
+func (m moments) chroma() float32 { return (m.uu + m.vv) / 2 }
+
+// unexplained is the chroma that does not move in step with intensity, as a scene's mostly does.
+func (m moments) unexplained() float32 {
+	return max(m.chroma()-(m.lu*m.lu+m.lv*m.lv)/(2*m.ll+1e-6), 0)
+}
+
+// block sums up 8×8 pixels at one scale.
+type block [bands]moments
+
+// Patch is a small pyramid of opponent colours, with the blocks that say something of its noise.
+type Patch struct {
+	levels [scales]*planes.Grid
+	blocks [scales][]block
+	// blank marks the cells of 8×8 pixels that are flat or transparent.
+	blank [cellsAcross][cellsAcross]bool
+	// mean is of R, G and B. clipped is a share of the samples, and the rest are
+	// shares of the pixels: repeats equal the one before, and near ones almost do.
+	mean                                 [3]float32
+	black, white, clipped, repeats, near float32
+}
+
+// NewPatch returns room for one patch at a time.
+func NewPatch() *Patch {
+	var p Patch
+	for scale := range p.levels {
+		p.levels[scale] = planes.New(PatchSize>>scale, PatchSize>>scale, 3)
+	}
+	return &p
+}
+
+// Load measures the patch with that top left corner. A picture that is too small is mirrored.
+func (p *Patch) Load(img *raster.Image, left, top int, basis *Basis) {
+	fine := p.levels[0]
+	p.read(img, left, top)
+	p.count()
+	for y := range PatchSize {
+		kernel.Opponent(fine.Span(0, y), PatchSize)
+		basis.Enter(fine.Span(0, y), PatchSize)
+	}
+	for scale := 1; scale < scales; scale++ {
+		source, level := p.levels[scale-1], p.levels[scale]
+		for i := range 3 * level.Height() {
+			kernel.Halve(level.Row(i/3, i%3), source.Row(i/3*2, i%3), source.Row(i/3*2+1, i%3))
+		}
+	}
+	var transformed [cellsAcross]kernel.Block
+	for scale, level := range p.levels {
+		row := transformed[:cellsAcross>>scale]
+		p.blocks[scale] = p.blocks[scale][:0]
+		for y := range row {
+			for c := range 3 {
+				kernel.Forward(row, c, level.From(0, 8*y, c), level.Stride(), 8)
+			}
+			for x := range row {
+				if !p.allBlank(x, y, scale) {
+					p.blocks[scale] = append(p.blocks[scale], summarise(&row[x], scale))
+				}
+			}
+		}
+	}
+}
+
+// Blank reports whether the patch says nothing of the noise.
+func (p *Patch) Blank() bool { return len(p.blocks[0]) == 0 }
+
+func (p *Patch) read(img *raster.Image, left, top int) {
+	fine, width := p.levels[0], min(PatchSize, img.Width)
+	p.blank = [cellsAcross][cellsAcross]bool{}
+	var alpha [PatchSize]float32
+	for y := range PatchSize {
+		from := planes.Reflect(top+y, img.Height)
+		r, g, b := fine.Row(y, 0), fine.Row(y, 1), fine.Row(y, 2)
+		img.ReadRGB(left, from, r[:width], g[:width], b[:width])
+		for x := width; x < PatchSize; x++ {
+			mirrored := planes.Reflect(x, width)
+			r[x], g[x], b[x] = r[mirrored], g[mirrored], b[mirrored]
+		}
+		if img.Layout.HasAlpha() {
+			img.ReadAlpha(left, from, alpha[:width])
+			for x := range PatchSize {
+				if alpha[planes.Reflect(x, width)] < raster.FaintestVisible {
+					p.blank[y/8][x/8] = true
+				}
+			}
+		}
+	}
+}
+
+// count looks at every fourth row for clipped and repeated pixels, and finds the flat cells.
+func (p *Patch) count() {
+	const step, share = 4, 4.0 / (PatchSize * PatchSize)
+	fine := p.levels[0]
+	const nearStep = 6
+	var black, white, clipped, repeats, near int
+	p.mean = [3]float32{}
+	for y := 1; y < PatchSize; y += step {
+		r, g, b := fine.Row(y, 0), fine.Row(y, 1), fine.Row(y, 2)
+		for x := range r {
+			p.mean = [3]float32{p.mean[0] + share*r[x], p.mean[1] + share*g[x], p.mean[2] + share*b[x]}
+			blacks, whites := oneIf(r[x] == 0)+oneIf(g[x] == 0)+oneIf(b[x] == 0), oneIf(r[x] == 255)+oneIf(g[x] == 255)+oneIf(b[x] == 255)
+			black, white, clipped = black+min(blacks, 1), white+min(whites, 1), clipped+blacks+whites
+			if x > 0 {
+				dr, dg, db := r[x]-r[x-1], g[x]-g[x-1], b[x]-b[x-1]
+				step2 := dr*dr + dg*dg + db*db
+				repeats, near = repeats+oneIf(step2 == 0), near+oneIf(step2 < nearStep*nearStep)
+			}
+		}
+	}
+	p.black, p.white, p.clipped = share*float32(black), share*float32(white), share/3*float32(clipped)
+	p.repeats, p.near = share*float32(repeats), share*float32(near)
+	for i := range cellsAcross * cellsAcross {
+		x, y := i%cellsAcross, i/cellsAcross
+		p.blank[y][x] = p.blank[y][x] || p.flat(8*x, 8*y)
+	}
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+func (p *Patch) flat(left, top int) bool {
+	for c := range 3 {
+		first := p.levels[0].Row(top, c)[left]
+		for y := top; y < top+8; y++ {
+			for _, v := range p.levels[0].Row(y, c)[left : left+8] {
+				if v != first {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
+func (p *Patch) allBlank(x, y, scale int) bool {
+	size := 1 << scale
+	for i := range size * size {
+		if !p.blank[y*size+i>>scale][x*size+i&(size-1)] {
+			return false
+		}
+	}
+	return true
+}
+
+func summarise(t *kernel.Block, scale int) (b block) {
+	for band, frequencies := range inBand {
+		var ll, lu, lv, uu, uv, vv float32
+		for _, k := range frequencies {
+			l, u, v := t[0][k&63], t[1][k&63], t[2][k&63]
+			ll, lu, lv, uu, uv, vv = ll+l*l, lu+l*u, lv+l*v, uu+u*u, uv+u*v, vv+v*v
+		}
+		b[band].add(moments{ll, lu, lv, uu, uv, vv}, float32(int(1)<<(2*scale))/float32(len(frequencies)))
+	}
+	return b
+}
+
+// Spectrum returns all that the patch holds as if it were noise, which makes the
+// labels for training. Only the amplitudes and the skew are set.
+func (p *Patch) Spectrum() (s Site) {
+	var broad moments
+	for i, n := range nodes {
+		var mean moments
+		for _, b := range p.blocks[n.scale] {
+			mean.add(b[n.band], 1/float32(len(p.blocks[n.scale])))
+		}
+		s.Intensity[i], s.Chroma[i] = sqrt(mean.ll), sqrt(mean.chroma())
+		if n.scale < 2 {
+			broad.add(mean, 1)
+		}
+	}
+	s.Skew = broad.skew()
+	return s
+}
+
+// skew is zero for chroma that is equally strong in all directions, and has
+// length 1 if it lies along one. Its angle is twice that direction's.
+func (m moments) skew() [2]float32 {
+	total := m.uu + m.vv + 2*energyFloor
+	return [2]float32{(m.uu - m.vv) / total, 2 * m.uv / total}
+}
+
+func sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }

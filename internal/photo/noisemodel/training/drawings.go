@@ -1,0 +1,106 @@
+package training
+
+import (
+	"math"
+
+	"chromadenoise/internal/photo/camera"
+)
+
+// These scenes stand for what a folder of photos lacks: dense colour texture,
+// flat paint, print and stars.
+
+// stamp blends a colour into p around (x, y), by a cover from 0 to 1 that depends on the offset.
+func stamp(p *camera.Picture, x, y, reach float32, colour [3]float32, cover func(dx, dy float32) float32) {
+	for row := max(int(y-reach), 0); row < min(int(y+reach)+2, p.Height); row++ {
+		for column := max(int(x-reach), 0); column < min(int(x+reach)+2, p.Width); column++ {
+			if share := cover(float32(column)-x, float32(row)-y); share > 0 {
+				for c, plane := range p.Planes {
+					at := row*p.Width + column
+					plane[at] += min(share, 1) * (colour[c] - plane[at])
+				}
+			}
+		}
+	}
+}
+
+func (c chance) place(p *camera.Picture) (x, y float32) {
+	return c.between(0, float64(p.Width)), c.between(0, float64(p.Height))
+}
+
+func (c chance) fill(p *camera.Picture, colour [3]float32, slope float32) {
+	across, down := slope*c.normal(), slope*c.normal()
+	for channel, plane := range p.Planes {
+		tint := 1 + 0.3*c.normal()
+		for i := range plane {
+			plane[i] = colour[channel] + tint*(across*float32(i%p.Width)+down*float32(i/p.Width))
+		}
+	}
+}
+
+// scatterDiscs paints dead leaves, whose statistics are near those of photos.
+func (c chance) scatterDiscs(p *camera.Picture) {
+	ground, vividness, smallest := c.colour(40), float32(c.spanning(4, 60)), c.spanning(1, 6)
+	contrast := c.between(0.3, 1)
+	c.fill(p, ground, 0)
+	for covered := float32(0); covered < 2*float32(p.Width*p.Height); {
+		radius := float32(min(smallest/math.Sqrt(c.Float64()+1e-9), 80))
+		colour := c.colour(vividness)
+		for i := range colour {
+			colour[i] = ground[i] + contrast*(colour[i]-ground[i])
+		}
+		x, y := c.place(p)
+		stamp(p, x, y, radius, colour, func(dx, dy float32) float32 { return (radius*radius-dx*dx-dy*dy)/(2*radius) + 0.5 })
+		covered += 3 * radius * radius
+	}
+}
+
+// drawShapes paints a few flat boxes and bars on a flat or shaded ground.
+func (c chance) drawShapes(p *camera.Picture) {
+	vividness := float32(c.spanning(20, 200))
+	c.fill(p, c.colour(vividness), float32(c.spanning(0.03, 0.4))*float32(c.IntN(2)))
+	size := c.spanning(4, 150)
+	for range c.IntN(2 + p.Width*p.Height/int(200+4*size*size)) {
+		width, height := float32(size*c.spanning(0.3, 1.5)), float32(size*c.spanning(0.3, 1.5))
+		x, y := c.place(p)
+		stamp(p, x, y, max(width, height), c.colour(vividness), func(dx, dy float32) float32 {
+			return 4 * min(width-max(dx, -dx), height-max(dy, -dy))
+		})
+	}
+}
+
+func (c chance) inks() [][3]float32 {
+	inks := make([][3]float32, 1+c.IntN(6))
+	for i := range inks {
+		inks[i] = c.colour(120)
+	}
+	return inks
+}
+
+// drawStrokes scribbles short thin lines, as on a map or a chart.
+func (c chance) drawStrokes(p *camera.Picture) {
+	c.fill(p, c.colour(15), 0)
+	inks := c.inks()
+	length, sharpness := float32(c.spanning(1.5, 8)), float32(c.spanning(1, 4))
+	for range int(float64(p.Width*p.Height) / float64(length) / c.spanning(4, 80)) {
+		s, k := math.Sincos(math.Pi / 4 * float64(c.IntN(4)))
+		sin, cos := float32(s), float32(k)
+		x, y := c.place(p)
+		stamp(p, x, y, length, inks[c.IntN(len(inks))], func(dx, dy float32) float32 {
+			along, off := cos*dx+sin*dy, cos*dy-sin*dx
+			return 0.5 + sharpness*min(0.5-max(off, -off), length-max(along, -along))
+		})
+	}
+}
+
+func (c chance) scatterStars(p *camera.Picture) {
+	sky := c.between(0, 50)
+	c.fill(p, [3]float32{sky * c.between(0.7, 1.3), sky, sky * c.between(0.7, 1.3)}, 0.01)
+	width := float32(c.spanning(0.6, 2.5))
+	for range int(float64(p.Width*p.Height) / c.spanning(60, 3000)) {
+		warmth, peak := c.between(-0.5, 0.6), float32(c.spanning(0.03, 1.5))
+		x, y := c.place(p)
+		stamp(p, x, y, 3*width, [3]float32{255 * min(1+warmth, 1), 255 * (1 - max(warmth, -warmth)/2), 255 * min(1-warmth, 1)}, func(dx, dy float32) float32 {
+			return peak * float32(math.Exp(float64(-(dx*dx+dy*dy)/(2*width*width))))
+		})
+	}
+}
