@@ -21,6 +21,9 @@ const (
 	AnyHue Kind = "anyhue"
 	// Gaussian adds independent normal noise to each of R, G and B.
 	Gaussian Kind = "gaussian"
+	// Camera is the noise of a sensor with a Bayer mosaic, once a typical camera has
+	// demosaiced, smoothed and sharpened it: blotchy, and following brightness.
+	Camera Kind = "camera"
 )
 
 // Added says what Add did.
@@ -33,16 +36,18 @@ type Added struct {
 }
 
 // Add returns a copy of img with noise in it. For Gaussian, amount is the
-// standard deviation on a scale where white is 255; otherwise it is the share
-// of the pixels to hit, from 0 to 1. The same seed gives the same noise.
+// standard deviation on a scale where white is 255, and for Camera that of the
+// sensor's green sites at mid grey. Otherwise it is the share of the pixels to
+// hit, from 0 to 1. The same seed gives the same noise.
 //
 // The copy keeps the bounds, depth and alpha of img, and is always in colour.
 func Add(ctx context.Context, img image.Image, kind Kind, amount float64, seed uint64) (image.Image, Added, error) {
-	disturb, err := newDisturber(kind, amount, seed, img.Bounds().Dx()*img.Bounds().Dy())
+	clean := raster.FromImage(img)
+	disturb, err := newDisturber(kind, amount, seed, clean)
 	if err != nil {
 		return nil, Added{}, err
 	}
-	out := colourCopy(raster.FromImage(img))
+	out := colourCopy(clean)
 	// Only values that would round to a code outside the range count as clipped.
 	slack := map[raster.Depth]float32{raster.Uint8: 0.5, raster.Uint16: 0.5 / 257, raster.Float32: float32(math.Inf(1))}[out.Depth]
 
@@ -86,11 +91,14 @@ func colourCopy(m *raster.Image) *raster.Image {
 // false to leave the pixel alone.
 type disturber func(pixel [3]float32) ([3]float32, bool)
 
-func newDisturber(kind Kind, amount float64, seed uint64, pixels int) (disturber, error) {
-	switch kind {
-	case Gaussian:
+func newDisturber(kind Kind, amount float64, seed uint64, img *raster.Image) (disturber, error) {
+	switch pixels := img.Width * img.Height; kind {
+	case Gaussian, Camera:
 		if !(amount >= 0) || math.IsInf(amount, 0) {
 			return nil, fmt.Errorf("the standard deviation must be finite and not negative, got %v", amount)
+		}
+		if kind == Camera {
+			return cameraDisturber(img, amount, seed), nil
 		}
 		return gaussianDisturber(rand.New(rand.NewPCG(seed, 1)), amount), nil
 	case SaltPepper, AnyHue:

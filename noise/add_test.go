@@ -83,7 +83,7 @@ func TestAddGaussianHasItsDeviationInIndependentChannels(t *testing.T) {
 
 func TestAddDependsOnTheSeedAloneAndLeavesItsInput(t *testing.T) {
 	in := uniformImage(raster.Uint8, 90, 120, 150)
-	for _, kind := range []noise.Kind{noise.SaltPepper, noise.AnyHue, noise.Gaussian} {
+	for _, kind := range []noise.Kind{noise.SaltPepper, noise.AnyHue, noise.Gaussian, noise.Camera} {
 		first, _ := mustAdd(t, in, kind, 0.9, 7)
 		again, _ := mustAdd(t, in, kind, 0.9, 7)
 		other, _ := mustAdd(t, in, kind, 0.9, 8)
@@ -119,5 +119,37 @@ func TestAddErrors(t *testing.T) {
 	cancel()
 	if _, _, err := noise.Add(ctx, in, noise.Gaussian, 1, 1); !errors.Is(err, context.Canceled) {
 		t.Errorf("after cancelling, got %v", err)
+	}
+}
+
+func TestAddCameraIsBlotchyFollowsBrightnessAndHasNoSeams(t *testing.T) {
+	// spread returns the variance of red less green, and its correlation with the row below.
+	spread := func(m *raster.Image, top, bottom int) (variance, correlation float64) {
+		tint := func(x, y int) float64 { return 255 * float64(m.Pix32[m.Offset(x, y)]-m.Pix32[m.Offset(x, y)+1]) }
+		for i := top * m.Width; i < bottom*m.Width; i++ {
+			here, below := tint(i%m.Width, i/m.Width), tint(i%m.Width, i/m.Width+1)
+			variance, correlation = variance+here*here, correlation+here*below
+		}
+		return variance / float64((bottom-top)*m.Width), correlation / variance
+	}
+	shot := func(grey float32, grain float64) *raster.Image {
+		m := raster.New(1001, 140, raster.RGB, raster.Float32)
+		m.Pix32 = slices.Repeat([]float32{grey}, len(m.Pix32))
+		noisy, _ := mustAdd(t, m, noise.Camera, grain, 1)
+		return noisy
+	}
+	mid := shot(0.5, 8)
+	variance, correlation := spread(mid, 0, 139)
+	if correlation < 0.7 {
+		t.Errorf("neighbours correlate by %.2f", correlation)
+	}
+	if _, across := spread(mid, 127, 128); math.Abs(across-correlation) > 0.08 {
+		t.Errorf("across strips they correlate by %.2f, and within by %.2f", across, correlation)
+	}
+	if half, _ := spread(shot(0.5, 4), 0, 139); math.Abs(variance/half-4) > 0.3 {
+		t.Errorf("twice the amount gave %.2f times the variance", variance/half)
+	}
+	if dark, _ := spread(shot(0.2, 8), 0, 139); dark < 1.2*variance {
+		t.Errorf("variance %.1f in the shadows, and %.1f at mid grey", dark, variance)
 	}
 }

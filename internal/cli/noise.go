@@ -16,11 +16,14 @@ import (
 const noiseHelp = `
 Salt-and-pepper noise turns pixels pure red, green or blue and keeps their
 intensity, which clips where they are bright. A float output never clips.
+Camera noise is that of a simulated sensor after demosaicing, smoothing and
+sharpening; its amount is the sensor's sigma at mid grey.
 
 Examples:
   chromadenoise noise clean.png noisy.png                 hit 5% of the pixels
   chromadenoise noise -amount 20% -seed 7 in.png out.pfm  more, and unclipped
-  chromadenoise noise -kind gaussian -amount 25 in.png out.png`
+  chromadenoise noise -kind gaussian -amount 25 in.png out.png
+  chromadenoise noise -kind camera in.png out.jpg         a high-ISO JPEG`
 
 type noiseCall struct {
 	con             *console
@@ -40,8 +43,8 @@ func noiseCommand(con *console) *cli.Command {
 		ArgsUsage:   "IN OUT",
 		Description: noiseHelp,
 		Flags: slices.Concat([]cli.Flag{
-			choiceFlag("kind", "the `KIND` of noise: saltpepper, anyhue or gaussian", &n.kind, noise.SaltPepper, noise.AnyHue, noise.Gaussian),
-			textFlag("amount", "`A` is the share of pixels to hit, as 0.05 or 5% (the default); for gaussian, sigma on a 0-255 scale (default 10)", &n.amount),
+			choiceFlag("kind", "the `KIND` of noise: saltpepper, anyhue, gaussian or camera", &n.kind, noise.SaltPepper, noise.AnyHue, noise.Gaussian, noise.Camera),
+			textFlag("amount", "`A` is the share of pixels to hit, as 0.05 or 5% (the default); for gaussian and camera, sigma on a 0-255 scale (default 10)", &n.amount),
 			seedFlag(&n.seed),
 			maxPixelsFlag(&n.read),
 		}, writeFlags(&n.write), []cli.Flag{overwriteFlag(&n.overwrite), jsonFlag(&n.json), quietFlag(con)}),
@@ -57,10 +60,10 @@ func seedFlag(dst *int64) cli.Flag {
 func parseAmount(kind noise.Kind, text string) (float64, error) {
 	const maxSigma = 1e6 // far past white, and far short of overflowing a float file
 	percent, isPercent := strings.CutSuffix(text, "%")
-	switch {
-	case kind == noise.Gaussian && text == "":
+	switch isSigma := kind == noise.Gaussian || kind == noise.Camera; {
+	case isSigma && text == "":
 		return 10, nil
-	case kind == noise.Gaussian:
+	case isSigma:
 		return parseReal(text, between(0, maxSigma))
 	case text == "":
 		return 0.05, nil
