@@ -115,10 +115,11 @@ type evaluation struct {
 }
 
 func (e *evaluation) scoreClean(ctx context.Context, path string, chosen []recipe, seed uint64) error {
-	truth, err := e.read(ctx, path)
+	clean, err := e.read(ctx, path)
 	if err != nil {
 		return err
 	}
+	truth := clean.Upright()
 	for _, r := range chosen {
 		noisy := truth.Clone() // denoising may overwrite it
 		for _, l := range r.layers {
@@ -128,7 +129,7 @@ func (e *evaluation) scoreClean(ctx context.Context, path string, chosen []recip
 			}
 			noisy = added.(*raster.Image)
 		}
-		if err := e.score(ctx, r.name, path, noisy, truth); err != nil {
+		if err := e.score(ctx, r.name, path, &imagefile.Picture{Image: noisy}, truth); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 	}
@@ -144,34 +145,29 @@ func (e *evaluation) scorePair(ctx context.Context, p pair) error {
 	if err != nil {
 		return err
 	}
-	if err := e.score(ctx, Pairs, p.noisy, noisy, truth); err != nil {
+	if err := e.score(ctx, Pairs, p.noisy, noisy, truth.Upright()); err != nil {
 		return fmt.Errorf("%s: %w", p.noisy, err)
 	}
 	return nil
 }
 
-func (e *evaluation) read(ctx context.Context, path string) (*raster.Image, error) {
+func (e *evaluation) read(ctx context.Context, path string) (*imagefile.Picture, error) {
 	opts := e.Settings.Read
 	opts.OnePicture = true
-	picture, err := imagefile.Read(ctx, path, opts)
-	if err != nil {
-		return nil, err
-	}
-	return picture.Upright(), nil
+	return imagefile.Read(ctx, path, opts)
 }
 
 // score denoises one image and files the result under the named case.
-func (e *evaluation) score(ctx context.Context, name, path string, noisy, truth *raster.Image) error {
-	before, err := e.psnr(ctx, truth, noisy)
+func (e *evaluation) score(ctx context.Context, name, path string, picture *imagefile.Picture, truth *raster.Image) error {
+	before, err := e.psnr(ctx, truth, picture.Upright())
 	if err != nil {
 		return err
 	}
-	picture := &imagefile.Picture{Image: noisy}
 	result, err := e.Settings.Clean(ctx, picture)
 	if err != nil {
 		return err
 	}
-	after, err := e.psnr(ctx, truth, picture.Image)
+	after, err := e.psnr(ctx, truth, picture.Upright())
 	if err != nil {
 		return err
 	}
