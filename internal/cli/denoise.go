@@ -23,6 +23,7 @@ is given. Exit codes: 0 success, 1 a failed job, 2 a wrong call.
 Examples:
   chromadenoise noisy.jpg clean.jpg                no tuning needed
   chromadenoise -luma 1 noisy.tif clean.tif        remove the grain too
+  chromadenoise -noise-map map.png in.jpg out.jpg  see where the noise was
   chromadenoise -p 1 -steps 120 in.png out.png     choose energy and steps
   chromadenoise -plain -p 2 in.png out.png         the published isotropic flow
   chromadenoise -format png - - <in.jpg >out.png   in a pipeline
@@ -33,6 +34,7 @@ Examples:
 type denoiseCall struct {
 	con             *console
 	settings        job.Settings
+	noiseMap        string
 	json, overwrite bool
 }
 
@@ -43,7 +45,8 @@ func denoiseCommand(con *console) *cli.Command {
 		ArgsUsage:   "IN OUT",
 		Description: denoiseHelp,
 		Flags: slices.Concat(denoiseFlags(&d.settings), writeFlags(&d.settings.Write),
-			[]cli.Flag{overwriteFlag(&d.overwrite), jsonFlag(&d.json), quietFlag(con)}),
+			[]cli.Flag{textFlag("noise-map", "also draw how much colour noise was found where, in the PNG `FILE`", &d.noiseMap),
+				overwriteFlag(&d.overwrite), jsonFlag(&d.json), quietFlag(con)}),
 		Action: d.run,
 	}
 }
@@ -62,6 +65,9 @@ func (d *denoiseCall) run(c *cli.Context) error {
 	}
 	in, out, err := d.con.inAndOut(c, &d.settings.Write, d.overwrite)
 	if err != nil {
+		return err
+	}
+	if err := d.checkNoiseMap(in, out); err != nil {
 		return err
 	}
 	result, err := d.denoise(c.Context, in, out)
@@ -91,6 +97,9 @@ func (d *denoiseCall) runSeveral(c *cli.Context) error {
 	files, folder := names[:len(names)-1], names[len(names)-1]
 	if slices.Contains(files, standardStream) {
 		return usagef("standard input has no name to give its output in %s; name the output", folder)
+	}
+	if d.noiseMap != "" {
+		return usagef("-noise-map draws one picture's noise; give IN and OUT")
 	}
 	b := newBatchCall(d.con)
 	b.options, b.json, b.each = batch.Options{Settings: d.settings, Overwrite: d.overwrite}, d.json, true
@@ -143,6 +152,9 @@ func (d *denoiseCall) denoise(ctx context.Context, in, out string) (job.Result, 
 		result.Warnings = append(result.Warnings, warnings...)
 	} else {
 		err = to.Save(ctx, picture, d.settings, &result)
+	}
+	if err == nil {
+		err = d.writeNoiseMap(ctx, to, picture.Meta, &result)
 	}
 	result.Elapsed = time.Since(start)
 	return result, err

@@ -79,6 +79,9 @@ func visiblyWithin(path, folder string) bool {
 	})
 }
 
+// SameTarget reports whether writing to a would replace b, which need not exist yet.
+func SameTarget(a, b string) bool { return resolve(a) == resolve(b) || sameFile(a, b) }
+
 func sameFile(a, b string) bool {
 	infoA, errA := os.Stat(a)
 	infoB, errB := os.Stat(b)

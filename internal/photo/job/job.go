@@ -18,6 +18,8 @@ type Settings struct {
 	Write   imagefile.WriteOptions
 	// ConvertOnly leaves every pixel as it is.
 	ConvertOnly bool
+	// MapNoise asks for Result.NoiseMap.
+	MapNoise bool
 }
 
 // NoStrength stands for -strength 0, as zero in chroma.Options means 1.
@@ -32,6 +34,15 @@ type Result struct {
 	Warnings []string
 	// Elapsed is for the caller to set, as it includes reading and writing.
 	Elapsed time.Duration
+	// NoiseMap is that of the noisiest frame, or nil.
+	NoiseMap *NoiseMap
+}
+
+// NoiseMap is the colour noise that was found in each place of a frame.
+type NoiseMap struct {
+	// Image is the frame, denoised.
+	Image *raster.Image
+	At    func(x, y float32) float32
 }
 
 // Clean replaces the pixels of each of the picture's frames with denoised ones, so
@@ -60,12 +71,19 @@ func (s Settings) denoise(ctx context.Context, picture *imagefile.Picture) (Resu
 		if opts.Progress != nil {
 			opts.Progress = func(done float64) { s.Denoise.Progress(min(part.From+done*(part.To-part.From), part.To)) }
 		}
+		var found NoiseMap
+		if s.MapNoise {
+			subject.Measured = func(at func(x, y float32) float32) { found = NoiseMap{part.Image, at} }
+		}
 		clean, report, err := chroma.Denoise(ctx, subject, opts)
 		if err != nil {
 			return nil, err
 		}
 		if !part.Preview {
 			reports = append(reports, report)
+			if found.At != nil && report.ChromaNoise == combine(reports).ChromaNoise {
+				result.NoiseMap = &found
+			}
 		}
 		return clean.(*raster.Image), nil
 	})

@@ -21,6 +21,14 @@ func drawLine(panel *image.RGBA, line int, text string) {
 	pen.DrawString(shorten(face, text, panel.Rect.Dx()))
 }
 
+// drawCentred writes text on the numbered line around column x, or as near as the panel allows.
+func drawCentred(panel *image.RGBA, line, x int, text string) {
+	pen := font.Drawer{Dst: panel, Src: ink, Face: labelFace()}
+	width := pen.MeasureString(text).Ceil()
+	pen.Dot = fixed.P(max(min(x-width/2, panel.Rect.Dx()-width), 0), line*lineHeight+fontSize)
+	pen.DrawString(text)
+}
+
 // shorten drops the start of a text that is too wide, as paths differ at the end.
 func shorten(face font.Face, text string, width int) string {
 	for rest := []rune(text); len(rest) > 0 && font.MeasureString(face, text).Ceil() > width; {
