@@ -50,6 +50,8 @@ func newDenoiser(c crew, g *graph, s space, u []float64) *denoiser {
 	return d
 }
 
+func (d *denoiser) foundNoise() bool { return len(d.moving) > 0 && slices.Max(d.variance) > 0 }
+
 func (d *denoiser) noiseAt(i int) float64 { return d.variance[d.patches.of[i]] }
 
 // slopes returns each patch's typical squared step from one node to the next. It
@@ -173,40 +175,4 @@ func (d *denoiser) shrink(u []float64) {
 		})
 	}
 	projectAll(u)
-}
-
-// spikes marks lone wild values as missing, and counts them: wrongly indexed pixels,
-// say. One stands out from every neighbour by more than the noise, and by five times
-// their own steps, which texture does not; and nothing two links away comes halfway
-// to it, as the next node of a thin line would.
-func (d *denoiser) spikes(u []float64, states []state) (count int) {
-	d.each(d.moving, func(i int) {
-		height := math.Inf(1) // squared, as are the steps
-		for _, j := range d.neighbours(i) {
-			if height = min(height, d.gap(u, i, int(j))); d.noiseAt(i) == 0 || height < 2*d.noiseAt(i) {
-				return
-			}
-		}
-		var steps []float64
-		for _, j := range d.neighbours(i) {
-			for _, k := range d.neighbours(int(j)) {
-				if int(k) == i {
-					continue
-				}
-				if d.gap(u, i, int(k)) < height/(2*2) {
-					return
-				}
-				steps = append(steps, d.gap(u, int(j), int(k)))
-			}
-		}
-		if height > 5*5*median(steps) {
-			states[i] = missing
-		}
-	})
-	for i := range d.moving.all {
-		if states[i] == missing {
-			count++
-		}
-	}
-	return count
 }

@@ -123,9 +123,10 @@ func TestHolesAreFilled(t *testing.T) {
 		value func(y, x float64) float64
 		most  float64
 	}{
-		"a ramp":  {Real, func(y, x float64) float64 { return x + y/2 }, 0.1},
-		"fringes": {Angle, func(y, x float64) float64 { return math.Remainder(x/25+2, 2*math.Pi) }, 0.5},
-		"an edge": {Real, func(y, x float64) float64 { return math.Floor(x / 40) }, 1e-9},
+		"a ramp":       {Real, func(y, x float64) float64 { return x + y/2 }, 0.1},
+		"fringes":      {Angle, func(y, x float64) float64 { return math.Remainder(x/25+2, 2*math.Pi) }, 0.5},
+		"many fringes": {Angle, func(y, x float64) float64 { return math.Remainder(x/2+y/3, 2*math.Pi) }, 2},
+		"an edge":      {Real, func(y, x float64) float64 { return math.Floor(x / 40) }, 1e-9},
 	} {
 		truth, holed := plot(80, 80, c.value), plot(80, 80, func(y, x float64) float64 {
 			if math.Abs(x-39.5) < 30 && math.Abs(y-39.5) < 25 {
@@ -137,6 +138,26 @@ func TestHolesAreFilled(t *testing.T) {
 		if off := distances(r.Array, truth, Options{Kind: c.kind}); len(off) != 6400 || r.Filled != 3000 || slices.Max(off) > c.most {
 			t.Errorf("%s: %d filled, off by up to %.3g", name, r.Filled, slices.Max(off))
 		}
+	}
+}
+
+// Round a vortex, a node's neighbours have their mean near the circle's centre.
+func TestAVortexInAHoleLeavesNoChequerboard(t *testing.T) {
+	vortex := func(y, x float64) float64 { return math.Atan2(y-29.5, x-29.5) }
+	holed := plot(60, 60, func(y, x float64) float64 {
+		if math.Hypot(y-29.5, x-29.5) < 15 {
+			return math.NaN()
+		}
+		return vortex(y, x)
+	})
+	filled, rough := smooth(t, holed, Options{Kind: Angle}).Array.Values, 0
+	for i := range len(filled) - 60 {
+		if math.Cos(filled[i]-filled[i+60]) < 0.5 {
+			rough++
+		}
+	}
+	if rough > 10 {
+		t.Errorf("%d links turn by over 60°", rough)
 	}
 }
 

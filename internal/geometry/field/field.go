@@ -154,7 +154,7 @@ func (j *job) blur() error {
 		return err
 	}
 	j.holes = findHoles(j.graph, j.space, j.u, j.states)
-	j.steps = fillCycles*j.holes.fillSteps() + gaussianCycles*steps
+	j.steps = j.holes.fillSteps(j.space) + gaussianCycles*steps
 	j.holes.fill(j.crew, j.evened(), j.space, j.u, func(int) float64 { return math.Inf(1) })
 	for range gaussianCycles {
 		f.advance(j.u, steps)
@@ -172,22 +172,36 @@ func (j *job) evened() *graph {
 	return j.changed(func(l link) link { return link{l.a, l.b, min(l.weight, heaviest)} })
 }
 
+// measure finds the holes, and the noise in the rest.
+func (j *job) measure(g *graph) *denoiser {
+	j.holes = findHoles(g, j.space, j.u, j.states)
+	return newDenoiser(j.crew, j.holes.bridged(g), j.space, j.u)
+}
+
 // denoise removes spikes and noise from the known values, and fills the holes from those.
 func (j *job) denoise() {
 	g := j.evened()
-	j.holes = findHoles(g, j.space, j.u, j.states)
-	d := newDenoiser(j.crew, j.holes.bridged(g), j.space, j.u)
-	j.steps = fillCycles * j.holes.fillSteps()
-	if j.Noise = 0; len(d.moving) > 0 && slices.Max(d.variance) > 0 {
+	d := j.measure(g)
+	// In a field that has no noise, a few lone values are more likely meant.
+	const few = 8
+	marked := slices.Clone(j.states)
+	if spikes := d.markSpikes(j.u, marked, 3.5); spikes > few || spikes > 0 && d.foundNoise() {
+		j.states, j.Spikes = marked, spikes
+		d = j.measure(g)
+	}
+	j.steps = j.holes.fillSteps(j.space)
+	if j.Noise = 0; d.foundNoise() {
 		j.Noise = j.size(math.Sqrt(d.mean(d.noiseAt)))
 		j.steps += denoiseSteps()
 		d.findEdges(j.u)
 		d.shrink(j.u)
-		j.Spikes = d.spikes(j.u, j.states)
+		if float64(j.Spikes) > manySpikes*float64(j.Nodes) {
+			j.Spikes += d.markSpikes(j.u, j.states, 1.5) // lower ones, now that the noise is gone
+		}
 	}
-	if len(j.holes.nodes)+j.Spikes > 0 {
+	if len(j.holes.nodes) > 0 {
 		slopes := d.slopes(j.u)
-		j.holes = findHoles(g, j.space, j.u, j.states)
+		j.holes = findHoles(g, j.space, j.u, j.states) // the sources are surer without the noise
 		j.holes.fill(j.crew, g, j.space, j.u, func(i int) float64 {
 			if patch := d.patches.of[i]; patch >= 0 {
 				return slopes[patch] + d.variance[patch]

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -246,6 +247,38 @@ func TestAWrongShapeIsToldTheRightOne(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%v: got %v, want %q", c.shape, err, c.want)
 		}
+	}
+}
+
+func TestManyOutliersGoWithOrWithoutNoise(t *testing.T) {
+	sites := synthetic.Grid(64, 64)
+	for _, kind := range []Kind{Real, Direction, Rotation, Tensor} {
+		for _, noise := range []float64{0, 0.03} {
+			o, recipe := Options{Kind: kind}, synthetic.Recipe{Kind: string(kind), Cells: 4, Noise: noise, Seed: 4}
+			in, truth := recipe.On(sites), truthOf(recipe, sites)
+			wild, random := synthetic.Recipe{Kind: string(kind), Cells: 1, Noise: 2}.On(sites), rand.New(rand.NewPCG(3, 4))
+			for i, width := 0, kind.axes().Len(); i < len(in.Values); i += width {
+				if random.Float64() < 0.12 {
+					copy(in.Values[i:i+width], wild.Values[i:])
+				}
+			}
+			r := smooth(t, in, o)
+			if before, after := mean(distances(in, truth, o)), mean(distances(r.Array, truth, o)); after > before/10 || r.Filled != 0 {
+				t.Errorf("%s with noise of %g: the error went from %.3g to %.3g, with %d spikes and %d filled", kind, noise, before, after, r.Spikes, r.Filled)
+			}
+		}
+	}
+}
+
+func TestACleanFieldKeepsItsPointsAndLines(t *testing.T) {
+	drawing := plot(64, 64, func(y, x float64) float64 {
+		if x == y || y == 5 && x == 40 || y == 50 && x == 9 || x == math.Floor(30+y/3) && y > 20 {
+			return 1 + y/30
+		}
+		return 0
+	})
+	if r := smooth(t, drawing, Options{Kind: Real}); !slices.Equal(r.Array.Values, drawing.Values) {
+		t.Errorf("%d spikes, and noise of %g", r.Spikes, r.Noise)
 	}
 }
 

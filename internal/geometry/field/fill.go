@@ -84,15 +84,28 @@ func (h *holes) bridged(g *graph) *graph {
 	})
 }
 
-// fillCycles, each of fillSteps, settle a hole up to about a hundred nodes deep.
+// fillCycles, each of cycleSteps, settle a hole up to about a hundred nodes deep.
 // The middle of a deeper one is smooth, though not yet harmonic.
 const fillCycles = 5
 
-func (h *holes) fillSteps() int {
+func (h *holes) deepest() int {
 	if len(h.nodes) == 0 {
 		return 0
 	}
-	return min(2+2*int(h.depth[h.nodes[len(h.nodes)-1]]), 160)
+	return int(h.depth[h.nodes[len(h.nodes)-1]])
+}
+
+func (h *holes) cycleSteps() int { return min(2+2*h.deepest(), 160) }
+
+// fillSteps returns the steps that fill takes, for progress.
+func (h *holes) fillSteps(s space) int {
+	switch {
+	case len(h.nodes) == 0:
+		return 0
+	case h.mayHideFringes(s):
+		return 2 * fillCycles * h.cycleSteps()
+	}
+	return fillCycles * h.cycleSteps()
 }
 
 // fill gives the holes the harmonic map that meets their rims. It does not flow
@@ -105,6 +118,14 @@ func (h *holes) fill(c crew, g *graph, s space, u []float64, slope func(i int) f
 	for _, i := range h.nodes {
 		copy(s.at(u, int(i)), s.at(u, int(h.source[i])))
 	}
+	if h.mayHideFringes(s) {
+		// No flow on the circle changes the number of fringes, so it has to start with the right one.
+		angles := h.unwrapRims(g, u)
+		h.fill(c, g, realLine, angles, slope)
+		for _, i := range h.nodes {
+			u[2*i+1], u[2*i] = math.Sincos(angles[i])
+		}
+	}
 	f := newFlow(c, g, s, g.linked(func(i int) bool { return h.depth[i] > 0 }))
 	f.align(u)
 	f.conduct(func(i, l int) float64 {
@@ -113,6 +134,49 @@ func (h *holes) fill(c crew, g *graph, s space, u []float64, slope func(i int) f
 		return conductance(f.jump(u, i, l), steepest*span*span*max(slope(int(h.source[i])), slope(int(h.source[j]))))
 	})
 	for range fillCycles {
-		f.advance(u, h.fillSteps())
+		f.advance(u, h.cycleSteps())
 	}
+}
+
+func (h *holes) mayHideFringes(s space) bool { return s.round && s.dim == 2 && h.deepest() > 2 }
+
+// unwrapRims returns the angles of points on the circle, on such turns that they do not
+// jump along the rim of a hole. It crosses a hole only to a rim that it cannot walk to.
+func (h *holes) unwrapRims(g *graph, u []float64) []float64 {
+	waiting := make([]bool, g.nodes())
+	for range 3 { // the holes, and rims two nodes wide, which hold together round corners
+		before := slices.Clone(waiting)
+		for i := range waiting {
+			waiting[i] = h.depth[i] > 0 || slices.ContainsFunc(g.neighbours(i), func(j int32) bool { return before[j] })
+		}
+	}
+	angles := make([]float64, g.nodes())
+	var rim, hole []int32 // nodes whose neighbours are yet to be reached
+	reach := func(i int32, from float64) {
+		waiting[i], angles[i] = false, from+math.Remainder(math.Atan2(u[2*i+1], u[2*i])-from, 2*math.Pi)
+		if h.depth[i] == 0 {
+			rim = append(rim, i)
+		} else {
+			hole = append(hole, i)
+		}
+	}
+	for _, seed := range h.nodes {
+		if waiting[h.source[seed]] {
+			reach(h.source[seed], 0)
+		}
+		for len(rim)+len(hole) > 0 {
+			queue := &rim
+			if len(rim) == 0 {
+				queue = &hole
+			}
+			i := (*queue)[0]
+			*queue = (*queue)[1:]
+			for _, j := range g.neighbours(int(i)) {
+				if waiting[j] {
+					reach(j, angles[i])
+				}
+			}
+		}
+	}
+	return angles
 }

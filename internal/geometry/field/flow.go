@@ -88,7 +88,8 @@ func (f *flow) advance(u []float64, steps int) {
 				next[c] = here[c] + (α-1)*(here[c]-before)
 			}
 			f.addLaplacian(next, α, now, from, to) // the diffusion step
-			f.project(next)                        // the closest point on the manifold
+			f.alongTangent(next, here)
+			f.project(next) // the closest point on the manifold
 		})
 		now, other = other, now
 		f.stepped()

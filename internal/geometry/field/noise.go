@@ -88,6 +88,40 @@ func roughness(f *flow, p *patches, u []float64) (orders [3][]float64) {
 	return orders
 }
 
+// lineArt reports the patches in which most links near a change have none. Noise
+// changes them all, so there the roughness is that of lines on a clean background.
+func lineArt(f *flow, p *patches, u []float64) []bool {
+	varies := make([]bool, f.nodes())
+	f.each(f.moving, func(i int) {
+		for l := f.start[i]; l < f.start[i+1] && !varies[i]; l++ {
+			varies[i] = f.jump(u, i, l) > 0
+		}
+	})
+	drawn := make([]bool, len(p.members))
+	f.bands(len(p.members), 16, func(from, to int) {
+		for number := from; number < to; number++ {
+			links, changes := 0, 0
+			for _, i := range p.members[number] {
+				if !slices.ContainsFunc(f.neighbours(int(i)), func(j int32) bool { return varies[j] }) {
+					continue
+				}
+				for l := f.start[i]; l < f.start[i+1]; l++ {
+					if links++; f.jump(u, int(i), l) > 0 {
+						changes++
+					}
+				}
+			}
+			drawn[number] = 2*changes <= links
+		}
+	})
+	// A patch with only a sliver of a noisy region follows its neighbours.
+	surely := make([]bool, len(drawn))
+	for number, near := range p.around {
+		surely[number] = !slices.ContainsFunc(near, func(other int32) bool { return !drawn[other] })
+	}
+	return surely
+}
+
 // measureNoise returns, for each patch, the mean squared distance by which noise
 // has moved u's values; 0 where there is none.
 //
@@ -106,9 +140,9 @@ func measureNoise(f *flow, p *patches, u []float64) []float64 {
 			found[order][number] /= unit
 		}
 	}
-	variance := make([]float64, len(p.members))
+	variance, drawn := make([]float64, len(p.members)), lineArt(f, p, u)
 	for number, steps := range found[0] {
-		if v := min(steps, found[1][number], found[2][number]); v > negligible*negligible*steps && v > 1e-28 {
+		if v := min(steps, found[1][number], found[2][number]); !drawn[number] && v > max(negligible*negligible*steps, f.resolution()) {
 			variance[number] = v
 		}
 	}

@@ -22,6 +22,14 @@ func (s *space) freedom() int {
 	return s.dim
 }
 
+// resolution is a squared distance that rounding alone does not reach.
+func (s *space) resolution() float64 {
+	if s.dim > 1 { // they may have been float32, and gap subtracts from 2
+		return 1e-10
+	}
+	return 1e-28
+}
+
 // project moves each point, whose coordinates follow one another, to the closest
 // on the manifold. The centre of a sphere has none, and goes to an arbitrary one.
 func (s *space) project(points []float64) {
@@ -34,6 +42,19 @@ func (s *space) project(points []float64) {
 		scale := 1 / length
 		for c := range v {
 			v[c] *= scale
+		}
+	}
+}
+
+// alongTangent drops from each move, from a point of the manifold to another, the
+// part that leaves the tangent plane. A long step on a steep field dives towards a
+// sphere's centre, and projecting from there would magnify the noise.
+func (s *space) alongTangent(to, from []float64) {
+	for ; s.round && len(to) > 0; to, from = to[s.dim:], from[s.dim:] {
+		v, normal := to[:s.dim], from[:s.dim]
+		depth := 1 - dot(v, normal)
+		for c := range v {
+			v[c] += depth * normal[c]
 		}
 	}
 }
