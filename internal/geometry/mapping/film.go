@@ -40,12 +40,11 @@ type frame struct {
 }
 
 // NewFilm returns an empty film. A map that is not continuous is drawn as dots,
-// as is one from a curve or a solid, or onto a curve.
+// as is one from or to a curve or a solid.
 func NewFilm(flow *Flow, continuous bool) *Film {
 	film := &Film{flow: flow}
-	coarsely := func(s *Shape) *mesh.Mesh { return s.Mesh(s.Size()) }
-	solid := flow.Source.IsFlat() && flow.Source.Patch == nil
-	if continuous && !solid && !coarsely(flow.Source).IsCurve() && !coarsely(flow.Target).IsCurve() {
+	isSheet := func(s *Shape) bool { return !s.isSolid() && !s.Mesh(s.Size()).IsCurve() }
+	if continuous && isSheet(flow.Source) && isSheet(flow.Target) {
 		edge := min(flow.Source.Size()/100, max(flow.Source.Size()/300, flow.Dx))
 		m := flow.Source.Mesh(edge)
 		film.samples, film.triangles = m.Refined(mesh.Affordable(m.Vertices, m.Triangles(), 2*edge, 200_000))
@@ -114,7 +113,28 @@ func (f *Film) stage(s *Shape, side, pixels int) *render.Stage {
 		view = render.View{Toward: r3.Vec{Z: 1}, Up: r3.Vec{Y: 1}}.Turned(20, 15)
 	}
 	view.Toward = r3.Scale(float64(1-2*side), view.Toward)
+	if s.isSolid() && s == f.flow.Target { // whose walls would hide the map
+		return render.NewStage(wireFrame(s.Bounds()), view, pixels)
+	}
 	return render.NewStage(s.Mesh(s.Size()/80), view, pixels)
+}
+
+// wireFrame cuts each edge into parts, as segments are drawn a little too long.
+func wireFrame(box r3.Box) *mesh.Mesh {
+	const parts = 16
+	m, corners := &mesh.Mesh{}, box.Vertices() // round the bottom, then round the top
+	for k := range 4 {
+		for _, edge := range [3][2]int{{k, (k + 1) % 4}, {4 + k, 4 + (k+1)%4}, {k, 4 + k}} {
+			from, along := corners[edge[0]], r3.Sub(corners[edge[1]], corners[edge[0]])
+			for i := range parts + 1 {
+				if v := len(m.Vertices); i > 0 {
+					m.Faces = append(m.Faces, []int{v - 1, v})
+				}
+				m.Vertices = append(m.Vertices, r3.Add(from, r3.Scale(float64(i)/parts, along)))
+			}
+		}
+	}
+	return m
 }
 
 // paint colours the source by position, in a chequer. A map that has shrunk to

@@ -71,6 +71,8 @@ func (s *Shape) IsFlat() bool {
 	return flat
 }
 
+func (s *Shape) isSolid() bool { return s.IsFlat() && s.Patch == nil }
+
 // Dim returns the number of coordinates of a point.
 func (s *Shape) Dim() int {
 	lo, _ := s.Surface.Bounds()
