@@ -41,7 +41,7 @@ func TestReaderInvertsEveryLevel(t *testing.T) {
 	for _, size := range []int{0, 1, 40, 3000, 300_000} {
 		data := mixture(random, size)
 		for _, level := range []int{zlib.HuffmanOnly, 0, 1, 9} {
-			r := NewReader(iotest.HalfReader(bytes.NewReader(compressed(data, level))))
+			r := NewReader(iotest.HalfReader(bytes.NewReader(compressed(data, level))), 1)
 			got, err := io.ReadAll(r)
 			if sum, present := r.Checksum(); err != nil || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
 				t.Errorf("%d bytes at level %d: got %d, %v", len(data), level, len(got), err)
@@ -55,10 +55,83 @@ func TestReaderInventsNothingAtACut(t *testing.T) {
 	for _, level := range []int{0, 9} {
 		stream := compressed(data, level)
 		for size := range len(stream) - 4 {
-			got, err := io.ReadAll(NewReader(bytes.NewReader(stream[:size])))
+			got, err := io.ReadAll(NewReader(bytes.NewReader(stream[:size]), 1))
 			if !errors.Is(err, io.ErrUnexpectedEOF) || !bytes.HasPrefix(data, got) {
 				t.Fatalf("level %d cut to %d bytes: got %d, %v", level, size, len(got), err)
 			}
+		}
+	}
+}
+
+func smallPieces(t testing.TB, size int) {
+	usual := pieceSize
+	t.Cleanup(func() { pieceSize = usual })
+	pieceSize = size
+}
+
+// inBlocks starts a block every few thousand bytes, and stores some uncompressed.
+func inBlocks(random *rand.Rand, size, level int) (data, stream []byte) {
+	var out bytes.Buffer
+	w, _ := zlib.NewWriterLevel(&out, level)
+	for len(data) < size {
+		part := mixture(random, 1+random.IntN(6000))
+		switch random.IntN(40) {
+		case 0:
+			part = make([]byte, 30*len(part))
+		case 1, 2, 3:
+			for i := range part {
+				part[i] = byte(random.Uint32())
+			}
+		case 4, 5:
+			part = data[max(len(data)-32_000, 0):][:min(len(part), len(data))]
+		}
+		w.Write(part)
+		w.Flush()
+		data = append(data, part...)
+	}
+	w.Close()
+	return data, out.Bytes()
+}
+
+func TestScoutsDoMuchOfTheWorkAndChangeNothing(t *testing.T) {
+	random := rand.New(rand.NewPCG(11, 12))
+	for _, size := range []int{20_000, 40_001} {
+		smallPieces(t, size)
+		for _, level := range []int{zlib.HuffmanOnly, 1, 6} {
+			data, stream := inBlocks(random, 1<<20, level)
+			r := NewReader(iotest.HalfReader(bytes.NewReader(stream)), 3)
+			var got []byte
+			var err error
+			scouted := 0
+			for buffer := make([]byte, outputSize+slack); err == nil; {
+				var n int
+				if n, err = r.Read(buffer); r.replay.taken > 0 {
+					scouted += n
+				}
+				got = append(got, buffer[:n]...)
+			}
+			if sum, present := r.Checksum(); err != io.EOF || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
+				t.Errorf("pieces of %d at level %d: got %d of %d bytes, %v", size, level, len(got), len(data), err)
+			}
+			if scouted < len(stream) {
+				t.Errorf("pieces of %d at level %d: scouts decoded only %d of %d bytes", size, level, scouted, len(data))
+			}
+		}
+	}
+}
+
+func TestScoutsMeetDamageAsALoneReaderDoes(t *testing.T) {
+	smallPieces(t, 40_000)
+	random := rand.New(rand.NewPCG(13, 14))
+	_, whole := inBlocks(random, 400_000, 1)
+	for i := range 24 {
+		stream, at := bytes.Clone(whole), random.IntN(len(whole)-4)
+		if stream[at] ^= 1 << random.IntN(8); i%4 == 0 {
+			stream = whole[:at]
+		}
+		want, wantErr := io.ReadAll(NewReader(bytes.NewReader(stream), 1))
+		if got, err := io.ReadAll(NewReader(bytes.NewReader(stream), 2)); err != wantErr || err == nil && !bytes.Equal(got, want) {
+			t.Errorf("damage at byte %d: got %d bytes and %v, want %d and %v", at, len(got), err, len(want), wantErr)
 		}
 	}
 }
@@ -107,13 +180,18 @@ func TestPixelCoderRoundTripsWhateverItWasFittedTo(t *testing.T) {
 
 // Whatever the standard library can read, Reader must read alike.
 func FuzzReader(f *testing.F) {
+	// A stored block fills the first piece, so that a scout gets the rest.
+	smallPieces(f, 8<<10)
+	size := pieceSize - len(Header) - 5
+	filler := append([]byte{0, byte(size), byte(size >> 8), ^byte(size), ^byte(size >> 8)}, make([]byte, size)...)
 	for _, level := range []int{0, 1, 9} {
-		for _, size := range []int{20, 600} {
+		for _, size := range []int{20, 600, 9000} {
 			f.Add(compressed(mixture(rand.New(rand.NewPCG(7, 8)), size), level)[2:])
 		}
 	}
 	f.Fuzz(func(t *testing.T, stream []byte) {
-		got, err := io.ReadAll(NewReader(bytes.NewReader(append([]byte(Header), stream...))))
+		stream = append(bytes.Clone(filler), stream...)
+		got, err := io.ReadAll(NewReader(bytes.NewReader(append([]byte(Header), stream...)), 2))
 		want, wantErr := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
 		if wantErr == nil && (err != nil || !bytes.Equal(got, want)) {
 			t.Fatalf("got %d bytes and %v, want %d", len(got), err, len(want))

@@ -21,9 +21,8 @@ const (
 	slack = headerRoom
 )
 
-// Reader decompresses a zlib stream. Inflating is the one step of reading a PNG
-// that cannot be shared among cores, and on photos, which are nearly all
-// literals, this is much faster than the general libraries.
+// Reader decompresses a zlib stream. On photos, which are nearly all literals, it is
+// much faster than the general libraries, and it can share the work among cores.
 //
 // It leaves the checksum to the caller, who can compute it on another core.
 type Reader struct {
@@ -32,18 +31,37 @@ type Reader struct {
 	err       error
 
 	input    [inputSize + slack]byte
-	bit, end int // position in input in bits, and its length in bytes
+	bit, end int   // position in input in bits, and its length in bytes
+	passed   int64 // bytes of the stream before input
 
 	output        [outputSize + slack]byte
 	read, written int
 
+	place
+	scouts   *scouted // nil if the Reader works alone
+	replay   replay
+	scouting *piece // set if the Reader is itself a scout
+}
+
+// place is what must be known, beside the position, to go on decoding.
+type place struct {
 	started, inBlock, lastBlock bool
 	stored                      int // bytes left in an uncompressed block
 	literals, distances         table
 }
 
 // NewReader returns a Reader that may read past the end of the stream.
-func NewReader(source io.Reader) *Reader { return &Reader{source: source} }
+// With more than one worker, goroutines that end by themselves decode ahead of it.
+func NewReader(source io.Reader, workers int) *Reader {
+	if workers < 2 {
+		return &Reader{source: source}
+	}
+	scouts := &scouted{source: source, ahead: min(workers+1, mostScouts)}
+	return &Reader{source: scouts, scouts: scouts}
+}
+
+// position counts the bits of the stream that have been used.
+func (r *Reader) position() int64 { return 8*r.passed + int64(r.bit) }
 
 func (r *Reader) Read(p []byte) (int, error) {
 	for r.read == r.written {
@@ -54,7 +72,9 @@ func (r *Reader) Read(p []byte) (int, error) {
 			r.written = copy(r.output[:], r.output[r.written-historySize:r.written])
 			r.read = r.written
 		}
-		r.refill()
+		if r.replay.piece == nil {
+			r.refill()
+		}
 		r.err = r.advance()
 		if r.bit > 8*r.end { // some of that was decoded from padding
 			r.written, r.err = r.read, r.sourceErr
@@ -80,6 +100,7 @@ func (r *Reader) refill() {
 	if r.sourceErr != nil || r.end-r.bit/8 >= headerRoom {
 		return
 	}
+	r.passed += int64(r.bit / 8)
 	r.end = copy(r.input[:], r.input[r.bit/8:r.end])
 	r.bit %= 8
 	for r.end < inputSize && r.sourceErr == nil {
@@ -106,6 +127,8 @@ func (r *Reader) advance() error {
 		if method&15 != 8 || (method<<8|flags)%31 != 0 || flags&32 != 0 {
 			return ErrCorrupt
 		}
+	case r.replay.piece != nil:
+		return r.takeReplay()
 	case r.stored > 0:
 		// Asking for one byte past the input's end lets Read see a truncation.
 		n := min(r.stored, outputSize-r.written, max(1, r.end-r.bit/8))
@@ -116,7 +139,12 @@ func (r *Reader) advance() error {
 	case r.lastBlock:
 		return io.EOF
 	default:
-		return r.startBlock()
+		if r.scouts != nil {
+			r.replay = replay{piece: r.scouts.decodedFrom(r.position())}
+		}
+		if r.replay.piece == nil {
+			return r.startBlock()
+		}
 	}
 	return nil
 }
@@ -208,7 +236,7 @@ func (b bitBuffer) drop(n uint32) bitBuffer {
 // decodeSymbols runs until the block, the input or the room for output ends.
 func (r *Reader) decodeSymbols() (err error) {
 	last := uint(r.end + 8) // the buffer reads ahead of the symbols
-	if r.sourceErr == nil {
+	if r.sourceErr == nil || r.scouting != nil {
 		last = uint(r.end - 32) // but must not take in stale bytes before a refill
 	}
 	b := bitBuffer{next: uint(r.bit / 8)}.topUp(&r.input).drop(uint32(r.bit % 8))
@@ -253,11 +281,13 @@ func (r *Reader) decodeSymbols() (err error) {
 		}
 		b = b.drop(d)
 		distance := rangeValue(d, b.bits)
-		if b = b.drop(d >> 12 & 15).topUp(&r.input); (e|d)&isInvalid != 0 || distance > written {
+		if b = b.drop(d >> 12 & 15).topUp(&r.input); (e|d)&isInvalid != 0 || distance > written && r.scouting == nil {
 			err = ErrCorrupt
 			break
 		}
-		if length <= 8 && distance >= length {
+		if p := r.scouting; p != nil {
+			p.copies = append(p.copies, laterCopy{uint32(len(p.output)) + uint32(written), uint16(length), uint16(distance)})
+		} else if length <= 8 && distance >= length {
 			binary.LittleEndian.PutUint64(r.output[written:], binary.LittleEndian.Uint64(r.output[written-distance:]))
 		} else {
 			r.repeat(written, length, distance)

@@ -45,9 +45,10 @@ var literalMeanings, distanceMeanings = func() (literals [288]entry, distances [
 
 // table decodes a canonical prefix code.
 type table struct {
-	short   [1 << tableBits]entry // by the next bits of input
-	count   [maxCodeBits + 1]int  // codes of each length
-	ordered [288]entry            // by code
+	short    [1 << tableBits]entry // by the next bits of input
+	count    [maxCodeBits + 1]int  // codes of each length
+	ordered  [288]entry            // by code
+	complete bool                  // no code is unused
 }
 
 // build reports false if the lengths claim more codes than there are.
@@ -64,6 +65,7 @@ func (t *table) build(lengths []uint8, meanings []entry) bool {
 		}
 		next[n+1] = next[n] + t.count[n]
 	}
+	t.complete = free == 0
 	for symbol, n := range lengths {
 		if n > 0 {
 			t.ordered[next[n]] = meanings[symbol] | entry(n)

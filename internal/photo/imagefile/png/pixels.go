@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/parallel"
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/deflate"
 	"chromadenoise/internal/photo/raster"
@@ -19,7 +20,7 @@ var adam7 = []pass{{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2
 // readPixels reads the IDAT chunks, and stops at the start of the next chunk.
 func (d *decoder) readPixels(ctx context.Context, m *raster.Image, threads int) error {
 	stream := &pixelStream{chunks: d.chunks}
-	inflater, sum := deflate.NewReader(stream), deflate.NoData
+	inflater, sum := deflate.NewReader(stream, parallel.Workers(threads)), deflate.NoData
 	passes := []pass{{0, 0, 1, 1}}
 	if d.interlaced {
 		passes = adam7

@@ -1,0 +1,227 @@
+package deflate
+
+import (
+	"bytes"
+	"encoding/binary"
+	"io"
+	"math/bits"
+)
+
+// A deflate stream has no index, but the header of a block is so unlike chance that a
+// search finds it. So scouts on other cores each take a piece of the input, find a block,
+// and decode from there. They cannot make copies, which may reach back before their piece,
+// and list those instead. The Reader takes a scout's work only if it comes to a block at
+// that very bit itself, so a wrong guess costs nothing but time.
+
+// pieceSize is a variable so that tests can have many pieces.
+var pieceSize = 512 << 10
+
+const (
+	// More scouts than this would wait for the Reader.
+	mostScouts = 6
+	// A scout searches this share of its piece, and stops at so many times its size in output.
+	searchedShare, mostGrowth = 4, 4
+	// After so many pieces in a row without a block, the stream is taken to have none worth the search.
+	patience = 3
+)
+
+// piece is a stretch of the input, and what a scout made of it.
+type piece struct {
+	data   []byte
+	offset int64 // of data in the stream
+	done   chan struct{}
+
+	// first is the bit of data at which the scout began, or negative.
+	first  int
+	scout  *Reader
+	output []byte // with gaps for the copies
+	copies []laterCopy
+}
+
+type laterCopy struct {
+	at               uint32 // in the piece's output
+	length, distance uint16
+}
+
+// scouted is a source that is read some pieces ahead.
+type scouted struct {
+	source   io.Reader
+	err      error
+	offset   int64
+	ahead    int
+	failures int
+	// pieces starts with the one before that being read, since a Reader buffers its input.
+	pieces  []*piece
+	current int
+	unread  []byte
+}
+
+func (s *scouted) Read(p []byte) (int, error) {
+	for len(s.unread) == 0 {
+		var spare *piece
+		if s.current > 1 {
+			spare, s.pieces, s.current = s.pieces[0], s.pieces[1:], s.current-1
+			if <-spare.done; spare.first < 0 {
+				s.failures++
+			} else {
+				s.failures = 0
+			}
+		}
+		for ; s.err == nil && len(s.pieces) <= s.current+s.ahead; spare = nil {
+			s.fetch(spare)
+		}
+		if s.current == len(s.pieces) {
+			return 0, s.err
+		}
+		s.unread, s.current = s.pieces[s.current].data, s.current+1
+	}
+	n := copy(p, s.unread)
+	s.unread = s.unread[n:]
+	return n, nil
+}
+
+// fetch reads the next piece, into p unless that is nil, and sends its scout off.
+func (s *scouted) fetch(p *piece) {
+	if p == nil {
+		p = &piece{data: make([]byte, 0, pieceSize)}
+	}
+	p.data, p.offset, p.done, p.first = p.data[:0], s.offset, make(chan struct{}), -1
+	for len(p.data) < pieceSize && s.err == nil {
+		var n int
+		n, s.err = s.source.Read(p.data[len(p.data):pieceSize])
+		p.data = p.data[:len(p.data)+n]
+	}
+	s.pieces, s.offset = append(s.pieces, p), s.offset+int64(len(p.data))
+	if p.offset == 0 || s.failures >= patience {
+		close(p.done)
+		return
+	}
+	go func() {
+		defer close(p.done)
+		p.explore()
+	}()
+}
+
+// decodedFrom returns the piece whose scout began at a bit of the stream, if there is one.
+func (s *scouted) decodedFrom(bit int64) *piece {
+	for _, p := range s.pieces[:s.current] {
+		if within := bit - 8*p.offset; within >= 0 && within < 8*int64(len(p.data)) {
+			if <-p.done; within == int64(p.first) {
+				return p
+			}
+		}
+	}
+	return nil
+}
+
+// explore decodes from the first block that it finds, to near the end of the piece.
+func (p *piece) explore() {
+	if p.scout == nil {
+		p.scout = new(Reader)
+	}
+	r := p.scout
+	r.place, r.source, r.sourceErr, r.scouting = place{started: true}, bytes.NewReader(p.data), nil, p
+	r.bit, r.end, r.passed, r.written = 0, 0, 0, 0
+	p.output, p.copies = p.output[:0], p.copies[:0]
+	hasInput := func() bool {
+		r.refill()
+		return r.end-r.bit/8 >= headerRoom
+	}
+	for found := false; !found; found = r.findBlock() {
+		if !hasInput() || r.position() > 8*int64(pieceSize/searchedShare) {
+			return
+		}
+	}
+	first := int(r.position())
+	for hasInput() && len(p.output) < mostGrowth*pieceSize {
+		err := r.advance()
+		p.output, r.written = append(p.output, r.output[:r.written]...), 0
+		if err == io.EOF {
+			break
+		} else if err != nil {
+			return
+		}
+	}
+	p.first = first
+}
+
+// findBlock moves on to the next bit in the buffer at which a block may start, and reports
+// whether there is one. It knows only blocks with codes of their own that are not the last.
+func (r *Reader) findBlock() bool {
+	at := r.bit / 8
+	for ; at+headerRoom <= r.end; at++ {
+		word := binary.LittleEndian.Uint64(r.input[at:])
+		for starts := uint8(^word &^ (word >> 1) & (word >> 2)); starts != 0; starts &= starts - 1 {
+			bit := 8*at + bits.TrailingZeros8(starts)
+			if r.bit = bit + 13; !isComplete(4+r.take(4), r.peek()) {
+				continue
+			}
+			r.bit = bit
+			found := r.startBlock() == nil && r.literals.complete
+			if r.bit, r.inBlock = bit, false; found {
+				return true
+			}
+		}
+	}
+	r.bit = 8 * at
+	return false
+}
+
+// shares has, for three code lengths of three bits, how many 128ths of all codes they take.
+var shares = func() (shares [1 << 9]uint8) {
+	for lengths := range shares {
+		for rest := lengths; rest > 0; rest >>= 3 {
+			shares[lengths] += 128 >> (rest & 7) &^ 128
+		}
+	}
+	return shares
+}()
+
+// isComplete reports whether n code lengths of three bits leave no code unused.
+func isComplete(n int, lengths uint64) bool {
+	lengths &= 1<<(3*n) - 1
+	share := func(i int) int { return int(shares[lengths>>(9*i)&511]) }
+	return share(0)+share(1)+share(2)+share(3)+share(4)+share(5)+share(6) == 128
+}
+
+// replay is what the Reader has still to take of a piece.
+type replay struct {
+	*piece
+	taken, copied int
+}
+
+// takeReplay writes as much of a scout's output as there is room for.
+func (r *Reader) takeReplay() error {
+	p := &r.replay
+	n := min(len(p.output)-p.taken, outputSize-r.written)
+	base := r.written - p.taken
+	copy(r.output[r.written:], p.output[p.taken:p.taken+n])
+	for p.taken += n; p.copied < len(p.copies) && int(p.copies[p.copied].at) < p.taken; p.copied++ {
+		c := p.copies[p.copied]
+		at, length, distance := base+int(c.at), int(c.length), int(c.distance)
+		if distance > at {
+			r.written = at
+			return ErrCorrupt
+		}
+		// The literals after a copy are in place already, and it may overshoot.
+		after := (*[8]byte)(r.output[at+length:])
+		kept := *after
+		r.repeat(uint(at), uint(length), uint(distance))
+		*after, p.taken = kept, max(p.taken, int(c.at)+length)
+	}
+	if r.written = base + p.taken; p.taken == len(p.output) {
+		r.place = p.scout.place
+		r.skipTo(8*p.offset + p.scout.position())
+		p.piece = nil
+	}
+	return nil
+}
+
+// skipTo passes over input that is known to be there.
+func (r *Reader) skipTo(bit int64) {
+	for bit/8 > r.passed+int64(r.end) {
+		r.bit = 8 * r.end
+		r.refill()
+	}
+	r.bit = int(bit - 8*r.passed)
+}
