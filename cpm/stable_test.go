@@ -2,6 +2,7 @@ package cpm_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -47,6 +48,26 @@ func TestCloseSheetsDoNotDriveEachOtherApart(t *testing.T) {
 					t.Errorf("gap %g, tilt %g, p = %g: values from 0 to 0.01 end from %g to %g", gap, tilt, p, lo, hi)
 				}
 			}
+		}
+	}
+}
+
+// Loose triangles cross, touch and face each other at every angle and distance.
+func TestHeatFlowIsStableOnRandomTriangles(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for soup := range 8 {
+		var vertices []r3.Vec
+		var triangles [][3]int
+		for v := range 3 * (2 + soup) {
+			vertices = append(vertices, r3.Vec{X: random.Float64(), Y: random.Float64(), Z: random.Float64()})
+			if v%3 == 0 {
+				triangles = append(triangles, [3]int{v, v + 1, v + 2})
+			}
+		}
+		source, _ := surface.NewMesh(vertices, triangles)
+		problem := cpm.Problem{Source: source, Target: sphere, Initial: func(u, _ []float64) { u[0], u[2] = 0.01*random.Float64(), 1 }}
+		if lo, hi := spread(solve(t, problem, cpm.Options{Dx: 0.08 + 0.1*random.Float64(), Steps: 300}), 0); lo < 0.003 || hi > 0.007 {
+			t.Errorf("soup %d: values from 0 to 0.01 end from %g to %g", soup, lo, hi)
 		}
 	}
 }
