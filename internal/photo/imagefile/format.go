@@ -135,5 +135,8 @@ var formats = map[Format]traits{
 }
 
 // programBytesPerSample is above the peak memory that was measured of each format's
-// program on photos of 12 megapixels.
+// program on photos, at 16 bits.
 var programBytesPerSample = map[Format]int64{HEIC: 8, AVIF: 8, JXL: 20, Raw: 8}
+
+// NeedsProgram reports whether the format is read through another program.
+func (f Format) NeedsProgram() bool { return programBytesPerSample[f] > 0 }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"hash/crc32"
+	"io"
 	"slices"
 	"testing"
 
@@ -16,7 +17,13 @@ var fuzzLimits = ReadOptions{MaxPixels: 1 << 13, Threads: 1}
 
 // checkAnyInput demands that reading does not panic, and that whatever is read
 // can be written and read again.
-func checkAnyInput(t *testing.T, data []byte) {
+func checkAnyInput(t *testing.T, data []byte) { checkedInput(t, data) }
+
+// checkedInput also returns the picture, or nil for a file that is refused.
+func checkedInput(t *testing.T, data []byte) *Picture {
+	if format, _ := sniffSource(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))); format.NeedsProgram() {
+		return nil // our part of reading these has its own targets
+	}
 	p, err := decode(t.Context(), bytes.NewReader(data), int64(len(data)), fuzzLimits)
 	if _, ok := errors.AsType[*codec.PanicError](err); ok {
 		t.Fatal(err)
@@ -27,6 +34,7 @@ func checkAnyInput(t *testing.T, data []byte) {
 	if err == nil && p.Original != nil {
 		checkCarried(t, p, len(data))
 	}
+	return p
 }
 
 func checkWritable(t *testing.T, p *Picture, format Format) {

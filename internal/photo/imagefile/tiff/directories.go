@@ -45,10 +45,13 @@ func readDirectories(src *io.SectionReader) (all directories, err error) {
 			return all, err
 		}
 		all.chain, offset = append(all.chain, d), d.Next
+	}
+	for _, d := range all.chain {
 		for _, at := range list(all.Reader, d, ifd.SubIFDs, maxPages) {
 			if seen[at] {
 				continue
 			}
+			seen[at] = true
 			child, err := read(at)
 			if err != nil {
 				return all, err
@@ -71,7 +74,11 @@ func (all directories) isMask(d ifd.Directory) bool {
 
 // isFull reports whether d is a picture in its own right, and no preview or mask.
 func (all directories) isFull(d ifd.Directory) bool {
-	return all.area(d) > 0 && !all.isMask(d) && all.Integer(d, ifd.NewSubfileType, 0)&reducedCopy == 0 && all.Integer(d, ifd.SubfileType, 1) != 2
+	return all.area(d) > 0 && !all.isMask(d) && !all.isReduced(d)
+}
+
+func (all directories) isReduced(d ifd.Directory) bool {
+	return all.Integer(d, ifd.NewSubfileType, 0)&reducedCopy != 0 || all.Integer(d, ifd.SubfileType, 1) == 2
 }
 
 func (all directories) size(d ifd.Directory) (width, height int) {
@@ -92,6 +99,19 @@ func (all directories) check() error {
 		return codec.Damaged("it has no picture")
 	}
 	return errors.New("its main picture is marked as a preview, as in a camera raw file; develop or export it to a plain TIFF first")
+}
+
+// adoptChildren makes pages of the directories that hang from another and are more
+// than reduced copies: masks, infrared scans and further pictures.
+func (all *directories) adoptChildren() (adopted int) {
+	all.children = slices.DeleteFunc(all.children, func(d ifd.Directory) bool {
+		if all.area(d) == 0 || all.isReduced(d) {
+			return false
+		}
+		all.chain, adopted = append(all.chain, d), adopted+1
+		return true
+	})
+	return adopted
 }
 
 // IsRaw reports whether a file with a TIFF header is a camera's raw file.

@@ -65,6 +65,12 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	if err != nil {
 		return File{}, err
 	}
+	if p.adopted > 0 {
+		found.Warn("the pictures or masks in its SubIFDs become its last pages")
+	}
+	if p.mayBeChannels() {
+		found.Warn("its three pages are taken as grey pictures; if they are red, green and blue, join them first, for example with: magick IN -combine joined.tif")
+	}
 	file, pages := File{Pictures: p.pictures}, make([]*page, len(p.pages))
 	for _, numbers := range p.frames {
 		first := &p.pages[numbers[0]]

@@ -22,6 +22,8 @@ type plan struct {
 	frames [][]int
 	// pictures counts the frames and copied pages that are neither previews nor masks.
 	pictures int
+	// adopted counts the last pages, which the file had as children of others.
+	adopted int
 }
 
 type plannedPage struct {
@@ -48,6 +50,7 @@ func makePlan(src *io.SectionReader) (p plan, err error) {
 	if err := p.check(); err != nil {
 		return p, err
 	}
+	p.adopted = p.adoptChildren()
 	triples, err := p.listPages()
 	if err != nil {
 		return p, err
@@ -181,6 +184,14 @@ func (p *plan) listFrames(triples [][3]int) error {
 		}
 	}
 	return nil
+}
+
+// mayBeChannels reports whether the file is three grey pages of one shape, and does
+// not say what they are. They may as well be slices, or sheets of a document.
+func (p *plan) mayBeChannels() bool {
+	return len(p.pages) == 3 && len(p.frames) == 3 && !slices.ContainsFunc(p.pages, func(page plannedPage) bool {
+		return !page.full || !page.isGrey() || page.inArray || page.Header != p.pages[0].Header
+	})
 }
 
 // header returns the shape of a frame.

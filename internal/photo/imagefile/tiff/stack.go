@@ -90,6 +90,8 @@ func (s shaped) stack(pageSamples float64) (st stack, fits bool) {
 	axes := []byte(strings.Repeat("Q", n))
 	if len(s.Axes) == len(s.Shape) {
 		copy(axes, s.Axes)
+	} else if n > 0 && n == len(s.Shape)-2 {
+		axes[n-1] = 'C' // before the rows of an unnamed array, tifffile too takes three for colours
 	}
 	slices.Reverse(axes)
 	if within != pageSamples || slices.ContainsFunc(axes, func(axis byte) bool { return axis > '~' }) {
