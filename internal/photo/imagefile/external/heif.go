@@ -63,8 +63,13 @@ func decodeHEIF(ctx context.Context, src *io.SectionReader, opts codec.Options, 
 		return nil, err
 	}
 	shown, orientation := c.primary.transform(m.Bounds())
-	c.collect(found, m.Layout.IsGrey())
-	if found.SetOrientation(orientation); found.ProfileSpace() == meta.SpaceGrey { // libheif writes grey as RGB
+	c.collect(found)
+	// Older encoders copy the EXIF of a picture on its side, and record no turn of their own.
+	if slices.ContainsFunc(c.primary.properties, property.turns) {
+		found.SetOrientation(orientation)
+	}
+	// The programs write grey as RGB.
+	if space := found.ProfileSpace(); space == meta.SpaceGrey || space == "" && c.isGrey() {
 		m = m.Convert(codec.LayoutOf(true, m.Layout.HasAlpha()), m.Depth)
 	}
 	return crop(m, shown), nil
@@ -116,6 +121,14 @@ func (it *item) isAlpha() bool {
 	return slices.Contains([]string{"urn:mpeg:hevc:2015:auxid:1", "urn:mpeg:avc:2015:auxid:1", "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha"}, role.text())
 }
 
+// isGrey goes by the chroma format in the codec's configuration.
+func (c *catalogue) isGrey() bool {
+	hevc, av1 := c.primary.property("hvcC").data, c.primary.property("av1C").data
+	return len(hevc) > 16 && hevc[16]&3 == 0 || len(av1) > 2 && av1[2]&0x10 != 0
+}
+
+func (p property) turns() bool { return p.kind == "irot" || p.kind == "imir" }
+
 func (c *catalogue) header() codec.Header {
 	size := c.primary.property("ispe")
 	size.versionAndFlags()
@@ -134,7 +147,7 @@ func (c *catalogue) untransformed() *io.SectionReader {
 	plain := overlay{c.src, map[int64]byte{}}
 	for _, it := range c.items {
 		for _, p := range it.properties {
-			if (p.kind == "clap" || p.kind == "irot" || p.kind == "imir") && (it == c.primary || it.points("auxl", c.primary) && it.isAlpha()) {
+			if (p.kind == "clap" || p.turns()) && (it == c.primary || it.points("auxl", c.primary) && it.isAlpha()) {
 				plain.bytes[p.link.at], plain.bytes[p.link.at+p.link.size-1] = 0, 0
 			}
 		}
@@ -192,7 +205,7 @@ func crop(m *raster.Image, part image.Rectangle) *raster.Image {
 }
 
 // collect reads the main picture's metadata, and notes what is not carried.
-func (c *catalogue) collect(found *meta.Collector, grey bool) {
+func (c *catalogue) collect(found *meta.Collector) {
 	var code []byte
 	for _, p := range c.primary.described() {
 		in := fields{data: p.data}
@@ -205,7 +218,7 @@ func (c *catalogue) collect(found *meta.Collector, grey bool) {
 		}
 	}
 	if code != nil {
-		found.SetColourCode(code[0], code[1], grey)
+		found.SetColourCode(code[0], code[1], c.isGrey())
 	}
 	for _, it := range c.items {
 		switch ours := it.points("cdsc", c.primary) || it.refers["cdsc"] == nil; {

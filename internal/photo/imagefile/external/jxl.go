@@ -70,7 +70,7 @@ func DecodeJXL(ctx context.Context, src *io.SectionReader, opts codec.Options, f
 		return nil, err
 	}
 	defer s.end()
-	// Floats in a NumPy array are the one output that every version gets right at any depth.
+	// Floats in a NumPy array serve for any depth, and are not clipped to a gamut.
 	args := []string{s.input, s.file("out.npy"), "--num_threads=" + s.workers(), "--icc_out=" + s.file("out.icc")}
 	// Such a picture is coded in a space of JPEG XL's own, from which djxl cannot go back to the profile's.
 	linear := h.lossy && h.hasProfile
@@ -113,7 +113,7 @@ func toProfile(found *meta.Collector, grey bool) func(colour []float32) {
 	return found.FromLinearSRGB(grey)
 }
 
-// readArray reads djxl's one frame of floats, whose channels are colour, alpha and any others.
+// readArray reads djxl's one frame of floats, whose channels are the colours and then the extra ones.
 func (h jxlHeader) readArray(ctx context.Context, src *io.SectionReader, convert func(colour []float32)) (*raster.Image, error) {
 	in := bufio.NewReaderSize(src, 256<<10)
 	description, err := in.ReadString('}')
@@ -126,7 +126,7 @@ func (h jxlHeader) readArray(ctx context.Context, src *io.SectionReader, convert
 	var frames, height, width, channels int
 	_, shape, _ := strings.Cut(description, "'<f4', 'fortran_order': False, 'shape': ")
 	_, _ = fmt.Sscanf(shape, "(%d, %d, %d, %d)", &frames, &height, &width, &channels) // what it cannot read stays 0
-	if frames != 1 || height != h.Height || width != h.Width || channels < int(h.Layout) || int64(channels) > src.Size()/int64(4*width) {
+	if frames != 1 || height != h.Height || width != h.Width || channels < int(h.Layout)+max(h.alphaAfter, 0) || int64(channels) > src.Size()/int64(4*width) {
 		return nil, fmt.Errorf("djxl gave an array of the shape %q, which is not that of the picture", shape)
 	}
 	m, colours := raster.New(width, height, h.Layout, h.Depth), int(codec.LayoutOf(h.Layout.IsGrey(), false))
@@ -136,7 +136,11 @@ func (h jxlHeader) readArray(ctx context.Context, src *io.SectionReader, convert
 		_, err = io.ReadFull(in, raw)
 		for x := range width {
 			for c := range pixel {
-				pixel[c] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*(x*channels+c):]))
+				at := x*channels + c
+				if c == colours {
+					at += h.alphaAfter
+				}
+				pixel[c] = math.Float32frombits(binary.LittleEndian.Uint32(raw[4*at:]))
 			}
 			for c := 0; h.premultiplied && pixel[colours] > 0 && c < colours; c++ {
 				pixel[c] /= pixel[colours]

@@ -12,6 +12,8 @@ type jxlHeader struct {
 	// lossy means that the pixels are coded in JPEG XL's own colour space.
 	lossy, hasProfile            bool
 	premultiplied, otherChannels bool
+	// alphaAfter is the number of other channels before alpha, or -1 without alpha.
+	alphaAfter int
 	// primaries and transfer are the code points of an HDR picture, or 0.
 	primaries, transfer byte
 }
@@ -21,7 +23,7 @@ func parseJXLHeader(start []byte) (jxlHeader, error) {
 	if in.bits(16) != int(JXLCodestream[0])|int(JXLCodestream[1])<<8 {
 		return jxlHeader{}, codec.Damaged("its JPEG XL codestream has no signature")
 	}
-	h := jxlHeader{Header: codec.Header{Layout: raster.RGB, Depth: raster.Uint8}, orientation: 1, lossy: true}
+	h := jxlHeader{Header: codec.Header{Layout: raster.RGB, Depth: raster.Uint8}, orientation: 1, alphaAfter: -1, lossy: true}
 	h.Width, h.Height = in.size()
 	if allDefault := in.flag(); !allDefault {
 		if err := h.parseMetadata(&in); err != nil {
@@ -51,11 +53,13 @@ func (h *jxlHeader) parseMetadata(in *bitReader) error {
 	}
 	h.Depth = in.depth()
 	in.flag() // whether 16-bit buffers do
-	alpha := false
-	for range in.choice(span{0, 0}, span{1, 0}, span{2, 4}, span{1, 12}) {
-		if isAlpha, premultiplied := in.extraChannel(); isAlpha && !alpha {
-			alpha, h.premultiplied = true, premultiplied
-		} else {
+	for i := range in.choice(span{0, 0}, span{1, 0}, span{2, 4}, span{1, 12}) {
+		switch kind, premultiplied := in.extraChannel(); {
+		case kind == blackChannel:
+			return codec.Unsupported("JPEG XL in CMYK")
+		case kind == alphaChannel && h.alphaAfter < 0:
+			h.alphaAfter, h.premultiplied = i, premultiplied
+		default:
 			h.otherChannels = true
 		}
 	}
@@ -67,7 +71,7 @@ func (h *jxlHeader) parseMetadata(in *bitReader) error {
 			h.primaries, h.transfer = in.hdrCode()
 		}
 	}
-	h.Layout = codec.LayoutOf(grey, alpha)
+	h.Layout = codec.LayoutOf(grey, h.alphaAfter >= 0)
 	return nil
 }
 
@@ -150,23 +154,30 @@ func (r *bitReader) depth() raster.Depth {
 	return codec.Number{Kind: codec.Unsigned, Bits: r.choice(span{8, 0}, span{10, 0}, span{12, 0}, span{1, 6})}.Depth()
 }
 
-func (r *bitReader) extraChannel() (isAlpha, premultiplied bool) {
-	const alpha, spotColour, filterArray = 0, 2, 5
+// Kinds of extra channel.
+const (
+	alphaChannel = 0
+	spotColour   = 2
+	blackChannel = 4
+	filterArray  = 5
+)
+
+func (r *bitReader) extraChannel() (kind int, premultiplied bool) {
 	if plainAlpha := r.flag(); plainAlpha {
-		return true, false
+		return alphaChannel, false
 	}
-	kind := r.enum()
+	kind = r.enum()
 	r.depth()
 	r.choice(span{0, 0}, span{3, 0}, span{4, 0}, span{1, 3}) // subsampling
 	nameLength := r.choice(span{0, 0}, span{0, 4}, span{16, 5}, span{48, 10})
 	r.at += 8 * nameLength
 	switch kind {
-	case alpha:
+	case alphaChannel:
 		premultiplied = r.flag()
 	case spotColour:
 		r.at += 4 * 16
 	case filterArray:
 		r.choice(span{1, 0}, span{0, 2}, span{3, 4}, span{19, 8})
 	}
-	return kind == alpha, premultiplied
+	return kind, premultiplied
 }

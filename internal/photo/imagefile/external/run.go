@@ -6,6 +6,7 @@ package external
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -134,7 +135,7 @@ func (s *session) decode(ctx context.Context, result string, read reader, args .
 	}
 	file, err := os.Open(result)
 	if err != nil {
-		return nil, found.Metadata, s.failure(printed, fmt.Errorf("it wrote no picture"))
+		return nil, found.Metadata, s.failure(printed, errors.New("it wrote no picture"))
 	}
 	defer file.Close()
 	size, err := file.Seek(0, io.SeekEnd)
@@ -147,7 +148,7 @@ func (s *session) decode(ctx context.Context, result string, read reader, args .
 	}
 	// LibRaw makes what it can of a damaged file, and says so.
 	if lower := strings.ToLower(printed); err == nil && (strings.Contains(lower, "data corrupted") || strings.Contains(lower, "unexpected end of file")) {
-		err = s.failure(printed, fmt.Errorf("the picture is incomplete"))
+		err = s.failure(printed, errors.New("the picture is incomplete"))
 	}
 	return m, found.Metadata, err
 }
