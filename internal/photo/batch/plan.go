@@ -158,7 +158,9 @@ func (p planner) findRival(t task, listed listing, namesakes []string) error {
 		if rival = p.identify(rival); slices.Contains(listed.folders, other) {
 			rival.Output = p.outPath(filepath.Join(listed.path, other))
 		}
-		if p.nameKey(rival.Output) == p.nameKey(t.Output) {
+		// A raw or HEIC file gives way to the picture that was exported from it.
+		givesWay := rival.header.Format.NeedsProgram() && !t.header.Format.NeedsProgram()
+		if p.nameKey(rival.Output) == p.nameKey(t.Output) && !givesWay {
 			return errRivals(t, rival.Input)
 		}
 	}
