@@ -77,7 +77,7 @@ func rimAngles(s *mesh.Surface, l *laplace.Operator, steady *laplace.Factor, rim
 		return r3.Norm(r3.Sub(s.Vertices[rim[k%len(rim)]], s.Vertices[rim[(k+1)%len(rim)]])) + 1e-12
 	}
 	// Three vertices in a row make a triangle whose height is half the square of this.
-	least := min(math.Sqrt(4*leastAltitude), math.Pi/float64(len(rim)))
+	least := min(math.Sqrt(4*singleAltitude), math.Pi/float64(len(rim)))
 	perimeter := 0.0
 	for k := range rim {
 		perimeter += length(k)

@@ -52,6 +52,10 @@ func stretches(rest, u []r3.Vec, triangles [][3]int) (list []float64) {
 	return list
 }
 
+func medianStretch(rest, u []r3.Vec, triangles [][3]int) float64 {
+	return quantile(stretches(rest, u, triangles), 0.5)
+}
+
 // quantile sorts its values.
 func quantile(values []float64, share float64) float64 {
 	slices.Sort(values)

@@ -8,14 +8,13 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
-	"gonum.org/v1/gonum/stat"
 
 	"chromadenoise/internal/geometry/mesh"
 )
 
-// leastAltitude is the height that the repair seeks for every triangle. It is
-// some tens of times what rounding to a float32 can take away.
-const leastAltitude = 2e-6
+// The repair seeks one of these heights for every triangle. Each is well above
+// what rounding can take away, in its precision.
+const singleAltitude, doubleAltitude = 2e-6, 1e-11
 
 // An embedding is a map whose mesh can be made coarser and finer.
 type embedding struct {
@@ -24,7 +23,7 @@ type embedding struct {
 	rest, u      []r3.Vec
 	pinned       []bool    // the disc's rim
 	hidden       []float64 // how many vertices each has absorbed
-	room         float64   // the height that a triangle needs for the square root of each
+	least, room  float64   // the height that a triangle needs, and more for the square root of each
 	scale        float64   // the least that areas should be multiplied by
 	own, carried []float64 // the area round each vertex, and round those it has absorbed
 	loose        []int     // the vertices in and next to what was collapsed
@@ -40,17 +39,17 @@ type embedding struct {
 // tetrahedron or the convex rim is left, and those are sound. A vertex that comes
 // back always has a place beside the one that absorbed it. Only rounding can
 // spoil that, so there are a few attempts, each of which clears more room.
-func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, o Options) (best []r3.Vec, repaired int, err error) {
+func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o Options) (best []r3.Vec, repaired int, err error) {
 	to, pinned, triangles := o.To, make([]bool, len(u)), s.Triangles
 	if to == Disc {
 		pinned = members(len(u), rimOf(s))
 		triangles = slices.DeleteFunc(slices.Clone(triangles), func(t [3]int) bool { return pinned[t[0]] && pinned[t[1]] && pinned[t[2]] })
 	}
 	own, fewest := mesh.VertexAreas(s.Vertices, s.Triangles), math.MaxInt
-	for _, room := range []float64{4 * leastAltitude, 100 * leastAltitude, math.Inf(1)} {
+	for _, room := range []float64{4 * least, 100 * least, math.Inf(1)} {
 		e := &embedding{
 			Collapser: mesh.NewCollapser(len(u), s.Triangles), to: to, rest: s.Vertices, u: slices.Clone(u),
-			pinned: pinned, hidden: make([]float64, len(u)), room: room, isLoose: make([]bool, len(u)),
+			pinned: pinned, hidden: make([]float64, len(u)), least: least, room: room, isLoose: make([]bool, len(u)),
 			scale: o.LeastArea * to.area(), own: own, carried: make([]float64, len(u)),
 		}
 		rounds := e.coarsen(ctx)
@@ -62,7 +61,7 @@ func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, o Options) (best [
 		if fragile := flipped(to.asFloat32(e.u), triangles); fragile < fewest && flipped(e.u, s.Triangles) == 0 {
 			best, repaired, fewest = e.u, collapsed, fragile
 		}
-		if fewest == 0 {
+		if fewest == 0 || best != nil && least < singleAltitude {
 			break
 		}
 	}
@@ -74,7 +73,7 @@ func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, o Options) (best [
 
 // need is the height that a triangle should have, to hold what is hidden in it.
 func (e *embedding) need(t [3]int) float64 {
-	return leastAltitude + min(e.room, 1)*math.Sqrt((e.hidden[t[0]]+e.hidden[t[1]]+e.hidden[t[2]])/3)
+	return e.least + min(e.room, 1)*math.Sqrt((e.hidden[t[0]]+e.hidden[t[1]]+e.hidden[t[2]])/3)
 }
 
 // leastDeterminant is twice the area that a triangle should have. One that stands
@@ -141,7 +140,7 @@ func (e *embedding) coarsen(ctx context.Context) (rounds []int) {
 	if e.to == Sphere && len(suspects) > 0 && len(e.u)-e.Collapsed() == 4 {
 		e.startFromTetrahedron()
 	}
-	e.room = min(e.room, 100*leastAltitude)
+	e.room = min(e.room, 100*e.least)
 	return rounds
 }
 
@@ -213,8 +212,7 @@ func (e *embedding) polish(ctx context.Context) {
 	}
 	e.sweep(ctx, all, 0, budget)
 	// The energy takes triangles to be small. It misjudges those of a cube.
-	typical := func(u []r3.Vec) float64 { return stat.GeometricMean(stretches(e.rest, u, e.Triangles), nil) }
-	if e.scale == 0 && typical(before) < typical(e.u) {
+	if e.scale == 0 && medianStretch(e.rest, before, e.Triangles) < medianStretch(e.rest, e.u, e.Triangles) {
 		e.u = before
 	}
 }

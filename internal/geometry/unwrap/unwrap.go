@@ -112,18 +112,38 @@ func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.points = turnUpright(to, s, r.points[:len(s.Vertices)])
-	if r.points, r.Repaired, err = repair(ctx, s, r.points, o); err != nil {
+	if err := r.settle(ctx, turnUpright(to, s, r.points[:len(s.Vertices)]), o); err != nil {
 		return nil, err
 	}
 	r.Distortion = r.measure()
 	if fragile := r.Distortion.FlippedAsFloat32; fragile > 0 {
-		r.warnf("some triangles are so thin that single precision would flatten or flip them: %d", fragile)
+		r.warnf("some triangles are so thin that single precision would flatten or flip them (a larger -least-area gives them room): %d", fragile)
 	}
 	if left := m.TriangleCount() - len(s.Triangles); left > 0 {
 		r.warnf("triangles that repeat a corner or another triangle took no part: %d", left)
 	}
 	return r, nil
+}
+
+// settle repairs the flow's map so that even single precision flips nothing. On
+// a mesh that is mostly limbs that costs the angles too much. A sphere that is
+// meant to be conformal then keeps them, and needs double precision.
+func (r *Result) settle(ctx context.Context, flowed []r3.Vec, o Options) (err error) {
+	const affordable = 1.03 // the factor by which the median stretch may grow
+	s := r.surface
+	if r.points, r.Repaired, err = repair(ctx, s, flowed, singleAltitude, o); err != nil || o.To == Disc || o.LeastArea > 0 {
+		return err
+	}
+	enough := medianStretch(s.Vertices, r.points, s.Triangles) / affordable
+	if medianStretch(s.Vertices, flowed, s.Triangles) >= enough {
+		return nil
+	}
+	o.Progress = nil // it would run backwards
+	points, repaired, err := repair(ctx, s, flowed, doubleAltitude, o)
+	if err == nil && medianStretch(s.Vertices, points, s.Triangles) < enough {
+		r.points, r.Repaired = points, repaired
+	}
+	return ctx.Err()
 }
 
 func (r *Result) warnf(format string, count int) {

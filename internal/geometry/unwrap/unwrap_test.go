@@ -148,7 +148,7 @@ func TestRepairUntanglesAnything(t *testing.T) {
 		for _, p := range s.Vertices {
 			u = append(u, r3.Unit(start(p)))
 		}
-		u, _, err := repair(t.Context(), s, u, Options{To: Sphere})
+		u, _, err := repair(t.Context(), s, u, singleAltitude, Options{To: Sphere})
 		if err != nil || flipped(u, s.Triangles) > 0 || math.Abs(degree(u, s.Triangles)-1) > 1e-6 {
 			t.Errorf("%s: still tangled: %v", name, err)
 		}
