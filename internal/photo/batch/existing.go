@@ -80,6 +80,8 @@ func (p *pool) review(ctx context.Context, t task, settings job.Settings, reserv
 	switch {
 	case ctx.Err() != nil:
 		return t.failed(ctx.Err())
+	case h.other && h.mark.Version == 0:
+		t = t.settled(Skipped, "it does not look like the source of its output"+redoHint)
 	case h.other:
 		t = t.settled(Skipped, "it is not the file that went into its output"+redoHint)
 	case err != nil:

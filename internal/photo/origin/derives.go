@@ -11,8 +11,8 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// Derives judges by content whether out could have been made from in, by any
-// flags and in any format. In doubt it says no.
+// Derives judges by content whether out could have been made from in. In doubt it
+// says no, as for some results that were smoothed hard, clipped or coded with loss.
 //
 // Denoising only takes detail away. Another exposure of the same scene, however
 // alike, has noise of its own, so it gains as much detail as it loses.
@@ -176,10 +176,12 @@ func (p *pair) onlyLosesDetail() bool {
 		return gained <= 1.5*lost+p.unit/300
 	case gained > lost/2+p.unit/300:
 		return false // it has noise of its own
-	case kept.lost > colour.lost/4+p.unit/10 && kept.lost > 2*kept.gained:
+	case kept.gained > kept.lost/2+colour.lost/20+p.unit/300:
+		return false // it has less colour noise, but grain of its own
+	case kept.lost > colour.lost/4+p.unit/20 && kept.lost > 2*kept.gained:
 		// The grain is gone too. Filtering weakens the detail that it keeps, as a
 		// longer exposure does not, and leaves no colour noise, as a blurred one does.
-		return kept.shrinkage > 0.03 && colour.gained <= colour.lost/8+p.unit/1000
+		return kept.shrinkage > 0.1 && colour.gained <= colour.lost/8+p.unit/1000
 	}
 	return true
 }

@@ -96,10 +96,15 @@ func ReadMark(path string) (mark Mark, now Stamp, ok bool) {
 	if err != nil {
 		text, _ = os.ReadFile(besidePath(path))
 	}
-	if json.Unmarshal(text, &mark) != nil || mark.Version != markVersion || mark.Self.Content != now.Content {
-		return Mark{}, now, false
+	mark, ok = parseMark(text, now.Content)
+	return mark, now, ok
+}
+
+func parseMark(text []byte, file Content) (mark Mark, ok bool) {
+	if json.Unmarshal(text, &mark) != nil || mark.Version != markVersion || mark.Self.Content != file {
+		return Mark{}, false
 	}
-	return mark, now, true
+	return mark, true
 }
 
 // Attach marks the file at path.
