@@ -20,13 +20,18 @@ func (s Settings) MemoryNeed(h imagefile.Header, fileBytes int64) Need {
 	if float64(h.Width)*float64(h.Height) > float64(min(cmp.Or(s.Read.MaxPixels, imagefile.DefaultMaxPixels), 1<<50)) {
 		return Need{Peak: perFile, Writing: perFile}
 	}
-	samples := int64(h.Width)*int64(h.Height)*int64(h.Layout) + h.MoreSamples
+	pixels := int64(h.Width) * int64(h.Height)
+	samples := pixels*int64(h.Layout) + h.MoreSamples
 	decoded, deepened := samples*int64(h.Depth)/8, samples*int64(WorkingDepth(h.Depth, s.Write))/8
-	reading := fileBytes + 2*decoded
+	reading, held := fileBytes+2*decoded, int64(perFile)
+	if h.Format == imagefile.JPEG {
+		// Coefficients take two bytes. Those of luma, and the file, stay until the end.
+		reading, held = fileBytes+decoded+2*samples, held+fileBytes+2*pixels
+	}
 	cleaning := 2 * deepened
 	if !s.ConvertOnly {
 		cleaning += s.Denoise.WorkingMemory(h.Width, h.Height)
 	}
 	writing := 3 * deepened
-	return Need{Peak: perFile + max(h.ProgramBytes, reading, cleaning, writing), Picture: decoded, Writing: perFile + writing}
+	return Need{Peak: held + max(h.ProgramBytes, reading, cleaning, writing), Picture: decoded, Writing: held + writing}
 }
