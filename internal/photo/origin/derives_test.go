@@ -164,7 +164,7 @@ func TestDarkFramesAreToldApart(t *testing.T) {
 
 func TestAResultMayHaveBeenTurnedUpright(t *testing.T) {
 	input := must(os.ReadFile("../imagefile/testdata/jpg_444_orient6.jpg"))
-	if !origin.Derives(open(t, denoised(t, input, calls["defaults"])), open(t, input)) {
+	if !origin.Derives(open(t, denoised(t, input, calls["-steps 0"])), open(t, input)) {
 		t.Error("the result is taken for another picture")
 	}
 }

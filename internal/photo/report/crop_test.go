@@ -75,3 +75,13 @@ func TestTinyAndDarkPicturesCanBeSeen(t *testing.T) {
 		t.Errorf("%v pixels, gain %v, red %d", shown.Bounds(), crop.Gain, red>>8)
 	}
 }
+
+// BenchmarkCrop is all that the page adds to a small photo's work.
+func BenchmarkCrop(b *testing.B) {
+	noisy := must(imagefile.Read(b.Context(), "../../../samples/coffee-noisy.png", imagefile.ReadOptions{}))
+	clean := must(imagefile.Read(b.Context(), "../../../samples/coffee.png", imagefile.ReadOptions{}))
+	b.ReportAllocs()
+	for b.Loop() {
+		must(NewCrop(b.Context(), noisy.Image.Clone(), clean.Image, noisy.Meta))
+	}
+}
