@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -68,6 +69,9 @@ func Read(ctx context.Context, r io.Reader, accept func(Shape) error) (*Array, e
 	if read == nil {
 		return nil, wrongType(name)
 	}
+	if !plainType.MatchString(descr.Type) { // npyio panics on what it cannot scan
+		return nil, fmt.Errorf("%w: it declares the type %.40q", errHeader, descr.Type)
+	}
 	a := &Array{Shape: descr.Shape, Single: name == "f4"}
 	if err := a.Shape.check(); err != nil {
 		return nil, err
@@ -98,6 +102,8 @@ func Read(ctx context.Context, r io.Reader, accept func(Shape) error) (*Array, e
 var (
 	errShort  = errors.New("the file is cut short")
 	errHeader = errors.New("the .npy header is damaged")
+
+	plainType = regexp.MustCompile(`^'[<>|=]?\w+'$`)
 )
 
 // open checks what npyio takes on trust, and has it parse the header.

@@ -73,6 +73,7 @@ func TestRefusalsSayWhyAndAllocateLittle(t *testing.T) {
 		{file(1, "'<f8'", "False", "(40000, 40000)", make([]byte, 64)), "cut short: its header declares the shape (40000, 40000)"},
 		{file(1, "'<f8'", "False", "(4294967296, 4294967296)", nil), "more than 2147483647 values"},
 		{file(1, "'<f8'", "False", "(-1, 2)", nil), "header is damaged"},
+		{file(1, "|b1'", "False", "(1,)", []byte{1}), "header is damaged"},
 		{file(1, "'<c8'", "False", "(1,)", make([]byte, 8)), "complex numbers"},
 		{file(1, "'|O'", "False", "(1,)", nil), "Python objects"},
 		{file(1, "[('x', '<f4')]", "False", "(1,)", make([]byte, 4)), "records"},
@@ -124,6 +125,11 @@ func FuzzRead(f *testing.F) {
 	f.Add(file(1, "'<f4'", "True", "(2, 1)", make([]byte, 8)))
 	f.Add(file(2, "'>i2'", "False", "(3,)", make([]byte, 6)))
 	f.Add(file(3, "'|b1'", "False", "()", []byte{1}))
+	for name := range readers {
+		for _, order := range []string{"", "<", ">", "|", "="} {
+			f.Add(file(1, "'"+order+name+"'", "False", "(1,)", make([]byte, 8)))
+		}
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if a, err := read(data); err == nil {
 			if len(a.Values) != a.Shape.Len() || len(a.Values) > len(data) {
