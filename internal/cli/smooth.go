@@ -25,8 +25,8 @@ IN is a NumPy array with a value for each node of a 2-D or 3-D grid, or for each
 vertex of a mesh. A real or an angle (in radians) is one number, a direction a last
 axis of 3, a rotation one of 4 (a quaternion, scalar first), and a tensor 3x3.
 
-The noise is measured and removed, and edges are kept. NaN is missing, and is
-filled. OUT is a .npy of the same shape, or a .png of before and after.
+Noise and outliers are measured and removed, and edges are kept. NaN is missing,
+and is filled. OUT is a .npy of the same shape, or a .png of before and after.
 
 Examples:
   chromadenoise smooth -values angle phase.npy clean.npy
@@ -185,7 +185,9 @@ func (s *smoothCall) summary(r *field.Result) string {
 	if s.options.FWHM > 0 {
 		did = fmt.Sprintf("blurred to a width of %g, moved by %.3g%s", s.options.FWHM, r.Change, unit)
 	} else if r.Noise == 0 {
-		did = "no noise found, left alone"
+		if did = "no noise found"; r.Filled+r.Spikes == 0 {
+			did += ", left alone"
+		}
 	}
 	parts := []string{count(r.Nodes, "value"), did}
 	if r.Filled > 0 {
