@@ -5,35 +5,26 @@ import (
 	"chromadenoise/internal/photo/planes"
 )
 
-// denoiseGrain fills t.intensity, for Options.Luma.
+// denoiseGrain is for Options.Luma. It fills t.pilot by a Wiener filter that takes the
+// guide for the truth, and at the finest level goes on to t.intensity.
 func (t *tile) denoiseGrain() {
 	m, rows := t.level.model, t.area.Dy()
-	filter := grainFilter(&t.input, &t.guide, m)
+	t.startFilter(&t.pilot, 0, blockFilter{sources: []blockSource{{&t.input, 0}, {&t.guide, 0}}, results: 1, step: 2,
+		apply: func(batch *kernel.Batch) { batch.Wiener(&m.grain) }})
+	t.pilot.reach(rows - 1)
 	if t.level.picture == nil {
-		t.filterBlocks(&t.intensity, filter, 0)
 		return
 	}
 
 	// Cosines ring beside edges. Averaging pixels that look alike removes that.
-	// The flow has not begun, so the memory of its terms is free.
-	pilot := &t.terms
-	defer t.terms.Reshape(t.area.Dx(), rows, 5)
-	pilot.Reshape(t.area.Dx(), rows+2*apron, 1)
-	t.filterBlocks(pilot, filter, 0)
+	pilot, input := t.pilot.window.Whole(), t.input.window.Whole()
 	for i := range kernel.PatchReach {
 		for _, y := range []int{-1 - i, rows + i} {
 			pilot.CopyRow(apron+y, pilot, apron+planes.Reflect(y, rows))
 		}
 	}
 	left, n := t.core.Min.X-t.area.Min.X, kernel.RoundUp(t.core.Dx())
-	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
-		row := y - t.area.Min.Y + apron
-		kernel.AverageAlike(t.intensity.From(left, row, 0)[:n], t.calmAt(y-t.area.Min.Y).Channel(0, left, n), pilot.Plane(row, 0).Shift(left), t.input.Plane(row, 0).Shift(left), &m.alike)
+	for y := t.core.Min.Y - t.area.Min.Y; y < t.core.Max.Y-t.area.Min.Y; y++ {
+		kernel.AverageAlike(t.intensity.From(left, y, 0)[:n], t.calmAt(y).Channel(0, left, n), pilot.Plane(apron+y, 0).Shift(left), input.Plane(apron+y, 0).Shift(left), &m.alike)
 	}
-}
-
-// grainFilter denoises intensity by a Wiener filter that takes the guide for the truth.
-func grainFilter(input, guide *planes.Grid, m *model) blockFilter {
-	return blockFilter{sources: []blockSource{{input, 0}, {guide, 0}}, results: 1, step: 2, noise: &m.steering.Noise,
-		apply: func(blocks []kernel.Block, trust []kernel.Trust) { kernel.Wiener(blocks, trust, &m.grain) }}
 }

@@ -10,28 +10,18 @@ const blockRim = 8
 
 // blockFilter is a way to denoise overlapping 8×8 cosine transforms.
 type blockFilter struct {
-	// sources are the rows to transform, each with its channel. They have the shape of the result.
+	// sources are the rows to transform, each with its channel.
 	sources []blockSource
 	// results is how many of them are transformed back.
 	results int
 	// step is the distance between blocks, 2 or 4.
 	step  int
-	noise *kernel.Curve
-	apply func(blocks []kernel.Block, trust []kernel.Trust)
+	apply func(*kernel.Batch)
 }
 
 type blockSource struct {
-	rows    *planes.Grid
+	rows    *stream
 	channel int
-}
-
-// guideFilter makes the guide: a quick denoising of all three channels, which
-// tells the flow where the edges are.
-func guideFilter(input *planes.Grid, m *model) blockFilter {
-	return blockFilter{sources: []blockSource{{input, 0}, {input, 1}, {input, 2}}, results: 3, step: m.guideStep, noise: &m.steering.Noise,
-		apply: func(blocks []kernel.Block, trust []kernel.Trust) {
-			kernel.Shrink(blocks, trust, &m.spectrum, guideShrinkage)
-		}}
 }
 
 // guideRim is how many rows of guide are wanted above and below the area.
@@ -42,44 +32,62 @@ func (t *tile) guideRim() int {
 	return t.level.model.guideStep
 }
 
-func (t *tile) makeGuide() {
-	t.filterBlocks(&t.guide, guideFilter(&t.input, t.level.model), t.guideRim())
+// startGuide begins a quick denoising of all three channels, which tells the flow where the edges are.
+func (t *tile) startGuide() {
+	m := t.level.model
+	t.startFilter(&t.guide, -t.guideRim(), blockFilter{sources: []blockSource{{&t.input, 0}, {&t.input, 1}, {&t.input, 2}}, results: 3, step: m.guideStep,
+		apply: func(batch *kernel.Batch) { batch.Shrink(&m.spectrum, guideShrinkage) }})
 }
 
-// blockBatch is small enough to stay in cache.
-type blockBatch struct {
-	blocks [16]kernel.Block
-	trust  [16]kernel.Trust
-}
-
-// filterBlocks fills the area of dst, which has an apron, with its margins and extra rows above and below.
-func (t *tile) filterBlocks(dst *planes.Grid, f blockFilter, extra int) {
-	top, bottom, width := apron-extra, apron+t.area.Dy()+extra, t.area.Dx()
-	first, share := f.step-8, float32(f.step*f.step)/16
-	dst.Clear(top+first, top)
-	for y := top + first; y < bottom; y += f.step {
-		dst.Clear(y+8-f.step, y+8)
-		for x := first; x < width; x += f.step * len(t.batch.blocks) {
-			// Block i has its corner at (x + i·step, y − apron) from area.Min.
-			blocks := t.batch.blocks[:min(len(t.batch.blocks), parts(width-x, f.step))]
-			trust := t.batch.trust[:len(blocks)]
-			for c, s := range f.sources {
-				kernel.Forward(blocks, c, s.rows.From(x, y, s.channel), s.rows.Stride(), f.step)
-			}
-			calm := t.calmAt(y - apron + 4)
-			intensityCalm, chromaCalm := calm.Channel(0, x+4, len(blocks)*f.step), calm.Channel(1, x+4, len(blocks)*f.step)
-			for i := range blocks {
-				byBrightness := 1 / f.noise.At(blocks[i][0][0]/8)
-				intensity, chroma := byBrightness*intensityCalm[i*f.step], byBrightness*chromaCalm[i*f.step]
-				trust[i] = kernel.Trust{Intensity: intensity * intensity, Chroma: chroma * chroma}
-			}
-			f.apply(blocks, trust)
-			for c := range f.results {
-				kernel.Inverse(dst.From(x, y, c), dst.Stride(), f.step, blocks, c, share)
-			}
+// startFilter lets a filter make the rows of dst from top on, with their margins.
+func (t *tile) startFilter(dst *stream, top int, f blockFilter) {
+	first := top + f.step - 8
+	dst.start(first, func(y int) int {
+		fresh := y + 8 - f.step
+		if y == first {
+			fresh = y
 		}
-		for done := max(y, top); done < min(y+f.step, bottom); done++ {
-			dst.Mirror(done)
+		for ; fresh < y+8; fresh++ {
+			dst.window.Clear(fresh - dst.top)
+		}
+		t.addBlocks(dst, y, &f)
+		for done := y; done < y+f.step; done++ {
+			dst.mirror(done)
+		}
+		return f.step
+	})
+}
+
+// addBlocks adds to dst the filtered blocks whose top row is y.
+func (t *tile) addBlocks(dst *stream, y int, f *blockFilter) {
+	var from, to [3]kernel.BlockRows
+	for c, s := range f.sources {
+		s.rows.reach(y + 7)
+		from[c] = s.rows.blockRows(y, s.channel)
+	}
+	for c := range f.results {
+		to[c] = dst.blockRows(y, c)
+	}
+	batch, width, calm, share := t.batch, t.area.Dx(), t.calmAt(y+4), float32(f.step*f.step)/16
+	// Blocks that lie closer than a batch's take two rounds. What the last round left
+	// over goes into the margin, which is mirrored afterwards.
+	for first := f.step - 8; first <= -kernel.BatchStep; first += f.step {
+		for x := first; x < width; x += kernel.BatchWidth {
+			blocks := min(kernel.BatchSize, parts(width-x, kernel.BatchStep))
+			span := (blocks-1)*kernel.BatchStep + 8
+			for c := range f.sources {
+				batch.Analyse(c, &from[c], planes.Margin+x, span)
+			}
+			intensityCalm, chromaCalm := calm.Channel(0, x+4, span-4), calm.Channel(1, x+4, span-4)
+			for i := range blocks {
+				lane := kernel.LaneOf(i)
+				batch.Trust[0][lane], batch.Trust[1][lane] = intensityCalm[i*kernel.BatchStep], chromaCalm[i*kernel.BatchStep]
+			}
+			batch.Weigh(&t.level.model.steering.Noise)
+			f.apply(batch)
+			for c := range f.results {
+				batch.Synthesise(c, &to[c], planes.Margin+x, min(kernel.BatchWidth, width-x), share)
+			}
 		}
 	}
 }

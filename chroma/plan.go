@@ -113,5 +113,5 @@ func (o Options) WorkingMemory(width, height int) int64 {
 	}
 	area := p.largestArea()
 	workers := min(parallel.Workers(o.Threads), parts(width, finest.tile.X)*parts(height, finest.tile.Y))
-	return total + int64(workers)*(planes.Bytes(area.X, area.Y+2*apron, tileChannels(o))+planes.Bytes(area.X, parts(area.Y+2*apron, calmCell), 2)+flowMemory(area, o))
+	return total + int64(workers)*tileMemory(area, o)
 }

@@ -11,9 +11,9 @@ func (t *tile) recombine() {
 	t.spare.Reshape(n, 2, 3)
 	rgb, noisy := t.spare.Span(0, 0), t.spare.Span(0, 1)
 	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
-		clean, intensity := t.at(&t.guide, left, y), noisy
+		clean, intensity := t.finished(y), noisy
 		if t.opts.Luma > 0 {
-			intensity = t.at(&t.intensity, left, y)
+			intensity = t.intensity.Span(left-t.area.Min.X, y-t.area.Min.Y)
 			p.basis.Leave(clean, n, intensity.Channel(0, 0, n))
 		} else {
 			p.readOpponent(noisy, left, y, n)

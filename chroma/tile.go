@@ -28,26 +28,34 @@ type tile struct {
 	// coordinates. Both start at multiples of kernel.Lanes.
 	core, area image.Rectangle
 
-	// These have an apron, so pixel (0, apron) is area.Min.
-	input     planes.Grid // corrected by the coarser level
-	guide     planes.Grid // later its intensity with the flow's chroma
-	intensity planes.Grid // denoised, with Options.Luma
-	// These have none.
-	direction planes.Grid // u
-	terms     planes.Grid // the flow's metric and pull
+	// The stages before the flow. They have an apron.
+	input stream // corrected by the coarser level
+	guide stream
+	pilot stream // see denoiseGrain
+
+	// These hold the whole area.
+	direction  planes.Grid // u
+	terms      planes.Grid // the flow's metric and pull
+	brightness planes.Grid // the guide's intensity
+	intensity  planes.Grid // denoised, with Options.Luma
+
+	// The stages after the flow.
+	clean        stream // brightness with the flow's chroma
+	rough, drift stream // see startMatching
 
 	calm       planes.Grid // see calmAt
 	spare      planes.Grid // a few rows
 	flowMemory sphere.Field
-	batch      blockBatch
+	batch      *kernel.Batch // allocated alone, which aligns it
 }
 
-// tileChannels counts those of a tile's large grids.
-func tileChannels(opts Options) int {
+// tileMemory is about what a tile with such an area allocates.
+func tileMemory(area image.Point, opts Options) int64 {
+	rows := 9*area.Y + 11*streamRows + 2*parts(area.Y+2*apron, calmCell)
 	if opts.Luma > 0 {
-		return 15
+		rows += area.Y + 7*(area.Y+2*apron) - 6*streamRows
 	}
-	return 14
+	return planes.Bytes(area.X, rows, 1) + flowMemory(area, opts)
 }
 
 func flowMemory(area image.Point, opts Options) int64 {
@@ -55,7 +63,7 @@ func flowMemory(area image.Point, opts Options) int64 {
 }
 
 func newTile(p *plan, opts Options) *tile {
-	t := &tile{opts: opts}
+	t := &tile{opts: opts, batch: new(kernel.Batch)}
 	area := p.largestArea()
 	t.reshape(area)
 	(*planes.Grid)(&t.flowMemory).Reserve(flowMemory(area, opts))
@@ -63,28 +71,30 @@ func newTile(p *plan, opts Options) *tile {
 }
 
 func (t *tile) reshape(size image.Point) {
-	t.input.Reshape(size.X, size.Y+2*apron, 3)
-	t.guide.Reshape(size.X, size.Y+2*apron, 3)
+	held := streamRows
+	if t.opts.Luma > 0 {
+		held = size.Y + 2*apron // denoiseGrain goes down the whole area before the flow's terms are begun
+		t.pilot.reshape(size.X, -apron, size.Y+apron, 1, held)
+		t.intensity.Reshape(size.X, size.Y, 1)
+	}
+	t.input.reshape(size.X, -apron, size.Y+apron, 3, held)
+	t.guide.reshape(size.X, -apron, size.Y+apron, 3, held)
 	t.direction.Reshape(size.X, size.Y, 3)
 	t.terms.Reshape(size.X, size.Y, 5)
+	t.brightness.Reshape(size.X, size.Y, 1)
+	t.clean.reshape(size.X, 0, size.Y, 3, streamRows)
+	t.rough.reshape((size.X+1)/2, 0, (size.Y+1)/2, 2, streamRows)
+	t.drift.reshape((size.X+1)/2, 0, (size.Y+1)/2, 2, streamRows)
 	t.calm.Reshape(size.X, parts(size.Y+2*apron, calmCell), 2)
-	if t.opts.Luma > 0 {
-		t.intensity.Reshape(size.X, size.Y+2*apron, 1)
-	}
-}
-
-// at returns the place, in a grid with an apron, of a pixel of the level.
-func (t *tile) at(g *planes.Grid, x, y int) kernel.Span {
-	return g.Span(x-t.area.Min.X, y-t.area.Min.Y+apron)
 }
 
 // denoise finishes the core, in the picture or in the level's result.
 func (t *tile) denoise(ctx context.Context, l *level, core image.Rectangle) error {
 	t.level, t.core, t.area = l, core, core.Inset(-rim).Intersect(image.Rect(0, 0, l.width, l.height))
 	t.reshape(t.area.Size())
-	t.readInput()
 	t.readCalm()
-	t.makeGuide()
+	t.input.start(l.model.guideStep-8-t.guideRim(), eachRow(t.readInput))
+	t.startGuide()
 	if t.opts.Luma > 0 {
 		t.denoiseGrain()
 	}
@@ -92,9 +102,10 @@ func (t *tile) denoise(ctx context.Context, l *level, core image.Rectangle) erro
 	if err := t.flow(ctx); err != nil {
 		return err
 	}
-	t.tint()
+	first := max(t.core.Min.Y-t.area.Min.Y-matchRim, 0)
+	t.clean.start(first, eachRow(t.tint))
 	if l.coarse != nil {
-		t.matchCoarse()
+		t.startMatching(first)
 	}
 	if l.picture != nil {
 		t.recombine()
@@ -104,24 +115,24 @@ func (t *tile) denoise(ctx context.Context, l *level, core image.Rectangle) erro
 	return nil
 }
 
-// readInput reads the area and what the guide's blocks reach, corrected by the coarser level.
-func (t *tile) readInput() {
+// readInput reads a row of the area and what the guide's blocks reach, corrected by the coarser level.
+func (t *tile) readInput(y int) {
 	l := t.level
 	left, right := max(t.area.Min.X-blockRim, 0), min(t.area.Max.X+blockRim, l.width)
-	for y := t.area.Min.Y - t.guideRim() - blockRim; y < t.area.Max.Y+t.guideRim()+blockRim; y++ {
-		row, from := t.at(&t.input, left, y), planes.Reflect(y, l.height)
-		l.read(row, left, from, right-left)
-		if l.coarse != nil {
-			l.coarse.result.correct(row, left, from, kernel.RoundUp(right-left))
-		}
-		t.input.MirrorOutside(y-t.area.Min.Y+apron, left-t.area.Min.X, right-t.area.Min.X)
+	row, from := t.input.place(y).Shift(left-t.area.Min.X), planes.Reflect(t.area.Min.Y+y, l.height)
+	l.read(row, left, from, right-left)
+	if l.coarse != nil {
+		l.coarse.result.correct(row, left, from, kernel.RoundUp(right-left))
+	}
+	if left == 0 || right == l.width {
+		t.input.window.MirrorOutside(y+apron, left-t.area.Min.X, right-t.area.Min.X)
 	}
 }
 
 // steer starts u at the guide's chromaticity, and finds the metric and the pull.
 func (t *tile) steer() {
 	m, n, rows := t.level.model, t.direction.Padded(), t.area.Dy()
-	guide := func(y int) kernel.Span { return t.guide.Span(0, apron+y) }
+	guide := t.guide.row
 	lift := kernel.Lift{Pedestal: m.steering.Pedestal}
 	t.spare.Reshape(t.area.Dx(), 1, 3)
 	kernel.Normalise(t.direction.Span(0, 0), guide(0), n, lift)
@@ -131,8 +142,9 @@ func (t *tile) steer() {
 			below = t.direction.Span(0, y+1)
 		}
 		kernel.Normalise(below, guide(y+1), n, lift)
-		kernel.Steer(&kernel.SteeringRows{Metric: terms, Pull: terms.From(2), Input: t.input.Span(0, apron+y), Calm: t.calmAt(y),
+		kernel.Steer(&kernel.SteeringRows{Metric: terms, Pull: terms.From(2), Input: t.input.row(y), Calm: t.calmAt(y),
 			Above: guide(y - 1), Here: guide(y), Below: guide(y + 1), Direction: t.direction.Span(0, y), DirectionBelow: below}, n, &m.steering)
+		copy(t.brightness.Span(0, y).Channel(0, 0, n), guide(y).Channel(0, 0, n))
 	}
 }
 
@@ -149,9 +161,20 @@ func (t *tile) flow(ctx context.Context) error {
 	return err
 }
 
-// tint turns directions back into chroma, in the guide.
-func (t *tile) tint() {
-	for y := range t.area.Dy() {
-		kernel.Tint(t.guide.Span(0, apron+y), t.direction.Span(0, y), t.direction.Padded(), t.level.model.steering.Pedestal)
+// tint turns a row's directions back into chroma.
+func (t *tile) tint(y int) {
+	row, n := t.clean.place(y), t.direction.Padded()
+	copy(row.Channel(0, 0, n), t.brightness.Span(0, y).Channel(0, 0, n))
+	kernel.Tint(row, t.direction.Span(0, y), n, t.level.model.steering.Pedestal)
+}
+
+// finished returns the core's part of the level's row y. Rows must be asked for in order, and once.
+func (t *tile) finished(y int) kernel.Span {
+	x, y := t.core.Min.X-t.area.Min.X, y-t.area.Min.Y
+	row := t.clean.row(y).Shift(x)
+	if t.level.coarse != nil {
+		t.drift.reach(y/2 + 1)
+		t.drift.window.AddDoubledTo(row.From(1), x, y, kernel.RoundUp(t.core.Dx()))
 	}
+	return row
 }

@@ -40,3 +40,11 @@ func (f *Flow) checkRows(first, last int) {
 	}
 	_, _ = f.Pix[first-1], f.Pix[last+2*f.Pitch+f.N]
 }
+
+// wholeWidest checks that n is whole vectors of the widest kind.
+func wholeWidest(n int) int {
+	if n%FlowLanes != 0 {
+		panic("kernel: a row must be whole vectors")
+	}
+	return n
+}

@@ -48,6 +48,14 @@ func Portable() (restore func()) {
 	return func() { vectorised = before }
 }
 
+// widest returns the form of a kernel that suits the processor. What is passed to it escapes to the heap.
+func widest[Kernel any](usual, forWide Kernel) Kernel {
+	if wide {
+		return forWide
+	}
+	return usual
+}
+
 func sqrt(v float32) float32   { return float32(math.Sqrt(float64(v))) }
 func square(v float32) float32 { return v * v }
 

@@ -14,8 +14,8 @@ type Spectrum struct {
 	Response [64]float32
 }
 
-// Trust multiplies a Spectrum's inverse variances for one block.
-type Trust struct{ Intensity, Chroma float32 }
+// trust multiplies a Spectrum's inverse variances for one block.
+type trust struct{ intensity, chroma float32 }
 
 // Shrinkage sets how much evidence a coefficient needs to be kept. A
 // coefficient's energy is its square in units of the noise's variance.
@@ -95,30 +95,6 @@ func forward(blocks []Block, c int, src []float32, stride, step int) {
 	}
 }
 
-// Inverse runs [inverse] on one block or more.
-func Inverse(dst []float32, stride, step int, blocks []Block, c int, share float32) {
-	if !vectorised {
-		inverse(dst, stride, step, blocks, c, share)
-		return
-	}
-	inverseVector(len(blocks), squares(dst, len(blocks), stride, step), &blocks[0][c][0], stride, step, share)
-}
-
-// inverse adds share times each windowed square back to dst.
-func inverse(dst []float32, stride, step int, blocks []Block, c int, share float32) {
-	for b := range blocks {
-		var rows [64]float32
-		for v := range 8 {
-			*(*[8]float32)(rows[8*v:]) = synthesise(blocks[b][c][8*v:], 1)
-		}
-		for x := range 8 {
-			for y, v := range synthesise(rows[x:], 8) {
-				dst[b*step+y*stride+x] += share * v
-			}
-		}
-	}
-}
-
 // evidence weighs coefficient k's energy with that of its four neighbours.
 func evidence(energy *[64]float32, k int, own, nearby float32) float32 {
 	u, v := k%8, k/8
@@ -133,62 +109,39 @@ func gate(s float32, k int) float32 {
 	return 1 - 1/(1+square(square(s)))
 }
 
-// Shrink runs [shrink] on one block or more.
-func Shrink(blocks []Block, trust []Trust, spectrum *Spectrum, s Shrinkage) {
-	if !vectorised {
-		shrink(blocks, trust, spectrum, s)
-		return
-	}
-	shrinkVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0].Intensity, &spectrum.Intensity[0],
-		s.Own, s.Nearby, s.ChromaOwn, s.ChromaNearby, s.Shared, s.Ridge)
-}
-
-// shrink denoises blocks of opponent colours. Intensity is thresholded. Chroma
+// shrink denoises a block of opponent colours. Intensity is thresholded. Chroma
 // keeps what follows the clean intensity, as shading does, and regains what
 // the response took from that. The rest is thresholded.
-func shrink(blocks []Block, trust []Trust, spectrum *Spectrum, s Shrinkage) {
+func (b *Block) shrink(t trust, spectrum *Spectrum, s Shrinkage) {
 	var energy, gains, seen [64]float32
-	for b := range blocks {
-		l, u, v := &blocks[b][0], &blocks[b][1], &blocks[b][2]
-		for k := range l {
-			energy[k] = l[k] * l[k] * trust[b].Intensity * spectrum.Intensity[k]
-		}
-		var ll, lu, lv float32
-		for k := range l {
-			gains[k] = gate(evidence(&energy, k, s.Own, s.Nearby), k)
-			l[k] *= gains[k]
-			seen[k] = l[k] * spectrum.Response[k]
-			weighted := seen[k] * spectrum.Chroma[k]
-			ll, lu, lv = ll+weighted*seen[k], lu+weighted*u[k], lv+weighted*v[k]
-		}
-		spread := trust[b].Chroma / (s.Ridge + trust[b].Chroma*ll)
-		slopeU, slopeV := lu*spread, lv*spread
-		for k := range l {
-			energy[k] = (square(u[k]-slopeU*seen[k]) + square(v[k]-slopeV*seen[k])) * trust[b].Chroma * spectrum.Chroma[k]
-		}
-		for k := range l {
-			gain := gate(evidence(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
-			u[k] = slopeU*l[k] + gain*(u[k]-slopeU*seen[k])
-			v[k] = slopeV*l[k] + gain*(v[k]-slopeV*seen[k])
-		}
+	l, u, v := &b[0], &b[1], &b[2]
+	for k := range l {
+		energy[k] = l[k] * l[k] * t.intensity * spectrum.Intensity[k]
+	}
+	var ll, lu, lv float32
+	for k := range l {
+		gains[k] = gate(evidence(&energy, k, s.Own, s.Nearby), k)
+		l[k] *= gains[k]
+		seen[k] = l[k] * spectrum.Response[k]
+		weighted := seen[k] * spectrum.Chroma[k]
+		ll, lu, lv = ll+weighted*seen[k], lu+weighted*u[k], lv+weighted*v[k]
+	}
+	spread := t.chroma / (s.Ridge + t.chroma*ll)
+	slopeU, slopeV := lu*spread, lv*spread
+	for k := range l {
+		energy[k] = (square(u[k]-slopeU*seen[k]) + square(v[k]-slopeV*seen[k])) * t.chroma * spectrum.Chroma[k]
+	}
+	for k := range l {
+		gain := gate(evidence(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
+		u[k] = slopeU*l[k] + gain*(u[k]-slopeU*seen[k])
+		v[k] = slopeV*l[k] + gain*(v[k]-slopeV*seen[k])
 	}
 }
 
-// Wiener runs [wiener] on one block or more.
-func Wiener(blocks []Block, trust []Trust, spectrum *Spectrum) {
-	if !vectorised {
-		wiener(blocks, trust, spectrum)
-		return
-	}
-	wienerVector(len(blocks), &blocks[0][0][0], &trust[:len(blocks)][0].Intensity, &spectrum.Intensity[0])
-}
-
-// wiener filters channel 0 of each block, taking channel 1 for the true signal.
-func wiener(blocks []Block, trust []Trust, spectrum *Spectrum) {
-	for b := range blocks {
-		noisy, pilot := &blocks[b][0], &blocks[b][1]
-		for k := 1; k < len(noisy); k++ {
-			noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*trust[b].Intensity*spectrum.Intensity[k])
-		}
+// wiener filters channel 0 of a block, taking channel 1 for the true signal.
+func (b *Block) wiener(t trust, spectrum *Spectrum) {
+	noisy, pilot := &b[0], &b[1]
+	for k := 1; k < len(noisy); k++ {
+		noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*t.intensity*spectrum.Intensity[k])
 	}
 }

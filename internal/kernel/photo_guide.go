@@ -36,14 +36,14 @@ type SteeringRows struct {
 	Direction, DirectionBelow Span // the guide on the sphere
 }
 
-// Steer runs [steer].
+// Steer runs [steer] on a multiple of FlowLanes pixels. Its weights are good to 9 bits.
 func Steer(r *SteeringRows, n int, s *Steering) {
 	if !vectorised {
 		steer(r, n, s)
 		return
 	}
 	pitch := shared(r.Metric.Pitch, r.Pull.Pitch, r.Input.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch, r.Direction.Pitch, r.DirectionBelow.Pitch, r.Calm.Pitch)
-	steerVector(n, r.Metric.address(2, n, 0), r.Pull.address(3, n, 0), r.Input.address(3, n, 0),
+	widest(steerVector, steerWide)(wholeWidest(n), r.Metric.address(2, n, 0), r.Pull.address(3, n, 0), r.Input.address(3, n, 0),
 		r.Above.address(3, n, 0), r.Here.address(3, n, 1), r.Below.address(3, n, 0),
 		r.Direction.address(3, n, 1), r.DirectionBelow.address(3, n, 0), r.Calm.address(2, n, 0), &s.Noise[0], pitch,
 		s.Pedestal, s.IntensityEdge, s.ChromaEdge, s.Detail, s.Faith, s.Stiffness)

@@ -3,18 +3,35 @@ package kernel
 // Ring lists the offsets of a pixel's eight neighbours, going round it.
 var Ring = [8][2]int{{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}
 
-// Isolation runs [isolation].
-func Isolation(dst []float32, above, here, below Span, reach int, roughness float32) {
+// Isolation runs [isolation] on a multiple of FlowLanes pixels. It returns the highest
+// score, or zero if that is more, since most rows need no further look.
+func Isolation(dst []float32, above, here, below Span, reach int, roughness float32) float32 {
 	if !vectorised {
 		isolation(dst, above, here, below, reach, roughness)
-		return
+		return highestOf(dst)
 	}
-	n, run := len(dst), isolationVector
-	if reach == 2 {
-		run = wideIsolationVector
+	n, highest := len(dst), [FlowLanes]float32{}
+	scores, a, h, b := address(dst, wholeWidest(n)), above.address(3, n, reach), here.address(3, n, reach), below.address(3, n, reach)
+	switch pitch := shared(here.Pitch, above.Pitch, below.Pitch); {
+	case wide && reach == 2:
+		farIsolationWide(n, scores, &highest[0], a, h, b, pitch, roughness)
+	case wide:
+		isolationWide(n, scores, &highest[0], a, h, b, pitch, roughness)
+	case reach == 2:
+		farIsolationVector(n, scores, &highest[0], a, h, b, pitch, roughness)
+	default:
+		isolationVector(n, scores, &highest[0], a, h, b, pitch, roughness)
 	}
-	run(n, address(dst, n), above.address(3, n, reach), here.address(3, n, reach), below.address(3, n, reach),
-		shared(here.Pitch, above.Pitch, below.Pitch), roughness)
+	return highestOf(highest[:])
+}
+
+func highestOf(scores []float32) (highest float32) {
+	for _, score := range scores {
+		if score > highest {
+			highest = score
+		}
+	}
+	return highest
 }
 
 // isolation writes the squared distance, in channels 1 and 2, from each pixel

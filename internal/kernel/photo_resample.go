@@ -38,3 +38,79 @@ func addDoubled(dst []float32, near, far Span) {
 		dst[2*i+1] += centre + 0.25*coarse(i+2)
 	}
 }
+
+// Blur runs [blur].
+func Blur(dst []float32, above, here, below Span) {
+	if !vectorised {
+		blur(dst, above, here, below)
+		return
+	}
+	n := len(dst)
+	blurVector(n, address(dst, n), above.address(1, n, 1), here.address(1, n, 1), below.address(1, n, 1))
+}
+
+// blur writes a row under a 3×3 binomial filter.
+func blur(dst []float32, above, here, below Span) {
+	a, b, c := above.Channel(0, -1, len(dst)+2), here.Channel(0, -1, len(dst)+2), below.Channel(0, -1, len(dst)+2)
+	column := func(x int) float32 { return a[x] + 2*b[x] + c[x] }
+	for x := range dst {
+		dst[x] = (column(x) + 2*column(x+1) + column(x+2)) / 16
+	}
+}
+
+// SubtractFrom runs [subtractFrom].
+func SubtractFrom(row, whole []float32) {
+	if !vectorised {
+		subtractFrom(row, whole)
+		return
+	}
+	subtractFromVector(len(row), address(row, len(row)), address(whole, len(row)))
+}
+
+// subtractFrom replaces row with what it lacks of whole.
+func subtractFrom(row, whole []float32) {
+	for i := range row {
+		row[i] = whole[i] - row[i]
+	}
+}
+
+// HandOnRows are the rows that HandOn reads and writes, each with two channels of
+// chroma. All but Denoised share one Pitch.
+type HandOnRows struct {
+	Clean, Change      Span // results
+	Above, Here, Below Span // noisy
+	Denoised           Span
+}
+
+// HandOn runs [handOn].
+func HandOn(r *HandOnRows, calm []float32, perSpot float32) {
+	if !vectorised {
+		handOn(r, calm, perSpot)
+		return
+	}
+	n := len(calm)
+	handOnVector(n, r.Clean.address(2, n, 0), r.Change.address(2, n, 0), r.Above.address(2, n, 1), r.Here.address(2, n, 1), r.Below.address(2, n, 1),
+		r.Denoised.address(2, n, 0), &calm[0], shared(r.Clean.Pitch, r.Change.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch), r.Denoised.Pitch, perSpot)
+}
+
+// handOn writes the change to chroma that a coarse level passes to the next, and its result.
+// A spot only a pixel or two wide has been dimmed at this level, so the finer ones are left
+// to clean it: half of the change is kept where its squared bend, times calm² and perSpot, is 1.
+func handOn(r *HandOnRows, calm []float32, perSpot float32) {
+	n := len(calm)
+	var u, v [3][]float32
+	for i, row := range [3]Span{r.Above, r.Here, r.Below} {
+		u[i], v[i] = row.Channel(0, -1, n+2), row.Channel(1, -1, n+2)
+	}
+	for x := range calm {
+		bend := func(dx, dy int) float32 {
+			return square(u[1-dy][x+1-dx]+u[1+dy][x+1+dx]-2*u[1][x+1]) + square(v[1-dy][x+1-dx]+v[1+dy][x+1+dx]-2*v[1][x+1])
+		}
+		// An edge is level along one direction, and a spot along none.
+		spot := perSpot * square(calm[x]) * min(bend(1, 0), bend(0, 1), bend(1, 1), bend(-1, 1))
+		for c, noisy := range [2]float32{u[1][x+1], v[1][x+1]} {
+			change := (r.Denoised.Channel(c, x, 1)[0] - noisy) / (1 + spot*spot)
+			r.Change.Channel(c, x, 1)[0], r.Clean.Channel(c, x, 1)[0] = change, noisy+change
+		}
+	}
+}

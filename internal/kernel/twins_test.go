@@ -48,18 +48,12 @@ func (b *bench) directions(y int) Span {
 	return b.row(y)
 }
 
-// onBlocks runs a kernel on transforms of the memory, and stores them back in it.
-func (b *bench) onBlocks(run func(blocks []Block, trust []Trust, spectrum *Spectrum)) {
-	blocks, spectrum := make([]Block, 3), new(Spectrum)
-	for c := range 3 {
-		forward(blocks, c, b.pix[c*8*benchPitch:], benchPitch, 4)
-	}
-	b.fill(spectrum.Intensity[1:], 1e-4, 2e-3)
-	b.fill(spectrum.Chroma[1:], 1e-4, 2e-3)
-	b.fill(spectrum.Response[:], 0.2, 1)
-	run(blocks, []Trust{{0.5, 2}, {1.3, 0.7}, {2, 1.1}}, spectrum)
-	for i := range 3 * len(blocks) {
-		copy(b.pix[64*i:], blocks[i/3][i%3][:])
+// eachWidth runs a test with each width of vector that the processor has.
+func eachWidth(t *testing.T, test func(t *testing.T)) {
+	available := wide
+	defer func() { wide = available }()
+	for _, wide = range slices.Compact([]bool{false, available}) {
+		t.Run(fmt.Sprint("wide=", wide), test)
 	}
 }
 
@@ -69,35 +63,35 @@ func agree(t *testing.T, lanes int, tolerance float64, run func(b *bench)) {
 	if !vectorised {
 		t.Skip("this processor runs only the twins")
 	}
-	for seed := range uint64(12) {
-		n := lanes * (1 + int(seed)%3)
-		fast, plain := newBench(seed, n), newBench(seed, n)
-		run(fast)
-		restore := Portable()
-		run(plain)
-		restore()
-		if slices.Equal(plain.pix, newBench(seed, n).pix) {
-			t.Fatal("the kernel wrote nothing")
-		}
-		for i, want := range plain.pix {
-			if got := fast.pix[i]; !(math.Abs(float64(got-want)) <= tolerance*(1+math.Abs(float64(want)))) {
-				t.Fatalf("seed %d, %d pixels, sample %d: assembly gives %v and Go %v", seed, n, i, got, want)
+	eachWidth(t, func(t *testing.T) {
+		for seed := range uint64(12) {
+			n := lanes * (1 + int(seed)%3)
+			fast, plain := newBench(seed, n), newBench(seed, n)
+			run(fast)
+			restore := Portable()
+			run(plain)
+			restore()
+			if slices.Equal(plain.pix, newBench(seed, n).pix) {
+				t.Fatal("the kernel wrote nothing")
+			}
+			for i, want := range plain.pix {
+				if got := fast.pix[i]; !(math.Abs(float64(got-want)) <= tolerance*(1+math.Abs(float64(want)))) {
+					t.Fatalf("seed %d, %d pixels, sample %d: assembly gives %v and Go %v", seed, n, i, got, want)
+				}
 			}
 		}
-	}
+	})
 }
 
 func TestAssemblyMatchesItsTwin(t *testing.T) {
 	for name, run := range map[string]func(b *bench){
-		"contact":        func(b *bench) { Contact(b.row(0), b.directions(1), b.directions(2), b.n) },
-		"opponent":       func(b *bench) { Opponent(b.row(0), b.n) },
-		"normalise":      func(b *bench) { Normalise(b.row(0), b.row(1), b.n, Lift{Pedestal: 50}) },
-		"rescale":        func(b *bench) { Rescale(b.row(0), b.directions(1), b.n) },
-		"tint":           func(b *bench) { Tint(b.row(0), b.directions(1), b.n, 600) },
-		"halve":          func(b *bench) { Halve(b.pix[:b.n], b.pix[100:], b.pix[300:]) },
-		"doubled":        func(b *bench) { AddDoubled(b.pix[:b.n], b.row(1), b.row(2)) },
-		"isolation":      func(b *bench) { Isolation(b.pix[:b.n], b.directions(1), b.directions(2), b.directions(3), 1, 3) },
-		"wide isolation": func(b *bench) { Isolation(b.pix[:b.n], b.directions(1), b.directions(2), b.directions(3), 2, 3) },
+		"contact":   func(b *bench) { Contact(b.row(0), b.directions(1), b.directions(2), b.n) },
+		"opponent":  func(b *bench) { Opponent(b.row(0), b.n) },
+		"normalise": func(b *bench) { Normalise(b.row(0), b.row(1), b.n, Lift{Pedestal: 50}) },
+		"rescale":   func(b *bench) { Rescale(b.row(0), b.directions(1), b.n) },
+		"tint":      func(b *bench) { Tint(b.row(0), b.directions(1), b.n, 600) },
+		"halve":     func(b *bench) { Halve(b.pix[:b.n], b.pix[100:], b.pix[300:]) },
+		"doubled":   func(b *bench) { AddDoubled(b.pix[:b.n], b.row(1), b.row(2)) },
 		"multiply": func(b *bench) {
 			Multiply(Dense(b.pix, 48), Matrix{b.pix[500:], 3, 11}, Matrix{b.pix[1000:], 35, 1}, 8, b.n/8+1, 32)
 		},
@@ -121,23 +115,18 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 		"recombine": func(b *bench) {
 			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), Gamut{High: 255, Bias: 15, Reach: 0.02, Settled: 0.5})
 		},
-		"steer": func(b *bench) {
-			Steer(&SteeringRows{Metric: b.row(0), Pull: b.row(0).From(2), Input: b.row(1), Calm: b.shares(7), Above: b.row(2), Here: b.row(3), Below: b.row(4),
-				Direction: b.directions(5), DirectionBelow: b.directions(6)}, b.n, &Steering{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)),
-				Pedestal: 600, IntensityEdge: 1e-4, ChromaEdge: 1e-4, Detail: 1e-5, Faith: 0.4, Stiffness: 0.01})
-		},
 		"forward": func(b *bench) {
-			b.onBlocks(func(blocks []Block, _ []Trust, _ *Spectrum) { Forward(blocks, 1, b.pix[7:], benchPitch, 2) })
+			blocks := make([]Block, 3)
+			Forward(blocks, 1, b.pix[7:], benchPitch, 8)
+			for i := range blocks {
+				copy(b.pix[64*i:], blocks[i][1][:])
+			}
 		},
-		"inverse": func(b *bench) {
-			b.onBlocks(func(blocks []Block, _ []Trust, _ *Spectrum) {
-				Inverse(b.pix[1001:], benchPitch, 2, slices.Clone(blocks), 2, 0.25)
-			})
-		},
-		"shrink": func(b *bench) {
-			b.onBlocks(func(blocks []Block, trust []Trust, p *Spectrum) {
-				Shrink(blocks, trust, p, Shrinkage{Own: 0.12, Nearby: 0.03, ChromaOwn: 0.05, ChromaNearby: 0.01, Shared: 0.9, Ridge: 2})
-			})
+		"blur":     func(b *bench) { Blur(b.pix[:b.n], b.row(1), b.row(2), b.row(3)) },
+		"subtract": func(b *bench) { SubtractFrom(b.pix[:b.n], b.pix[100:]) },
+		"hand on": func(b *bench) {
+			HandOn(&HandOnRows{Clean: b.row(0), Change: b.row(1), Above: b.row(2), Here: b.row(3), Below: b.row(4), Denoised: Span{b.pix, b.row(5).At, 2 * benchPitch}},
+				b.fill(make([]float32, b.n), 0.5, 2), 5e-5)
 		},
 		"nesting": func(b *bench) {
 			random := func(s []float64) {
@@ -156,29 +145,40 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 			NestedSum(value, &rows, &n)
 			b.pix[0], b.pix[1], b.pix[2] = float32(value[0]), float32(value[1]), float32(value[2])
 		},
-		"wiener": func(b *bench) { b.onBlocks(Wiener) },
 	} {
 		t.Run(name, func(t *testing.T) { agree(t, Lanes, 2e-4, run) })
 	}
 }
 
-func TestAdvanceMatchesItsTwinAtEachWidth(t *testing.T) {
-	available := wide
-	defer func() { wide = available }()
-	for _, wide = range slices.Compact([]bool{false, available}) {
-		for _, energy := range []Energy{
-			{Delta: 1e-16, Scale: 1, Exponent: -1}, {Delta: 0.01, Scale: 1, Exponent: -1}, {Scale: 1},
-			{Smoothing: 0.01, Scale: 0.1, Exponent: -0.5}, {Smoothing: 0.01, Scale: 0.1, Exponent: 1.5},
-		} {
-			for _, pulled := range []bool{false, true} {
-				t.Run(fmt.Sprint(wide, energy, pulled), func(t *testing.T) {
-					// At p = 1 the weights are good to 12 bits.
-					agree(t, FlowLanes, 5e-4, func(b *bench) {
-						Advance(&Flow{Energy: energy, Blend: Blend{Own: 0.25, Inertia: 2}, Pulled: pulled, Pix: b.pix, Pitch: benchPitch, N: b.n, Work: b.shares(0).At},
-							FlowRows{Above: b.directions(1).At, Here: b.directions(2).At, Below: b.directions(3).At, Terms: b.shares(4).At, North: b.shares(5).At})
-					})
+func TestSteerMatchesItsTwin(t *testing.T) {
+	agree(t, FlowLanes, 1.5e-3, func(b *bench) {
+		Steer(&SteeringRows{Metric: b.row(0), Pull: b.row(0).From(2), Input: b.row(1), Calm: b.shares(7), Above: b.row(2), Here: b.row(3), Below: b.row(4),
+			Direction: b.directions(5), DirectionBelow: b.directions(6)}, b.n, &Steering{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)),
+			Pedestal: 600, IntensityEdge: 1e-4, ChromaEdge: 1e-4, Detail: 1e-5, Faith: 0.4, Stiffness: 0.01})
+	})
+}
+
+func TestIsolationMatchesItsTwin(t *testing.T) {
+	for reach, roughness := range map[int]float32{1: 3, 2: 0.001} {
+		agree(t, FlowLanes, 2e-4, func(b *bench) {
+			b.pix[100] = Isolation(b.pix[:b.n], b.directions(1), b.directions(2), b.directions(3), reach, roughness)
+		})
+	}
+}
+
+func TestAdvanceMatchesItsTwin(t *testing.T) {
+	for _, energy := range []Energy{
+		{Delta: 1e-16, Scale: 1, Exponent: -1}, {Delta: 0.01, Scale: 1, Exponent: -1}, {Scale: 1},
+		{Smoothing: 0.01, Scale: 0.1, Exponent: -0.5}, {Smoothing: 0.01, Scale: 0.1, Exponent: 1.5},
+	} {
+		for _, pulled := range []bool{false, true} {
+			t.Run(fmt.Sprint(energy, pulled), func(t *testing.T) {
+				// At p = 1 the weights are good to 12 bits.
+				agree(t, FlowLanes, 5e-4, func(b *bench) {
+					Advance(&Flow{Energy: energy, Blend: Blend{Own: 0.25, Inertia: 2}, Pulled: pulled, Pix: b.pix, Pitch: benchPitch, N: b.n, Work: b.shares(0).At},
+						FlowRows{Above: b.directions(1).At, Here: b.directions(2).At, Below: b.directions(3).At, Terms: b.shares(4).At, North: b.shares(5).At})
 				})
-			}
+			})
 		}
 	}
 }

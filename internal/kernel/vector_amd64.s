@@ -98,6 +98,3218 @@ TEXT ·nestedSumVector(SB), NOSPLIT, $0-24
 	VZEROUPPER
 	RET
 
+// func analyseWide(n int, channel *float32, rows *[8][]float32, x int)
+// Requires: AVX, AVX512F
+TEXT ·analyseWide(SB), $2632-32
+	LEAQ     64(SP), AX
+	ANDQ     $-64, AX
+	VSTMXCSR 2624(SP)
+	MOVL     2624(SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 2628(SP)
+	VLDMXCSR 2628(SP)
+	MOVQ     rows+16(FP), CX
+	MOVQ     x+24(FP), DX
+	SHLQ     $0x02, DX
+	MOVQ     (CX), BX
+	ADDQ     DX, BX
+	MOVQ     24(CX), SI
+	ADDQ     DX, SI
+	MOVQ     48(CX), DI
+	ADDQ     DX, DI
+	MOVQ     72(CX), R8
+	ADDQ     DX, R8
+	MOVQ     96(CX), R9
+	ADDQ     DX, R9
+	MOVQ     120(CX), R10
+	ADDQ     DX, R10
+	MOVQ     144(CX), R11
+	ADDQ     DX, R11
+	MOVQ     168(CX), CX
+	ADDQ     DX, CX
+	LEAQ     (AX), DX
+	MOVQ     n+0(FP), R12
+
+loop:
+	VMOVUPS      (BX), Z0
+	VMOVUPS      (CX), Z1
+	VADDPS       Z1, Z0, Z2
+	VSUBPS       Z1, Z0, Z0
+	VMOVUPS      (SI), Z1
+	VMOVUPS      (R11), Z3
+	VADDPS       Z3, Z1, Z4
+	VSUBPS       Z3, Z1, Z1
+	VMOVUPS      (DI), Z3
+	VMOVUPS      (R10), Z5
+	VADDPS       Z5, Z3, Z6
+	VSUBPS       Z5, Z3, Z3
+	VMOVUPS      (R8), Z5
+	VMOVUPS      (R9), Z7
+	VADDPS       Z7, Z5, Z8
+	VSUBPS       Z7, Z5, Z5
+	VBROADCASTSS analyseWide0<>+0(SB), Z7
+	VMULPS       Z7, Z0, Z7
+	VBROADCASTSS analyseWide1<>+0(SB), Z9
+	VFMADD231PS  Z9, Z1, Z7
+	VBROADCASTSS analyseWide2<>+0(SB), Z9
+	VFMADD231PS  Z9, Z3, Z7
+	VBROADCASTSS analyseWide3<>+0(SB), Z9
+	VFMADD231PS  Z9, Z5, Z7
+	VMOVUPS      Z7, 320(DX)
+	VBROADCASTSS analyseWide1<>+0(SB), Z7
+	VMULPS       Z7, Z0, Z7
+	VBROADCASTSS analyseWide4<>+0(SB), Z9
+	VFMADD231PS  Z9, Z1, Z7
+	VBROADCASTSS analyseWide5<>+0(SB), Z9
+	VFMADD231PS  Z9, Z3, Z7
+	VBROADCASTSS analyseWide6<>+0(SB), Z9
+	VFMADD231PS  Z9, Z5, Z7
+	VMOVUPS      Z7, 960(DX)
+	VBROADCASTSS analyseWide2<>+0(SB), Z7
+	VMULPS       Z7, Z0, Z7
+	VBROADCASTSS analyseWide5<>+0(SB), Z9
+	VFMADD231PS  Z9, Z1, Z7
+	VBROADCASTSS analyseWide3<>+0(SB), Z9
+	VFMADD231PS  Z9, Z3, Z7
+	VBROADCASTSS analyseWide1<>+0(SB), Z9
+	VFMADD231PS  Z9, Z5, Z7
+	VMOVUPS      Z7, 1600(DX)
+	VBROADCASTSS analyseWide3<>+0(SB), Z7
+	VMULPS       Z7, Z0, Z0
+	VBROADCASTSS analyseWide6<>+0(SB), Z7
+	VFMADD231PS  Z7, Z1, Z0
+	VBROADCASTSS analyseWide1<>+0(SB), Z1
+	VFMADD231PS  Z1, Z3, Z0
+	VBROADCASTSS analyseWide5<>+0(SB), Z1
+	VFMADD231PS  Z1, Z5, Z0
+	VMOVUPS      Z0, 2240(DX)
+	VADDPS       Z8, Z2, Z0
+	VADDPS       Z6, Z4, Z1
+	VADDPS       Z1, Z0, Z3
+	VBROADCASTSS analyseWide7<>+0(SB), Z5
+	VMULPS       Z5, Z3, Z3
+	VMOVUPS      Z3, (DX)
+	VSUBPS       Z1, Z0, Z0
+	VBROADCASTSS analyseWide7<>+0(SB), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 1280(DX)
+	VSUBPS       Z8, Z2, Z0
+	VSUBPS       Z6, Z4, Z1
+	VBROADCASTSS analyseWide8<>+0(SB), Z2
+	VMULPS       Z2, Z0, Z2
+	VBROADCASTSS analyseWide9<>+0(SB), Z3
+	VFMADD231PS  Z3, Z1, Z2
+	VMOVUPS      Z2, 640(DX)
+	VBROADCASTSS analyseWide9<>+0(SB), Z2
+	VMULPS       Z2, Z0, Z0
+	VBROADCASTSS analyseWide10<>+0(SB), Z2
+	VFMADD231PS  Z2, Z1, Z0
+	VMOVUPS      Z0, 1920(DX)
+	ADDQ         $0x40, BX
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, R11
+	ADDQ         $0x40, CX
+	ADDQ         $0x40, DX
+	SUBQ         $0x10, R12
+	JG           loop
+	LEAQ         (AX), AX
+	MOVQ         channel+8(FP), CX
+	MOVQ         $0x00000008, DX
+
+turn:
+	VMOVUPS      (AX), Z0
+	VMOVUPS      64(AX), Z1
+	VUNPCKLPS    Z1, Z0, Z2
+	VUNPCKHPS    Z1, Z0, Z0
+	VMOVUPS      128(AX), Z1
+	VMOVUPS      192(AX), Z3
+	VUNPCKLPS    Z3, Z1, Z4
+	VUNPCKHPS    Z3, Z1, Z1
+	VSHUFPS      $0x44, Z4, Z2, Z3
+	VSHUFPS      $0xee, Z4, Z2, Z2
+	VSHUFPS      $0x44, Z1, Z0, Z4
+	VSHUFPS      $0xee, Z1, Z0, Z0
+	VMOVUPS      16(AX), Z1
+	VMOVUPS      80(AX), Z5
+	VUNPCKLPS    Z5, Z1, Z6
+	VUNPCKHPS    Z5, Z1, Z1
+	VMOVUPS      144(AX), Z5
+	VMOVUPS      208(AX), Z7
+	VUNPCKLPS    Z7, Z5, Z8
+	VUNPCKHPS    Z7, Z5, Z5
+	VSHUFPS      $0x44, Z8, Z6, Z7
+	VSHUFPS      $0xee, Z8, Z6, Z6
+	VSHUFPS      $0x44, Z5, Z1, Z8
+	VSHUFPS      $0xee, Z5, Z1, Z1
+	VADDPS       Z1, Z3, Z5
+	VSUBPS       Z1, Z3, Z1
+	VADDPS       Z8, Z2, Z3
+	VSUBPS       Z8, Z2, Z2
+	VADDPS       Z6, Z4, Z8
+	VSUBPS       Z6, Z4, Z4
+	VADDPS       Z7, Z0, Z6
+	VSUBPS       Z7, Z0, Z0
+	VBROADCASTSS analyseWide0<>+0(SB), Z7
+	VMULPS       Z7, Z1, Z7
+	VBROADCASTSS analyseWide1<>+0(SB), Z9
+	VFMADD231PS  Z9, Z2, Z7
+	VBROADCASTSS analyseWide2<>+0(SB), Z9
+	VFMADD231PS  Z9, Z4, Z7
+	VBROADCASTSS analyseWide3<>+0(SB), Z9
+	VFMADD231PS  Z9, Z0, Z7
+	VMOVUPS      Z7, 64(CX)
+	VBROADCASTSS analyseWide1<>+0(SB), Z7
+	VMULPS       Z7, Z1, Z7
+	VBROADCASTSS analyseWide4<>+0(SB), Z9
+	VFMADD231PS  Z9, Z2, Z7
+	VBROADCASTSS analyseWide5<>+0(SB), Z9
+	VFMADD231PS  Z9, Z4, Z7
+	VBROADCASTSS analyseWide6<>+0(SB), Z9
+	VFMADD231PS  Z9, Z0, Z7
+	VMOVUPS      Z7, 192(CX)
+	VBROADCASTSS analyseWide2<>+0(SB), Z7
+	VMULPS       Z7, Z1, Z7
+	VBROADCASTSS analyseWide5<>+0(SB), Z9
+	VFMADD231PS  Z9, Z2, Z7
+	VBROADCASTSS analyseWide3<>+0(SB), Z9
+	VFMADD231PS  Z9, Z4, Z7
+	VBROADCASTSS analyseWide1<>+0(SB), Z9
+	VFMADD231PS  Z9, Z0, Z7
+	VMOVUPS      Z7, 320(CX)
+	VBROADCASTSS analyseWide3<>+0(SB), Z7
+	VMULPS       Z7, Z1, Z1
+	VBROADCASTSS analyseWide6<>+0(SB), Z7
+	VFMADD231PS  Z7, Z2, Z1
+	VBROADCASTSS analyseWide1<>+0(SB), Z2
+	VFMADD231PS  Z2, Z4, Z1
+	VBROADCASTSS analyseWide5<>+0(SB), Z2
+	VFMADD231PS  Z2, Z0, Z1
+	VMOVUPS      Z1, 448(CX)
+	VADDPS       Z6, Z5, Z0
+	VADDPS       Z8, Z3, Z1
+	VADDPS       Z1, Z0, Z2
+	VBROADCASTSS analyseWide7<>+0(SB), Z4
+	VMULPS       Z4, Z2, Z2
+	VMOVUPS      Z2, (CX)
+	VSUBPS       Z1, Z0, Z0
+	VBROADCASTSS analyseWide7<>+0(SB), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 256(CX)
+	VSUBPS       Z6, Z5, Z0
+	VSUBPS       Z8, Z3, Z1
+	VBROADCASTSS analyseWide8<>+0(SB), Z2
+	VMULPS       Z2, Z0, Z2
+	VBROADCASTSS analyseWide9<>+0(SB), Z3
+	VFMADD231PS  Z3, Z1, Z2
+	VMOVUPS      Z2, 128(CX)
+	VBROADCASTSS analyseWide9<>+0(SB), Z2
+	VMULPS       Z2, Z0, Z0
+	VBROADCASTSS analyseWide10<>+0(SB), Z2
+	VFMADD231PS  Z2, Z1, Z0
+	VMOVUPS      Z0, 384(CX)
+	ADDQ         $+320, AX
+	ADDQ         $+512, CX
+	SUBQ         $0x01, DX
+	JG           turn
+	VLDMXCSR     2624(SP)
+	VZEROUPPER
+	RET
+
+DATA analyseWide0<>+0(SB)/8, $0x3efb14be3efb14be
+DATA analyseWide0<>+8(SB)/8, $0x3efb14be3efb14be
+DATA analyseWide0<>+16(SB)/8, $0x3efb14be3efb14be
+DATA analyseWide0<>+24(SB)/8, $0x3efb14be3efb14be
+GLOBL analyseWide0<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide1<>+0(SB)/8, $0x3ed4db313ed4db31
+DATA analyseWide1<>+8(SB)/8, $0x3ed4db313ed4db31
+DATA analyseWide1<>+16(SB)/8, $0x3ed4db313ed4db31
+DATA analyseWide1<>+24(SB)/8, $0x3ed4db313ed4db31
+GLOBL analyseWide1<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide2<>+0(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseWide2<>+8(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseWide2<>+16(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseWide2<>+24(SB)/8, $0x3e8e39da3e8e39da
+GLOBL analyseWide2<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide3<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseWide3<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseWide3<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseWide3<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
+GLOBL analyseWide3<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide4<>+0(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseWide4<>+8(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseWide4<>+16(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseWide4<>+24(SB)/8, $0xbdc7c5c2bdc7c5c2
+GLOBL analyseWide4<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide5<>+0(SB)/8, $0xbefb14bebefb14be
+DATA analyseWide5<>+8(SB)/8, $0xbefb14bebefb14be
+DATA analyseWide5<>+16(SB)/8, $0xbefb14bebefb14be
+DATA analyseWide5<>+24(SB)/8, $0xbefb14bebefb14be
+GLOBL analyseWide5<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide6<>+0(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseWide6<>+8(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseWide6<>+16(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseWide6<>+24(SB)/8, $0xbe8e39dabe8e39da
+GLOBL analyseWide6<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide7<>+0(SB)/8, $0x3eb504f33eb504f3
+DATA analyseWide7<>+8(SB)/8, $0x3eb504f33eb504f3
+DATA analyseWide7<>+16(SB)/8, $0x3eb504f33eb504f3
+DATA analyseWide7<>+24(SB)/8, $0x3eb504f33eb504f3
+GLOBL analyseWide7<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide8<>+0(SB)/8, $0x3eec835e3eec835e
+DATA analyseWide8<>+8(SB)/8, $0x3eec835e3eec835e
+DATA analyseWide8<>+16(SB)/8, $0x3eec835e3eec835e
+DATA analyseWide8<>+24(SB)/8, $0x3eec835e3eec835e
+GLOBL analyseWide8<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide9<>+0(SB)/8, $0x3e43ef153e43ef15
+DATA analyseWide9<>+8(SB)/8, $0x3e43ef153e43ef15
+DATA analyseWide9<>+16(SB)/8, $0x3e43ef153e43ef15
+DATA analyseWide9<>+24(SB)/8, $0x3e43ef153e43ef15
+GLOBL analyseWide9<>(SB), RODATA|NOPTR, $32
+
+DATA analyseWide10<>+0(SB)/8, $0xbeec835ebeec835e
+DATA analyseWide10<>+8(SB)/8, $0xbeec835ebeec835e
+DATA analyseWide10<>+16(SB)/8, $0xbeec835ebeec835e
+DATA analyseWide10<>+24(SB)/8, $0xbeec835ebeec835e
+GLOBL analyseWide10<>(SB), RODATA|NOPTR, $32
+
+// func analyseVector(n int, channel *float32, rows *[8][]float32, x int)
+// Requires: AVX, FMA3
+TEXT ·analyseVector(SB), $2632-32
+	LEAQ     64(SP), AX
+	ANDQ     $-64, AX
+	VSTMXCSR 2624(SP)
+	MOVL     2624(SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 2628(SP)
+	VLDMXCSR 2628(SP)
+	MOVQ     rows+16(FP), CX
+	MOVQ     x+24(FP), DX
+	SHLQ     $0x02, DX
+	MOVQ     (CX), BX
+	ADDQ     DX, BX
+	MOVQ     24(CX), SI
+	ADDQ     DX, SI
+	MOVQ     48(CX), DI
+	ADDQ     DX, DI
+	MOVQ     72(CX), R8
+	ADDQ     DX, R8
+	MOVQ     96(CX), R9
+	ADDQ     DX, R9
+	MOVQ     120(CX), R10
+	ADDQ     DX, R10
+	MOVQ     144(CX), R11
+	ADDQ     DX, R11
+	MOVQ     168(CX), CX
+	ADDQ     DX, CX
+	LEAQ     (AX), DX
+	MOVQ     n+0(FP), R12
+
+loop:
+	VMOVUPS     (BX), Y0
+	VMOVUPS     (CX), Y1
+	VADDPS      Y1, Y0, Y2
+	VSUBPS      Y1, Y0, Y0
+	VMOVUPS     (SI), Y1
+	VMOVUPS     (R11), Y3
+	VADDPS      Y3, Y1, Y4
+	VSUBPS      Y3, Y1, Y1
+	VMOVUPS     (DI), Y3
+	VMOVUPS     (R10), Y5
+	VADDPS      Y5, Y3, Y6
+	VSUBPS      Y5, Y3, Y3
+	VMOVUPS     (R8), Y5
+	VMOVUPS     (R9), Y7
+	VADDPS      Y7, Y5, Y8
+	VSUBPS      Y7, Y5, Y5
+	VMULPS      analyseVector0<>+0(SB), Y0, Y7
+	VFMADD231PS analyseVector1<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector2<>+0(SB), Y3, Y7
+	VFMADD231PS analyseVector3<>+0(SB), Y5, Y7
+	VMOVUPS     Y7, 320(DX)
+	VMULPS      analyseVector1<>+0(SB), Y0, Y7
+	VFMADD231PS analyseVector4<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector5<>+0(SB), Y3, Y7
+	VFMADD231PS analyseVector6<>+0(SB), Y5, Y7
+	VMOVUPS     Y7, 960(DX)
+	VMULPS      analyseVector2<>+0(SB), Y0, Y7
+	VFMADD231PS analyseVector5<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector3<>+0(SB), Y3, Y7
+	VFMADD231PS analyseVector1<>+0(SB), Y5, Y7
+	VMOVUPS     Y7, 1600(DX)
+	VMULPS      analyseVector3<>+0(SB), Y0, Y0
+	VFMADD231PS analyseVector6<>+0(SB), Y1, Y0
+	VFMADD231PS analyseVector1<>+0(SB), Y3, Y0
+	VFMADD231PS analyseVector5<>+0(SB), Y5, Y0
+	VMOVUPS     Y0, 2240(DX)
+	VADDPS      Y8, Y2, Y0
+	VADDPS      Y6, Y4, Y1
+	VADDPS      Y1, Y0, Y3
+	VMULPS      analyseVector7<>+0(SB), Y3, Y3
+	VMOVUPS     Y3, (DX)
+	VSUBPS      Y1, Y0, Y0
+	VMULPS      analyseVector7<>+0(SB), Y0, Y0
+	VMOVUPS     Y0, 1280(DX)
+	VSUBPS      Y8, Y2, Y0
+	VSUBPS      Y6, Y4, Y1
+	VMULPS      analyseVector8<>+0(SB), Y0, Y2
+	VFMADD231PS analyseVector9<>+0(SB), Y1, Y2
+	VMOVUPS     Y2, 640(DX)
+	VMULPS      analyseVector9<>+0(SB), Y0, Y0
+	VFMADD231PS analyseVector10<>+0(SB), Y1, Y0
+	VMOVUPS     Y0, 1920(DX)
+	ADDQ        $0x20, BX
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, DI
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	ADDQ        $0x20, R10
+	ADDQ        $0x20, R11
+	ADDQ        $0x20, CX
+	ADDQ        $0x20, DX
+	SUBQ        $0x08, R12
+	JG          loop
+	LEAQ        (AX), AX
+	MOVQ        channel+8(FP), CX
+	MOVQ        $0x00000008, DX
+
+turn:
+	VMOVUPS     (AX), Y0
+	VMOVUPS     64(AX), Y1
+	VUNPCKLPS   Y1, Y0, Y2
+	VUNPCKHPS   Y1, Y0, Y0
+	VMOVUPS     128(AX), Y1
+	VMOVUPS     192(AX), Y3
+	VUNPCKLPS   Y3, Y1, Y4
+	VUNPCKHPS   Y3, Y1, Y1
+	VSHUFPS     $0x44, Y4, Y2, Y3
+	VSHUFPS     $0xee, Y4, Y2, Y2
+	VSHUFPS     $0x44, Y1, Y0, Y4
+	VSHUFPS     $0xee, Y1, Y0, Y0
+	VMOVUPS     16(AX), Y1
+	VMOVUPS     80(AX), Y5
+	VUNPCKLPS   Y5, Y1, Y6
+	VUNPCKHPS   Y5, Y1, Y1
+	VMOVUPS     144(AX), Y5
+	VMOVUPS     208(AX), Y7
+	VUNPCKLPS   Y7, Y5, Y8
+	VUNPCKHPS   Y7, Y5, Y5
+	VSHUFPS     $0x44, Y8, Y6, Y7
+	VSHUFPS     $0xee, Y8, Y6, Y6
+	VSHUFPS     $0x44, Y5, Y1, Y8
+	VSHUFPS     $0xee, Y5, Y1, Y1
+	VADDPS      Y1, Y3, Y5
+	VSUBPS      Y1, Y3, Y1
+	VADDPS      Y8, Y2, Y3
+	VSUBPS      Y8, Y2, Y2
+	VADDPS      Y6, Y4, Y8
+	VSUBPS      Y6, Y4, Y4
+	VADDPS      Y7, Y0, Y6
+	VSUBPS      Y7, Y0, Y0
+	VMULPS      analyseVector0<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector1<>+0(SB), Y2, Y7
+	VFMADD231PS analyseVector2<>+0(SB), Y4, Y7
+	VFMADD231PS analyseVector3<>+0(SB), Y0, Y7
+	VMOVUPS     Y7, 64(CX)
+	VMULPS      analyseVector1<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector4<>+0(SB), Y2, Y7
+	VFMADD231PS analyseVector5<>+0(SB), Y4, Y7
+	VFMADD231PS analyseVector6<>+0(SB), Y0, Y7
+	VMOVUPS     Y7, 192(CX)
+	VMULPS      analyseVector2<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector5<>+0(SB), Y2, Y7
+	VFMADD231PS analyseVector3<>+0(SB), Y4, Y7
+	VFMADD231PS analyseVector1<>+0(SB), Y0, Y7
+	VMOVUPS     Y7, 320(CX)
+	VMULPS      analyseVector3<>+0(SB), Y1, Y1
+	VFMADD231PS analyseVector6<>+0(SB), Y2, Y1
+	VFMADD231PS analyseVector1<>+0(SB), Y4, Y1
+	VFMADD231PS analyseVector5<>+0(SB), Y0, Y1
+	VMOVUPS     Y1, 448(CX)
+	VADDPS      Y6, Y5, Y0
+	VADDPS      Y8, Y3, Y1
+	VADDPS      Y1, Y0, Y2
+	VMULPS      analyseVector7<>+0(SB), Y2, Y2
+	VMOVUPS     Y2, (CX)
+	VSUBPS      Y1, Y0, Y0
+	VMULPS      analyseVector7<>+0(SB), Y0, Y0
+	VMOVUPS     Y0, 256(CX)
+	VSUBPS      Y6, Y5, Y0
+	VSUBPS      Y8, Y3, Y1
+	VMULPS      analyseVector8<>+0(SB), Y0, Y2
+	VFMADD231PS analyseVector9<>+0(SB), Y1, Y2
+	VMOVUPS     Y2, 128(CX)
+	VMULPS      analyseVector9<>+0(SB), Y0, Y0
+	VFMADD231PS analyseVector10<>+0(SB), Y1, Y0
+	VMOVUPS     Y0, 384(CX)
+	VMOVUPS     32(AX), Y0
+	VMOVUPS     96(AX), Y1
+	VUNPCKLPS   Y1, Y0, Y2
+	VUNPCKHPS   Y1, Y0, Y0
+	VMOVUPS     160(AX), Y1
+	VMOVUPS     224(AX), Y3
+	VUNPCKLPS   Y3, Y1, Y4
+	VUNPCKHPS   Y3, Y1, Y1
+	VSHUFPS     $0x44, Y4, Y2, Y3
+	VSHUFPS     $0xee, Y4, Y2, Y2
+	VSHUFPS     $0x44, Y1, Y0, Y4
+	VSHUFPS     $0xee, Y1, Y0, Y0
+	VMOVUPS     48(AX), Y1
+	VMOVUPS     112(AX), Y5
+	VUNPCKLPS   Y5, Y1, Y6
+	VUNPCKHPS   Y5, Y1, Y1
+	VMOVUPS     176(AX), Y5
+	VMOVUPS     240(AX), Y7
+	VUNPCKLPS   Y7, Y5, Y8
+	VUNPCKHPS   Y7, Y5, Y5
+	VSHUFPS     $0x44, Y8, Y6, Y7
+	VSHUFPS     $0xee, Y8, Y6, Y6
+	VSHUFPS     $0x44, Y5, Y1, Y8
+	VSHUFPS     $0xee, Y5, Y1, Y1
+	VADDPS      Y1, Y3, Y5
+	VSUBPS      Y1, Y3, Y1
+	VADDPS      Y8, Y2, Y3
+	VSUBPS      Y8, Y2, Y2
+	VADDPS      Y6, Y4, Y8
+	VSUBPS      Y6, Y4, Y4
+	VADDPS      Y7, Y0, Y6
+	VSUBPS      Y7, Y0, Y0
+	VMULPS      analyseVector0<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector1<>+0(SB), Y2, Y7
+	VFMADD231PS analyseVector2<>+0(SB), Y4, Y7
+	VFMADD231PS analyseVector3<>+0(SB), Y0, Y7
+	VMOVUPS     Y7, 96(CX)
+	VMULPS      analyseVector1<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector4<>+0(SB), Y2, Y7
+	VFMADD231PS analyseVector5<>+0(SB), Y4, Y7
+	VFMADD231PS analyseVector6<>+0(SB), Y0, Y7
+	VMOVUPS     Y7, 224(CX)
+	VMULPS      analyseVector2<>+0(SB), Y1, Y7
+	VFMADD231PS analyseVector5<>+0(SB), Y2, Y7
+	VFMADD231PS analyseVector3<>+0(SB), Y4, Y7
+	VFMADD231PS analyseVector1<>+0(SB), Y0, Y7
+	VMOVUPS     Y7, 352(CX)
+	VMULPS      analyseVector3<>+0(SB), Y1, Y1
+	VFMADD231PS analyseVector6<>+0(SB), Y2, Y1
+	VFMADD231PS analyseVector1<>+0(SB), Y4, Y1
+	VFMADD231PS analyseVector5<>+0(SB), Y0, Y1
+	VMOVUPS     Y1, 480(CX)
+	VADDPS      Y6, Y5, Y0
+	VADDPS      Y8, Y3, Y1
+	VADDPS      Y1, Y0, Y2
+	VMULPS      analyseVector7<>+0(SB), Y2, Y2
+	VMOVUPS     Y2, 32(CX)
+	VSUBPS      Y1, Y0, Y0
+	VMULPS      analyseVector7<>+0(SB), Y0, Y0
+	VMOVUPS     Y0, 288(CX)
+	VSUBPS      Y6, Y5, Y0
+	VSUBPS      Y8, Y3, Y1
+	VMULPS      analyseVector8<>+0(SB), Y0, Y2
+	VFMADD231PS analyseVector9<>+0(SB), Y1, Y2
+	VMOVUPS     Y2, 160(CX)
+	VMULPS      analyseVector9<>+0(SB), Y0, Y0
+	VFMADD231PS analyseVector10<>+0(SB), Y1, Y0
+	VMOVUPS     Y0, 416(CX)
+	ADDQ        $+320, AX
+	ADDQ        $+512, CX
+	SUBQ        $0x01, DX
+	JG          turn
+	VLDMXCSR    2624(SP)
+	VZEROUPPER
+	RET
+
+DATA analyseVector0<>+0(SB)/8, $0x3efb14be3efb14be
+DATA analyseVector0<>+8(SB)/8, $0x3efb14be3efb14be
+DATA analyseVector0<>+16(SB)/8, $0x3efb14be3efb14be
+DATA analyseVector0<>+24(SB)/8, $0x3efb14be3efb14be
+GLOBL analyseVector0<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector1<>+0(SB)/8, $0x3ed4db313ed4db31
+DATA analyseVector1<>+8(SB)/8, $0x3ed4db313ed4db31
+DATA analyseVector1<>+16(SB)/8, $0x3ed4db313ed4db31
+DATA analyseVector1<>+24(SB)/8, $0x3ed4db313ed4db31
+GLOBL analyseVector1<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector2<>+0(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseVector2<>+8(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseVector2<>+16(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseVector2<>+24(SB)/8, $0x3e8e39da3e8e39da
+GLOBL analyseVector2<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector3<>+0(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseVector3<>+8(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseVector3<>+16(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseVector3<>+24(SB)/8, $0x3dc7c5c23dc7c5c2
+GLOBL analyseVector3<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector4<>+0(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseVector4<>+8(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseVector4<>+16(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseVector4<>+24(SB)/8, $0xbdc7c5c2bdc7c5c2
+GLOBL analyseVector4<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector5<>+0(SB)/8, $0xbefb14bebefb14be
+DATA analyseVector5<>+8(SB)/8, $0xbefb14bebefb14be
+DATA analyseVector5<>+16(SB)/8, $0xbefb14bebefb14be
+DATA analyseVector5<>+24(SB)/8, $0xbefb14bebefb14be
+GLOBL analyseVector5<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector6<>+0(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseVector6<>+8(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseVector6<>+16(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseVector6<>+24(SB)/8, $0xbe8e39dabe8e39da
+GLOBL analyseVector6<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector7<>+0(SB)/8, $0x3eb504f33eb504f3
+DATA analyseVector7<>+8(SB)/8, $0x3eb504f33eb504f3
+DATA analyseVector7<>+16(SB)/8, $0x3eb504f33eb504f3
+DATA analyseVector7<>+24(SB)/8, $0x3eb504f33eb504f3
+GLOBL analyseVector7<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector8<>+0(SB)/8, $0x3eec835e3eec835e
+DATA analyseVector8<>+8(SB)/8, $0x3eec835e3eec835e
+DATA analyseVector8<>+16(SB)/8, $0x3eec835e3eec835e
+DATA analyseVector8<>+24(SB)/8, $0x3eec835e3eec835e
+GLOBL analyseVector8<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector9<>+0(SB)/8, $0x3e43ef153e43ef15
+DATA analyseVector9<>+8(SB)/8, $0x3e43ef153e43ef15
+DATA analyseVector9<>+16(SB)/8, $0x3e43ef153e43ef15
+DATA analyseVector9<>+24(SB)/8, $0x3e43ef153e43ef15
+GLOBL analyseVector9<>(SB), RODATA|NOPTR, $32
+
+DATA analyseVector10<>+0(SB)/8, $0xbeec835ebeec835e
+DATA analyseVector10<>+8(SB)/8, $0xbeec835ebeec835e
+DATA analyseVector10<>+16(SB)/8, $0xbeec835ebeec835e
+DATA analyseVector10<>+24(SB)/8, $0xbeec835ebeec835e
+GLOBL analyseVector10<>(SB), RODATA|NOPTR, $32
+
+// func synthesiseWide(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32)
+// Requires: AVX, AVX512F
+TEXT ·synthesiseWide(SB), $5192-44
+	LEAQ     64(SP), AX
+	ANDQ     $-64, AX
+	VSTMXCSR 5184(SP)
+	MOVL     5184(SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 5188(SP)
+	VLDMXCSR 5188(SP)
+	MOVQ     overhang+16(FP), CX
+	VMOVUPS  (CX), Z0
+	VMOVUPS  Z0, 2560(AX)
+	VMOVUPS  64(CX), Z0
+	VMOVUPS  Z0, 2880(AX)
+	VMOVUPS  128(CX), Z0
+	VMOVUPS  Z0, 3200(AX)
+	VMOVUPS  192(CX), Z0
+	VMOVUPS  Z0, 3520(AX)
+	VMOVUPS  256(CX), Z0
+	VMOVUPS  Z0, 3840(AX)
+	VMOVUPS  320(CX), Z0
+	VMOVUPS  Z0, 4160(AX)
+	VMOVUPS  384(CX), Z0
+	VMOVUPS  Z0, 4480(AX)
+	VMOVUPS  448(CX), Z0
+	VMOVUPS  Z0, 4800(AX)
+	LEAQ     (AX), DX
+	MOVQ     channel+8(FP), BX
+	MOVQ     $0x00000008, SI
+
+turn:
+	VMOVUPS      (BX), Z0
+	VBROADCASTSS synthesiseWide0<>+0(SB), Z1
+	VMULPS       Z1, Z0, Z1
+	VBROADCASTSS synthesiseWide1<>+0(SB), Z2
+	VMULPS       Z2, Z0, Z2
+	VBROADCASTSS synthesiseWide2<>+0(SB), Z3
+	VMULPS       Z3, Z0, Z3
+	VBROADCASTSS synthesiseWide3<>+0(SB), Z4
+	VMULPS       Z4, Z0, Z0
+	VMOVUPS      64(BX), Z4
+	VBROADCASTSS synthesiseWide4<>+0(SB), Z5
+	VMULPS       Z5, Z4, Z5
+	VBROADCASTSS synthesiseWide5<>+0(SB), Z6
+	VMULPS       Z6, Z4, Z6
+	VBROADCASTSS synthesiseWide6<>+0(SB), Z7
+	VMULPS       Z7, Z4, Z7
+	VBROADCASTSS synthesiseWide7<>+0(SB), Z8
+	VMULPS       Z8, Z4, Z4
+	VMOVUPS      128(BX), Z8
+	VBROADCASTSS synthesiseWide8<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z1
+	VBROADCASTSS synthesiseWide9<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z2
+	VBROADCASTSS synthesiseWide10<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z3
+	VBROADCASTSS synthesiseWide11<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z0
+	VMOVUPS      192(BX), Z8
+	VBROADCASTSS synthesiseWide12<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z5
+	VBROADCASTSS synthesiseWide13<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z6
+	VBROADCASTSS synthesiseWide14<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z7
+	VBROADCASTSS synthesiseWide15<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z4
+	VMOVUPS      256(BX), Z8
+	VBROADCASTSS synthesiseWide0<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z1
+	VBROADCASTSS synthesiseWide16<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z2
+	VBROADCASTSS synthesiseWide17<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z3
+	VBROADCASTSS synthesiseWide3<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z0
+	VMOVUPS      320(BX), Z8
+	VBROADCASTSS synthesiseWide18<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z5
+	VBROADCASTSS synthesiseWide19<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z6
+	VBROADCASTSS synthesiseWide20<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z7
+	VBROADCASTSS synthesiseWide21<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z4
+	VMOVUPS      384(BX), Z8
+	VBROADCASTSS synthesiseWide22<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z1
+	VBROADCASTSS synthesiseWide23<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z2
+	VBROADCASTSS synthesiseWide24<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z3
+	VBROADCASTSS synthesiseWide25<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z0
+	VMOVUPS      448(BX), Z8
+	VBROADCASTSS synthesiseWide26<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z5
+	VBROADCASTSS synthesiseWide27<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z6
+	VBROADCASTSS synthesiseWide28<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z7
+	VBROADCASTSS synthesiseWide29<>+0(SB), Z9
+	VFMADD231PS  Z9, Z8, Z4
+	VADDPS       Z5, Z1, Z8
+	VSUBPS       Z5, Z1, Z1
+	VADDPS       Z6, Z2, Z5
+	VSUBPS       Z6, Z2, Z2
+	VADDPS       Z7, Z3, Z6
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z4, Z0, Z7
+	VSUBPS       Z4, Z0, Z0
+	VUNPCKLPS    Z5, Z8, Z4
+	VUNPCKHPS    Z5, Z8, Z5
+	VUNPCKLPS    Z7, Z6, Z8
+	VUNPCKHPS    Z7, Z6, Z6
+	VSHUFPS      $0x44, Z8, Z4, Z7
+	VSHUFPS      $0xee, Z8, Z4, Z4
+	VSHUFPS      $0x44, Z6, Z5, Z8
+	VSHUFPS      $0xee, Z6, Z5, Z5
+	VMOVUPS      Z7, (DX)
+	VMOVUPS      Z4, 64(DX)
+	VMOVUPS      Z8, 128(DX)
+	VMOVUPS      Z5, 192(DX)
+	VUNPCKLPS    Z3, Z0, Z4
+	VUNPCKHPS    Z3, Z0, Z0
+	VUNPCKLPS    Z1, Z2, Z3
+	VUNPCKHPS    Z1, Z2, Z1
+	VSHUFPS      $0x44, Z3, Z4, Z2
+	VSHUFPS      $0xee, Z3, Z4, Z3
+	VSHUFPS      $0x44, Z1, Z0, Z4
+	VSHUFPS      $0xee, Z1, Z0, Z0
+	VMOVUPS      Z2, 2576(DX)
+	VMOVUPS      Z3, 2640(DX)
+	VMOVUPS      Z4, 2704(DX)
+	VMOVUPS      Z0, 2768(DX)
+	ADDQ         $+320, DX
+	ADDQ         $+512, BX
+	SUBQ         $0x01, SI
+	JG           turn
+	MOVQ         rows+24(FP), DX
+	MOVQ         x+32(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         (DX), SI
+	ADDQ         BX, SI
+	MOVQ         24(DX), DI
+	ADDQ         BX, DI
+	MOVQ         48(DX), R8
+	ADDQ         BX, R8
+	MOVQ         72(DX), R9
+	ADDQ         BX, R9
+	MOVQ         96(DX), R10
+	ADDQ         BX, R10
+	MOVQ         120(DX), R11
+	ADDQ         BX, R11
+	MOVQ         144(DX), R12
+	ADDQ         BX, R12
+	MOVQ         168(DX), DX
+	ADDQ         BX, DX
+	LEAQ         (AX), BX
+	VBROADCASTSS share+40(FP), Z0
+	MOVQ         n+0(FP), R13
+
+loop:
+	VMOVUPS      (BX), Z1
+	VADDPS       2560(BX), Z1, Z1
+	VBROADCASTSS synthesiseWide0<>+0(SB), Z2
+	VMULPS       Z2, Z1, Z2
+	VBROADCASTSS synthesiseWide1<>+0(SB), Z3
+	VMULPS       Z3, Z1, Z3
+	VBROADCASTSS synthesiseWide2<>+0(SB), Z4
+	VMULPS       Z4, Z1, Z4
+	VBROADCASTSS synthesiseWide3<>+0(SB), Z5
+	VMULPS       Z5, Z1, Z1
+	VMOVUPS      320(BX), Z5
+	VADDPS       2880(BX), Z5, Z5
+	VBROADCASTSS synthesiseWide4<>+0(SB), Z6
+	VMULPS       Z6, Z5, Z6
+	VBROADCASTSS synthesiseWide5<>+0(SB), Z7
+	VMULPS       Z7, Z5, Z7
+	VBROADCASTSS synthesiseWide6<>+0(SB), Z8
+	VMULPS       Z8, Z5, Z8
+	VBROADCASTSS synthesiseWide7<>+0(SB), Z9
+	VMULPS       Z9, Z5, Z5
+	VMOVUPS      640(BX), Z9
+	VADDPS       3200(BX), Z9, Z9
+	VBROADCASTSS synthesiseWide8<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z2
+	VBROADCASTSS synthesiseWide9<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z3
+	VBROADCASTSS synthesiseWide10<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z4
+	VBROADCASTSS synthesiseWide11<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z1
+	VMOVUPS      960(BX), Z9
+	VADDPS       3520(BX), Z9, Z9
+	VBROADCASTSS synthesiseWide12<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z6
+	VBROADCASTSS synthesiseWide13<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z7
+	VBROADCASTSS synthesiseWide14<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z8
+	VBROADCASTSS synthesiseWide15<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z5
+	VMOVUPS      1280(BX), Z9
+	VADDPS       3840(BX), Z9, Z9
+	VBROADCASTSS synthesiseWide0<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z2
+	VBROADCASTSS synthesiseWide16<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z3
+	VBROADCASTSS synthesiseWide17<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z4
+	VBROADCASTSS synthesiseWide3<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z1
+	VMOVUPS      1600(BX), Z9
+	VADDPS       4160(BX), Z9, Z9
+	VBROADCASTSS synthesiseWide18<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z6
+	VBROADCASTSS synthesiseWide19<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z7
+	VBROADCASTSS synthesiseWide20<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z8
+	VBROADCASTSS synthesiseWide21<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z5
+	VMOVUPS      1920(BX), Z9
+	VADDPS       4480(BX), Z9, Z9
+	VBROADCASTSS synthesiseWide22<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z2
+	VBROADCASTSS synthesiseWide23<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z3
+	VBROADCASTSS synthesiseWide24<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z4
+	VBROADCASTSS synthesiseWide25<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z1
+	VMOVUPS      2240(BX), Z9
+	VADDPS       4800(BX), Z9, Z9
+	VBROADCASTSS synthesiseWide26<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z6
+	VBROADCASTSS synthesiseWide27<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z7
+	VBROADCASTSS synthesiseWide28<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z8
+	VBROADCASTSS synthesiseWide29<>+0(SB), Z10
+	VFMADD231PS  Z10, Z9, Z5
+	VADDPS       Z6, Z2, Z9
+	VSUBPS       Z6, Z2, Z2
+	VADDPS       Z7, Z3, Z6
+	VSUBPS       Z7, Z3, Z3
+	VADDPS       Z8, Z4, Z7
+	VSUBPS       Z8, Z4, Z4
+	VADDPS       Z5, Z1, Z8
+	VSUBPS       Z5, Z1, Z1
+	VMOVUPS      (SI), Z5
+	VFMADD231PS  Z0, Z9, Z5
+	VMOVUPS      Z5, (SI)
+	VMOVUPS      (DI), Z5
+	VFMADD231PS  Z0, Z6, Z5
+	VMOVUPS      Z5, (DI)
+	VMOVUPS      (R8), Z5
+	VFMADD231PS  Z0, Z7, Z5
+	VMOVUPS      Z5, (R8)
+	VMOVUPS      (R9), Z5
+	VFMADD231PS  Z0, Z8, Z5
+	VMOVUPS      Z5, (R9)
+	VMOVUPS      (R10), Z5
+	VFMADD231PS  Z0, Z1, Z5
+	VMOVUPS      Z5, (R10)
+	VMOVUPS      (R11), Z1
+	VFMADD231PS  Z0, Z4, Z1
+	VMOVUPS      Z1, (R11)
+	VMOVUPS      (R12), Z1
+	VFMADD231PS  Z0, Z3, Z1
+	VMOVUPS      Z1, (R12)
+	VMOVUPS      (DX), Z1
+	VFMADD231PS  Z0, Z2, Z1
+	VMOVUPS      Z1, (DX)
+	ADDQ         $0x40, SI
+	ADDQ         $0x40, DI
+	ADDQ         $0x40, R8
+	ADDQ         $0x40, R9
+	ADDQ         $0x40, R10
+	ADDQ         $0x40, R11
+	ADDQ         $0x40, R12
+	ADDQ         $0x40, DX
+	ADDQ         $0x40, BX
+	SUBQ         $0x10, R13
+	JG           loop
+	VMOVUPS      2816(AX), Z0
+	VMOVUPS      Z0, (CX)
+	VMOVUPS      3136(AX), Z0
+	VMOVUPS      Z0, 64(CX)
+	VMOVUPS      3456(AX), Z0
+	VMOVUPS      Z0, 128(CX)
+	VMOVUPS      3776(AX), Z0
+	VMOVUPS      Z0, 192(CX)
+	VMOVUPS      4096(AX), Z0
+	VMOVUPS      Z0, 256(CX)
+	VMOVUPS      4416(AX), Z0
+	VMOVUPS      Z0, 320(CX)
+	VMOVUPS      4736(AX), Z0
+	VMOVUPS      Z0, 384(CX)
+	VMOVUPS      5056(AX), Z0
+	VMOVUPS      Z0, 448(CX)
+	VLDMXCSR     5184(SP)
+	VZEROUPPER
+	RET
+
+DATA synthesiseWide0<>+0(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseWide0<>+8(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseWide0<>+16(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseWide0<>+24(SB)/8, $0x3c5c77eb3c5c77eb
+GLOBL synthesiseWide0<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide1<>+0(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseWide1<>+8(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseWide1<>+16(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseWide1<>+24(SB)/8, $0x3ddf7e133ddf7e13
+GLOBL synthesiseWide1<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide2<>+0(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseWide2<>+8(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseWide2<>+16(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseWide2<>+24(SB)/8, $0x3e7a4add3e7a4add
+GLOBL synthesiseWide2<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide3<>+0(SB)/8, $0x3eae21343eae2134
+DATA synthesiseWide3<>+8(SB)/8, $0x3eae21343eae2134
+DATA synthesiseWide3<>+16(SB)/8, $0x3eae21343eae2134
+DATA synthesiseWide3<>+24(SB)/8, $0x3eae21343eae2134
+GLOBL synthesiseWide3<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide4<>+0(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseWide4<>+8(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseWide4<>+16(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseWide4<>+24(SB)/8, $0x3c98e6353c98e635
+GLOBL synthesiseWide4<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide5<>+0(SB)/8, $0x3e0366513e036651
+DATA synthesiseWide5<>+8(SB)/8, $0x3e0366513e036651
+DATA synthesiseWide5<>+16(SB)/8, $0x3e0366513e036651
+DATA synthesiseWide5<>+24(SB)/8, $0x3e0366513e036651
+GLOBL synthesiseWide5<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide6<>+0(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseWide6<>+8(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseWide6<>+16(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseWide6<>+24(SB)/8, $0x3e44a74c3e44a74c
+GLOBL synthesiseWide6<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide7<>+0(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseWide7<>+8(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseWide7<>+16(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseWide7<>+24(SB)/8, $0x3dc02b4a3dc02b4a
+GLOBL synthesiseWide7<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide8<>+0(SB)/8, $0x3c9007273c900727
+DATA synthesiseWide8<>+8(SB)/8, $0x3c9007273c900727
+DATA synthesiseWide8<>+16(SB)/8, $0x3c9007273c900727
+DATA synthesiseWide8<>+24(SB)/8, $0x3c9007273c900727
+GLOBL synthesiseWide8<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide9<>+0(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseWide9<>+8(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseWide9<>+16(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseWide9<>+24(SB)/8, $0x3d71e8113d71e811
+GLOBL synthesiseWide9<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide10<>+0(SB)/8, $0xbe077511be077511
+DATA synthesiseWide10<>+8(SB)/8, $0xbe077511be077511
+DATA synthesiseWide10<>+16(SB)/8, $0xbe077511be077511
+DATA synthesiseWide10<>+24(SB)/8, $0xbe077511be077511
+GLOBL synthesiseWide10<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide11<>+0(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseWide11<>+8(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseWide11<>+16(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseWide11<>+24(SB)/8, $0xbee382ecbee382ec
+GLOBL synthesiseWide11<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide12<>+0(SB)/8, $0x3c819f293c819f29
+DATA synthesiseWide12<>+8(SB)/8, $0x3c819f293c819f29
+DATA synthesiseWide12<>+16(SB)/8, $0x3c819f293c819f29
+DATA synthesiseWide12<>+24(SB)/8, $0x3c819f293c819f29
+GLOBL synthesiseWide12<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide13<>+0(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseWide13<>+8(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseWide13<>+16(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseWide13<>+24(SB)/8, $0xbcf6a54fbcf6a54f
+GLOBL synthesiseWide13<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide14<>+0(SB)/8, $0xbead9532bead9532
+DATA synthesiseWide14<>+8(SB)/8, $0xbead9532bead9532
+DATA synthesiseWide14<>+16(SB)/8, $0xbead9532bead9532
+DATA synthesiseWide14<>+24(SB)/8, $0xbead9532bead9532
+GLOBL synthesiseWide14<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide15<>+0(SB)/8, $0xbe88d015be88d015
+DATA synthesiseWide15<>+8(SB)/8, $0xbe88d015be88d015
+DATA synthesiseWide15<>+16(SB)/8, $0xbe88d015be88d015
+DATA synthesiseWide15<>+24(SB)/8, $0xbe88d015be88d015
+GLOBL synthesiseWide15<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide16<>+0(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseWide16<>+8(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseWide16<>+16(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseWide16<>+24(SB)/8, $0xbddf7e13bddf7e13
+GLOBL synthesiseWide16<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide17<>+0(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseWide17<>+8(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseWide17<>+16(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseWide17<>+24(SB)/8, $0xbe7a4addbe7a4add
+GLOBL synthesiseWide17<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide18<>+0(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseWide18<>+8(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseWide18<>+16(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseWide18<>+24(SB)/8, $0x3c2d388f3c2d388f
+GLOBL synthesiseWide18<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide19<>+0(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseWide19<>+8(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseWide19<>+16(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseWide19<>+24(SB)/8, $0xbe1aff19be1aff19
+GLOBL synthesiseWide19<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide20<>+0(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseWide20<>+8(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseWide20<>+16(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseWide20<>+24(SB)/8, $0x3d8a1c6e3d8a1c6e
+GLOBL synthesiseWide20<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide21<>+0(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseWide21<>+8(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseWide21<>+16(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseWide21<>+24(SB)/8, $0x3eccc13f3eccc13f
+GLOBL synthesiseWide21<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide22<>+0(SB)/8, $0x3beea2203beea220
+DATA synthesiseWide22<>+8(SB)/8, $0x3beea2203beea220
+DATA synthesiseWide22<>+16(SB)/8, $0x3beea2203beea220
+DATA synthesiseWide22<>+24(SB)/8, $0x3beea2203beea220
+GLOBL synthesiseWide22<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide23<>+0(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseWide23<>+8(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseWide23<>+16(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseWide23<>+24(SB)/8, $0xbe1200e5be1200e5
+GLOBL synthesiseWide23<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide24<>+0(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseWide24<>+8(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseWide24<>+16(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseWide24<>+24(SB)/8, $0x3ea382ec3ea382ec
+GLOBL synthesiseWide24<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide25<>+0(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseWide25<>+8(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseWide25<>+16(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseWide25<>+24(SB)/8, $0xbe3c7a04be3c7a04
+GLOBL synthesiseWide25<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide26<>+0(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseWide26<>+8(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseWide26<>+16(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseWide26<>+24(SB)/8, $0x3b734ef43b734ef4
+GLOBL synthesiseWide26<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide27<>+0(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseWide27<>+8(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseWide27<>+16(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseWide27<>+24(SB)/8, $0xbdaf98cfbdaf98cf
+GLOBL synthesiseWide27<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide28<>+0(SB)/8, $0x3e9328093e932809
+DATA synthesiseWide28<>+8(SB)/8, $0x3e9328093e932809
+DATA synthesiseWide28<>+16(SB)/8, $0x3e9328093e932809
+DATA synthesiseWide28<>+24(SB)/8, $0x3e9328093e932809
+GLOBL synthesiseWide28<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseWide29<>+0(SB)/8, $0xbef1865bbef1865b
+DATA synthesiseWide29<>+8(SB)/8, $0xbef1865bbef1865b
+DATA synthesiseWide29<>+16(SB)/8, $0xbef1865bbef1865b
+DATA synthesiseWide29<>+24(SB)/8, $0xbef1865bbef1865b
+GLOBL synthesiseWide29<>(SB), RODATA|NOPTR, $32
+
+// func synthesiseVector(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32)
+// Requires: AVX, FMA3
+TEXT ·synthesiseVector(SB), $5192-44
+	LEAQ     64(SP), AX
+	ANDQ     $-64, AX
+	VSTMXCSR 5184(SP)
+	MOVL     5184(SP), CX
+	ORL      $0x00008040, CX
+	MOVL     CX, 5188(SP)
+	VLDMXCSR 5188(SP)
+	MOVQ     overhang+16(FP), CX
+	VMOVUPS  (CX), Y0
+	VMOVUPS  Y0, 2560(AX)
+	VMOVUPS  64(CX), Y0
+	VMOVUPS  Y0, 2880(AX)
+	VMOVUPS  128(CX), Y0
+	VMOVUPS  Y0, 3200(AX)
+	VMOVUPS  192(CX), Y0
+	VMOVUPS  Y0, 3520(AX)
+	VMOVUPS  256(CX), Y0
+	VMOVUPS  Y0, 3840(AX)
+	VMOVUPS  320(CX), Y0
+	VMOVUPS  Y0, 4160(AX)
+	VMOVUPS  384(CX), Y0
+	VMOVUPS  Y0, 4480(AX)
+	VMOVUPS  448(CX), Y0
+	VMOVUPS  Y0, 4800(AX)
+	LEAQ     (AX), DX
+	MOVQ     channel+8(FP), BX
+	MOVQ     $0x00000008, SI
+
+turn:
+	VMOVUPS      (BX), Y0
+	VMULPS       synthesiseVector0<>+0(SB), Y0, Y1
+	VMULPS       synthesiseVector1<>+0(SB), Y0, Y2
+	VMULPS       synthesiseVector2<>+0(SB), Y0, Y3
+	VMULPS       synthesiseVector3<>+0(SB), Y0, Y0
+	VMOVUPS      64(BX), Y4
+	VMULPS       synthesiseVector4<>+0(SB), Y4, Y5
+	VMULPS       synthesiseVector5<>+0(SB), Y4, Y6
+	VMULPS       synthesiseVector6<>+0(SB), Y4, Y7
+	VMULPS       synthesiseVector7<>+0(SB), Y4, Y4
+	VMOVUPS      128(BX), Y8
+	VFMADD231PS  synthesiseVector8<>+0(SB), Y8, Y1
+	VFMADD231PS  synthesiseVector9<>+0(SB), Y8, Y2
+	VFMADD231PS  synthesiseVector10<>+0(SB), Y8, Y3
+	VFMADD231PS  synthesiseVector11<>+0(SB), Y8, Y0
+	VMOVUPS      192(BX), Y8
+	VFMADD231PS  synthesiseVector12<>+0(SB), Y8, Y5
+	VFMADD231PS  synthesiseVector13<>+0(SB), Y8, Y6
+	VFMADD231PS  synthesiseVector14<>+0(SB), Y8, Y7
+	VFMADD231PS  synthesiseVector15<>+0(SB), Y8, Y4
+	VMOVUPS      256(BX), Y8
+	VFMADD231PS  synthesiseVector0<>+0(SB), Y8, Y1
+	VFMADD231PS  synthesiseVector16<>+0(SB), Y8, Y2
+	VFMADD231PS  synthesiseVector17<>+0(SB), Y8, Y3
+	VFMADD231PS  synthesiseVector3<>+0(SB), Y8, Y0
+	VMOVUPS      320(BX), Y8
+	VFMADD231PS  synthesiseVector18<>+0(SB), Y8, Y5
+	VFMADD231PS  synthesiseVector19<>+0(SB), Y8, Y6
+	VFMADD231PS  synthesiseVector20<>+0(SB), Y8, Y7
+	VFMADD231PS  synthesiseVector21<>+0(SB), Y8, Y4
+	VMOVUPS      384(BX), Y8
+	VFMADD231PS  synthesiseVector22<>+0(SB), Y8, Y1
+	VFMADD231PS  synthesiseVector23<>+0(SB), Y8, Y2
+	VFMADD231PS  synthesiseVector24<>+0(SB), Y8, Y3
+	VFMADD231PS  synthesiseVector25<>+0(SB), Y8, Y0
+	VMOVUPS      448(BX), Y8
+	VFMADD231PS  synthesiseVector26<>+0(SB), Y8, Y5
+	VFMADD231PS  synthesiseVector27<>+0(SB), Y8, Y6
+	VFMADD231PS  synthesiseVector28<>+0(SB), Y8, Y7
+	VFMADD231PS  synthesiseVector29<>+0(SB), Y8, Y4
+	VADDPS       Y5, Y1, Y8
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y5
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y4, Y0, Y7
+	VSUBPS       Y4, Y0, Y0
+	VUNPCKLPS    Y5, Y8, Y4
+	VUNPCKHPS    Y5, Y8, Y5
+	VUNPCKLPS    Y7, Y6, Y8
+	VUNPCKHPS    Y7, Y6, Y6
+	VSHUFPS      $0x44, Y8, Y4, Y7
+	VSHUFPS      $0xee, Y8, Y4, Y4
+	VSHUFPS      $0x44, Y6, Y5, Y8
+	VSHUFPS      $0xee, Y6, Y5, Y5
+	VMOVUPS      Y7, (DX)
+	VMOVUPS      Y4, 64(DX)
+	VMOVUPS      Y8, 128(DX)
+	VMOVUPS      Y5, 192(DX)
+	VUNPCKLPS    Y3, Y0, Y4
+	VUNPCKHPS    Y3, Y0, Y0
+	VUNPCKLPS    Y1, Y2, Y3
+	VUNPCKHPS    Y1, Y2, Y1
+	VSHUFPS      $0x44, Y3, Y4, Y2
+	VSHUFPS      $0xee, Y3, Y4, Y3
+	VSHUFPS      $0x44, Y1, Y0, Y4
+	VSHUFPS      $0xee, Y1, Y0, Y0
+	VMOVUPS      Y2, 2576(DX)
+	VMOVUPS      Y3, 2640(DX)
+	VMOVUPS      Y4, 2704(DX)
+	VMOVUPS      Y0, 2768(DX)
+	VMOVUPS      32(BX), Y0
+	VMULPS       synthesiseVector0<>+0(SB), Y0, Y1
+	VMULPS       synthesiseVector1<>+0(SB), Y0, Y2
+	VMULPS       synthesiseVector2<>+0(SB), Y0, Y3
+	VMULPS       synthesiseVector3<>+0(SB), Y0, Y0
+	VMOVUPS      96(BX), Y4
+	VMULPS       synthesiseVector4<>+0(SB), Y4, Y5
+	VMULPS       synthesiseVector5<>+0(SB), Y4, Y6
+	VMULPS       synthesiseVector6<>+0(SB), Y4, Y7
+	VMULPS       synthesiseVector7<>+0(SB), Y4, Y4
+	VMOVUPS      160(BX), Y8
+	VFMADD231PS  synthesiseVector8<>+0(SB), Y8, Y1
+	VFMADD231PS  synthesiseVector9<>+0(SB), Y8, Y2
+	VFMADD231PS  synthesiseVector10<>+0(SB), Y8, Y3
+	VFMADD231PS  synthesiseVector11<>+0(SB), Y8, Y0
+	VMOVUPS      224(BX), Y8
+	VFMADD231PS  synthesiseVector12<>+0(SB), Y8, Y5
+	VFMADD231PS  synthesiseVector13<>+0(SB), Y8, Y6
+	VFMADD231PS  synthesiseVector14<>+0(SB), Y8, Y7
+	VFMADD231PS  synthesiseVector15<>+0(SB), Y8, Y4
+	VMOVUPS      288(BX), Y8
+	VFMADD231PS  synthesiseVector0<>+0(SB), Y8, Y1
+	VFMADD231PS  synthesiseVector16<>+0(SB), Y8, Y2
+	VFMADD231PS  synthesiseVector17<>+0(SB), Y8, Y3
+	VFMADD231PS  synthesiseVector3<>+0(SB), Y8, Y0
+	VMOVUPS      352(BX), Y8
+	VFMADD231PS  synthesiseVector18<>+0(SB), Y8, Y5
+	VFMADD231PS  synthesiseVector19<>+0(SB), Y8, Y6
+	VFMADD231PS  synthesiseVector20<>+0(SB), Y8, Y7
+	VFMADD231PS  synthesiseVector21<>+0(SB), Y8, Y4
+	VMOVUPS      416(BX), Y8
+	VFMADD231PS  synthesiseVector22<>+0(SB), Y8, Y1
+	VFMADD231PS  synthesiseVector23<>+0(SB), Y8, Y2
+	VFMADD231PS  synthesiseVector24<>+0(SB), Y8, Y3
+	VFMADD231PS  synthesiseVector25<>+0(SB), Y8, Y0
+	VMOVUPS      480(BX), Y8
+	VFMADD231PS  synthesiseVector26<>+0(SB), Y8, Y5
+	VFMADD231PS  synthesiseVector27<>+0(SB), Y8, Y6
+	VFMADD231PS  synthesiseVector28<>+0(SB), Y8, Y7
+	VFMADD231PS  synthesiseVector29<>+0(SB), Y8, Y4
+	VADDPS       Y5, Y1, Y8
+	VSUBPS       Y5, Y1, Y1
+	VADDPS       Y6, Y2, Y5
+	VSUBPS       Y6, Y2, Y2
+	VADDPS       Y7, Y3, Y6
+	VSUBPS       Y7, Y3, Y3
+	VADDPS       Y4, Y0, Y7
+	VSUBPS       Y4, Y0, Y0
+	VUNPCKLPS    Y5, Y8, Y4
+	VUNPCKHPS    Y5, Y8, Y5
+	VUNPCKLPS    Y7, Y6, Y8
+	VUNPCKHPS    Y7, Y6, Y6
+	VSHUFPS      $0x44, Y8, Y4, Y7
+	VSHUFPS      $0xee, Y8, Y4, Y4
+	VSHUFPS      $0x44, Y6, Y5, Y8
+	VSHUFPS      $0xee, Y6, Y5, Y5
+	VMOVUPS      Y7, 32(DX)
+	VMOVUPS      Y4, 96(DX)
+	VMOVUPS      Y8, 160(DX)
+	VMOVUPS      Y5, 224(DX)
+	VUNPCKLPS    Y3, Y0, Y4
+	VUNPCKHPS    Y3, Y0, Y0
+	VUNPCKLPS    Y1, Y2, Y3
+	VUNPCKHPS    Y1, Y2, Y1
+	VSHUFPS      $0x44, Y3, Y4, Y2
+	VSHUFPS      $0xee, Y3, Y4, Y3
+	VSHUFPS      $0x44, Y1, Y0, Y4
+	VSHUFPS      $0xee, Y1, Y0, Y0
+	VMOVUPS      Y2, 2608(DX)
+	VMOVUPS      Y3, 2672(DX)
+	VMOVUPS      Y4, 2736(DX)
+	VMOVUPS      Y0, 2800(DX)
+	ADDQ         $+320, DX
+	ADDQ         $+512, BX
+	SUBQ         $0x01, SI
+	JG           turn
+	MOVQ         rows+24(FP), DX
+	MOVQ         x+32(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         (DX), SI
+	ADDQ         BX, SI
+	MOVQ         24(DX), DI
+	ADDQ         BX, DI
+	MOVQ         48(DX), R8
+	ADDQ         BX, R8
+	MOVQ         72(DX), R9
+	ADDQ         BX, R9
+	MOVQ         96(DX), R10
+	ADDQ         BX, R10
+	MOVQ         120(DX), R11
+	ADDQ         BX, R11
+	MOVQ         144(DX), R12
+	ADDQ         BX, R12
+	MOVQ         168(DX), DX
+	ADDQ         BX, DX
+	LEAQ         (AX), BX
+	VBROADCASTSS share+40(FP), Y0
+	MOVQ         n+0(FP), R13
+
+loop:
+	VMOVUPS     (BX), Y1
+	VADDPS      2560(BX), Y1, Y1
+	VMULPS      synthesiseVector0<>+0(SB), Y1, Y2
+	VMULPS      synthesiseVector1<>+0(SB), Y1, Y3
+	VMULPS      synthesiseVector2<>+0(SB), Y1, Y4
+	VMULPS      synthesiseVector3<>+0(SB), Y1, Y1
+	VMOVUPS     320(BX), Y5
+	VADDPS      2880(BX), Y5, Y5
+	VMULPS      synthesiseVector4<>+0(SB), Y5, Y6
+	VMULPS      synthesiseVector5<>+0(SB), Y5, Y7
+	VMULPS      synthesiseVector6<>+0(SB), Y5, Y8
+	VMULPS      synthesiseVector7<>+0(SB), Y5, Y5
+	VMOVUPS     640(BX), Y9
+	VADDPS      3200(BX), Y9, Y9
+	VFMADD231PS synthesiseVector8<>+0(SB), Y9, Y2
+	VFMADD231PS synthesiseVector9<>+0(SB), Y9, Y3
+	VFMADD231PS synthesiseVector10<>+0(SB), Y9, Y4
+	VFMADD231PS synthesiseVector11<>+0(SB), Y9, Y1
+	VMOVUPS     960(BX), Y9
+	VADDPS      3520(BX), Y9, Y9
+	VFMADD231PS synthesiseVector12<>+0(SB), Y9, Y6
+	VFMADD231PS synthesiseVector13<>+0(SB), Y9, Y7
+	VFMADD231PS synthesiseVector14<>+0(SB), Y9, Y8
+	VFMADD231PS synthesiseVector15<>+0(SB), Y9, Y5
+	VMOVUPS     1280(BX), Y9
+	VADDPS      3840(BX), Y9, Y9
+	VFMADD231PS synthesiseVector0<>+0(SB), Y9, Y2
+	VFMADD231PS synthesiseVector16<>+0(SB), Y9, Y3
+	VFMADD231PS synthesiseVector17<>+0(SB), Y9, Y4
+	VFMADD231PS synthesiseVector3<>+0(SB), Y9, Y1
+	VMOVUPS     1600(BX), Y9
+	VADDPS      4160(BX), Y9, Y9
+	VFMADD231PS synthesiseVector18<>+0(SB), Y9, Y6
+	VFMADD231PS synthesiseVector19<>+0(SB), Y9, Y7
+	VFMADD231PS synthesiseVector20<>+0(SB), Y9, Y8
+	VFMADD231PS synthesiseVector21<>+0(SB), Y9, Y5
+	VMOVUPS     1920(BX), Y9
+	VADDPS      4480(BX), Y9, Y9
+	VFMADD231PS synthesiseVector22<>+0(SB), Y9, Y2
+	VFMADD231PS synthesiseVector23<>+0(SB), Y9, Y3
+	VFMADD231PS synthesiseVector24<>+0(SB), Y9, Y4
+	VFMADD231PS synthesiseVector25<>+0(SB), Y9, Y1
+	VMOVUPS     2240(BX), Y9
+	VADDPS      4800(BX), Y9, Y9
+	VFMADD231PS synthesiseVector26<>+0(SB), Y9, Y6
+	VFMADD231PS synthesiseVector27<>+0(SB), Y9, Y7
+	VFMADD231PS synthesiseVector28<>+0(SB), Y9, Y8
+	VFMADD231PS synthesiseVector29<>+0(SB), Y9, Y5
+	VADDPS      Y6, Y2, Y9
+	VSUBPS      Y6, Y2, Y2
+	VADDPS      Y7, Y3, Y6
+	VSUBPS      Y7, Y3, Y3
+	VADDPS      Y8, Y4, Y7
+	VSUBPS      Y8, Y4, Y4
+	VADDPS      Y5, Y1, Y8
+	VSUBPS      Y5, Y1, Y1
+	VMOVUPS     (SI), Y5
+	VFMADD231PS Y0, Y9, Y5
+	VMOVUPS     Y5, (SI)
+	VMOVUPS     (DI), Y5
+	VFMADD231PS Y0, Y6, Y5
+	VMOVUPS     Y5, (DI)
+	VMOVUPS     (R8), Y5
+	VFMADD231PS Y0, Y7, Y5
+	VMOVUPS     Y5, (R8)
+	VMOVUPS     (R9), Y5
+	VFMADD231PS Y0, Y8, Y5
+	VMOVUPS     Y5, (R9)
+	VMOVUPS     (R10), Y5
+	VFMADD231PS Y0, Y1, Y5
+	VMOVUPS     Y5, (R10)
+	VMOVUPS     (R11), Y1
+	VFMADD231PS Y0, Y4, Y1
+	VMOVUPS     Y1, (R11)
+	VMOVUPS     (R12), Y1
+	VFMADD231PS Y0, Y3, Y1
+	VMOVUPS     Y1, (R12)
+	VMOVUPS     (DX), Y1
+	VFMADD231PS Y0, Y2, Y1
+	VMOVUPS     Y1, (DX)
+	ADDQ        $0x20, SI
+	ADDQ        $0x20, DI
+	ADDQ        $0x20, R8
+	ADDQ        $0x20, R9
+	ADDQ        $0x20, R10
+	ADDQ        $0x20, R11
+	ADDQ        $0x20, R12
+	ADDQ        $0x20, DX
+	ADDQ        $0x20, BX
+	SUBQ        $0x08, R13
+	JG          loop
+	VMOVUPS     2816(AX), Y0
+	VMOVUPS     Y0, (CX)
+	VMOVUPS     3136(AX), Y0
+	VMOVUPS     Y0, 64(CX)
+	VMOVUPS     3456(AX), Y0
+	VMOVUPS     Y0, 128(CX)
+	VMOVUPS     3776(AX), Y0
+	VMOVUPS     Y0, 192(CX)
+	VMOVUPS     4096(AX), Y0
+	VMOVUPS     Y0, 256(CX)
+	VMOVUPS     4416(AX), Y0
+	VMOVUPS     Y0, 320(CX)
+	VMOVUPS     4736(AX), Y0
+	VMOVUPS     Y0, 384(CX)
+	VMOVUPS     5056(AX), Y0
+	VMOVUPS     Y0, 448(CX)
+	VLDMXCSR    5184(SP)
+	VZEROUPPER
+	RET
+
+DATA synthesiseVector0<>+0(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseVector0<>+8(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseVector0<>+16(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseVector0<>+24(SB)/8, $0x3c5c77eb3c5c77eb
+GLOBL synthesiseVector0<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector1<>+0(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseVector1<>+8(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseVector1<>+16(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseVector1<>+24(SB)/8, $0x3ddf7e133ddf7e13
+GLOBL synthesiseVector1<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector2<>+0(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseVector2<>+8(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseVector2<>+16(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseVector2<>+24(SB)/8, $0x3e7a4add3e7a4add
+GLOBL synthesiseVector2<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector3<>+0(SB)/8, $0x3eae21343eae2134
+DATA synthesiseVector3<>+8(SB)/8, $0x3eae21343eae2134
+DATA synthesiseVector3<>+16(SB)/8, $0x3eae21343eae2134
+DATA synthesiseVector3<>+24(SB)/8, $0x3eae21343eae2134
+GLOBL synthesiseVector3<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector4<>+0(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseVector4<>+8(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseVector4<>+16(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseVector4<>+24(SB)/8, $0x3c98e6353c98e635
+GLOBL synthesiseVector4<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector5<>+0(SB)/8, $0x3e0366513e036651
+DATA synthesiseVector5<>+8(SB)/8, $0x3e0366513e036651
+DATA synthesiseVector5<>+16(SB)/8, $0x3e0366513e036651
+DATA synthesiseVector5<>+24(SB)/8, $0x3e0366513e036651
+GLOBL synthesiseVector5<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector6<>+0(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseVector6<>+8(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseVector6<>+16(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseVector6<>+24(SB)/8, $0x3e44a74c3e44a74c
+GLOBL synthesiseVector6<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector7<>+0(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseVector7<>+8(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseVector7<>+16(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseVector7<>+24(SB)/8, $0x3dc02b4a3dc02b4a
+GLOBL synthesiseVector7<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector8<>+0(SB)/8, $0x3c9007273c900727
+DATA synthesiseVector8<>+8(SB)/8, $0x3c9007273c900727
+DATA synthesiseVector8<>+16(SB)/8, $0x3c9007273c900727
+DATA synthesiseVector8<>+24(SB)/8, $0x3c9007273c900727
+GLOBL synthesiseVector8<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector9<>+0(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseVector9<>+8(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseVector9<>+16(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseVector9<>+24(SB)/8, $0x3d71e8113d71e811
+GLOBL synthesiseVector9<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector10<>+0(SB)/8, $0xbe077511be077511
+DATA synthesiseVector10<>+8(SB)/8, $0xbe077511be077511
+DATA synthesiseVector10<>+16(SB)/8, $0xbe077511be077511
+DATA synthesiseVector10<>+24(SB)/8, $0xbe077511be077511
+GLOBL synthesiseVector10<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector11<>+0(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseVector11<>+8(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseVector11<>+16(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseVector11<>+24(SB)/8, $0xbee382ecbee382ec
+GLOBL synthesiseVector11<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector12<>+0(SB)/8, $0x3c819f293c819f29
+DATA synthesiseVector12<>+8(SB)/8, $0x3c819f293c819f29
+DATA synthesiseVector12<>+16(SB)/8, $0x3c819f293c819f29
+DATA synthesiseVector12<>+24(SB)/8, $0x3c819f293c819f29
+GLOBL synthesiseVector12<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector13<>+0(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseVector13<>+8(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseVector13<>+16(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseVector13<>+24(SB)/8, $0xbcf6a54fbcf6a54f
+GLOBL synthesiseVector13<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector14<>+0(SB)/8, $0xbead9532bead9532
+DATA synthesiseVector14<>+8(SB)/8, $0xbead9532bead9532
+DATA synthesiseVector14<>+16(SB)/8, $0xbead9532bead9532
+DATA synthesiseVector14<>+24(SB)/8, $0xbead9532bead9532
+GLOBL synthesiseVector14<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector15<>+0(SB)/8, $0xbe88d015be88d015
+DATA synthesiseVector15<>+8(SB)/8, $0xbe88d015be88d015
+DATA synthesiseVector15<>+16(SB)/8, $0xbe88d015be88d015
+DATA synthesiseVector15<>+24(SB)/8, $0xbe88d015be88d015
+GLOBL synthesiseVector15<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector16<>+0(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseVector16<>+8(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseVector16<>+16(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseVector16<>+24(SB)/8, $0xbddf7e13bddf7e13
+GLOBL synthesiseVector16<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector17<>+0(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseVector17<>+8(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseVector17<>+16(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseVector17<>+24(SB)/8, $0xbe7a4addbe7a4add
+GLOBL synthesiseVector17<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector18<>+0(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseVector18<>+8(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseVector18<>+16(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseVector18<>+24(SB)/8, $0x3c2d388f3c2d388f
+GLOBL synthesiseVector18<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector19<>+0(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseVector19<>+8(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseVector19<>+16(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseVector19<>+24(SB)/8, $0xbe1aff19be1aff19
+GLOBL synthesiseVector19<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector20<>+0(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseVector20<>+8(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseVector20<>+16(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseVector20<>+24(SB)/8, $0x3d8a1c6e3d8a1c6e
+GLOBL synthesiseVector20<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector21<>+0(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseVector21<>+8(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseVector21<>+16(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseVector21<>+24(SB)/8, $0x3eccc13f3eccc13f
+GLOBL synthesiseVector21<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector22<>+0(SB)/8, $0x3beea2203beea220
+DATA synthesiseVector22<>+8(SB)/8, $0x3beea2203beea220
+DATA synthesiseVector22<>+16(SB)/8, $0x3beea2203beea220
+DATA synthesiseVector22<>+24(SB)/8, $0x3beea2203beea220
+GLOBL synthesiseVector22<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector23<>+0(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseVector23<>+8(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseVector23<>+16(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseVector23<>+24(SB)/8, $0xbe1200e5be1200e5
+GLOBL synthesiseVector23<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector24<>+0(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseVector24<>+8(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseVector24<>+16(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseVector24<>+24(SB)/8, $0x3ea382ec3ea382ec
+GLOBL synthesiseVector24<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector25<>+0(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseVector25<>+8(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseVector25<>+16(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseVector25<>+24(SB)/8, $0xbe3c7a04be3c7a04
+GLOBL synthesiseVector25<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector26<>+0(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseVector26<>+8(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseVector26<>+16(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseVector26<>+24(SB)/8, $0x3b734ef43b734ef4
+GLOBL synthesiseVector26<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector27<>+0(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseVector27<>+8(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseVector27<>+16(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseVector27<>+24(SB)/8, $0xbdaf98cfbdaf98cf
+GLOBL synthesiseVector27<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector28<>+0(SB)/8, $0x3e9328093e932809
+DATA synthesiseVector28<>+8(SB)/8, $0x3e9328093e932809
+DATA synthesiseVector28<>+16(SB)/8, $0x3e9328093e932809
+DATA synthesiseVector28<>+24(SB)/8, $0x3e9328093e932809
+GLOBL synthesiseVector28<>(SB), RODATA|NOPTR, $32
+
+DATA synthesiseVector29<>+0(SB)/8, $0xbef1865bbef1865b
+DATA synthesiseVector29<>+8(SB)/8, $0xbef1865bbef1865b
+DATA synthesiseVector29<>+16(SB)/8, $0xbef1865bbef1865b
+DATA synthesiseVector29<>+24(SB)/8, $0xbef1865bbef1865b
+GLOBL synthesiseVector29<>(SB), RODATA|NOPTR, $32
+
+// func weighVector(n int, trust *float32, means *float32, curve *float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·weighVector(SB), NOSPLIT, $8-32
+	MOVQ     trust+8(FP), AX
+	MOVQ     means+16(FP), CX
+	MOVQ     curve+24(FP), DX
+	VSTMXCSR (SP)
+	MOVL     (SP), BX
+	ORL      $0x00008040, BX
+	MOVL     BX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     n+0(FP), BX
+
+loop:
+	VMOVUPS     (CX), Y0
+	VMULPS      weighVector0<>+0(SB), Y0, Y0
+	VMULPS      weighVector1<>+0(SB), Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VMAXPS      Y1, Y0, Y0
+	VMINPS      weighVector2<>+0(SB), Y0, Y0
+	VCVTTPS2DQ  Y0, Y1
+	VPERMPS     (DX), Y1, Y2
+	VCVTDQ2PS   Y1, Y3
+	VSUBPS      Y3, Y0, Y0
+	VPADDD      weighVector3<>+0(SB), Y1, Y1
+	VPERMPS     (DX), Y1, Y1
+	VSUBPS      Y2, Y1, Y1
+	VFMADD231PS Y1, Y0, Y2
+	VMOVUPS     (AX), Y0
+	VDIVPS      Y2, Y0, Y0
+	VMULPS      Y0, Y0, Y0
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     64(AX), Y0
+	VDIVPS      Y2, Y0, Y0
+	VMULPS      Y0, Y0, Y0
+	VMOVUPS     Y0, 64(AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x20, CX
+	SUBQ        $0x08, BX
+	JG          loop
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+DATA weighVector0<>+0(SB)/8, $0x3e0000003e000000
+DATA weighVector0<>+8(SB)/8, $0x3e0000003e000000
+DATA weighVector0<>+16(SB)/8, $0x3e0000003e000000
+DATA weighVector0<>+24(SB)/8, $0x3e0000003e000000
+GLOBL weighVector0<>(SB), RODATA|NOPTR, $32
+
+DATA weighVector1<>+0(SB)/8, $0x3c81d5683c81d568
+DATA weighVector1<>+8(SB)/8, $0x3c81d5683c81d568
+DATA weighVector1<>+16(SB)/8, $0x3c81d5683c81d568
+DATA weighVector1<>+24(SB)/8, $0x3c81d5683c81d568
+GLOBL weighVector1<>(SB), RODATA|NOPTR, $32
+
+DATA weighVector2<>+0(SB)/8, $0x40e0000040e00000
+DATA weighVector2<>+8(SB)/8, $0x40e0000040e00000
+DATA weighVector2<>+16(SB)/8, $0x40e0000040e00000
+DATA weighVector2<>+24(SB)/8, $0x40e0000040e00000
+GLOBL weighVector2<>(SB), RODATA|NOPTR, $32
+
+DATA weighVector3<>+0(SB)/8, $0x0000000100000001
+DATA weighVector3<>+8(SB)/8, $0x0000000100000001
+DATA weighVector3<>+16(SB)/8, $0x0000000100000001
+DATA weighVector3<>+24(SB)/8, $0x0000000100000001
+GLOBL weighVector3<>(SB), RODATA|NOPTR, $32
+
+// func shrinkWide(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·shrinkWide(SB), $9544-56
+	MOVQ     blocks+8(FP), AX
+	LEAQ     64(SP), CX
+	ANDQ     $-64, CX
+	MOVQ     spectrum+24(FP), DX
+	MOVQ     trust+16(FP), BX
+	VSTMXCSR 9280(SP)
+	MOVL     9280(SP), SI
+	ORL      $0x00008040, SI
+	MOVL     SI, 9284(SP)
+	VLDMXCSR 9284(SP)
+	MOVQ     n+0(FP), SI
+
+loop:
+	LEAQ    9352(SP), DI
+	ANDQ    $-64, DI
+	VMOVUPS (AX), Z0
+	VMOVUPS Z0, (DI)
+	VMOVUPS 4096(AX), Z0
+	VMOVUPS Z0, 64(DI)
+	VMOVUPS 8192(AX), Z0
+	VMOVUPS Z0, 128(DI)
+	LEAQ    (AX), R8
+	LEAQ    (CX), R9
+	LEAQ    (DX), R10
+	MOVQ    $0x00000008, R11
+
+turn:
+	VMOVUPS      (R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS (R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 512(R9)
+	VMOVUPS      64(R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS 4(R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 576(R9)
+	VMOVUPS      128(R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS 8(R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 640(R9)
+	VMOVUPS      192(R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS 12(R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 704(R9)
+	VMOVUPS      256(R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS 16(R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 768(R9)
+	VMOVUPS      320(R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS 20(R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 832(R9)
+	VMOVUPS      384(R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS 24(R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 896(R9)
+	VMOVUPS      448(R8), Z0
+	VMULPS       Z0, Z0, Z0
+	VBROADCASTSS 28(R10), Z1
+	VMULPS       Z1, Z0, Z0
+	VMOVUPS      Z0, 960(R9)
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn
+	VMOVUPS      512(CX), Z0
+	VMOVUPS      Z0, (CX)
+	VMOVUPS      4096(CX), Z0
+	VMOVUPS      Z0, 4608(CX)
+	VMOVUPS      576(CX), Z0
+	VMOVUPS      Z0, 64(CX)
+	VMOVUPS      4160(CX), Z0
+	VMOVUPS      Z0, 4672(CX)
+	VMOVUPS      640(CX), Z0
+	VMOVUPS      Z0, 128(CX)
+	VMOVUPS      4224(CX), Z0
+	VMOVUPS      Z0, 4736(CX)
+	VMOVUPS      704(CX), Z0
+	VMOVUPS      Z0, 192(CX)
+	VMOVUPS      4288(CX), Z0
+	VMOVUPS      Z0, 4800(CX)
+	VMOVUPS      768(CX), Z0
+	VMOVUPS      Z0, 256(CX)
+	VMOVUPS      4352(CX), Z0
+	VMOVUPS      Z0, 4864(CX)
+	VMOVUPS      832(CX), Z0
+	VMOVUPS      Z0, 320(CX)
+	VMOVUPS      4416(CX), Z0
+	VMOVUPS      Z0, 4928(CX)
+	VMOVUPS      896(CX), Z0
+	VMOVUPS      Z0, 384(CX)
+	VMOVUPS      4480(CX), Z0
+	VMOVUPS      Z0, 4992(CX)
+	VMOVUPS      960(CX), Z0
+	VMOVUPS      Z0, 448(CX)
+	VMOVUPS      4544(CX), Z0
+	VMOVUPS      Z0, 5056(CX)
+	VXORPS       Z0, Z0, Z0
+	VXORPS       Z1, Z1, Z1
+	VXORPS       Z2, Z2, Z2
+	VBROADCASTSS own+32(FP), Z3
+	VMULPS       (BX), Z3, Z3
+	VBROADCASTSS nearby+36(FP), Z4
+	VMULPS       (BX), Z4, Z4
+	VBROADCASTSS shrinkWide0<>+0(SB), Z5
+	VMOVUPS      Z5, Z5
+	LEAQ         (AX), R8
+	LEAQ         (CX), R9
+	LEAQ         (DX), R10
+	MOVQ         $0x00000008, R11
+
+turn2:
+	VMOVUPS      (R9), Z6
+	VADDPS       1024(R9), Z6, Z6
+	VADDPS       512(R9), Z6, Z6
+	VADDPS       576(R9), Z6, Z6
+	VMOVUPS      64(R9), Z7
+	VADDPS       1088(R9), Z7, Z7
+	VADDPS       512(R9), Z7, Z7
+	VADDPS       640(R9), Z7, Z7
+	VMOVUPS      128(R9), Z8
+	VADDPS       1152(R9), Z8, Z8
+	VADDPS       576(R9), Z8, Z8
+	VADDPS       704(R9), Z8, Z8
+	VMOVUPS      192(R9), Z9
+	VADDPS       1216(R9), Z9, Z9
+	VADDPS       640(R9), Z9, Z9
+	VADDPS       768(R9), Z9, Z9
+	VMULPS       512(R9), Z3, Z10
+	VFMADD231PS  Z4, Z6, Z10
+	VMULPS       576(R9), Z3, Z6
+	VFMADD231PS  Z4, Z7, Z6
+	VMULPS       640(R9), Z3, Z7
+	VFMADD231PS  Z4, Z8, Z7
+	VMULPS       704(R9), Z3, Z8
+	VFMADD231PS  Z4, Z9, Z8
+	VMULPS       Z10, Z10, Z9
+	VMULPS       Z6, Z6, Z6
+	VMULPS       Z7, Z7, Z7
+	VMULPS       Z8, Z8, Z8
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VRCP14PS     Z10, Z9
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z6, Z6, Z10
+	VRCP14PS     Z10, Z6
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z7, Z7, Z10
+	VRCP14PS     Z10, Z7
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z8, Z8, Z10
+	VRCP14PS     Z10, Z8
+	VMOVUPS      (R8), Z10
+	VFNMADD231PS (R8), Z9, Z10
+	VMOVUPS      Z9, 5120(R9)
+	VMOVUPS      Z10, (R8)
+	VBROADCASTSS 512(R10), Z9
+	VMULPS       Z9, Z10, Z9
+	VBROADCASTSS 256(R10), Z10
+	VMULPS       Z10, Z9, Z10
+	VFMADD231PS  Z9, Z10, Z0
+	VFMADD231PS  4096(R8), Z10, Z1
+	VFMADD231PS  8192(R8), Z10, Z2
+	VMOVUPS      64(R8), Z9
+	VFNMADD231PS 64(R8), Z6, Z9
+	VMOVUPS      Z6, 5184(R9)
+	VMOVUPS      Z9, 64(R8)
+	VBROADCASTSS 516(R10), Z6
+	VMULPS       Z6, Z9, Z6
+	VBROADCASTSS 260(R10), Z9
+	VMULPS       Z9, Z6, Z9
+	VFMADD231PS  Z6, Z9, Z0
+	VFMADD231PS  4160(R8), Z9, Z1
+	VFMADD231PS  8256(R8), Z9, Z2
+	VMOVUPS      128(R8), Z6
+	VFNMADD231PS 128(R8), Z7, Z6
+	VMOVUPS      Z7, 5248(R9)
+	VMOVUPS      Z6, 128(R8)
+	VBROADCASTSS 520(R10), Z7
+	VMULPS       Z7, Z6, Z6
+	VBROADCASTSS 264(R10), Z7
+	VMULPS       Z7, Z6, Z7
+	VFMADD231PS  Z6, Z7, Z0
+	VFMADD231PS  4224(R8), Z7, Z1
+	VFMADD231PS  8320(R8), Z7, Z2
+	VMOVUPS      192(R8), Z6
+	VFNMADD231PS 192(R8), Z8, Z6
+	VMOVUPS      Z8, 5312(R9)
+	VMOVUPS      Z6, 192(R8)
+	VBROADCASTSS 524(R10), Z7
+	VMULPS       Z7, Z6, Z6
+	VBROADCASTSS 268(R10), Z7
+	VMULPS       Z7, Z6, Z7
+	VFMADD231PS  Z6, Z7, Z0
+	VFMADD231PS  4288(R8), Z7, Z1
+	VFMADD231PS  8384(R8), Z7, Z2
+	VMOVUPS      256(R9), Z6
+	VADDPS       1280(R9), Z6, Z6
+	VADDPS       704(R9), Z6, Z6
+	VADDPS       832(R9), Z6, Z6
+	VMOVUPS      320(R9), Z7
+	VADDPS       1344(R9), Z7, Z7
+	VADDPS       768(R9), Z7, Z7
+	VADDPS       896(R9), Z7, Z7
+	VMOVUPS      384(R9), Z8
+	VADDPS       1408(R9), Z8, Z8
+	VADDPS       832(R9), Z8, Z8
+	VADDPS       960(R9), Z8, Z8
+	VMOVUPS      448(R9), Z9
+	VADDPS       1472(R9), Z9, Z9
+	VADDPS       896(R9), Z9, Z9
+	VADDPS       960(R9), Z9, Z9
+	VMULPS       768(R9), Z3, Z10
+	VFMADD231PS  Z4, Z6, Z10
+	VMULPS       832(R9), Z3, Z6
+	VFMADD231PS  Z4, Z7, Z6
+	VMULPS       896(R9), Z3, Z7
+	VFMADD231PS  Z4, Z8, Z7
+	VMULPS       960(R9), Z3, Z8
+	VFMADD231PS  Z4, Z9, Z8
+	VMULPS       Z10, Z10, Z9
+	VMULPS       Z6, Z6, Z6
+	VMULPS       Z7, Z7, Z7
+	VMULPS       Z8, Z8, Z8
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z9, Z9, Z10
+	VRCP14PS     Z10, Z9
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z6, Z6, Z10
+	VRCP14PS     Z10, Z6
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z7, Z7, Z10
+	VRCP14PS     Z10, Z7
+	VMOVUPS      Z5, Z10
+	VFMADD231PS  Z8, Z8, Z10
+	VRCP14PS     Z10, Z8
+	VMOVUPS      256(R8), Z10
+	VFNMADD231PS 256(R8), Z9, Z10
+	VMOVUPS      Z9, 5376(R9)
+	VMOVUPS      Z10, 256(R8)
+	VBROADCASTSS 528(R10), Z9
+	VMULPS       Z9, Z10, Z9
+	VBROADCASTSS 272(R10), Z10
+	VMULPS       Z10, Z9, Z10
+	VFMADD231PS  Z9, Z10, Z0
+	VFMADD231PS  4352(R8), Z10, Z1
+	VFMADD231PS  8448(R8), Z10, Z2
+	VMOVUPS      320(R8), Z9
+	VFNMADD231PS 320(R8), Z6, Z9
+	VMOVUPS      Z6, 5440(R9)
+	VMOVUPS      Z9, 320(R8)
+	VBROADCASTSS 532(R10), Z6
+	VMULPS       Z6, Z9, Z6
+	VBROADCASTSS 276(R10), Z9
+	VMULPS       Z9, Z6, Z9
+	VFMADD231PS  Z6, Z9, Z0
+	VFMADD231PS  4416(R8), Z9, Z1
+	VFMADD231PS  8512(R8), Z9, Z2
+	VMOVUPS      384(R8), Z6
+	VFNMADD231PS 384(R8), Z7, Z6
+	VMOVUPS      Z7, 5504(R9)
+	VMOVUPS      Z6, 384(R8)
+	VBROADCASTSS 536(R10), Z7
+	VMULPS       Z7, Z6, Z6
+	VBROADCASTSS 280(R10), Z7
+	VMULPS       Z7, Z6, Z7
+	VFMADD231PS  Z6, Z7, Z0
+	VFMADD231PS  4480(R8), Z7, Z1
+	VFMADD231PS  8576(R8), Z7, Z2
+	VMOVUPS      448(R8), Z6
+	VFNMADD231PS 448(R8), Z8, Z6
+	VMOVUPS      Z8, 5568(R9)
+	VMOVUPS      Z6, 448(R8)
+	VBROADCASTSS 540(R10), Z7
+	VMULPS       Z7, Z6, Z6
+	VBROADCASTSS 284(R10), Z7
+	VMULPS       Z7, Z6, Z7
+	VFMADD231PS  Z6, Z7, Z0
+	VFMADD231PS  4544(R8), Z7, Z1
+	VFMADD231PS  8640(R8), Z7, Z2
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn2
+	VBROADCASTSS ridge+52(FP), Z3
+	VFMADD231PS  64(BX), Z0, Z3
+	VMOVUPS      64(BX), Z0
+	VDIVPS       Z3, Z0, Z0
+	VMULPS       Z0, Z1, Z1
+	VMULPS       Z0, Z2, Z0
+	LEAQ         (AX), R8
+	LEAQ         (CX), R9
+	LEAQ         (DX), R10
+	MOVQ         $0x00000008, R11
+
+turn3:
+	VBROADCASTSS 512(R10), Z2
+	VMULPS       (R8), Z2, Z2
+	VMOVUPS      4096(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4096(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8192(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8192(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 256(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 512(R9)
+	VBROADCASTSS 516(R10), Z2
+	VMULPS       64(R8), Z2, Z2
+	VMOVUPS      4160(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4160(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8256(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8256(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 260(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 576(R9)
+	VBROADCASTSS 520(R10), Z2
+	VMULPS       128(R8), Z2, Z2
+	VMOVUPS      4224(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4224(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8320(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8320(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 264(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 640(R9)
+	VBROADCASTSS 524(R10), Z2
+	VMULPS       192(R8), Z2, Z2
+	VMOVUPS      4288(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4288(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8384(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8384(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 268(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 704(R9)
+	VBROADCASTSS 528(R10), Z2
+	VMULPS       256(R8), Z2, Z2
+	VMOVUPS      4352(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4352(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8448(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8448(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 272(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 768(R9)
+	VBROADCASTSS 532(R10), Z2
+	VMULPS       320(R8), Z2, Z2
+	VMOVUPS      4416(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4416(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8512(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8512(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 276(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 832(R9)
+	VBROADCASTSS 536(R10), Z2
+	VMULPS       384(R8), Z2, Z2
+	VMOVUPS      4480(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4480(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8576(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8576(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 280(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 896(R9)
+	VBROADCASTSS 540(R10), Z2
+	VMULPS       448(R8), Z2, Z2
+	VMOVUPS      4544(R8), Z3
+	VFNMADD231PS Z2, Z1, Z3
+	VMOVUPS      Z3, 4544(R8)
+	VMULPS       Z3, Z3, Z3
+	VMOVUPS      8640(R8), Z4
+	VFNMADD231PS Z2, Z0, Z4
+	VMOVUPS      Z4, 8640(R8)
+	VFMADD231PS  Z4, Z4, Z3
+	VBROADCASTSS 284(R10), Z2
+	VMULPS       Z2, Z3, Z2
+	VMOVUPS      Z2, 960(R9)
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn3
+	VMOVUPS      512(CX), Z2
+	VMOVUPS      Z2, (CX)
+	VMOVUPS      4096(CX), Z2
+	VMOVUPS      Z2, 4608(CX)
+	VMOVUPS      576(CX), Z2
+	VMOVUPS      Z2, 64(CX)
+	VMOVUPS      4160(CX), Z2
+	VMOVUPS      Z2, 4672(CX)
+	VMOVUPS      640(CX), Z2
+	VMOVUPS      Z2, 128(CX)
+	VMOVUPS      4224(CX), Z2
+	VMOVUPS      Z2, 4736(CX)
+	VMOVUPS      704(CX), Z2
+	VMOVUPS      Z2, 192(CX)
+	VMOVUPS      4288(CX), Z2
+	VMOVUPS      Z2, 4800(CX)
+	VMOVUPS      768(CX), Z2
+	VMOVUPS      Z2, 256(CX)
+	VMOVUPS      4352(CX), Z2
+	VMOVUPS      Z2, 4864(CX)
+	VMOVUPS      832(CX), Z2
+	VMOVUPS      Z2, 320(CX)
+	VMOVUPS      4416(CX), Z2
+	VMOVUPS      Z2, 4928(CX)
+	VMOVUPS      896(CX), Z2
+	VMOVUPS      Z2, 384(CX)
+	VMOVUPS      4480(CX), Z2
+	VMOVUPS      Z2, 4992(CX)
+	VMOVUPS      960(CX), Z2
+	VMOVUPS      Z2, 448(CX)
+	VMOVUPS      4544(CX), Z2
+	VMOVUPS      Z2, 5056(CX)
+	VBROADCASTSS shared+48(FP), Z2
+	VBROADCASTSS shrinkWide0<>+0(SB), Z3
+	VADDPS       Z3, Z2, Z3
+	VBROADCASTSS chromaOwn+40(FP), Z4
+	VMULPS       64(BX), Z4, Z4
+	VBROADCASTSS chromaNearby+44(FP), Z5
+	VMULPS       64(BX), Z5, Z5
+	VBROADCASTSS shrinkWide0<>+0(SB), Z6
+	VMOVUPS      Z6, Z6
+	LEAQ         (AX), R8
+	LEAQ         (CX), R9
+	LEAQ         (DX), R10
+	MOVQ         $0x00000008, R11
+
+turn4:
+	VMOVUPS      (R9), Z7
+	VADDPS       1024(R9), Z7, Z7
+	VADDPS       512(R9), Z7, Z7
+	VADDPS       576(R9), Z7, Z7
+	VMOVUPS      64(R9), Z8
+	VADDPS       1088(R9), Z8, Z8
+	VADDPS       512(R9), Z8, Z8
+	VADDPS       640(R9), Z8, Z8
+	VMOVUPS      128(R9), Z9
+	VADDPS       1152(R9), Z9, Z9
+	VADDPS       576(R9), Z9, Z9
+	VADDPS       704(R9), Z9, Z9
+	VMOVUPS      192(R9), Z10
+	VADDPS       1216(R9), Z10, Z10
+	VADDPS       640(R9), Z10, Z10
+	VADDPS       768(R9), Z10, Z10
+	VMULPS       512(R9), Z4, Z11
+	VFMADD231PS  Z5, Z7, Z11
+	VMULPS       576(R9), Z4, Z7
+	VFMADD231PS  Z5, Z8, Z7
+	VMULPS       640(R9), Z4, Z8
+	VFMADD231PS  Z5, Z9, Z8
+	VMULPS       704(R9), Z4, Z9
+	VFMADD231PS  Z5, Z10, Z9
+	VMOVUPS      Z3, Z10
+	VFNMADD231PS 5120(R9), Z2, Z10
+	VMULPS       Z10, Z11, Z10
+	VMULPS       Z10, Z10, Z10
+	VMOVUPS      Z3, Z11
+	VFNMADD231PS 5184(R9), Z2, Z11
+	VMULPS       Z11, Z7, Z7
+	VMULPS       Z7, Z7, Z7
+	VMOVUPS      Z3, Z11
+	VFNMADD231PS 5248(R9), Z2, Z11
+	VMULPS       Z11, Z8, Z8
+	VMULPS       Z8, Z8, Z8
+	VMOVUPS      Z3, Z11
+	VFNMADD231PS 5312(R9), Z2, Z11
+	VMULPS       Z11, Z9, Z9
+	VMULPS       Z9, Z9, Z9
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z10, Z10, Z11
+	VRCP14PS     Z11, Z10
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z7, Z7, Z11
+	VRCP14PS     Z11, Z7
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z8, Z8, Z11
+	VRCP14PS     Z11, Z8
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z9, Z9, Z11
+	VRCP14PS     Z11, Z9
+	VMOVUPS      4096(R8), Z11
+	VFNMADD231PS 4096(R8), Z10, Z11
+	VFMADD231PS  (R8), Z1, Z11
+	VMOVUPS      Z11, 4096(R8)
+	VMOVUPS      8192(R8), Z11
+	VFNMADD231PS 8192(R8), Z10, Z11
+	VFMADD231PS  (R8), Z0, Z11
+	VMOVUPS      Z11, 8192(R8)
+	VMOVUPS      4160(R8), Z10
+	VFNMADD231PS 4160(R8), Z7, Z10
+	VFMADD231PS  64(R8), Z1, Z10
+	VMOVUPS      Z10, 4160(R8)
+	VMOVUPS      8256(R8), Z10
+	VFNMADD231PS 8256(R8), Z7, Z10
+	VFMADD231PS  64(R8), Z0, Z10
+	VMOVUPS      Z10, 8256(R8)
+	VMOVUPS      4224(R8), Z7
+	VFNMADD231PS 4224(R8), Z8, Z7
+	VFMADD231PS  128(R8), Z1, Z7
+	VMOVUPS      Z7, 4224(R8)
+	VMOVUPS      8320(R8), Z7
+	VFNMADD231PS 8320(R8), Z8, Z7
+	VFMADD231PS  128(R8), Z0, Z7
+	VMOVUPS      Z7, 8320(R8)
+	VMOVUPS      4288(R8), Z7
+	VFNMADD231PS 4288(R8), Z9, Z7
+	VFMADD231PS  192(R8), Z1, Z7
+	VMOVUPS      Z7, 4288(R8)
+	VMOVUPS      8384(R8), Z7
+	VFNMADD231PS 8384(R8), Z9, Z7
+	VFMADD231PS  192(R8), Z0, Z7
+	VMOVUPS      Z7, 8384(R8)
+	VMOVUPS      256(R9), Z7
+	VADDPS       1280(R9), Z7, Z7
+	VADDPS       704(R9), Z7, Z7
+	VADDPS       832(R9), Z7, Z7
+	VMOVUPS      320(R9), Z8
+	VADDPS       1344(R9), Z8, Z8
+	VADDPS       768(R9), Z8, Z8
+	VADDPS       896(R9), Z8, Z8
+	VMOVUPS      384(R9), Z9
+	VADDPS       1408(R9), Z9, Z9
+	VADDPS       832(R9), Z9, Z9
+	VADDPS       960(R9), Z9, Z9
+	VMOVUPS      448(R9), Z10
+	VADDPS       1472(R9), Z10, Z10
+	VADDPS       896(R9), Z10, Z10
+	VADDPS       960(R9), Z10, Z10
+	VMULPS       768(R9), Z4, Z11
+	VFMADD231PS  Z5, Z7, Z11
+	VMULPS       832(R9), Z4, Z7
+	VFMADD231PS  Z5, Z8, Z7
+	VMULPS       896(R9), Z4, Z8
+	VFMADD231PS  Z5, Z9, Z8
+	VMULPS       960(R9), Z4, Z9
+	VFMADD231PS  Z5, Z10, Z9
+	VMOVUPS      Z3, Z10
+	VFNMADD231PS 5376(R9), Z2, Z10
+	VMULPS       Z10, Z11, Z10
+	VMULPS       Z10, Z10, Z10
+	VMOVUPS      Z3, Z11
+	VFNMADD231PS 5440(R9), Z2, Z11
+	VMULPS       Z11, Z7, Z7
+	VMULPS       Z7, Z7, Z7
+	VMOVUPS      Z3, Z11
+	VFNMADD231PS 5504(R9), Z2, Z11
+	VMULPS       Z11, Z8, Z8
+	VMULPS       Z8, Z8, Z8
+	VMOVUPS      Z3, Z11
+	VFNMADD231PS 5568(R9), Z2, Z11
+	VMULPS       Z11, Z9, Z9
+	VMULPS       Z9, Z9, Z9
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z10, Z10, Z11
+	VRCP14PS     Z11, Z10
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z7, Z7, Z11
+	VRCP14PS     Z11, Z7
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z8, Z8, Z11
+	VRCP14PS     Z11, Z8
+	VMOVUPS      Z6, Z11
+	VFMADD231PS  Z9, Z9, Z11
+	VRCP14PS     Z11, Z9
+	VMOVUPS      4352(R8), Z11
+	VFNMADD231PS 4352(R8), Z10, Z11
+	VFMADD231PS  256(R8), Z1, Z11
+	VMOVUPS      Z11, 4352(R8)
+	VMOVUPS      8448(R8), Z11
+	VFNMADD231PS 8448(R8), Z10, Z11
+	VFMADD231PS  256(R8), Z0, Z11
+	VMOVUPS      Z11, 8448(R8)
+	VMOVUPS      4416(R8), Z10
+	VFNMADD231PS 4416(R8), Z7, Z10
+	VFMADD231PS  320(R8), Z1, Z10
+	VMOVUPS      Z10, 4416(R8)
+	VMOVUPS      8512(R8), Z10
+	VFNMADD231PS 8512(R8), Z7, Z10
+	VFMADD231PS  320(R8), Z0, Z10
+	VMOVUPS      Z10, 8512(R8)
+	VMOVUPS      4480(R8), Z7
+	VFNMADD231PS 4480(R8), Z8, Z7
+	VFMADD231PS  384(R8), Z1, Z7
+	VMOVUPS      Z7, 4480(R8)
+	VMOVUPS      8576(R8), Z7
+	VFNMADD231PS 8576(R8), Z8, Z7
+	VFMADD231PS  384(R8), Z0, Z7
+	VMOVUPS      Z7, 8576(R8)
+	VMOVUPS      4544(R8), Z7
+	VFNMADD231PS 4544(R8), Z9, Z7
+	VFMADD231PS  448(R8), Z1, Z7
+	VMOVUPS      Z7, 4544(R8)
+	VMOVUPS      8640(R8), Z7
+	VFNMADD231PS 8640(R8), Z9, Z7
+	VFMADD231PS  448(R8), Z0, Z7
+	VMOVUPS      Z7, 8640(R8)
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn4
+	VMOVUPS      (DI), Z0
+	VMOVUPS      Z0, (AX)
+	VMOVUPS      64(DI), Z0
+	VMOVUPS      Z0, 4096(AX)
+	VMOVUPS      128(DI), Z0
+	VMOVUPS      Z0, 8192(AX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, BX
+	SUBQ         $0x10, SI
+	JG           loop
+	VLDMXCSR     9280(SP)
+	VZEROUPPER
+	RET
+
+DATA shrinkWide0<>+0(SB)/8, $0x3f8000003f800000
+DATA shrinkWide0<>+8(SB)/8, $0x3f8000003f800000
+DATA shrinkWide0<>+16(SB)/8, $0x3f8000003f800000
+DATA shrinkWide0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL shrinkWide0<>(SB), RODATA|NOPTR, $32
+
+// func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+// Requires: AVX, FMA3
+TEXT ·shrinkVector(SB), $9544-56
+	MOVQ     blocks+8(FP), AX
+	LEAQ     64(SP), CX
+	ANDQ     $-64, CX
+	MOVQ     spectrum+24(FP), DX
+	MOVQ     trust+16(FP), BX
+	VSTMXCSR 9280(SP)
+	MOVL     9280(SP), SI
+	ORL      $0x00008040, SI
+	MOVL     SI, 9284(SP)
+	VLDMXCSR 9284(SP)
+	MOVQ     n+0(FP), SI
+
+loop:
+	LEAQ    9352(SP), DI
+	ANDQ    $-64, DI
+	VMOVUPS (AX), Y0
+	VMOVUPS Y0, (DI)
+	VMOVUPS 4096(AX), Y0
+	VMOVUPS Y0, 64(DI)
+	VMOVUPS 8192(AX), Y0
+	VMOVUPS Y0, 128(DI)
+	LEAQ    (AX), R8
+	LEAQ    (CX), R9
+	LEAQ    (DX), R10
+	MOVQ    $0x00000008, R11
+
+turn:
+	VMOVUPS      (R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS (R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 512(R9)
+	VMOVUPS      64(R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS 4(R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 576(R9)
+	VMOVUPS      128(R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS 8(R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 640(R9)
+	VMOVUPS      192(R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS 12(R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 704(R9)
+	VMOVUPS      256(R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS 16(R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 768(R9)
+	VMOVUPS      320(R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS 20(R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 832(R9)
+	VMOVUPS      384(R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS 24(R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 896(R9)
+	VMOVUPS      448(R8), Y0
+	VMULPS       Y0, Y0, Y0
+	VBROADCASTSS 28(R10), Y1
+	VMULPS       Y1, Y0, Y0
+	VMOVUPS      Y0, 960(R9)
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn
+	VMOVUPS      512(CX), Y0
+	VMOVUPS      Y0, (CX)
+	VMOVUPS      4096(CX), Y0
+	VMOVUPS      Y0, 4608(CX)
+	VMOVUPS      576(CX), Y0
+	VMOVUPS      Y0, 64(CX)
+	VMOVUPS      4160(CX), Y0
+	VMOVUPS      Y0, 4672(CX)
+	VMOVUPS      640(CX), Y0
+	VMOVUPS      Y0, 128(CX)
+	VMOVUPS      4224(CX), Y0
+	VMOVUPS      Y0, 4736(CX)
+	VMOVUPS      704(CX), Y0
+	VMOVUPS      Y0, 192(CX)
+	VMOVUPS      4288(CX), Y0
+	VMOVUPS      Y0, 4800(CX)
+	VMOVUPS      768(CX), Y0
+	VMOVUPS      Y0, 256(CX)
+	VMOVUPS      4352(CX), Y0
+	VMOVUPS      Y0, 4864(CX)
+	VMOVUPS      832(CX), Y0
+	VMOVUPS      Y0, 320(CX)
+	VMOVUPS      4416(CX), Y0
+	VMOVUPS      Y0, 4928(CX)
+	VMOVUPS      896(CX), Y0
+	VMOVUPS      Y0, 384(CX)
+	VMOVUPS      4480(CX), Y0
+	VMOVUPS      Y0, 4992(CX)
+	VMOVUPS      960(CX), Y0
+	VMOVUPS      Y0, 448(CX)
+	VMOVUPS      4544(CX), Y0
+	VMOVUPS      Y0, 5056(CX)
+	VXORPS       Y0, Y0, Y0
+	VXORPS       Y1, Y1, Y1
+	VXORPS       Y2, Y2, Y2
+	VBROADCASTSS own+32(FP), Y3
+	VMULPS       (BX), Y3, Y3
+	VBROADCASTSS nearby+36(FP), Y4
+	VMULPS       (BX), Y4, Y4
+	VMOVUPS      shrinkVector0<>+0(SB), Y5
+	LEAQ         (AX), R8
+	LEAQ         (CX), R9
+	LEAQ         (DX), R10
+	MOVQ         $0x00000008, R11
+
+turn2:
+	VMOVUPS      (R9), Y6
+	VADDPS       1024(R9), Y6, Y6
+	VADDPS       512(R9), Y6, Y6
+	VADDPS       576(R9), Y6, Y6
+	VMOVUPS      64(R9), Y7
+	VADDPS       1088(R9), Y7, Y7
+	VADDPS       512(R9), Y7, Y7
+	VADDPS       640(R9), Y7, Y7
+	VMOVUPS      128(R9), Y8
+	VADDPS       1152(R9), Y8, Y8
+	VADDPS       576(R9), Y8, Y8
+	VADDPS       704(R9), Y8, Y8
+	VMOVUPS      192(R9), Y9
+	VADDPS       1216(R9), Y9, Y9
+	VADDPS       640(R9), Y9, Y9
+	VADDPS       768(R9), Y9, Y9
+	VMULPS       512(R9), Y3, Y10
+	VFMADD231PS  Y4, Y6, Y10
+	VMULPS       576(R9), Y3, Y6
+	VFMADD231PS  Y4, Y7, Y6
+	VMULPS       640(R9), Y3, Y7
+	VFMADD231PS  Y4, Y8, Y7
+	VMULPS       704(R9), Y3, Y8
+	VFMADD231PS  Y4, Y9, Y8
+	VMULPS       Y10, Y10, Y9
+	VMULPS       Y6, Y6, Y6
+	VMULPS       Y7, Y7, Y7
+	VMULPS       Y8, Y8, Y8
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VRCPPS       Y10, Y9
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y6, Y6, Y10
+	VRCPPS       Y10, Y6
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y7, Y7, Y10
+	VRCPPS       Y10, Y7
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y8, Y8, Y10
+	VRCPPS       Y10, Y8
+	VMOVUPS      (R8), Y10
+	VFNMADD231PS (R8), Y9, Y10
+	VMOVUPS      Y9, 5120(R9)
+	VMOVUPS      Y10, (R8)
+	VBROADCASTSS 512(R10), Y9
+	VMULPS       Y9, Y10, Y9
+	VBROADCASTSS 256(R10), Y10
+	VMULPS       Y10, Y9, Y10
+	VFMADD231PS  Y9, Y10, Y0
+	VFMADD231PS  4096(R8), Y10, Y1
+	VFMADD231PS  8192(R8), Y10, Y2
+	VMOVUPS      64(R8), Y9
+	VFNMADD231PS 64(R8), Y6, Y9
+	VMOVUPS      Y6, 5184(R9)
+	VMOVUPS      Y9, 64(R8)
+	VBROADCASTSS 516(R10), Y6
+	VMULPS       Y6, Y9, Y6
+	VBROADCASTSS 260(R10), Y9
+	VMULPS       Y9, Y6, Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  4160(R8), Y9, Y1
+	VFMADD231PS  8256(R8), Y9, Y2
+	VMOVUPS      128(R8), Y6
+	VFNMADD231PS 128(R8), Y7, Y6
+	VMOVUPS      Y7, 5248(R9)
+	VMOVUPS      Y6, 128(R8)
+	VBROADCASTSS 520(R10), Y7
+	VMULPS       Y7, Y6, Y6
+	VBROADCASTSS 264(R10), Y7
+	VMULPS       Y7, Y6, Y7
+	VFMADD231PS  Y6, Y7, Y0
+	VFMADD231PS  4224(R8), Y7, Y1
+	VFMADD231PS  8320(R8), Y7, Y2
+	VMOVUPS      192(R8), Y6
+	VFNMADD231PS 192(R8), Y8, Y6
+	VMOVUPS      Y8, 5312(R9)
+	VMOVUPS      Y6, 192(R8)
+	VBROADCASTSS 524(R10), Y7
+	VMULPS       Y7, Y6, Y6
+	VBROADCASTSS 268(R10), Y7
+	VMULPS       Y7, Y6, Y7
+	VFMADD231PS  Y6, Y7, Y0
+	VFMADD231PS  4288(R8), Y7, Y1
+	VFMADD231PS  8384(R8), Y7, Y2
+	VMOVUPS      256(R9), Y6
+	VADDPS       1280(R9), Y6, Y6
+	VADDPS       704(R9), Y6, Y6
+	VADDPS       832(R9), Y6, Y6
+	VMOVUPS      320(R9), Y7
+	VADDPS       1344(R9), Y7, Y7
+	VADDPS       768(R9), Y7, Y7
+	VADDPS       896(R9), Y7, Y7
+	VMOVUPS      384(R9), Y8
+	VADDPS       1408(R9), Y8, Y8
+	VADDPS       832(R9), Y8, Y8
+	VADDPS       960(R9), Y8, Y8
+	VMOVUPS      448(R9), Y9
+	VADDPS       1472(R9), Y9, Y9
+	VADDPS       896(R9), Y9, Y9
+	VADDPS       960(R9), Y9, Y9
+	VMULPS       768(R9), Y3, Y10
+	VFMADD231PS  Y4, Y6, Y10
+	VMULPS       832(R9), Y3, Y6
+	VFMADD231PS  Y4, Y7, Y6
+	VMULPS       896(R9), Y3, Y7
+	VFMADD231PS  Y4, Y8, Y7
+	VMULPS       960(R9), Y3, Y8
+	VFMADD231PS  Y4, Y9, Y8
+	VMULPS       Y10, Y10, Y9
+	VMULPS       Y6, Y6, Y6
+	VMULPS       Y7, Y7, Y7
+	VMULPS       Y8, Y8, Y8
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VRCPPS       Y10, Y9
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y6, Y6, Y10
+	VRCPPS       Y10, Y6
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y7, Y7, Y10
+	VRCPPS       Y10, Y7
+	VMOVUPS      Y5, Y10
+	VFMADD231PS  Y8, Y8, Y10
+	VRCPPS       Y10, Y8
+	VMOVUPS      256(R8), Y10
+	VFNMADD231PS 256(R8), Y9, Y10
+	VMOVUPS      Y9, 5376(R9)
+	VMOVUPS      Y10, 256(R8)
+	VBROADCASTSS 528(R10), Y9
+	VMULPS       Y9, Y10, Y9
+	VBROADCASTSS 272(R10), Y10
+	VMULPS       Y10, Y9, Y10
+	VFMADD231PS  Y9, Y10, Y0
+	VFMADD231PS  4352(R8), Y10, Y1
+	VFMADD231PS  8448(R8), Y10, Y2
+	VMOVUPS      320(R8), Y9
+	VFNMADD231PS 320(R8), Y6, Y9
+	VMOVUPS      Y6, 5440(R9)
+	VMOVUPS      Y9, 320(R8)
+	VBROADCASTSS 532(R10), Y6
+	VMULPS       Y6, Y9, Y6
+	VBROADCASTSS 276(R10), Y9
+	VMULPS       Y9, Y6, Y9
+	VFMADD231PS  Y6, Y9, Y0
+	VFMADD231PS  4416(R8), Y9, Y1
+	VFMADD231PS  8512(R8), Y9, Y2
+	VMOVUPS      384(R8), Y6
+	VFNMADD231PS 384(R8), Y7, Y6
+	VMOVUPS      Y7, 5504(R9)
+	VMOVUPS      Y6, 384(R8)
+	VBROADCASTSS 536(R10), Y7
+	VMULPS       Y7, Y6, Y6
+	VBROADCASTSS 280(R10), Y7
+	VMULPS       Y7, Y6, Y7
+	VFMADD231PS  Y6, Y7, Y0
+	VFMADD231PS  4480(R8), Y7, Y1
+	VFMADD231PS  8576(R8), Y7, Y2
+	VMOVUPS      448(R8), Y6
+	VFNMADD231PS 448(R8), Y8, Y6
+	VMOVUPS      Y8, 5568(R9)
+	VMOVUPS      Y6, 448(R8)
+	VBROADCASTSS 540(R10), Y7
+	VMULPS       Y7, Y6, Y6
+	VBROADCASTSS 284(R10), Y7
+	VMULPS       Y7, Y6, Y7
+	VFMADD231PS  Y6, Y7, Y0
+	VFMADD231PS  4544(R8), Y7, Y1
+	VFMADD231PS  8640(R8), Y7, Y2
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn2
+	VBROADCASTSS ridge+52(FP), Y3
+	VFMADD231PS  64(BX), Y0, Y3
+	VMOVUPS      64(BX), Y0
+	VDIVPS       Y3, Y0, Y0
+	VMULPS       Y0, Y1, Y1
+	VMULPS       Y0, Y2, Y0
+	LEAQ         (AX), R8
+	LEAQ         (CX), R9
+	LEAQ         (DX), R10
+	MOVQ         $0x00000008, R11
+
+turn3:
+	VBROADCASTSS 512(R10), Y2
+	VMULPS       (R8), Y2, Y2
+	VMOVUPS      4096(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4096(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8192(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8192(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 256(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 512(R9)
+	VBROADCASTSS 516(R10), Y2
+	VMULPS       64(R8), Y2, Y2
+	VMOVUPS      4160(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4160(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8256(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8256(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 260(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 576(R9)
+	VBROADCASTSS 520(R10), Y2
+	VMULPS       128(R8), Y2, Y2
+	VMOVUPS      4224(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4224(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8320(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8320(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 264(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 640(R9)
+	VBROADCASTSS 524(R10), Y2
+	VMULPS       192(R8), Y2, Y2
+	VMOVUPS      4288(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4288(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8384(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8384(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 268(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 704(R9)
+	VBROADCASTSS 528(R10), Y2
+	VMULPS       256(R8), Y2, Y2
+	VMOVUPS      4352(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4352(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8448(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8448(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 272(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 768(R9)
+	VBROADCASTSS 532(R10), Y2
+	VMULPS       320(R8), Y2, Y2
+	VMOVUPS      4416(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4416(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8512(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8512(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 276(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 832(R9)
+	VBROADCASTSS 536(R10), Y2
+	VMULPS       384(R8), Y2, Y2
+	VMOVUPS      4480(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4480(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8576(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8576(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 280(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 896(R9)
+	VBROADCASTSS 540(R10), Y2
+	VMULPS       448(R8), Y2, Y2
+	VMOVUPS      4544(R8), Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 4544(R8)
+	VMULPS       Y3, Y3, Y3
+	VMOVUPS      8640(R8), Y4
+	VFNMADD231PS Y2, Y0, Y4
+	VMOVUPS      Y4, 8640(R8)
+	VFMADD231PS  Y4, Y4, Y3
+	VBROADCASTSS 284(R10), Y2
+	VMULPS       Y2, Y3, Y2
+	VMOVUPS      Y2, 960(R9)
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn3
+	VMOVUPS      512(CX), Y2
+	VMOVUPS      Y2, (CX)
+	VMOVUPS      4096(CX), Y2
+	VMOVUPS      Y2, 4608(CX)
+	VMOVUPS      576(CX), Y2
+	VMOVUPS      Y2, 64(CX)
+	VMOVUPS      4160(CX), Y2
+	VMOVUPS      Y2, 4672(CX)
+	VMOVUPS      640(CX), Y2
+	VMOVUPS      Y2, 128(CX)
+	VMOVUPS      4224(CX), Y2
+	VMOVUPS      Y2, 4736(CX)
+	VMOVUPS      704(CX), Y2
+	VMOVUPS      Y2, 192(CX)
+	VMOVUPS      4288(CX), Y2
+	VMOVUPS      Y2, 4800(CX)
+	VMOVUPS      768(CX), Y2
+	VMOVUPS      Y2, 256(CX)
+	VMOVUPS      4352(CX), Y2
+	VMOVUPS      Y2, 4864(CX)
+	VMOVUPS      832(CX), Y2
+	VMOVUPS      Y2, 320(CX)
+	VMOVUPS      4416(CX), Y2
+	VMOVUPS      Y2, 4928(CX)
+	VMOVUPS      896(CX), Y2
+	VMOVUPS      Y2, 384(CX)
+	VMOVUPS      4480(CX), Y2
+	VMOVUPS      Y2, 4992(CX)
+	VMOVUPS      960(CX), Y2
+	VMOVUPS      Y2, 448(CX)
+	VMOVUPS      4544(CX), Y2
+	VMOVUPS      Y2, 5056(CX)
+	VBROADCASTSS shared+48(FP), Y2
+	VADDPS       shrinkVector0<>+0(SB), Y2, Y3
+	VBROADCASTSS chromaOwn+40(FP), Y4
+	VMULPS       64(BX), Y4, Y4
+	VBROADCASTSS chromaNearby+44(FP), Y5
+	VMULPS       64(BX), Y5, Y5
+	VMOVUPS      shrinkVector0<>+0(SB), Y6
+	LEAQ         (AX), R8
+	LEAQ         (CX), R9
+	LEAQ         (DX), R10
+	MOVQ         $0x00000008, R11
+
+turn4:
+	VMOVUPS      (R9), Y7
+	VADDPS       1024(R9), Y7, Y7
+	VADDPS       512(R9), Y7, Y7
+	VADDPS       576(R9), Y7, Y7
+	VMOVUPS      64(R9), Y8
+	VADDPS       1088(R9), Y8, Y8
+	VADDPS       512(R9), Y8, Y8
+	VADDPS       640(R9), Y8, Y8
+	VMOVUPS      128(R9), Y9
+	VADDPS       1152(R9), Y9, Y9
+	VADDPS       576(R9), Y9, Y9
+	VADDPS       704(R9), Y9, Y9
+	VMOVUPS      192(R9), Y10
+	VADDPS       1216(R9), Y10, Y10
+	VADDPS       640(R9), Y10, Y10
+	VADDPS       768(R9), Y10, Y10
+	VMULPS       512(R9), Y4, Y11
+	VFMADD231PS  Y5, Y7, Y11
+	VMULPS       576(R9), Y4, Y7
+	VFMADD231PS  Y5, Y8, Y7
+	VMULPS       640(R9), Y4, Y8
+	VFMADD231PS  Y5, Y9, Y8
+	VMULPS       704(R9), Y4, Y9
+	VFMADD231PS  Y5, Y10, Y9
+	VMOVUPS      Y3, Y10
+	VFNMADD231PS 5120(R9), Y2, Y10
+	VMULPS       Y10, Y11, Y10
+	VMULPS       Y10, Y10, Y10
+	VMOVUPS      Y3, Y11
+	VFNMADD231PS 5184(R9), Y2, Y11
+	VMULPS       Y11, Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VMOVUPS      Y3, Y11
+	VFNMADD231PS 5248(R9), Y2, Y11
+	VMULPS       Y11, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMOVUPS      Y3, Y11
+	VFNMADD231PS 5312(R9), Y2, Y11
+	VMULPS       Y11, Y9, Y9
+	VMULPS       Y9, Y9, Y9
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y10, Y10, Y11
+	VRCPPS       Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y7, Y7, Y11
+	VRCPPS       Y11, Y7
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y8, Y8, Y11
+	VRCPPS       Y11, Y8
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y9, Y9, Y11
+	VRCPPS       Y11, Y9
+	VMOVUPS      4096(R8), Y11
+	VFNMADD231PS 4096(R8), Y10, Y11
+	VFMADD231PS  (R8), Y1, Y11
+	VMOVUPS      Y11, 4096(R8)
+	VMOVUPS      8192(R8), Y11
+	VFNMADD231PS 8192(R8), Y10, Y11
+	VFMADD231PS  (R8), Y0, Y11
+	VMOVUPS      Y11, 8192(R8)
+	VMOVUPS      4160(R8), Y10
+	VFNMADD231PS 4160(R8), Y7, Y10
+	VFMADD231PS  64(R8), Y1, Y10
+	VMOVUPS      Y10, 4160(R8)
+	VMOVUPS      8256(R8), Y10
+	VFNMADD231PS 8256(R8), Y7, Y10
+	VFMADD231PS  64(R8), Y0, Y10
+	VMOVUPS      Y10, 8256(R8)
+	VMOVUPS      4224(R8), Y7
+	VFNMADD231PS 4224(R8), Y8, Y7
+	VFMADD231PS  128(R8), Y1, Y7
+	VMOVUPS      Y7, 4224(R8)
+	VMOVUPS      8320(R8), Y7
+	VFNMADD231PS 8320(R8), Y8, Y7
+	VFMADD231PS  128(R8), Y0, Y7
+	VMOVUPS      Y7, 8320(R8)
+	VMOVUPS      4288(R8), Y7
+	VFNMADD231PS 4288(R8), Y9, Y7
+	VFMADD231PS  192(R8), Y1, Y7
+	VMOVUPS      Y7, 4288(R8)
+	VMOVUPS      8384(R8), Y7
+	VFNMADD231PS 8384(R8), Y9, Y7
+	VFMADD231PS  192(R8), Y0, Y7
+	VMOVUPS      Y7, 8384(R8)
+	VMOVUPS      256(R9), Y7
+	VADDPS       1280(R9), Y7, Y7
+	VADDPS       704(R9), Y7, Y7
+	VADDPS       832(R9), Y7, Y7
+	VMOVUPS      320(R9), Y8
+	VADDPS       1344(R9), Y8, Y8
+	VADDPS       768(R9), Y8, Y8
+	VADDPS       896(R9), Y8, Y8
+	VMOVUPS      384(R9), Y9
+	VADDPS       1408(R9), Y9, Y9
+	VADDPS       832(R9), Y9, Y9
+	VADDPS       960(R9), Y9, Y9
+	VMOVUPS      448(R9), Y10
+	VADDPS       1472(R9), Y10, Y10
+	VADDPS       896(R9), Y10, Y10
+	VADDPS       960(R9), Y10, Y10
+	VMULPS       768(R9), Y4, Y11
+	VFMADD231PS  Y5, Y7, Y11
+	VMULPS       832(R9), Y4, Y7
+	VFMADD231PS  Y5, Y8, Y7
+	VMULPS       896(R9), Y4, Y8
+	VFMADD231PS  Y5, Y9, Y8
+	VMULPS       960(R9), Y4, Y9
+	VFMADD231PS  Y5, Y10, Y9
+	VMOVUPS      Y3, Y10
+	VFNMADD231PS 5376(R9), Y2, Y10
+	VMULPS       Y10, Y11, Y10
+	VMULPS       Y10, Y10, Y10
+	VMOVUPS      Y3, Y11
+	VFNMADD231PS 5440(R9), Y2, Y11
+	VMULPS       Y11, Y7, Y7
+	VMULPS       Y7, Y7, Y7
+	VMOVUPS      Y3, Y11
+	VFNMADD231PS 5504(R9), Y2, Y11
+	VMULPS       Y11, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMOVUPS      Y3, Y11
+	VFNMADD231PS 5568(R9), Y2, Y11
+	VMULPS       Y11, Y9, Y9
+	VMULPS       Y9, Y9, Y9
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y10, Y10, Y11
+	VRCPPS       Y11, Y10
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y7, Y7, Y11
+	VRCPPS       Y11, Y7
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y8, Y8, Y11
+	VRCPPS       Y11, Y8
+	VMOVUPS      Y6, Y11
+	VFMADD231PS  Y9, Y9, Y11
+	VRCPPS       Y11, Y9
+	VMOVUPS      4352(R8), Y11
+	VFNMADD231PS 4352(R8), Y10, Y11
+	VFMADD231PS  256(R8), Y1, Y11
+	VMOVUPS      Y11, 4352(R8)
+	VMOVUPS      8448(R8), Y11
+	VFNMADD231PS 8448(R8), Y10, Y11
+	VFMADD231PS  256(R8), Y0, Y11
+	VMOVUPS      Y11, 8448(R8)
+	VMOVUPS      4416(R8), Y10
+	VFNMADD231PS 4416(R8), Y7, Y10
+	VFMADD231PS  320(R8), Y1, Y10
+	VMOVUPS      Y10, 4416(R8)
+	VMOVUPS      8512(R8), Y10
+	VFNMADD231PS 8512(R8), Y7, Y10
+	VFMADD231PS  320(R8), Y0, Y10
+	VMOVUPS      Y10, 8512(R8)
+	VMOVUPS      4480(R8), Y7
+	VFNMADD231PS 4480(R8), Y8, Y7
+	VFMADD231PS  384(R8), Y1, Y7
+	VMOVUPS      Y7, 4480(R8)
+	VMOVUPS      8576(R8), Y7
+	VFNMADD231PS 8576(R8), Y8, Y7
+	VFMADD231PS  384(R8), Y0, Y7
+	VMOVUPS      Y7, 8576(R8)
+	VMOVUPS      4544(R8), Y7
+	VFNMADD231PS 4544(R8), Y9, Y7
+	VFMADD231PS  448(R8), Y1, Y7
+	VMOVUPS      Y7, 4544(R8)
+	VMOVUPS      8640(R8), Y7
+	VFNMADD231PS 8640(R8), Y9, Y7
+	VFMADD231PS  448(R8), Y0, Y7
+	VMOVUPS      Y7, 8640(R8)
+	ADDQ         $+512, R8
+	ADDQ         $+512, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x01, R11
+	JG           turn4
+	VMOVUPS      (DI), Y0
+	VMOVUPS      Y0, (AX)
+	VMOVUPS      64(DI), Y0
+	VMOVUPS      Y0, 4096(AX)
+	VMOVUPS      128(DI), Y0
+	VMOVUPS      Y0, 8192(AX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, BX
+	SUBQ         $0x08, SI
+	JG           loop
+	VLDMXCSR     9280(SP)
+	VZEROUPPER
+	RET
+
+DATA shrinkVector0<>+0(SB)/8, $0x3f8000003f800000
+DATA shrinkVector0<>+8(SB)/8, $0x3f8000003f800000
+DATA shrinkVector0<>+16(SB)/8, $0x3f8000003f800000
+DATA shrinkVector0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL shrinkVector0<>(SB), RODATA|NOPTR, $32
+
+// func wienerWide(n int, blocks *float32, trust *float32, spectrum *float32)
+// Requires: AVX, AVX512F
+TEXT ·wienerWide(SB), NOSPLIT, $136-32
+	MOVQ         blocks+8(FP), AX
+	MOVQ         trust+16(FP), CX
+	MOVQ         spectrum+24(FP), DX
+	VBROADCASTSS wienerWide0<>+0(SB), Z0
+	VMOVUPS      Z0, Z0
+	VSTMXCSR     (SP)
+	MOVL         (SP), BX
+	ORL          $0x00008040, BX
+	MOVL         BX, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+0(FP), BX
+
+loop:
+	VMOVUPS (CX), Z1
+	LEAQ    72(SP), SI
+	ANDQ    $-64, SI
+	VMOVUPS (AX), Z2
+	VMOVUPS Z2, (SI)
+	LEAQ    (AX), DI
+	LEAQ    (AX), R8
+	LEAQ    (DX), R9
+	MOVQ    $0x00000008, R10
+
+turn:
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4096(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS (R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      (DI), Z3
+	VFNMADD231PS (DI), Z2, Z3
+	VMOVUPS      Z3, (DI)
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4160(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS 4(R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      64(DI), Z3
+	VFNMADD231PS 64(DI), Z2, Z3
+	VMOVUPS      Z3, 64(DI)
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4224(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS 8(R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      128(DI), Z3
+	VFNMADD231PS 128(DI), Z2, Z3
+	VMOVUPS      Z3, 128(DI)
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4288(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS 12(R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      192(DI), Z3
+	VFNMADD231PS 192(DI), Z2, Z3
+	VMOVUPS      Z3, 192(DI)
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4352(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS 16(R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      256(DI), Z3
+	VFNMADD231PS 256(DI), Z2, Z3
+	VMOVUPS      Z3, 256(DI)
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4416(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS 20(R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      320(DI), Z3
+	VFNMADD231PS 320(DI), Z2, Z3
+	VMOVUPS      Z3, 320(DI)
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4480(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS 24(R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      384(DI), Z3
+	VFNMADD231PS 384(DI), Z2, Z3
+	VMOVUPS      Z3, 384(DI)
+	VMOVUPS      Z0, Z2
+	VMOVUPS      4544(DI), Z3
+	VMULPS       Z3, Z3, Z3
+	VBROADCASTSS 28(R9), Z4
+	VMULPS       Z4, Z1, Z4
+	VFMADD231PS  Z4, Z3, Z2
+	VRCP14PS     Z2, Z2
+	VMOVUPS      448(DI), Z3
+	VFNMADD231PS 448(DI), Z2, Z3
+	VMOVUPS      Z3, 448(DI)
+	ADDQ         $+512, DI
+	ADDQ         $+512, R8
+	ADDQ         $0x20, R9
+	SUBQ         $0x01, R10
+	JG           turn
+	VMOVUPS      (SI), Z1
+	VMOVUPS      Z1, (AX)
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, CX
+	SUBQ         $0x10, BX
+	JG           loop
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA wienerWide0<>+0(SB)/8, $0x3f8000003f800000
+DATA wienerWide0<>+8(SB)/8, $0x3f8000003f800000
+DATA wienerWide0<>+16(SB)/8, $0x3f8000003f800000
+DATA wienerWide0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL wienerWide0<>(SB), RODATA|NOPTR, $32
+
+// func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
+// Requires: AVX, FMA3
+TEXT ·wienerVector(SB), NOSPLIT, $136-32
+	MOVQ     blocks+8(FP), AX
+	MOVQ     trust+16(FP), CX
+	MOVQ     spectrum+24(FP), DX
+	VMOVUPS  wienerVector0<>+0(SB), Y0
+	VSTMXCSR (SP)
+	MOVL     (SP), BX
+	ORL      $0x00008040, BX
+	MOVL     BX, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     n+0(FP), BX
+
+loop:
+	VMOVUPS (CX), Y1
+	LEAQ    72(SP), SI
+	ANDQ    $-64, SI
+	VMOVUPS (AX), Y2
+	VMOVUPS Y2, (SI)
+	LEAQ    (AX), DI
+	LEAQ    (AX), R8
+	LEAQ    (DX), R9
+	MOVQ    $0x00000008, R10
+
+turn:
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4096(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS (R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      (DI), Y3
+	VFNMADD231PS (DI), Y2, Y3
+	VMOVUPS      Y3, (DI)
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4160(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS 4(R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      64(DI), Y3
+	VFNMADD231PS 64(DI), Y2, Y3
+	VMOVUPS      Y3, 64(DI)
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4224(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS 8(R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      128(DI), Y3
+	VFNMADD231PS 128(DI), Y2, Y3
+	VMOVUPS      Y3, 128(DI)
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4288(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS 12(R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      192(DI), Y3
+	VFNMADD231PS 192(DI), Y2, Y3
+	VMOVUPS      Y3, 192(DI)
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4352(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS 16(R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      256(DI), Y3
+	VFNMADD231PS 256(DI), Y2, Y3
+	VMOVUPS      Y3, 256(DI)
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4416(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS 20(R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      320(DI), Y3
+	VFNMADD231PS 320(DI), Y2, Y3
+	VMOVUPS      Y3, 320(DI)
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4480(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS 24(R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      384(DI), Y3
+	VFNMADD231PS 384(DI), Y2, Y3
+	VMOVUPS      Y3, 384(DI)
+	VMOVUPS      Y0, Y2
+	VMOVUPS      4544(DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VBROADCASTSS 28(R9), Y4
+	VMULPS       Y4, Y1, Y4
+	VFMADD231PS  Y4, Y3, Y2
+	VRCPPS       Y2, Y2
+	VMOVUPS      448(DI), Y3
+	VFNMADD231PS 448(DI), Y2, Y3
+	VMOVUPS      Y3, 448(DI)
+	ADDQ         $+512, DI
+	ADDQ         $+512, R8
+	ADDQ         $0x20, R9
+	SUBQ         $0x01, R10
+	JG           turn
+	VMOVUPS      (SI), Y1
+	VMOVUPS      Y1, (AX)
+	ADDQ         $0x20, AX
+	ADDQ         $0x20, CX
+	SUBQ         $0x08, BX
+	JG           loop
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA wienerVector0<>+0(SB)/8, $0x3f8000003f800000
+DATA wienerVector0<>+8(SB)/8, $0x3f8000003f800000
+DATA wienerVector0<>+16(SB)/8, $0x3f8000003f800000
+DATA wienerVector0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL wienerVector0<>(SB), RODATA|NOPTR, $32
+
 // func forwardVector(n int, dst *float32, src *float32, stride int, step int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·forwardVector(SB), NOSPLIT, $0-40
@@ -366,1082 +3578,6 @@ DATA forwardVector16<>+8(SB)/8, $0xbeec835ebeec835e
 DATA forwardVector16<>+16(SB)/8, $0xbeec835ebeec835e
 DATA forwardVector16<>+24(SB)/8, $0xbeec835ebeec835e
 GLOBL forwardVector16<>(SB), RODATA|NOPTR, $32
-
-// func inverseVector(n int, dst *float32, src *float32, stride int, step int, share float32)
-// Requires: AVX, AVX2, FMA3
-TEXT ·inverseVector(SB), NOSPLIT, $0-44
-	MOVQ         step+32(FP), AX
-	SHLQ         $0x02, AX
-	MOVQ         dst+8(FP), CX
-	MOVQ         stride+24(FP), DX
-	SHLQ         $0x02, DX
-	LEAQ         (DX)(DX*2), BX
-	LEAQ         (DX)(DX*4), SI
-	LEAQ         (BX)(DX*4), DI
-	MOVQ         src+16(FP), R8
-	VMOVUPS      inverseVector0<>+0(SB), Y0
-	VMOVUPS      inverseVector2<>+0(SB), Y1
-	VMOVUPS      inverseVector3<>+0(SB), Y2
-	VMOVUPS      inverseVector4<>+0(SB), Y3
-	VMOVUPS      inverseVector5<>+0(SB), Y4
-	VBROADCASTSS share+40(FP), Y5
-	VMULPS       Y5, Y1, Y1
-	VBROADCASTSS share+40(FP), Y5
-	VMULPS       Y5, Y2, Y2
-	VBROADCASTSS share+40(FP), Y5
-	VMULPS       Y5, Y3, Y3
-	VBROADCASTSS share+40(FP), Y5
-	VMULPS       Y5, Y4, Y4
-	MOVQ         n+0(FP), R9
-
-loop:
-	VBROADCASTSD (R8), Y5
-	VMULPS       Y1, Y5, Y5
-	VBROADCASTSD 8(R8), Y6
-	VFMADD231PS  Y2, Y6, Y5
-	VBROADCASTSD 16(R8), Y6
-	VFMADD231PS  Y3, Y6, Y5
-	VBROADCASTSD 24(R8), Y6
-	VFMADD231PS  Y4, Y6, Y5
-	VPERMPS      Y5, Y0, Y6
-	VFMADD231PS  inverseVector1<>+0(SB), Y6, Y5
-	VMULPS       inverseVector6<>+0(SB), Y5, Y6
-	VMULPS       inverseVector7<>+0(SB), Y5, Y7
-	VMULPS       inverseVector8<>+0(SB), Y5, Y8
-	VMULPS       inverseVector9<>+0(SB), Y5, Y5
-	VBROADCASTSD 32(R8), Y9
-	VMULPS       Y1, Y9, Y9
-	VBROADCASTSD 40(R8), Y10
-	VFMADD231PS  Y2, Y10, Y9
-	VBROADCASTSD 48(R8), Y10
-	VFMADD231PS  Y3, Y10, Y9
-	VBROADCASTSD 56(R8), Y10
-	VFMADD231PS  Y4, Y10, Y9
-	VPERMPS      Y9, Y0, Y10
-	VFMADD231PS  inverseVector1<>+0(SB), Y10, Y9
-	VMULPS       inverseVector10<>+0(SB), Y9, Y10
-	VMULPS       inverseVector11<>+0(SB), Y9, Y11
-	VMULPS       inverseVector12<>+0(SB), Y9, Y12
-	VMULPS       inverseVector13<>+0(SB), Y9, Y9
-	VBROADCASTSD 64(R8), Y13
-	VMULPS       Y1, Y13, Y13
-	VBROADCASTSD 72(R8), Y14
-	VFMADD231PS  Y2, Y14, Y13
-	VBROADCASTSD 80(R8), Y14
-	VFMADD231PS  Y3, Y14, Y13
-	VBROADCASTSD 88(R8), Y14
-	VFMADD231PS  Y4, Y14, Y13
-	VPERMPS      Y13, Y0, Y14
-	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
-	VFMADD231PS  inverseVector14<>+0(SB), Y13, Y6
-	VFMADD231PS  inverseVector15<>+0(SB), Y13, Y7
-	VFMADD231PS  inverseVector16<>+0(SB), Y13, Y8
-	VFMADD231PS  inverseVector17<>+0(SB), Y13, Y5
-	VBROADCASTSD 96(R8), Y13
-	VMULPS       Y1, Y13, Y13
-	VBROADCASTSD 104(R8), Y14
-	VFMADD231PS  Y2, Y14, Y13
-	VBROADCASTSD 112(R8), Y14
-	VFMADD231PS  Y3, Y14, Y13
-	VBROADCASTSD 120(R8), Y14
-	VFMADD231PS  Y4, Y14, Y13
-	VPERMPS      Y13, Y0, Y14
-	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
-	VFMADD231PS  inverseVector18<>+0(SB), Y13, Y10
-	VFMADD231PS  inverseVector19<>+0(SB), Y13, Y11
-	VFMADD231PS  inverseVector20<>+0(SB), Y13, Y12
-	VFMADD231PS  inverseVector21<>+0(SB), Y13, Y9
-	VBROADCASTSD 128(R8), Y13
-	VMULPS       Y1, Y13, Y13
-	VBROADCASTSD 136(R8), Y14
-	VFMADD231PS  Y2, Y14, Y13
-	VBROADCASTSD 144(R8), Y14
-	VFMADD231PS  Y3, Y14, Y13
-	VBROADCASTSD 152(R8), Y14
-	VFMADD231PS  Y4, Y14, Y13
-	VPERMPS      Y13, Y0, Y14
-	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
-	VFMADD231PS  inverseVector6<>+0(SB), Y13, Y6
-	VFMADD231PS  inverseVector22<>+0(SB), Y13, Y7
-	VFMADD231PS  inverseVector23<>+0(SB), Y13, Y8
-	VFMADD231PS  inverseVector9<>+0(SB), Y13, Y5
-	VBROADCASTSD 160(R8), Y13
-	VMULPS       Y1, Y13, Y13
-	VBROADCASTSD 168(R8), Y14
-	VFMADD231PS  Y2, Y14, Y13
-	VBROADCASTSD 176(R8), Y14
-	VFMADD231PS  Y3, Y14, Y13
-	VBROADCASTSD 184(R8), Y14
-	VFMADD231PS  Y4, Y14, Y13
-	VPERMPS      Y13, Y0, Y14
-	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
-	VFMADD231PS  inverseVector24<>+0(SB), Y13, Y10
-	VFMADD231PS  inverseVector25<>+0(SB), Y13, Y11
-	VFMADD231PS  inverseVector26<>+0(SB), Y13, Y12
-	VFMADD231PS  inverseVector27<>+0(SB), Y13, Y9
-	VBROADCASTSD 192(R8), Y13
-	VMULPS       Y1, Y13, Y13
-	VBROADCASTSD 200(R8), Y14
-	VFMADD231PS  Y2, Y14, Y13
-	VBROADCASTSD 208(R8), Y14
-	VFMADD231PS  Y3, Y14, Y13
-	VBROADCASTSD 216(R8), Y14
-	VFMADD231PS  Y4, Y14, Y13
-	VPERMPS      Y13, Y0, Y14
-	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
-	VFMADD231PS  inverseVector28<>+0(SB), Y13, Y6
-	VFMADD231PS  inverseVector29<>+0(SB), Y13, Y7
-	VFMADD231PS  inverseVector30<>+0(SB), Y13, Y8
-	VFMADD231PS  inverseVector31<>+0(SB), Y13, Y5
-	VBROADCASTSD 224(R8), Y13
-	VMULPS       Y1, Y13, Y13
-	VBROADCASTSD 232(R8), Y14
-	VFMADD231PS  Y2, Y14, Y13
-	VBROADCASTSD 240(R8), Y14
-	VFMADD231PS  Y3, Y14, Y13
-	VBROADCASTSD 248(R8), Y14
-	VFMADD231PS  Y4, Y14, Y13
-	VPERMPS      Y13, Y0, Y14
-	VFMADD231PS  inverseVector1<>+0(SB), Y14, Y13
-	VFMADD231PS  inverseVector32<>+0(SB), Y13, Y10
-	VFMADD231PS  inverseVector33<>+0(SB), Y13, Y11
-	VFMADD231PS  inverseVector34<>+0(SB), Y13, Y12
-	VFMADD231PS  inverseVector35<>+0(SB), Y13, Y9
-	VADDPS       Y10, Y6, Y13
-	VADDPS       (CX), Y13, Y13
-	VMOVUPS      Y13, (CX)
-	VSUBPS       Y10, Y6, Y6
-	VADDPS       (CX)(DI*1), Y6, Y6
-	VMOVUPS      Y6, (CX)(DI*1)
-	VADDPS       Y11, Y7, Y6
-	VADDPS       (CX)(DX*1), Y6, Y6
-	VMOVUPS      Y6, (CX)(DX*1)
-	VSUBPS       Y11, Y7, Y6
-	VADDPS       (CX)(BX*2), Y6, Y6
-	VMOVUPS      Y6, (CX)(BX*2)
-	VADDPS       Y12, Y8, Y6
-	VADDPS       (CX)(DX*2), Y6, Y6
-	VMOVUPS      Y6, (CX)(DX*2)
-	VSUBPS       Y12, Y8, Y6
-	VADDPS       (CX)(SI*1), Y6, Y6
-	VMOVUPS      Y6, (CX)(SI*1)
-	VADDPS       Y9, Y5, Y6
-	VADDPS       (CX)(BX*1), Y6, Y6
-	VMOVUPS      Y6, (CX)(BX*1)
-	VSUBPS       Y9, Y5, Y5
-	VADDPS       (CX)(DX*4), Y5, Y5
-	VMOVUPS      Y5, (CX)(DX*4)
-	ADDQ         AX, CX
-	ADDQ         $+768, R8
-	SUBQ         $0x01, R9
-	JG           loop
-	VZEROUPPER
-	RET
-
-DATA inverseVector0<>+0(SB)/8, $0x0000000600000007
-DATA inverseVector0<>+8(SB)/8, $0x0000000400000005
-DATA inverseVector0<>+16(SB)/8, $0x0000000200000003
-DATA inverseVector0<>+24(SB)/8, $0x0000000000000001
-GLOBL inverseVector0<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector1<>+0(SB)/8, $0x3f800000bf800000
-DATA inverseVector1<>+8(SB)/8, $0x3f800000bf800000
-DATA inverseVector1<>+16(SB)/8, $0x3f800000bf800000
-DATA inverseVector1<>+24(SB)/8, $0x3f800000bf800000
-GLOBL inverseVector1<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector2<>+0(SB)/8, $0x3e0366513c5c77eb
-DATA inverseVector2<>+8(SB)/8, $0x3dc02b4a3e7a4add
-DATA inverseVector2<>+16(SB)/8, $0xbe44a74c3eae2134
-DATA inverseVector2<>+24(SB)/8, $0xbc98e6353ddf7e13
-GLOBL inverseVector2<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector3<>+0(SB)/8, $0xbcf6a54f3c900727
-DATA inverseVector3<>+8(SB)/8, $0xbe88d015be077511
-DATA inverseVector3<>+16(SB)/8, $0x3ead9532bee382ec
-DATA inverseVector3<>+24(SB)/8, $0xbc819f293d71e811
-GLOBL inverseVector3<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector4<>+0(SB)/8, $0xbe1aff193c5c77eb
-DATA inverseVector4<>+8(SB)/8, $0x3eccc13fbe7a4add
-DATA inverseVector4<>+16(SB)/8, $0xbd8a1c6e3eae2134
-DATA inverseVector4<>+24(SB)/8, $0xbc2d388fbddf7e13
-GLOBL inverseVector4<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector5<>+0(SB)/8, $0xbdaf98cf3beea220
-DATA inverseVector5<>+8(SB)/8, $0xbef1865b3ea382ec
-DATA inverseVector5<>+16(SB)/8, $0xbe932809be3c7a04
-DATA inverseVector5<>+24(SB)/8, $0xbb734ef4be1200e5
-GLOBL inverseVector5<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector6<>+0(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVector6<>+8(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVector6<>+16(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVector6<>+24(SB)/8, $0x3c5c77eb3c5c77eb
-GLOBL inverseVector6<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector7<>+0(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVector7<>+8(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVector7<>+16(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVector7<>+24(SB)/8, $0x3ddf7e133ddf7e13
-GLOBL inverseVector7<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector8<>+0(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVector8<>+8(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVector8<>+16(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVector8<>+24(SB)/8, $0x3e7a4add3e7a4add
-GLOBL inverseVector8<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector9<>+0(SB)/8, $0x3eae21343eae2134
-DATA inverseVector9<>+8(SB)/8, $0x3eae21343eae2134
-DATA inverseVector9<>+16(SB)/8, $0x3eae21343eae2134
-DATA inverseVector9<>+24(SB)/8, $0x3eae21343eae2134
-GLOBL inverseVector9<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector10<>+0(SB)/8, $0x3c98e6353c98e635
-DATA inverseVector10<>+8(SB)/8, $0x3c98e6353c98e635
-DATA inverseVector10<>+16(SB)/8, $0x3c98e6353c98e635
-DATA inverseVector10<>+24(SB)/8, $0x3c98e6353c98e635
-GLOBL inverseVector10<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector11<>+0(SB)/8, $0x3e0366513e036651
-DATA inverseVector11<>+8(SB)/8, $0x3e0366513e036651
-DATA inverseVector11<>+16(SB)/8, $0x3e0366513e036651
-DATA inverseVector11<>+24(SB)/8, $0x3e0366513e036651
-GLOBL inverseVector11<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector12<>+0(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVector12<>+8(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVector12<>+16(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVector12<>+24(SB)/8, $0x3e44a74c3e44a74c
-GLOBL inverseVector12<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector13<>+0(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVector13<>+8(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVector13<>+16(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVector13<>+24(SB)/8, $0x3dc02b4a3dc02b4a
-GLOBL inverseVector13<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector14<>+0(SB)/8, $0x3c9007273c900727
-DATA inverseVector14<>+8(SB)/8, $0x3c9007273c900727
-DATA inverseVector14<>+16(SB)/8, $0x3c9007273c900727
-DATA inverseVector14<>+24(SB)/8, $0x3c9007273c900727
-GLOBL inverseVector14<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector15<>+0(SB)/8, $0x3d71e8113d71e811
-DATA inverseVector15<>+8(SB)/8, $0x3d71e8113d71e811
-DATA inverseVector15<>+16(SB)/8, $0x3d71e8113d71e811
-DATA inverseVector15<>+24(SB)/8, $0x3d71e8113d71e811
-GLOBL inverseVector15<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector16<>+0(SB)/8, $0xbe077511be077511
-DATA inverseVector16<>+8(SB)/8, $0xbe077511be077511
-DATA inverseVector16<>+16(SB)/8, $0xbe077511be077511
-DATA inverseVector16<>+24(SB)/8, $0xbe077511be077511
-GLOBL inverseVector16<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector17<>+0(SB)/8, $0xbee382ecbee382ec
-DATA inverseVector17<>+8(SB)/8, $0xbee382ecbee382ec
-DATA inverseVector17<>+16(SB)/8, $0xbee382ecbee382ec
-DATA inverseVector17<>+24(SB)/8, $0xbee382ecbee382ec
-GLOBL inverseVector17<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector18<>+0(SB)/8, $0x3c819f293c819f29
-DATA inverseVector18<>+8(SB)/8, $0x3c819f293c819f29
-DATA inverseVector18<>+16(SB)/8, $0x3c819f293c819f29
-DATA inverseVector18<>+24(SB)/8, $0x3c819f293c819f29
-GLOBL inverseVector18<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector19<>+0(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVector19<>+8(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVector19<>+16(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVector19<>+24(SB)/8, $0xbcf6a54fbcf6a54f
-GLOBL inverseVector19<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector20<>+0(SB)/8, $0xbead9532bead9532
-DATA inverseVector20<>+8(SB)/8, $0xbead9532bead9532
-DATA inverseVector20<>+16(SB)/8, $0xbead9532bead9532
-DATA inverseVector20<>+24(SB)/8, $0xbead9532bead9532
-GLOBL inverseVector20<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector21<>+0(SB)/8, $0xbe88d015be88d015
-DATA inverseVector21<>+8(SB)/8, $0xbe88d015be88d015
-DATA inverseVector21<>+16(SB)/8, $0xbe88d015be88d015
-DATA inverseVector21<>+24(SB)/8, $0xbe88d015be88d015
-GLOBL inverseVector21<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector22<>+0(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVector22<>+8(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVector22<>+16(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVector22<>+24(SB)/8, $0xbddf7e13bddf7e13
-GLOBL inverseVector22<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector23<>+0(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVector23<>+8(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVector23<>+16(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVector23<>+24(SB)/8, $0xbe7a4addbe7a4add
-GLOBL inverseVector23<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector24<>+0(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVector24<>+8(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVector24<>+16(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVector24<>+24(SB)/8, $0x3c2d388f3c2d388f
-GLOBL inverseVector24<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector25<>+0(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVector25<>+8(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVector25<>+16(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVector25<>+24(SB)/8, $0xbe1aff19be1aff19
-GLOBL inverseVector25<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector26<>+0(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVector26<>+8(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVector26<>+16(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVector26<>+24(SB)/8, $0x3d8a1c6e3d8a1c6e
-GLOBL inverseVector26<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector27<>+0(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVector27<>+8(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVector27<>+16(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVector27<>+24(SB)/8, $0x3eccc13f3eccc13f
-GLOBL inverseVector27<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector28<>+0(SB)/8, $0x3beea2203beea220
-DATA inverseVector28<>+8(SB)/8, $0x3beea2203beea220
-DATA inverseVector28<>+16(SB)/8, $0x3beea2203beea220
-DATA inverseVector28<>+24(SB)/8, $0x3beea2203beea220
-GLOBL inverseVector28<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector29<>+0(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVector29<>+8(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVector29<>+16(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVector29<>+24(SB)/8, $0xbe1200e5be1200e5
-GLOBL inverseVector29<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector30<>+0(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVector30<>+8(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVector30<>+16(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVector30<>+24(SB)/8, $0x3ea382ec3ea382ec
-GLOBL inverseVector30<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector31<>+0(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVector31<>+8(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVector31<>+16(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVector31<>+24(SB)/8, $0xbe3c7a04be3c7a04
-GLOBL inverseVector31<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector32<>+0(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVector32<>+8(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVector32<>+16(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVector32<>+24(SB)/8, $0x3b734ef43b734ef4
-GLOBL inverseVector32<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector33<>+0(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVector33<>+8(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVector33<>+16(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVector33<>+24(SB)/8, $0xbdaf98cfbdaf98cf
-GLOBL inverseVector33<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector34<>+0(SB)/8, $0x3e9328093e932809
-DATA inverseVector34<>+8(SB)/8, $0x3e9328093e932809
-DATA inverseVector34<>+16(SB)/8, $0x3e9328093e932809
-DATA inverseVector34<>+24(SB)/8, $0x3e9328093e932809
-GLOBL inverseVector34<>(SB), RODATA|NOPTR, $32
-
-DATA inverseVector35<>+0(SB)/8, $0xbef1865bbef1865b
-DATA inverseVector35<>+8(SB)/8, $0xbef1865bbef1865b
-DATA inverseVector35<>+16(SB)/8, $0xbef1865bbef1865b
-DATA inverseVector35<>+24(SB)/8, $0xbef1865bbef1865b
-GLOBL inverseVector35<>(SB), RODATA|NOPTR, $32
-
-// func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
-// Requires: AVX, AVX2, FMA3
-TEXT ·shrinkVector(SB), NOSPLIT, $520-56
-	MOVQ     blocks+8(FP), AX
-	MOVQ     trust+16(FP), CX
-	MOVQ     spectrum+24(FP), DX
-	VSTMXCSR 512(SP)
-	MOVL     512(SP), BX
-	ORL      $0x00008040, BX
-	MOVL     BX, 516(SP)
-	VLDMXCSR 516(SP)
-	MOVQ     n+0(FP), BX
-
-loop:
-	VBROADCASTSS (CX), Y0
-	VMOVUPS      (AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       (DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, (SP)
-	VMOVUPS      32(AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       32(DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, 32(SP)
-	VMOVUPS      64(AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       64(DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, 64(SP)
-	VMOVUPS      96(AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       96(DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, 96(SP)
-	VMOVUPS      128(AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       128(DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, 128(SP)
-	VMOVUPS      160(AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       160(DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, 160(SP)
-	VMOVUPS      192(AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       192(DX), Y0, Y2
-	VMULPS       Y2, Y1, Y1
-	VMOVUPS      Y1, 192(SP)
-	VMOVUPS      224(AX), Y1
-	VMULPS       Y1, Y1, Y1
-	VMULPS       224(DX), Y0, Y0
-	VMULPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 224(SP)
-	VBROADCASTSS 4(CX), Y0
-	VMOVUPS      shrinkVector0<>+0(SB), Y1
-	VMOVUPS      shrinkVector1<>+0(SB), Y2
-	VMOVUPS      (SP), Y3
-	VMOVUPS      (SP), Y4
-	VADDPS       32(SP), Y4, Y4
-	VPERMPS      Y3, Y1, Y5
-	VADDPS       Y5, Y4, Y4
-	VPERMPS      Y3, Y2, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      32(SP), Y4
-	VMOVUPS      (SP), Y5
-	VADDPS       64(SP), Y5, Y5
-	VPERMPS      Y4, Y1, Y6
-	VADDPS       Y6, Y5, Y5
-	VPERMPS      Y4, Y2, Y4
-	VADDPS       Y4, Y5, Y4
-	VMOVUPS      64(SP), Y5
-	VMOVUPS      32(SP), Y6
-	VADDPS       96(SP), Y6, Y6
-	VPERMPS      Y5, Y1, Y7
-	VADDPS       Y7, Y6, Y6
-	VPERMPS      Y5, Y2, Y5
-	VADDPS       Y5, Y6, Y5
-	VMOVUPS      96(SP), Y6
-	VMOVUPS      64(SP), Y7
-	VADDPS       128(SP), Y7, Y7
-	VPERMPS      Y6, Y1, Y8
-	VADDPS       Y8, Y7, Y7
-	VPERMPS      Y6, Y2, Y6
-	VADDPS       Y6, Y7, Y6
-	VMOVUPS      128(SP), Y7
-	VMOVUPS      96(SP), Y8
-	VADDPS       160(SP), Y8, Y8
-	VPERMPS      Y7, Y1, Y9
-	VADDPS       Y9, Y8, Y8
-	VPERMPS      Y7, Y2, Y7
-	VADDPS       Y7, Y8, Y7
-	VMOVUPS      160(SP), Y8
-	VMOVUPS      128(SP), Y9
-	VADDPS       192(SP), Y9, Y9
-	VPERMPS      Y8, Y1, Y10
-	VADDPS       Y10, Y9, Y9
-	VPERMPS      Y8, Y2, Y8
-	VADDPS       Y8, Y9, Y8
-	VMOVUPS      192(SP), Y9
-	VMOVUPS      160(SP), Y10
-	VADDPS       224(SP), Y10, Y10
-	VPERMPS      Y9, Y1, Y11
-	VADDPS       Y11, Y10, Y10
-	VPERMPS      Y9, Y2, Y9
-	VADDPS       Y9, Y10, Y9
-	VMOVUPS      224(SP), Y10
-	VMOVUPS      192(SP), Y11
-	VADDPS       224(SP), Y11, Y11
-	VPERMPS      Y10, Y1, Y1
-	VADDPS       Y1, Y11, Y1
-	VPERMPS      Y10, Y2, Y2
-	VADDPS       Y2, Y1, Y1
-	VBROADCASTSS own+32(FP), Y2
-	VBROADCASTSS nearby+36(FP), Y10
-	VMULPS       (SP), Y2, Y11
-	VFMADD231PS  Y10, Y3, Y11
-	VMULPS       32(SP), Y2, Y3
-	VFMADD231PS  Y10, Y4, Y3
-	VMULPS       64(SP), Y2, Y4
-	VFMADD231PS  Y10, Y5, Y4
-	VMULPS       96(SP), Y2, Y5
-	VFMADD231PS  Y10, Y6, Y5
-	VMULPS       128(SP), Y2, Y6
-	VFMADD231PS  Y10, Y7, Y6
-	VMULPS       160(SP), Y2, Y7
-	VFMADD231PS  Y10, Y8, Y7
-	VMULPS       192(SP), Y2, Y8
-	VFMADD231PS  Y10, Y9, Y8
-	VMULPS       224(SP), Y2, Y2
-	VFMADD231PS  Y10, Y1, Y2
-	VMOVUPS      shrinkVector2<>+0(SB), Y1
-	VMULPS       Y11, Y11, Y9
-	VMULPS       Y3, Y3, Y3
-	VMULPS       Y4, Y4, Y4
-	VMULPS       Y5, Y5, Y5
-	VMULPS       Y6, Y6, Y6
-	VMULPS       Y7, Y7, Y7
-	VMULPS       Y8, Y8, Y8
-	VMULPS       Y2, Y2, Y2
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y9, Y9, Y10
-	VDIVPS       Y10, Y1, Y9
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y3, Y3, Y10
-	VDIVPS       Y10, Y1, Y3
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y4, Y4, Y10
-	VDIVPS       Y10, Y1, Y4
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y5, Y5, Y10
-	VDIVPS       Y10, Y1, Y5
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y6, Y6, Y10
-	VDIVPS       Y10, Y1, Y6
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y7, Y7, Y10
-	VDIVPS       Y10, Y1, Y7
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y8, Y8, Y10
-	VDIVPS       Y10, Y1, Y8
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y2, Y2, Y10
-	VDIVPS       Y10, Y1, Y2
-	VSUBPS       Y9, Y1, Y9
-	VMAXPS       shrinkVector3<>+0(SB), Y9, Y9
-	VSUBPS       Y3, Y1, Y3
-	VSUBPS       Y4, Y1, Y4
-	VSUBPS       Y5, Y1, Y5
-	VSUBPS       Y6, Y1, Y6
-	VSUBPS       Y7, Y1, Y7
-	VSUBPS       Y8, Y1, Y8
-	VSUBPS       Y2, Y1, Y1
-	VMULPS       (AX), Y9, Y2
-	VMOVUPS      Y9, 256(SP)
-	VMOVUPS      Y2, (AX)
-	VMULPS       512(DX), Y2, Y2
-	VMULPS       32(AX), Y3, Y9
-	VMOVUPS      Y3, 288(SP)
-	VMOVUPS      Y9, 32(AX)
-	VMULPS       544(DX), Y9, Y3
-	VMULPS       64(AX), Y4, Y9
-	VMOVUPS      Y4, 320(SP)
-	VMOVUPS      Y9, 64(AX)
-	VMULPS       576(DX), Y9, Y4
-	VMULPS       96(AX), Y5, Y9
-	VMOVUPS      Y5, 352(SP)
-	VMOVUPS      Y9, 96(AX)
-	VMULPS       608(DX), Y9, Y5
-	VMULPS       128(AX), Y6, Y9
-	VMOVUPS      Y6, 384(SP)
-	VMOVUPS      Y9, 128(AX)
-	VMULPS       640(DX), Y9, Y6
-	VMULPS       160(AX), Y7, Y9
-	VMOVUPS      Y7, 416(SP)
-	VMOVUPS      Y9, 160(AX)
-	VMULPS       672(DX), Y9, Y7
-	VMULPS       192(AX), Y8, Y9
-	VMOVUPS      Y8, 448(SP)
-	VMOVUPS      Y9, 192(AX)
-	VMULPS       704(DX), Y9, Y8
-	VMULPS       224(AX), Y1, Y9
-	VMOVUPS      Y1, 480(SP)
-	VMOVUPS      Y9, 224(AX)
-	VMULPS       736(DX), Y9, Y1
-	VMULPS       256(DX), Y2, Y9
-	VMULPS       Y2, Y9, Y10
-	VMULPS       256(AX), Y9, Y11
-	VMULPS       512(AX), Y9, Y9
-	VMULPS       288(DX), Y3, Y12
-	VFMADD231PS  Y3, Y12, Y10
-	VFMADD231PS  288(AX), Y12, Y11
-	VFMADD231PS  544(AX), Y12, Y9
-	VMULPS       320(DX), Y4, Y12
-	VFMADD231PS  Y4, Y12, Y10
-	VFMADD231PS  320(AX), Y12, Y11
-	VFMADD231PS  576(AX), Y12, Y9
-	VMULPS       352(DX), Y5, Y12
-	VFMADD231PS  Y5, Y12, Y10
-	VFMADD231PS  352(AX), Y12, Y11
-	VFMADD231PS  608(AX), Y12, Y9
-	VMULPS       384(DX), Y6, Y12
-	VFMADD231PS  Y6, Y12, Y10
-	VFMADD231PS  384(AX), Y12, Y11
-	VFMADD231PS  640(AX), Y12, Y9
-	VMULPS       416(DX), Y7, Y12
-	VFMADD231PS  Y7, Y12, Y10
-	VFMADD231PS  416(AX), Y12, Y11
-	VFMADD231PS  672(AX), Y12, Y9
-	VMULPS       448(DX), Y8, Y12
-	VFMADD231PS  Y8, Y12, Y10
-	VFMADD231PS  448(AX), Y12, Y11
-	VFMADD231PS  704(AX), Y12, Y9
-	VMULPS       480(DX), Y1, Y12
-	VFMADD231PS  Y1, Y12, Y10
-	VFMADD231PS  480(AX), Y12, Y11
-	VFMADD231PS  736(AX), Y12, Y9
-	VBROADCASTSS ridge+52(FP), Y12
-	VPERM2F128   $0x01, Y10, Y10, Y13
-	VADDPS       Y13, Y10, Y10
-	VPERMILPS    $0x4e, Y10, Y13
-	VADDPS       Y13, Y10, Y10
-	VPERMILPS    $0xb1, Y10, Y13
-	VADDPS       Y13, Y10, Y10
-	VFMADD231PS  Y10, Y0, Y12
-	VDIVPS       Y12, Y0, Y10
-	VPERM2F128   $0x01, Y11, Y11, Y12
-	VADDPS       Y12, Y11, Y11
-	VPERMILPS    $0x4e, Y11, Y12
-	VADDPS       Y12, Y11, Y11
-	VPERMILPS    $0xb1, Y11, Y12
-	VADDPS       Y12, Y11, Y11
-	VMULPS       Y10, Y11, Y11
-	VPERM2F128   $0x01, Y9, Y9, Y12
-	VADDPS       Y12, Y9, Y9
-	VPERMILPS    $0x4e, Y9, Y12
-	VADDPS       Y12, Y9, Y9
-	VPERMILPS    $0xb1, Y9, Y12
-	VADDPS       Y12, Y9, Y9
-	VMULPS       Y10, Y9, Y9
-	VMOVUPS      256(AX), Y10
-	VFNMADD231PS Y2, Y11, Y10
-	VMOVUPS      512(AX), Y12
-	VFNMADD231PS Y2, Y9, Y12
-	VMOVUPS      Y10, 256(AX)
-	VMOVUPS      Y12, 512(AX)
-	VMULPS       Y10, Y10, Y2
-	VFMADD231PS  Y12, Y12, Y2
-	VMULPS       256(DX), Y0, Y10
-	VMULPS       Y10, Y2, Y2
-	VMOVUPS      Y2, (SP)
-	VMOVUPS      288(AX), Y2
-	VFNMADD231PS Y3, Y11, Y2
-	VMOVUPS      544(AX), Y10
-	VFNMADD231PS Y3, Y9, Y10
-	VMOVUPS      Y2, 288(AX)
-	VMOVUPS      Y10, 544(AX)
-	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y10, Y10, Y2
-	VMULPS       288(DX), Y0, Y3
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 32(SP)
-	VMOVUPS      320(AX), Y2
-	VFNMADD231PS Y4, Y11, Y2
-	VMOVUPS      576(AX), Y3
-	VFNMADD231PS Y4, Y9, Y3
-	VMOVUPS      Y2, 320(AX)
-	VMOVUPS      Y3, 576(AX)
-	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y3, Y3, Y2
-	VMULPS       320(DX), Y0, Y3
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 64(SP)
-	VMOVUPS      352(AX), Y2
-	VFNMADD231PS Y5, Y11, Y2
-	VMOVUPS      608(AX), Y3
-	VFNMADD231PS Y5, Y9, Y3
-	VMOVUPS      Y2, 352(AX)
-	VMOVUPS      Y3, 608(AX)
-	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y3, Y3, Y2
-	VMULPS       352(DX), Y0, Y3
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 96(SP)
-	VMOVUPS      384(AX), Y2
-	VFNMADD231PS Y6, Y11, Y2
-	VMOVUPS      640(AX), Y3
-	VFNMADD231PS Y6, Y9, Y3
-	VMOVUPS      Y2, 384(AX)
-	VMOVUPS      Y3, 640(AX)
-	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y3, Y3, Y2
-	VMULPS       384(DX), Y0, Y3
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 128(SP)
-	VMOVUPS      416(AX), Y2
-	VFNMADD231PS Y7, Y11, Y2
-	VMOVUPS      672(AX), Y3
-	VFNMADD231PS Y7, Y9, Y3
-	VMOVUPS      Y2, 416(AX)
-	VMOVUPS      Y3, 672(AX)
-	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y3, Y3, Y2
-	VMULPS       416(DX), Y0, Y3
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 160(SP)
-	VMOVUPS      448(AX), Y2
-	VFNMADD231PS Y8, Y11, Y2
-	VMOVUPS      704(AX), Y3
-	VFNMADD231PS Y8, Y9, Y3
-	VMOVUPS      Y2, 448(AX)
-	VMOVUPS      Y3, 704(AX)
-	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y3, Y3, Y2
-	VMULPS       448(DX), Y0, Y3
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 192(SP)
-	VMOVUPS      480(AX), Y2
-	VFNMADD231PS Y1, Y11, Y2
-	VMOVUPS      736(AX), Y3
-	VFNMADD231PS Y1, Y9, Y3
-	VMOVUPS      Y2, 480(AX)
-	VMOVUPS      Y3, 736(AX)
-	VMULPS       Y2, Y2, Y1
-	VFMADD231PS  Y3, Y3, Y1
-	VMULPS       480(DX), Y0, Y0
-	VMULPS       Y0, Y1, Y0
-	VMOVUPS      Y0, 224(SP)
-	VMOVUPS      shrinkVector0<>+0(SB), Y0
-	VMOVUPS      shrinkVector1<>+0(SB), Y1
-	VMOVUPS      (SP), Y2
-	VMOVUPS      (SP), Y3
-	VADDPS       32(SP), Y3, Y3
-	VPERMPS      Y2, Y0, Y4
-	VADDPS       Y4, Y3, Y3
-	VPERMPS      Y2, Y1, Y2
-	VADDPS       Y2, Y3, Y2
-	VMOVUPS      32(SP), Y3
-	VMOVUPS      (SP), Y4
-	VADDPS       64(SP), Y4, Y4
-	VPERMPS      Y3, Y0, Y5
-	VADDPS       Y5, Y4, Y4
-	VPERMPS      Y3, Y1, Y3
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      64(SP), Y4
-	VMOVUPS      32(SP), Y5
-	VADDPS       96(SP), Y5, Y5
-	VPERMPS      Y4, Y0, Y6
-	VADDPS       Y6, Y5, Y5
-	VPERMPS      Y4, Y1, Y4
-	VADDPS       Y4, Y5, Y4
-	VMOVUPS      96(SP), Y5
-	VMOVUPS      64(SP), Y6
-	VADDPS       128(SP), Y6, Y6
-	VPERMPS      Y5, Y0, Y7
-	VADDPS       Y7, Y6, Y6
-	VPERMPS      Y5, Y1, Y5
-	VADDPS       Y5, Y6, Y5
-	VMOVUPS      128(SP), Y6
-	VMOVUPS      96(SP), Y7
-	VADDPS       160(SP), Y7, Y7
-	VPERMPS      Y6, Y0, Y8
-	VADDPS       Y8, Y7, Y7
-	VPERMPS      Y6, Y1, Y6
-	VADDPS       Y6, Y7, Y6
-	VMOVUPS      160(SP), Y7
-	VMOVUPS      128(SP), Y8
-	VADDPS       192(SP), Y8, Y8
-	VPERMPS      Y7, Y0, Y10
-	VADDPS       Y10, Y8, Y8
-	VPERMPS      Y7, Y1, Y7
-	VADDPS       Y7, Y8, Y7
-	VMOVUPS      192(SP), Y8
-	VMOVUPS      160(SP), Y10
-	VADDPS       224(SP), Y10, Y10
-	VPERMPS      Y8, Y0, Y12
-	VADDPS       Y12, Y10, Y10
-	VPERMPS      Y8, Y1, Y8
-	VADDPS       Y8, Y10, Y8
-	VMOVUPS      224(SP), Y10
-	VMOVUPS      192(SP), Y12
-	VADDPS       224(SP), Y12, Y12
-	VPERMPS      Y10, Y0, Y0
-	VADDPS       Y0, Y12, Y0
-	VPERMPS      Y10, Y1, Y1
-	VADDPS       Y1, Y0, Y0
-	VBROADCASTSS chromaOwn+40(FP), Y1
-	VBROADCASTSS chromaNearby+44(FP), Y10
-	VMULPS       (SP), Y1, Y12
-	VFMADD231PS  Y10, Y2, Y12
-	VMULPS       32(SP), Y1, Y2
-	VFMADD231PS  Y10, Y3, Y2
-	VMULPS       64(SP), Y1, Y3
-	VFMADD231PS  Y10, Y4, Y3
-	VMULPS       96(SP), Y1, Y4
-	VFMADD231PS  Y10, Y5, Y4
-	VMULPS       128(SP), Y1, Y5
-	VFMADD231PS  Y10, Y6, Y5
-	VMULPS       160(SP), Y1, Y6
-	VFMADD231PS  Y10, Y7, Y6
-	VMULPS       192(SP), Y1, Y7
-	VFMADD231PS  Y10, Y8, Y7
-	VMULPS       224(SP), Y1, Y1
-	VFMADD231PS  Y10, Y0, Y1
-	VBROADCASTSS shared+48(FP), Y0
-	VMOVUPS      shrinkVector2<>+0(SB), Y8
-	VFMADD231PS  256(SP), Y0, Y8
-	VMULPS       Y8, Y12, Y8
-	VMOVUPS      shrinkVector2<>+0(SB), Y10
-	VFMADD231PS  288(SP), Y0, Y10
-	VMULPS       Y10, Y2, Y2
-	VMOVUPS      shrinkVector2<>+0(SB), Y10
-	VFMADD231PS  320(SP), Y0, Y10
-	VMULPS       Y10, Y3, Y3
-	VMOVUPS      shrinkVector2<>+0(SB), Y10
-	VFMADD231PS  352(SP), Y0, Y10
-	VMULPS       Y10, Y4, Y4
-	VMOVUPS      shrinkVector2<>+0(SB), Y10
-	VFMADD231PS  384(SP), Y0, Y10
-	VMULPS       Y10, Y5, Y5
-	VMOVUPS      shrinkVector2<>+0(SB), Y10
-	VFMADD231PS  416(SP), Y0, Y10
-	VMULPS       Y10, Y6, Y6
-	VMOVUPS      shrinkVector2<>+0(SB), Y10
-	VFMADD231PS  448(SP), Y0, Y10
-	VMULPS       Y10, Y7, Y7
-	VMOVUPS      shrinkVector2<>+0(SB), Y10
-	VFMADD231PS  480(SP), Y0, Y10
-	VMULPS       Y10, Y1, Y0
-	VMOVUPS      shrinkVector2<>+0(SB), Y1
-	VMULPS       Y8, Y8, Y8
-	VMULPS       Y2, Y2, Y2
-	VMULPS       Y3, Y3, Y3
-	VMULPS       Y4, Y4, Y4
-	VMULPS       Y5, Y5, Y5
-	VMULPS       Y6, Y6, Y6
-	VMULPS       Y7, Y7, Y7
-	VMULPS       Y0, Y0, Y0
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y8, Y8, Y10
-	VDIVPS       Y10, Y1, Y8
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y2, Y2, Y10
-	VDIVPS       Y10, Y1, Y2
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y3, Y3, Y10
-	VDIVPS       Y10, Y1, Y3
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y4, Y4, Y10
-	VDIVPS       Y10, Y1, Y4
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y5, Y5, Y10
-	VDIVPS       Y10, Y1, Y5
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y6, Y6, Y10
-	VDIVPS       Y10, Y1, Y6
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y7, Y7, Y10
-	VDIVPS       Y10, Y1, Y7
-	VMOVUPS      Y1, Y10
-	VFMADD231PS  Y0, Y0, Y10
-	VDIVPS       Y10, Y1, Y0
-	VSUBPS       Y8, Y1, Y8
-	VMAXPS       shrinkVector3<>+0(SB), Y8, Y8
-	VSUBPS       Y2, Y1, Y2
-	VSUBPS       Y3, Y1, Y3
-	VSUBPS       Y4, Y1, Y4
-	VSUBPS       Y5, Y1, Y5
-	VSUBPS       Y6, Y1, Y6
-	VSUBPS       Y7, Y1, Y7
-	VSUBPS       Y0, Y1, Y0
-	VMOVUPS      (AX), Y1
-	VMULPS       Y1, Y11, Y10
-	VFMADD231PS  256(AX), Y8, Y10
-	VMOVUPS      Y10, 256(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  512(AX), Y8, Y1
-	VMOVUPS      Y1, 512(AX)
-	VMOVUPS      32(AX), Y1
-	VMULPS       Y1, Y11, Y8
-	VFMADD231PS  288(AX), Y2, Y8
-	VMOVUPS      Y8, 288(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  544(AX), Y2, Y1
-	VMOVUPS      Y1, 544(AX)
-	VMOVUPS      64(AX), Y1
-	VMULPS       Y1, Y11, Y2
-	VFMADD231PS  320(AX), Y3, Y2
-	VMOVUPS      Y2, 320(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  576(AX), Y3, Y1
-	VMOVUPS      Y1, 576(AX)
-	VMOVUPS      96(AX), Y1
-	VMULPS       Y1, Y11, Y2
-	VFMADD231PS  352(AX), Y4, Y2
-	VMOVUPS      Y2, 352(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  608(AX), Y4, Y1
-	VMOVUPS      Y1, 608(AX)
-	VMOVUPS      128(AX), Y1
-	VMULPS       Y1, Y11, Y2
-	VFMADD231PS  384(AX), Y5, Y2
-	VMOVUPS      Y2, 384(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  640(AX), Y5, Y1
-	VMOVUPS      Y1, 640(AX)
-	VMOVUPS      160(AX), Y1
-	VMULPS       Y1, Y11, Y2
-	VFMADD231PS  416(AX), Y6, Y2
-	VMOVUPS      Y2, 416(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  672(AX), Y6, Y1
-	VMOVUPS      Y1, 672(AX)
-	VMOVUPS      192(AX), Y1
-	VMULPS       Y1, Y11, Y2
-	VFMADD231PS  448(AX), Y7, Y2
-	VMOVUPS      Y2, 448(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  704(AX), Y7, Y1
-	VMOVUPS      Y1, 704(AX)
-	VMOVUPS      224(AX), Y1
-	VMULPS       Y1, Y11, Y2
-	VFMADD231PS  480(AX), Y0, Y2
-	VMOVUPS      Y2, 480(AX)
-	VMULPS       Y1, Y9, Y1
-	VFMADD231PS  736(AX), Y0, Y1
-	VMOVUPS      Y1, 736(AX)
-	ADDQ         $+768, AX
-	ADDQ         $0x08, CX
-	SUBQ         $0x01, BX
-	JG           loop
-	VLDMXCSR     512(SP)
-	VZEROUPPER
-	RET
-
-DATA shrinkVector0<>+0(SB)/8, $0x0000000000000000
-DATA shrinkVector0<>+8(SB)/8, $0x0000000200000001
-DATA shrinkVector0<>+16(SB)/8, $0x0000000400000003
-DATA shrinkVector0<>+24(SB)/8, $0x0000000600000005
-GLOBL shrinkVector0<>(SB), RODATA|NOPTR, $32
-
-DATA shrinkVector1<>+0(SB)/8, $0x0000000200000001
-DATA shrinkVector1<>+8(SB)/8, $0x0000000400000003
-DATA shrinkVector1<>+16(SB)/8, $0x0000000600000005
-DATA shrinkVector1<>+24(SB)/8, $0x0000000700000007
-GLOBL shrinkVector1<>(SB), RODATA|NOPTR, $32
-
-DATA shrinkVector2<>+0(SB)/8, $0x3f8000003f800000
-DATA shrinkVector2<>+8(SB)/8, $0x3f8000003f800000
-DATA shrinkVector2<>+16(SB)/8, $0x3f8000003f800000
-DATA shrinkVector2<>+24(SB)/8, $0x3f8000003f800000
-GLOBL shrinkVector2<>(SB), RODATA|NOPTR, $32
-
-DATA shrinkVector3<>+0(SB)/8, $0x000000003f800000
-DATA shrinkVector3<>+8(SB)/8, $0x0000000000000000
-DATA shrinkVector3<>+16(SB)/8, $0x0000000000000000
-DATA shrinkVector3<>+24(SB)/8, $0x0000000000000000
-GLOBL shrinkVector3<>(SB), RODATA|NOPTR, $32
-
-// func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
-// Requires: AVX, FMA3
-TEXT ·wienerVector(SB), NOSPLIT, $8-32
-	MOVQ     blocks+8(FP), AX
-	MOVQ     trust+16(FP), CX
-	MOVQ     spectrum+24(FP), DX
-	VMOVUPS  wienerVector0<>+0(SB), Y0
-	VSTMXCSR (SP)
-	MOVL     (SP), BX
-	ORL      $0x00008040, BX
-	MOVL     BX, 4(SP)
-	VLDMXCSR 4(SP)
-	MOVQ     n+0(FP), BX
-
-loop:
-	VBROADCASTSS (CX), Y1
-	VMOVUPS      Y0, Y2
-	VMOVUPS      256(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       (DX), Y1, Y4
-	VFMADD231PS  Y4, Y3, Y2
-	VDIVPS       Y2, Y0, Y2
-	VSUBPS       Y2, Y0, Y2
-	VMAXPS       wienerVector1<>+0(SB), Y2, Y2
-	VMULPS       (AX), Y2, Y2
-	VMOVUPS      Y2, (AX)
-	VMOVUPS      Y0, Y2
-	VMOVUPS      288(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       32(DX), Y1, Y4
-	VFMADD231PS  Y4, Y3, Y2
-	VDIVPS       Y2, Y0, Y2
-	VSUBPS       Y2, Y0, Y2
-	VMULPS       32(AX), Y2, Y2
-	VMOVUPS      Y2, 32(AX)
-	VMOVUPS      Y0, Y2
-	VMOVUPS      320(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       64(DX), Y1, Y4
-	VFMADD231PS  Y4, Y3, Y2
-	VDIVPS       Y2, Y0, Y2
-	VSUBPS       Y2, Y0, Y2
-	VMULPS       64(AX), Y2, Y2
-	VMOVUPS      Y2, 64(AX)
-	VMOVUPS      Y0, Y2
-	VMOVUPS      352(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       96(DX), Y1, Y4
-	VFMADD231PS  Y4, Y3, Y2
-	VDIVPS       Y2, Y0, Y2
-	VSUBPS       Y2, Y0, Y2
-	VMULPS       96(AX), Y2, Y2
-	VMOVUPS      Y2, 96(AX)
-	VMOVUPS      Y0, Y2
-	VMOVUPS      384(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       128(DX), Y1, Y4
-	VFMADD231PS  Y4, Y3, Y2
-	VDIVPS       Y2, Y0, Y2
-	VSUBPS       Y2, Y0, Y2
-	VMULPS       128(AX), Y2, Y2
-	VMOVUPS      Y2, 128(AX)
-	VMOVUPS      Y0, Y2
-	VMOVUPS      416(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       160(DX), Y1, Y4
-	VFMADD231PS  Y4, Y3, Y2
-	VDIVPS       Y2, Y0, Y2
-	VSUBPS       Y2, Y0, Y2
-	VMULPS       160(AX), Y2, Y2
-	VMOVUPS      Y2, 160(AX)
-	VMOVUPS      Y0, Y2
-	VMOVUPS      448(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       192(DX), Y1, Y4
-	VFMADD231PS  Y4, Y3, Y2
-	VDIVPS       Y2, Y0, Y2
-	VSUBPS       Y2, Y0, Y2
-	VMULPS       192(AX), Y2, Y2
-	VMOVUPS      Y2, 192(AX)
-	VMOVUPS      Y0, Y2
-	VMOVUPS      480(AX), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       224(DX), Y1, Y1
-	VFMADD231PS  Y1, Y3, Y2
-	VDIVPS       Y2, Y0, Y1
-	VSUBPS       Y1, Y0, Y1
-	VMULPS       224(AX), Y1, Y1
-	VMOVUPS      Y1, 224(AX)
-	ADDQ         $+768, AX
-	ADDQ         $0x08, CX
-	SUBQ         $0x01, BX
-	JG           loop
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-DATA wienerVector0<>+0(SB)/8, $0x3f8000003f800000
-DATA wienerVector0<>+8(SB)/8, $0x3f8000003f800000
-DATA wienerVector0<>+16(SB)/8, $0x3f8000003f800000
-DATA wienerVector0<>+24(SB)/8, $0x3f8000003f800000
-GLOBL wienerVector0<>(SB), RODATA|NOPTR, $32
-
-DATA wienerVector1<>+0(SB)/8, $0x000000003f800000
-DATA wienerVector1<>+8(SB)/8, $0x0000000000000000
-DATA wienerVector1<>+16(SB)/8, $0x0000000000000000
-DATA wienerVector1<>+24(SB)/8, $0x0000000000000000
-GLOBL wienerVector1<>(SB), RODATA|NOPTR, $32
 
 // func contactVector(n int, dst *float32, here *float32, below *float32, pitch int)
 // Requires: AVX, FMA3
@@ -2813,6 +4949,178 @@ DATA advanceVector17<>+16(SB)/8, $0x4040000040400000
 DATA advanceVector17<>+24(SB)/8, $0x4040000040400000
 GLOBL advanceVector17<>(SB), RODATA|NOPTR, $32
 
+// func steerWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·steerWide(SB), NOSPLIT, $8-120
+	MOVQ     pitch+88(FP), AX
+	SHLQ     $0x02, AX
+	MOVQ     metric+8(FP), CX
+	MOVQ     pull+16(FP), DX
+	MOVQ     input+24(FP), BX
+	MOVQ     above+32(FP), SI
+	MOVQ     here+40(FP), DI
+	MOVQ     below+48(FP), R8
+	MOVQ     direction+56(FP), R9
+	MOVQ     directionBelow+64(FP), R10
+	MOVQ     calm+72(FP), R11
+	MOVQ     curve+80(FP), R12
+	VSTMXCSR (SP)
+	MOVL     (SP), R13
+	ORL      $0x00008040, R13
+	MOVL     R13, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     n+0(FP), R13
+
+loop:
+	VBROADCASTSS    steerWide0<>+0(SB), Z0
+	VMOVUPS         Z0, Z0
+	VMOVUPS         (DI), Z1
+	VBROADCASTSS    steerWide1<>+0(SB), Z2
+	VMULPS          Z2, Z1, Z2
+	VXORPS          Z3, Z3, Z3
+	VBROADCASTSS    steerWide2<>+0(SB), Z4
+	VMAXPS          Z3, Z2, Z2
+	VMINPS          Z4, Z2, Z2
+	VCVTTPS2DQ      Z2, Z3
+	VBROADCASTF32X8 (R12), Z4
+	VPERMPS         Z4, Z3, Z5
+	VCVTDQ2PS       Z3, Z6
+	VSUBPS          Z6, Z2, Z2
+	VBROADCASTSS    steerWide3<>+0(SB), Z6
+	VPADDD          Z6, Z3, Z3
+	VPERMPS         Z4, Z3, Z3
+	VSUBPS          Z5, Z3, Z3
+	VFMADD231PS     Z3, Z2, Z5
+	VRCP14PS        Z5, Z2
+	VMULPS          (R11)(AX*1), Z2, Z3
+	VMULPS          Z3, Z3, Z4
+	VMULPS          (R11), Z2, Z2
+	VMULPS          Z2, Z2, Z2
+	VBROADCASTSS    intensityEdge+100(FP), Z5
+	VMULPS          Z5, Z2, Z2
+	VXORPS          Z5, Z5, Z5
+	VMAXPS          Z5, Z1, Z5
+	VBROADCASTSS    pedestal+96(FP), Z6
+	VADDPS          Z6, Z5, Z5
+	VMULPS          Z5, Z5, Z6
+	VMOVUPS         (DI)(AX*1), Z7
+	VFMADD231PS     Z7, Z7, Z6
+	VMOVUPS         (DI)(AX*2), Z7
+	VFMADD231PS     Z7, Z7, Z6
+	VMOVUPS         (R9), Z7
+	VSUBPS          4(R9), Z7, Z8
+	VMULPS          Z8, Z8, Z8
+	VSUBPS          (R10), Z7, Z7
+	VMULPS          Z7, Z7, Z7
+	VMOVUPS         (R9)(AX*1), Z9
+	VSUBPS          4(R9)(AX*1), Z9, Z10
+	VFMADD231PS     Z10, Z10, Z8
+	VSUBPS          (R10)(AX*1), Z9, Z9
+	VFMADD231PS     Z9, Z9, Z7
+	VMOVUPS         (R9)(AX*2), Z9
+	VSUBPS          4(R9)(AX*2), Z9, Z10
+	VFMADD231PS     Z10, Z10, Z8
+	VSUBPS          (R10)(AX*2), Z9, Z9
+	VFMADD231PS     Z9, Z9, Z7
+	VMULPS          Z4, Z6, Z9
+	VBROADCASTSS    chromaEdge+104(FP), Z10
+	VMULPS          Z10, Z9, Z9
+	VMOVUPS         Z0, Z10
+	VFMADD231PS     Z9, Z8, Z10
+	VSUBPS          4(DI), Z1, Z8
+	VMULPS          Z8, Z8, Z8
+	VFMADD231PS     Z2, Z8, Z10
+	VRCP14PS        Z10, Z8
+	VMOVUPS         Z8, (CX)
+	VMOVUPS         Z0, Z8
+	VFMADD231PS     Z9, Z7, Z8
+	VSUBPS          (R8), Z1, Z1
+	VMULPS          Z1, Z1, Z1
+	VFMADD231PS     Z2, Z1, Z8
+	VRCP14PS        Z8, Z1
+	VMOVUPS         Z1, (CX)(AX*1)
+	VMOVUPS         4(DI)(AX*1), Z1
+	VSUBPS          -4(DI)(AX*1), Z1, Z1
+	VMOVUPS         (R8)(AX*1), Z2
+	VSUBPS          (SI)(AX*1), Z2, Z2
+	VMULPS          Z1, Z1, Z1
+	VFMADD231PS     Z2, Z2, Z1
+	VMOVUPS         4(DI)(AX*2), Z2
+	VSUBPS          -4(DI)(AX*2), Z2, Z2
+	VMOVUPS         (R8)(AX*2), Z7
+	VSUBPS          (SI)(AX*2), Z7, Z7
+	VFMADD231PS     Z2, Z2, Z1
+	VFMADD231PS     Z7, Z7, Z1
+	VMULPS          Z4, Z1, Z1
+	VBROADCASTSS    detail+108(FP), Z2
+	VMULPS          Z2, Z1, Z1
+	VBROADCASTSS    faith+112(FP), Z2
+	VADDPS          Z2, Z1, Z2
+	VADDPS          Z0, Z1, Z0
+	VDIVPS          Z0, Z2, Z0
+	VMOVUPS         (BX)(AX*1), Z1
+	VSUBPS          (DI)(AX*1), Z1, Z1
+	VMOVUPS         (DI)(AX*1), Z2
+	VFMADD231PS     Z1, Z0, Z2
+	VMOVUPS         (BX)(AX*2), Z1
+	VSUBPS          (DI)(AX*2), Z1, Z1
+	VMOVUPS         (DI)(AX*2), Z4
+	VFMADD231PS     Z1, Z0, Z4
+	VBROADCASTSS    stiffness+116(FP), Z0
+	VMULPS          Z0, Z3, Z0
+	VRSQRT14PS      Z6, Z1
+	VMULPS          Z1, Z6, Z1
+	VMULPS          Z5, Z5, Z3
+	VFMADD231PS     Z2, Z2, Z3
+	VFMADD231PS     Z4, Z4, Z3
+	VRSQRT14PS      Z3, Z3
+	VMULPS          Z3, Z1, Z1
+	VMULPS          Z1, Z0, Z0
+	VMULPS          Z0, Z5, Z1
+	VMOVUPS         Z1, (DX)
+	VMULPS          Z0, Z2, Z1
+	VMOVUPS         Z1, (DX)(AX*1)
+	VMULPS          Z0, Z4, Z0
+	VMOVUPS         Z0, (DX)(AX*2)
+	ADDQ            $0x40, CX
+	ADDQ            $0x40, DX
+	ADDQ            $0x40, BX
+	ADDQ            $0x40, SI
+	ADDQ            $0x40, DI
+	ADDQ            $0x40, R8
+	ADDQ            $0x40, R9
+	ADDQ            $0x40, R10
+	ADDQ            $0x40, R11
+	SUBQ            $0x10, R13
+	JG              loop
+	VLDMXCSR        (SP)
+	VZEROUPPER
+	RET
+
+DATA steerWide0<>+0(SB)/8, $0x3f8000003f800000
+DATA steerWide0<>+8(SB)/8, $0x3f8000003f800000
+DATA steerWide0<>+16(SB)/8, $0x3f8000003f800000
+DATA steerWide0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL steerWide0<>(SB), RODATA|NOPTR, $32
+
+DATA steerWide1<>+0(SB)/8, $0x3c81d5683c81d568
+DATA steerWide1<>+8(SB)/8, $0x3c81d5683c81d568
+DATA steerWide1<>+16(SB)/8, $0x3c81d5683c81d568
+DATA steerWide1<>+24(SB)/8, $0x3c81d5683c81d568
+GLOBL steerWide1<>(SB), RODATA|NOPTR, $32
+
+DATA steerWide2<>+0(SB)/8, $0x40e0000040e00000
+DATA steerWide2<>+8(SB)/8, $0x40e0000040e00000
+DATA steerWide2<>+16(SB)/8, $0x40e0000040e00000
+DATA steerWide2<>+24(SB)/8, $0x40e0000040e00000
+GLOBL steerWide2<>(SB), RODATA|NOPTR, $32
+
+DATA steerWide3<>+0(SB)/8, $0x0000000100000001
+DATA steerWide3<>+8(SB)/8, $0x0000000100000001
+DATA steerWide3<>+16(SB)/8, $0x0000000100000001
+DATA steerWide3<>+24(SB)/8, $0x0000000100000001
+GLOBL steerWide3<>(SB), RODATA|NOPTR, $32
+
 // func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·steerVector(SB), NOSPLIT, $8-120
@@ -2850,7 +5158,7 @@ loop:
 	VPERMPS      (R12), Y3, Y3
 	VSUBPS       Y4, Y3, Y3
 	VFMADD231PS  Y3, Y2, Y4
-	VDIVPS       Y4, Y0, Y2
+	VRCPPS       Y4, Y2
 	VMULPS       (R11)(AX*1), Y2, Y3
 	VMULPS       Y3, Y3, Y4
 	VMULPS       (R11), Y2, Y2
@@ -2889,14 +5197,14 @@ loop:
 	VSUBPS       4(DI), Y1, Y8
 	VMULPS       Y8, Y8, Y8
 	VFMADD231PS  Y2, Y8, Y10
-	VDIVPS       Y10, Y0, Y8
+	VRCPPS       Y10, Y8
 	VMOVUPS      Y8, (CX)
 	VMOVUPS      Y0, Y8
 	VFMADD231PS  Y9, Y7, Y8
 	VSUBPS       (R8), Y1, Y1
 	VMULPS       Y1, Y1, Y1
 	VFMADD231PS  Y2, Y1, Y8
-	VDIVPS       Y8, Y0, Y1
+	VRCPPS       Y8, Y1
 	VMOVUPS      Y1, (CX)(AX*1)
 	VMOVUPS      4(DI)(AX*1), Y1
 	VSUBPS       -4(DI)(AX*1), Y1, Y1
@@ -2927,11 +5235,13 @@ loop:
 	VFMADD231PS  Y1, Y0, Y4
 	VBROADCASTSS stiffness+116(FP), Y0
 	VMULPS       Y0, Y3, Y0
-	VMULPS       Y5, Y5, Y1
-	VFMADD231PS  Y2, Y2, Y1
-	VFMADD231PS  Y4, Y4, Y1
-	VDIVPS       Y1, Y6, Y1
-	VSQRTPS      Y1, Y1
+	VRSQRTPS     Y6, Y1
+	VMULPS       Y1, Y6, Y1
+	VMULPS       Y5, Y5, Y3
+	VFMADD231PS  Y2, Y2, Y3
+	VFMADD231PS  Y4, Y4, Y3
+	VRSQRTPS     Y3, Y3
+	VMULPS       Y3, Y1, Y1
 	VMULPS       Y1, Y0, Y0
 	VMULPS       Y0, Y5, Y1
 	VMOVUPS      Y1, (DX)
@@ -3818,129 +6128,272 @@ inner:
 	VZEROUPPER
 	RET
 
-// func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
-// Requires: AVX, FMA3
-TEXT ·isolationVector(SB), NOSPLIT, $0-52
+// func isolationWide(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·isolationWide(SB), NOSPLIT, $0-60
 	MOVQ         dst+8(FP), AX
-	MOVQ         pitch+40(FP), CX
+	MOVQ         pitch+48(FP), CX
 	SHLQ         $0x02, CX
-	MOVQ         above+16(FP), DX
-	MOVQ         here+24(FP), BX
-	MOVQ         below+32(FP), SI
-	VBROADCASTSS roughness+48(FP), Y0
+	MOVQ         above+24(FP), DX
+	MOVQ         here+32(FP), BX
+	MOVQ         below+40(FP), SI
+	VBROADCASTSS roughness+56(FP), Z0
+	VXORPS       Z1, Z1, Z1
 	MOVQ         n+0(FP), DI
 
 loop:
-	VMOVUPS      (BX)(CX*1), Y1
-	VMOVUPS      (BX)(CX*2), Y2
-	VMOVUPS      -4(BX)(CX*1), Y3
-	VMOVUPS      -4(BX)(CX*2), Y4
-	VMOVUPS      isolationVector0<>+0(SB), Y5
-	VXORPS       Y6, Y6, Y6
-	VMOVUPS      -4(DX)(CX*1), Y7
-	VMOVUPS      -4(DX)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y3, Y3
-	VSUBPS       Y8, Y4, Y4
-	VMULPS       Y3, Y3, Y3
-	VFMADD231PS  Y4, Y4, Y3
-	VADDPS       Y3, Y6, Y3
-	VMOVUPS      (DX)(CX*1), Y4
-	VMOVUPS      (DX)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y9
-	VSUBPS       Y6, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y4, Y7, Y7
-	VSUBPS       Y6, Y8, Y8
-	VMULPS       Y7, Y7, Y7
-	VFMADD231PS  Y8, Y8, Y7
-	VADDPS       Y7, Y3, Y3
-	VMOVUPS      4(DX)(CX*1), Y7
-	VMOVUPS      4(DX)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y4, Y4
-	VSUBPS       Y8, Y6, Y6
-	VMULPS       Y4, Y4, Y4
-	VFMADD231PS  Y6, Y6, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      4(BX)(CX*1), Y4
-	VMOVUPS      4(BX)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y9
-	VSUBPS       Y6, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y4, Y7, Y7
-	VSUBPS       Y6, Y8, Y8
-	VMULPS       Y7, Y7, Y7
-	VFMADD231PS  Y8, Y8, Y7
-	VADDPS       Y7, Y3, Y3
-	VMOVUPS      4(SI)(CX*1), Y7
-	VMOVUPS      4(SI)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y4, Y4
-	VSUBPS       Y8, Y6, Y6
-	VMULPS       Y4, Y4, Y4
-	VFMADD231PS  Y6, Y6, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      (SI)(CX*1), Y4
-	VMOVUPS      (SI)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y9
-	VSUBPS       Y6, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y4, Y7, Y7
-	VSUBPS       Y6, Y8, Y8
-	VMULPS       Y7, Y7, Y7
-	VFMADD231PS  Y8, Y8, Y7
-	VADDPS       Y7, Y3, Y3
-	VMOVUPS      -4(SI)(CX*1), Y7
-	VMOVUPS      -4(SI)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y4, Y4
-	VSUBPS       Y8, Y6, Y6
-	VMULPS       Y4, Y4, Y4
-	VFMADD231PS  Y6, Y6, Y4
-	VADDPS       Y4, Y3, Y3
+	VMOVUPS      (BX)(CX*1), Z2
+	VMOVUPS      (BX)(CX*2), Z3
+	VMOVUPS      -4(BX)(CX*1), Z4
+	VMOVUPS      -4(BX)(CX*2), Z5
+	VBROADCASTSS isolationWide0<>+0(SB), Z6
+	VMOVUPS      Z6, Z6
+	VXORPS       Z7, Z7, Z7
+	VMOVUPS      -4(DX)(CX*1), Z8
+	VMOVUPS      -4(DX)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VMULPS       Z4, Z4, Z4
+	VFMADD231PS  Z5, Z5, Z4
+	VADDPS       Z4, Z7, Z4
+	VMOVUPS      (DX)(CX*1), Z5
+	VMOVUPS      (DX)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z10
+	VSUBPS       Z7, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z5, Z8, Z8
+	VSUBPS       Z7, Z9, Z9
+	VMULPS       Z8, Z8, Z8
+	VFMADD231PS  Z9, Z9, Z8
+	VADDPS       Z8, Z4, Z4
+	VMOVUPS      4(DX)(CX*1), Z8
+	VMOVUPS      4(DX)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z5, Z5
+	VSUBPS       Z9, Z7, Z7
+	VMULPS       Z5, Z5, Z5
+	VFMADD231PS  Z7, Z7, Z5
+	VADDPS       Z5, Z4, Z4
+	VMOVUPS      4(BX)(CX*1), Z5
+	VMOVUPS      4(BX)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z10
+	VSUBPS       Z7, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z5, Z8, Z8
+	VSUBPS       Z7, Z9, Z9
+	VMULPS       Z8, Z8, Z8
+	VFMADD231PS  Z9, Z9, Z8
+	VADDPS       Z8, Z4, Z4
+	VMOVUPS      4(SI)(CX*1), Z8
+	VMOVUPS      4(SI)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z5, Z5
+	VSUBPS       Z9, Z7, Z7
+	VMULPS       Z5, Z5, Z5
+	VFMADD231PS  Z7, Z7, Z5
+	VADDPS       Z5, Z4, Z4
+	VMOVUPS      (SI)(CX*1), Z5
+	VMOVUPS      (SI)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z10
+	VSUBPS       Z7, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z5, Z8, Z8
+	VSUBPS       Z7, Z9, Z9
+	VMULPS       Z8, Z8, Z8
+	VFMADD231PS  Z9, Z9, Z8
+	VADDPS       Z8, Z4, Z4
+	VMOVUPS      -4(SI)(CX*1), Z8
+	VMOVUPS      -4(SI)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z5, Z5
+	VSUBPS       Z9, Z7, Z7
+	VMULPS       Z5, Z5, Z5
+	VFMADD231PS  Z7, Z7, Z5
+	VADDPS       Z5, Z4, Z4
+	VMOVUPS      -4(BX)(CX*1), Z5
+	VMOVUPS      -4(BX)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VMULPS       Z2, Z2, Z2
+	VFMADD231PS  Z3, Z3, Z2
+	VMINPS       Z2, Z6, Z2
+	VSUBPS       Z5, Z8, Z3
+	VSUBPS       Z7, Z9, Z5
+	VMULPS       Z3, Z3, Z3
+	VFMADD231PS  Z5, Z5, Z3
+	VADDPS       Z3, Z4, Z3
+	VFNMADD231PS Z3, Z0, Z2
+	VMOVUPS      Z2, (AX)
+	VMAXPS       Z1, Z2, Z1
+	VMOVAPS      Z1, Z1
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, DX
+	ADDQ         $0x40, BX
+	ADDQ         $0x40, SI
+	SUBQ         $0x10, DI
+	JG           loop
+	MOVQ         highest+16(FP), AX
+	VMOVUPS      Z1, (AX)
+	VZEROUPPER
+	RET
+
+DATA isolationWide0<>+0(SB)/8, $0x4080000040800000
+DATA isolationWide0<>+8(SB)/8, $0x4080000040800000
+DATA isolationWide0<>+16(SB)/8, $0x4080000040800000
+DATA isolationWide0<>+24(SB)/8, $0x4080000040800000
+GLOBL isolationWide0<>(SB), RODATA|NOPTR, $32
+
+// func isolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+// Requires: AVX, FMA3
+TEXT ·isolationVector(SB), NOSPLIT, $0-60
+	MOVQ         dst+8(FP), AX
+	MOVQ         pitch+48(FP), CX
+	SHLQ         $0x02, CX
+	MOVQ         above+24(FP), DX
+	MOVQ         here+32(FP), BX
+	MOVQ         below+40(FP), SI
+	VBROADCASTSS roughness+56(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         n+0(FP), DI
+
+loop:
+	VMOVUPS      (BX)(CX*1), Y2
+	VMOVUPS      (BX)(CX*2), Y3
 	VMOVUPS      -4(BX)(CX*1), Y4
-	VMOVUPS      -4(BX)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y1
-	VSUBPS       Y6, Y2, Y2
-	VMULPS       Y1, Y1, Y1
-	VFMADD231PS  Y2, Y2, Y1
-	VMINPS       Y1, Y5, Y1
-	VSUBPS       Y4, Y7, Y2
-	VSUBPS       Y6, Y8, Y4
+	VMOVUPS      -4(BX)(CX*2), Y5
+	VMOVUPS      isolationVector0<>+0(SB), Y6
+	VXORPS       Y7, Y7, Y7
+	VMOVUPS      -4(DX)(CX*1), Y8
+	VMOVUPS      -4(DX)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VMULPS       Y4, Y4, Y4
+	VFMADD231PS  Y5, Y5, Y4
+	VADDPS       Y4, Y7, Y4
+	VMOVUPS      (DX)(CX*1), Y5
+	VMOVUPS      (DX)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y10
+	VSUBPS       Y7, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y5, Y8, Y8
+	VSUBPS       Y7, Y9, Y9
+	VMULPS       Y8, Y8, Y8
+	VFMADD231PS  Y9, Y9, Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      4(DX)(CX*1), Y8
+	VMOVUPS      4(DX)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y5, Y5
+	VSUBPS       Y9, Y7, Y7
+	VMULPS       Y5, Y5, Y5
+	VFMADD231PS  Y7, Y7, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      4(BX)(CX*1), Y5
+	VMOVUPS      4(BX)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y10
+	VSUBPS       Y7, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y5, Y8, Y8
+	VSUBPS       Y7, Y9, Y9
+	VMULPS       Y8, Y8, Y8
+	VFMADD231PS  Y9, Y9, Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      4(SI)(CX*1), Y8
+	VMOVUPS      4(SI)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y5, Y5
+	VSUBPS       Y9, Y7, Y7
+	VMULPS       Y5, Y5, Y5
+	VFMADD231PS  Y7, Y7, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      (SI)(CX*1), Y5
+	VMOVUPS      (SI)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y10
+	VSUBPS       Y7, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y5, Y8, Y8
+	VSUBPS       Y7, Y9, Y9
+	VMULPS       Y8, Y8, Y8
+	VFMADD231PS  Y9, Y9, Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      -4(SI)(CX*1), Y8
+	VMOVUPS      -4(SI)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y5, Y5
+	VSUBPS       Y9, Y7, Y7
+	VMULPS       Y5, Y5, Y5
+	VFMADD231PS  Y7, Y7, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      -4(BX)(CX*1), Y5
+	VMOVUPS      -4(BX)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
 	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y4, Y4, Y2
-	VADDPS       Y2, Y3, Y2
-	VFNMADD231PS Y2, Y0, Y1
-	VMOVUPS      Y1, (AX)
+	VFMADD231PS  Y3, Y3, Y2
+	VMINPS       Y2, Y6, Y2
+	VSUBPS       Y5, Y8, Y3
+	VSUBPS       Y7, Y9, Y5
+	VMULPS       Y3, Y3, Y3
+	VFMADD231PS  Y5, Y5, Y3
+	VADDPS       Y3, Y4, Y3
+	VFNMADD231PS Y3, Y0, Y2
+	VMOVUPS      Y2, (AX)
+	VMAXPS       Y1, Y2, Y1
+	VMOVAPS      Y1, Y1
 	ADDQ         $0x20, AX
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, BX
 	ADDQ         $0x20, SI
 	SUBQ         $0x08, DI
 	JG           loop
+	MOVQ         highest+16(FP), AX
+	VMOVUPS      Y1, (AX)
 	VZEROUPPER
 	RET
 
@@ -3950,137 +6403,280 @@ DATA isolationVector0<>+16(SB)/8, $0x4080000040800000
 DATA isolationVector0<>+24(SB)/8, $0x4080000040800000
 GLOBL isolationVector0<>(SB), RODATA|NOPTR, $32
 
-// func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
-// Requires: AVX, FMA3
-TEXT ·wideIsolationVector(SB), NOSPLIT, $0-52
+// func farIsolationWide(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·farIsolationWide(SB), NOSPLIT, $0-60
 	MOVQ         dst+8(FP), AX
-	MOVQ         pitch+40(FP), CX
+	MOVQ         pitch+48(FP), CX
 	SHLQ         $0x02, CX
-	MOVQ         above+16(FP), DX
-	MOVQ         here+24(FP), BX
-	MOVQ         below+32(FP), SI
-	VBROADCASTSS roughness+48(FP), Y0
+	MOVQ         above+24(FP), DX
+	MOVQ         here+32(FP), BX
+	MOVQ         below+40(FP), SI
+	VBROADCASTSS roughness+56(FP), Z0
+	VXORPS       Z1, Z1, Z1
 	MOVQ         n+0(FP), DI
 
 loop:
-	VMOVUPS      (BX)(CX*1), Y1
-	VMOVUPS      (BX)(CX*2), Y2
-	VMOVUPS      -8(BX)(CX*1), Y3
-	VMOVUPS      -8(BX)(CX*2), Y4
-	VMOVUPS      wideIsolationVector0<>+0(SB), Y5
-	VXORPS       Y6, Y6, Y6
-	VMOVUPS      -8(DX)(CX*1), Y7
-	VMOVUPS      -8(DX)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y3, Y3
-	VSUBPS       Y8, Y4, Y4
-	VMULPS       Y3, Y3, Y3
-	VFMADD231PS  Y4, Y4, Y3
-	VADDPS       Y3, Y6, Y3
-	VMOVUPS      (DX)(CX*1), Y4
-	VMOVUPS      (DX)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y9
-	VSUBPS       Y6, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y4, Y7, Y7
-	VSUBPS       Y6, Y8, Y8
-	VMULPS       Y7, Y7, Y7
-	VFMADD231PS  Y8, Y8, Y7
-	VADDPS       Y7, Y3, Y3
-	VMOVUPS      8(DX)(CX*1), Y7
-	VMOVUPS      8(DX)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y4, Y4
-	VSUBPS       Y8, Y6, Y6
-	VMULPS       Y4, Y4, Y4
-	VFMADD231PS  Y6, Y6, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      8(BX)(CX*1), Y4
-	VMOVUPS      8(BX)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y9
-	VSUBPS       Y6, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y4, Y7, Y7
-	VSUBPS       Y6, Y8, Y8
-	VMULPS       Y7, Y7, Y7
-	VFMADD231PS  Y8, Y8, Y7
-	VADDPS       Y7, Y3, Y3
-	VMOVUPS      8(SI)(CX*1), Y7
-	VMOVUPS      8(SI)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y4, Y4
-	VSUBPS       Y8, Y6, Y6
-	VMULPS       Y4, Y4, Y4
-	VFMADD231PS  Y6, Y6, Y4
-	VADDPS       Y4, Y3, Y3
-	VMOVUPS      (SI)(CX*1), Y4
-	VMOVUPS      (SI)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y9
-	VSUBPS       Y6, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y4, Y7, Y7
-	VSUBPS       Y6, Y8, Y8
-	VMULPS       Y7, Y7, Y7
-	VFMADD231PS  Y8, Y8, Y7
-	VADDPS       Y7, Y3, Y3
-	VMOVUPS      -8(SI)(CX*1), Y7
-	VMOVUPS      -8(SI)(CX*2), Y8
-	VSUBPS       Y7, Y1, Y9
-	VSUBPS       Y8, Y2, Y10
-	VMULPS       Y9, Y9, Y9
-	VFMADD231PS  Y10, Y10, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       Y7, Y4, Y4
-	VSUBPS       Y8, Y6, Y6
-	VMULPS       Y4, Y4, Y4
-	VFMADD231PS  Y6, Y6, Y4
-	VADDPS       Y4, Y3, Y3
+	VMOVUPS      (BX)(CX*1), Z2
+	VMOVUPS      (BX)(CX*2), Z3
+	VMOVUPS      -8(BX)(CX*1), Z4
+	VMOVUPS      -8(BX)(CX*2), Z5
+	VBROADCASTSS farIsolationWide0<>+0(SB), Z6
+	VMOVUPS      Z6, Z6
+	VXORPS       Z7, Z7, Z7
+	VMOVUPS      -8(DX)(CX*1), Z8
+	VMOVUPS      -8(DX)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z4, Z4
+	VSUBPS       Z9, Z5, Z5
+	VMULPS       Z4, Z4, Z4
+	VFMADD231PS  Z5, Z5, Z4
+	VADDPS       Z4, Z7, Z4
+	VMOVUPS      (DX)(CX*1), Z5
+	VMOVUPS      (DX)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z10
+	VSUBPS       Z7, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z5, Z8, Z8
+	VSUBPS       Z7, Z9, Z9
+	VMULPS       Z8, Z8, Z8
+	VFMADD231PS  Z9, Z9, Z8
+	VADDPS       Z8, Z4, Z4
+	VMOVUPS      8(DX)(CX*1), Z8
+	VMOVUPS      8(DX)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z5, Z5
+	VSUBPS       Z9, Z7, Z7
+	VMULPS       Z5, Z5, Z5
+	VFMADD231PS  Z7, Z7, Z5
+	VADDPS       Z5, Z4, Z4
+	VMOVUPS      8(BX)(CX*1), Z5
+	VMOVUPS      8(BX)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z10
+	VSUBPS       Z7, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z5, Z8, Z8
+	VSUBPS       Z7, Z9, Z9
+	VMULPS       Z8, Z8, Z8
+	VFMADD231PS  Z9, Z9, Z8
+	VADDPS       Z8, Z4, Z4
+	VMOVUPS      8(SI)(CX*1), Z8
+	VMOVUPS      8(SI)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z5, Z5
+	VSUBPS       Z9, Z7, Z7
+	VMULPS       Z5, Z5, Z5
+	VFMADD231PS  Z7, Z7, Z5
+	VADDPS       Z5, Z4, Z4
+	VMOVUPS      (SI)(CX*1), Z5
+	VMOVUPS      (SI)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z10
+	VSUBPS       Z7, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z5, Z8, Z8
+	VSUBPS       Z7, Z9, Z9
+	VMULPS       Z8, Z8, Z8
+	VFMADD231PS  Z9, Z9, Z8
+	VADDPS       Z8, Z4, Z4
+	VMOVUPS      -8(SI)(CX*1), Z8
+	VMOVUPS      -8(SI)(CX*2), Z9
+	VSUBPS       Z8, Z2, Z10
+	VSUBPS       Z9, Z3, Z11
+	VMULPS       Z10, Z10, Z10
+	VFMADD231PS  Z11, Z11, Z10
+	VMINPS       Z10, Z6, Z6
+	VSUBPS       Z8, Z5, Z5
+	VSUBPS       Z9, Z7, Z7
+	VMULPS       Z5, Z5, Z5
+	VFMADD231PS  Z7, Z7, Z5
+	VADDPS       Z5, Z4, Z4
+	VMOVUPS      -8(BX)(CX*1), Z5
+	VMOVUPS      -8(BX)(CX*2), Z7
+	VSUBPS       Z5, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	VMULPS       Z2, Z2, Z2
+	VFMADD231PS  Z3, Z3, Z2
+	VMINPS       Z2, Z6, Z2
+	VSUBPS       Z5, Z8, Z3
+	VSUBPS       Z7, Z9, Z5
+	VMULPS       Z3, Z3, Z3
+	VFMADD231PS  Z5, Z5, Z3
+	VADDPS       Z3, Z4, Z3
+	VFNMADD231PS Z3, Z0, Z2
+	VMOVUPS      Z2, (AX)
+	VMAXPS       Z1, Z2, Z1
+	VMOVAPS      Z1, Z1
+	ADDQ         $0x40, AX
+	ADDQ         $0x40, DX
+	ADDQ         $0x40, BX
+	ADDQ         $0x40, SI
+	SUBQ         $0x10, DI
+	JG           loop
+	MOVQ         highest+16(FP), AX
+	VMOVUPS      Z1, (AX)
+	VZEROUPPER
+	RET
+
+DATA farIsolationWide0<>+0(SB)/8, $0x4080000040800000
+DATA farIsolationWide0<>+8(SB)/8, $0x4080000040800000
+DATA farIsolationWide0<>+16(SB)/8, $0x4080000040800000
+DATA farIsolationWide0<>+24(SB)/8, $0x4080000040800000
+GLOBL farIsolationWide0<>(SB), RODATA|NOPTR, $32
+
+// func farIsolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+// Requires: AVX, FMA3
+TEXT ·farIsolationVector(SB), NOSPLIT, $0-60
+	MOVQ         dst+8(FP), AX
+	MOVQ         pitch+48(FP), CX
+	SHLQ         $0x02, CX
+	MOVQ         above+24(FP), DX
+	MOVQ         here+32(FP), BX
+	MOVQ         below+40(FP), SI
+	VBROADCASTSS roughness+56(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	MOVQ         n+0(FP), DI
+
+loop:
+	VMOVUPS      (BX)(CX*1), Y2
+	VMOVUPS      (BX)(CX*2), Y3
 	VMOVUPS      -8(BX)(CX*1), Y4
-	VMOVUPS      -8(BX)(CX*2), Y6
-	VSUBPS       Y4, Y1, Y1
-	VSUBPS       Y6, Y2, Y2
-	VMULPS       Y1, Y1, Y1
-	VFMADD231PS  Y2, Y2, Y1
-	VMINPS       Y1, Y5, Y1
-	VSUBPS       Y4, Y7, Y2
-	VSUBPS       Y6, Y8, Y4
+	VMOVUPS      -8(BX)(CX*2), Y5
+	VMOVUPS      farIsolationVector0<>+0(SB), Y6
+	VXORPS       Y7, Y7, Y7
+	VMOVUPS      -8(DX)(CX*1), Y8
+	VMOVUPS      -8(DX)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y4, Y4
+	VSUBPS       Y9, Y5, Y5
+	VMULPS       Y4, Y4, Y4
+	VFMADD231PS  Y5, Y5, Y4
+	VADDPS       Y4, Y7, Y4
+	VMOVUPS      (DX)(CX*1), Y5
+	VMOVUPS      (DX)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y10
+	VSUBPS       Y7, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y5, Y8, Y8
+	VSUBPS       Y7, Y9, Y9
+	VMULPS       Y8, Y8, Y8
+	VFMADD231PS  Y9, Y9, Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      8(DX)(CX*1), Y8
+	VMOVUPS      8(DX)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y5, Y5
+	VSUBPS       Y9, Y7, Y7
+	VMULPS       Y5, Y5, Y5
+	VFMADD231PS  Y7, Y7, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      8(BX)(CX*1), Y5
+	VMOVUPS      8(BX)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y10
+	VSUBPS       Y7, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y5, Y8, Y8
+	VSUBPS       Y7, Y9, Y9
+	VMULPS       Y8, Y8, Y8
+	VFMADD231PS  Y9, Y9, Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      8(SI)(CX*1), Y8
+	VMOVUPS      8(SI)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y5, Y5
+	VSUBPS       Y9, Y7, Y7
+	VMULPS       Y5, Y5, Y5
+	VFMADD231PS  Y7, Y7, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      (SI)(CX*1), Y5
+	VMOVUPS      (SI)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y10
+	VSUBPS       Y7, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y5, Y8, Y8
+	VSUBPS       Y7, Y9, Y9
+	VMULPS       Y8, Y8, Y8
+	VFMADD231PS  Y9, Y9, Y8
+	VADDPS       Y8, Y4, Y4
+	VMOVUPS      -8(SI)(CX*1), Y8
+	VMOVUPS      -8(SI)(CX*2), Y9
+	VSUBPS       Y8, Y2, Y10
+	VSUBPS       Y9, Y3, Y11
+	VMULPS       Y10, Y10, Y10
+	VFMADD231PS  Y11, Y11, Y10
+	VMINPS       Y10, Y6, Y6
+	VSUBPS       Y8, Y5, Y5
+	VSUBPS       Y9, Y7, Y7
+	VMULPS       Y5, Y5, Y5
+	VFMADD231PS  Y7, Y7, Y5
+	VADDPS       Y5, Y4, Y4
+	VMOVUPS      -8(BX)(CX*1), Y5
+	VMOVUPS      -8(BX)(CX*2), Y7
+	VSUBPS       Y5, Y2, Y2
+	VSUBPS       Y7, Y3, Y3
 	VMULPS       Y2, Y2, Y2
-	VFMADD231PS  Y4, Y4, Y2
-	VADDPS       Y2, Y3, Y2
-	VFNMADD231PS Y2, Y0, Y1
-	VMOVUPS      Y1, (AX)
+	VFMADD231PS  Y3, Y3, Y2
+	VMINPS       Y2, Y6, Y2
+	VSUBPS       Y5, Y8, Y3
+	VSUBPS       Y7, Y9, Y5
+	VMULPS       Y3, Y3, Y3
+	VFMADD231PS  Y5, Y5, Y3
+	VADDPS       Y3, Y4, Y3
+	VFNMADD231PS Y3, Y0, Y2
+	VMOVUPS      Y2, (AX)
+	VMAXPS       Y1, Y2, Y1
+	VMOVAPS      Y1, Y1
 	ADDQ         $0x20, AX
 	ADDQ         $0x20, DX
 	ADDQ         $0x20, BX
 	ADDQ         $0x20, SI
 	SUBQ         $0x08, DI
 	JG           loop
+	MOVQ         highest+16(FP), AX
+	VMOVUPS      Y1, (AX)
 	VZEROUPPER
 	RET
 
-DATA wideIsolationVector0<>+0(SB)/8, $0x4080000040800000
-DATA wideIsolationVector0<>+8(SB)/8, $0x4080000040800000
-DATA wideIsolationVector0<>+16(SB)/8, $0x4080000040800000
-DATA wideIsolationVector0<>+24(SB)/8, $0x4080000040800000
-GLOBL wideIsolationVector0<>(SB), RODATA|NOPTR, $32
+DATA farIsolationVector0<>+0(SB)/8, $0x4080000040800000
+DATA farIsolationVector0<>+8(SB)/8, $0x4080000040800000
+DATA farIsolationVector0<>+16(SB)/8, $0x4080000040800000
+DATA farIsolationVector0<>+24(SB)/8, $0x4080000040800000
+GLOBL farIsolationVector0<>(SB), RODATA|NOPTR, $32
 
 // func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 // Requires: AVX, FMA3
@@ -5134,6 +7730,174 @@ DATA addDoubledVector3<>+8(SB)/8, $0x3e8000003e800000
 DATA addDoubledVector3<>+16(SB)/8, $0x3e8000003e800000
 DATA addDoubledVector3<>+24(SB)/8, $0x3e8000003e800000
 GLOBL addDoubledVector3<>(SB), RODATA|NOPTR, $32
+
+// func blurVector(n int, dst *float32, above *float32, here *float32, below *float32)
+// Requires: AVX, FMA3
+TEXT ·blurVector(SB), NOSPLIT, $0-40
+	MOVQ    dst+8(FP), AX
+	MOVQ    above+16(FP), CX
+	MOVQ    here+24(FP), DX
+	MOVQ    below+32(FP), BX
+	VMOVUPS blurVector0<>+0(SB), Y0
+	MOVQ    n+0(FP), SI
+
+loop:
+	VMOVUPS     -4(CX), Y1
+	VFMADD231PS -4(DX), Y0, Y1
+	VADDPS      -4(BX), Y1, Y1
+	VMOVUPS     (CX), Y2
+	VFMADD231PS (DX), Y0, Y2
+	VADDPS      (BX), Y2, Y2
+	VFMADD231PS Y2, Y0, Y1
+	VMOVUPS     4(CX), Y2
+	VFMADD231PS 4(DX), Y0, Y2
+	VADDPS      4(BX), Y2, Y2
+	VADDPS      Y2, Y1, Y1
+	VMULPS      blurVector1<>+0(SB), Y1, Y1
+	VMOVUPS     Y1, (AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x20, CX
+	ADDQ        $0x20, DX
+	ADDQ        $0x20, BX
+	SUBQ        $0x08, SI
+	JG          loop
+	VZEROUPPER
+	RET
+
+DATA blurVector0<>+0(SB)/8, $0x4000000040000000
+DATA blurVector0<>+8(SB)/8, $0x4000000040000000
+DATA blurVector0<>+16(SB)/8, $0x4000000040000000
+DATA blurVector0<>+24(SB)/8, $0x4000000040000000
+GLOBL blurVector0<>(SB), RODATA|NOPTR, $32
+
+DATA blurVector1<>+0(SB)/8, $0x3d8000003d800000
+DATA blurVector1<>+8(SB)/8, $0x3d8000003d800000
+DATA blurVector1<>+16(SB)/8, $0x3d8000003d800000
+DATA blurVector1<>+24(SB)/8, $0x3d8000003d800000
+GLOBL blurVector1<>(SB), RODATA|NOPTR, $32
+
+// func subtractFromVector(n int, row *float32, whole *float32)
+// Requires: AVX
+TEXT ·subtractFromVector(SB), NOSPLIT, $0-24
+	MOVQ row+8(FP), AX
+	MOVQ whole+16(FP), CX
+	MOVQ n+0(FP), DX
+
+loop:
+	VMOVUPS (CX), Y0
+	VSUBPS  (AX), Y0, Y0
+	VMOVUPS Y0, (AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	SUBQ    $0x08, DX
+	JG      loop
+	VZEROUPPER
+	RET
+
+// func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32)
+// Requires: AVX, FMA3
+TEXT ·handOnVector(SB), NOSPLIT, $8-84
+	MOVQ         pitch+64(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         clean+8(FP), CX
+	MOVQ         change+16(FP), DX
+	MOVQ         denoisedPitch+72(FP), BX
+	SHLQ         $0x02, BX
+	MOVQ         denoised+48(FP), SI
+	MOVQ         calm+56(FP), DI
+	MOVQ         above+24(FP), R8
+	MOVQ         here+32(FP), R9
+	MOVQ         below+40(FP), R10
+	VBROADCASTSS perSpot+80(FP), Y0
+	VSTMXCSR     (SP)
+	MOVL         (SP), R11
+	ORL          $0x00008040, R11
+	MOVL         R11, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+0(FP), R11
+
+loop:
+	VMOVUPS      (R9), Y1
+	VMOVUPS      (R9)(AX*1), Y2
+	VMOVUPS      (DI), Y3
+	VMULPS       Y3, Y3, Y3
+	VMULPS       Y3, Y0, Y3
+	VMOVUPS      -4(R9), Y4
+	VADDPS       4(R9), Y4, Y4
+	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y4
+	VMULPS       Y4, Y4, Y4
+	VMOVUPS      -4(R9)(AX*1), Y5
+	VADDPS       4(R9)(AX*1), Y5, Y5
+	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y5
+	VFMADD231PS  Y5, Y5, Y4
+	VMOVUPS      (R8), Y5
+	VADDPS       (R10), Y5, Y5
+	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      (R8)(AX*1), Y6
+	VADDPS       (R10)(AX*1), Y6, Y6
+	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y6
+	VFMADD231PS  Y6, Y6, Y5
+	VMINPS       Y5, Y4, Y4
+	VMOVUPS      -4(R8), Y5
+	VADDPS       4(R10), Y5, Y5
+	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y5
+	VMULPS       Y5, Y5, Y5
+	VMOVUPS      -4(R8)(AX*1), Y6
+	VADDPS       4(R10)(AX*1), Y6, Y6
+	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y6
+	VFMADD231PS  Y6, Y6, Y5
+	VMOVUPS      4(R8), Y6
+	VADDPS       -4(R10), Y6, Y6
+	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      4(R8)(AX*1), Y7
+	VADDPS       -4(R10)(AX*1), Y7, Y7
+	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y7
+	VFMADD231PS  Y7, Y7, Y6
+	VMINPS       Y6, Y5, Y5
+	VMINPS       Y5, Y4, Y4
+	VMULPS       Y4, Y3, Y3
+	VMOVUPS      handOnVector1<>+0(SB), Y4
+	VFMADD231PS  Y3, Y3, Y4
+	VMOVUPS      handOnVector1<>+0(SB), Y3
+	VDIVPS       Y4, Y3, Y3
+	VMOVUPS      (SI), Y4
+	VSUBPS       Y1, Y4, Y4
+	VMULPS       Y4, Y3, Y4
+	VMOVUPS      Y4, (DX)
+	VADDPS       Y4, Y1, Y1
+	VMOVUPS      Y1, (CX)
+	VMOVUPS      (SI)(BX*1), Y1
+	VSUBPS       Y2, Y1, Y1
+	VMULPS       Y1, Y3, Y1
+	VMOVUPS      Y1, (DX)(AX*1)
+	VADDPS       Y1, Y2, Y1
+	VMOVUPS      Y1, (CX)(AX*1)
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, R9
+	ADDQ         $0x20, R10
+	SUBQ         $0x08, R11
+	JG           loop
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA handOnVector0<>+0(SB)/8, $0x4000000040000000
+DATA handOnVector0<>+8(SB)/8, $0x4000000040000000
+DATA handOnVector0<>+16(SB)/8, $0x4000000040000000
+DATA handOnVector0<>+24(SB)/8, $0x4000000040000000
+GLOBL handOnVector0<>(SB), RODATA|NOPTR, $32
+
+DATA handOnVector1<>+0(SB)/8, $0x3f8000003f800000
+DATA handOnVector1<>+8(SB)/8, $0x3f8000003f800000
+DATA handOnVector1<>+16(SB)/8, $0x3f8000003f800000
+DATA handOnVector1<>+24(SB)/8, $0x3f8000003f800000
+GLOBL handOnVector1<>(SB), RODATA|NOPTR, $32
 
 // func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32)
 // Requires: AVX, AVX2, FMA3

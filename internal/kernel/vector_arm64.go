@@ -7,17 +7,39 @@ package kernel
 //go:noescape
 func nestedSumVector(value *[3]float64, rows *[16]*[12]float64, nesting *float64)
 
-//go:noescape
-func forwardVector(n int, dst *float32, src *float32, stride int, step int)
+func analyseWide(n int, channel *float32, rows *[8][]float32, x int) {
+	panic("no assembly for this processor")
+}
 
 //go:noescape
-func inverseVector(n int, dst *float32, src *float32, stride int, step int, share float32)
+func analyseVector(n int, channel *float32, rows *[8][]float32, x int)
+
+func synthesiseWide(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32) {
+	panic("no assembly for this processor")
+}
+
+//go:noescape
+func synthesiseVector(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32)
+
+//go:noescape
+func weighVector(n int, trust *float32, means *float32, curve *float32)
+
+func shrinkWide(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32) {
+	panic("no assembly for this processor")
+}
 
 //go:noescape
 func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 
+func wienerWide(n int, blocks *float32, trust *float32, spectrum *float32) {
+	panic("no assembly for this processor")
+}
+
 //go:noescape
 func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
+
+//go:noescape
+func forwardVector(n int, dst *float32, src *float32, stride int, step int)
 
 //go:noescape
 func contactVector(n int, dst *float32, here *float32, below *float32, pitch int)
@@ -28,6 +50,10 @@ func advanceWide(n int, above *float32, here *float32, below *float32, metric *f
 
 //go:noescape
 func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
+
+func steerWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32) {
+	panic("no assembly for this processor")
+}
 
 //go:noescape
 func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
@@ -47,11 +73,19 @@ func forwardDCTVector(blocks *int16, nonzero *uint32, src *float32, scales *floa
 //go:noescape
 func multiplyVector(n int, c *float32, a *float32, b *float32, cDown int, aDown int, aAcross int, bDown int, inner int)
 
-//go:noescape
-func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+func isolationWide(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
+	panic("no assembly for this processor")
+}
 
 //go:noescape
-func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+func isolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+
+func farIsolationWide(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
+	panic("no assembly for this processor")
+}
+
+//go:noescape
+func farIsolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
 
 //go:noescape
 func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
@@ -88,6 +122,15 @@ func halveVector(n int, dst *float32, upper *float32, lower *float32)
 
 //go:noescape
 func addDoubledVector(n int, dst *float32, near *float32, far *float32)
+
+//go:noescape
+func blurVector(n int, dst *float32, above *float32, here *float32, below *float32)
+
+//go:noescape
+func subtractFromVector(n int, row *float32, whole *float32)
+
+//go:noescape
+func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32)
 
 //go:noescape
 func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32)

@@ -200,6 +200,2724 @@ TEXT ·nestedSumVector(SB), NOSPLIT, $0-24
 	FMOVD F0, 16(R0)
 	RET
 
+DATA analyseVectorPool<>+0(SB)/8, $0x3efb14be3efb14be
+DATA analyseVectorPool<>+8(SB)/8, $0x3efb14be3efb14be
+DATA analyseVectorPool<>+16(SB)/8, $0x3ed4db313ed4db31
+DATA analyseVectorPool<>+24(SB)/8, $0x3ed4db313ed4db31
+DATA analyseVectorPool<>+32(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseVectorPool<>+40(SB)/8, $0x3e8e39da3e8e39da
+DATA analyseVectorPool<>+48(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseVectorPool<>+56(SB)/8, $0x3dc7c5c23dc7c5c2
+DATA analyseVectorPool<>+64(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseVectorPool<>+72(SB)/8, $0xbdc7c5c2bdc7c5c2
+DATA analyseVectorPool<>+80(SB)/8, $0xbefb14bebefb14be
+DATA analyseVectorPool<>+88(SB)/8, $0xbefb14bebefb14be
+DATA analyseVectorPool<>+96(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseVectorPool<>+104(SB)/8, $0xbe8e39dabe8e39da
+DATA analyseVectorPool<>+112(SB)/8, $0x3eb504f33eb504f3
+DATA analyseVectorPool<>+120(SB)/8, $0x3eb504f33eb504f3
+DATA analyseVectorPool<>+128(SB)/8, $0x3eec835e3eec835e
+DATA analyseVectorPool<>+136(SB)/8, $0x3eec835e3eec835e
+DATA analyseVectorPool<>+144(SB)/8, $0x3e43ef153e43ef15
+DATA analyseVectorPool<>+152(SB)/8, $0x3e43ef153e43ef15
+DATA analyseVectorPool<>+160(SB)/8, $0xbeec835ebeec835e
+DATA analyseVectorPool<>+168(SB)/8, $0xbeec835ebeec835e
+GLOBL analyseVectorPool<>(SB), RODATA|NOPTR, $176
+
+// func analyseVector(n int, channel *float32, rows *[8][]float32, x int)
+TEXT ·analyseVector(SB), $2640-32
+	MOVD $analyseVectorPool<>(SB), R0
+	ADD $16, RSP, R1
+	MOVD $64(R1), R1
+	AND $-64, R1
+	MRS FPCR, R2
+	ORR $16777216, R2, R3
+	MSR R3, FPCR
+	MOVD rows+16(FP), R3
+	MOVD x+24(FP), R4
+	LSL $2, R4
+	MOVD 0(R3), R5
+	ADD R4, R5
+	MOVD 24(R3), R6
+	ADD R4, R6
+	MOVD 48(R3), R7
+	ADD R4, R7
+	MOVD 72(R3), R8
+	ADD R4, R8
+	MOVD 96(R3), R9
+	ADD R4, R9
+	MOVD 120(R3), R10
+	ADD R4, R10
+	MOVD 144(R3), R11
+	ADD R4, R11
+	MOVD 168(R3), R3
+	ADD R4, R3
+	MOVD $0(R1), R4
+	MOVD n+0(FP), R12
+	FMOVQ 16(R0), F0
+	FMOVQ 48(R0), F1
+	FMOVQ 80(R0), F2
+	FMOVQ 32(R0), F3
+	FMOVQ 96(R0), F4
+	FMOVQ 112(R0), F5
+	FMOVQ 144(R0), F6
+	FMOVQ 0(R0), F7
+	FMOVQ 64(R0), F8
+	FMOVQ 128(R0), F9
+	FMOVQ 160(R0), F10
+
+loop:
+	FLDPQ 0(R5), (F11, F12)
+	FLDPQ 0(R3), (F13, F14)
+	WORD $0x4e2dd56f // fadd v15.4s, v11.4s, v13.4s
+	WORD $0x4e2ed590 // fadd v16.4s, v12.4s, v14.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	FLDPQ 0(R6), (F13, F14)
+	FLDPQ 0(R11), (F17, F18)
+	WORD $0x4e31d5b3 // fadd v19.4s, v13.4s, v17.4s
+	WORD $0x4e32d5d4 // fadd v20.4s, v14.4s, v18.4s
+	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
+	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
+	FLDPQ 0(R7), (F17, F18)
+	FLDPQ 0(R10), (F21, F22)
+	WORD $0x4e35d637 // fadd v23.4s, v17.4s, v21.4s
+	WORD $0x4e36d658 // fadd v24.4s, v18.4s, v22.4s
+	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
+	FLDPQ 0(R8), (F21, F22)
+	FLDPQ 0(R9), (F25, F26)
+	WORD $0x4e39d6bb // fadd v27.4s, v21.4s, v25.4s
+	WORD $0x4e3ad6dc // fadd v28.4s, v22.4s, v26.4s
+	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
+	WORD $0x4ebad6d6 // fsub v22.4s, v22.4s, v26.4s
+	WORD $0x6e27dd79 // fmul v25.4s, v11.4s, v7.4s
+	WORD $0x6e27dd9a // fmul v26.4s, v12.4s, v7.4s
+	WORD $0x4e20cdb9 // fmla v25.4s, v13.4s, v0.4s
+	WORD $0x4e20cdda // fmla v26.4s, v14.4s, v0.4s
+	WORD $0x4e23ce39 // fmla v25.4s, v17.4s, v3.4s
+	WORD $0x4e23ce5a // fmla v26.4s, v18.4s, v3.4s
+	WORD $0x4e21ceb9 // fmla v25.4s, v21.4s, v1.4s
+	WORD $0x4e21ceda // fmla v26.4s, v22.4s, v1.4s
+	FSTPQ (F25, F26), 320(R4)
+	WORD $0x6e20dd79 // fmul v25.4s, v11.4s, v0.4s
+	WORD $0x6e20dd9a // fmul v26.4s, v12.4s, v0.4s
+	WORD $0x4e28cdb9 // fmla v25.4s, v13.4s, v8.4s
+	WORD $0x4e28cdda // fmla v26.4s, v14.4s, v8.4s
+	WORD $0x4e22ce39 // fmla v25.4s, v17.4s, v2.4s
+	WORD $0x4e22ce5a // fmla v26.4s, v18.4s, v2.4s
+	WORD $0x4e24ceb9 // fmla v25.4s, v21.4s, v4.4s
+	WORD $0x4e24ceda // fmla v26.4s, v22.4s, v4.4s
+	FSTPQ (F25, F26), 960(R4)
+	WORD $0x6e23dd79 // fmul v25.4s, v11.4s, v3.4s
+	WORD $0x6e23dd9a // fmul v26.4s, v12.4s, v3.4s
+	WORD $0x4e22cdb9 // fmla v25.4s, v13.4s, v2.4s
+	WORD $0x4e22cdda // fmla v26.4s, v14.4s, v2.4s
+	WORD $0x4e21ce39 // fmla v25.4s, v17.4s, v1.4s
+	WORD $0x4e21ce5a // fmla v26.4s, v18.4s, v1.4s
+	WORD $0x4e20ceb9 // fmla v25.4s, v21.4s, v0.4s
+	WORD $0x4e20ceda // fmla v26.4s, v22.4s, v0.4s
+	FMOVQ F25, 1600(R4)
+	FMOVQ F26, 1616(R4)
+	WORD $0x6e21dd6b // fmul v11.4s, v11.4s, v1.4s
+	WORD $0x6e21dd8c // fmul v12.4s, v12.4s, v1.4s
+	WORD $0x4e24cdab // fmla v11.4s, v13.4s, v4.4s
+	WORD $0x4e24cdcc // fmla v12.4s, v14.4s, v4.4s
+	WORD $0x4e20ce2b // fmla v11.4s, v17.4s, v0.4s
+	WORD $0x4e20ce4c // fmla v12.4s, v18.4s, v0.4s
+	WORD $0x4e22ceab // fmla v11.4s, v21.4s, v2.4s
+	WORD $0x4e22cecc // fmla v12.4s, v22.4s, v2.4s
+	FMOVQ F11, 2240(R4)
+	FMOVQ F12, 2256(R4)
+	WORD $0x4e3bd5eb // fadd v11.4s, v15.4s, v27.4s
+	WORD $0x4e3cd60c // fadd v12.4s, v16.4s, v28.4s
+	WORD $0x4e37d66d // fadd v13.4s, v19.4s, v23.4s
+	WORD $0x4e38d68e // fadd v14.4s, v20.4s, v24.4s
+	WORD $0x4e2dd571 // fadd v17.4s, v11.4s, v13.4s
+	WORD $0x4e2ed592 // fadd v18.4s, v12.4s, v14.4s
+	WORD $0x6e25de31 // fmul v17.4s, v17.4s, v5.4s
+	WORD $0x6e25de52 // fmul v18.4s, v18.4s, v5.4s
+	FSTPQ (F17, F18), 0(R4)
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x6e25dd6b // fmul v11.4s, v11.4s, v5.4s
+	WORD $0x6e25dd8c // fmul v12.4s, v12.4s, v5.4s
+	FMOVQ F11, 1280(R4)
+	FMOVQ F12, 1296(R4)
+	WORD $0x4ebbd5eb // fsub v11.4s, v15.4s, v27.4s
+	WORD $0x4ebcd60c // fsub v12.4s, v16.4s, v28.4s
+	WORD $0x4eb7d66d // fsub v13.4s, v19.4s, v23.4s
+	WORD $0x4eb8d68e // fsub v14.4s, v20.4s, v24.4s
+	WORD $0x6e29dd6f // fmul v15.4s, v11.4s, v9.4s
+	WORD $0x6e29dd90 // fmul v16.4s, v12.4s, v9.4s
+	WORD $0x4e26cdaf // fmla v15.4s, v13.4s, v6.4s
+	WORD $0x4e26cdd0 // fmla v16.4s, v14.4s, v6.4s
+	FSTPQ (F15, F16), 640(R4)
+	WORD $0x6e26dd6b // fmul v11.4s, v11.4s, v6.4s
+	WORD $0x6e26dd8c // fmul v12.4s, v12.4s, v6.4s
+	WORD $0x4e2acdab // fmla v11.4s, v13.4s, v10.4s
+	WORD $0x4e2acdcc // fmla v12.4s, v14.4s, v10.4s
+	FMOVQ F11, 1920(R4)
+	FMOVQ F12, 1936(R4)
+	ADD $32, R5
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	ADD $32, R9
+	ADD $32, R10
+	ADD $32, R11
+	ADD $32, R3
+	ADD $32, R4
+	SUBS $8, R12
+	BGT loop
+	MOVD $0(R1), R1
+	MOVD channel+8(FP), R3
+	MOVD $8, R4
+	FMOVQ 16(R0), F0
+	FMOVQ 48(R0), F1
+	FMOVQ 80(R0), F2
+	FMOVQ 32(R0), F3
+	FMOVQ 96(R0), F4
+	FMOVQ 112(R0), F5
+	FMOVQ 144(R0), F6
+	FMOVQ 0(R0), F7
+	FMOVQ 64(R0), F8
+	FMOVQ 128(R0), F9
+	FMOVQ 160(R0), F10
+
+turn:
+	FLDPQ 0(R1), (F11, F12)
+	FLDPQ 64(R1), (F13, F14)
+	VZIP1 V13.S4, V11.S4, V15.S4
+	VZIP1 V14.S4, V12.S4, V16.S4
+	VZIP2 V13.S4, V11.S4, V11.S4
+	VZIP2 V14.S4, V12.S4, V12.S4
+	FLDPQ 128(R1), (F13, F14)
+	FLDPQ 192(R1), (F17, F18)
+	VZIP1 V17.S4, V13.S4, V19.S4
+	VZIP1 V18.S4, V14.S4, V20.S4
+	VZIP2 V17.S4, V13.S4, V13.S4
+	VZIP2 V18.S4, V14.S4, V14.S4
+	VZIP1 V19.D2, V15.D2, V17.D2
+	VZIP1 V20.D2, V16.D2, V18.D2
+	VZIP2 V19.D2, V15.D2, V15.D2
+	VZIP2 V20.D2, V16.D2, V16.D2
+	VZIP1 V13.D2, V11.D2, V19.D2
+	VZIP1 V14.D2, V12.D2, V20.D2
+	VZIP2 V13.D2, V11.D2, V11.D2
+	VZIP2 V14.D2, V12.D2, V12.D2
+	FLDPQ 16(R1), (F13, F14)
+	FLDPQ 80(R1), (F21, F22)
+	VZIP1 V21.S4, V13.S4, V23.S4
+	VZIP1 V22.S4, V14.S4, V24.S4
+	VZIP2 V21.S4, V13.S4, V13.S4
+	VZIP2 V22.S4, V14.S4, V14.S4
+	FLDPQ 144(R1), (F21, F22)
+	FLDPQ 208(R1), (F25, F26)
+	VZIP1 V25.S4, V21.S4, V27.S4
+	VZIP1 V26.S4, V22.S4, V28.S4
+	VZIP2 V25.S4, V21.S4, V21.S4
+	VZIP2 V26.S4, V22.S4, V22.S4
+	VZIP1 V27.D2, V23.D2, V25.D2
+	VZIP1 V28.D2, V24.D2, V26.D2
+	VZIP2 V27.D2, V23.D2, V23.D2
+	VZIP2 V28.D2, V24.D2, V24.D2
+	VZIP1 V21.D2, V13.D2, V27.D2
+	VZIP1 V22.D2, V14.D2, V28.D2
+	VZIP2 V21.D2, V13.D2, V13.D2
+	VZIP2 V22.D2, V14.D2, V14.D2
+	WORD $0x4e2dd635 // fadd v21.4s, v17.4s, v13.4s
+	WORD $0x4e2ed656 // fadd v22.4s, v18.4s, v14.4s
+	WORD $0x4eadd62d // fsub v13.4s, v17.4s, v13.4s
+	WORD $0x4eaed64e // fsub v14.4s, v18.4s, v14.4s
+	WORD $0x4e3bd5f1 // fadd v17.4s, v15.4s, v27.4s
+	WORD $0x4e3cd612 // fadd v18.4s, v16.4s, v28.4s
+	WORD $0x4ebbd5ef // fsub v15.4s, v15.4s, v27.4s
+	WORD $0x4ebcd610 // fsub v16.4s, v16.4s, v28.4s
+	WORD $0x4e37d67b // fadd v27.4s, v19.4s, v23.4s
+	WORD $0x4e38d69c // fadd v28.4s, v20.4s, v24.4s
+	WORD $0x4eb7d673 // fsub v19.4s, v19.4s, v23.4s
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	WORD $0x4e39d577 // fadd v23.4s, v11.4s, v25.4s
+	WORD $0x4e3ad598 // fadd v24.4s, v12.4s, v26.4s
+	WORD $0x4eb9d56b // fsub v11.4s, v11.4s, v25.4s
+	WORD $0x4ebad58c // fsub v12.4s, v12.4s, v26.4s
+	WORD $0x6e27ddb9 // fmul v25.4s, v13.4s, v7.4s
+	WORD $0x6e27ddda // fmul v26.4s, v14.4s, v7.4s
+	WORD $0x4e20cdf9 // fmla v25.4s, v15.4s, v0.4s
+	WORD $0x4e20ce1a // fmla v26.4s, v16.4s, v0.4s
+	WORD $0x4e23ce79 // fmla v25.4s, v19.4s, v3.4s
+	WORD $0x4e23ce9a // fmla v26.4s, v20.4s, v3.4s
+	WORD $0x4e21cd79 // fmla v25.4s, v11.4s, v1.4s
+	WORD $0x4e21cd9a // fmla v26.4s, v12.4s, v1.4s
+	FSTPQ (F25, F26), 64(R3)
+	WORD $0x6e20ddb9 // fmul v25.4s, v13.4s, v0.4s
+	WORD $0x6e20ddda // fmul v26.4s, v14.4s, v0.4s
+	WORD $0x4e28cdf9 // fmla v25.4s, v15.4s, v8.4s
+	WORD $0x4e28ce1a // fmla v26.4s, v16.4s, v8.4s
+	WORD $0x4e22ce79 // fmla v25.4s, v19.4s, v2.4s
+	WORD $0x4e22ce9a // fmla v26.4s, v20.4s, v2.4s
+	WORD $0x4e24cd79 // fmla v25.4s, v11.4s, v4.4s
+	WORD $0x4e24cd9a // fmla v26.4s, v12.4s, v4.4s
+	FSTPQ (F25, F26), 192(R3)
+	WORD $0x6e23ddb9 // fmul v25.4s, v13.4s, v3.4s
+	WORD $0x6e23ddda // fmul v26.4s, v14.4s, v3.4s
+	WORD $0x4e22cdf9 // fmla v25.4s, v15.4s, v2.4s
+	WORD $0x4e22ce1a // fmla v26.4s, v16.4s, v2.4s
+	WORD $0x4e21ce79 // fmla v25.4s, v19.4s, v1.4s
+	WORD $0x4e21ce9a // fmla v26.4s, v20.4s, v1.4s
+	WORD $0x4e20cd79 // fmla v25.4s, v11.4s, v0.4s
+	WORD $0x4e20cd9a // fmla v26.4s, v12.4s, v0.4s
+	FSTPQ (F25, F26), 320(R3)
+	WORD $0x6e21ddad // fmul v13.4s, v13.4s, v1.4s
+	WORD $0x6e21ddce // fmul v14.4s, v14.4s, v1.4s
+	WORD $0x4e24cded // fmla v13.4s, v15.4s, v4.4s
+	WORD $0x4e24ce0e // fmla v14.4s, v16.4s, v4.4s
+	WORD $0x4e20ce6d // fmla v13.4s, v19.4s, v0.4s
+	WORD $0x4e20ce8e // fmla v14.4s, v20.4s, v0.4s
+	WORD $0x4e22cd6d // fmla v13.4s, v11.4s, v2.4s
+	WORD $0x4e22cd8e // fmla v14.4s, v12.4s, v2.4s
+	FSTPQ (F13, F14), 448(R3)
+	WORD $0x4e37d6ab // fadd v11.4s, v21.4s, v23.4s
+	WORD $0x4e38d6cc // fadd v12.4s, v22.4s, v24.4s
+	WORD $0x4e3bd62d // fadd v13.4s, v17.4s, v27.4s
+	WORD $0x4e3cd64e // fadd v14.4s, v18.4s, v28.4s
+	WORD $0x4e2dd56f // fadd v15.4s, v11.4s, v13.4s
+	WORD $0x4e2ed590 // fadd v16.4s, v12.4s, v14.4s
+	WORD $0x6e25ddef // fmul v15.4s, v15.4s, v5.4s
+	WORD $0x6e25de10 // fmul v16.4s, v16.4s, v5.4s
+	FSTPQ (F15, F16), 0(R3)
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x6e25dd6b // fmul v11.4s, v11.4s, v5.4s
+	WORD $0x6e25dd8c // fmul v12.4s, v12.4s, v5.4s
+	FSTPQ (F11, F12), 256(R3)
+	WORD $0x4eb7d6ab // fsub v11.4s, v21.4s, v23.4s
+	WORD $0x4eb8d6cc // fsub v12.4s, v22.4s, v24.4s
+	WORD $0x4ebbd62d // fsub v13.4s, v17.4s, v27.4s
+	WORD $0x4ebcd64e // fsub v14.4s, v18.4s, v28.4s
+	WORD $0x6e29dd6f // fmul v15.4s, v11.4s, v9.4s
+	WORD $0x6e29dd90 // fmul v16.4s, v12.4s, v9.4s
+	WORD $0x4e26cdaf // fmla v15.4s, v13.4s, v6.4s
+	WORD $0x4e26cdd0 // fmla v16.4s, v14.4s, v6.4s
+	FSTPQ (F15, F16), 128(R3)
+	WORD $0x6e26dd6b // fmul v11.4s, v11.4s, v6.4s
+	WORD $0x6e26dd8c // fmul v12.4s, v12.4s, v6.4s
+	WORD $0x4e2acdab // fmla v11.4s, v13.4s, v10.4s
+	WORD $0x4e2acdcc // fmla v12.4s, v14.4s, v10.4s
+	FSTPQ (F11, F12), 384(R3)
+	FLDPQ 32(R1), (F11, F12)
+	FLDPQ 96(R1), (F13, F14)
+	VZIP1 V13.S4, V11.S4, V15.S4
+	VZIP1 V14.S4, V12.S4, V16.S4
+	VZIP2 V13.S4, V11.S4, V11.S4
+	VZIP2 V14.S4, V12.S4, V12.S4
+	FLDPQ 160(R1), (F13, F14)
+	FLDPQ 224(R1), (F17, F18)
+	VZIP1 V17.S4, V13.S4, V19.S4
+	VZIP1 V18.S4, V14.S4, V20.S4
+	VZIP2 V17.S4, V13.S4, V13.S4
+	VZIP2 V18.S4, V14.S4, V14.S4
+	VZIP1 V19.D2, V15.D2, V17.D2
+	VZIP1 V20.D2, V16.D2, V18.D2
+	VZIP2 V19.D2, V15.D2, V15.D2
+	VZIP2 V20.D2, V16.D2, V16.D2
+	VZIP1 V13.D2, V11.D2, V19.D2
+	VZIP1 V14.D2, V12.D2, V20.D2
+	VZIP2 V13.D2, V11.D2, V11.D2
+	VZIP2 V14.D2, V12.D2, V12.D2
+	FLDPQ 48(R1), (F13, F14)
+	FLDPQ 112(R1), (F21, F22)
+	VZIP1 V21.S4, V13.S4, V23.S4
+	VZIP1 V22.S4, V14.S4, V24.S4
+	VZIP2 V21.S4, V13.S4, V13.S4
+	VZIP2 V22.S4, V14.S4, V14.S4
+	FLDPQ 176(R1), (F21, F22)
+	FLDPQ 240(R1), (F25, F26)
+	VZIP1 V25.S4, V21.S4, V27.S4
+	VZIP1 V26.S4, V22.S4, V28.S4
+	VZIP2 V25.S4, V21.S4, V21.S4
+	VZIP2 V26.S4, V22.S4, V22.S4
+	VZIP1 V27.D2, V23.D2, V25.D2
+	VZIP1 V28.D2, V24.D2, V26.D2
+	VZIP2 V27.D2, V23.D2, V23.D2
+	VZIP2 V28.D2, V24.D2, V24.D2
+	VZIP1 V21.D2, V13.D2, V27.D2
+	VZIP1 V22.D2, V14.D2, V28.D2
+	VZIP2 V21.D2, V13.D2, V13.D2
+	VZIP2 V22.D2, V14.D2, V14.D2
+	WORD $0x4e2dd635 // fadd v21.4s, v17.4s, v13.4s
+	WORD $0x4e2ed656 // fadd v22.4s, v18.4s, v14.4s
+	WORD $0x4eadd62d // fsub v13.4s, v17.4s, v13.4s
+	WORD $0x4eaed64e // fsub v14.4s, v18.4s, v14.4s
+	WORD $0x4e3bd5f1 // fadd v17.4s, v15.4s, v27.4s
+	WORD $0x4e3cd612 // fadd v18.4s, v16.4s, v28.4s
+	WORD $0x4ebbd5ef // fsub v15.4s, v15.4s, v27.4s
+	WORD $0x4ebcd610 // fsub v16.4s, v16.4s, v28.4s
+	WORD $0x4e37d67b // fadd v27.4s, v19.4s, v23.4s
+	WORD $0x4e38d69c // fadd v28.4s, v20.4s, v24.4s
+	WORD $0x4eb7d673 // fsub v19.4s, v19.4s, v23.4s
+	WORD $0x4eb8d694 // fsub v20.4s, v20.4s, v24.4s
+	WORD $0x4e39d577 // fadd v23.4s, v11.4s, v25.4s
+	WORD $0x4e3ad598 // fadd v24.4s, v12.4s, v26.4s
+	WORD $0x4eb9d56b // fsub v11.4s, v11.4s, v25.4s
+	WORD $0x4ebad58c // fsub v12.4s, v12.4s, v26.4s
+	WORD $0x6e27ddb9 // fmul v25.4s, v13.4s, v7.4s
+	WORD $0x6e27ddda // fmul v26.4s, v14.4s, v7.4s
+	WORD $0x4e20cdf9 // fmla v25.4s, v15.4s, v0.4s
+	WORD $0x4e20ce1a // fmla v26.4s, v16.4s, v0.4s
+	WORD $0x4e23ce79 // fmla v25.4s, v19.4s, v3.4s
+	WORD $0x4e23ce9a // fmla v26.4s, v20.4s, v3.4s
+	WORD $0x4e21cd79 // fmla v25.4s, v11.4s, v1.4s
+	WORD $0x4e21cd9a // fmla v26.4s, v12.4s, v1.4s
+	FSTPQ (F25, F26), 96(R3)
+	WORD $0x6e20ddb9 // fmul v25.4s, v13.4s, v0.4s
+	WORD $0x6e20ddda // fmul v26.4s, v14.4s, v0.4s
+	WORD $0x4e28cdf9 // fmla v25.4s, v15.4s, v8.4s
+	WORD $0x4e28ce1a // fmla v26.4s, v16.4s, v8.4s
+	WORD $0x4e22ce79 // fmla v25.4s, v19.4s, v2.4s
+	WORD $0x4e22ce9a // fmla v26.4s, v20.4s, v2.4s
+	WORD $0x4e24cd79 // fmla v25.4s, v11.4s, v4.4s
+	WORD $0x4e24cd9a // fmla v26.4s, v12.4s, v4.4s
+	FSTPQ (F25, F26), 224(R3)
+	WORD $0x6e23ddb9 // fmul v25.4s, v13.4s, v3.4s
+	WORD $0x6e23ddda // fmul v26.4s, v14.4s, v3.4s
+	WORD $0x4e22cdf9 // fmla v25.4s, v15.4s, v2.4s
+	WORD $0x4e22ce1a // fmla v26.4s, v16.4s, v2.4s
+	WORD $0x4e21ce79 // fmla v25.4s, v19.4s, v1.4s
+	WORD $0x4e21ce9a // fmla v26.4s, v20.4s, v1.4s
+	WORD $0x4e20cd79 // fmla v25.4s, v11.4s, v0.4s
+	WORD $0x4e20cd9a // fmla v26.4s, v12.4s, v0.4s
+	FSTPQ (F25, F26), 352(R3)
+	WORD $0x6e21ddad // fmul v13.4s, v13.4s, v1.4s
+	WORD $0x6e21ddce // fmul v14.4s, v14.4s, v1.4s
+	WORD $0x4e24cded // fmla v13.4s, v15.4s, v4.4s
+	WORD $0x4e24ce0e // fmla v14.4s, v16.4s, v4.4s
+	WORD $0x4e20ce6d // fmla v13.4s, v19.4s, v0.4s
+	WORD $0x4e20ce8e // fmla v14.4s, v20.4s, v0.4s
+	WORD $0x4e22cd6d // fmla v13.4s, v11.4s, v2.4s
+	WORD $0x4e22cd8e // fmla v14.4s, v12.4s, v2.4s
+	FSTPQ (F13, F14), 480(R3)
+	WORD $0x4e37d6ab // fadd v11.4s, v21.4s, v23.4s
+	WORD $0x4e38d6cc // fadd v12.4s, v22.4s, v24.4s
+	WORD $0x4e3bd62d // fadd v13.4s, v17.4s, v27.4s
+	WORD $0x4e3cd64e // fadd v14.4s, v18.4s, v28.4s
+	WORD $0x4e2dd56f // fadd v15.4s, v11.4s, v13.4s
+	WORD $0x4e2ed590 // fadd v16.4s, v12.4s, v14.4s
+	WORD $0x6e25ddef // fmul v15.4s, v15.4s, v5.4s
+	WORD $0x6e25de10 // fmul v16.4s, v16.4s, v5.4s
+	FSTPQ (F15, F16), 32(R3)
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x6e25dd6b // fmul v11.4s, v11.4s, v5.4s
+	WORD $0x6e25dd8c // fmul v12.4s, v12.4s, v5.4s
+	FSTPQ (F11, F12), 288(R3)
+	WORD $0x4eb7d6ab // fsub v11.4s, v21.4s, v23.4s
+	WORD $0x4eb8d6cc // fsub v12.4s, v22.4s, v24.4s
+	WORD $0x4ebbd62d // fsub v13.4s, v17.4s, v27.4s
+	WORD $0x4ebcd64e // fsub v14.4s, v18.4s, v28.4s
+	WORD $0x6e29dd6f // fmul v15.4s, v11.4s, v9.4s
+	WORD $0x6e29dd90 // fmul v16.4s, v12.4s, v9.4s
+	WORD $0x4e26cdaf // fmla v15.4s, v13.4s, v6.4s
+	WORD $0x4e26cdd0 // fmla v16.4s, v14.4s, v6.4s
+	FSTPQ (F15, F16), 160(R3)
+	WORD $0x6e26dd6b // fmul v11.4s, v11.4s, v6.4s
+	WORD $0x6e26dd8c // fmul v12.4s, v12.4s, v6.4s
+	WORD $0x4e2acdab // fmla v11.4s, v13.4s, v10.4s
+	WORD $0x4e2acdcc // fmla v12.4s, v14.4s, v10.4s
+	FSTPQ (F11, F12), 416(R3)
+	ADD $320, R1
+	ADD $512, R3
+	SUBS $1, R4
+	BGT turn
+	MSR R2, FPCR
+	RET
+
+DATA synthesiseVectorPool<>+0(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseVectorPool<>+8(SB)/8, $0x3c5c77eb3c5c77eb
+DATA synthesiseVectorPool<>+16(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseVectorPool<>+24(SB)/8, $0x3ddf7e133ddf7e13
+DATA synthesiseVectorPool<>+32(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseVectorPool<>+40(SB)/8, $0x3e7a4add3e7a4add
+DATA synthesiseVectorPool<>+48(SB)/8, $0x3eae21343eae2134
+DATA synthesiseVectorPool<>+56(SB)/8, $0x3eae21343eae2134
+DATA synthesiseVectorPool<>+64(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseVectorPool<>+72(SB)/8, $0x3c98e6353c98e635
+DATA synthesiseVectorPool<>+80(SB)/8, $0x3e0366513e036651
+DATA synthesiseVectorPool<>+88(SB)/8, $0x3e0366513e036651
+DATA synthesiseVectorPool<>+96(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseVectorPool<>+104(SB)/8, $0x3e44a74c3e44a74c
+DATA synthesiseVectorPool<>+112(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseVectorPool<>+120(SB)/8, $0x3dc02b4a3dc02b4a
+DATA synthesiseVectorPool<>+128(SB)/8, $0x3c9007273c900727
+DATA synthesiseVectorPool<>+136(SB)/8, $0x3c9007273c900727
+DATA synthesiseVectorPool<>+144(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseVectorPool<>+152(SB)/8, $0x3d71e8113d71e811
+DATA synthesiseVectorPool<>+160(SB)/8, $0xbe077511be077511
+DATA synthesiseVectorPool<>+168(SB)/8, $0xbe077511be077511
+DATA synthesiseVectorPool<>+176(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseVectorPool<>+184(SB)/8, $0xbee382ecbee382ec
+DATA synthesiseVectorPool<>+192(SB)/8, $0x3c819f293c819f29
+DATA synthesiseVectorPool<>+200(SB)/8, $0x3c819f293c819f29
+DATA synthesiseVectorPool<>+208(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseVectorPool<>+216(SB)/8, $0xbcf6a54fbcf6a54f
+DATA synthesiseVectorPool<>+224(SB)/8, $0xbead9532bead9532
+DATA synthesiseVectorPool<>+232(SB)/8, $0xbead9532bead9532
+DATA synthesiseVectorPool<>+240(SB)/8, $0xbe88d015be88d015
+DATA synthesiseVectorPool<>+248(SB)/8, $0xbe88d015be88d015
+DATA synthesiseVectorPool<>+256(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseVectorPool<>+264(SB)/8, $0xbddf7e13bddf7e13
+DATA synthesiseVectorPool<>+272(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseVectorPool<>+280(SB)/8, $0xbe7a4addbe7a4add
+DATA synthesiseVectorPool<>+288(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseVectorPool<>+296(SB)/8, $0x3c2d388f3c2d388f
+DATA synthesiseVectorPool<>+304(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseVectorPool<>+312(SB)/8, $0xbe1aff19be1aff19
+DATA synthesiseVectorPool<>+320(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseVectorPool<>+328(SB)/8, $0x3d8a1c6e3d8a1c6e
+DATA synthesiseVectorPool<>+336(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseVectorPool<>+344(SB)/8, $0x3eccc13f3eccc13f
+DATA synthesiseVectorPool<>+352(SB)/8, $0x3beea2203beea220
+DATA synthesiseVectorPool<>+360(SB)/8, $0x3beea2203beea220
+DATA synthesiseVectorPool<>+368(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseVectorPool<>+376(SB)/8, $0xbe1200e5be1200e5
+DATA synthesiseVectorPool<>+384(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseVectorPool<>+392(SB)/8, $0x3ea382ec3ea382ec
+DATA synthesiseVectorPool<>+400(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseVectorPool<>+408(SB)/8, $0xbe3c7a04be3c7a04
+DATA synthesiseVectorPool<>+416(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseVectorPool<>+424(SB)/8, $0x3b734ef43b734ef4
+DATA synthesiseVectorPool<>+432(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseVectorPool<>+440(SB)/8, $0xbdaf98cfbdaf98cf
+DATA synthesiseVectorPool<>+448(SB)/8, $0x3e9328093e932809
+DATA synthesiseVectorPool<>+456(SB)/8, $0x3e9328093e932809
+DATA synthesiseVectorPool<>+464(SB)/8, $0xbef1865bbef1865b
+DATA synthesiseVectorPool<>+472(SB)/8, $0xbef1865bbef1865b
+GLOBL synthesiseVectorPool<>(SB), RODATA|NOPTR, $480
+
+// func synthesiseVector(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32)
+TEXT ·synthesiseVector(SB), $5200-44
+	MOVD $synthesiseVectorPool<>(SB), R0
+	ADD $16, RSP, R1
+	MOVD $64(R1), R1
+	AND $-64, R1
+	MRS FPCR, R2
+	ORR $16777216, R2, R3
+	MSR R3, FPCR
+	MOVD overhang+16(FP), R3
+	FLDPQ 0(R3), (F0, F1)
+	FMOVQ F0, 2560(R1)
+	FMOVQ F1, 2576(R1)
+	FLDPQ 64(R3), (F0, F1)
+	FMOVQ F0, 2880(R1)
+	FMOVQ F1, 2896(R1)
+	FLDPQ 128(R3), (F0, F1)
+	FMOVQ F0, 3200(R1)
+	FMOVQ F1, 3216(R1)
+	FLDPQ 192(R3), (F0, F1)
+	FMOVQ F0, 3520(R1)
+	FMOVQ F1, 3536(R1)
+	FLDPQ 256(R3), (F0, F1)
+	FMOVQ F0, 3840(R1)
+	FMOVQ F1, 3856(R1)
+	FLDPQ 320(R3), (F0, F1)
+	FMOVQ F0, 4160(R1)
+	FMOVQ F1, 4176(R1)
+	FLDPQ 384(R3), (F0, F1)
+	FMOVQ F0, 4480(R1)
+	FMOVQ F1, 4496(R1)
+	FLDPQ 448(R3), (F0, F1)
+	FMOVQ F0, 4800(R1)
+	FMOVQ F1, 4816(R1)
+	MOVD $0(R1), R4
+	MOVD channel+8(FP), R5
+	MOVD $8, R6
+	FMOVQ 0(R0), F0
+	FMOVQ 48(R0), F1
+	FMOVQ 16(R0), F2
+	FMOVQ 32(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 80(R0), F5
+	FMOVQ 96(R0), F6
+	FMOVQ 112(R0), F7
+	FMOVQ 128(R0), F8
+	FMOVQ 144(R0), F9
+	FMOVQ 160(R0), F10
+	FMOVQ 176(R0), F11
+	FMOVQ 192(R0), F12
+
+turn:
+	FLDPQ 0(R5), (F13, F14)
+	WORD $0x6e20ddaf // fmul v15.4s, v13.4s, v0.4s
+	WORD $0x6e20ddd0 // fmul v16.4s, v14.4s, v0.4s
+	WORD $0x6e22ddb1 // fmul v17.4s, v13.4s, v2.4s
+	WORD $0x6e22ddd2 // fmul v18.4s, v14.4s, v2.4s
+	WORD $0x6e23ddb3 // fmul v19.4s, v13.4s, v3.4s
+	WORD $0x6e23ddd4 // fmul v20.4s, v14.4s, v3.4s
+	WORD $0x6e21ddad // fmul v13.4s, v13.4s, v1.4s
+	WORD $0x6e21ddce // fmul v14.4s, v14.4s, v1.4s
+	FLDPQ 64(R5), (F21, F22)
+	WORD $0x6e24deb7 // fmul v23.4s, v21.4s, v4.4s
+	WORD $0x6e24ded8 // fmul v24.4s, v22.4s, v4.4s
+	WORD $0x6e25deb9 // fmul v25.4s, v21.4s, v5.4s
+	WORD $0x6e25deda // fmul v26.4s, v22.4s, v5.4s
+	WORD $0x6e26debb // fmul v27.4s, v21.4s, v6.4s
+	WORD $0x6e26dedc // fmul v28.4s, v22.4s, v6.4s
+	WORD $0x6e27deb5 // fmul v21.4s, v21.4s, v7.4s
+	WORD $0x6e27ded6 // fmul v22.4s, v22.4s, v7.4s
+	FLDPQ 128(R5), (F29, F30)
+	WORD $0x4e28cfaf // fmla v15.4s, v29.4s, v8.4s
+	WORD $0x4e28cfd0 // fmla v16.4s, v30.4s, v8.4s
+	WORD $0x4e29cfb1 // fmla v17.4s, v29.4s, v9.4s
+	WORD $0x4e29cfd2 // fmla v18.4s, v30.4s, v9.4s
+	WORD $0x4e2acfb3 // fmla v19.4s, v29.4s, v10.4s
+	WORD $0x4e2acfd4 // fmla v20.4s, v30.4s, v10.4s
+	WORD $0x4e2bcfad // fmla v13.4s, v29.4s, v11.4s
+	WORD $0x4e2bcfce // fmla v14.4s, v30.4s, v11.4s
+	FLDPQ 192(R5), (F29, F30)
+	WORD $0x4e2ccfb7 // fmla v23.4s, v29.4s, v12.4s
+	WORD $0x4e2ccfd8 // fmla v24.4s, v30.4s, v12.4s
+	FMOVQ 208(R0), F31
+	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfda // fmla v26.4s, v30.4s, v31.4s
+	FMOVQ 224(R0), F31
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfdc // fmla v28.4s, v30.4s, v31.4s
+	FMOVQ 240(R0), F31
+	WORD $0x4e3fcfb5 // fmla v21.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd6 // fmla v22.4s, v30.4s, v31.4s
+	FLDPQ 256(R5), (F29, F30)
+	WORD $0x4e20cfaf // fmla v15.4s, v29.4s, v0.4s
+	WORD $0x4e20cfd0 // fmla v16.4s, v30.4s, v0.4s
+	FMOVQ 256(R0), F31
+	WORD $0x4e3fcfb1 // fmla v17.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd2 // fmla v18.4s, v30.4s, v31.4s
+	FMOVQ 272(R0), F31
+	WORD $0x4e3fcfb3 // fmla v19.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd4 // fmla v20.4s, v30.4s, v31.4s
+	WORD $0x4e21cfad // fmla v13.4s, v29.4s, v1.4s
+	WORD $0x4e21cfce // fmla v14.4s, v30.4s, v1.4s
+	FLDPQ 320(R5), (F29, F30)
+	FMOVQ 288(R0), F31
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd8 // fmla v24.4s, v30.4s, v31.4s
+	FMOVQ 304(R0), F31
+	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfda // fmla v26.4s, v30.4s, v31.4s
+	FMOVQ 320(R0), F31
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfdc // fmla v28.4s, v30.4s, v31.4s
+	FMOVQ 336(R0), F31
+	WORD $0x4e3fcfb5 // fmla v21.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd6 // fmla v22.4s, v30.4s, v31.4s
+	FLDPQ 384(R5), (F29, F30)
+	FMOVQ 352(R0), F31
+	WORD $0x4e3fcfaf // fmla v15.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd0 // fmla v16.4s, v30.4s, v31.4s
+	FMOVQ 368(R0), F31
+	WORD $0x4e3fcfb1 // fmla v17.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd2 // fmla v18.4s, v30.4s, v31.4s
+	FMOVQ 384(R0), F31
+	WORD $0x4e3fcfb3 // fmla v19.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd4 // fmla v20.4s, v30.4s, v31.4s
+	FMOVQ 400(R0), F31
+	WORD $0x4e3fcfad // fmla v13.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfce // fmla v14.4s, v30.4s, v31.4s
+	FLDPQ 448(R5), (F29, F30)
+	FMOVQ 416(R0), F31
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd8 // fmla v24.4s, v30.4s, v31.4s
+	FMOVQ 432(R0), F31
+	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfda // fmla v26.4s, v30.4s, v31.4s
+	FMOVQ 448(R0), F31
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfdc // fmla v28.4s, v30.4s, v31.4s
+	FMOVQ 464(R0), F31
+	WORD $0x4e3fcfb5 // fmla v21.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd6 // fmla v22.4s, v30.4s, v31.4s
+	WORD $0x4e37d5fd // fadd v29.4s, v15.4s, v23.4s
+	WORD $0x4e38d61e // fadd v30.4s, v16.4s, v24.4s
+	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
+	WORD $0x4eb8d610 // fsub v16.4s, v16.4s, v24.4s
+	WORD $0x4e39d637 // fadd v23.4s, v17.4s, v25.4s
+	WORD $0x4e3ad658 // fadd v24.4s, v18.4s, v26.4s
+	WORD $0x4eb9d631 // fsub v17.4s, v17.4s, v25.4s
+	WORD $0x4ebad652 // fsub v18.4s, v18.4s, v26.4s
+	WORD $0x4e3bd679 // fadd v25.4s, v19.4s, v27.4s
+	WORD $0x4e3cd69a // fadd v26.4s, v20.4s, v28.4s
+	WORD $0x4ebbd673 // fsub v19.4s, v19.4s, v27.4s
+	WORD $0x4ebcd694 // fsub v20.4s, v20.4s, v28.4s
+	WORD $0x4e35d5bb // fadd v27.4s, v13.4s, v21.4s
+	WORD $0x4e36d5dc // fadd v28.4s, v14.4s, v22.4s
+	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
+	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
+	VZIP1 V23.S4, V29.S4, V21.S4
+	VZIP1 V24.S4, V30.S4, V22.S4
+	VZIP2 V23.S4, V29.S4, V23.S4
+	VZIP2 V24.S4, V30.S4, V24.S4
+	VZIP1 V27.S4, V25.S4, V29.S4
+	VZIP1 V28.S4, V26.S4, V30.S4
+	VZIP2 V27.S4, V25.S4, V25.S4
+	VZIP2 V28.S4, V26.S4, V26.S4
+	VZIP1 V29.D2, V21.D2, V27.D2
+	VZIP1 V30.D2, V22.D2, V28.D2
+	VZIP2 V29.D2, V21.D2, V21.D2
+	VZIP2 V30.D2, V22.D2, V22.D2
+	VZIP1 V25.D2, V23.D2, V29.D2
+	VZIP1 V26.D2, V24.D2, V30.D2
+	VZIP2 V25.D2, V23.D2, V23.D2
+	VZIP2 V26.D2, V24.D2, V24.D2
+	FSTPQ (F27, F28), 0(R4)
+	FSTPQ (F21, F22), 64(R4)
+	FSTPQ (F29, F30), 128(R4)
+	FSTPQ (F23, F24), 192(R4)
+	VZIP1 V19.S4, V13.S4, V21.S4
+	VZIP1 V20.S4, V14.S4, V22.S4
+	VZIP2 V19.S4, V13.S4, V13.S4
+	VZIP2 V20.S4, V14.S4, V14.S4
+	VZIP1 V15.S4, V17.S4, V19.S4
+	VZIP1 V16.S4, V18.S4, V20.S4
+	VZIP2 V15.S4, V17.S4, V15.S4
+	VZIP2 V16.S4, V18.S4, V16.S4
+	VZIP1 V19.D2, V21.D2, V17.D2
+	VZIP1 V20.D2, V22.D2, V18.D2
+	VZIP2 V19.D2, V21.D2, V19.D2
+	VZIP2 V20.D2, V22.D2, V20.D2
+	VZIP1 V15.D2, V13.D2, V21.D2
+	VZIP1 V16.D2, V14.D2, V22.D2
+	VZIP2 V15.D2, V13.D2, V13.D2
+	VZIP2 V16.D2, V14.D2, V14.D2
+	FMOVQ F17, 2576(R4)
+	FMOVQ F18, 2592(R4)
+	FMOVQ F19, 2640(R4)
+	FMOVQ F20, 2656(R4)
+	FMOVQ F21, 2704(R4)
+	FMOVQ F22, 2720(R4)
+	FMOVQ F13, 2768(R4)
+	FMOVQ F14, 2784(R4)
+	FLDPQ 32(R5), (F13, F14)
+	WORD $0x6e20ddaf // fmul v15.4s, v13.4s, v0.4s
+	WORD $0x6e20ddd0 // fmul v16.4s, v14.4s, v0.4s
+	WORD $0x6e22ddb1 // fmul v17.4s, v13.4s, v2.4s
+	WORD $0x6e22ddd2 // fmul v18.4s, v14.4s, v2.4s
+	WORD $0x6e23ddb3 // fmul v19.4s, v13.4s, v3.4s
+	WORD $0x6e23ddd4 // fmul v20.4s, v14.4s, v3.4s
+	WORD $0x6e21ddad // fmul v13.4s, v13.4s, v1.4s
+	WORD $0x6e21ddce // fmul v14.4s, v14.4s, v1.4s
+	FLDPQ 96(R5), (F21, F22)
+	WORD $0x6e24deb7 // fmul v23.4s, v21.4s, v4.4s
+	WORD $0x6e24ded8 // fmul v24.4s, v22.4s, v4.4s
+	WORD $0x6e25deb9 // fmul v25.4s, v21.4s, v5.4s
+	WORD $0x6e25deda // fmul v26.4s, v22.4s, v5.4s
+	WORD $0x6e26debb // fmul v27.4s, v21.4s, v6.4s
+	WORD $0x6e26dedc // fmul v28.4s, v22.4s, v6.4s
+	WORD $0x6e27deb5 // fmul v21.4s, v21.4s, v7.4s
+	WORD $0x6e27ded6 // fmul v22.4s, v22.4s, v7.4s
+	FLDPQ 160(R5), (F29, F30)
+	WORD $0x4e28cfaf // fmla v15.4s, v29.4s, v8.4s
+	WORD $0x4e28cfd0 // fmla v16.4s, v30.4s, v8.4s
+	WORD $0x4e29cfb1 // fmla v17.4s, v29.4s, v9.4s
+	WORD $0x4e29cfd2 // fmla v18.4s, v30.4s, v9.4s
+	WORD $0x4e2acfb3 // fmla v19.4s, v29.4s, v10.4s
+	WORD $0x4e2acfd4 // fmla v20.4s, v30.4s, v10.4s
+	WORD $0x4e2bcfad // fmla v13.4s, v29.4s, v11.4s
+	WORD $0x4e2bcfce // fmla v14.4s, v30.4s, v11.4s
+	FLDPQ 224(R5), (F29, F30)
+	WORD $0x4e2ccfb7 // fmla v23.4s, v29.4s, v12.4s
+	WORD $0x4e2ccfd8 // fmla v24.4s, v30.4s, v12.4s
+	FMOVQ 208(R0), F31
+	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfda // fmla v26.4s, v30.4s, v31.4s
+	FMOVQ 224(R0), F31
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfdc // fmla v28.4s, v30.4s, v31.4s
+	FMOVQ 240(R0), F31
+	WORD $0x4e3fcfb5 // fmla v21.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd6 // fmla v22.4s, v30.4s, v31.4s
+	FLDPQ 288(R5), (F29, F30)
+	WORD $0x4e20cfaf // fmla v15.4s, v29.4s, v0.4s
+	WORD $0x4e20cfd0 // fmla v16.4s, v30.4s, v0.4s
+	FMOVQ 256(R0), F31
+	WORD $0x4e3fcfb1 // fmla v17.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd2 // fmla v18.4s, v30.4s, v31.4s
+	FMOVQ 272(R0), F31
+	WORD $0x4e3fcfb3 // fmla v19.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd4 // fmla v20.4s, v30.4s, v31.4s
+	WORD $0x4e21cfad // fmla v13.4s, v29.4s, v1.4s
+	WORD $0x4e21cfce // fmla v14.4s, v30.4s, v1.4s
+	FLDPQ 352(R5), (F29, F30)
+	FMOVQ 288(R0), F31
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd8 // fmla v24.4s, v30.4s, v31.4s
+	FMOVQ 304(R0), F31
+	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfda // fmla v26.4s, v30.4s, v31.4s
+	FMOVQ 320(R0), F31
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfdc // fmla v28.4s, v30.4s, v31.4s
+	FMOVQ 336(R0), F31
+	WORD $0x4e3fcfb5 // fmla v21.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd6 // fmla v22.4s, v30.4s, v31.4s
+	FLDPQ 416(R5), (F29, F30)
+	FMOVQ 352(R0), F31
+	WORD $0x4e3fcfaf // fmla v15.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd0 // fmla v16.4s, v30.4s, v31.4s
+	FMOVQ 368(R0), F31
+	WORD $0x4e3fcfb1 // fmla v17.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd2 // fmla v18.4s, v30.4s, v31.4s
+	FMOVQ 384(R0), F31
+	WORD $0x4e3fcfb3 // fmla v19.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd4 // fmla v20.4s, v30.4s, v31.4s
+	FMOVQ 400(R0), F31
+	WORD $0x4e3fcfad // fmla v13.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfce // fmla v14.4s, v30.4s, v31.4s
+	FLDPQ 480(R5), (F29, F30)
+	FMOVQ 416(R0), F31
+	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd8 // fmla v24.4s, v30.4s, v31.4s
+	FMOVQ 432(R0), F31
+	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfda // fmla v26.4s, v30.4s, v31.4s
+	FMOVQ 448(R0), F31
+	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfdc // fmla v28.4s, v30.4s, v31.4s
+	FMOVQ 464(R0), F31
+	WORD $0x4e3fcfb5 // fmla v21.4s, v29.4s, v31.4s
+	WORD $0x4e3fcfd6 // fmla v22.4s, v30.4s, v31.4s
+	WORD $0x4e37d5fd // fadd v29.4s, v15.4s, v23.4s
+	WORD $0x4e38d61e // fadd v30.4s, v16.4s, v24.4s
+	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
+	WORD $0x4eb8d610 // fsub v16.4s, v16.4s, v24.4s
+	WORD $0x4e39d637 // fadd v23.4s, v17.4s, v25.4s
+	WORD $0x4e3ad658 // fadd v24.4s, v18.4s, v26.4s
+	WORD $0x4eb9d631 // fsub v17.4s, v17.4s, v25.4s
+	WORD $0x4ebad652 // fsub v18.4s, v18.4s, v26.4s
+	WORD $0x4e3bd679 // fadd v25.4s, v19.4s, v27.4s
+	WORD $0x4e3cd69a // fadd v26.4s, v20.4s, v28.4s
+	WORD $0x4ebbd673 // fsub v19.4s, v19.4s, v27.4s
+	WORD $0x4ebcd694 // fsub v20.4s, v20.4s, v28.4s
+	WORD $0x4e35d5bb // fadd v27.4s, v13.4s, v21.4s
+	WORD $0x4e36d5dc // fadd v28.4s, v14.4s, v22.4s
+	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
+	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
+	VZIP1 V23.S4, V29.S4, V21.S4
+	VZIP1 V24.S4, V30.S4, V22.S4
+	VZIP2 V23.S4, V29.S4, V23.S4
+	VZIP2 V24.S4, V30.S4, V24.S4
+	VZIP1 V27.S4, V25.S4, V29.S4
+	VZIP1 V28.S4, V26.S4, V30.S4
+	VZIP2 V27.S4, V25.S4, V25.S4
+	VZIP2 V28.S4, V26.S4, V26.S4
+	VZIP1 V29.D2, V21.D2, V27.D2
+	VZIP1 V30.D2, V22.D2, V28.D2
+	VZIP2 V29.D2, V21.D2, V21.D2
+	VZIP2 V30.D2, V22.D2, V22.D2
+	VZIP1 V25.D2, V23.D2, V29.D2
+	VZIP1 V26.D2, V24.D2, V30.D2
+	VZIP2 V25.D2, V23.D2, V23.D2
+	VZIP2 V26.D2, V24.D2, V24.D2
+	FSTPQ (F27, F28), 32(R4)
+	FSTPQ (F21, F22), 96(R4)
+	FSTPQ (F29, F30), 160(R4)
+	FSTPQ (F23, F24), 224(R4)
+	VZIP1 V19.S4, V13.S4, V21.S4
+	VZIP1 V20.S4, V14.S4, V22.S4
+	VZIP2 V19.S4, V13.S4, V13.S4
+	VZIP2 V20.S4, V14.S4, V14.S4
+	VZIP1 V15.S4, V17.S4, V19.S4
+	VZIP1 V16.S4, V18.S4, V20.S4
+	VZIP2 V15.S4, V17.S4, V15.S4
+	VZIP2 V16.S4, V18.S4, V16.S4
+	VZIP1 V19.D2, V21.D2, V17.D2
+	VZIP1 V20.D2, V22.D2, V18.D2
+	VZIP2 V19.D2, V21.D2, V19.D2
+	VZIP2 V20.D2, V22.D2, V20.D2
+	VZIP1 V15.D2, V13.D2, V21.D2
+	VZIP1 V16.D2, V14.D2, V22.D2
+	VZIP2 V15.D2, V13.D2, V13.D2
+	VZIP2 V16.D2, V14.D2, V14.D2
+	FMOVQ F17, 2608(R4)
+	FMOVQ F18, 2624(R4)
+	FMOVQ F19, 2672(R4)
+	FMOVQ F20, 2688(R4)
+	FMOVQ F21, 2736(R4)
+	FMOVQ F22, 2752(R4)
+	FMOVQ F13, 2800(R4)
+	FMOVQ F14, 2816(R4)
+	ADD $320, R4
+	ADD $512, R5
+	SUBS $1, R6
+	BGT turn
+	MOVD rows+24(FP), R4
+	MOVD x+32(FP), R5
+	LSL $2, R5
+	MOVD 0(R4), R6
+	ADD R5, R6
+	MOVD 24(R4), R7
+	ADD R5, R7
+	MOVD 48(R4), R8
+	ADD R5, R8
+	MOVD 72(R4), R9
+	ADD R5, R9
+	MOVD 96(R4), R10
+	ADD R5, R10
+	MOVD 120(R4), R11
+	ADD R5, R11
+	MOVD 144(R4), R12
+	ADD R5, R12
+	MOVD 168(R4), R4
+	ADD R5, R4
+	MOVD $0(R1), R5
+	MOVD n+0(FP), R13
+	FMOVS share+40(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVQ 0(R0), F1
+	FMOVQ 48(R0), F2
+	FMOVQ 16(R0), F3
+	FMOVQ 32(R0), F4
+	FMOVQ 64(R0), F5
+	FMOVQ 80(R0), F6
+	FMOVQ 96(R0), F7
+	FMOVQ 112(R0), F8
+	FMOVQ 128(R0), F9
+	FMOVQ 144(R0), F10
+	FMOVQ 160(R0), F11
+
+loop:
+	FLDPQ 0(R5), (F12, F13)
+	FMOVQ 2560(R5), F14
+	FMOVQ 2576(R5), F15
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x6e21dd8e // fmul v14.4s, v12.4s, v1.4s
+	WORD $0x6e21ddaf // fmul v15.4s, v13.4s, v1.4s
+	WORD $0x6e23dd90 // fmul v16.4s, v12.4s, v3.4s
+	WORD $0x6e23ddb1 // fmul v17.4s, v13.4s, v3.4s
+	WORD $0x6e24dd92 // fmul v18.4s, v12.4s, v4.4s
+	WORD $0x6e24ddb3 // fmul v19.4s, v13.4s, v4.4s
+	WORD $0x6e22dd8c // fmul v12.4s, v12.4s, v2.4s
+	WORD $0x6e22ddad // fmul v13.4s, v13.4s, v2.4s
+	FLDPQ 320(R5), (F20, F21)
+	FMOVQ 2880(R5), F22
+	FMOVQ 2896(R5), F23
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	WORD $0x6e25de96 // fmul v22.4s, v20.4s, v5.4s
+	WORD $0x6e25deb7 // fmul v23.4s, v21.4s, v5.4s
+	WORD $0x6e26de98 // fmul v24.4s, v20.4s, v6.4s
+	WORD $0x6e26deb9 // fmul v25.4s, v21.4s, v6.4s
+	WORD $0x6e27de9a // fmul v26.4s, v20.4s, v7.4s
+	WORD $0x6e27debb // fmul v27.4s, v21.4s, v7.4s
+	WORD $0x6e28de94 // fmul v20.4s, v20.4s, v8.4s
+	WORD $0x6e28deb5 // fmul v21.4s, v21.4s, v8.4s
+	FLDPQ 640(R5), (F28, F29)
+	FMOVQ 3200(R5), F30
+	FMOVQ 3216(R5), F31
+	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
+	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
+	WORD $0x4e29cf8e // fmla v14.4s, v28.4s, v9.4s
+	WORD $0x4e29cfaf // fmla v15.4s, v29.4s, v9.4s
+	WORD $0x4e2acf90 // fmla v16.4s, v28.4s, v10.4s
+	WORD $0x4e2acfb1 // fmla v17.4s, v29.4s, v10.4s
+	WORD $0x4e2bcf92 // fmla v18.4s, v28.4s, v11.4s
+	WORD $0x4e2bcfb3 // fmla v19.4s, v29.4s, v11.4s
+	FMOVQ 176(R0), F30
+	WORD $0x4e3ecf8c // fmla v12.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfad // fmla v13.4s, v29.4s, v30.4s
+	FLDPQ 960(R5), (F28, F29)
+	FMOVQ 3520(R5), F30
+	FMOVQ 3536(R5), F31
+	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
+	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
+	FMOVQ 192(R0), F30
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
+	FMOVQ 208(R0), F30
+	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
+	FMOVQ 224(R0), F30
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
+	FMOVQ 240(R0), F30
+	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
+	FMOVQ 1280(R5), F28
+	FMOVQ 1296(R5), F29
+	FMOVQ 3840(R5), F30
+	FMOVQ 3856(R5), F31
+	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
+	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
+	WORD $0x4e21cf8e // fmla v14.4s, v28.4s, v1.4s
+	WORD $0x4e21cfaf // fmla v15.4s, v29.4s, v1.4s
+	FMOVQ 256(R0), F30
+	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
+	FMOVQ 272(R0), F30
+	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
+	WORD $0x4e22cf8c // fmla v12.4s, v28.4s, v2.4s
+	WORD $0x4e22cfad // fmla v13.4s, v29.4s, v2.4s
+	FMOVQ 1600(R5), F28
+	FMOVQ 1616(R5), F29
+	FMOVQ 4160(R5), F30
+	FMOVQ 4176(R5), F31
+	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
+	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
+	FMOVQ 288(R0), F30
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
+	FMOVQ 304(R0), F30
+	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
+	FMOVQ 320(R0), F30
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
+	FMOVQ 336(R0), F30
+	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
+	FMOVQ 1920(R5), F28
+	FMOVQ 1936(R5), F29
+	FMOVQ 4480(R5), F30
+	FMOVQ 4496(R5), F31
+	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
+	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
+	FMOVQ 352(R0), F30
+	WORD $0x4e3ecf8e // fmla v14.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfaf // fmla v15.4s, v29.4s, v30.4s
+	FMOVQ 368(R0), F30
+	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
+	FMOVQ 384(R0), F30
+	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
+	FMOVQ 400(R0), F30
+	WORD $0x4e3ecf8c // fmla v12.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfad // fmla v13.4s, v29.4s, v30.4s
+	FMOVQ 2240(R5), F28
+	FMOVQ 2256(R5), F29
+	FMOVQ 4800(R5), F30
+	FMOVQ 4816(R5), F31
+	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
+	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
+	FMOVQ 416(R0), F30
+	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
+	FMOVQ 432(R0), F30
+	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
+	FMOVQ 448(R0), F30
+	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
+	FMOVQ 464(R0), F30
+	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
+	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
+	WORD $0x4e36d5dc // fadd v28.4s, v14.4s, v22.4s
+	WORD $0x4e37d5fd // fadd v29.4s, v15.4s, v23.4s
+	WORD $0x4eb6d5ce // fsub v14.4s, v14.4s, v22.4s
+	WORD $0x4eb7d5ef // fsub v15.4s, v15.4s, v23.4s
+	WORD $0x4e38d616 // fadd v22.4s, v16.4s, v24.4s
+	WORD $0x4e39d637 // fadd v23.4s, v17.4s, v25.4s
+	WORD $0x4eb8d610 // fsub v16.4s, v16.4s, v24.4s
+	WORD $0x4eb9d631 // fsub v17.4s, v17.4s, v25.4s
+	WORD $0x4e3ad658 // fadd v24.4s, v18.4s, v26.4s
+	WORD $0x4e3bd679 // fadd v25.4s, v19.4s, v27.4s
+	WORD $0x4ebad652 // fsub v18.4s, v18.4s, v26.4s
+	WORD $0x4ebbd673 // fsub v19.4s, v19.4s, v27.4s
+	WORD $0x4e34d59a // fadd v26.4s, v12.4s, v20.4s
+	WORD $0x4e35d5bb // fadd v27.4s, v13.4s, v21.4s
+	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
+	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
+	FLDPQ 0(R6), (F20, F21)
+	WORD $0x4e20cf94 // fmla v20.4s, v28.4s, v0.4s
+	WORD $0x4e20cfb5 // fmla v21.4s, v29.4s, v0.4s
+	FSTPQ (F20, F21), 0(R6)
+	FLDPQ 0(R7), (F20, F21)
+	WORD $0x4e20ced4 // fmla v20.4s, v22.4s, v0.4s
+	WORD $0x4e20cef5 // fmla v21.4s, v23.4s, v0.4s
+	FSTPQ (F20, F21), 0(R7)
+	FLDPQ 0(R8), (F20, F21)
+	WORD $0x4e20cf14 // fmla v20.4s, v24.4s, v0.4s
+	WORD $0x4e20cf35 // fmla v21.4s, v25.4s, v0.4s
+	FSTPQ (F20, F21), 0(R8)
+	FLDPQ 0(R9), (F20, F21)
+	WORD $0x4e20cf54 // fmla v20.4s, v26.4s, v0.4s
+	WORD $0x4e20cf75 // fmla v21.4s, v27.4s, v0.4s
+	FSTPQ (F20, F21), 0(R9)
+	FLDPQ 0(R10), (F20, F21)
+	WORD $0x4e20cd94 // fmla v20.4s, v12.4s, v0.4s
+	WORD $0x4e20cdb5 // fmla v21.4s, v13.4s, v0.4s
+	FSTPQ (F20, F21), 0(R10)
+	FLDPQ 0(R11), (F12, F13)
+	WORD $0x4e20ce4c // fmla v12.4s, v18.4s, v0.4s
+	WORD $0x4e20ce6d // fmla v13.4s, v19.4s, v0.4s
+	FSTPQ (F12, F13), 0(R11)
+	FLDPQ 0(R12), (F12, F13)
+	WORD $0x4e20ce0c // fmla v12.4s, v16.4s, v0.4s
+	WORD $0x4e20ce2d // fmla v13.4s, v17.4s, v0.4s
+	FSTPQ (F12, F13), 0(R12)
+	FLDPQ 0(R4), (F12, F13)
+	WORD $0x4e20cdcc // fmla v12.4s, v14.4s, v0.4s
+	WORD $0x4e20cded // fmla v13.4s, v15.4s, v0.4s
+	FSTPQ (F12, F13), 0(R4)
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	ADD $32, R9
+	ADD $32, R10
+	ADD $32, R11
+	ADD $32, R12
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $8, R13
+	BGT loop
+	FMOVQ 2816(R1), F0
+	FMOVQ 2832(R1), F1
+	FSTPQ (F0, F1), 0(R3)
+	FMOVQ 3136(R1), F0
+	FMOVQ 3152(R1), F1
+	FSTPQ (F0, F1), 64(R3)
+	FMOVQ 3456(R1), F0
+	FMOVQ 3472(R1), F1
+	FSTPQ (F0, F1), 128(R3)
+	FMOVQ 3776(R1), F0
+	FMOVQ 3792(R1), F1
+	FSTPQ (F0, F1), 192(R3)
+	FMOVQ 4096(R1), F0
+	FMOVQ 4112(R1), F1
+	FSTPQ (F0, F1), 256(R3)
+	FMOVQ 4416(R1), F0
+	FMOVQ 4432(R1), F1
+	FSTPQ (F0, F1), 320(R3)
+	FMOVQ 4736(R1), F0
+	FMOVQ 4752(R1), F1
+	FSTPQ (F0, F1), 384(R3)
+	FMOVQ 5056(R1), F0
+	FMOVQ 5072(R1), F1
+	FSTPQ (F0, F1), 448(R3)
+	MSR R2, FPCR
+	RET
+
+DATA weighVectorPool<>+0(SB)/8, $0x3e0000003e000000
+DATA weighVectorPool<>+8(SB)/8, $0x3e0000003e000000
+DATA weighVectorPool<>+16(SB)/8, $0x3c81d5683c81d568
+DATA weighVectorPool<>+24(SB)/8, $0x3c81d5683c81d568
+DATA weighVectorPool<>+32(SB)/8, $0x40e0000040e00000
+DATA weighVectorPool<>+40(SB)/8, $0x40e0000040e00000
+DATA weighVectorPool<>+48(SB)/8, $0x0302010003020100
+DATA weighVectorPool<>+56(SB)/8, $0x0302010003020100
+DATA weighVectorPool<>+64(SB)/8, $0x0404040404040404
+DATA weighVectorPool<>+72(SB)/8, $0x0404040404040404
+DATA weighVectorPool<>+80(SB)/8, $0x1010101010101010
+DATA weighVectorPool<>+88(SB)/8, $0x1010101010101010
+DATA weighVectorPool<>+96(SB)/8, $0x0000000100000001
+DATA weighVectorPool<>+104(SB)/8, $0x0000000100000001
+GLOBL weighVectorPool<>(SB), RODATA|NOPTR, $112
+
+// func weighVector(n int, trust *float32, means *float32, curve *float32)
+TEXT ·weighVector(SB), NOSPLIT, $0-32
+	MOVD $weighVectorPool<>(SB), R0
+	MOVD trust+8(FP), R1
+	MOVD means+16(FP), R2
+	MOVD curve+24(FP), R3
+	MRS FPCR, R4
+	ORR $16777216, R4, R5
+	MSR R5, FPCR
+	MOVD n+0(FP), R5
+	FMOVQ 48(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 80(R0), F2
+	FMOVQ 0(R0), F3
+	FMOVQ 16(R0), F4
+	VMOVI $0, V5.B16
+	FMOVQ 32(R0), F6
+	FMOVQ 96(R0), F7
+
+loop:
+	FLDPQ 0(R2), (F8, F9)
+	WORD $0x6e23dd08 // fmul v8.4s, v8.4s, v3.4s
+	WORD $0x6e23dd29 // fmul v9.4s, v9.4s, v3.4s
+	WORD $0x6e24dd08 // fmul v8.4s, v8.4s, v4.4s
+	WORD $0x6e24dd29 // fmul v9.4s, v9.4s, v4.4s
+	WORD $0x4e25c508 // fmaxnm v8.4s, v8.4s, v5.4s
+	WORD $0x4e25c529 // fmaxnm v9.4s, v9.4s, v5.4s
+	WORD $0x4ea6c508 // fminnm v8.4s, v8.4s, v6.4s
+	WORD $0x4ea6c529 // fminnm v9.4s, v9.4s, v6.4s
+	WORD $0x4ea1b90a // fcvtzs v10.4s, v8.4s
+	WORD $0x4ea1b92b // fcvtzs v11.4s, v9.4s
+	FLDPQ 0(R3), (F12, F13)
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	WORD $0x4ea1954e // mla v14.4s, v10.4s, v1.4s
+	WORD $0x4ea1956f // mla v15.4s, v11.4s, v1.4s
+	WORD $0x6e221dd0 // eor v16.16b, v14.16b, v2.16b
+	WORD $0x6e221df1 // eor v17.16b, v15.16b, v2.16b
+	WORD $0x4e0e018e // tbl v14.16b, {v12.16b}, v14.16b
+	WORD $0x4e1011ae // tbx v14.16b, {v13.16b}, v16.16b
+	WORD $0x4e0f018c // tbl v12.16b, {v12.16b}, v15.16b
+	WORD $0x4e1111ac // tbx v12.16b, {v13.16b}, v17.16b
+	WORD $0x4e21d94d // scvtf v13.4s, v10.4s
+	WORD $0x4e21d96f // scvtf v15.4s, v11.4s
+	WORD $0x4eadd508 // fsub v8.4s, v8.4s, v13.4s
+	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
+	WORD $0x4ea7854a // add v10.4s, v10.4s, v7.4s
+	WORD $0x4ea7856b // add v11.4s, v11.4s, v7.4s
+	FLDPQ 0(R3), (F13, F15)
+	VMOV V0.B16, V16.B16
+	VMOV V0.B16, V17.B16
+	WORD $0x4ea19550 // mla v16.4s, v10.4s, v1.4s
+	WORD $0x4ea19571 // mla v17.4s, v11.4s, v1.4s
+	WORD $0x6e221e0a // eor v10.16b, v16.16b, v2.16b
+	WORD $0x6e221e2b // eor v11.16b, v17.16b, v2.16b
+	WORD $0x4e1001b0 // tbl v16.16b, {v13.16b}, v16.16b
+	WORD $0x4e0a11f0 // tbx v16.16b, {v15.16b}, v10.16b
+	WORD $0x4e1101aa // tbl v10.16b, {v13.16b}, v17.16b
+	WORD $0x4e0b11ea // tbx v10.16b, {v15.16b}, v11.16b
+	WORD $0x4eaed60b // fsub v11.4s, v16.4s, v14.4s
+	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
+	WORD $0x4e2bcd0e // fmla v14.4s, v8.4s, v11.4s
+	WORD $0x4e2acd2c // fmla v12.4s, v9.4s, v10.4s
+	FLDPQ 0(R1), (F8, F9)
+	WORD $0x6e2efd08 // fdiv v8.4s, v8.4s, v14.4s
+	WORD $0x6e2cfd29 // fdiv v9.4s, v9.4s, v12.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FSTPQ (F8, F9), 0(R1)
+	FLDPQ 64(R1), (F8, F9)
+	WORD $0x6e2efd08 // fdiv v8.4s, v8.4s, v14.4s
+	WORD $0x6e2cfd29 // fdiv v9.4s, v9.4s, v12.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FSTPQ (F8, F9), 64(R1)
+	ADD $32, R1
+	ADD $32, R2
+	SUBS $8, R5
+	BGT loop
+	MSR R4, FPCR
+	RET
+
+DATA shrinkVectorPool<>+0(SB)/8, $0x3f8000003f800000
+DATA shrinkVectorPool<>+8(SB)/8, $0x3f8000003f800000
+GLOBL shrinkVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+TEXT ·shrinkVector(SB), $9552-56
+	MOVD $shrinkVectorPool<>(SB), R0
+	MOVD blocks+8(FP), R1
+	ADD $16, RSP, R2
+	MOVD $64(R2), R2
+	AND $-64, R2
+	MOVD spectrum+24(FP), R3
+	MOVD trust+16(FP), R4
+	MRS FPCR, R5
+	ORR $16777216, R5, R6
+	MSR R6, FPCR
+	MOVD n+0(FP), R6
+	FMOVQ 0(R0), F0
+	FMOVS shared+48(FP), F1
+	VDUP V1.S[0], V1.S4
+	VMOVI $0, V2.B16
+	FMOVS own+32(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS nearby+36(FP), F4
+	VDUP V4.S[0], V4.S4
+	FMOVS ridge+52(FP), F5
+	VDUP V5.S[0], V5.S4
+	FMOVS chromaOwn+40(FP), F6
+	VDUP V6.S[0], V6.S4
+	FMOVS chromaNearby+44(FP), F7
+	VDUP V7.S[0], V7.S4
+
+loop:
+	ADD $9296, RSP, R0
+	MOVD $64(R0), R0
+	AND $-64, R0
+	FLDPQ 0(R1), (F8, F9)
+	FSTPQ (F8, F9), 0(R0)
+	FMOVQ 4096(R1), F8
+	FMOVQ 4112(R1), F9
+	FSTPQ (F8, F9), 64(R0)
+	FMOVQ 8192(R1), F8
+	FMOVQ 8208(R1), F9
+	FSTPQ (F8, F9), 128(R0)
+	MOVD $0(R1), R7
+	MOVD $0(R2), R8
+	MOVD $0(R3), R9
+	MOVD $8, R10
+
+turn:
+	FLDPQ 0(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 0(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 512(R8)
+	FLDPQ 64(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 4(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 576(R8)
+	FLDPQ 128(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 8(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 640(R8)
+	FLDPQ 192(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 12(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 704(R8)
+	FLDPQ 256(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 16(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 768(R8)
+	FLDPQ 320(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 20(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 832(R8)
+	FLDPQ 384(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 24(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 896(R8)
+	FLDPQ 448(R7), (F8, F9)
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	FMOVS 28(R9), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	FSTPQ (F8, F9), 960(R8)
+	ADD $512, R7
+	ADD $512, R8
+	ADD $32, R9
+	SUBS $1, R10
+	BGT turn
+	FLDPQ 512(R2), (F8, F9)
+	FSTPQ (F8, F9), 0(R2)
+	FMOVQ 4096(R2), F8
+	FMOVQ 4112(R2), F9
+	FMOVQ F8, 4608(R2)
+	FMOVQ F9, 4624(R2)
+	FLDPQ 576(R2), (F8, F9)
+	FSTPQ (F8, F9), 64(R2)
+	FMOVQ 4160(R2), F8
+	FMOVQ 4176(R2), F9
+	FMOVQ F8, 4672(R2)
+	FMOVQ F9, 4688(R2)
+	FLDPQ 640(R2), (F8, F9)
+	FSTPQ (F8, F9), 128(R2)
+	FMOVQ 4224(R2), F8
+	FMOVQ 4240(R2), F9
+	FMOVQ F8, 4736(R2)
+	FMOVQ F9, 4752(R2)
+	FLDPQ 704(R2), (F8, F9)
+	FSTPQ (F8, F9), 192(R2)
+	FMOVQ 4288(R2), F8
+	FMOVQ 4304(R2), F9
+	FMOVQ F8, 4800(R2)
+	FMOVQ F9, 4816(R2)
+	FLDPQ 768(R2), (F8, F9)
+	FSTPQ (F8, F9), 256(R2)
+	FMOVQ 4352(R2), F8
+	FMOVQ 4368(R2), F9
+	FMOVQ F8, 4864(R2)
+	FMOVQ F9, 4880(R2)
+	FLDPQ 832(R2), (F8, F9)
+	FSTPQ (F8, F9), 320(R2)
+	FMOVQ 4416(R2), F8
+	FMOVQ 4432(R2), F9
+	FMOVQ F8, 4928(R2)
+	FMOVQ F9, 4944(R2)
+	FLDPQ 896(R2), (F8, F9)
+	FSTPQ (F8, F9), 384(R2)
+	FMOVQ 4480(R2), F8
+	FMOVQ 4496(R2), F9
+	FMOVQ F8, 4992(R2)
+	FMOVQ F9, 5008(R2)
+	FLDPQ 960(R2), (F8, F9)
+	FSTPQ (F8, F9), 448(R2)
+	FMOVQ 4544(R2), F8
+	FMOVQ 4560(R2), F9
+	FMOVQ F8, 5056(R2)
+	FMOVQ F9, 5072(R2)
+	VMOV V2.B16, V8.B16
+	VMOV V2.B16, V9.B16
+	VMOV V2.B16, V10.B16
+	VMOV V2.B16, V11.B16
+	VMOV V2.B16, V12.B16
+	VMOV V2.B16, V13.B16
+	FLDPQ 0(R4), (F14, F15)
+	WORD $0x6e2edc6e // fmul v14.4s, v3.4s, v14.4s
+	WORD $0x6e2fdc6f // fmul v15.4s, v3.4s, v15.4s
+	FLDPQ 0(R4), (F16, F17)
+	WORD $0x6e30dc90 // fmul v16.4s, v4.4s, v16.4s
+	WORD $0x6e31dc91 // fmul v17.4s, v4.4s, v17.4s
+	MOVD $0(R1), R7
+	MOVD $0(R2), R8
+	MOVD $0(R3), R9
+	MOVD $8, R10
+
+turn2:
+	FLDPQ 0(R8), (F18, F19)
+	FMOVQ 1024(R8), F20
+	FMOVQ 1040(R8), F21
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 512(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 576(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 64(R8), (F20, F21)
+	FMOVQ 1088(R8), F22
+	FMOVQ 1104(R8), F23
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 512(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 640(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 128(R8), (F22, F23)
+	FMOVQ 1152(R8), F24
+	FMOVQ 1168(R8), F25
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 576(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 704(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 192(R8), (F24, F25)
+	FMOVQ 1216(R8), F26
+	FMOVQ 1232(R8), F27
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 640(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 768(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 512(R8), (F26, F27)
+	WORD $0x6e3addda // fmul v26.4s, v14.4s, v26.4s
+	WORD $0x6e3bddfb // fmul v27.4s, v15.4s, v27.4s
+	WORD $0x4e30ce5a // fmla v26.4s, v18.4s, v16.4s
+	WORD $0x4e31ce7b // fmla v27.4s, v19.4s, v17.4s
+	FLDPQ 576(R8), (F18, F19)
+	WORD $0x6e32ddd2 // fmul v18.4s, v14.4s, v18.4s
+	WORD $0x6e33ddf3 // fmul v19.4s, v15.4s, v19.4s
+	WORD $0x4e30ce92 // fmla v18.4s, v20.4s, v16.4s
+	WORD $0x4e31ceb3 // fmla v19.4s, v21.4s, v17.4s
+	FLDPQ 640(R8), (F20, F21)
+	WORD $0x6e34ddd4 // fmul v20.4s, v14.4s, v20.4s
+	WORD $0x6e35ddf5 // fmul v21.4s, v15.4s, v21.4s
+	WORD $0x4e30ced4 // fmla v20.4s, v22.4s, v16.4s
+	WORD $0x4e31cef5 // fmla v21.4s, v23.4s, v17.4s
+	FLDPQ 704(R8), (F22, F23)
+	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
+	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
+	WORD $0x4e30cf16 // fmla v22.4s, v24.4s, v16.4s
+	WORD $0x4e31cf37 // fmla v23.4s, v25.4s, v17.4s
+	WORD $0x6e3adf58 // fmul v24.4s, v26.4s, v26.4s
+	WORD $0x6e3bdf79 // fmul v25.4s, v27.4s, v27.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e38cf1a // fmla v26.4s, v24.4s, v24.4s
+	WORD $0x4e39cf3b // fmla v27.4s, v25.4s, v25.4s
+	WORD $0x6e3afc18 // fdiv v24.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc19 // fdiv v25.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e32ce5a // fmla v26.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7b // fmla v27.4s, v19.4s, v19.4s
+	WORD $0x6e3afc12 // fdiv v18.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc13 // fdiv v19.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e34ce9a // fmla v26.4s, v20.4s, v20.4s
+	WORD $0x4e35cebb // fmla v27.4s, v21.4s, v21.4s
+	WORD $0x6e3afc14 // fdiv v20.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc15 // fdiv v21.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e36ceda // fmla v26.4s, v22.4s, v22.4s
+	WORD $0x4e37cefb // fmla v27.4s, v23.4s, v23.4s
+	WORD $0x6e3afc16 // fdiv v22.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc17 // fdiv v23.4s, v0.4s, v27.4s
+	FLDPQ 0(R7), (F26, F27)
+	FLDPQ 0(R7), (F28, F29)
+	WORD $0x4ebccf1a // fmls v26.4s, v24.4s, v28.4s
+	WORD $0x4ebdcf3b // fmls v27.4s, v25.4s, v29.4s
+	FMOVQ F24, 5120(R8)
+	FMOVQ F25, 5136(R8)
+	FSTPQ (F26, F27), 0(R7)
+	FMOVS 512(R9), F24
+	VDUP V24.S[0], V24.S4
+	WORD $0x6e38df59 // fmul v25.4s, v26.4s, v24.4s
+	WORD $0x6e38df78 // fmul v24.4s, v27.4s, v24.4s
+	FMOVS 256(R9), F26
+	VDUP V26.S[0], V26.S4
+	WORD $0x6e3adf3b // fmul v27.4s, v25.4s, v26.4s
+	WORD $0x6e3adf1a // fmul v26.4s, v24.4s, v26.4s
+	WORD $0x4e39cf68 // fmla v8.4s, v27.4s, v25.4s
+	WORD $0x4e38cf49 // fmla v9.4s, v26.4s, v24.4s
+	FMOVQ 4096(R7), F24
+	FMOVQ 4112(R7), F25
+	WORD $0x4e38cf6a // fmla v10.4s, v27.4s, v24.4s
+	WORD $0x4e39cf4b // fmla v11.4s, v26.4s, v25.4s
+	FMOVQ 8192(R7), F24
+	FMOVQ 8208(R7), F25
+	WORD $0x4e38cf6c // fmla v12.4s, v27.4s, v24.4s
+	WORD $0x4e39cf4d // fmla v13.4s, v26.4s, v25.4s
+	FLDPQ 64(R7), (F24, F25)
+	FLDPQ 64(R7), (F26, F27)
+	WORD $0x4ebace58 // fmls v24.4s, v18.4s, v26.4s
+	WORD $0x4ebbce79 // fmls v25.4s, v19.4s, v27.4s
+	FMOVQ F18, 5184(R8)
+	FMOVQ F19, 5200(R8)
+	FSTPQ (F24, F25), 64(R7)
+	FMOVS 516(R9), F18
+	VDUP V18.S[0], V18.S4
+	WORD $0x6e32df13 // fmul v19.4s, v24.4s, v18.4s
+	WORD $0x6e32df32 // fmul v18.4s, v25.4s, v18.4s
+	FMOVS 260(R9), F24
+	VDUP V24.S[0], V24.S4
+	WORD $0x6e38de79 // fmul v25.4s, v19.4s, v24.4s
+	WORD $0x6e38de58 // fmul v24.4s, v18.4s, v24.4s
+	WORD $0x4e33cf28 // fmla v8.4s, v25.4s, v19.4s
+	WORD $0x4e32cf09 // fmla v9.4s, v24.4s, v18.4s
+	FMOVQ 4160(R7), F18
+	FMOVQ 4176(R7), F19
+	WORD $0x4e32cf2a // fmla v10.4s, v25.4s, v18.4s
+	WORD $0x4e33cf0b // fmla v11.4s, v24.4s, v19.4s
+	FMOVQ 8256(R7), F18
+	FMOVQ 8272(R7), F19
+	WORD $0x4e32cf2c // fmla v12.4s, v25.4s, v18.4s
+	WORD $0x4e33cf0d // fmla v13.4s, v24.4s, v19.4s
+	FLDPQ 128(R7), (F18, F19)
+	FLDPQ 128(R7), (F24, F25)
+	WORD $0x4eb8ce92 // fmls v18.4s, v20.4s, v24.4s
+	WORD $0x4eb9ceb3 // fmls v19.4s, v21.4s, v25.4s
+	FMOVQ F20, 5248(R8)
+	FMOVQ F21, 5264(R8)
+	FSTPQ (F18, F19), 128(R7)
+	FMOVS 520(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
+	FMOVS 264(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de55 // fmul v21.4s, v18.4s, v20.4s
+	WORD $0x6e34de74 // fmul v20.4s, v19.4s, v20.4s
+	WORD $0x4e32cea8 // fmla v8.4s, v21.4s, v18.4s
+	WORD $0x4e33ce89 // fmla v9.4s, v20.4s, v19.4s
+	FMOVQ 4224(R7), F18
+	FMOVQ 4240(R7), F19
+	WORD $0x4e32ceaa // fmla v10.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8b // fmla v11.4s, v20.4s, v19.4s
+	FMOVQ 8320(R7), F18
+	FMOVQ 8336(R7), F19
+	WORD $0x4e32ceac // fmla v12.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8d // fmla v13.4s, v20.4s, v19.4s
+	FLDPQ 192(R7), (F18, F19)
+	FLDPQ 192(R7), (F20, F21)
+	WORD $0x4eb4ced2 // fmls v18.4s, v22.4s, v20.4s
+	WORD $0x4eb5cef3 // fmls v19.4s, v23.4s, v21.4s
+	FMOVQ F22, 5312(R8)
+	FMOVQ F23, 5328(R8)
+	FSTPQ (F18, F19), 192(R7)
+	FMOVS 524(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
+	FMOVS 268(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de55 // fmul v21.4s, v18.4s, v20.4s
+	WORD $0x6e34de74 // fmul v20.4s, v19.4s, v20.4s
+	WORD $0x4e32cea8 // fmla v8.4s, v21.4s, v18.4s
+	WORD $0x4e33ce89 // fmla v9.4s, v20.4s, v19.4s
+	FMOVQ 4288(R7), F18
+	FMOVQ 4304(R7), F19
+	WORD $0x4e32ceaa // fmla v10.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8b // fmla v11.4s, v20.4s, v19.4s
+	FMOVQ 8384(R7), F18
+	FMOVQ 8400(R7), F19
+	WORD $0x4e32ceac // fmla v12.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8d // fmla v13.4s, v20.4s, v19.4s
+	FLDPQ 256(R8), (F18, F19)
+	FMOVQ 1280(R8), F20
+	FMOVQ 1296(R8), F21
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 704(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 832(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 320(R8), (F20, F21)
+	FMOVQ 1344(R8), F22
+	FMOVQ 1360(R8), F23
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 768(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 896(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 384(R8), (F22, F23)
+	FMOVQ 1408(R8), F24
+	FMOVQ 1424(R8), F25
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 832(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 960(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 448(R8), (F24, F25)
+	FMOVQ 1472(R8), F26
+	FMOVQ 1488(R8), F27
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 896(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 960(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 768(R8), (F26, F27)
+	WORD $0x6e3addda // fmul v26.4s, v14.4s, v26.4s
+	WORD $0x6e3bddfb // fmul v27.4s, v15.4s, v27.4s
+	WORD $0x4e30ce5a // fmla v26.4s, v18.4s, v16.4s
+	WORD $0x4e31ce7b // fmla v27.4s, v19.4s, v17.4s
+	FLDPQ 832(R8), (F18, F19)
+	WORD $0x6e32ddd2 // fmul v18.4s, v14.4s, v18.4s
+	WORD $0x6e33ddf3 // fmul v19.4s, v15.4s, v19.4s
+	WORD $0x4e30ce92 // fmla v18.4s, v20.4s, v16.4s
+	WORD $0x4e31ceb3 // fmla v19.4s, v21.4s, v17.4s
+	FLDPQ 896(R8), (F20, F21)
+	WORD $0x6e34ddd4 // fmul v20.4s, v14.4s, v20.4s
+	WORD $0x6e35ddf5 // fmul v21.4s, v15.4s, v21.4s
+	WORD $0x4e30ced4 // fmla v20.4s, v22.4s, v16.4s
+	WORD $0x4e31cef5 // fmla v21.4s, v23.4s, v17.4s
+	FLDPQ 960(R8), (F22, F23)
+	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
+	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
+	WORD $0x4e30cf16 // fmla v22.4s, v24.4s, v16.4s
+	WORD $0x4e31cf37 // fmla v23.4s, v25.4s, v17.4s
+	WORD $0x6e3adf58 // fmul v24.4s, v26.4s, v26.4s
+	WORD $0x6e3bdf79 // fmul v25.4s, v27.4s, v27.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e38cf1a // fmla v26.4s, v24.4s, v24.4s
+	WORD $0x4e39cf3b // fmla v27.4s, v25.4s, v25.4s
+	WORD $0x6e3afc18 // fdiv v24.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc19 // fdiv v25.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e32ce5a // fmla v26.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7b // fmla v27.4s, v19.4s, v19.4s
+	WORD $0x6e3afc12 // fdiv v18.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc13 // fdiv v19.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e34ce9a // fmla v26.4s, v20.4s, v20.4s
+	WORD $0x4e35cebb // fmla v27.4s, v21.4s, v21.4s
+	WORD $0x6e3afc14 // fdiv v20.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc15 // fdiv v21.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e36ceda // fmla v26.4s, v22.4s, v22.4s
+	WORD $0x4e37cefb // fmla v27.4s, v23.4s, v23.4s
+	WORD $0x6e3afc16 // fdiv v22.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc17 // fdiv v23.4s, v0.4s, v27.4s
+	FLDPQ 256(R7), (F26, F27)
+	FLDPQ 256(R7), (F28, F29)
+	WORD $0x4ebccf1a // fmls v26.4s, v24.4s, v28.4s
+	WORD $0x4ebdcf3b // fmls v27.4s, v25.4s, v29.4s
+	FMOVQ F24, 5376(R8)
+	FMOVQ F25, 5392(R8)
+	FSTPQ (F26, F27), 256(R7)
+	FMOVS 528(R9), F24
+	VDUP V24.S[0], V24.S4
+	WORD $0x6e38df59 // fmul v25.4s, v26.4s, v24.4s
+	WORD $0x6e38df78 // fmul v24.4s, v27.4s, v24.4s
+	FMOVS 272(R9), F26
+	VDUP V26.S[0], V26.S4
+	WORD $0x6e3adf3b // fmul v27.4s, v25.4s, v26.4s
+	WORD $0x6e3adf1a // fmul v26.4s, v24.4s, v26.4s
+	WORD $0x4e39cf68 // fmla v8.4s, v27.4s, v25.4s
+	WORD $0x4e38cf49 // fmla v9.4s, v26.4s, v24.4s
+	FMOVQ 4352(R7), F24
+	FMOVQ 4368(R7), F25
+	WORD $0x4e38cf6a // fmla v10.4s, v27.4s, v24.4s
+	WORD $0x4e39cf4b // fmla v11.4s, v26.4s, v25.4s
+	FMOVQ 8448(R7), F24
+	FMOVQ 8464(R7), F25
+	WORD $0x4e38cf6c // fmla v12.4s, v27.4s, v24.4s
+	WORD $0x4e39cf4d // fmla v13.4s, v26.4s, v25.4s
+	FLDPQ 320(R7), (F24, F25)
+	FLDPQ 320(R7), (F26, F27)
+	WORD $0x4ebace58 // fmls v24.4s, v18.4s, v26.4s
+	WORD $0x4ebbce79 // fmls v25.4s, v19.4s, v27.4s
+	FMOVQ F18, 5440(R8)
+	FMOVQ F19, 5456(R8)
+	FSTPQ (F24, F25), 320(R7)
+	FMOVS 532(R9), F18
+	VDUP V18.S[0], V18.S4
+	WORD $0x6e32df13 // fmul v19.4s, v24.4s, v18.4s
+	WORD $0x6e32df32 // fmul v18.4s, v25.4s, v18.4s
+	FMOVS 276(R9), F24
+	VDUP V24.S[0], V24.S4
+	WORD $0x6e38de79 // fmul v25.4s, v19.4s, v24.4s
+	WORD $0x6e38de58 // fmul v24.4s, v18.4s, v24.4s
+	WORD $0x4e33cf28 // fmla v8.4s, v25.4s, v19.4s
+	WORD $0x4e32cf09 // fmla v9.4s, v24.4s, v18.4s
+	FMOVQ 4416(R7), F18
+	FMOVQ 4432(R7), F19
+	WORD $0x4e32cf2a // fmla v10.4s, v25.4s, v18.4s
+	WORD $0x4e33cf0b // fmla v11.4s, v24.4s, v19.4s
+	FMOVQ 8512(R7), F18
+	FMOVQ 8528(R7), F19
+	WORD $0x4e32cf2c // fmla v12.4s, v25.4s, v18.4s
+	WORD $0x4e33cf0d // fmla v13.4s, v24.4s, v19.4s
+	FLDPQ 384(R7), (F18, F19)
+	FLDPQ 384(R7), (F24, F25)
+	WORD $0x4eb8ce92 // fmls v18.4s, v20.4s, v24.4s
+	WORD $0x4eb9ceb3 // fmls v19.4s, v21.4s, v25.4s
+	FMOVQ F20, 5504(R8)
+	FMOVQ F21, 5520(R8)
+	FSTPQ (F18, F19), 384(R7)
+	FMOVS 536(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
+	FMOVS 280(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de55 // fmul v21.4s, v18.4s, v20.4s
+	WORD $0x6e34de74 // fmul v20.4s, v19.4s, v20.4s
+	WORD $0x4e32cea8 // fmla v8.4s, v21.4s, v18.4s
+	WORD $0x4e33ce89 // fmla v9.4s, v20.4s, v19.4s
+	FMOVQ 4480(R7), F18
+	FMOVQ 4496(R7), F19
+	WORD $0x4e32ceaa // fmla v10.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8b // fmla v11.4s, v20.4s, v19.4s
+	FMOVQ 8576(R7), F18
+	FMOVQ 8592(R7), F19
+	WORD $0x4e32ceac // fmla v12.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8d // fmla v13.4s, v20.4s, v19.4s
+	FLDPQ 448(R7), (F18, F19)
+	FLDPQ 448(R7), (F20, F21)
+	WORD $0x4eb4ced2 // fmls v18.4s, v22.4s, v20.4s
+	WORD $0x4eb5cef3 // fmls v19.4s, v23.4s, v21.4s
+	FMOVQ F22, 5568(R8)
+	FMOVQ F23, 5584(R8)
+	FSTPQ (F18, F19), 448(R7)
+	FMOVS 540(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
+	FMOVS 284(R9), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de55 // fmul v21.4s, v18.4s, v20.4s
+	WORD $0x6e34de74 // fmul v20.4s, v19.4s, v20.4s
+	WORD $0x4e32cea8 // fmla v8.4s, v21.4s, v18.4s
+	WORD $0x4e33ce89 // fmla v9.4s, v20.4s, v19.4s
+	FMOVQ 4544(R7), F18
+	FMOVQ 4560(R7), F19
+	WORD $0x4e32ceaa // fmla v10.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8b // fmla v11.4s, v20.4s, v19.4s
+	FMOVQ 8640(R7), F18
+	FMOVQ 8656(R7), F19
+	WORD $0x4e32ceac // fmla v12.4s, v21.4s, v18.4s
+	WORD $0x4e33ce8d // fmla v13.4s, v20.4s, v19.4s
+	ADD $512, R7
+	ADD $512, R8
+	ADD $32, R9
+	SUBS $1, R10
+	BGT turn2
+	VMOV V5.B16, V14.B16
+	VMOV V5.B16, V15.B16
+	FLDPQ 64(R4), (F16, F17)
+	WORD $0x4e30cd0e // fmla v14.4s, v8.4s, v16.4s
+	WORD $0x4e31cd2f // fmla v15.4s, v9.4s, v17.4s
+	FLDPQ 64(R4), (F8, F9)
+	WORD $0x6e2efd08 // fdiv v8.4s, v8.4s, v14.4s
+	WORD $0x6e2ffd29 // fdiv v9.4s, v9.4s, v15.4s
+	WORD $0x6e28dd4a // fmul v10.4s, v10.4s, v8.4s
+	WORD $0x6e29dd6b // fmul v11.4s, v11.4s, v9.4s
+	WORD $0x6e28dd88 // fmul v8.4s, v12.4s, v8.4s
+	WORD $0x6e29dda9 // fmul v9.4s, v13.4s, v9.4s
+	MOVD $0(R1), R7
+	MOVD $0(R2), R8
+	MOVD $0(R3), R9
+	MOVD $8, R10
+
+turn3:
+	FMOVS 512(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4096(R7), F14
+	FMOVQ 4112(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4096(R7)
+	FMOVQ F15, 4112(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8192(R7), F16
+	FMOVQ 8208(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8192(R7)
+	FMOVQ F17, 8208(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 256(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 512(R8)
+	FMOVS 516(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 64(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4160(R7), F14
+	FMOVQ 4176(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4160(R7)
+	FMOVQ F15, 4176(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8256(R7), F16
+	FMOVQ 8272(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8256(R7)
+	FMOVQ F17, 8272(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 260(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 576(R8)
+	FMOVS 520(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 128(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4224(R7), F14
+	FMOVQ 4240(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4224(R7)
+	FMOVQ F15, 4240(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8320(R7), F16
+	FMOVQ 8336(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8320(R7)
+	FMOVQ F17, 8336(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 264(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 640(R8)
+	FMOVS 524(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 192(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4288(R7), F14
+	FMOVQ 4304(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4288(R7)
+	FMOVQ F15, 4304(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8384(R7), F16
+	FMOVQ 8400(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8384(R7)
+	FMOVQ F17, 8400(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 268(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 704(R8)
+	FMOVS 528(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 256(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4352(R7), F14
+	FMOVQ 4368(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4352(R7)
+	FMOVQ F15, 4368(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8448(R7), F16
+	FMOVQ 8464(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8448(R7)
+	FMOVQ F17, 8464(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 272(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 768(R8)
+	FMOVS 532(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 320(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4416(R7), F14
+	FMOVQ 4432(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4416(R7)
+	FMOVQ F15, 4432(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8512(R7), F16
+	FMOVQ 8528(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8512(R7)
+	FMOVQ F17, 8528(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 276(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 832(R8)
+	FMOVS 536(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 384(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4480(R7), F14
+	FMOVQ 4496(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4480(R7)
+	FMOVQ F15, 4496(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8576(R7), F16
+	FMOVQ 8592(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8576(R7)
+	FMOVQ F17, 8592(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 280(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 896(R8)
+	FMOVS 540(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 448(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVQ 4544(R7), F14
+	FMOVQ 4560(R7), F15
+	WORD $0x4eadcd4e // fmls v14.4s, v10.4s, v13.4s
+	WORD $0x4eaccd6f // fmls v15.4s, v11.4s, v12.4s
+	FMOVQ F14, 4544(R7)
+	FMOVQ F15, 4560(R7)
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	FMOVQ 8640(R7), F16
+	FMOVQ 8656(R7), F17
+	WORD $0x4eadcd10 // fmls v16.4s, v8.4s, v13.4s
+	WORD $0x4eaccd31 // fmls v17.4s, v9.4s, v12.4s
+	FMOVQ F16, 8640(R7)
+	FMOVQ F17, 8656(R7)
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
+	FMOVS 284(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cddcd // fmul v13.4s, v14.4s, v12.4s
+	WORD $0x6e2cddec // fmul v12.4s, v15.4s, v12.4s
+	FSTPQ (F13, F12), 960(R8)
+	ADD $512, R7
+	ADD $512, R8
+	ADD $32, R9
+	SUBS $1, R10
+	BGT turn3
+	FLDPQ 512(R2), (F12, F13)
+	FSTPQ (F12, F13), 0(R2)
+	FMOVQ 4096(R2), F12
+	FMOVQ 4112(R2), F13
+	FMOVQ F12, 4608(R2)
+	FMOVQ F13, 4624(R2)
+	FLDPQ 576(R2), (F12, F13)
+	FSTPQ (F12, F13), 64(R2)
+	FMOVQ 4160(R2), F12
+	FMOVQ 4176(R2), F13
+	FMOVQ F12, 4672(R2)
+	FMOVQ F13, 4688(R2)
+	FLDPQ 640(R2), (F12, F13)
+	FSTPQ (F12, F13), 128(R2)
+	FMOVQ 4224(R2), F12
+	FMOVQ 4240(R2), F13
+	FMOVQ F12, 4736(R2)
+	FMOVQ F13, 4752(R2)
+	FLDPQ 704(R2), (F12, F13)
+	FSTPQ (F12, F13), 192(R2)
+	FMOVQ 4288(R2), F12
+	FMOVQ 4304(R2), F13
+	FMOVQ F12, 4800(R2)
+	FMOVQ F13, 4816(R2)
+	FLDPQ 768(R2), (F12, F13)
+	FSTPQ (F12, F13), 256(R2)
+	FMOVQ 4352(R2), F12
+	FMOVQ 4368(R2), F13
+	FMOVQ F12, 4864(R2)
+	FMOVQ F13, 4880(R2)
+	FLDPQ 832(R2), (F12, F13)
+	FSTPQ (F12, F13), 320(R2)
+	FMOVQ 4416(R2), F12
+	FMOVQ 4432(R2), F13
+	FMOVQ F12, 4928(R2)
+	FMOVQ F13, 4944(R2)
+	FLDPQ 896(R2), (F12, F13)
+	FSTPQ (F12, F13), 384(R2)
+	FMOVQ 4480(R2), F12
+	FMOVQ 4496(R2), F13
+	FMOVQ F12, 4992(R2)
+	FMOVQ F13, 5008(R2)
+	FLDPQ 960(R2), (F12, F13)
+	FSTPQ (F12, F13), 448(R2)
+	FMOVQ 4544(R2), F12
+	FMOVQ 4560(R2), F13
+	FMOVQ F12, 5056(R2)
+	FMOVQ F13, 5072(R2)
+	WORD $0x4e20d42c // fadd v12.4s, v1.4s, v0.4s
+	WORD $0x4e20d42d // fadd v13.4s, v1.4s, v0.4s
+	FLDPQ 64(R4), (F14, F15)
+	WORD $0x6e2edcce // fmul v14.4s, v6.4s, v14.4s
+	WORD $0x6e2fdccf // fmul v15.4s, v6.4s, v15.4s
+	FLDPQ 64(R4), (F16, F17)
+	WORD $0x6e30dcf0 // fmul v16.4s, v7.4s, v16.4s
+	WORD $0x6e31dcf1 // fmul v17.4s, v7.4s, v17.4s
+	MOVD $0(R1), R7
+	MOVD $0(R2), R8
+	MOVD $0(R3), R9
+	MOVD $8, R10
+
+turn4:
+	FLDPQ 0(R8), (F18, F19)
+	FMOVQ 1024(R8), F20
+	FMOVQ 1040(R8), F21
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 512(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 576(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 64(R8), (F20, F21)
+	FMOVQ 1088(R8), F22
+	FMOVQ 1104(R8), F23
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 512(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 640(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 128(R8), (F22, F23)
+	FMOVQ 1152(R8), F24
+	FMOVQ 1168(R8), F25
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 576(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 704(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 192(R8), (F24, F25)
+	FMOVQ 1216(R8), F26
+	FMOVQ 1232(R8), F27
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 640(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 768(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 512(R8), (F26, F27)
+	WORD $0x6e3addda // fmul v26.4s, v14.4s, v26.4s
+	WORD $0x6e3bddfb // fmul v27.4s, v15.4s, v27.4s
+	WORD $0x4e30ce5a // fmla v26.4s, v18.4s, v16.4s
+	WORD $0x4e31ce7b // fmla v27.4s, v19.4s, v17.4s
+	FLDPQ 576(R8), (F18, F19)
+	WORD $0x6e32ddd2 // fmul v18.4s, v14.4s, v18.4s
+	WORD $0x6e33ddf3 // fmul v19.4s, v15.4s, v19.4s
+	WORD $0x4e30ce92 // fmla v18.4s, v20.4s, v16.4s
+	WORD $0x4e31ceb3 // fmla v19.4s, v21.4s, v17.4s
+	FLDPQ 640(R8), (F20, F21)
+	WORD $0x6e34ddd4 // fmul v20.4s, v14.4s, v20.4s
+	WORD $0x6e35ddf5 // fmul v21.4s, v15.4s, v21.4s
+	WORD $0x4e30ced4 // fmla v20.4s, v22.4s, v16.4s
+	WORD $0x4e31cef5 // fmla v21.4s, v23.4s, v17.4s
+	FLDPQ 704(R8), (F22, F23)
+	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
+	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
+	WORD $0x4e30cf16 // fmla v22.4s, v24.4s, v16.4s
+	WORD $0x4e31cf37 // fmla v23.4s, v25.4s, v17.4s
+	VMOV V12.B16, V24.B16
+	VMOV V13.B16, V25.B16
+	FMOVQ 5120(R8), F28
+	FMOVQ 5136(R8), F29
+	WORD $0x4ebccc38 // fmls v24.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc39 // fmls v25.4s, v1.4s, v29.4s
+	WORD $0x6e38df58 // fmul v24.4s, v26.4s, v24.4s
+	WORD $0x6e39df79 // fmul v25.4s, v27.4s, v25.4s
+	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
+	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
+	VMOV V12.B16, V26.B16
+	VMOV V13.B16, V27.B16
+	FMOVQ 5184(R8), F28
+	FMOVQ 5200(R8), F29
+	WORD $0x4ebccc3a // fmls v26.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc3b // fmls v27.4s, v1.4s, v29.4s
+	WORD $0x6e3ade52 // fmul v18.4s, v18.4s, v26.4s
+	WORD $0x6e3bde73 // fmul v19.4s, v19.4s, v27.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	VMOV V12.B16, V26.B16
+	VMOV V13.B16, V27.B16
+	FMOVQ 5248(R8), F28
+	FMOVQ 5264(R8), F29
+	WORD $0x4ebccc3a // fmls v26.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc3b // fmls v27.4s, v1.4s, v29.4s
+	WORD $0x6e3ade94 // fmul v20.4s, v20.4s, v26.4s
+	WORD $0x6e3bdeb5 // fmul v21.4s, v21.4s, v27.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	VMOV V12.B16, V26.B16
+	VMOV V13.B16, V27.B16
+	FMOVQ 5312(R8), F28
+	FMOVQ 5328(R8), F29
+	WORD $0x4ebccc3a // fmls v26.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc3b // fmls v27.4s, v1.4s, v29.4s
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	WORD $0x6e3bdef7 // fmul v23.4s, v23.4s, v27.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e38cf1a // fmla v26.4s, v24.4s, v24.4s
+	WORD $0x4e39cf3b // fmla v27.4s, v25.4s, v25.4s
+	WORD $0x6e3afc18 // fdiv v24.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc19 // fdiv v25.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e32ce5a // fmla v26.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7b // fmla v27.4s, v19.4s, v19.4s
+	WORD $0x6e3afc12 // fdiv v18.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc13 // fdiv v19.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e34ce9a // fmla v26.4s, v20.4s, v20.4s
+	WORD $0x4e35cebb // fmla v27.4s, v21.4s, v21.4s
+	WORD $0x6e3afc14 // fdiv v20.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc15 // fdiv v21.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e36ceda // fmla v26.4s, v22.4s, v22.4s
+	WORD $0x4e37cefb // fmla v27.4s, v23.4s, v23.4s
+	WORD $0x6e3afc16 // fdiv v22.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc17 // fdiv v23.4s, v0.4s, v27.4s
+	FMOVQ 4096(R7), F26
+	FMOVQ 4112(R7), F27
+	FMOVQ 4096(R7), F28
+	FMOVQ 4112(R7), F29
+	WORD $0x4ebccf1a // fmls v26.4s, v24.4s, v28.4s
+	WORD $0x4ebdcf3b // fmls v27.4s, v25.4s, v29.4s
+	FLDPQ 0(R7), (F28, F29)
+	WORD $0x4e3ccd5a // fmla v26.4s, v10.4s, v28.4s
+	WORD $0x4e3dcd7b // fmla v27.4s, v11.4s, v29.4s
+	FMOVQ F26, 4096(R7)
+	FMOVQ F27, 4112(R7)
+	FMOVQ 8192(R7), F26
+	FMOVQ 8208(R7), F27
+	FMOVQ 8192(R7), F28
+	FMOVQ 8208(R7), F29
+	WORD $0x4ebccf1a // fmls v26.4s, v24.4s, v28.4s
+	WORD $0x4ebdcf3b // fmls v27.4s, v25.4s, v29.4s
+	FLDPQ 0(R7), (F24, F25)
+	WORD $0x4e38cd1a // fmla v26.4s, v8.4s, v24.4s
+	WORD $0x4e39cd3b // fmla v27.4s, v9.4s, v25.4s
+	FMOVQ F26, 8192(R7)
+	FMOVQ F27, 8208(R7)
+	FMOVQ 4160(R7), F24
+	FMOVQ 4176(R7), F25
+	FMOVQ 4160(R7), F26
+	FMOVQ 4176(R7), F27
+	WORD $0x4ebace58 // fmls v24.4s, v18.4s, v26.4s
+	WORD $0x4ebbce79 // fmls v25.4s, v19.4s, v27.4s
+	FLDPQ 64(R7), (F26, F27)
+	WORD $0x4e3acd58 // fmla v24.4s, v10.4s, v26.4s
+	WORD $0x4e3bcd79 // fmla v25.4s, v11.4s, v27.4s
+	FMOVQ F24, 4160(R7)
+	FMOVQ F25, 4176(R7)
+	FMOVQ 8256(R7), F24
+	FMOVQ 8272(R7), F25
+	FMOVQ 8256(R7), F26
+	FMOVQ 8272(R7), F27
+	WORD $0x4ebace58 // fmls v24.4s, v18.4s, v26.4s
+	WORD $0x4ebbce79 // fmls v25.4s, v19.4s, v27.4s
+	FLDPQ 64(R7), (F18, F19)
+	WORD $0x4e32cd18 // fmla v24.4s, v8.4s, v18.4s
+	WORD $0x4e33cd39 // fmla v25.4s, v9.4s, v19.4s
+	FMOVQ F24, 8256(R7)
+	FMOVQ F25, 8272(R7)
+	FMOVQ 4224(R7), F18
+	FMOVQ 4240(R7), F19
+	FMOVQ 4224(R7), F24
+	FMOVQ 4240(R7), F25
+	WORD $0x4eb8ce92 // fmls v18.4s, v20.4s, v24.4s
+	WORD $0x4eb9ceb3 // fmls v19.4s, v21.4s, v25.4s
+	FLDPQ 128(R7), (F24, F25)
+	WORD $0x4e38cd52 // fmla v18.4s, v10.4s, v24.4s
+	WORD $0x4e39cd73 // fmla v19.4s, v11.4s, v25.4s
+	FMOVQ F18, 4224(R7)
+	FMOVQ F19, 4240(R7)
+	FMOVQ 8320(R7), F18
+	FMOVQ 8336(R7), F19
+	FMOVQ 8320(R7), F24
+	FMOVQ 8336(R7), F25
+	WORD $0x4eb8ce92 // fmls v18.4s, v20.4s, v24.4s
+	WORD $0x4eb9ceb3 // fmls v19.4s, v21.4s, v25.4s
+	FLDPQ 128(R7), (F20, F21)
+	WORD $0x4e34cd12 // fmla v18.4s, v8.4s, v20.4s
+	WORD $0x4e35cd33 // fmla v19.4s, v9.4s, v21.4s
+	FMOVQ F18, 8320(R7)
+	FMOVQ F19, 8336(R7)
+	FMOVQ 4288(R7), F18
+	FMOVQ 4304(R7), F19
+	FMOVQ 4288(R7), F20
+	FMOVQ 4304(R7), F21
+	WORD $0x4eb4ced2 // fmls v18.4s, v22.4s, v20.4s
+	WORD $0x4eb5cef3 // fmls v19.4s, v23.4s, v21.4s
+	FLDPQ 192(R7), (F20, F21)
+	WORD $0x4e34cd52 // fmla v18.4s, v10.4s, v20.4s
+	WORD $0x4e35cd73 // fmla v19.4s, v11.4s, v21.4s
+	FMOVQ F18, 4288(R7)
+	FMOVQ F19, 4304(R7)
+	FMOVQ 8384(R7), F18
+	FMOVQ 8400(R7), F19
+	FMOVQ 8384(R7), F20
+	FMOVQ 8400(R7), F21
+	WORD $0x4eb4ced2 // fmls v18.4s, v22.4s, v20.4s
+	WORD $0x4eb5cef3 // fmls v19.4s, v23.4s, v21.4s
+	FLDPQ 192(R7), (F20, F21)
+	WORD $0x4e34cd12 // fmla v18.4s, v8.4s, v20.4s
+	WORD $0x4e35cd33 // fmla v19.4s, v9.4s, v21.4s
+	FMOVQ F18, 8384(R7)
+	FMOVQ F19, 8400(R7)
+	FLDPQ 256(R8), (F18, F19)
+	FMOVQ 1280(R8), F20
+	FMOVQ 1296(R8), F21
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 704(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 832(R8), (F20, F21)
+	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
+	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
+	FLDPQ 320(R8), (F20, F21)
+	FMOVQ 1344(R8), F22
+	FMOVQ 1360(R8), F23
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 768(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 896(R8), (F22, F23)
+	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
+	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
+	FLDPQ 384(R8), (F22, F23)
+	FMOVQ 1408(R8), F24
+	FMOVQ 1424(R8), F25
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 832(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 960(R8), (F24, F25)
+	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
+	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
+	FLDPQ 448(R8), (F24, F25)
+	FMOVQ 1472(R8), F26
+	FMOVQ 1488(R8), F27
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 896(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 960(R8), (F26, F27)
+	WORD $0x4e3ad718 // fadd v24.4s, v24.4s, v26.4s
+	WORD $0x4e3bd739 // fadd v25.4s, v25.4s, v27.4s
+	FLDPQ 768(R8), (F26, F27)
+	WORD $0x6e3addda // fmul v26.4s, v14.4s, v26.4s
+	WORD $0x6e3bddfb // fmul v27.4s, v15.4s, v27.4s
+	WORD $0x4e30ce5a // fmla v26.4s, v18.4s, v16.4s
+	WORD $0x4e31ce7b // fmla v27.4s, v19.4s, v17.4s
+	FLDPQ 832(R8), (F18, F19)
+	WORD $0x6e32ddd2 // fmul v18.4s, v14.4s, v18.4s
+	WORD $0x6e33ddf3 // fmul v19.4s, v15.4s, v19.4s
+	WORD $0x4e30ce92 // fmla v18.4s, v20.4s, v16.4s
+	WORD $0x4e31ceb3 // fmla v19.4s, v21.4s, v17.4s
+	FLDPQ 896(R8), (F20, F21)
+	WORD $0x6e34ddd4 // fmul v20.4s, v14.4s, v20.4s
+	WORD $0x6e35ddf5 // fmul v21.4s, v15.4s, v21.4s
+	WORD $0x4e30ced4 // fmla v20.4s, v22.4s, v16.4s
+	WORD $0x4e31cef5 // fmla v21.4s, v23.4s, v17.4s
+	FLDPQ 960(R8), (F22, F23)
+	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
+	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
+	WORD $0x4e30cf16 // fmla v22.4s, v24.4s, v16.4s
+	WORD $0x4e31cf37 // fmla v23.4s, v25.4s, v17.4s
+	VMOV V12.B16, V24.B16
+	VMOV V13.B16, V25.B16
+	FMOVQ 5376(R8), F28
+	FMOVQ 5392(R8), F29
+	WORD $0x4ebccc38 // fmls v24.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc39 // fmls v25.4s, v1.4s, v29.4s
+	WORD $0x6e38df58 // fmul v24.4s, v26.4s, v24.4s
+	WORD $0x6e39df79 // fmul v25.4s, v27.4s, v25.4s
+	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
+	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
+	VMOV V12.B16, V26.B16
+	VMOV V13.B16, V27.B16
+	FMOVQ 5440(R8), F28
+	FMOVQ 5456(R8), F29
+	WORD $0x4ebccc3a // fmls v26.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc3b // fmls v27.4s, v1.4s, v29.4s
+	WORD $0x6e3ade52 // fmul v18.4s, v18.4s, v26.4s
+	WORD $0x6e3bde73 // fmul v19.4s, v19.4s, v27.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
+	VMOV V12.B16, V26.B16
+	VMOV V13.B16, V27.B16
+	FMOVQ 5504(R8), F28
+	FMOVQ 5520(R8), F29
+	WORD $0x4ebccc3a // fmls v26.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc3b // fmls v27.4s, v1.4s, v29.4s
+	WORD $0x6e3ade94 // fmul v20.4s, v20.4s, v26.4s
+	WORD $0x6e3bdeb5 // fmul v21.4s, v21.4s, v27.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	VMOV V12.B16, V26.B16
+	VMOV V13.B16, V27.B16
+	FMOVQ 5568(R8), F28
+	FMOVQ 5584(R8), F29
+	WORD $0x4ebccc3a // fmls v26.4s, v1.4s, v28.4s
+	WORD $0x4ebdcc3b // fmls v27.4s, v1.4s, v29.4s
+	WORD $0x6e3aded6 // fmul v22.4s, v22.4s, v26.4s
+	WORD $0x6e3bdef7 // fmul v23.4s, v23.4s, v27.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e38cf1a // fmla v26.4s, v24.4s, v24.4s
+	WORD $0x4e39cf3b // fmla v27.4s, v25.4s, v25.4s
+	WORD $0x6e3afc18 // fdiv v24.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc19 // fdiv v25.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e32ce5a // fmla v26.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7b // fmla v27.4s, v19.4s, v19.4s
+	WORD $0x6e3afc12 // fdiv v18.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc13 // fdiv v19.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e34ce9a // fmla v26.4s, v20.4s, v20.4s
+	WORD $0x4e35cebb // fmla v27.4s, v21.4s, v21.4s
+	WORD $0x6e3afc14 // fdiv v20.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc15 // fdiv v21.4s, v0.4s, v27.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4e36ceda // fmla v26.4s, v22.4s, v22.4s
+	WORD $0x4e37cefb // fmla v27.4s, v23.4s, v23.4s
+	WORD $0x6e3afc16 // fdiv v22.4s, v0.4s, v26.4s
+	WORD $0x6e3bfc17 // fdiv v23.4s, v0.4s, v27.4s
+	FMOVQ 4352(R7), F26
+	FMOVQ 4368(R7), F27
+	FMOVQ 4352(R7), F28
+	FMOVQ 4368(R7), F29
+	WORD $0x4ebccf1a // fmls v26.4s, v24.4s, v28.4s
+	WORD $0x4ebdcf3b // fmls v27.4s, v25.4s, v29.4s
+	FLDPQ 256(R7), (F28, F29)
+	WORD $0x4e3ccd5a // fmla v26.4s, v10.4s, v28.4s
+	WORD $0x4e3dcd7b // fmla v27.4s, v11.4s, v29.4s
+	FMOVQ F26, 4352(R7)
+	FMOVQ F27, 4368(R7)
+	FMOVQ 8448(R7), F26
+	FMOVQ 8464(R7), F27
+	FMOVQ 8448(R7), F28
+	FMOVQ 8464(R7), F29
+	WORD $0x4ebccf1a // fmls v26.4s, v24.4s, v28.4s
+	WORD $0x4ebdcf3b // fmls v27.4s, v25.4s, v29.4s
+	FLDPQ 256(R7), (F24, F25)
+	WORD $0x4e38cd1a // fmla v26.4s, v8.4s, v24.4s
+	WORD $0x4e39cd3b // fmla v27.4s, v9.4s, v25.4s
+	FMOVQ F26, 8448(R7)
+	FMOVQ F27, 8464(R7)
+	FMOVQ 4416(R7), F24
+	FMOVQ 4432(R7), F25
+	FMOVQ 4416(R7), F26
+	FMOVQ 4432(R7), F27
+	WORD $0x4ebace58 // fmls v24.4s, v18.4s, v26.4s
+	WORD $0x4ebbce79 // fmls v25.4s, v19.4s, v27.4s
+	FLDPQ 320(R7), (F26, F27)
+	WORD $0x4e3acd58 // fmla v24.4s, v10.4s, v26.4s
+	WORD $0x4e3bcd79 // fmla v25.4s, v11.4s, v27.4s
+	FMOVQ F24, 4416(R7)
+	FMOVQ F25, 4432(R7)
+	FMOVQ 8512(R7), F24
+	FMOVQ 8528(R7), F25
+	FMOVQ 8512(R7), F26
+	FMOVQ 8528(R7), F27
+	WORD $0x4ebace58 // fmls v24.4s, v18.4s, v26.4s
+	WORD $0x4ebbce79 // fmls v25.4s, v19.4s, v27.4s
+	FLDPQ 320(R7), (F18, F19)
+	WORD $0x4e32cd18 // fmla v24.4s, v8.4s, v18.4s
+	WORD $0x4e33cd39 // fmla v25.4s, v9.4s, v19.4s
+	FMOVQ F24, 8512(R7)
+	FMOVQ F25, 8528(R7)
+	FMOVQ 4480(R7), F18
+	FMOVQ 4496(R7), F19
+	FMOVQ 4480(R7), F24
+	FMOVQ 4496(R7), F25
+	WORD $0x4eb8ce92 // fmls v18.4s, v20.4s, v24.4s
+	WORD $0x4eb9ceb3 // fmls v19.4s, v21.4s, v25.4s
+	FLDPQ 384(R7), (F24, F25)
+	WORD $0x4e38cd52 // fmla v18.4s, v10.4s, v24.4s
+	WORD $0x4e39cd73 // fmla v19.4s, v11.4s, v25.4s
+	FMOVQ F18, 4480(R7)
+	FMOVQ F19, 4496(R7)
+	FMOVQ 8576(R7), F18
+	FMOVQ 8592(R7), F19
+	FMOVQ 8576(R7), F24
+	FMOVQ 8592(R7), F25
+	WORD $0x4eb8ce92 // fmls v18.4s, v20.4s, v24.4s
+	WORD $0x4eb9ceb3 // fmls v19.4s, v21.4s, v25.4s
+	FLDPQ 384(R7), (F20, F21)
+	WORD $0x4e34cd12 // fmla v18.4s, v8.4s, v20.4s
+	WORD $0x4e35cd33 // fmla v19.4s, v9.4s, v21.4s
+	FMOVQ F18, 8576(R7)
+	FMOVQ F19, 8592(R7)
+	FMOVQ 4544(R7), F18
+	FMOVQ 4560(R7), F19
+	FMOVQ 4544(R7), F20
+	FMOVQ 4560(R7), F21
+	WORD $0x4eb4ced2 // fmls v18.4s, v22.4s, v20.4s
+	WORD $0x4eb5cef3 // fmls v19.4s, v23.4s, v21.4s
+	FLDPQ 448(R7), (F20, F21)
+	WORD $0x4e34cd52 // fmla v18.4s, v10.4s, v20.4s
+	WORD $0x4e35cd73 // fmla v19.4s, v11.4s, v21.4s
+	FMOVQ F18, 4544(R7)
+	FMOVQ F19, 4560(R7)
+	FMOVQ 8640(R7), F18
+	FMOVQ 8656(R7), F19
+	FMOVQ 8640(R7), F20
+	FMOVQ 8656(R7), F21
+	WORD $0x4eb4ced2 // fmls v18.4s, v22.4s, v20.4s
+	WORD $0x4eb5cef3 // fmls v19.4s, v23.4s, v21.4s
+	FLDPQ 448(R7), (F20, F21)
+	WORD $0x4e34cd12 // fmla v18.4s, v8.4s, v20.4s
+	WORD $0x4e35cd33 // fmla v19.4s, v9.4s, v21.4s
+	FMOVQ F18, 8640(R7)
+	FMOVQ F19, 8656(R7)
+	ADD $512, R7
+	ADD $512, R8
+	ADD $32, R9
+	SUBS $1, R10
+	BGT turn4
+	FLDPQ 0(R0), (F8, F9)
+	FSTPQ (F8, F9), 0(R1)
+	FLDPQ 64(R0), (F8, F9)
+	FMOVQ F8, 4096(R1)
+	FMOVQ F9, 4112(R1)
+	FLDPQ 128(R0), (F8, F9)
+	FMOVQ F8, 8192(R1)
+	FMOVQ F9, 8208(R1)
+	ADD $32, R1
+	ADD $32, R4
+	SUBS $8, R6
+	BGT loop
+	MSR R5, FPCR
+	RET
+
+DATA wienerVectorPool<>+0(SB)/8, $0x3f8000003f800000
+DATA wienerVectorPool<>+8(SB)/8, $0x3f8000003f800000
+GLOBL wienerVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
+TEXT ·wienerVector(SB), NOSPLIT, $144-32
+	MOVD $wienerVectorPool<>(SB), R0
+	MOVD blocks+8(FP), R1
+	MOVD trust+16(FP), R2
+	MOVD spectrum+24(FP), R3
+	MRS FPCR, R4
+	ORR $16777216, R4, R5
+	MSR R5, FPCR
+	MOVD n+0(FP), R5
+	FMOVQ 0(R0), F0
+
+loop:
+	FLDPQ 0(R2), (F1, F2)
+	ADD $16, RSP, R0
+	MOVD $64(R0), R0
+	AND $-64, R0
+	FLDPQ 0(R1), (F3, F4)
+	FSTPQ (F3, F4), 0(R0)
+	MOVD $0(R1), R6
+	MOVD $0(R1), R7
+	MOVD $0(R3), R8
+	MOVD $8, R9
+
+turn:
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4096(R6), F5
+	FMOVQ 4112(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 0(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 0(R6), (F5, F6)
+	FLDPQ 0(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 0(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4160(R6), F5
+	FMOVQ 4176(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 4(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 64(R6), (F5, F6)
+	FLDPQ 64(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 64(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4224(R6), F5
+	FMOVQ 4240(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 8(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 128(R6), (F5, F6)
+	FLDPQ 128(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 128(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4288(R6), F5
+	FMOVQ 4304(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 12(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 192(R6), (F5, F6)
+	FLDPQ 192(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 192(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4352(R6), F5
+	FMOVQ 4368(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 16(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 256(R6), (F5, F6)
+	FLDPQ 256(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 256(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4416(R6), F5
+	FMOVQ 4432(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 20(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 320(R6), (F5, F6)
+	FLDPQ 320(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 320(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4480(R6), F5
+	FMOVQ 4496(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 24(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 384(R6), (F5, F6)
+	FLDPQ 384(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 384(R6)
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	FMOVQ 4544(R6), F5
+	FMOVQ 4560(R6), F6
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	FMOVS 28(R8), F7
+	VDUP V7.S[0], V7.S4
+	WORD $0x6e27dc28 // fmul v8.4s, v1.4s, v7.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x4e28cca3 // fmla v3.4s, v5.4s, v8.4s
+	WORD $0x4e27ccc4 // fmla v4.4s, v6.4s, v7.4s
+	WORD $0x6e23fc03 // fdiv v3.4s, v0.4s, v3.4s
+	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
+	FLDPQ 448(R6), (F5, F6)
+	FLDPQ 448(R6), (F7, F8)
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 448(R6)
+	ADD $512, R6
+	ADD $512, R7
+	ADD $32, R8
+	SUBS $1, R9
+	BGT turn
+	FLDPQ 0(R0), (F1, F2)
+	FSTPQ (F1, F2), 0(R1)
+	ADD $32, R1
+	ADD $32, R2
+	SUBS $8, R5
+	BGT loop
+	MSR R4, FPCR
+	RET
+
 DATA forwardVectorPool<>+0(SB)/8, $0x0000000600000007
 DATA forwardVectorPool<>+8(SB)/8, $0x0000000400000005
 DATA forwardVectorPool<>+16(SB)/8, $0x0000000200000003
@@ -554,1710 +3272,6 @@ loop:
 	ADD R2, R3
 	SUBS $1, R8
 	BGT loop
-	RET
-
-DATA inverseVectorPool<>+0(SB)/8, $0x0000000600000007
-DATA inverseVectorPool<>+8(SB)/8, $0x0000000400000005
-DATA inverseVectorPool<>+16(SB)/8, $0x0000000200000003
-DATA inverseVectorPool<>+24(SB)/8, $0x0000000000000001
-DATA inverseVectorPool<>+32(SB)/8, $0x3f800000bf800000
-DATA inverseVectorPool<>+40(SB)/8, $0x3f800000bf800000
-DATA inverseVectorPool<>+48(SB)/8, $0x3e0366513c5c77eb
-DATA inverseVectorPool<>+56(SB)/8, $0x3dc02b4a3e7a4add
-DATA inverseVectorPool<>+64(SB)/8, $0xbe44a74c3eae2134
-DATA inverseVectorPool<>+72(SB)/8, $0xbc98e6353ddf7e13
-DATA inverseVectorPool<>+80(SB)/8, $0xbcf6a54f3c900727
-DATA inverseVectorPool<>+88(SB)/8, $0xbe88d015be077511
-DATA inverseVectorPool<>+96(SB)/8, $0x3ead9532bee382ec
-DATA inverseVectorPool<>+104(SB)/8, $0xbc819f293d71e811
-DATA inverseVectorPool<>+112(SB)/8, $0xbe1aff193c5c77eb
-DATA inverseVectorPool<>+120(SB)/8, $0x3eccc13fbe7a4add
-DATA inverseVectorPool<>+128(SB)/8, $0xbd8a1c6e3eae2134
-DATA inverseVectorPool<>+136(SB)/8, $0xbc2d388fbddf7e13
-DATA inverseVectorPool<>+144(SB)/8, $0xbdaf98cf3beea220
-DATA inverseVectorPool<>+152(SB)/8, $0xbef1865b3ea382ec
-DATA inverseVectorPool<>+160(SB)/8, $0xbe932809be3c7a04
-DATA inverseVectorPool<>+168(SB)/8, $0xbb734ef4be1200e5
-DATA inverseVectorPool<>+176(SB)/8, $0x0b0a09080f0e0d0c
-DATA inverseVectorPool<>+184(SB)/8, $0x0302010007060504
-DATA inverseVectorPool<>+192(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVectorPool<>+200(SB)/8, $0x3c5c77eb3c5c77eb
-DATA inverseVectorPool<>+208(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVectorPool<>+216(SB)/8, $0x3ddf7e133ddf7e13
-DATA inverseVectorPool<>+224(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVectorPool<>+232(SB)/8, $0x3e7a4add3e7a4add
-DATA inverseVectorPool<>+240(SB)/8, $0x3eae21343eae2134
-DATA inverseVectorPool<>+248(SB)/8, $0x3eae21343eae2134
-DATA inverseVectorPool<>+256(SB)/8, $0x3c98e6353c98e635
-DATA inverseVectorPool<>+264(SB)/8, $0x3c98e6353c98e635
-DATA inverseVectorPool<>+272(SB)/8, $0x3e0366513e036651
-DATA inverseVectorPool<>+280(SB)/8, $0x3e0366513e036651
-DATA inverseVectorPool<>+288(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVectorPool<>+296(SB)/8, $0x3e44a74c3e44a74c
-DATA inverseVectorPool<>+304(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVectorPool<>+312(SB)/8, $0x3dc02b4a3dc02b4a
-DATA inverseVectorPool<>+320(SB)/8, $0x3c9007273c900727
-DATA inverseVectorPool<>+328(SB)/8, $0x3c9007273c900727
-DATA inverseVectorPool<>+336(SB)/8, $0x3d71e8113d71e811
-DATA inverseVectorPool<>+344(SB)/8, $0x3d71e8113d71e811
-DATA inverseVectorPool<>+352(SB)/8, $0xbe077511be077511
-DATA inverseVectorPool<>+360(SB)/8, $0xbe077511be077511
-DATA inverseVectorPool<>+368(SB)/8, $0xbee382ecbee382ec
-DATA inverseVectorPool<>+376(SB)/8, $0xbee382ecbee382ec
-DATA inverseVectorPool<>+384(SB)/8, $0x3c819f293c819f29
-DATA inverseVectorPool<>+392(SB)/8, $0x3c819f293c819f29
-DATA inverseVectorPool<>+400(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVectorPool<>+408(SB)/8, $0xbcf6a54fbcf6a54f
-DATA inverseVectorPool<>+416(SB)/8, $0xbead9532bead9532
-DATA inverseVectorPool<>+424(SB)/8, $0xbead9532bead9532
-DATA inverseVectorPool<>+432(SB)/8, $0xbe88d015be88d015
-DATA inverseVectorPool<>+440(SB)/8, $0xbe88d015be88d015
-DATA inverseVectorPool<>+448(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVectorPool<>+456(SB)/8, $0xbddf7e13bddf7e13
-DATA inverseVectorPool<>+464(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVectorPool<>+472(SB)/8, $0xbe7a4addbe7a4add
-DATA inverseVectorPool<>+480(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVectorPool<>+488(SB)/8, $0x3c2d388f3c2d388f
-DATA inverseVectorPool<>+496(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVectorPool<>+504(SB)/8, $0xbe1aff19be1aff19
-DATA inverseVectorPool<>+512(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVectorPool<>+520(SB)/8, $0x3d8a1c6e3d8a1c6e
-DATA inverseVectorPool<>+528(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVectorPool<>+536(SB)/8, $0x3eccc13f3eccc13f
-DATA inverseVectorPool<>+544(SB)/8, $0x3beea2203beea220
-DATA inverseVectorPool<>+552(SB)/8, $0x3beea2203beea220
-DATA inverseVectorPool<>+560(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVectorPool<>+568(SB)/8, $0xbe1200e5be1200e5
-DATA inverseVectorPool<>+576(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVectorPool<>+584(SB)/8, $0x3ea382ec3ea382ec
-DATA inverseVectorPool<>+592(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVectorPool<>+600(SB)/8, $0xbe3c7a04be3c7a04
-DATA inverseVectorPool<>+608(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVectorPool<>+616(SB)/8, $0x3b734ef43b734ef4
-DATA inverseVectorPool<>+624(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVectorPool<>+632(SB)/8, $0xbdaf98cfbdaf98cf
-DATA inverseVectorPool<>+640(SB)/8, $0x3e9328093e932809
-DATA inverseVectorPool<>+648(SB)/8, $0x3e9328093e932809
-DATA inverseVectorPool<>+656(SB)/8, $0xbef1865bbef1865b
-DATA inverseVectorPool<>+664(SB)/8, $0xbef1865bbef1865b
-GLOBL inverseVectorPool<>(SB), RODATA|NOPTR, $672
-
-// func inverseVector(n int, dst *float32, src *float32, stride int, step int, share float32)
-TEXT ·inverseVector(SB), NOSPLIT, $0-44
-	MOVD $inverseVectorPool<>(SB), R0
-	MOVD step+32(FP), R1
-	LSL $2, R1
-	MOVD dst+8(FP), R2
-	MOVD stride+24(FP), R3
-	LSL $2, R3
-	ADD R3<<1, R3, R4
-	MOVD $0(R4), R4
-	ADD R3<<2, R3, R5
-	MOVD $0(R5), R5
-	ADD R3<<2, R4, R6
-	MOVD $0(R6), R6
-	MOVD src+16(FP), R7
-	FMOVQ 48(R0), F0
-	FMOVS share+40(FP), F1
-	VDUP V1.S[0], V1.S4
-	WORD $0x6e21dc00 // fmul v0.4s, v0.4s, v1.4s
-	FMOVQ 64(R0), F2
-	WORD $0x6e21dc42 // fmul v2.4s, v2.4s, v1.4s
-	FMOVQ 80(R0), F3
-	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
-	FMOVQ 96(R0), F4
-	WORD $0x6e21dc84 // fmul v4.4s, v4.4s, v1.4s
-	FMOVQ 112(R0), F5
-	WORD $0x6e21dca5 // fmul v5.4s, v5.4s, v1.4s
-	FMOVQ 128(R0), F6
-	WORD $0x6e21dcc6 // fmul v6.4s, v6.4s, v1.4s
-	FMOVQ 144(R0), F7
-	WORD $0x6e21dce7 // fmul v7.4s, v7.4s, v1.4s
-	FMOVQ 160(R0), F8
-	WORD $0x6e21dd01 // fmul v1.4s, v8.4s, v1.4s
-	MOVD n+0(FP), R8
-	FMOVQ 176(R0), F8
-	FMOVQ 32(R0), F9
-	FMOVQ 192(R0), F10
-	FMOVQ 240(R0), F11
-
-loop:
-	FMOVD 0(R7), F12
-	VDUP V12.D[0], V12.D2
-	WORD $0x6e20dd8d // fmul v13.4s, v12.4s, v0.4s
-	WORD $0x6e22dd8c // fmul v12.4s, v12.4s, v2.4s
-	FMOVD 8(R7), F14
-	VDUP V14.D[0], V14.D2
-	WORD $0x4e23cdcd // fmla v13.4s, v14.4s, v3.4s
-	WORD $0x4e24cdcc // fmla v12.4s, v14.4s, v4.4s
-	FMOVD 16(R7), F14
-	VDUP V14.D[0], V14.D2
-	WORD $0x4e25cdcd // fmla v13.4s, v14.4s, v5.4s
-	WORD $0x4e26cdcc // fmla v12.4s, v14.4s, v6.4s
-	FMOVD 24(R7), F14
-	VDUP V14.D[0], V14.D2
-	WORD $0x4e27cdcd // fmla v13.4s, v14.4s, v7.4s
-	WORD $0x4e21cdcc // fmla v12.4s, v14.4s, v1.4s
-	WORD $0x4e08018e // tbl v14.16b, {v12.16b}, v8.16b
-	WORD $0x4e0801af // tbl v15.16b, {v13.16b}, v8.16b
-	WORD $0x4e29cdcd // fmla v13.4s, v14.4s, v9.4s
-	WORD $0x4e29cdec // fmla v12.4s, v15.4s, v9.4s
-	WORD $0x6e2addae // fmul v14.4s, v13.4s, v10.4s
-	WORD $0x6e2add8f // fmul v15.4s, v12.4s, v10.4s
-	FMOVQ 208(R0), F16
-	WORD $0x6e30ddb1 // fmul v17.4s, v13.4s, v16.4s
-	WORD $0x6e30dd90 // fmul v16.4s, v12.4s, v16.4s
-	FMOVQ 224(R0), F18
-	WORD $0x6e32ddb3 // fmul v19.4s, v13.4s, v18.4s
-	WORD $0x6e32dd92 // fmul v18.4s, v12.4s, v18.4s
-	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
-	WORD $0x6e2bdd8c // fmul v12.4s, v12.4s, v11.4s
-	FMOVD 32(R7), F20
-	VDUP V20.D[0], V20.D2
-	WORD $0x6e20de95 // fmul v21.4s, v20.4s, v0.4s
-	WORD $0x6e22de94 // fmul v20.4s, v20.4s, v2.4s
-	FMOVD 40(R7), F22
-	VDUP V22.D[0], V22.D2
-	WORD $0x4e23ced5 // fmla v21.4s, v22.4s, v3.4s
-	WORD $0x4e24ced4 // fmla v20.4s, v22.4s, v4.4s
-	FMOVD 48(R7), F22
-	VDUP V22.D[0], V22.D2
-	WORD $0x4e25ced5 // fmla v21.4s, v22.4s, v5.4s
-	WORD $0x4e26ced4 // fmla v20.4s, v22.4s, v6.4s
-	FMOVD 56(R7), F22
-	VDUP V22.D[0], V22.D2
-	WORD $0x4e27ced5 // fmla v21.4s, v22.4s, v7.4s
-	WORD $0x4e21ced4 // fmla v20.4s, v22.4s, v1.4s
-	WORD $0x4e080296 // tbl v22.16b, {v20.16b}, v8.16b
-	WORD $0x4e0802b7 // tbl v23.16b, {v21.16b}, v8.16b
-	WORD $0x4e29ced5 // fmla v21.4s, v22.4s, v9.4s
-	WORD $0x4e29cef4 // fmla v20.4s, v23.4s, v9.4s
-	FMOVQ 256(R0), F22
-	WORD $0x6e36deb7 // fmul v23.4s, v21.4s, v22.4s
-	WORD $0x6e36de96 // fmul v22.4s, v20.4s, v22.4s
-	FMOVQ 272(R0), F24
-	WORD $0x6e38deb9 // fmul v25.4s, v21.4s, v24.4s
-	WORD $0x6e38de98 // fmul v24.4s, v20.4s, v24.4s
-	FMOVQ 288(R0), F26
-	WORD $0x6e3adebb // fmul v27.4s, v21.4s, v26.4s
-	WORD $0x6e3ade9a // fmul v26.4s, v20.4s, v26.4s
-	FMOVQ 304(R0), F28
-	WORD $0x6e3cdeb5 // fmul v21.4s, v21.4s, v28.4s
-	WORD $0x6e3cde94 // fmul v20.4s, v20.4s, v28.4s
-	FMOVD 64(R7), F28
-	VDUP V28.D[0], V28.D2
-	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
-	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
-	FMOVD 72(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
-	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
-	FMOVD 80(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
-	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
-	FMOVD 88(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
-	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
-	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
-	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
-	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
-	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
-	FMOVQ 320(R0), F30
-	WORD $0x4e3ecfae // fmla v14.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf8f // fmla v15.4s, v28.4s, v30.4s
-	FMOVQ 336(R0), F30
-	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
-	FMOVQ 352(R0), F30
-	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
-	FMOVQ 368(R0), F30
-	WORD $0x4e3ecfad // fmla v13.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf8c // fmla v12.4s, v28.4s, v30.4s
-	FMOVD 96(R7), F28
-	VDUP V28.D[0], V28.D2
-	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
-	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
-	FMOVD 104(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
-	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
-	FMOVD 112(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
-	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
-	FMOVD 120(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
-	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
-	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
-	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
-	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
-	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
-	FMOVQ 384(R0), F30
-	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	FMOVQ 400(R0), F30
-	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	FMOVQ 416(R0), F30
-	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	FMOVQ 432(R0), F30
-	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
-	FMOVD 128(R7), F28
-	VDUP V28.D[0], V28.D2
-	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
-	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
-	FMOVD 136(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
-	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
-	FMOVD 144(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
-	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
-	FMOVD 152(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
-	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
-	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
-	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
-	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
-	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
-	WORD $0x4e2acfae // fmla v14.4s, v29.4s, v10.4s
-	WORD $0x4e2acf8f // fmla v15.4s, v28.4s, v10.4s
-	FMOVQ 448(R0), F30
-	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
-	FMOVQ 464(R0), F30
-	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
-	WORD $0x4e2bcfad // fmla v13.4s, v29.4s, v11.4s
-	WORD $0x4e2bcf8c // fmla v12.4s, v28.4s, v11.4s
-	FMOVD 160(R7), F28
-	VDUP V28.D[0], V28.D2
-	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
-	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
-	FMOVD 168(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
-	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
-	FMOVD 176(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
-	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
-	FMOVD 184(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
-	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
-	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
-	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
-	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
-	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
-	FMOVQ 480(R0), F30
-	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	FMOVQ 496(R0), F30
-	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	FMOVQ 512(R0), F30
-	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	FMOVQ 528(R0), F30
-	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
-	FMOVD 192(R7), F28
-	VDUP V28.D[0], V28.D2
-	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
-	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
-	FMOVD 200(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
-	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
-	FMOVD 208(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
-	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
-	FMOVD 216(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
-	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
-	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
-	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
-	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
-	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
-	FMOVQ 544(R0), F30
-	WORD $0x4e3ecfae // fmla v14.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf8f // fmla v15.4s, v28.4s, v30.4s
-	FMOVQ 560(R0), F30
-	WORD $0x4e3ecfb1 // fmla v17.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf90 // fmla v16.4s, v28.4s, v30.4s
-	FMOVQ 576(R0), F30
-	WORD $0x4e3ecfb3 // fmla v19.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf92 // fmla v18.4s, v28.4s, v30.4s
-	FMOVQ 592(R0), F30
-	WORD $0x4e3ecfad // fmla v13.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf8c // fmla v12.4s, v28.4s, v30.4s
-	FMOVD 224(R7), F28
-	VDUP V28.D[0], V28.D2
-	WORD $0x6e20df9d // fmul v29.4s, v28.4s, v0.4s
-	WORD $0x6e22df9c // fmul v28.4s, v28.4s, v2.4s
-	FMOVD 232(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e23cfdd // fmla v29.4s, v30.4s, v3.4s
-	WORD $0x4e24cfdc // fmla v28.4s, v30.4s, v4.4s
-	FMOVD 240(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e25cfdd // fmla v29.4s, v30.4s, v5.4s
-	WORD $0x4e26cfdc // fmla v28.4s, v30.4s, v6.4s
-	FMOVD 248(R7), F30
-	VDUP V30.D[0], V30.D2
-	WORD $0x4e27cfdd // fmla v29.4s, v30.4s, v7.4s
-	WORD $0x4e21cfdc // fmla v28.4s, v30.4s, v1.4s
-	WORD $0x4e08039e // tbl v30.16b, {v28.16b}, v8.16b
-	WORD $0x4e0803bf // tbl v31.16b, {v29.16b}, v8.16b
-	WORD $0x4e29cfdd // fmla v29.4s, v30.4s, v9.4s
-	WORD $0x4e29cffc // fmla v28.4s, v31.4s, v9.4s
-	FMOVQ 608(R0), F30
-	WORD $0x4e3ecfb7 // fmla v23.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	FMOVQ 624(R0), F30
-	WORD $0x4e3ecfb9 // fmla v25.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	FMOVQ 640(R0), F30
-	WORD $0x4e3ecfbb // fmla v27.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	FMOVQ 656(R0), F30
-	WORD $0x4e3ecfb5 // fmla v21.4s, v29.4s, v30.4s
-	WORD $0x4e3ecf94 // fmla v20.4s, v28.4s, v30.4s
-	WORD $0x4e37d5dc // fadd v28.4s, v14.4s, v23.4s
-	WORD $0x4e36d5fd // fadd v29.4s, v15.4s, v22.4s
-	FLDPQ 0(R2), (F30, F31)
-	WORD $0x4e3ed79c // fadd v28.4s, v28.4s, v30.4s
-	WORD $0x4e3fd7bd // fadd v29.4s, v29.4s, v31.4s
-	FSTPQ (F28, F29), 0(R2)
-	WORD $0x4eb7d5ce // fsub v14.4s, v14.4s, v23.4s
-	WORD $0x4eb6d5ef // fsub v15.4s, v15.4s, v22.4s
-	ADD R6<<0, R2, R9
-	FLDPQ 0(R9), (F22, F23)
-	WORD $0x4e36d5ce // fadd v14.4s, v14.4s, v22.4s
-	WORD $0x4e37d5ef // fadd v15.4s, v15.4s, v23.4s
-	FSTPQ (F14, F15), 0(R9)
-	WORD $0x4e39d62e // fadd v14.4s, v17.4s, v25.4s
-	WORD $0x4e38d60f // fadd v15.4s, v16.4s, v24.4s
-	ADD R3<<0, R2, R9
-	FLDPQ 0(R9), (F22, F23)
-	WORD $0x4e36d5ce // fadd v14.4s, v14.4s, v22.4s
-	WORD $0x4e37d5ef // fadd v15.4s, v15.4s, v23.4s
-	FSTPQ (F14, F15), 0(R9)
-	WORD $0x4eb9d62e // fsub v14.4s, v17.4s, v25.4s
-	WORD $0x4eb8d60f // fsub v15.4s, v16.4s, v24.4s
-	ADD R4<<1, R2, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FSTPQ (F14, F15), 0(R9)
-	WORD $0x4e3bd66e // fadd v14.4s, v19.4s, v27.4s
-	WORD $0x4e3ad64f // fadd v15.4s, v18.4s, v26.4s
-	ADD R3<<1, R2, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FSTPQ (F14, F15), 0(R9)
-	WORD $0x4ebbd66e // fsub v14.4s, v19.4s, v27.4s
-	WORD $0x4ebad64f // fsub v15.4s, v18.4s, v26.4s
-	ADD R5<<0, R2, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FSTPQ (F14, F15), 0(R9)
-	WORD $0x4e35d5ae // fadd v14.4s, v13.4s, v21.4s
-	WORD $0x4e34d58f // fadd v15.4s, v12.4s, v20.4s
-	ADD R4<<0, R2, R9
-	FLDPQ 0(R9), (F16, F17)
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	FSTPQ (F14, F15), 0(R9)
-	WORD $0x4eb5d5ad // fsub v13.4s, v13.4s, v21.4s
-	WORD $0x4eb4d58c // fsub v12.4s, v12.4s, v20.4s
-	ADD R3<<2, R2, R9
-	FLDPQ 0(R9), (F14, F15)
-	WORD $0x4e2ed5ad // fadd v13.4s, v13.4s, v14.4s
-	WORD $0x4e2fd58c // fadd v12.4s, v12.4s, v15.4s
-	FSTPQ (F13, F12), 0(R9)
-	ADD R1, R2
-	ADD $768, R7
-	SUBS $1, R8
-	BGT loop
-	RET
-
-DATA shrinkVectorPool<>+0(SB)/8, $0x0000000000000000
-DATA shrinkVectorPool<>+8(SB)/8, $0x0000000200000001
-DATA shrinkVectorPool<>+16(SB)/8, $0x0000000400000003
-DATA shrinkVectorPool<>+24(SB)/8, $0x0000000600000005
-DATA shrinkVectorPool<>+32(SB)/8, $0x0000000200000001
-DATA shrinkVectorPool<>+40(SB)/8, $0x0000000400000003
-DATA shrinkVectorPool<>+48(SB)/8, $0x0000000600000005
-DATA shrinkVectorPool<>+56(SB)/8, $0x0000000700000007
-DATA shrinkVectorPool<>+64(SB)/8, $0x0302010003020100
-DATA shrinkVectorPool<>+72(SB)/8, $0x0b0a090807060504
-DATA shrinkVectorPool<>+80(SB)/8, $0x0b0a090807060504
-DATA shrinkVectorPool<>+88(SB)/8, $0x0f0e0d0c0f0e0d0c
-DATA shrinkVectorPool<>+96(SB)/8, $0x3f8000003f800000
-DATA shrinkVectorPool<>+104(SB)/8, $0x3f8000003f800000
-DATA shrinkVectorPool<>+112(SB)/8, $0x000000003f800000
-DATA shrinkVectorPool<>+120(SB)/8, $0x0000000000000000
-DATA shrinkVectorPool<>+128(SB)/8, $0x0000000000000000
-DATA shrinkVectorPool<>+136(SB)/8, $0x0000000000000000
-GLOBL shrinkVectorPool<>(SB), RODATA|NOPTR, $144
-
-// func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
-TEXT ·shrinkVector(SB), NOSPLIT, $528-56
-	MOVD $shrinkVectorPool<>(SB), R0
-	MOVD blocks+8(FP), R1
-	MOVD trust+16(FP), R2
-	MOVD spectrum+24(FP), R3
-	ADD $16, RSP, R4
-	ADD $272, RSP, R5
-	MRS FPCR, R6
-	ORR $16777216, R6, R7
-	MSR R7, FPCR
-	MOVD n+0(FP), R7
-	FMOVQ 96(R0), F0
-	FMOVQ 64(R0), F1
-	FMOVQ 80(R0), F2
-	FMOVQ 112(R0), F3
-	FMOVQ 128(R0), F4
-
-loop:
-	FMOVS 0(R2), F5
-	VDUP V5.S[0], V5.S4
-	FLDPQ 0(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 0(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 0(R4)
-	FLDPQ 32(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 32(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 32(R4)
-	FLDPQ 64(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 64(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 64(R4)
-	FLDPQ 96(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 96(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 96(R4)
-	FLDPQ 128(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 128(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 128(R4)
-	FLDPQ 160(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 160(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 160(R4)
-	FLDPQ 192(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 192(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 192(R4)
-	FLDPQ 224(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 224(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e25dce5 // fmul v5.4s, v7.4s, v5.4s
-	FSTPQ (F6, F5), 224(R4)
-	FMOVS 4(R2), F5
-	VDUP V5.S[0], V5.S4
-	FLDPQ 0(R4), (F6, F7)
-	FLDPQ 0(R4), (F8, F9)
-	FLDPQ 32(R4), (F10, F11)
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	WORD $0x4e0100ca // tbl v10.16b, {v6.16b}, v1.16b
-	VEXT $12, V7.B16, V6.B16, V11.B16
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	VEXT $4, V7.B16, V6.B16, V6.B16
-	WORD $0x4e0200e7 // tbl v7.16b, {v7.16b}, v2.16b
-	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
-	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
-	FLDPQ 32(R4), (F8, F9)
-	FLDPQ 0(R4), (F10, F11)
-	FLDPQ 64(R4), (F12, F13)
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e01010c // tbl v12.16b, {v8.16b}, v1.16b
-	VEXT $12, V9.B16, V8.B16, V13.B16
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	VEXT $4, V9.B16, V8.B16, V8.B16
-	WORD $0x4e020129 // tbl v9.16b, {v9.16b}, v2.16b
-	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
-	WORD $0x4e29d569 // fadd v9.4s, v11.4s, v9.4s
-	FLDPQ 64(R4), (F10, F11)
-	FLDPQ 32(R4), (F12, F13)
-	FLDPQ 96(R4), (F14, F15)
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e01014e // tbl v14.16b, {v10.16b}, v1.16b
-	VEXT $12, V11.B16, V10.B16, V15.B16
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	VEXT $4, V11.B16, V10.B16, V10.B16
-	WORD $0x4e02016b // tbl v11.16b, {v11.16b}, v2.16b
-	WORD $0x4e2ad58a // fadd v10.4s, v12.4s, v10.4s
-	WORD $0x4e2bd5ab // fadd v11.4s, v13.4s, v11.4s
-	FLDPQ 96(R4), (F12, F13)
-	FLDPQ 64(R4), (F14, F15)
-	FLDPQ 128(R4), (F16, F17)
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	WORD $0x4e010190 // tbl v16.16b, {v12.16b}, v1.16b
-	VEXT $12, V13.B16, V12.B16, V17.B16
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	VEXT $4, V13.B16, V12.B16, V12.B16
-	WORD $0x4e0201ad // tbl v13.16b, {v13.16b}, v2.16b
-	WORD $0x4e2cd5cc // fadd v12.4s, v14.4s, v12.4s
-	WORD $0x4e2dd5ed // fadd v13.4s, v15.4s, v13.4s
-	FLDPQ 128(R4), (F14, F15)
-	FLDPQ 96(R4), (F16, F17)
-	FLDPQ 160(R4), (F18, F19)
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
-	WORD $0x4e0101d2 // tbl v18.16b, {v14.16b}, v1.16b
-	VEXT $12, V15.B16, V14.B16, V19.B16
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
-	VEXT $4, V15.B16, V14.B16, V14.B16
-	WORD $0x4e0201ef // tbl v15.16b, {v15.16b}, v2.16b
-	WORD $0x4e2ed60e // fadd v14.4s, v16.4s, v14.4s
-	WORD $0x4e2fd62f // fadd v15.4s, v17.4s, v15.4s
-	FLDPQ 160(R4), (F16, F17)
-	FLDPQ 128(R4), (F18, F19)
-	FLDPQ 192(R4), (F20, F21)
-	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e010214 // tbl v20.16b, {v16.16b}, v1.16b
-	VEXT $12, V17.B16, V16.B16, V21.B16
-	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	VEXT $4, V17.B16, V16.B16, V16.B16
-	WORD $0x4e020231 // tbl v17.16b, {v17.16b}, v2.16b
-	WORD $0x4e30d650 // fadd v16.4s, v18.4s, v16.4s
-	WORD $0x4e31d671 // fadd v17.4s, v19.4s, v17.4s
-	FLDPQ 192(R4), (F18, F19)
-	FLDPQ 160(R4), (F20, F21)
-	FLDPQ 224(R4), (F22, F23)
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	WORD $0x4e010256 // tbl v22.16b, {v18.16b}, v1.16b
-	VEXT $12, V19.B16, V18.B16, V23.B16
-	WORD $0x4e36d694 // fadd v20.4s, v20.4s, v22.4s
-	WORD $0x4e37d6b5 // fadd v21.4s, v21.4s, v23.4s
-	VEXT $4, V19.B16, V18.B16, V18.B16
-	WORD $0x4e020273 // tbl v19.16b, {v19.16b}, v2.16b
-	WORD $0x4e32d692 // fadd v18.4s, v20.4s, v18.4s
-	WORD $0x4e33d6b3 // fadd v19.4s, v21.4s, v19.4s
-	FLDPQ 224(R4), (F20, F21)
-	FLDPQ 192(R4), (F22, F23)
-	FLDPQ 224(R4), (F24, F25)
-	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	WORD $0x4e010298 // tbl v24.16b, {v20.16b}, v1.16b
-	VEXT $12, V21.B16, V20.B16, V25.B16
-	WORD $0x4e38d6d6 // fadd v22.4s, v22.4s, v24.4s
-	WORD $0x4e39d6f7 // fadd v23.4s, v23.4s, v25.4s
-	VEXT $4, V21.B16, V20.B16, V20.B16
-	WORD $0x4e0202b5 // tbl v21.16b, {v21.16b}, v2.16b
-	WORD $0x4e34d6d4 // fadd v20.4s, v22.4s, v20.4s
-	WORD $0x4e35d6f5 // fadd v21.4s, v23.4s, v21.4s
-	FLDPQ 0(R4), (F22, F23)
-	FMOVS own+32(FP), F24
-	VDUP V24.S[0], V24.S4
-	WORD $0x6e36df16 // fmul v22.4s, v24.4s, v22.4s
-	WORD $0x6e37df17 // fmul v23.4s, v24.4s, v23.4s
-	FMOVS nearby+36(FP), F25
-	VDUP V25.S[0], V25.S4
-	WORD $0x4e39ccd6 // fmla v22.4s, v6.4s, v25.4s
-	WORD $0x4e39ccf7 // fmla v23.4s, v7.4s, v25.4s
-	FLDPQ 32(R4), (F6, F7)
-	WORD $0x6e26df06 // fmul v6.4s, v24.4s, v6.4s
-	WORD $0x6e27df07 // fmul v7.4s, v24.4s, v7.4s
-	WORD $0x4e39cd06 // fmla v6.4s, v8.4s, v25.4s
-	WORD $0x4e39cd27 // fmla v7.4s, v9.4s, v25.4s
-	FLDPQ 64(R4), (F8, F9)
-	WORD $0x6e28df08 // fmul v8.4s, v24.4s, v8.4s
-	WORD $0x6e29df09 // fmul v9.4s, v24.4s, v9.4s
-	WORD $0x4e39cd48 // fmla v8.4s, v10.4s, v25.4s
-	WORD $0x4e39cd69 // fmla v9.4s, v11.4s, v25.4s
-	FLDPQ 96(R4), (F10, F11)
-	WORD $0x6e2adf0a // fmul v10.4s, v24.4s, v10.4s
-	WORD $0x6e2bdf0b // fmul v11.4s, v24.4s, v11.4s
-	WORD $0x4e39cd8a // fmla v10.4s, v12.4s, v25.4s
-	WORD $0x4e39cdab // fmla v11.4s, v13.4s, v25.4s
-	FLDPQ 128(R4), (F12, F13)
-	WORD $0x6e2cdf0c // fmul v12.4s, v24.4s, v12.4s
-	WORD $0x6e2ddf0d // fmul v13.4s, v24.4s, v13.4s
-	WORD $0x4e39cdcc // fmla v12.4s, v14.4s, v25.4s
-	WORD $0x4e39cded // fmla v13.4s, v15.4s, v25.4s
-	FLDPQ 160(R4), (F14, F15)
-	WORD $0x6e2edf0e // fmul v14.4s, v24.4s, v14.4s
-	WORD $0x6e2fdf0f // fmul v15.4s, v24.4s, v15.4s
-	WORD $0x4e39ce0e // fmla v14.4s, v16.4s, v25.4s
-	WORD $0x4e39ce2f // fmla v15.4s, v17.4s, v25.4s
-	FLDPQ 192(R4), (F16, F17)
-	WORD $0x6e30df10 // fmul v16.4s, v24.4s, v16.4s
-	WORD $0x6e31df11 // fmul v17.4s, v24.4s, v17.4s
-	WORD $0x4e39ce50 // fmla v16.4s, v18.4s, v25.4s
-	WORD $0x4e39ce71 // fmla v17.4s, v19.4s, v25.4s
-	FLDPQ 224(R4), (F18, F19)
-	WORD $0x6e32df12 // fmul v18.4s, v24.4s, v18.4s
-	WORD $0x6e33df13 // fmul v19.4s, v24.4s, v19.4s
-	WORD $0x4e39ce92 // fmla v18.4s, v20.4s, v25.4s
-	WORD $0x4e39ceb3 // fmla v19.4s, v21.4s, v25.4s
-	WORD $0x6e36ded4 // fmul v20.4s, v22.4s, v22.4s
-	WORD $0x6e37def5 // fmul v21.4s, v23.4s, v23.4s
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
-	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e34ce96 // fmla v22.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb7 // fmla v23.4s, v21.4s, v21.4s
-	WORD $0x6e36fc14 // fdiv v20.4s, v0.4s, v22.4s
-	WORD $0x6e37fc15 // fdiv v21.4s, v0.4s, v23.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e26ccd6 // fmla v22.4s, v6.4s, v6.4s
-	WORD $0x4e27ccf7 // fmla v23.4s, v7.4s, v7.4s
-	WORD $0x6e36fc06 // fdiv v6.4s, v0.4s, v22.4s
-	WORD $0x6e37fc07 // fdiv v7.4s, v0.4s, v23.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e28cd16 // fmla v22.4s, v8.4s, v8.4s
-	WORD $0x4e29cd37 // fmla v23.4s, v9.4s, v9.4s
-	WORD $0x6e36fc08 // fdiv v8.4s, v0.4s, v22.4s
-	WORD $0x6e37fc09 // fdiv v9.4s, v0.4s, v23.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e2acd56 // fmla v22.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd77 // fmla v23.4s, v11.4s, v11.4s
-	WORD $0x6e36fc0a // fdiv v10.4s, v0.4s, v22.4s
-	WORD $0x6e37fc0b // fdiv v11.4s, v0.4s, v23.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e2ccd96 // fmla v22.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdb7 // fmla v23.4s, v13.4s, v13.4s
-	WORD $0x6e36fc0c // fdiv v12.4s, v0.4s, v22.4s
-	WORD $0x6e37fc0d // fdiv v13.4s, v0.4s, v23.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e2ecdd6 // fmla v22.4s, v14.4s, v14.4s
-	WORD $0x4e2fcdf7 // fmla v23.4s, v15.4s, v15.4s
-	WORD $0x6e36fc0e // fdiv v14.4s, v0.4s, v22.4s
-	WORD $0x6e37fc0f // fdiv v15.4s, v0.4s, v23.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e30ce16 // fmla v22.4s, v16.4s, v16.4s
-	WORD $0x4e31ce37 // fmla v23.4s, v17.4s, v17.4s
-	WORD $0x6e36fc10 // fdiv v16.4s, v0.4s, v22.4s
-	WORD $0x6e37fc11 // fdiv v17.4s, v0.4s, v23.4s
-	VMOV V0.B16, V22.B16
-	VMOV V0.B16, V23.B16
-	WORD $0x4e32ce56 // fmla v22.4s, v18.4s, v18.4s
-	WORD $0x4e33ce77 // fmla v23.4s, v19.4s, v19.4s
-	WORD $0x6e36fc12 // fdiv v18.4s, v0.4s, v22.4s
-	WORD $0x6e37fc13 // fdiv v19.4s, v0.4s, v23.4s
-	WORD $0x4eb4d414 // fsub v20.4s, v0.4s, v20.4s
-	WORD $0x4eb5d415 // fsub v21.4s, v0.4s, v21.4s
-	WORD $0x4e23c694 // fmaxnm v20.4s, v20.4s, v3.4s
-	WORD $0x4e24c6b5 // fmaxnm v21.4s, v21.4s, v4.4s
-	WORD $0x4ea6d406 // fsub v6.4s, v0.4s, v6.4s
-	WORD $0x4ea7d407 // fsub v7.4s, v0.4s, v7.4s
-	WORD $0x4ea8d408 // fsub v8.4s, v0.4s, v8.4s
-	WORD $0x4ea9d409 // fsub v9.4s, v0.4s, v9.4s
-	WORD $0x4eaad40a // fsub v10.4s, v0.4s, v10.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eacd40c // fsub v12.4s, v0.4s, v12.4s
-	WORD $0x4eadd40d // fsub v13.4s, v0.4s, v13.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	WORD $0x4eafd40f // fsub v15.4s, v0.4s, v15.4s
-	WORD $0x4eb0d410 // fsub v16.4s, v0.4s, v16.4s
-	WORD $0x4eb1d411 // fsub v17.4s, v0.4s, v17.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	FLDPQ 0(R1), (F22, F23)
-	WORD $0x6e36de96 // fmul v22.4s, v20.4s, v22.4s
-	WORD $0x6e37deb7 // fmul v23.4s, v21.4s, v23.4s
-	FSTPQ (F20, F21), 0(R5)
-	FSTPQ (F22, F23), 0(R1)
-	FLDPQ 512(R3), (F20, F21)
-	WORD $0x6e34ded4 // fmul v20.4s, v22.4s, v20.4s
-	WORD $0x6e35def5 // fmul v21.4s, v23.4s, v21.4s
-	FLDPQ 32(R1), (F22, F23)
-	WORD $0x6e36dcd6 // fmul v22.4s, v6.4s, v22.4s
-	WORD $0x6e37dcf7 // fmul v23.4s, v7.4s, v23.4s
-	FSTPQ (F6, F7), 32(R5)
-	FSTPQ (F22, F23), 32(R1)
-	FLDPQ 544(R3), (F6, F7)
-	WORD $0x6e26dec6 // fmul v6.4s, v22.4s, v6.4s
-	WORD $0x6e27dee7 // fmul v7.4s, v23.4s, v7.4s
-	FLDPQ 64(R1), (F22, F23)
-	WORD $0x6e36dd16 // fmul v22.4s, v8.4s, v22.4s
-	WORD $0x6e37dd37 // fmul v23.4s, v9.4s, v23.4s
-	FSTPQ (F8, F9), 64(R5)
-	FSTPQ (F22, F23), 64(R1)
-	FLDPQ 576(R3), (F8, F9)
-	WORD $0x6e28dec8 // fmul v8.4s, v22.4s, v8.4s
-	WORD $0x6e29dee9 // fmul v9.4s, v23.4s, v9.4s
-	FLDPQ 96(R1), (F22, F23)
-	WORD $0x6e36dd56 // fmul v22.4s, v10.4s, v22.4s
-	WORD $0x6e37dd77 // fmul v23.4s, v11.4s, v23.4s
-	FSTPQ (F10, F11), 96(R5)
-	FSTPQ (F22, F23), 96(R1)
-	FLDPQ 608(R3), (F10, F11)
-	WORD $0x6e2adeca // fmul v10.4s, v22.4s, v10.4s
-	WORD $0x6e2bdeeb // fmul v11.4s, v23.4s, v11.4s
-	FLDPQ 128(R1), (F22, F23)
-	WORD $0x6e36dd96 // fmul v22.4s, v12.4s, v22.4s
-	WORD $0x6e37ddb7 // fmul v23.4s, v13.4s, v23.4s
-	FSTPQ (F12, F13), 128(R5)
-	FSTPQ (F22, F23), 128(R1)
-	FLDPQ 640(R3), (F12, F13)
-	WORD $0x6e2cdecc // fmul v12.4s, v22.4s, v12.4s
-	WORD $0x6e2ddeed // fmul v13.4s, v23.4s, v13.4s
-	FLDPQ 160(R1), (F22, F23)
-	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
-	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
-	FSTPQ (F14, F15), 160(R5)
-	FSTPQ (F22, F23), 160(R1)
-	FLDPQ 672(R3), (F14, F15)
-	WORD $0x6e2edece // fmul v14.4s, v22.4s, v14.4s
-	WORD $0x6e2fdeef // fmul v15.4s, v23.4s, v15.4s
-	FLDPQ 192(R1), (F22, F23)
-	WORD $0x6e36de16 // fmul v22.4s, v16.4s, v22.4s
-	WORD $0x6e37de37 // fmul v23.4s, v17.4s, v23.4s
-	FSTPQ (F16, F17), 192(R5)
-	FSTPQ (F22, F23), 192(R1)
-	FLDPQ 704(R3), (F16, F17)
-	WORD $0x6e30ded0 // fmul v16.4s, v22.4s, v16.4s
-	WORD $0x6e31def1 // fmul v17.4s, v23.4s, v17.4s
-	FLDPQ 224(R1), (F22, F23)
-	WORD $0x6e36de56 // fmul v22.4s, v18.4s, v22.4s
-	WORD $0x6e37de77 // fmul v23.4s, v19.4s, v23.4s
-	FSTPQ (F18, F19), 224(R5)
-	FSTPQ (F22, F23), 224(R1)
-	FLDPQ 736(R3), (F18, F19)
-	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
-	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
-	FLDPQ 256(R3), (F22, F23)
-	WORD $0x6e36de96 // fmul v22.4s, v20.4s, v22.4s
-	WORD $0x6e37deb7 // fmul v23.4s, v21.4s, v23.4s
-	WORD $0x6e34ded8 // fmul v24.4s, v22.4s, v20.4s
-	WORD $0x6e35def9 // fmul v25.4s, v23.4s, v21.4s
-	FLDPQ 256(R1), (F26, F27)
-	WORD $0x6e3adeda // fmul v26.4s, v22.4s, v26.4s
-	WORD $0x6e3bdefb // fmul v27.4s, v23.4s, v27.4s
-	FLDPQ 512(R1), (F28, F29)
-	WORD $0x6e3cded6 // fmul v22.4s, v22.4s, v28.4s
-	WORD $0x6e3ddef7 // fmul v23.4s, v23.4s, v29.4s
-	FLDPQ 288(R3), (F28, F29)
-	WORD $0x6e3cdcdc // fmul v28.4s, v6.4s, v28.4s
-	WORD $0x6e3ddcfd // fmul v29.4s, v7.4s, v29.4s
-	WORD $0x4e26cf98 // fmla v24.4s, v28.4s, v6.4s
-	WORD $0x4e27cfb9 // fmla v25.4s, v29.4s, v7.4s
-	FLDPQ 288(R1), (F30, F31)
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
-	FLDPQ 544(R1), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 320(R3), (F28, F29)
-	WORD $0x6e3cdd1c // fmul v28.4s, v8.4s, v28.4s
-	WORD $0x6e3ddd3d // fmul v29.4s, v9.4s, v29.4s
-	WORD $0x4e28cf98 // fmla v24.4s, v28.4s, v8.4s
-	WORD $0x4e29cfb9 // fmla v25.4s, v29.4s, v9.4s
-	FLDPQ 320(R1), (F30, F31)
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
-	FLDPQ 576(R1), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 352(R3), (F28, F29)
-	WORD $0x6e3cdd5c // fmul v28.4s, v10.4s, v28.4s
-	WORD $0x6e3ddd7d // fmul v29.4s, v11.4s, v29.4s
-	WORD $0x4e2acf98 // fmla v24.4s, v28.4s, v10.4s
-	WORD $0x4e2bcfb9 // fmla v25.4s, v29.4s, v11.4s
-	FLDPQ 352(R1), (F30, F31)
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
-	FLDPQ 608(R1), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 384(R3), (F28, F29)
-	WORD $0x6e3cdd9c // fmul v28.4s, v12.4s, v28.4s
-	WORD $0x6e3dddbd // fmul v29.4s, v13.4s, v29.4s
-	WORD $0x4e2ccf98 // fmla v24.4s, v28.4s, v12.4s
-	WORD $0x4e2dcfb9 // fmla v25.4s, v29.4s, v13.4s
-	FLDPQ 384(R1), (F30, F31)
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
-	FLDPQ 640(R1), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 416(R3), (F28, F29)
-	WORD $0x6e3cdddc // fmul v28.4s, v14.4s, v28.4s
-	WORD $0x6e3dddfd // fmul v29.4s, v15.4s, v29.4s
-	WORD $0x4e2ecf98 // fmla v24.4s, v28.4s, v14.4s
-	WORD $0x4e2fcfb9 // fmla v25.4s, v29.4s, v15.4s
-	FLDPQ 416(R1), (F30, F31)
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
-	FLDPQ 672(R1), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 448(R3), (F28, F29)
-	WORD $0x6e3cde1c // fmul v28.4s, v16.4s, v28.4s
-	WORD $0x6e3dde3d // fmul v29.4s, v17.4s, v29.4s
-	WORD $0x4e30cf98 // fmla v24.4s, v28.4s, v16.4s
-	WORD $0x4e31cfb9 // fmla v25.4s, v29.4s, v17.4s
-	FLDPQ 448(R1), (F30, F31)
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
-	FLDPQ 704(R1), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 480(R3), (F28, F29)
-	WORD $0x6e3cde5c // fmul v28.4s, v18.4s, v28.4s
-	WORD $0x6e3dde7d // fmul v29.4s, v19.4s, v29.4s
-	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
-	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
-	FLDPQ 480(R1), (F30, F31)
-	WORD $0x4e3ecf9a // fmla v26.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfbb // fmla v27.4s, v29.4s, v31.4s
-	FLDPQ 736(R1), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVS ridge+52(FP), F28
-	VDUP V28.S[0], V28.S4
-	VMOV V28.B16, V29.B16
-	VMOV V25.B16, V30.B16
-	VMOV V24.B16, V31.B16
-	WORD $0x4e3ed718 // fadd v24.4s, v24.4s, v30.4s
-	WORD $0x4e3fd739 // fadd v25.4s, v25.4s, v31.4s
-	VEXT $8, V24.B16, V24.B16, V30.B16
-	VEXT $8, V25.B16, V25.B16, V31.B16
-	WORD $0x4e3ed718 // fadd v24.4s, v24.4s, v30.4s
-	WORD $0x4e3fd739 // fadd v25.4s, v25.4s, v31.4s
-	VREV64 V24.S4, V30.S4
-	VREV64 V25.S4, V31.S4
-	WORD $0x4e3ed718 // fadd v24.4s, v24.4s, v30.4s
-	WORD $0x4e3fd739 // fadd v25.4s, v25.4s, v31.4s
-	WORD $0x4e38ccbd // fmla v29.4s, v5.4s, v24.4s
-	WORD $0x4e39ccbc // fmla v28.4s, v5.4s, v25.4s
-	WORD $0x6e3dfcb8 // fdiv v24.4s, v5.4s, v29.4s
-	WORD $0x6e3cfcb9 // fdiv v25.4s, v5.4s, v28.4s
-	VMOV V27.B16, V28.B16
-	VMOV V26.B16, V29.B16
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	VEXT $8, V26.B16, V26.B16, V28.B16
-	VEXT $8, V27.B16, V27.B16, V29.B16
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	VREV64 V26.S4, V28.S4
-	VREV64 V27.S4, V29.S4
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	WORD $0x6e38df5a // fmul v26.4s, v26.4s, v24.4s
-	WORD $0x6e39df7b // fmul v27.4s, v27.4s, v25.4s
-	VMOV V23.B16, V28.B16
-	VMOV V22.B16, V29.B16
-	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
-	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
-	VEXT $8, V22.B16, V22.B16, V28.B16
-	VEXT $8, V23.B16, V23.B16, V29.B16
-	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
-	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
-	VREV64 V22.S4, V28.S4
-	VREV64 V23.S4, V29.S4
-	WORD $0x4e3cd6d6 // fadd v22.4s, v22.4s, v28.4s
-	WORD $0x4e3dd6f7 // fadd v23.4s, v23.4s, v29.4s
-	WORD $0x6e38ded6 // fmul v22.4s, v22.4s, v24.4s
-	WORD $0x6e39def7 // fmul v23.4s, v23.4s, v25.4s
-	FLDPQ 256(R1), (F24, F25)
-	WORD $0x4eb4cf58 // fmls v24.4s, v26.4s, v20.4s
-	WORD $0x4eb5cf79 // fmls v25.4s, v27.4s, v21.4s
-	FLDPQ 512(R1), (F28, F29)
-	WORD $0x4eb4cedc // fmls v28.4s, v22.4s, v20.4s
-	WORD $0x4eb5cefd // fmls v29.4s, v23.4s, v21.4s
-	FSTPQ (F24, F25), 256(R1)
-	FSTPQ (F28, F29), 512(R1)
-	WORD $0x6e38df14 // fmul v20.4s, v24.4s, v24.4s
-	WORD $0x6e39df35 // fmul v21.4s, v25.4s, v25.4s
-	WORD $0x4e3ccf94 // fmla v20.4s, v28.4s, v28.4s
-	WORD $0x4e3dcfb5 // fmla v21.4s, v29.4s, v29.4s
-	FLDPQ 256(R3), (F24, F25)
-	WORD $0x6e38dcb8 // fmul v24.4s, v5.4s, v24.4s
-	WORD $0x6e39dcb9 // fmul v25.4s, v5.4s, v25.4s
-	WORD $0x6e38de94 // fmul v20.4s, v20.4s, v24.4s
-	WORD $0x6e39deb5 // fmul v21.4s, v21.4s, v25.4s
-	FSTPQ (F20, F21), 0(R4)
-	FLDPQ 288(R1), (F20, F21)
-	WORD $0x4ea6cf54 // fmls v20.4s, v26.4s, v6.4s
-	WORD $0x4ea7cf75 // fmls v21.4s, v27.4s, v7.4s
-	FLDPQ 544(R1), (F24, F25)
-	WORD $0x4ea6ced8 // fmls v24.4s, v22.4s, v6.4s
-	WORD $0x4ea7cef9 // fmls v25.4s, v23.4s, v7.4s
-	FSTPQ (F20, F21), 288(R1)
-	FSTPQ (F24, F25), 544(R1)
-	WORD $0x6e34de86 // fmul v6.4s, v20.4s, v20.4s
-	WORD $0x6e35dea7 // fmul v7.4s, v21.4s, v21.4s
-	WORD $0x4e38cf06 // fmla v6.4s, v24.4s, v24.4s
-	WORD $0x4e39cf27 // fmla v7.4s, v25.4s, v25.4s
-	FLDPQ 288(R3), (F20, F21)
-	WORD $0x6e34dcb4 // fmul v20.4s, v5.4s, v20.4s
-	WORD $0x6e35dcb5 // fmul v21.4s, v5.4s, v21.4s
-	WORD $0x6e34dcc6 // fmul v6.4s, v6.4s, v20.4s
-	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
-	FSTPQ (F6, F7), 32(R4)
-	FLDPQ 320(R1), (F6, F7)
-	WORD $0x4ea8cf46 // fmls v6.4s, v26.4s, v8.4s
-	WORD $0x4ea9cf67 // fmls v7.4s, v27.4s, v9.4s
-	FLDPQ 576(R1), (F20, F21)
-	WORD $0x4ea8ced4 // fmls v20.4s, v22.4s, v8.4s
-	WORD $0x4ea9cef5 // fmls v21.4s, v23.4s, v9.4s
-	FSTPQ (F6, F7), 320(R1)
-	FSTPQ (F20, F21), 576(R1)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x4e34ce86 // fmla v6.4s, v20.4s, v20.4s
-	WORD $0x4e35cea7 // fmla v7.4s, v21.4s, v21.4s
-	FLDPQ 320(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 64(R4)
-	FLDPQ 352(R1), (F6, F7)
-	WORD $0x4eaacf46 // fmls v6.4s, v26.4s, v10.4s
-	WORD $0x4eabcf67 // fmls v7.4s, v27.4s, v11.4s
-	FLDPQ 608(R1), (F8, F9)
-	WORD $0x4eaacec8 // fmls v8.4s, v22.4s, v10.4s
-	WORD $0x4eabcee9 // fmls v9.4s, v23.4s, v11.4s
-	FSTPQ (F6, F7), 352(R1)
-	FSTPQ (F8, F9), 608(R1)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
-	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
-	FLDPQ 352(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 96(R4)
-	FLDPQ 384(R1), (F6, F7)
-	WORD $0x4eaccf46 // fmls v6.4s, v26.4s, v12.4s
-	WORD $0x4eadcf67 // fmls v7.4s, v27.4s, v13.4s
-	FLDPQ 640(R1), (F8, F9)
-	WORD $0x4eaccec8 // fmls v8.4s, v22.4s, v12.4s
-	WORD $0x4eadcee9 // fmls v9.4s, v23.4s, v13.4s
-	FSTPQ (F6, F7), 384(R1)
-	FSTPQ (F8, F9), 640(R1)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
-	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
-	FLDPQ 384(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 128(R4)
-	FLDPQ 416(R1), (F6, F7)
-	WORD $0x4eaecf46 // fmls v6.4s, v26.4s, v14.4s
-	WORD $0x4eafcf67 // fmls v7.4s, v27.4s, v15.4s
-	FLDPQ 672(R1), (F8, F9)
-	WORD $0x4eaecec8 // fmls v8.4s, v22.4s, v14.4s
-	WORD $0x4eafcee9 // fmls v9.4s, v23.4s, v15.4s
-	FSTPQ (F6, F7), 416(R1)
-	FSTPQ (F8, F9), 672(R1)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
-	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
-	FLDPQ 416(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 160(R4)
-	FLDPQ 448(R1), (F6, F7)
-	WORD $0x4eb0cf46 // fmls v6.4s, v26.4s, v16.4s
-	WORD $0x4eb1cf67 // fmls v7.4s, v27.4s, v17.4s
-	FLDPQ 704(R1), (F8, F9)
-	WORD $0x4eb0cec8 // fmls v8.4s, v22.4s, v16.4s
-	WORD $0x4eb1cee9 // fmls v9.4s, v23.4s, v17.4s
-	FSTPQ (F6, F7), 448(R1)
-	FSTPQ (F8, F9), 704(R1)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
-	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
-	FLDPQ 448(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	FSTPQ (F6, F7), 192(R4)
-	FLDPQ 480(R1), (F6, F7)
-	WORD $0x4eb2cf46 // fmls v6.4s, v26.4s, v18.4s
-	WORD $0x4eb3cf67 // fmls v7.4s, v27.4s, v19.4s
-	FLDPQ 736(R1), (F8, F9)
-	WORD $0x4eb2cec8 // fmls v8.4s, v22.4s, v18.4s
-	WORD $0x4eb3cee9 // fmls v9.4s, v23.4s, v19.4s
-	FSTPQ (F6, F7), 480(R1)
-	FSTPQ (F8, F9), 736(R1)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
-	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
-	FLDPQ 480(R3), (F8, F9)
-	WORD $0x6e28dca8 // fmul v8.4s, v5.4s, v8.4s
-	WORD $0x6e29dca5 // fmul v5.4s, v5.4s, v9.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e25dce5 // fmul v5.4s, v7.4s, v5.4s
-	FSTPQ (F6, F5), 224(R4)
-	FLDPQ 0(R4), (F5, F6)
-	FLDPQ 0(R4), (F7, F8)
-	FLDPQ 32(R4), (F9, F10)
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	WORD $0x4e0100a9 // tbl v9.16b, {v5.16b}, v1.16b
-	VEXT $12, V6.B16, V5.B16, V10.B16
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	VEXT $4, V6.B16, V5.B16, V5.B16
-	WORD $0x4e0200c6 // tbl v6.16b, {v6.16b}, v2.16b
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
-	FLDPQ 32(R4), (F7, F8)
-	FLDPQ 0(R4), (F9, F10)
-	FLDPQ 64(R4), (F11, F12)
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	WORD $0x4e0100eb // tbl v11.16b, {v7.16b}, v1.16b
-	VEXT $12, V8.B16, V7.B16, V12.B16
-	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
-	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
-	VEXT $4, V8.B16, V7.B16, V7.B16
-	WORD $0x4e020108 // tbl v8.16b, {v8.16b}, v2.16b
-	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
-	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
-	FLDPQ 64(R4), (F9, F10)
-	FLDPQ 32(R4), (F11, F12)
-	FLDPQ 96(R4), (F13, F14)
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x4e01012d // tbl v13.16b, {v9.16b}, v1.16b
-	VEXT $12, V10.B16, V9.B16, V14.B16
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	VEXT $4, V10.B16, V9.B16, V9.B16
-	WORD $0x4e02014a // tbl v10.16b, {v10.16b}, v2.16b
-	WORD $0x4e29d569 // fadd v9.4s, v11.4s, v9.4s
-	WORD $0x4e2ad58a // fadd v10.4s, v12.4s, v10.4s
-	FLDPQ 96(R4), (F11, F12)
-	FLDPQ 64(R4), (F13, F14)
-	FLDPQ 128(R4), (F15, F16)
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4e01016f // tbl v15.16b, {v11.16b}, v1.16b
-	VEXT $12, V12.B16, V11.B16, V16.B16
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	VEXT $4, V12.B16, V11.B16, V11.B16
-	WORD $0x4e02018c // tbl v12.16b, {v12.16b}, v2.16b
-	WORD $0x4e2bd5ab // fadd v11.4s, v13.4s, v11.4s
-	WORD $0x4e2cd5cc // fadd v12.4s, v14.4s, v12.4s
-	FLDPQ 128(R4), (F13, F14)
-	FLDPQ 96(R4), (F15, F16)
-	FLDPQ 160(R4), (F17, F18)
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	WORD $0x4e0101b1 // tbl v17.16b, {v13.16b}, v1.16b
-	VEXT $12, V14.B16, V13.B16, V18.B16
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	VEXT $4, V14.B16, V13.B16, V13.B16
-	WORD $0x4e0201ce // tbl v14.16b, {v14.16b}, v2.16b
-	WORD $0x4e2dd5ed // fadd v13.4s, v15.4s, v13.4s
-	WORD $0x4e2ed60e // fadd v14.4s, v16.4s, v14.4s
-	FLDPQ 160(R4), (F15, F16)
-	FLDPQ 128(R4), (F17, F18)
-	FLDPQ 192(R4), (F19, F20)
-	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
-	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
-	WORD $0x4e0101f3 // tbl v19.16b, {v15.16b}, v1.16b
-	VEXT $12, V16.B16, V15.B16, V20.B16
-	WORD $0x4e33d631 // fadd v17.4s, v17.4s, v19.4s
-	WORD $0x4e34d652 // fadd v18.4s, v18.4s, v20.4s
-	VEXT $4, V16.B16, V15.B16, V15.B16
-	WORD $0x4e020210 // tbl v16.16b, {v16.16b}, v2.16b
-	WORD $0x4e2fd62f // fadd v15.4s, v17.4s, v15.4s
-	WORD $0x4e30d650 // fadd v16.4s, v18.4s, v16.4s
-	FLDPQ 192(R4), (F17, F18)
-	FLDPQ 160(R4), (F19, F20)
-	FLDPQ 224(R4), (F21, F24)
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e38d694 // fadd v20.4s, v20.4s, v24.4s
-	WORD $0x4e010235 // tbl v21.16b, {v17.16b}, v1.16b
-	VEXT $12, V18.B16, V17.B16, V24.B16
-	WORD $0x4e35d673 // fadd v19.4s, v19.4s, v21.4s
-	WORD $0x4e38d694 // fadd v20.4s, v20.4s, v24.4s
-	VEXT $4, V18.B16, V17.B16, V17.B16
-	WORD $0x4e020252 // tbl v18.16b, {v18.16b}, v2.16b
-	WORD $0x4e31d671 // fadd v17.4s, v19.4s, v17.4s
-	WORD $0x4e32d692 // fadd v18.4s, v20.4s, v18.4s
-	FLDPQ 224(R4), (F19, F20)
-	FLDPQ 192(R4), (F21, F24)
-	FLDPQ 224(R4), (F25, F28)
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	WORD $0x4e3cd718 // fadd v24.4s, v24.4s, v28.4s
-	WORD $0x4e010279 // tbl v25.16b, {v19.16b}, v1.16b
-	VEXT $12, V20.B16, V19.B16, V28.B16
-	WORD $0x4e39d6b5 // fadd v21.4s, v21.4s, v25.4s
-	WORD $0x4e3cd718 // fadd v24.4s, v24.4s, v28.4s
-	VEXT $4, V20.B16, V19.B16, V19.B16
-	WORD $0x4e020294 // tbl v20.16b, {v20.16b}, v2.16b
-	WORD $0x4e33d6b3 // fadd v19.4s, v21.4s, v19.4s
-	WORD $0x4e34d714 // fadd v20.4s, v24.4s, v20.4s
-	FLDPQ 0(R4), (F21, F24)
-	FMOVS chromaOwn+40(FP), F25
-	VDUP V25.S[0], V25.S4
-	WORD $0x6e35df35 // fmul v21.4s, v25.4s, v21.4s
-	WORD $0x6e38df38 // fmul v24.4s, v25.4s, v24.4s
-	FMOVS chromaNearby+44(FP), F28
-	VDUP V28.S[0], V28.S4
-	WORD $0x4e3cccb5 // fmla v21.4s, v5.4s, v28.4s
-	WORD $0x4e3cccd8 // fmla v24.4s, v6.4s, v28.4s
-	FLDPQ 32(R4), (F5, F6)
-	WORD $0x6e25df25 // fmul v5.4s, v25.4s, v5.4s
-	WORD $0x6e26df26 // fmul v6.4s, v25.4s, v6.4s
-	WORD $0x4e3ccce5 // fmla v5.4s, v7.4s, v28.4s
-	WORD $0x4e3ccd06 // fmla v6.4s, v8.4s, v28.4s
-	FLDPQ 64(R4), (F7, F8)
-	WORD $0x6e27df27 // fmul v7.4s, v25.4s, v7.4s
-	WORD $0x6e28df28 // fmul v8.4s, v25.4s, v8.4s
-	WORD $0x4e3ccd27 // fmla v7.4s, v9.4s, v28.4s
-	WORD $0x4e3ccd48 // fmla v8.4s, v10.4s, v28.4s
-	FLDPQ 96(R4), (F9, F10)
-	WORD $0x6e29df29 // fmul v9.4s, v25.4s, v9.4s
-	WORD $0x6e2adf2a // fmul v10.4s, v25.4s, v10.4s
-	WORD $0x4e3ccd69 // fmla v9.4s, v11.4s, v28.4s
-	WORD $0x4e3ccd8a // fmla v10.4s, v12.4s, v28.4s
-	FLDPQ 128(R4), (F11, F12)
-	WORD $0x6e2bdf2b // fmul v11.4s, v25.4s, v11.4s
-	WORD $0x6e2cdf2c // fmul v12.4s, v25.4s, v12.4s
-	WORD $0x4e3ccdab // fmla v11.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdcc // fmla v12.4s, v14.4s, v28.4s
-	FLDPQ 160(R4), (F13, F14)
-	WORD $0x6e2ddf2d // fmul v13.4s, v25.4s, v13.4s
-	WORD $0x6e2edf2e // fmul v14.4s, v25.4s, v14.4s
-	WORD $0x4e3ccded // fmla v13.4s, v15.4s, v28.4s
-	WORD $0x4e3cce0e // fmla v14.4s, v16.4s, v28.4s
-	FLDPQ 192(R4), (F15, F16)
-	WORD $0x6e2fdf2f // fmul v15.4s, v25.4s, v15.4s
-	WORD $0x6e30df30 // fmul v16.4s, v25.4s, v16.4s
-	WORD $0x4e3cce2f // fmla v15.4s, v17.4s, v28.4s
-	WORD $0x4e3cce50 // fmla v16.4s, v18.4s, v28.4s
-	FLDPQ 224(R4), (F17, F18)
-	WORD $0x6e31df31 // fmul v17.4s, v25.4s, v17.4s
-	WORD $0x6e32df32 // fmul v18.4s, v25.4s, v18.4s
-	WORD $0x4e3cce71 // fmla v17.4s, v19.4s, v28.4s
-	WORD $0x4e3cce92 // fmla v18.4s, v20.4s, v28.4s
-	VMOV V0.B16, V19.B16
-	VMOV V0.B16, V20.B16
-	FLDPQ 0(R5), (F25, F28)
-	FMOVS shared+48(FP), F29
-	VDUP V29.S[0], V29.S4
-	WORD $0x4e39cfb3 // fmla v19.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb4 // fmla v20.4s, v29.4s, v28.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	WORD $0x6e34df14 // fmul v20.4s, v24.4s, v20.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	FLDPQ 32(R5), (F25, F28)
-	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
-	WORD $0x6e35dca5 // fmul v5.4s, v5.4s, v21.4s
-	WORD $0x6e38dcc6 // fmul v6.4s, v6.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	FLDPQ 64(R5), (F25, F28)
-	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
-	WORD $0x6e35dce7 // fmul v7.4s, v7.4s, v21.4s
-	WORD $0x6e38dd08 // fmul v8.4s, v8.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	FLDPQ 96(R5), (F25, F28)
-	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
-	WORD $0x6e35dd29 // fmul v9.4s, v9.4s, v21.4s
-	WORD $0x6e38dd4a // fmul v10.4s, v10.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	FLDPQ 128(R5), (F25, F28)
-	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
-	WORD $0x6e35dd6b // fmul v11.4s, v11.4s, v21.4s
-	WORD $0x6e38dd8c // fmul v12.4s, v12.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	FLDPQ 160(R5), (F25, F28)
-	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
-	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
-	WORD $0x6e38ddce // fmul v14.4s, v14.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	FLDPQ 192(R5), (F25, F28)
-	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
-	WORD $0x6e35ddef // fmul v15.4s, v15.4s, v21.4s
-	WORD $0x6e38de10 // fmul v16.4s, v16.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	FLDPQ 224(R5), (F25, F28)
-	WORD $0x4e39cfb5 // fmla v21.4s, v29.4s, v25.4s
-	WORD $0x4e3ccfb8 // fmla v24.4s, v29.4s, v28.4s
-	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
-	WORD $0x6e38de52 // fmul v18.4s, v18.4s, v24.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
-	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
-	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x4e34ce98 // fmla v24.4s, v20.4s, v20.4s
-	WORD $0x6e35fc13 // fdiv v19.4s, v0.4s, v21.4s
-	WORD $0x6e38fc14 // fdiv v20.4s, v0.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e25ccb5 // fmla v21.4s, v5.4s, v5.4s
-	WORD $0x4e26ccd8 // fmla v24.4s, v6.4s, v6.4s
-	WORD $0x6e35fc05 // fdiv v5.4s, v0.4s, v21.4s
-	WORD $0x6e38fc06 // fdiv v6.4s, v0.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e27ccf5 // fmla v21.4s, v7.4s, v7.4s
-	WORD $0x4e28cd18 // fmla v24.4s, v8.4s, v8.4s
-	WORD $0x6e35fc07 // fdiv v7.4s, v0.4s, v21.4s
-	WORD $0x6e38fc08 // fdiv v8.4s, v0.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e29cd35 // fmla v21.4s, v9.4s, v9.4s
-	WORD $0x4e2acd58 // fmla v24.4s, v10.4s, v10.4s
-	WORD $0x6e35fc09 // fdiv v9.4s, v0.4s, v21.4s
-	WORD $0x6e38fc0a // fdiv v10.4s, v0.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e2bcd75 // fmla v21.4s, v11.4s, v11.4s
-	WORD $0x4e2ccd98 // fmla v24.4s, v12.4s, v12.4s
-	WORD $0x6e35fc0b // fdiv v11.4s, v0.4s, v21.4s
-	WORD $0x6e38fc0c // fdiv v12.4s, v0.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e2dcdb5 // fmla v21.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdd8 // fmla v24.4s, v14.4s, v14.4s
-	WORD $0x6e35fc0d // fdiv v13.4s, v0.4s, v21.4s
-	WORD $0x6e38fc0e // fdiv v14.4s, v0.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e2fcdf5 // fmla v21.4s, v15.4s, v15.4s
-	WORD $0x4e30ce18 // fmla v24.4s, v16.4s, v16.4s
-	WORD $0x6e35fc0f // fdiv v15.4s, v0.4s, v21.4s
-	WORD $0x6e38fc10 // fdiv v16.4s, v0.4s, v24.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4e31ce35 // fmla v21.4s, v17.4s, v17.4s
-	WORD $0x4e32ce58 // fmla v24.4s, v18.4s, v18.4s
-	WORD $0x6e35fc11 // fdiv v17.4s, v0.4s, v21.4s
-	WORD $0x6e38fc12 // fdiv v18.4s, v0.4s, v24.4s
-	WORD $0x4eb3d413 // fsub v19.4s, v0.4s, v19.4s
-	WORD $0x4eb4d414 // fsub v20.4s, v0.4s, v20.4s
-	WORD $0x4e23c673 // fmaxnm v19.4s, v19.4s, v3.4s
-	WORD $0x4e24c694 // fmaxnm v20.4s, v20.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	WORD $0x4ea6d406 // fsub v6.4s, v0.4s, v6.4s
-	WORD $0x4ea7d407 // fsub v7.4s, v0.4s, v7.4s
-	WORD $0x4ea8d408 // fsub v8.4s, v0.4s, v8.4s
-	WORD $0x4ea9d409 // fsub v9.4s, v0.4s, v9.4s
-	WORD $0x4eaad40a // fsub v10.4s, v0.4s, v10.4s
-	WORD $0x4eabd40b // fsub v11.4s, v0.4s, v11.4s
-	WORD $0x4eacd40c // fsub v12.4s, v0.4s, v12.4s
-	WORD $0x4eadd40d // fsub v13.4s, v0.4s, v13.4s
-	WORD $0x4eaed40e // fsub v14.4s, v0.4s, v14.4s
-	WORD $0x4eafd40f // fsub v15.4s, v0.4s, v15.4s
-	WORD $0x4eb0d410 // fsub v16.4s, v0.4s, v16.4s
-	WORD $0x4eb1d411 // fsub v17.4s, v0.4s, v17.4s
-	WORD $0x4eb2d412 // fsub v18.4s, v0.4s, v18.4s
-	FLDPQ 0(R1), (F21, F24)
-	WORD $0x6e35df59 // fmul v25.4s, v26.4s, v21.4s
-	WORD $0x6e38df7c // fmul v28.4s, v27.4s, v24.4s
-	FLDPQ 256(R1), (F29, F30)
-	WORD $0x4e3dce79 // fmla v25.4s, v19.4s, v29.4s
-	WORD $0x4e3ece9c // fmla v28.4s, v20.4s, v30.4s
-	FSTPQ (F25, F28), 256(R1)
-	WORD $0x6e35ded5 // fmul v21.4s, v22.4s, v21.4s
-	WORD $0x6e38def8 // fmul v24.4s, v23.4s, v24.4s
-	FLDPQ 512(R1), (F25, F28)
-	WORD $0x4e39ce75 // fmla v21.4s, v19.4s, v25.4s
-	WORD $0x4e3cce98 // fmla v24.4s, v20.4s, v28.4s
-	FSTPQ (F21, F24), 512(R1)
-	FLDPQ 32(R1), (F19, F20)
-	WORD $0x6e33df55 // fmul v21.4s, v26.4s, v19.4s
-	WORD $0x6e34df78 // fmul v24.4s, v27.4s, v20.4s
-	FLDPQ 288(R1), (F25, F28)
-	WORD $0x4e39ccb5 // fmla v21.4s, v5.4s, v25.4s
-	WORD $0x4e3cccd8 // fmla v24.4s, v6.4s, v28.4s
-	FSTPQ (F21, F24), 288(R1)
-	WORD $0x6e33ded3 // fmul v19.4s, v22.4s, v19.4s
-	WORD $0x6e34def4 // fmul v20.4s, v23.4s, v20.4s
-	FLDPQ 544(R1), (F21, F24)
-	WORD $0x4e35ccb3 // fmla v19.4s, v5.4s, v21.4s
-	WORD $0x4e38ccd4 // fmla v20.4s, v6.4s, v24.4s
-	FSTPQ (F19, F20), 544(R1)
-	FLDPQ 64(R1), (F5, F6)
-	WORD $0x6e25df53 // fmul v19.4s, v26.4s, v5.4s
-	WORD $0x6e26df74 // fmul v20.4s, v27.4s, v6.4s
-	FLDPQ 320(R1), (F21, F24)
-	WORD $0x4e35ccf3 // fmla v19.4s, v7.4s, v21.4s
-	WORD $0x4e38cd14 // fmla v20.4s, v8.4s, v24.4s
-	FSTPQ (F19, F20), 320(R1)
-	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
-	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
-	FLDPQ 576(R1), (F19, F20)
-	WORD $0x4e33cce5 // fmla v5.4s, v7.4s, v19.4s
-	WORD $0x4e34cd06 // fmla v6.4s, v8.4s, v20.4s
-	FSTPQ (F5, F6), 576(R1)
-	FLDPQ 96(R1), (F5, F6)
-	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
-	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
-	FLDPQ 352(R1), (F19, F20)
-	WORD $0x4e33cd27 // fmla v7.4s, v9.4s, v19.4s
-	WORD $0x4e34cd48 // fmla v8.4s, v10.4s, v20.4s
-	FSTPQ (F7, F8), 352(R1)
-	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
-	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
-	FLDPQ 608(R1), (F7, F8)
-	WORD $0x4e27cd25 // fmla v5.4s, v9.4s, v7.4s
-	WORD $0x4e28cd46 // fmla v6.4s, v10.4s, v8.4s
-	FSTPQ (F5, F6), 608(R1)
-	FLDPQ 128(R1), (F5, F6)
-	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
-	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
-	FLDPQ 384(R1), (F9, F10)
-	WORD $0x4e29cd67 // fmla v7.4s, v11.4s, v9.4s
-	WORD $0x4e2acd88 // fmla v8.4s, v12.4s, v10.4s
-	FSTPQ (F7, F8), 384(R1)
-	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
-	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
-	FLDPQ 640(R1), (F7, F8)
-	WORD $0x4e27cd65 // fmla v5.4s, v11.4s, v7.4s
-	WORD $0x4e28cd86 // fmla v6.4s, v12.4s, v8.4s
-	FSTPQ (F5, F6), 640(R1)
-	FLDPQ 160(R1), (F5, F6)
-	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
-	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
-	FLDPQ 416(R1), (F9, F10)
-	WORD $0x4e29cda7 // fmla v7.4s, v13.4s, v9.4s
-	WORD $0x4e2acdc8 // fmla v8.4s, v14.4s, v10.4s
-	FSTPQ (F7, F8), 416(R1)
-	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
-	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
-	FLDPQ 672(R1), (F7, F8)
-	WORD $0x4e27cda5 // fmla v5.4s, v13.4s, v7.4s
-	WORD $0x4e28cdc6 // fmla v6.4s, v14.4s, v8.4s
-	FSTPQ (F5, F6), 672(R1)
-	FLDPQ 192(R1), (F5, F6)
-	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
-	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
-	FLDPQ 448(R1), (F9, F10)
-	WORD $0x4e29cde7 // fmla v7.4s, v15.4s, v9.4s
-	WORD $0x4e2ace08 // fmla v8.4s, v16.4s, v10.4s
-	FSTPQ (F7, F8), 448(R1)
-	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
-	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
-	FLDPQ 704(R1), (F7, F8)
-	WORD $0x4e27cde5 // fmla v5.4s, v15.4s, v7.4s
-	WORD $0x4e28ce06 // fmla v6.4s, v16.4s, v8.4s
-	FSTPQ (F5, F6), 704(R1)
-	FLDPQ 224(R1), (F5, F6)
-	WORD $0x6e25df47 // fmul v7.4s, v26.4s, v5.4s
-	WORD $0x6e26df68 // fmul v8.4s, v27.4s, v6.4s
-	FLDPQ 480(R1), (F9, F10)
-	WORD $0x4e29ce27 // fmla v7.4s, v17.4s, v9.4s
-	WORD $0x4e2ace48 // fmla v8.4s, v18.4s, v10.4s
-	FSTPQ (F7, F8), 480(R1)
-	WORD $0x6e25dec5 // fmul v5.4s, v22.4s, v5.4s
-	WORD $0x6e26dee6 // fmul v6.4s, v23.4s, v6.4s
-	FLDPQ 736(R1), (F7, F8)
-	WORD $0x4e27ce25 // fmla v5.4s, v17.4s, v7.4s
-	WORD $0x4e28ce46 // fmla v6.4s, v18.4s, v8.4s
-	FSTPQ (F5, F6), 736(R1)
-	ADD $768, R1
-	ADD $8, R2
-	SUBS $1, R7
-	BGT loop
-	MSR R6, FPCR
-	RET
-
-DATA wienerVectorPool<>+0(SB)/8, $0x3f8000003f800000
-DATA wienerVectorPool<>+8(SB)/8, $0x3f8000003f800000
-DATA wienerVectorPool<>+16(SB)/8, $0x000000003f800000
-DATA wienerVectorPool<>+24(SB)/8, $0x0000000000000000
-DATA wienerVectorPool<>+32(SB)/8, $0x0000000000000000
-DATA wienerVectorPool<>+40(SB)/8, $0x0000000000000000
-GLOBL wienerVectorPool<>(SB), RODATA|NOPTR, $48
-
-// func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
-TEXT ·wienerVector(SB), NOSPLIT, $0-32
-	MOVD $wienerVectorPool<>(SB), R0
-	MOVD blocks+8(FP), R1
-	MOVD trust+16(FP), R2
-	MOVD spectrum+24(FP), R3
-	MRS FPCR, R4
-	ORR $16777216, R4, R5
-	MSR R5, FPCR
-	MOVD n+0(FP), R5
-	FMOVQ 0(R0), F0
-	FMOVQ 16(R0), F1
-	FMOVQ 32(R0), F2
-
-loop:
-	FMOVS 0(R2), F3
-	VDUP V3.S[0], V3.S4
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 256(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 0(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e29cce5 // fmla v5.4s, v7.4s, v9.4s
-	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
-	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	WORD $0x4e21c484 // fmaxnm v4.4s, v4.4s, v1.4s
-	WORD $0x4e22c4a5 // fmaxnm v5.4s, v5.4s, v2.4s
-	FLDPQ 0(R1), (F6, F7)
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	FSTPQ (F4, F5), 0(R1)
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 288(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 32(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e29cce5 // fmla v5.4s, v7.4s, v9.4s
-	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
-	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	FLDPQ 32(R1), (F6, F7)
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	FSTPQ (F4, F5), 32(R1)
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 320(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 64(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e29cce5 // fmla v5.4s, v7.4s, v9.4s
-	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
-	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	FLDPQ 64(R1), (F6, F7)
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	FSTPQ (F4, F5), 64(R1)
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 352(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 96(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e29cce5 // fmla v5.4s, v7.4s, v9.4s
-	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
-	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	FLDPQ 96(R1), (F6, F7)
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	FSTPQ (F4, F5), 96(R1)
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 384(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 128(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e29cce5 // fmla v5.4s, v7.4s, v9.4s
-	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
-	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	FLDPQ 128(R1), (F6, F7)
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	FSTPQ (F4, F5), 128(R1)
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 416(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 160(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e29cce5 // fmla v5.4s, v7.4s, v9.4s
-	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
-	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	FLDPQ 160(R1), (F6, F7)
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	FSTPQ (F4, F5), 160(R1)
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 448(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 192(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc69 // fmul v9.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e29cce5 // fmla v5.4s, v7.4s, v9.4s
-	WORD $0x6e24fc04 // fdiv v4.4s, v0.4s, v4.4s
-	WORD $0x6e25fc05 // fdiv v5.4s, v0.4s, v5.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
-	FLDPQ 192(R1), (F6, F7)
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
-	FSTPQ (F4, F5), 192(R1)
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	FLDPQ 480(R1), (F6, F7)
-	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	FLDPQ 224(R3), (F8, F9)
-	WORD $0x6e28dc68 // fmul v8.4s, v3.4s, v8.4s
-	WORD $0x6e29dc63 // fmul v3.4s, v3.4s, v9.4s
-	WORD $0x4e28ccc4 // fmla v4.4s, v6.4s, v8.4s
-	WORD $0x4e23cce5 // fmla v5.4s, v7.4s, v3.4s
-	WORD $0x6e24fc03 // fdiv v3.4s, v0.4s, v4.4s
-	WORD $0x6e25fc04 // fdiv v4.4s, v0.4s, v5.4s
-	WORD $0x4ea3d403 // fsub v3.4s, v0.4s, v3.4s
-	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
-	FLDPQ 224(R1), (F5, F6)
-	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
-	FSTPQ (F3, F4), 224(R1)
-	ADD $768, R1
-	ADD $8, R2
-	SUBS $1, R5
-	BGT loop
-	MSR R4, FPCR
 	RET
 
 DATA contactVectorPool<>+0(SB)/8, $0x3f0000003f000000
@@ -3730,16 +4744,32 @@ loop:
 	VDUP V12.S[0], V12.S4
 	WORD $0x6e2cde0d // fmul v13.4s, v16.4s, v12.4s
 	WORD $0x6e2cde2c // fmul v12.4s, v17.4s, v12.4s
-	WORD $0x6e34de8e // fmul v14.4s, v20.4s, v20.4s
-	WORD $0x6e35deaf // fmul v15.4s, v21.4s, v21.4s
-	WORD $0x4e32ce4e // fmla v14.4s, v18.4s, v18.4s
-	WORD $0x4e33ce6f // fmla v15.4s, v19.4s, v19.4s
-	WORD $0x4e38cf0e // fmla v14.4s, v24.4s, v24.4s
-	WORD $0x4e39cf2f // fmla v15.4s, v25.4s, v25.4s
-	WORD $0x6e2efece // fdiv v14.4s, v22.4s, v14.4s
-	WORD $0x6e2ffeef // fdiv v15.4s, v23.4s, v15.4s
-	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
-	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
+	WORD $0x6ea1dace // frsqrte v14.4s, v22.4s
+	WORD $0x6ea1daef // frsqrte v15.4s, v23.4s
+	WORD $0x6e2eddd0 // fmul v16.4s, v14.4s, v14.4s
+	WORD $0x6e2fddf1 // fmul v17.4s, v15.4s, v15.4s
+	WORD $0x4eb0fed0 // frsqrts v16.4s, v22.4s, v16.4s
+	WORD $0x4eb1fef1 // frsqrts v17.4s, v23.4s, v17.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
+	WORD $0x6e2edece // fmul v14.4s, v22.4s, v14.4s
+	WORD $0x6e2fdeef // fmul v15.4s, v23.4s, v15.4s
+	WORD $0x6e34de90 // fmul v16.4s, v20.4s, v20.4s
+	WORD $0x6e35deb1 // fmul v17.4s, v21.4s, v21.4s
+	WORD $0x4e32ce50 // fmla v16.4s, v18.4s, v18.4s
+	WORD $0x4e33ce71 // fmla v17.4s, v19.4s, v19.4s
+	WORD $0x4e38cf10 // fmla v16.4s, v24.4s, v24.4s
+	WORD $0x4e39cf31 // fmla v17.4s, v25.4s, v25.4s
+	WORD $0x6ea1da16 // frsqrte v22.4s, v16.4s
+	WORD $0x6ea1da37 // frsqrte v23.4s, v17.4s
+	WORD $0x6e36deda // fmul v26.4s, v22.4s, v22.4s
+	WORD $0x6e37defb // fmul v27.4s, v23.4s, v23.4s
+	WORD $0x4ebafe10 // frsqrts v16.4s, v16.4s, v26.4s
+	WORD $0x4ebbfe31 // frsqrts v17.4s, v17.4s, v27.4s
+	WORD $0x6e30ded0 // fmul v16.4s, v22.4s, v16.4s
+	WORD $0x6e31def1 // fmul v17.4s, v23.4s, v17.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
 	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
 	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
 	WORD $0x6e2dde8e // fmul v14.4s, v20.4s, v13.4s
@@ -5058,462 +6088,478 @@ DATA isolationVectorPool<>+0(SB)/8, $0x4080000040800000
 DATA isolationVectorPool<>+8(SB)/8, $0x4080000040800000
 GLOBL isolationVectorPool<>(SB), RODATA|NOPTR, $16
 
-// func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
-TEXT ·isolationVector(SB), NOSPLIT, $0-52
+// func isolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+TEXT ·isolationVector(SB), NOSPLIT, $0-60
 	MOVD $isolationVectorPool<>(SB), R0
 	MOVD dst+8(FP), R1
-	MOVD pitch+40(FP), R2
+	MOVD pitch+48(FP), R2
 	LSL $2, R2
-	MOVD above+16(FP), R3
-	MOVD here+24(FP), R4
-	MOVD below+32(FP), R5
+	MOVD above+24(FP), R3
+	MOVD here+32(FP), R4
+	MOVD below+40(FP), R5
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
 	MOVD n+0(FP), R6
-	FMOVQ 0(R0), F0
-	VMOVI $0, V1.B16
-	FMOVS roughness+48(FP), F2
-	VDUP V2.S[0], V2.S4
+	FMOVQ 0(R0), F2
+	VMOVI $0, V3.B16
+	FMOVS roughness+56(FP), F4
+	VDUP V4.S[0], V4.S4
 
 loop:
 	ADD R2<<0, R4, R0
-	FLDPQ 0(R0), (F3, F4)
+	FLDPQ 0(R0), (F5, F6)
 	ADD R2<<1, R4, R7
-	FLDPQ 0(R7), (F5, F6)
-	FMOVQ -4(R0), F7
-	FMOVQ 12(R0), F8
-	FMOVQ -4(R7), F9
-	FMOVQ 12(R7), F10
-	ADD R2<<0, R3, R8
-	FMOVQ -4(R8), F11
-	FMOVQ 12(R8), F12
-	ADD R2<<1, R3, R9
-	FMOVQ -4(R9), F13
-	FMOVQ 12(R9), F14
-	WORD $0x4eabd46f // fsub v15.4s, v3.4s, v11.4s
-	WORD $0x4eacd490 // fsub v16.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b1 // fsub v17.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d2 // fsub v18.4s, v6.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
-	WORD $0x4e32ce50 // fmla v16.4s, v18.4s, v18.4s
-	WORD $0x4eafc40f // fminnm v15.4s, v0.4s, v15.4s
-	WORD $0x4eb0c410 // fminnm v16.4s, v0.4s, v16.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
-	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
-	WORD $0x4e2acd48 // fmla v8.4s, v10.4s, v10.4s
-	WORD $0x4e27d427 // fadd v7.4s, v1.4s, v7.4s
-	WORD $0x4e28d428 // fadd v8.4s, v1.4s, v8.4s
-	FLDPQ 0(R8), (F9, F10)
-	FLDPQ 0(R9), (F17, F18)
-	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
-	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
-	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
-	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
-	FMOVQ 4(R8), F11
-	FMOVQ 20(R8), F12
-	FMOVQ 4(R9), F13
-	FMOVQ 20(R9), F14
-	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
-	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
-	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	FMOVQ 4(R0), F9
-	FMOVQ 20(R0), F10
-	FMOVQ 4(R7), F17
-	FMOVQ 20(R7), F18
-	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
-	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
-	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
-	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
-	ADD R2<<0, R5, R8
-	FMOVQ 4(R8), F11
-	FMOVQ 20(R8), F12
-	ADD R2<<1, R5, R9
-	FMOVQ 4(R9), F13
-	FMOVQ 20(R9), F14
-	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
-	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
-	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	FLDPQ 0(R8), (F9, F10)
-	FLDPQ 0(R9), (F17, F18)
-	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
-	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
-	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
-	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
-	FMOVQ -4(R8), F11
-	FMOVQ 12(R8), F12
-	FMOVQ -4(R9), F13
-	FMOVQ 12(R9), F14
-	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
-	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
-	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	FLDPQ 0(R7), (F7, F8)
 	FMOVQ -4(R0), F9
 	FMOVQ 12(R0), F10
-	FMOVQ -4(R7), F17
-	FMOVQ 12(R7), F18
-	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4a5 // fsub v5.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4c6 // fsub v6.4s, v6.4s, v18.4s
-	WORD $0x6e23dc63 // fmul v3.4s, v3.4s, v3.4s
-	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
-	WORD $0x4e25cca3 // fmla v3.4s, v5.4s, v5.4s
-	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
-	WORD $0x4ea3c5e3 // fminnm v3.4s, v15.4s, v3.4s
-	WORD $0x4ea4c604 // fminnm v4.4s, v16.4s, v4.4s
-	WORD $0x4ea9d565 // fsub v5.4s, v11.4s, v9.4s
-	WORD $0x4eaad586 // fsub v6.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5a9 // fsub v9.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ca // fsub v10.4s, v14.4s, v18.4s
+	FMOVQ -4(R7), F11
+	FMOVQ 12(R7), F12
+	ADD R2<<0, R3, R8
+	FMOVQ -4(R8), F13
+	FMOVQ 12(R8), F14
+	ADD R2<<1, R3, R9
+	FMOVQ -4(R9), F15
+	FMOVQ 12(R9), F16
+	WORD $0x4eadd4b1 // fsub v17.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d2 // fsub v18.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f3 // fsub v19.4s, v7.4s, v15.4s
+	WORD $0x4eb0d514 // fsub v20.4s, v8.4s, v16.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x4e33ce71 // fmla v17.4s, v19.4s, v19.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4eb1c451 // fminnm v17.4s, v2.4s, v17.4s
+	WORD $0x4eb2c452 // fminnm v18.4s, v2.4s, v18.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd69 // fmla v9.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd8a // fmla v10.4s, v12.4s, v12.4s
+	WORD $0x4e29d469 // fadd v9.4s, v3.4s, v9.4s
+	WORD $0x4e2ad46a // fadd v10.4s, v3.4s, v10.4s
+	FLDPQ 0(R8), (F11, F12)
+	FLDPQ 0(R9), (F19, F20)
+	WORD $0x4eabd4b5 // fsub v21.4s, v5.4s, v11.4s
+	WORD $0x4eacd4d6 // fsub v22.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4f7 // fsub v23.4s, v7.4s, v19.4s
+	WORD $0x4eb4d518 // fsub v24.4s, v8.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
+	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	FMOVQ 4(R8), F13
+	FMOVQ 20(R8), F14
+	FMOVQ 4(R9), F15
+	FMOVQ 20(R9), F16
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f7 // fsub v23.4s, v7.4s, v15.4s
+	WORD $0x4eb0d518 // fsub v24.4s, v8.4s, v16.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd673 // fsub v19.4s, v19.4s, v15.4s
+	WORD $0x4eb0d694 // fsub v20.4s, v20.4s, v16.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e33ce6b // fmla v11.4s, v19.4s, v19.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	FMOVQ 4(R0), F11
+	FMOVQ 20(R0), F12
+	FMOVQ 4(R7), F19
+	FMOVQ 20(R7), F20
+	WORD $0x4eabd4b5 // fsub v21.4s, v5.4s, v11.4s
+	WORD $0x4eacd4d6 // fsub v22.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4f7 // fsub v23.4s, v7.4s, v19.4s
+	WORD $0x4eb4d518 // fsub v24.4s, v8.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
+	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	ADD R2<<0, R5, R8
+	FMOVQ 4(R8), F13
+	FMOVQ 20(R8), F14
+	ADD R2<<1, R5, R9
+	FMOVQ 4(R9), F15
+	FMOVQ 20(R9), F16
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f7 // fsub v23.4s, v7.4s, v15.4s
+	WORD $0x4eb0d518 // fsub v24.4s, v8.4s, v16.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd673 // fsub v19.4s, v19.4s, v15.4s
+	WORD $0x4eb0d694 // fsub v20.4s, v20.4s, v16.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e33ce6b // fmla v11.4s, v19.4s, v19.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	FLDPQ 0(R8), (F11, F12)
+	FLDPQ 0(R9), (F19, F20)
+	WORD $0x4eabd4b5 // fsub v21.4s, v5.4s, v11.4s
+	WORD $0x4eacd4d6 // fsub v22.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4f7 // fsub v23.4s, v7.4s, v19.4s
+	WORD $0x4eb4d518 // fsub v24.4s, v8.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
+	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	FMOVQ -4(R8), F13
+	FMOVQ 12(R8), F14
+	FMOVQ -4(R9), F15
+	FMOVQ 12(R9), F16
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f7 // fsub v23.4s, v7.4s, v15.4s
+	WORD $0x4eb0d518 // fsub v24.4s, v8.4s, v16.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd673 // fsub v19.4s, v19.4s, v15.4s
+	WORD $0x4eb0d694 // fsub v20.4s, v20.4s, v16.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e33ce6b // fmla v11.4s, v19.4s, v19.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	FMOVQ -4(R0), F11
+	FMOVQ 12(R0), F12
+	FMOVQ -4(R7), F19
+	FMOVQ 12(R7), F20
+	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
+	WORD $0x4eacd4c6 // fsub v6.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4e7 // fsub v7.4s, v7.4s, v19.4s
+	WORD $0x4eb4d508 // fsub v8.4s, v8.4s, v20.4s
 	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
 	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x4e29cd25 // fmla v5.4s, v9.4s, v9.4s
-	WORD $0x4e2acd46 // fmla v6.4s, v10.4s, v10.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
-	WORD $0x4ea5cc43 // fmls v3.4s, v2.4s, v5.4s
-	WORD $0x4ea6cc44 // fmls v4.4s, v2.4s, v6.4s
-	FSTPQ (F3, F4), 0(R1)
+	WORD $0x4e27cce5 // fmla v5.4s, v7.4s, v7.4s
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	WORD $0x4ea5c625 // fminnm v5.4s, v17.4s, v5.4s
+	WORD $0x4ea6c646 // fminnm v6.4s, v18.4s, v6.4s
+	WORD $0x4eabd5a7 // fsub v7.4s, v13.4s, v11.4s
+	WORD $0x4eacd5c8 // fsub v8.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5eb // fsub v11.4s, v15.4s, v19.4s
+	WORD $0x4eb4d60c // fsub v12.4s, v16.4s, v20.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x4e2bcd67 // fmla v7.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd88 // fmla v8.4s, v12.4s, v12.4s
+	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
+	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
+	WORD $0x4ea7cc85 // fmls v5.4s, v4.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 0(R1)
+	WORD $0x4e21c4a5 // fmaxnm v5.4s, v5.4s, v1.4s
+	WORD $0x4e20c4c6 // fmaxnm v6.4s, v6.4s, v0.4s
+	VMOV V5.B16, V1.B16
+	VMOV V6.B16, V0.B16
 	ADD $32, R1
 	ADD $32, R3
 	ADD $32, R4
 	ADD $32, R5
 	SUBS $8, R6
 	BGT loop
+	MOVD highest+16(FP), R0
+	FSTPQ (F1, F0), 0(R0)
 	RET
 
-DATA wideIsolationVectorPool<>+0(SB)/8, $0x4080000040800000
-DATA wideIsolationVectorPool<>+8(SB)/8, $0x4080000040800000
-GLOBL wideIsolationVectorPool<>(SB), RODATA|NOPTR, $16
+DATA farIsolationVectorPool<>+0(SB)/8, $0x4080000040800000
+DATA farIsolationVectorPool<>+8(SB)/8, $0x4080000040800000
+GLOBL farIsolationVectorPool<>(SB), RODATA|NOPTR, $16
 
-// func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
-TEXT ·wideIsolationVector(SB), NOSPLIT, $0-52
-	MOVD $wideIsolationVectorPool<>(SB), R0
+// func farIsolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
+TEXT ·farIsolationVector(SB), NOSPLIT, $0-60
+	MOVD $farIsolationVectorPool<>(SB), R0
 	MOVD dst+8(FP), R1
-	MOVD pitch+40(FP), R2
+	MOVD pitch+48(FP), R2
 	LSL $2, R2
-	MOVD above+16(FP), R3
-	MOVD here+24(FP), R4
-	MOVD below+32(FP), R5
+	MOVD above+24(FP), R3
+	MOVD here+32(FP), R4
+	MOVD below+40(FP), R5
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
 	MOVD n+0(FP), R6
-	FMOVQ 0(R0), F0
-	VMOVI $0, V1.B16
-	FMOVS roughness+48(FP), F2
-	VDUP V2.S[0], V2.S4
+	FMOVQ 0(R0), F2
+	VMOVI $0, V3.B16
+	FMOVS roughness+56(FP), F4
+	VDUP V4.S[0], V4.S4
 
 loop:
 	ADD R2<<0, R4, R0
-	FLDPQ 0(R0), (F3, F4)
+	FLDPQ 0(R0), (F5, F6)
 	ADD R2<<1, R4, R7
-	FLDPQ 0(R7), (F5, F6)
-	FMOVQ -8(R0), F7
-	FMOVQ 8(R0), F8
-	FMOVQ -8(R7), F9
-	FMOVQ 8(R7), F10
-	ADD R2<<0, R3, R8
-	FMOVQ -8(R8), F11
-	FMOVQ 8(R8), F12
-	ADD R2<<1, R3, R9
-	FMOVQ -8(R9), F13
-	FMOVQ 8(R9), F14
-	WORD $0x4eabd46f // fsub v15.4s, v3.4s, v11.4s
-	WORD $0x4eacd490 // fsub v16.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b1 // fsub v17.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d2 // fsub v18.4s, v6.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
-	WORD $0x4e31ce2f // fmla v15.4s, v17.4s, v17.4s
-	WORD $0x4e32ce50 // fmla v16.4s, v18.4s, v18.4s
-	WORD $0x4eafc40f // fminnm v15.4s, v0.4s, v15.4s
-	WORD $0x4eb0c410 // fminnm v16.4s, v0.4s, v16.4s
-	WORD $0x4eabd4e7 // fsub v7.4s, v7.4s, v11.4s
-	WORD $0x4eacd508 // fsub v8.4s, v8.4s, v12.4s
-	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
-	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
-	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
-	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
-	WORD $0x4e2acd48 // fmla v8.4s, v10.4s, v10.4s
-	WORD $0x4e27d427 // fadd v7.4s, v1.4s, v7.4s
-	WORD $0x4e28d428 // fadd v8.4s, v1.4s, v8.4s
-	FLDPQ 0(R8), (F9, F10)
-	FLDPQ 0(R9), (F17, F18)
-	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
-	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
-	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
-	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
-	FMOVQ 8(R8), F11
-	FMOVQ 24(R8), F12
-	FMOVQ 8(R9), F13
-	FMOVQ 24(R9), F14
-	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
-	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
-	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	FMOVQ 8(R0), F9
-	FMOVQ 24(R0), F10
-	FMOVQ 8(R7), F17
-	FMOVQ 24(R7), F18
-	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
-	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
-	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
-	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
-	ADD R2<<0, R5, R8
-	FMOVQ 8(R8), F11
-	FMOVQ 24(R8), F12
-	ADD R2<<1, R5, R9
-	FMOVQ 8(R9), F13
-	FMOVQ 24(R9), F14
-	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
-	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
-	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
-	FLDPQ 0(R8), (F9, F10)
-	FLDPQ 0(R9), (F17, F18)
-	WORD $0x4ea9d473 // fsub v19.4s, v3.4s, v9.4s
-	WORD $0x4eaad494 // fsub v20.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4b5 // fsub v21.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4d6 // fsub v22.4s, v6.4s, v18.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4ea9d56b // fsub v11.4s, v11.4s, v9.4s
-	WORD $0x4eaad58c // fsub v12.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5ad // fsub v13.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ce // fsub v14.4s, v14.4s, v18.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
-	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
-	WORD $0x4e2cd508 // fadd v8.4s, v8.4s, v12.4s
-	FMOVQ -8(R8), F11
-	FMOVQ 8(R8), F12
-	FMOVQ -8(R9), F13
-	FMOVQ 8(R9), F14
-	WORD $0x4eabd473 // fsub v19.4s, v3.4s, v11.4s
-	WORD $0x4eacd494 // fsub v20.4s, v4.4s, v12.4s
-	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
-	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
-	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
-	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x4e35ceb3 // fmla v19.4s, v21.4s, v21.4s
-	WORD $0x4e36ced4 // fmla v20.4s, v22.4s, v22.4s
-	WORD $0x4eb3c5ef // fminnm v15.4s, v15.4s, v19.4s
-	WORD $0x4eb4c610 // fminnm v16.4s, v16.4s, v20.4s
-	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
-	WORD $0x4eacd54a // fsub v10.4s, v10.4s, v12.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
-	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
-	WORD $0x4e31ce29 // fmla v9.4s, v17.4s, v17.4s
-	WORD $0x4e32ce4a // fmla v10.4s, v18.4s, v18.4s
-	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
-	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	FLDPQ 0(R7), (F7, F8)
 	FMOVQ -8(R0), F9
 	FMOVQ 8(R0), F10
-	FMOVQ -8(R7), F17
-	FMOVQ 8(R7), F18
-	WORD $0x4ea9d463 // fsub v3.4s, v3.4s, v9.4s
-	WORD $0x4eaad484 // fsub v4.4s, v4.4s, v10.4s
-	WORD $0x4eb1d4a5 // fsub v5.4s, v5.4s, v17.4s
-	WORD $0x4eb2d4c6 // fsub v6.4s, v6.4s, v18.4s
-	WORD $0x6e23dc63 // fmul v3.4s, v3.4s, v3.4s
-	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
-	WORD $0x4e25cca3 // fmla v3.4s, v5.4s, v5.4s
-	WORD $0x4e26ccc4 // fmla v4.4s, v6.4s, v6.4s
-	WORD $0x4ea3c5e3 // fminnm v3.4s, v15.4s, v3.4s
-	WORD $0x4ea4c604 // fminnm v4.4s, v16.4s, v4.4s
-	WORD $0x4ea9d565 // fsub v5.4s, v11.4s, v9.4s
-	WORD $0x4eaad586 // fsub v6.4s, v12.4s, v10.4s
-	WORD $0x4eb1d5a9 // fsub v9.4s, v13.4s, v17.4s
-	WORD $0x4eb2d5ca // fsub v10.4s, v14.4s, v18.4s
+	FMOVQ -8(R7), F11
+	FMOVQ 8(R7), F12
+	ADD R2<<0, R3, R8
+	FMOVQ -8(R8), F13
+	FMOVQ 8(R8), F14
+	ADD R2<<1, R3, R9
+	FMOVQ -8(R9), F15
+	FMOVQ 8(R9), F16
+	WORD $0x4eadd4b1 // fsub v17.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d2 // fsub v18.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f3 // fsub v19.4s, v7.4s, v15.4s
+	WORD $0x4eb0d514 // fsub v20.4s, v8.4s, v16.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x4e33ce71 // fmla v17.4s, v19.4s, v19.4s
+	WORD $0x4e34ce92 // fmla v18.4s, v20.4s, v20.4s
+	WORD $0x4eb1c451 // fminnm v17.4s, v2.4s, v17.4s
+	WORD $0x4eb2c452 // fminnm v18.4s, v2.4s, v18.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x4eafd56b // fsub v11.4s, v11.4s, v15.4s
+	WORD $0x4eb0d58c // fsub v12.4s, v12.4s, v16.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd69 // fmla v9.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd8a // fmla v10.4s, v12.4s, v12.4s
+	WORD $0x4e29d469 // fadd v9.4s, v3.4s, v9.4s
+	WORD $0x4e2ad46a // fadd v10.4s, v3.4s, v10.4s
+	FLDPQ 0(R8), (F11, F12)
+	FLDPQ 0(R9), (F19, F20)
+	WORD $0x4eabd4b5 // fsub v21.4s, v5.4s, v11.4s
+	WORD $0x4eacd4d6 // fsub v22.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4f7 // fsub v23.4s, v7.4s, v19.4s
+	WORD $0x4eb4d518 // fsub v24.4s, v8.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
+	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	FMOVQ 8(R8), F13
+	FMOVQ 24(R8), F14
+	FMOVQ 8(R9), F15
+	FMOVQ 24(R9), F16
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f7 // fsub v23.4s, v7.4s, v15.4s
+	WORD $0x4eb0d518 // fsub v24.4s, v8.4s, v16.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd673 // fsub v19.4s, v19.4s, v15.4s
+	WORD $0x4eb0d694 // fsub v20.4s, v20.4s, v16.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e33ce6b // fmla v11.4s, v19.4s, v19.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	FMOVQ 8(R0), F11
+	FMOVQ 24(R0), F12
+	FMOVQ 8(R7), F19
+	FMOVQ 24(R7), F20
+	WORD $0x4eabd4b5 // fsub v21.4s, v5.4s, v11.4s
+	WORD $0x4eacd4d6 // fsub v22.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4f7 // fsub v23.4s, v7.4s, v19.4s
+	WORD $0x4eb4d518 // fsub v24.4s, v8.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
+	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	ADD R2<<0, R5, R8
+	FMOVQ 8(R8), F13
+	FMOVQ 24(R8), F14
+	ADD R2<<1, R5, R9
+	FMOVQ 8(R9), F15
+	FMOVQ 24(R9), F16
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f7 // fsub v23.4s, v7.4s, v15.4s
+	WORD $0x4eb0d518 // fsub v24.4s, v8.4s, v16.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd673 // fsub v19.4s, v19.4s, v15.4s
+	WORD $0x4eb0d694 // fsub v20.4s, v20.4s, v16.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e33ce6b // fmla v11.4s, v19.4s, v19.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	FLDPQ 0(R8), (F11, F12)
+	FLDPQ 0(R9), (F19, F20)
+	WORD $0x4eabd4b5 // fsub v21.4s, v5.4s, v11.4s
+	WORD $0x4eacd4d6 // fsub v22.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4f7 // fsub v23.4s, v7.4s, v19.4s
+	WORD $0x4eb4d518 // fsub v24.4s, v8.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eabd5ad // fsub v13.4s, v13.4s, v11.4s
+	WORD $0x4eacd5ce // fsub v14.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5ef // fsub v15.4s, v15.4s, v19.4s
+	WORD $0x4eb4d610 // fsub v16.4s, v16.4s, v20.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4e2dd529 // fadd v9.4s, v9.4s, v13.4s
+	WORD $0x4e2ed54a // fadd v10.4s, v10.4s, v14.4s
+	FMOVQ -8(R8), F13
+	FMOVQ 8(R8), F14
+	FMOVQ -8(R9), F15
+	FMOVQ 8(R9), F16
+	WORD $0x4eadd4b5 // fsub v21.4s, v5.4s, v13.4s
+	WORD $0x4eaed4d6 // fsub v22.4s, v6.4s, v14.4s
+	WORD $0x4eafd4f7 // fsub v23.4s, v7.4s, v15.4s
+	WORD $0x4eb0d518 // fsub v24.4s, v8.4s, v16.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x4e37cef5 // fmla v21.4s, v23.4s, v23.4s
+	WORD $0x4e38cf16 // fmla v22.4s, v24.4s, v24.4s
+	WORD $0x4eb5c631 // fminnm v17.4s, v17.4s, v21.4s
+	WORD $0x4eb6c652 // fminnm v18.4s, v18.4s, v22.4s
+	WORD $0x4eadd56b // fsub v11.4s, v11.4s, v13.4s
+	WORD $0x4eaed58c // fsub v12.4s, v12.4s, v14.4s
+	WORD $0x4eafd673 // fsub v19.4s, v19.4s, v15.4s
+	WORD $0x4eb0d694 // fsub v20.4s, v20.4s, v16.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	WORD $0x4e33ce6b // fmla v11.4s, v19.4s, v19.4s
+	WORD $0x4e34ce8c // fmla v12.4s, v20.4s, v20.4s
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	FMOVQ -8(R0), F11
+	FMOVQ 8(R0), F12
+	FMOVQ -8(R7), F19
+	FMOVQ 8(R7), F20
+	WORD $0x4eabd4a5 // fsub v5.4s, v5.4s, v11.4s
+	WORD $0x4eacd4c6 // fsub v6.4s, v6.4s, v12.4s
+	WORD $0x4eb3d4e7 // fsub v7.4s, v7.4s, v19.4s
+	WORD $0x4eb4d508 // fsub v8.4s, v8.4s, v20.4s
 	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
 	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
-	WORD $0x4e29cd25 // fmla v5.4s, v9.4s, v9.4s
-	WORD $0x4e2acd46 // fmla v6.4s, v10.4s, v10.4s
-	WORD $0x4e25d4e5 // fadd v5.4s, v7.4s, v5.4s
-	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
-	WORD $0x4ea5cc43 // fmls v3.4s, v2.4s, v5.4s
-	WORD $0x4ea6cc44 // fmls v4.4s, v2.4s, v6.4s
-	FSTPQ (F3, F4), 0(R1)
+	WORD $0x4e27cce5 // fmla v5.4s, v7.4s, v7.4s
+	WORD $0x4e28cd06 // fmla v6.4s, v8.4s, v8.4s
+	WORD $0x4ea5c625 // fminnm v5.4s, v17.4s, v5.4s
+	WORD $0x4ea6c646 // fminnm v6.4s, v18.4s, v6.4s
+	WORD $0x4eabd5a7 // fsub v7.4s, v13.4s, v11.4s
+	WORD $0x4eacd5c8 // fsub v8.4s, v14.4s, v12.4s
+	WORD $0x4eb3d5eb // fsub v11.4s, v15.4s, v19.4s
+	WORD $0x4eb4d60c // fsub v12.4s, v16.4s, v20.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x4e2bcd67 // fmla v7.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd88 // fmla v8.4s, v12.4s, v12.4s
+	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
+	WORD $0x4e28d548 // fadd v8.4s, v10.4s, v8.4s
+	WORD $0x4ea7cc85 // fmls v5.4s, v4.4s, v7.4s
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	FSTPQ (F5, F6), 0(R1)
+	WORD $0x4e21c4a5 // fmaxnm v5.4s, v5.4s, v1.4s
+	WORD $0x4e20c4c6 // fmaxnm v6.4s, v6.4s, v0.4s
+	VMOV V5.B16, V1.B16
+	VMOV V6.B16, V0.B16
 	ADD $32, R1
 	ADD $32, R3
 	ADD $32, R4
 	ADD $32, R5
 	SUBS $8, R6
 	BGT loop
+	MOVD highest+16(FP), R0
+	FSTPQ (F1, F0), 0(R0)
 	RET
 
 DATA surpriseVectorPool<>+0(SB)/8, $0x2b8cbccc2b8cbccc
@@ -7185,6 +8231,247 @@ loop:
 	ADD $16, R3
 	SUBS $8, R4
 	BGT loop
+	RET
+
+DATA blurVectorPool<>+0(SB)/8, $0x4000000040000000
+DATA blurVectorPool<>+8(SB)/8, $0x4000000040000000
+DATA blurVectorPool<>+16(SB)/8, $0x3d8000003d800000
+DATA blurVectorPool<>+24(SB)/8, $0x3d8000003d800000
+GLOBL blurVectorPool<>(SB), RODATA|NOPTR, $32
+
+// func blurVector(n int, dst *float32, above *float32, here *float32, below *float32)
+TEXT ·blurVector(SB), NOSPLIT, $0-40
+	MOVD $blurVectorPool<>(SB), R0
+	MOVD dst+8(FP), R1
+	MOVD above+16(FP), R2
+	MOVD here+24(FP), R3
+	MOVD below+32(FP), R4
+	MOVD n+0(FP), R5
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+
+loop:
+	FMOVQ -4(R2), F2
+	FMOVQ 12(R2), F3
+	FMOVQ -4(R3), F4
+	FMOVQ 12(R3), F5
+	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
+	WORD $0x4e25cc03 // fmla v3.4s, v0.4s, v5.4s
+	FMOVQ -4(R4), F4
+	FMOVQ 12(R4), F5
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	FLDPQ 0(R2), (F4, F5)
+	FLDPQ 0(R3), (F6, F7)
+	WORD $0x4e26cc04 // fmla v4.4s, v0.4s, v6.4s
+	WORD $0x4e27cc05 // fmla v5.4s, v0.4s, v7.4s
+	FLDPQ 0(R4), (F6, F7)
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e24cc02 // fmla v2.4s, v0.4s, v4.4s
+	WORD $0x4e25cc03 // fmla v3.4s, v0.4s, v5.4s
+	FMOVQ 4(R2), F4
+	FMOVQ 20(R2), F5
+	FMOVQ 4(R3), F6
+	FMOVQ 20(R3), F7
+	WORD $0x4e26cc04 // fmla v4.4s, v0.4s, v6.4s
+	WORD $0x4e27cc05 // fmla v5.4s, v0.4s, v7.4s
+	FMOVQ 4(R4), F6
+	FMOVQ 20(R4), F7
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	WORD $0x6e21dc42 // fmul v2.4s, v2.4s, v1.4s
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	FSTPQ (F2, F3), 0(R1)
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	SUBS $8, R5
+	BGT loop
+	RET
+
+// func subtractFromVector(n int, row *float32, whole *float32)
+TEXT ·subtractFromVector(SB), NOSPLIT, $0-24
+	MOVD row+8(FP), R0
+	MOVD whole+16(FP), R1
+	MOVD n+0(FP), R2
+
+loop:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R0), (F2, F3)
+	WORD $0x4ea2d400 // fsub v0.4s, v0.4s, v2.4s
+	WORD $0x4ea3d421 // fsub v1.4s, v1.4s, v3.4s
+	FSTPQ (F0, F1), 0(R0)
+	ADD $32, R0
+	ADD $32, R1
+	SUBS $8, R2
+	BGT loop
+	RET
+
+DATA handOnVectorPool<>+0(SB)/8, $0x4000000040000000
+DATA handOnVectorPool<>+8(SB)/8, $0x4000000040000000
+DATA handOnVectorPool<>+16(SB)/8, $0x3f8000003f800000
+DATA handOnVectorPool<>+24(SB)/8, $0x3f8000003f800000
+GLOBL handOnVectorPool<>(SB), RODATA|NOPTR, $32
+
+// func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32)
+TEXT ·handOnVector(SB), NOSPLIT, $0-84
+	MOVD $handOnVectorPool<>(SB), R0
+	MOVD pitch+64(FP), R1
+	LSL $2, R1
+	MOVD clean+8(FP), R2
+	MOVD change+16(FP), R3
+	MOVD denoisedPitch+72(FP), R4
+	LSL $2, R4
+	MOVD denoised+48(FP), R5
+	MOVD calm+56(FP), R6
+	MOVD above+24(FP), R7
+	MOVD here+32(FP), R8
+	MOVD below+40(FP), R9
+	MRS FPCR, R10
+	ORR $16777216, R10, R11
+	MSR R11, FPCR
+	MOVD n+0(FP), R11
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVS perSpot+80(FP), F2
+	VDUP V2.S[0], V2.S4
+
+loop:
+	FLDPQ 0(R8), (F3, F4)
+	ADD R1<<0, R8, R0
+	FLDPQ 0(R0), (F5, F6)
+	FLDPQ 0(R6), (F7, F8)
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
+	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
+	WORD $0x6e28dc48 // fmul v8.4s, v2.4s, v8.4s
+	FMOVQ -4(R8), F9
+	FMOVQ 12(R8), F10
+	FMOVQ 4(R8), F11
+	FMOVQ 20(R8), F12
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4ea0cc69 // fmls v9.4s, v3.4s, v0.4s
+	WORD $0x4ea0cc8a // fmls v10.4s, v4.4s, v0.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	FMOVQ -4(R0), F11
+	FMOVQ 12(R0), F12
+	FMOVQ 4(R0), F13
+	FMOVQ 20(R0), F14
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4ea0ccab // fmls v11.4s, v5.4s, v0.4s
+	WORD $0x4ea0cccc // fmls v12.4s, v6.4s, v0.4s
+	WORD $0x4e2bcd69 // fmla v9.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd8a // fmla v10.4s, v12.4s, v12.4s
+	FLDPQ 0(R7), (F11, F12)
+	FLDPQ 0(R9), (F13, F14)
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4ea0cc6b // fmls v11.4s, v3.4s, v0.4s
+	WORD $0x4ea0cc8c // fmls v12.4s, v4.4s, v0.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	ADD R1<<0, R7, R0
+	FLDPQ 0(R0), (F13, F14)
+	ADD R1<<0, R9, R12
+	FLDPQ 0(R12), (F15, F16)
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4ea0ccad // fmls v13.4s, v5.4s, v0.4s
+	WORD $0x4ea0ccce // fmls v14.4s, v6.4s, v0.4s
+	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
+	WORD $0x4eabc529 // fminnm v9.4s, v9.4s, v11.4s
+	WORD $0x4eacc54a // fminnm v10.4s, v10.4s, v12.4s
+	FMOVQ -4(R7), F11
+	FMOVQ 12(R7), F12
+	FMOVQ 4(R9), F13
+	FMOVQ 20(R9), F14
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4ea0cc6b // fmls v11.4s, v3.4s, v0.4s
+	WORD $0x4ea0cc8c // fmls v12.4s, v4.4s, v0.4s
+	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
+	FMOVQ -4(R0), F13
+	FMOVQ 12(R0), F14
+	FMOVQ 4(R12), F15
+	FMOVQ 20(R12), F16
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4ea0ccad // fmls v13.4s, v5.4s, v0.4s
+	WORD $0x4ea0ccce // fmls v14.4s, v6.4s, v0.4s
+	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
+	FMOVQ 4(R7), F13
+	FMOVQ 20(R7), F14
+	FMOVQ -4(R9), F15
+	FMOVQ 12(R9), F16
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	WORD $0x4ea0cc6d // fmls v13.4s, v3.4s, v0.4s
+	WORD $0x4ea0cc8e // fmls v14.4s, v4.4s, v0.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	FMOVQ 4(R0), F15
+	FMOVQ 20(R0), F16
+	FMOVQ -4(R12), F17
+	FMOVQ 12(R12), F18
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	WORD $0x4ea0ccaf // fmls v15.4s, v5.4s, v0.4s
+	WORD $0x4ea0ccd0 // fmls v16.4s, v6.4s, v0.4s
+	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
+	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
+	WORD $0x4eadc56b // fminnm v11.4s, v11.4s, v13.4s
+	WORD $0x4eaec58c // fminnm v12.4s, v12.4s, v14.4s
+	WORD $0x4eabc529 // fminnm v9.4s, v9.4s, v11.4s
+	WORD $0x4eacc54a // fminnm v10.4s, v10.4s, v12.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	VMOV V1.B16, V9.B16
+	VMOV V1.B16, V10.B16
+	WORD $0x4e27cce9 // fmla v9.4s, v7.4s, v7.4s
+	WORD $0x4e28cd0a // fmla v10.4s, v8.4s, v8.4s
+	WORD $0x6e29fc27 // fdiv v7.4s, v1.4s, v9.4s
+	WORD $0x6e2afc28 // fdiv v8.4s, v1.4s, v10.4s
+	FLDPQ 0(R5), (F9, F10)
+	WORD $0x4ea3d529 // fsub v9.4s, v9.4s, v3.4s
+	WORD $0x4ea4d54a // fsub v10.4s, v10.4s, v4.4s
+	WORD $0x6e29dce9 // fmul v9.4s, v7.4s, v9.4s
+	WORD $0x6e2add0a // fmul v10.4s, v8.4s, v10.4s
+	FSTPQ (F9, F10), 0(R3)
+	WORD $0x4e29d463 // fadd v3.4s, v3.4s, v9.4s
+	WORD $0x4e2ad484 // fadd v4.4s, v4.4s, v10.4s
+	FSTPQ (F3, F4), 0(R2)
+	ADD R4<<0, R5, R0
+	FLDPQ 0(R0), (F3, F4)
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e23dce3 // fmul v3.4s, v7.4s, v3.4s
+	WORD $0x6e24dd04 // fmul v4.4s, v8.4s, v4.4s
+	ADD R1<<0, R3, R0
+	FSTPQ (F3, F4), 0(R0)
+	WORD $0x4e23d4a3 // fadd v3.4s, v5.4s, v3.4s
+	WORD $0x4e24d4c4 // fadd v4.4s, v6.4s, v4.4s
+	ADD R1<<0, R2, R0
+	FSTPQ (F3, F4), 0(R0)
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R5
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	ADD $32, R9
+	SUBS $8, R11
+	BGT loop
+	MSR R10, FPCR
 	RET
 
 DATA fromYCbCrVectorPool<>+0(SB)/8, $0x3fb374bc3fb374bc

@@ -8,11 +8,27 @@ func nestedSumVector(value *[3]float64, rows *[16]*[12]float64, nesting *float64
 	panic("no assembly for this processor")
 }
 
-func forwardVector(n int, dst *float32, src *float32, stride int, step int) {
+func analyseWide(n int, channel *float32, rows *[8][]float32, x int) {
 	panic("no assembly for this processor")
 }
 
-func inverseVector(n int, dst *float32, src *float32, stride int, step int, share float32) {
+func analyseVector(n int, channel *float32, rows *[8][]float32, x int) {
+	panic("no assembly for this processor")
+}
+
+func synthesiseWide(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32) {
+	panic("no assembly for this processor")
+}
+
+func synthesiseVector(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32) {
+	panic("no assembly for this processor")
+}
+
+func weighVector(n int, trust *float32, means *float32, curve *float32) {
+	panic("no assembly for this processor")
+}
+
+func shrinkWide(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32) {
 	panic("no assembly for this processor")
 }
 
@@ -20,7 +36,15 @@ func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own
 	panic("no assembly for this processor")
 }
 
+func wienerWide(n int, blocks *float32, trust *float32, spectrum *float32) {
+	panic("no assembly for this processor")
+}
+
 func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32) {
+	panic("no assembly for this processor")
+}
+
+func forwardVector(n int, dst *float32, src *float32, stride int, step int) {
 	panic("no assembly for this processor")
 }
 
@@ -33,6 +57,10 @@ func advanceWide(n int, above *float32, here *float32, below *float32, metric *f
 }
 
 func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32) {
+	panic("no assembly for this processor")
+}
+
+func steerWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32) {
 	panic("no assembly for this processor")
 }
 
@@ -60,11 +88,19 @@ func multiplyVector(n int, c *float32, a *float32, b *float32, cDown int, aDown 
 	panic("no assembly for this processor")
 }
 
-func isolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
+func isolationWide(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
 	panic("no assembly for this processor")
 }
 
-func wideIsolationVector(n int, dst *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
+func isolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
+	panic("no assembly for this processor")
+}
+
+func farIsolationWide(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
+	panic("no assembly for this processor")
+}
+
+func farIsolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
 	panic("no assembly for this processor")
 }
 
@@ -113,6 +149,18 @@ func halveVector(n int, dst *float32, upper *float32, lower *float32) {
 }
 
 func addDoubledVector(n int, dst *float32, near *float32, far *float32) {
+	panic("no assembly for this processor")
+}
+
+func blurVector(n int, dst *float32, above *float32, here *float32, below *float32) {
+	panic("no assembly for this processor")
+}
+
+func subtractFromVector(n int, row *float32, whole *float32) {
+	panic("no assembly for this processor")
+}
+
+func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32) {
 	panic("no assembly for this processor")
 }
 

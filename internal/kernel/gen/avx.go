@@ -151,12 +151,13 @@ func immediate(v int) operand.Op {
 	return operand.I32(v)
 }
 
-func (x *avx) quadruple(w word)        { x.SHLQ(operand.U8(2), x.held[w]) }
-func (x *avx) increase(w word, by int) { x.ADDQ(immediate(by), x.held[w]) }
-func (x *avx) increaseBy(w, by word)   { x.ADDQ(x.held[by], x.held[w]) }
-func (x *avx) prefetch(p place)        { x.PREFETCHT1(x.memory(p)) }
-func (x *avx) label(name string)       { x.Label(name) }
-func (x *avx) jump(label string)       { x.JMP(operand.LabelRef(label)) }
+func (x *avx) roundDown(w word, to int) { x.ANDQ(immediate(-to), x.held[w]) }
+func (x *avx) quadruple(w word)         { x.SHLQ(operand.U8(2), x.held[w]) }
+func (x *avx) increase(w word, by int)  { x.ADDQ(immediate(by), x.held[w]) }
+func (x *avx) increaseBy(w, by word)    { x.ADDQ(x.held[by], x.held[w]) }
+func (x *avx) prefetch(p place)         { x.PREFETCHT1(x.memory(p)) }
+func (x *avx) label(name string)        { x.Label(name) }
+func (x *avx) jump(label string)        { x.JMP(operand.LabelRef(label)) }
 
 func (x *avx) jumpUnless(w word, equals int, label string) {
 	x.CMPQ(x.held[w], immediate(equals))
@@ -259,6 +260,13 @@ func (x *avx) fused(op operation, sum, a, b value) value {
 }
 
 func (x *avx) horner(op operation, r, factor, c value) value { return x.fused(op, r, factor, c) }
+
+func (x *avx) roughInverse(v value) value {
+	if lanes == 16 {
+		return x.unary(operation{avx: (*x86).VRCP14PS}, v)
+	}
+	return x.result(func(r reg.VecVirtual) { x.VRCPPS(x.operand(v), r) })
+}
 
 func (x *avx) roughInverseRoot(v value) value {
 	if lanes == 16 {

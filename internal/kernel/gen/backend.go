@@ -106,7 +106,8 @@ type backEnd interface {
 	locate(p place) word
 	pointerAt(p place) word
 	local(bytes int) place
-	// quadruple, increase and increaseBy change w.
+	// quadruple, increase, increaseBy and roundDown change w.
+	roundDown(w word, powerOfTwo int)
 	quadruple(w word)
 	increase(w word, by int)
 	increaseBy(w, by word)
@@ -137,6 +138,7 @@ type backEnd interface {
 	// fused changes sum by a·b, and horner returns r·x + c, using r up.
 	fused(op operation, sum, a, b value) value
 	horner(op operation, r, x, c value) value
+	roughInverse(v value) value
 	roughInverseRoot(v value) value
 
 	permute(v, index value) value

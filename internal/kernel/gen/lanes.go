@@ -12,6 +12,14 @@ func storeSix(to place, v value) { target.store(to, v, 24) }
 // outside 0 to 7 gives any lane, or zero.
 func permute(v, index value) value { return target.permute(v, index) }
 
+// eightFloats is a table for permute, at either width.
+func eightFloats(from place) value {
+	if lanes == 8 {
+		return from
+	}
+	return target.unary(operation{avx: (*x86).VBROADCASTF32X8}, from)
+}
+
 // anyLane in a shuffle's order leaves that lane's content to the back end.
 const anyLane = -1
 
@@ -55,22 +63,25 @@ func deinterleave(first, second value) (even, odd value) {
 	return shuffle(a, b, [8]int{0, 2, 8, 10, 4, 6, 12, 14}), shuffle(a, b, [8]int{1, 3, 9, 11, 5, 7, 13, 15})
 }
 
+// transposeQuads transposes the 4×4 square that four vectors have in each group of four lanes.
+func transposeQuads(rows [4]value) (columns [4]value) {
+	var turns [2][2]value
+	for i := range 2 {
+		a, b := inRegister(rows[2*i]), inRegister(rows[2*i+1])
+		turns[0][i], turns[1][i] = shuffle(a, b, lowerByTurns), shuffle(a, b, upperByTurns)
+	}
+	for i, t := range turns {
+		columns[2*i] = shuffle(t[0], t[1], [8]int{0, 1, 8, 9, 4, 5, 12, 13})
+		columns[2*i+1] = shuffle(t[0], t[1], [8]int{2, 3, 10, 11, 6, 7, 14, 15})
+	}
+	return columns
+}
+
 // transpose turns the rows of an 8×8 block into its columns.
 func transpose(rows [8]value) (columns [8]value) {
-	var quarters [8]value
-	for top := 0; top < 8; top += 4 {
-		var turns [2][2]value
-		for i := range 2 {
-			a, b := inRegister(rows[top+2*i]), inRegister(rows[top+2*i+1])
-			turns[0][i], turns[1][i] = shuffle(a, b, lowerByTurns), shuffle(a, b, upperByTurns)
-		}
-		for i, t := range turns {
-			quarters[top+2*i] = shuffle(t[0], t[1], [8]int{0, 1, 8, 9, 4, 5, 12, 13})
-			quarters[top+2*i+1] = shuffle(t[0], t[1], [8]int{2, 3, 10, 11, 6, 7, 14, 15})
-		}
-	}
+	upper, lower := transposeQuads([4]value(rows[:4])), transposeQuads([4]value(rows[4:]))
 	for i := range 4 {
-		columns[i], columns[i+4] = joinHalves(quarters[i], quarters[i+4])
+		columns[i], columns[i+4] = joinHalves(upper[i], lower[i])
 	}
 	return columns
 }

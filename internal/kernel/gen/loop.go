@@ -9,7 +9,7 @@ import (
 var lanes = 8
 
 // alsoWide writes a kernel for AVX-512 too, where its name ends in Wide and not in
-// Vector. It may use arithmetic only, and nothing from lanes.go.
+// Vector. It may use arithmetic, but of lanes.go only transposeQuads and permute.
 func alsoWide(describe func()) func() {
 	return func() {
 		if target.architecture() == "amd64" {
@@ -87,6 +87,14 @@ func move(p place, bytes word) { target.increaseBy(p.base, bytes) }
 // local is scratch memory on the stack.
 func local(bytes int) place { return target.local(bytes) }
 
+// alignedLocal is local, from the start of a cache line.
+func alignedLocal(bytes int) place {
+	const line = 64
+	start := locate(local(bytes + line).plus(line))
+	target.roundDown(start.base, line)
+	return start
+}
+
 // prefetch asks for memory that is wanted soon.
 func prefetch(p place) { target.prefetch(p) }
 
@@ -101,8 +109,10 @@ func bytesOf(name string) word {
 }
 
 // stream loads a pointer that moves on by some bytes with each turn of the loop.
-func (f *function) stream(name string, bytes int) place {
-	p := pointer(name)
+func (f *function) stream(name string, bytes int) place { return f.follow(pointer(name), bytes) }
+
+// follow is stream for a place that has a pointer of its own.
+func (f *function) follow(p place, bytes int) place {
 	f.moves = append(f.moves, func() { target.increase(p.base, bytes) })
 	return p
 }

@@ -177,6 +177,9 @@ func (n *neon) local(bytes int) place {
 	return place{base: n.newWord(fmt.Sprintf("ADD $%d, RSP, R%%[1]d", start))}
 }
 
+func (n *neon) roundDown(w word, to int) {
+	n.change(fmt.Sprintf("AND $%d, R%%[1]d", -to), n.general[w])
+}
 func (n *neon) quadruple(w word)        { n.change("LSL $2, R%[1]d", n.general[w]) }
 func (n *neon) increase(w word, by int) { n.change(fmt.Sprintf("ADD $%d, R%%[1]d", by), n.general[w]) }
 func (n *neon) increaseBy(w, by word)   { n.change("ADD R%[2]d, R%[1]d", n.general[w], n.general[by]) }
@@ -347,6 +350,9 @@ func (n *neon) fused(op operation, sum, a, b value) value {
 }
 
 func (n *neon) horner(op operation, r, x, c value) value { return n.fused(op, n.load(c), r, x) }
+
+// roughInverse divides, which is no slower than refining NEON's estimate.
+func (n *neon) roughInverse(v value) value { return div(constant(1), v) }
 
 // roughInverseRoot takes a step of Newton's method, since the estimate has only 8 bits.
 func (n *neon) roughInverseRoot(v value) value {

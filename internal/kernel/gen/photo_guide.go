@@ -1,13 +1,14 @@
 package main
 
-func init() { register(steer, tint, recombine) }
+func init() { register(alsoWide(steer), tint, recombine) }
 
 // curveAt interpolates eight knots, spread from black to white, at an intensity.
 func curveAt(knots place, intensity value) value {
 	position := clamp(mul(intensity, constant(7*overRoot3/255)), zero(), constant(7))
 	index := truncate(position)
-	low := permute(knots, index)
-	return accumulate(low, sub(position, toFloat(index)), sub(permute(knots, addIntegers(index, integer(1))), low))
+	table := eightFloats(knots)
+	low := permute(table, index)
+	return accumulate(low, sub(position, toFloat(index)), sub(permute(table, addIntegers(index, integer(1))), low))
 }
 
 func steer() {
@@ -17,9 +18,9 @@ func steer() {
 	above, here, under := f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	direction, directionBelow := f.span("direction", "pitch"), f.span("directionBelow", "pitch")
 	local, curve := f.span("calm", "pitch"), pointer("curve")
-	f.loopFlushing(8, func() {
+	f.loopFlushing(lanes, func() {
 		one, intensity := load(constant(1)), load(here[0])
-		byBrightness := div(one, curveAt(curve, intensity))
+		byBrightness := roughInverse(curveAt(curve, intensity))
 		calm := mul(byBrightness, local[1])
 		trust, perStep := square(calm), mul(square(mul(byBrightness, local[0])), scalar("intensityEdge"))
 		lifted := add(largest(intensity, zero()), scalar("pedestal"))
@@ -28,7 +29,7 @@ func steer() {
 		across, down := differences(direction, directionBelow)
 		perTurn := mul(mul(length2, trust), scalar("chromaEdge"))
 		for i, edge := range [2][2]value{{across, right(here[0])}, {down, under[0]}} {
-			store(metric[i], div(one, accumulate(accumulate(load(one), edge[0], perTurn), square(sub(intensity, edge[1])), perStep)))
+			store(metric[i], roughInverse(accumulate(accumulate(load(one), edge[0], perTurn), square(sub(intensity, edge[1])), perStep)))
 		}
 
 		var slope value
@@ -41,7 +42,7 @@ func steer() {
 		for c := 1; c < 3; c++ {
 			anchor[c] = accumulate(here[c], faith, sub(input[c], here[c]))
 		}
-		strength := mul(mul(calm, scalar("stiffness")), sqrt(div(length2, addSquares(nil, anchor[:]...))))
+		strength := mul(mul(calm, scalar("stiffness")), mul(mul(length2, roughInverseRoot(length2)), roughInverseRoot(addSquares(nil, anchor[:]...))))
 		for c := range anchor {
 			store(pull[c], mul(anchor[c], strength))
 		}

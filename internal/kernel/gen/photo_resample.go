@@ -1,6 +1,6 @@
 package main
 
-func init() { register(halve, addDoubled) }
+func init() { register(halve, addDoubled, blur, subtractFrom, handOn) }
 
 func halve() {
 	f := begin("halve", "dst upper lower", "", "")
@@ -19,5 +19,43 @@ func addDoubled() {
 	f.loop(8, func() {
 		coarse := accumulate(mul(most, left(near)), rest, left(far))
 		store(dst, accumulate(accumulate(dst, most, permute(coarse, nearer)), rest, permute(coarse, further)))
+	})
+}
+
+func blur() {
+	f := begin("blur", "dst above here below", "", "")
+	dst, above, here, under := f.row("dst"), f.row("above"), f.row("here"), f.row("below")
+	two := load(constant(2))
+	column := func(dx int) value { return add(accumulate(above.plus(4*dx), two, here.plus(4*dx)), under.plus(4*dx)) }
+	f.loop(8, func() {
+		store(dst, mul(add(accumulate(column(-1), two, column(0)), column(1)), constant(1.0/16)))
+	})
+}
+
+func subtractFrom() {
+	f := begin("subtractFrom", "row whole", "", "")
+	row, whole := f.row("row"), f.row("whole")
+	f.loop(8, func() { store(row, sub(whole, row)) })
+}
+
+func handOn() {
+	f := begin("handOn", "clean change above here below denoised calm", "pitch denoisedPitch", "perSpot")
+	clean, change, denoised, calm := f.span("clean", "pitch"), f.span("change", "pitch"), f.span("denoised", "denoisedPitch"), f.row("calm")
+	rows, perSpot := [3][3]place{f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")}, scalar("perSpot")
+	f.loopFlushing(8, func() {
+		noisy := [2]value{load(rows[1][0]), load(rows[1][1])}
+		bend := func(dx, dy int) (sum value) {
+			for c, centre := range noisy {
+				sum = addSquares(sum, deduct(add(rows[1-dy][c].plus(-4*dx), rows[1+dy][c].plus(4*dx)), centre, constant(2)))
+			}
+			return sum
+		}
+		spot := mul(mul(perSpot, square(calm)), least(least(bend(1, 0), bend(0, 1)), least(bend(1, 1), bend(-1, 1))))
+		kept := div(constant(1), addSquares(constant(1), spot))
+		for c, from := range noisy {
+			step := mul(kept, sub(denoised[c], from))
+			store(change[c], step)
+			store(clean[c], add(from, step))
+		}
 	})
 }

@@ -127,6 +127,9 @@ func square(v value) value {
 	return mul(v, v)
 }
 
+// roughInverse is 1/v to 11 bits or more.
+func roughInverse(v value) value { return target.roughInverse(v) }
+
 // roughInverseRoot is 1/√v to 12 bits or more.
 func roughInverseRoot(v value) value { return target.roughInverseRoot(v) }
 

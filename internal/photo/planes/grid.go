@@ -39,8 +39,10 @@ func (g *Grid) Reshape(width, height, channels int) {
 // Reserve empties the grid, and makes room for any shape that takes so many bytes.
 func (g *Grid) Reserve(bytes int64) { *g = Grid{pix: raster.Allocate[float32](int(bytes / 4))[:0]} }
 
+func padded(width int) int { return (width + kernel.FlowLanes - 1) &^ (kernel.FlowLanes - 1) }
+
 func pitchFor(width int) int {
-	pitch := kernel.RoundUp(width) + 2*Margin
+	pitch := padded(width) + 2*Margin
 	if pitch%64 == 0 {
 		// Rows a power of two apart would compete for the same cache sets.
 		pitch += 2 * kernel.Lanes
@@ -59,8 +61,8 @@ func (g *Grid) Width() int { return g.width }
 // Height is the number of rows.
 func (g *Grid) Height() int { return g.height }
 
-// Padded is Width rounded up to whole vectors.
-func (g *Grid) Padded() int { return kernel.RoundUp(g.width) }
+// Padded is Width rounded up to whole vectors of the widest kind.
+func (g *Grid) Padded() int { return padded(g.width) }
 
 // Stride is the distance in samples from a pixel to the one below.
 func (g *Grid) Stride() int { return g.pitch * g.channels }
@@ -69,9 +71,6 @@ func (g *Grid) Stride() int { return g.pitch * g.channels }
 func (g *Grid) Span(x, y int) kernel.Span {
 	return kernel.Span{Pix: g.pix, At: y*g.pitch*g.channels + Margin + x, Pitch: g.pitch}
 }
-
-// Clamped is Span(0, y) for the nearest row that exists.
-func (g *Grid) Clamped(y int) kernel.Span { return g.Span(0, min(max(y, 0), g.height-1)) }
 
 // Row returns the Width samples of channel c in row y.
 func (g *Grid) Row(y, c int) []float32 { return g.From(0, y, c)[:g.width:g.width] }

@@ -24,13 +24,15 @@ func TestHalvingBlurringAndDoublingKeepARamp(t *testing.T) {
 		fine.Mirror(y)
 	}
 	for y := range size / 2 {
-		halved.HalveFrom(y, fine.Span(0, 2*y), fine.Span(0, 2*y+1))
+		Halve(halved.Span(0, y), fine.Span(0, 2*y), fine.Span(0, 2*y+1), 1, size/2)
+		halved.Mirror(y)
 	}
 	for y := range size / 2 {
-		blurred.BlurFrom(y, halved)
+		halved.Window().Blur(blurred.Span(0, y), 0, y, size/2)
+		blurred.Mirror(y)
 	}
 	for y := 3; y < size-3; y++ {
-		blurred.AddDoubledTo(doubled.Span(0, y), 0, y, doubled.Padded())
+		blurred.Window().AddDoubledTo(doubled.Span(0, y), 0, y, doubled.Padded())
 		if got, want := doubled.Row(y, 0)[3:size-3], fine.Row(y, 0)[3:size-3]; !slices.Equal(got, want) {
 			t.Errorf("row %d is %v, want %v", y, got, want)
 		}

@@ -26,6 +26,7 @@ func newBlock(symbol string) *block {
 		return &block{shared: strings.HasPrefix(symbol, "runtime.") || strings.HasPrefix(symbol, "math.")}
 	}
 	// Tint, tint and tintVector are one kernel.
+	name = strings.TrimPrefix(name, "(*Batch).")
 	name = strings.TrimSuffix(strings.TrimSuffix(name, ".abi0"), "Vector")
 	return &block{kernel: strings.ToUpper(name[:1]) + name[1:]}
 }

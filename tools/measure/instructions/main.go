@@ -31,7 +31,7 @@ var stages = []struct {
 	kernels []string
 }{
 	{"the flow", []string{"Advance"}},
-	{"the guide", []string{"Forward", "Shrink", "Inverse"}},
+	{"the guide", []string{"Analyse", "Weigh", "Shrink", "Synthesise"}},
 }
 
 func main() {

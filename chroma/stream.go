@@ -1,0 +1,63 @@
+package chroma
+
+import (
+	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/planes"
+)
+
+// stream is a stage of a tile that makes its rows when the next stage asks for them,
+// and holds only the latest. So rows pass between stages while they are in cache.
+// Row 0 is the top of the area.
+type stream struct {
+	window planes.Window
+	// top is the first row there may be, and next the first that is not made yet.
+	top, next int
+	// makeFrom makes row y, and perhaps some after it. It returns their number.
+	makeFrom func(y int) int
+}
+
+// streamRows is enough for a block, and for the rows about it that a stage reads.
+const streamRows = 12
+
+// reshape makes room for some of the rows from top to bottom−1.
+func (s *stream) reshape(width, top, bottom, channels, held int) {
+	s.top = top
+	s.window.Reshape(width, bottom-top, channels, held)
+}
+
+func (s *stream) start(first int, makeFrom func(y int) int) { s.next, s.makeFrom = first, makeFrom }
+
+// eachRow is a makeFrom for stages that go a row at a time.
+func eachRow(makeRow func(y int)) func(y int) int {
+	return func(y int) int {
+		makeRow(y)
+		return 1
+	}
+}
+
+// reach makes the rows down to y, or to the last.
+func (s *stream) reach(y int) {
+	for y = min(y, s.top+s.window.Height()-1); s.next <= y; {
+		s.next += s.makeFrom(s.next)
+	}
+}
+
+// row returns row y, made.
+func (s *stream) row(y int) kernel.Span {
+	s.reach(y)
+	return s.place(y)
+}
+
+// place returns where row y is kept, whether it is made or not.
+func (s *stream) place(y int) kernel.Span { return s.window.Span(0, y-s.top) }
+
+func (s *stream) mirror(y int) { s.window.Mirror(y - s.top) }
+
+// blockRows returns one channel of the eight rows from y on, with their left margins.
+func (s *stream) blockRows(y, channel int) (rows kernel.BlockRows) {
+	for i := range rows {
+		row := s.place(y + i).From(channel)
+		rows[i] = row.Pix[row.At-planes.Margin:]
+	}
+	return rows
+}
