@@ -32,33 +32,21 @@ type impulse struct {
 // findPlainImpulses returns the pixels that stand far from all eight neighbours
 // while those agree among themselves, and the pixels of hot blobs.
 func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) (plain []impulse, hot []image.Point, err error) {
-	const bandRows, held = 64, 5
+	const bandRows = 64
 	found := make([][]impulse, (img.Height+bandRows-1)/bandRows)
 	blobs := make([][]image.Point, len(found))
-	rings := parallel.NewScratch(threads, func() *planes.Grid { return planes.New(img.Width, held+1, 3) })
+	searches := parallel.NewScratch(threads, func() *search { return &search{img: img} })
 	err = parallel.Bands(ctx, threads, img.Height, bandRows, func(worker, top, bottom int) {
-		ring, band := rings.Of(worker), top/bandRows
-		row := func(y int) kernel.Span { return ring.Span(0, (y+held)%held) }
-		scores := ring.From(0, held, 0)[:ring.Padded()]
-		for y := top - 4; y < bottom; y++ {
-			readDirections(ring, (y+2+held)%held, img, reflectPast(y+2, img.Height))
-			if y < top {
-				continue
+		s, band := searches.Of(worker), top/bandRows
+		s.run(top, bottom)
+		for _, at := range s.dots {
+			x, y := at%img.Width, at/img.Width
+			if verdict := judgeDot(img, x, y); verdict != ink {
+				found[band] = append(found[band], impulse{at, colourAt(img, x, y), verdict == maybeInk})
 			}
-			kernel.Isolation(scores, row(y-1), row(y), row(y+1), 1, plainRoughness)
-			for x, score := range scores[:img.Width] {
-				if score > plainAngle*plainAngle {
-					if verdict := judgeDot(img, x, y); verdict != ink {
-						found[band] = append(found[band], impulse{y*img.Width + x, colourAt(img, x, y), verdict == maybeInk})
-					}
-				}
-			}
-			kernel.Isolation(scores, row(y-2), row(y), row(y+2), 2, blobRoughness)
-			for x, score := range scores[:img.Width] {
-				if score > blobAngle*blobAngle {
-					blobs[band] = append(blobs[band], hotBlob(img, x, y)...)
-				}
-			}
+		}
+		for _, at := range s.blobs {
+			blobs[band] = append(blobs[band], hotBlob(img, at%img.Width, at/img.Width)...)
 		}
 	})
 	all := slices.Concat(found...)
@@ -68,18 +56,72 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) (pla
 	return all, slices.Concat(blobs...), err
 }
 
-// readDirections fills a row with lifted chromaticities.
-func readDirections(dst *planes.Grid, y int, img *raster.Image, from int) {
-	row := dst.Span(0, y)
-	dst.ReadRGB(y, img, from)
-	kernel.Opponent(row, dst.Padded())
-	kernel.Normalise(row, row, dst.Padded(), impulseLift)
-	for c := range 3 {
-		samples := row.Channel(c, -2, img.Width+4)
-		for _, x := range [...]int{-2, -1, img.Width, img.Width + 1} {
-			samples[2+x] = samples[2+reflectPast(x, img.Width)]
+const (
+	// searchColumns are searched at a time, so that their rows stay in cache.
+	searchColumns, scoredAtOnce = 2048, 256
+	// searchReach is the furthest that a neighbour lies.
+	searchReach = 2
+	searchRows  = 2*searchReach + 1
+)
+
+// search finds the pixels that stand apart from their neighbours.
+type search struct {
+	img *raster.Image
+	// ring holds the directions of the latest rows, from column left on.
+	ring   planes.Grid
+	left   int
+	scores [scoredAtOnce]float32
+	// dots and blobs are the indices, in order, of those that stand apart from the nearest ring and from the next.
+	dots, blobs []int
+}
+
+func (s *search) run(top, bottom int) {
+	s.dots, s.blobs = s.dots[:0], s.blobs[:0]
+	for s.left = 0; s.left < s.img.Width; s.left += searchColumns {
+		s.ring.Reshape(min(searchColumns, s.img.Width-s.left), searchRows, 3)
+		for y := top - 2*searchReach; y < bottom; y++ {
+			if s.read(y + searchReach); y >= top {
+				s.dots = s.appendApart(s.dots, y, 1, plainRoughness, plainAngle*plainAngle)
+				s.blobs = s.appendApart(s.blobs, y, 2, blobRoughness, blobAngle*blobAngle)
+			}
 		}
 	}
+	slices.Sort(s.dots)
+	slices.Sort(s.blobs)
+}
+
+func (s *search) row(y int) kernel.Span { return s.ring.Span(0, (y+searchRows)%searchRows) }
+
+// read fills a row of the ring, and searchReach beyond its ends, with lifted chromaticities.
+func (s *search) read(y int) {
+	row, right := s.row(y).Shift(-s.left), s.left+s.ring.Width()
+	first, end := max(s.left-kernel.Lanes, 0), min(right+searchReach, s.img.Width)
+	part, n := row.Shift(first), end-first
+	s.img.ReadRGB(first, reflectPast(y, s.img.Height), part.Channel(0, 0, n), part.Channel(1, 0, n), part.Channel(2, 0, n))
+	kernel.Opponent(part, kernel.RoundUp(n))
+	kernel.Normalise(part, part, kernel.RoundUp(n), impulseLift)
+	for _, x := range [...]int{s.left - 2, s.left - 1, right, right + 1} {
+		for c := range 3 {
+			row.Channel(c, x, 1)[0] = row.Channel(c, reflectPast(x, s.img.Width), 1)[0]
+		}
+	}
+}
+
+// appendApart appends the pixels of row y whose isolation is above a limit.
+func (s *search) appendApart(list []int, y, reach int, roughness, limit float32) []int {
+	above, here, below := s.row(y-reach), s.row(y), s.row(y+reach)
+	for from := 0; from < s.ring.Width(); from += scoredAtOnce {
+		scores := s.scores[:min(scoredAtOnce, s.ring.Padded()-from)]
+		if kernel.Isolation(scores, above.Shift(from), here.Shift(from), below.Shift(from), reach, roughness) <= limit {
+			continue
+		}
+		for x, score := range scores[:min(len(scores), s.ring.Width()-from)] {
+			if score > limit {
+				list = append(list, y*s.img.Width+s.left+from+x)
+			}
+		}
+	}
+	return list
 }
 
 // reflectPast mirrors an index about the outermost pixel, so that none is its own neighbour.
