@@ -14,7 +14,7 @@ import (
 // same for any tiling, unless tiles may stop early. These are variables so that tests can show it.
 var (
 	stepsPerPass = 12
-	tileWidth    = 448
+	tileWidth    = 832
 	tileHeight   = 384
 )
 
