@@ -46,9 +46,23 @@ func checkWritable(t *testing.T, p *Picture, format Format) {
 	if err != nil {
 		t.Fatalf("our own %s is unreadable: %v", format, err)
 	}
-	if format == TIFF && !sameSamples(back.Image, p.Image) {
+	if format == TIFF && !slices.EqualFunc(channelsOf(back), channelsOf(p), sameSamples) {
 		t.Fatal("TIFF changed the pixels")
 	}
+}
+
+// channelsOf returns the colours, the extra channels and alpha. Inverted grey with two
+// extra channels is written as three bands, which are the same channels read as colour.
+func channelsOf(p *Picture) (channels []*raster.Image) {
+	m := p.Image
+	for c := range int(m.Layout) {
+		channel := raster.New(m.Width, m.Height, raster.Grey, m.Depth)
+		for i := range channel.Samples() {
+			channel.SetSample(i, m.Sample(i*int(m.Layout)+c))
+		}
+		channels = append(channels, channel)
+	}
+	return slices.Insert(channels, int(codec.LayoutOf(m.Layout.IsGrey(), false)), p.samples.Extra...)
 }
 
 // fuzzFormat starts from small files, since the fuzzer is slow to get into large ones.
