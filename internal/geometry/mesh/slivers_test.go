@@ -79,6 +79,19 @@ func TestSlantedBoxesLoseNoClosestPoint(t *testing.T) {
 	}
 }
 
+func TestAWalkCrossesFans(t *testing.T) {
+	m, random := can(200), rand.New(rand.NewPCG(1, 1))
+	walker, search := NewWalker(m.Vertices, m.Triangles()), NewTree(m.Vertices, m.Triangles()).NewSearch()
+	for range 300 {
+		q := r3.Scale(2, r3.Unit(r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}))
+		want, _ := search.Closest(q)
+		_, from := search.Closest(r3.Add(q, r3.Vec{X: 0.5}))
+		if got, _ := walker.Closest(q, int32(from)); r3.Norm(r3.Sub(got, want)) > 1e-6 {
+			t.Fatalf("the walk to %v ends at %v, not %v", q, got, want)
+		}
+	}
+}
+
 // BenchmarkClosestOnSlivers finds a point near an oblique cylinder of 8,188 slivers.
 func BenchmarkClosestOnSlivers(b *testing.B) {
 	m, random := can(2048), rand.New(rand.NewPCG(1, 1))

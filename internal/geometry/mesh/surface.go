@@ -139,24 +139,12 @@ func Reverse(triangles [][3]int) {
 // longer than longest; or than the least multiple of that which adds about
 // budget vertices. It gives a mesh of few, long triangles room to bend.
 func (s *Surface) Divided(longest float64, budget int) *Surface {
-	for ; ; longest *= 1.5 {
-		added := 0.0
-		for _, t := range s.Triangles {
-			for k, v := range t {
-				if parts := r3.Norm(r3.Sub(s.Vertices[v], s.Vertices[t[(k+1)%3]])) / longest; parts > 1 {
-					added += parts * parts / 2
-				}
-			}
-		}
-		if added == 0 {
-			return s
-		}
-		if added <= float64(budget) {
-			break
-		}
-	}
+	longest = Affordable(s.Vertices, s.Triangles, longest, budget)
 	divided := *s
 	divided.Vertices, divided.Triangles = s.Mesh().Refined(longest)
+	if len(divided.Vertices) == len(s.Vertices) {
+		return s
+	}
 	return &divided
 }
 

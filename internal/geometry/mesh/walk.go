@@ -2,6 +2,7 @@ package mesh
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -28,13 +29,24 @@ func (w *Walker) Closest(q r3.Vec, from int32) (p r3.Vec, in int32) {
 			p, in, least = foot, number, square
 		}
 	}
+	// The triangles round the last few vertices need no second try. Across slivers a walk is long.
+	done, turn := [6]int{-1, -1, -1, -1, -1, -1}, 0
+	isDone := func(v int) bool { return slices.Contains(done[:], v) }
 	for try(from); ; from = in {
-		for _, v := range w.Triangles[from] {
+		// A fan's hub is passed by until the walk reaches it. The other corners lead over every edge.
+		const fan = 32
+		corners, foot := w.Triangles[from], p
+		hub := slices.MaxFunc(corners[:], func(a, b int) int { return len(w.Around(a)) - len(w.Around(b)) })
+		for _, v := range corners {
+			if isDone(v) || v == hub && len(w.Around(v)) > fan && foot != w.vertices[v] {
+				continue
+			}
 			for _, number := range w.Around(v) {
-				if number != from {
+				if a, b := w.Opposite(number, v); number != from && !isDone(a) && !isDone(b) {
 					try(number)
 				}
 			}
+			done[turn%len(done)], turn = v, turn+1
 		}
 		if in == from {
 			return p, in
