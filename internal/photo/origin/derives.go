@@ -2,12 +2,14 @@ package origin
 
 import (
 	"bytes"
+	"cmp"
 	"image"
 	"math"
 	"slices"
 
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/imagefile/ifd"
+	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/raster"
 )
 
@@ -19,7 +21,7 @@ import (
 func Derives(out, in *imagefile.Picture) bool {
 	sources, results := in.Frames(), out.Frames()
 	var aligned bool
-	if sources[0].Image, aligned = Aligned(in, out); !aligned || !sameShot(out.Meta, in.Meta) {
+	if sources[0].Image, aligned = Aligned(in, out); !aligned || !sameShot(out.Meta, in.Meta) || carriesMore(out.Meta, in.Meta) {
 		return false
 	}
 	isPreview := func(f imagefile.Frame) bool { return f.Preview }
@@ -65,6 +67,13 @@ func sameShot(out, in imagefile.Metadata) bool {
 	return true
 }
 
+// carriesMore reports whether out has a gain map, a video or the like that in lacks.
+func carriesMore(out, in imagefile.Metadata) bool {
+	is, was := out.Trailer, cmp.Or(in.Trailer, &meta.Trailer{})
+	isNew := func(part string) bool { return !slices.Contains(was.Others, part) }
+	return is != nil && (len(is.GainMap) > 0 && len(was.GainMap) == 0 || slices.ContainsFunc(is.Others, isNew))
+}
+
 // A pair is two images of one size.
 type pair struct {
 	in, out *raster.Image
@@ -73,6 +82,8 @@ type pair struct {
 	// unit is the least difference that counts: an 8-bit level, or less for deep
 	// pictures, which may be dark.
 	unit float64
+	// grain is the contrast of luma in the input's calm blocks.
+	grain float64
 }
 
 func newPair(in, out *raster.Image, coding raster.Coding) *pair {
@@ -84,17 +95,18 @@ func newPair(in, out *raster.Image, coding raster.Coding) *pair {
 		at := int(int64(i) * int64(across*down) / int64(n))
 		p.sample = append(p.sample, image.Pt(at%across*side, at/across*side))
 	}
+	var contrasts []float64
+	var level float64
+	for _, at := range p.sample {
+		pixels := readBlock(in, at.X, at.Y, false)
+		spectrum := pixels.spectrum(luma)
+		contrasts = append(contrasts, spectrum.contrast())
+		level += math.Abs(float64(spectrum[0])) / side / float64(n)
+	}
+	slices.Sort(contrasts)
+	p.grain = contrasts[n/4]
 	if min(in.Depth, out.Depth) > raster.Uint8 {
-		var contrasts []float64
-		var level float64
-		for _, at := range p.sample {
-			pixels := readBlock(in, at.X, at.Y, false)
-			spectrum := pixels.spectrum(luma)
-			contrasts = append(contrasts, spectrum.contrast())
-			level += math.Abs(float64(spectrum[0])) / side / float64(n)
-		}
-		slices.Sort(contrasts)
-		p.unit = min(contrasts[n/4]/2, level/100)
+		p.unit = min(p.grain/2, level/100)
 		if min(in.Depth, out.Depth) == raster.Uint16 {
 			p.unit = max(p.unit, 1.0/257)
 		}
@@ -176,7 +188,7 @@ func (p *pair) onlyLosesDetail() bool {
 		return gained <= 1.5*lost+p.unit/300
 	case gained > lost/2+p.unit/300:
 		return false // it has noise of its own
-	case kept.gained > kept.lost/2+colour.lost/20+p.unit/300:
+	case kept.gained > kept.lost/2+p.grain/24+p.unit/300:
 		return false // it has less colour noise, but grain of its own
 	case kept.lost > colour.lost/4+p.unit/20 && kept.lost > 2*kept.gained:
 		// The grain is gone too. Filtering weakens the detail that it keeps, as a

@@ -146,6 +146,17 @@ func TestOtherPicturesDoNotDerive(t *testing.T) {
 	}
 }
 
+func TestAMotionPhotoDoesNotDeriveFromItsStill(t *testing.T) {
+	still := save(t, scene(t), imagefile.JPEG)
+	motion := append(slices.Clone(still), "\x00\x00\x00\x10ftypmp42\x00\x00\x00\x00\x00\x00\x00\x0cmdatfilm"...)
+	if origin.Derives(open(t, motion), open(t, still)) {
+		t.Error("the video would be lost")
+	}
+	if !origin.Derives(open(t, denoised(t, motion, calls["JPEG"])), open(t, motion)) {
+		t.Error("the result is taken for another picture")
+	}
+}
+
 // Linear data may lie within one 8-bit level of black.
 func TestDarkFramesAreToldApart(t *testing.T) {
 	clean := scene(t)
