@@ -64,9 +64,9 @@ function warningsOf(photo) {
  */
 function factsOf(photo) {
   const { input, output } = photo.files;
-  const repaired = photo.impulses ? `, ${photo.impulses} repaired` : "";
   return [
-    ["Colour noise", photo.noise === undefined ? "not measured" : photo.noise.toFixed(1) + repaired],
+    ["Colour noise", photo.noise === undefined ? "not measured" : photo.noise.toFixed(1)],
+    ["Impulses repaired", `${photo.impulses ?? 0}`],
     ["Change", photo.crop ? `${photo.crop.change.toFixed(1)} at ${photo.crop.x}, ${photo.crop.y}` : "not known"],
     ["Pixels", `${photo.width} × ${photo.height}`],
     ["Size", `${fileSize(input.size)} → ${fileSize(output.size)}`],
