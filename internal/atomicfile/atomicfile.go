@@ -89,7 +89,7 @@ func (o Options) replace(ctx context.Context, to target, write func(io.Writer) e
 		}
 	}()
 	o.setRights(temp, to)
-	if err := fill(ctx, temp, write); err != nil {
+	if err := fill(ctx, &eagerFile{file: temp}, write); err != nil {
 		return "", err
 	}
 	if err := unlessCancelled(ctx, func() error { return sync(temp) }); err != nil {
@@ -148,7 +148,7 @@ func writeThrough(ctx context.Context, to target, write func(io.Writer) error) e
 	return file.Close()
 }
 
-func fill(ctx context.Context, file *os.File, write func(io.Writer) error) error {
+func fill(ctx context.Context, file io.Writer, write func(io.Writer) error) error {
 	buffer := bufio.NewWriterSize(cancellableWriter{ctx, file}, 64<<10)
 	if err := write(buffer); err != nil {
 		return err
@@ -161,7 +161,7 @@ func fill(ctx context.Context, file *os.File, write func(io.Writer) error) error
 
 type cancellableWriter struct {
 	ctx  context.Context
-	file *os.File
+	file io.Writer
 }
 
 // Write works in pieces, so that a slow disk cannot delay cancellation for long.
@@ -174,6 +174,23 @@ func (w cancellableWriter) Write(p []byte) (written int, err error) {
 		}
 	}
 	return written, err
+}
+
+// eagerFile is a new file that goes to the disk while it is written, which leaves sync little to wait for.
+type eagerFile struct {
+	file          *os.File
+	sent, written int64
+}
+
+func (f *eagerFile) Write(p []byte) (int, error) {
+	const stretch = 2 << 20
+	n, err := f.file.Write(p)
+	if f.written += int64(n); f.written-f.sent >= stretch {
+		size := (f.written - f.sent) / stretch * stretch
+		startWriteback(f.file, f.sent, size)
+		f.sent += size
+	}
+	return n, err
 }
 
 // sync flushes the file to the disk, where the file system can do that.
