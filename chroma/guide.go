@@ -76,6 +76,7 @@ func (t *tile) addBlocks(dst *stream, y int, f *blockFilter) {
 			blocks := min(kernel.BatchSize, parts(width-x, kernel.BatchStep))
 			span := (blocks-1)*kernel.BatchStep + 8
 			for c := range f.sources {
+				t.soon.fetchSome()
 				batch.Analyse(c, &from[c], planes.Margin+x, span)
 			}
 			intensityCalm, chromaCalm := calm.Channel(0, x+4, span-4), calm.Channel(1, x+4, span-4)
@@ -84,8 +85,10 @@ func (t *tile) addBlocks(dst *stream, y int, f *blockFilter) {
 				batch.Trust[0][lane], batch.Trust[1][lane] = intensityCalm[i*kernel.BatchStep], chromaCalm[i*kernel.BatchStep]
 			}
 			batch.Weigh(&t.level.model.steering.Noise)
+			t.soon.fetchSome()
 			f.apply(batch)
 			for c := range f.results {
+				t.soon.fetchSome()
 				batch.Synthesise(c, &to[c], planes.Margin+x, min(kernel.BatchWidth, width-x), share)
 			}
 		}

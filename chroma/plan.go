@@ -9,7 +9,7 @@ import (
 )
 
 // largestTile is a variable so that tests can show that seams leave no trace.
-var largestTile = image.Pt(768, 256)
+var largestTile = image.Pt(768, 384)
 
 const (
 	// rim is how far beyond its core a tile works. That is exact for up to ten steps. After
@@ -40,7 +40,8 @@ func newPlan(width, height int, opts Options) plan {
 		// A coarse row stands for many of the picture's, so lower tiles keep the windows short.
 		rows := max(largestTile.Y>>max(i-1, 0), largestTile.Y/4)
 		columns := parts(width, largestTile.X)
-		if columns > 1 {
+		// An even number keeps two cores busy, also where a large picture has become narrow.
+		if columns > 1 || i > 0 && p.levels[i-1].tile.X < p.levels[i-1].width && width > largestTile.X/2 {
 			columns += columns % 2
 		}
 		tile := image.Pt(kernel.RoundUp(parts(width, columns)), kernel.RoundUp(parts(height, parts(height, rows))))

@@ -61,3 +61,26 @@ func (s *stream) blockRows(y, channel int) (rows kernel.BlockRows) {
 	}
 	return rows
 }
+
+// wishes are stretches of memory that a later stage will need. Fetching them a little at
+// a time, between kernels that are bound by arithmetic, hides the wait for them.
+type wishes [][]float32
+
+// addRows wishes for those of the rows from top to bottom−1 that g has.
+func (w *wishes) addRows(g *planes.Grid, top, bottom int) {
+	if top, bottom = max(top, 0), min(bottom, g.Height()); top < bottom {
+		*w = append(*w, g.Rows(top, bottom).From(0, 0, 0))
+	}
+}
+
+// fetchSome asks for as many cache lines as a processor can await at once.
+func (w *wishes) fetchSome() {
+	const samples = 24 * 16
+	if last := len(*w) - 1; last >= 0 {
+		n := min(samples, len((*w)[last]))
+		kernel.Prefetch((*w)[last][:n])
+		if (*w)[last] = (*w)[last][n:]; len((*w)[last]) == 0 {
+			*w = (*w)[:last]
+		}
+	}
+}

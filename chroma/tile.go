@@ -46,6 +46,7 @@ type tile struct {
 	calm       planes.Grid // see calmAt
 	spare      planes.Grid // a few rows
 	flowMemory sphere.Field
+	soon       wishes
 	batch      *kernel.Batch // allocated alone, which aligns it
 }
 
@@ -133,15 +134,20 @@ func (t *tile) readInput(y int) {
 func (t *tile) steer() {
 	m, n, rows := t.level.model, t.direction.Padded(), t.area.Dy()
 	guide := t.guide.row
-	lift := kernel.Lift{Pedestal: m.steering.Pedestal}
 	t.spare.Reshape(t.area.Dx(), 1, 3)
-	kernel.Normalise(t.direction.Span(0, 0), guide(0), n, lift)
+	kernel.Direct(t.direction.Span(0, 0), guide(0), n, m.steering.Pedestal)
 	for y := range rows {
 		below, terms := t.spare.Span(0, 0), t.terms.Span(0, y)
 		if y+1 < rows {
 			below = t.direction.Span(0, y+1)
 		}
-		kernel.Normalise(below, guide(y+1), n, lift)
+		if step := m.guideStep; y+1 == t.guide.next { // the guide is about to make the rows that these need
+			t.soon = t.soon[:0]
+			t.soon.addRows(&t.brightness, y, y+step)
+			t.soon.addRows(&t.terms, y, y+step)
+			t.soon.addRows(&t.direction, y+1, y+1+step)
+		}
+		kernel.Direct(below, guide(y+1), n, m.steering.Pedestal)
 		kernel.Steer(&kernel.SteeringRows{Metric: terms, Pull: terms.From(2), Input: t.input.row(y), Calm: t.calmAt(y),
 			Above: guide(y - 1), Here: guide(y), Below: guide(y + 1), Direction: t.direction.Span(0, y), DirectionBelow: below}, n, &m.steering)
 		copy(t.brightness.Span(0, y).Channel(0, 0, n), guide(y).Channel(0, 0, n))

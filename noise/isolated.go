@@ -95,11 +95,11 @@ func (s *search) row(y int) kernel.Span { return s.ring.Span(0, (y+searchRows)%s
 // read fills a row of the ring, and searchReach beyond its ends, with lifted chromaticities.
 func (s *search) read(y int) {
 	row, right := s.row(y).Shift(-s.left), s.left+s.ring.Width()
-	first, end := max(s.left-kernel.Lanes, 0), min(right+searchReach, s.img.Width)
+	first, end := max(s.left-planes.Margin, 0), min(right+searchReach, s.img.Width)
 	part, n := row.Shift(first), end-first
 	s.img.ReadRGB(first, reflectPast(y, s.img.Height), part.Channel(0, 0, n), part.Channel(1, 0, n), part.Channel(2, 0, n))
 	kernel.Opponent(part, kernel.RoundUp(n))
-	kernel.Normalise(part, part, kernel.RoundUp(n), impulseLift)
+	kernel.Direct(part, part, planes.Padded(n), impulsePedestal)
 	for _, x := range [...]int{s.left - 2, s.left - 1, right, right + 1} {
 		for c := range 3 {
 			row.Channel(c, x, 1)[0] = row.Channel(c, reflectPast(x, s.img.Width), 1)[0]

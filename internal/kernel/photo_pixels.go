@@ -89,6 +89,16 @@ func normalise(dst, src Span, n int, lift Lift) {
 	}
 }
 
+// Direct is Normalise with a Floor of zero, for a multiple of FlowLanes pixels of rows
+// that share their pitch. It is quicker, and may round differently.
+func Direct(dst, src Span, n int, pedestal float32) {
+	if !vectorised {
+		normalise(dst, src, n, Lift{Pedestal: pedestal})
+		return
+	}
+	widest(directVector, directWide)(wholeWidest(n), dst.address(3, n, 0), src.address(3, n, 0), shared(dst.Pitch, src.Pitch), pedestal)
+}
+
 // Rescale runs [rescale].
 func Rescale(row, direction Span, n int) {
 	if !vectorised {
@@ -105,5 +115,12 @@ func rescale(row, direction Span, n int) {
 	for i := range r {
 		length := sqrt(r[i]*r[i] + g[i]*g[i] + b[i]*b[i])
 		r[i], g[i], b[i] = length*x[i], length*y[i], length*z[i]
+	}
+}
+
+// Prefetch asks for memory that is wanted soon. It changes nothing, so it has no twin.
+func Prefetch(row []float32) {
+	if vectorised && len(row) > 0 {
+		prefetchVector(len(row), &row[0])
 	}
 }

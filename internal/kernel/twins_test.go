@@ -158,6 +158,10 @@ func TestSteerMatchesItsTwin(t *testing.T) {
 	})
 }
 
+func TestDirectMatchesItsTwin(t *testing.T) {
+	agree(t, FlowLanes, 1e-6, func(b *bench) { Direct(b.row(0), b.row(1), b.n, 50) })
+}
+
 func TestIsolationMatchesItsTwin(t *testing.T) {
 	for reach, roughness := range map[int]float32{1: 3, 2: 0.001} {
 		agree(t, FlowLanes, 2e-4, func(b *bench) {

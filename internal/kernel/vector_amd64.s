@@ -7322,6 +7322,131 @@ DATA normaliseVector1<>+16(SB)/8, $0x03aa242503aa2425
 DATA normaliseVector1<>+24(SB)/8, $0x03aa242503aa2425
 GLOBL normaliseVector1<>(SB), RODATA|NOPTR, $32
 
+// func directWide(n int, dst *float32, src *float32, pitch int, pedestal float32)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·directWide(SB), NOSPLIT, $0-36
+	MOVQ         pitch+24(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         dst+8(FP), CX
+	MOVQ         src+16(FP), DX
+	VBROADCASTSS pedestal+32(FP), Z0
+	VXORPS       Z1, Z1, Z1
+	VBROADCASTSS directWide0<>+0(SB), Z2
+	VMOVUPS      Z2, Z2
+	VBROADCASTSS directWide1<>+0(SB), Z3
+	VMOVUPS      Z3, Z3
+	VBROADCASTSS directWide2<>+0(SB), Z4
+	VMOVUPS      Z4, Z4
+	MOVQ         n+0(FP), BX
+
+loop:
+	VMOVUPS      (DX), Z5
+	VMAXPS       Z1, Z5, Z5
+	VADDPS       Z0, Z5, Z5
+	VMOVUPS      (DX)(AX*1), Z6
+	VMOVUPS      (DX)(AX*2), Z7
+	VMOVUPS      Z2, Z8
+	VFMADD231PS  Z5, Z5, Z8
+	VFMADD231PS  Z6, Z6, Z8
+	VFMADD231PS  Z7, Z7, Z8
+	VRSQRT14PS   Z8, Z9
+	VMULPS       Z3, Z9, Z10
+	VMOVUPS      Z4, Z11
+	VMULPS       Z9, Z8, Z8
+	VFNMADD231PS Z9, Z8, Z11
+	VMULPS       Z11, Z10, Z8
+	VMULPS       Z8, Z5, Z5
+	VMOVUPS      Z5, (CX)
+	VMULPS       Z8, Z6, Z5
+	VMOVUPS      Z5, (CX)(AX*1)
+	VMULPS       Z8, Z7, Z5
+	VMOVUPS      Z5, (CX)(AX*2)
+	ADDQ         $0x40, CX
+	ADDQ         $0x40, DX
+	SUBQ         $0x10, BX
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA directWide0<>+0(SB)/8, $0x03aa242503aa2425
+DATA directWide0<>+8(SB)/8, $0x03aa242503aa2425
+DATA directWide0<>+16(SB)/8, $0x03aa242503aa2425
+DATA directWide0<>+24(SB)/8, $0x03aa242503aa2425
+GLOBL directWide0<>(SB), RODATA|NOPTR, $32
+
+DATA directWide1<>+0(SB)/8, $0x3f0000003f000000
+DATA directWide1<>+8(SB)/8, $0x3f0000003f000000
+DATA directWide1<>+16(SB)/8, $0x3f0000003f000000
+DATA directWide1<>+24(SB)/8, $0x3f0000003f000000
+GLOBL directWide1<>(SB), RODATA|NOPTR, $32
+
+DATA directWide2<>+0(SB)/8, $0x4040000040400000
+DATA directWide2<>+8(SB)/8, $0x4040000040400000
+DATA directWide2<>+16(SB)/8, $0x4040000040400000
+DATA directWide2<>+24(SB)/8, $0x4040000040400000
+GLOBL directWide2<>(SB), RODATA|NOPTR, $32
+
+// func directVector(n int, dst *float32, src *float32, pitch int, pedestal float32)
+// Requires: AVX, FMA3
+TEXT ·directVector(SB), NOSPLIT, $0-36
+	MOVQ         pitch+24(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         dst+8(FP), CX
+	MOVQ         src+16(FP), DX
+	VBROADCASTSS pedestal+32(FP), Y0
+	VXORPS       Y1, Y1, Y1
+	VMOVUPS      directVector0<>+0(SB), Y2
+	VMOVUPS      directVector1<>+0(SB), Y3
+	VMOVUPS      directVector2<>+0(SB), Y4
+	MOVQ         n+0(FP), BX
+
+loop:
+	VMOVUPS      (DX), Y5
+	VMAXPS       Y1, Y5, Y5
+	VADDPS       Y0, Y5, Y5
+	VMOVUPS      (DX)(AX*1), Y6
+	VMOVUPS      (DX)(AX*2), Y7
+	VMOVUPS      Y2, Y8
+	VFMADD231PS  Y5, Y5, Y8
+	VFMADD231PS  Y6, Y6, Y8
+	VFMADD231PS  Y7, Y7, Y8
+	VRSQRTPS     Y8, Y9
+	VMULPS       Y3, Y9, Y10
+	VMOVUPS      Y4, Y11
+	VMULPS       Y9, Y8, Y8
+	VFNMADD231PS Y9, Y8, Y11
+	VMULPS       Y11, Y10, Y8
+	VMULPS       Y8, Y5, Y5
+	VMOVUPS      Y5, (CX)
+	VMULPS       Y8, Y6, Y5
+	VMOVUPS      Y5, (CX)(AX*1)
+	VMULPS       Y8, Y7, Y5
+	VMOVUPS      Y5, (CX)(AX*2)
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
+	SUBQ         $0x08, BX
+	JG           loop
+	VZEROUPPER
+	RET
+
+DATA directVector0<>+0(SB)/8, $0x03aa242503aa2425
+DATA directVector0<>+8(SB)/8, $0x03aa242503aa2425
+DATA directVector0<>+16(SB)/8, $0x03aa242503aa2425
+DATA directVector0<>+24(SB)/8, $0x03aa242503aa2425
+GLOBL directVector0<>(SB), RODATA|NOPTR, $32
+
+DATA directVector1<>+0(SB)/8, $0x3f0000003f000000
+DATA directVector1<>+8(SB)/8, $0x3f0000003f000000
+DATA directVector1<>+16(SB)/8, $0x3f0000003f000000
+DATA directVector1<>+24(SB)/8, $0x3f0000003f000000
+GLOBL directVector1<>(SB), RODATA|NOPTR, $32
+
+DATA directVector2<>+0(SB)/8, $0x4040000040400000
+DATA directVector2<>+8(SB)/8, $0x4040000040400000
+DATA directVector2<>+16(SB)/8, $0x4040000040400000
+DATA directVector2<>+24(SB)/8, $0x4040000040400000
+GLOBL directVector2<>(SB), RODATA|NOPTR, $32
+
 // func rescaleVector(n int, row *float32, direction *float32, pitch int, directionPitch int)
 // Requires: AVX, FMA3
 TEXT ·rescaleVector(SB), NOSPLIT, $0-40
@@ -7351,6 +7476,20 @@ loop:
 	ADDQ        $0x20, BX
 	SUBQ        $0x08, SI
 	JG          loop
+	VZEROUPPER
+	RET
+
+// func prefetchVector(n int, row *float32)
+// Requires: AVX, MMX+
+TEXT ·prefetchVector(SB), NOSPLIT, $0-16
+	MOVQ row+8(FP), AX
+	MOVQ n+0(FP), CX
+
+loop:
+	PREFETCHT1 (AX)
+	ADDQ       $0x40, AX
+	SUBQ       $0x10, CX
+	JG         loop
 	VZEROUPPER
 	RET
 

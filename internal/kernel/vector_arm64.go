@@ -105,8 +105,18 @@ func opponentVector(n int, row *float32, pitch int)
 //go:noescape
 func normaliseVector(n int, dst *float32, src *float32, dstPitch int, pitch int, floor float32, pedestal float32)
 
+func directWide(n int, dst *float32, src *float32, pitch int, pedestal float32) {
+	panic("no assembly for this processor")
+}
+
+//go:noescape
+func directVector(n int, dst *float32, src *float32, pitch int, pedestal float32)
+
 //go:noescape
 func rescaleVector(n int, row *float32, direction *float32, pitch int, directionPitch int)
+
+//go:noescape
+func prefetchVector(n int, row *float32)
 
 //go:noescape
 func filterBytesVector(n int, dst *uint8, row *uint8, left *uint8, up *uint8, corner *uint8, filter int)

@@ -7670,6 +7670,82 @@ loop:
 	BGT loop
 	RET
 
+DATA directVectorPool<>+0(SB)/8, $0x03aa242503aa2425
+DATA directVectorPool<>+8(SB)/8, $0x03aa242503aa2425
+DATA directVectorPool<>+16(SB)/8, $0x3f0000003f000000
+DATA directVectorPool<>+24(SB)/8, $0x3f0000003f000000
+DATA directVectorPool<>+32(SB)/8, $0x4040000040400000
+DATA directVectorPool<>+40(SB)/8, $0x4040000040400000
+GLOBL directVectorPool<>(SB), RODATA|NOPTR, $48
+
+// func directVector(n int, dst *float32, src *float32, pitch int, pedestal float32)
+TEXT ·directVector(SB), NOSPLIT, $0-36
+	MOVD $directVectorPool<>(SB), R0
+	MOVD pitch+24(FP), R1
+	LSL $2, R1
+	MOVD dst+8(FP), R2
+	MOVD src+16(FP), R3
+	MOVD n+0(FP), R4
+	VMOVI $0, V0.B16
+	FMOVS pedestal+32(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R0), F2
+	FMOVQ 16(R0), F3
+	FMOVQ 32(R0), F4
+
+loop:
+	FLDPQ 0(R3), (F5, F6)
+	WORD $0x4e20c4a5 // fmaxnm v5.4s, v5.4s, v0.4s
+	WORD $0x4e20c4c6 // fmaxnm v6.4s, v6.4s, v0.4s
+	WORD $0x4e21d4a5 // fadd v5.4s, v5.4s, v1.4s
+	WORD $0x4e21d4c6 // fadd v6.4s, v6.4s, v1.4s
+	ADD R1<<0, R3, R0
+	FLDPQ 0(R0), (F7, F8)
+	ADD R1<<1, R3, R0
+	FLDPQ 0(R0), (F9, F10)
+	VMOV V2.B16, V11.B16
+	VMOV V2.B16, V12.B16
+	WORD $0x4e25ccab // fmla v11.4s, v5.4s, v5.4s
+	WORD $0x4e26cccc // fmla v12.4s, v6.4s, v6.4s
+	WORD $0x4e27cceb // fmla v11.4s, v7.4s, v7.4s
+	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
+	WORD $0x4e29cd2b // fmla v11.4s, v9.4s, v9.4s
+	WORD $0x4e2acd4c // fmla v12.4s, v10.4s, v10.4s
+	WORD $0x6ea1d96d // frsqrte v13.4s, v11.4s
+	WORD $0x6ea1d98e // frsqrte v14.4s, v12.4s
+	WORD $0x6e2dddaf // fmul v15.4s, v13.4s, v13.4s
+	WORD $0x6e2eddd0 // fmul v16.4s, v14.4s, v14.4s
+	WORD $0x4eaffd6f // frsqrts v15.4s, v11.4s, v15.4s
+	WORD $0x4eb0fd90 // frsqrts v16.4s, v12.4s, v16.4s
+	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x6e23ddaf // fmul v15.4s, v13.4s, v3.4s
+	WORD $0x6e23ddd0 // fmul v16.4s, v14.4s, v3.4s
+	VMOV V4.B16, V17.B16
+	VMOV V4.B16, V18.B16
+	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x4eadcd71 // fmls v17.4s, v11.4s, v13.4s
+	WORD $0x4eaecd92 // fmls v18.4s, v12.4s, v14.4s
+	WORD $0x6e31ddeb // fmul v11.4s, v15.4s, v17.4s
+	WORD $0x6e32de0c // fmul v12.4s, v16.4s, v18.4s
+	WORD $0x6e2bdca5 // fmul v5.4s, v5.4s, v11.4s
+	WORD $0x6e2cdcc6 // fmul v6.4s, v6.4s, v12.4s
+	FSTPQ (F5, F6), 0(R2)
+	WORD $0x6e2bdce5 // fmul v5.4s, v7.4s, v11.4s
+	WORD $0x6e2cdd06 // fmul v6.4s, v8.4s, v12.4s
+	ADD R1<<0, R2, R0
+	FSTPQ (F5, F6), 0(R0)
+	WORD $0x6e2bdd25 // fmul v5.4s, v9.4s, v11.4s
+	WORD $0x6e2cdd46 // fmul v6.4s, v10.4s, v12.4s
+	ADD R1<<1, R2, R0
+	FSTPQ (F5, F6), 0(R0)
+	ADD $32, R2
+	ADD $32, R3
+	SUBS $8, R4
+	BGT loop
+	RET
+
 // func rescaleVector(n int, row *float32, direction *float32, pitch int, directionPitch int)
 TEXT ·rescaleVector(SB), NOSPLIT, $0-40
 	MOVD pitch+24(FP), R0
@@ -7711,6 +7787,18 @@ loop:
 	ADD $32, R1
 	ADD $32, R3
 	SUBS $8, R4
+	BGT loop
+	RET
+
+// func prefetchVector(n int, row *float32)
+TEXT ·prefetchVector(SB), NOSPLIT, $0-16
+	MOVD row+8(FP), R0
+	MOVD n+0(FP), R1
+
+loop:
+	PRFM 0(R0), PLDL2KEEP
+	ADD $64, R0
+	SUBS $16, R1
 	BGT loop
 	RET
 

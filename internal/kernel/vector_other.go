@@ -128,7 +128,19 @@ func normaliseVector(n int, dst *float32, src *float32, dstPitch int, pitch int,
 	panic("no assembly for this processor")
 }
 
+func directWide(n int, dst *float32, src *float32, pitch int, pedestal float32) {
+	panic("no assembly for this processor")
+}
+
+func directVector(n int, dst *float32, src *float32, pitch int, pedestal float32) {
+	panic("no assembly for this processor")
+}
+
 func rescaleVector(n int, row *float32, direction *float32, pitch int, directionPitch int) {
+	panic("no assembly for this processor")
+}
+
+func prefetchVector(n int, row *float32) {
 	panic("no assembly for this processor")
 }
 

@@ -1,6 +1,6 @@
 package main
 
-func init() { register(unpack, pack, opponent, normalise, rescale) }
+func init() { register(unpack, pack, opponent, normalise, alsoWide(direct), rescale, prefetchRow) }
 
 func unpack() {
 	f := begin("unpack", "red green blue src:*uint8", "", "")
@@ -52,4 +52,26 @@ func rescale() {
 			store(row[c], mul(length, direction[c]))
 		}
 	})
+}
+
+func direct() {
+	f := begin("direct", "dst src", "pitch", "pedestal")
+	dst, src, pedestal := f.span("dst", "pitch"), f.span("src", "pitch"), scalar("pedestal")
+	black, tiny, half, three := zero(), load(constant(1e-36)), load(constant(0.5)), load(constant(3))
+	f.loop(lanes, func() {
+		v := [3]value{add(largest(src[0], black), pedestal), load(src[1]), load(src[2])}
+		length2 := addSquares(load(tiny), v[:]...)
+		// One step of Newton's method brings the inverse root to full precision.
+		rough := roughInverseRoot(length2)
+		inverse := mul(mul(rough, half), deduct(load(three), mul(length2, rough), rough))
+		for c := range v {
+			store(dst[c], mul(v[c], inverse))
+		}
+	})
+}
+
+func prefetchRow() {
+	f := begin("prefetch", "row", "", "")
+	row := f.stream("row", 64)
+	f.loop(16, func() { prefetch(row) })
 }

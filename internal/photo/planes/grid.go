@@ -39,10 +39,11 @@ func (g *Grid) Reshape(width, height, channels int) {
 // Reserve empties the grid, and makes room for any shape that takes so many bytes.
 func (g *Grid) Reserve(bytes int64) { *g = Grid{pix: raster.Allocate[float32](int(bytes / 4))[:0]} }
 
-func padded(width int) int { return (width + kernel.FlowLanes - 1) &^ (kernel.FlowLanes - 1) }
+// Padded rounds a width up to whole vectors of the widest kind.
+func Padded(width int) int { return (width + kernel.FlowLanes - 1) &^ (kernel.FlowLanes - 1) }
 
 func pitchFor(width int) int {
-	pitch := padded(width) + 2*Margin
+	pitch := Padded(width) + 2*Margin
 	if pitch%64 == 0 {
 		// Rows a power of two apart would compete for the same cache sets.
 		pitch += 2 * kernel.Lanes
@@ -62,7 +63,7 @@ func (g *Grid) Width() int { return g.width }
 func (g *Grid) Height() int { return g.height }
 
 // Padded is Width rounded up to whole vectors of the widest kind.
-func (g *Grid) Padded() int { return padded(g.width) }
+func (g *Grid) Padded() int { return Padded(g.width) }
 
 // Stride is the distance in samples from a pixel to the one below.
 func (g *Grid) Stride() int { return g.pitch * g.channels }
