@@ -18,11 +18,15 @@ type Camera struct {
 	// Crosstalk is the share of each colour that the other two filters let through.
 	// Undoing it raises the colour noise.
 	Crosstalk float32
-	Demosaic  Demosaic
+	// ClipsSites cuts samples off at black before they are demosaiced.
+	ClipsSites bool
+	Demosaic   Demosaic
 	// Contrast bends the tone curve from sRGB's, at 0, to an S, at 1.
 	Contrast float64
 	// Chroma and Luma are the camera's own noise reduction.
 	Chroma, Luma Smoothing
+	// WideChroma and WideLuma follow those. They hold back in texture that is stronger than their Edge.
+	WideChroma, WideLuma Smoothing
 	// Sharpening is the amount of an unsharp mask, and SharpRadius its size in pixels.
 	Sharpening  float32
 	SharpRadius float64
@@ -88,7 +92,9 @@ func (c Camera) expose(mosaic []float32, width int, noise Noise) {
 			if noise.Gain != nil {
 				draw *= noise.Gain[at]
 			}
-			mosaic[at] += draw
+			if mosaic[at] += draw; c.ClipsSites && mosaic[at] < 0 {
+				mosaic[at] = 0
+			}
 		}
 	}
 }
@@ -106,6 +112,12 @@ func (c Camera) develop(mosaic []float32, width int, tone Curve) *Picture {
 	c.Luma.Apply(p, p.Planes[0])
 	c.Chroma.Apply(p, p.Planes[1])
 	c.Chroma.Apply(p, p.Planes[2])
+	if c.WideChroma.Share > 0 || c.WideLuma.Share > 0 {
+		texture := p.texture(p.Planes[0])
+		c.WideLuma.applyBeside(p, p.Planes[0], texture)
+		c.WideChroma.applyBeside(p, p.Planes[1], texture)
+		c.WideChroma.applyBeside(p, p.Planes[2], texture)
+	}
 	Smoothing{c.SharpRadius, -c.Sharpening, 100}.Apply(p, p.Planes[0])
 	p.Mix(FromYCbCr)
 	p.Clip()
@@ -122,6 +134,28 @@ func (s Smoothing) Apply(p *Picture, plane []float32) {
 		detail := plane[i] - smooth
 		plane[i] -= s.Share * detail / (1 + detail*detail*perEdge2)
 	}
+}
+
+// applyBeside is Apply for a picture whose texture counts as detail too.
+func (s Smoothing) applyBeside(p *Picture, plane, texture []float32) {
+	if s.Share == 0 {
+		return
+	}
+	perEdge2 := 1 / (s.Edge * s.Edge)
+	for i, smooth := range p.Blurred(plane, s.Radius) {
+		detail := plane[i] - smooth
+		plane[i] -= s.Share * detail / (1 + (detail*detail+texture[i])*perEdge2)
+	}
+}
+
+// texture returns the mean square of a plane's fine detail, around each pixel.
+func (p *Picture) texture(plane []float32) []float32 {
+	const radius = 3
+	squares := p.Blurred(plane, radius)
+	for i, smooth := range squares {
+		squares[i] = (plane[i] - smooth) * (plane[i] - smooth)
+	}
+	return p.Blurred(squares, radius)
 }
 
 // greyKeeping multiplies saturation.
