@@ -21,8 +21,11 @@ func TestWorkingMemoryIsWhatDenoiseAllocates(t *testing.T) {
 	grain := disturbed(t, paint(250, 250, func(x, y int) colour { return colour{150, 110, 90} }), noise.Gaussian, 10)
 	for _, size := range [][2]int{{1600, 900}, {100, 9000}, {50000, 16}} {
 		noisy := mosaic(grain, size[0], size[1])
-		// The noise's samples are few, and gone before the flow begins.
-		measuring := allocated(func() { _, _ = noise.Measure(t.Context(), noisy, 1) })
+		// What finds the noise takes less, and is gone before the flow begins.
+		measuring := allocated(func() {
+			_, _ = noise.FindImpulses(t.Context(), noisy, 1)
+			_, _ = noise.Measure(t.Context(), noisy, 1)
+		})
 		for _, opts := range []Options{{Threads: 1}, {Threads: 1, Luma: 1, Steps: 60}, {Threads: 1, Plain: true, Steps: 20}} {
 			subject := raster.Subject{Image: noisy.Clone(), Expendable: true}
 			got := allocated(func() {

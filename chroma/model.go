@@ -88,8 +88,7 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 	}
 	// Halving chroma and interpolating it again multiplies a frequency f by cos⁴(πf).
 	// Undoing that pays where the noise was white. A camera's colour was blurred before.
-	white := min(float64(noise.Typical.Unclipped)/boundedNoise(noise.Typical.Intensity.Sigma()), 1)
-	subsampled := float64(noise.Typical.Subsampled) * white * min(opts.Strength, 1)
+	subsampled := float64(noise.Typical.Subsampled*noise.Typical.White) * min(opts.Strength, 1)
 	turn := math.Pi / 16 / shrunk
 	for k := range m.spectrum.Response {
 		m.spectrum.Response[k] = float32(math.Pow(math.Cos(turn*float64(k%8))*math.Cos(turn*float64(k/8)), 4*subsampled))

@@ -29,8 +29,8 @@ func main() {
 	folder := flag.String("photos", "", "the `folder` of clean photos")
 	out := flag.String("out", "internal/photo/noisemodel/weights.bin", "the `file` to write")
 	seed := flag.Uint64("seed", 1, "the seed of every random choice")
-	pictures := flag.Int("pictures", 80000, "how many noisy pictures to simulate")
-	epochs := flag.Int("epochs", 30, "how many times to go through them")
+	pictures := flag.Int("pictures", 72000, "how many noisy pictures to simulate")
+	epochs := flag.Int("epochs", 24, "how many times to go through them")
 	flag.Parse()
 	if *folder == "" || flag.NArg() > 0 || *pictures < 100 || *epochs < 1 {
 		fmt.Fprintln(os.Stderr, "train needs -photos, at least 100 pictures and at least one epoch")

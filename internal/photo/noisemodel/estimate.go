@@ -31,6 +31,8 @@ type Estimate struct {
 	Found Site
 	// Curve is the factor by which noise follows brightness.
 	Curve kernel.Curve
+	// Shift is that of Site, by brightness and in the picture's own colours.
+	Shift [3]kernel.Curve
 	// Basis has the colours in which all else was measured.
 	Basis *Basis
 
@@ -58,6 +60,9 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 		e.believe(belief)
 	}
 	e.Found = first.Typical
+	for c := range e.Shift {
+		e.Shift[c] = first.byBrightness(func(s *Site) float64 { return float64(belief * s.Shift[c]) })
+	}
 	for i := range first.sites {
 		e.found = append(e.found, float32(first.sites[i].Chroma.Sigma()))
 	}
@@ -115,6 +120,7 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 		e.lattice = Lattice{e.columns.count, e.rows.count}
 	}
 	e.sites, e.brightness = make([]Site, e.lattice.Count()), make([]float32, e.lattice.Count())
+	limits := make([]limit, len(e.sites))
 	var pass Pass
 	pass.Reset(e.lattice)
 	patches := parallel.NewScratch(threads, NewPatch)
@@ -122,6 +128,7 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 		p := patches.Of(worker)
 		p.Load(img, e.columns.start(i%e.lattice.Across), e.rows.start(i/e.lattice.Across), basis)
 		p.Describe((*[FeatureCount]float32)(pass.Features[i*FeatureCount:]), coding)
+		limits[i] = p.limit()
 		if e.brightness[i] = (p.mean[0] + p.mean[1] + p.mean[2]) * (kernel.White / 765); p.Blank() {
 			e.brightness[i] = float32(math.NaN())
 		}
@@ -133,6 +140,7 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 	for i := range e.sites {
 		if !e.blank(i) {
 			e.sites[i] = Decode(pass.Outputs[Answer][i*AnswerWidth:])
+			limits[i].apply(&e.sites[i])
 		}
 	}
 	e.summarise()
@@ -155,14 +163,15 @@ func (e *Estimate) summarise() {
 		}
 		strength := s.Chroma[blotchNode]
 		t.Skew = [2]float32{t.Skew[0] + strength*s.Skew[0], t.Skew[1] + strength*s.Skew[1]}
-		t.Unclipped, t.Subsampled = t.Unclipped+s.Unclipped, t.Subsampled+s.Subsampled
+		t.White, t.Unclipped, t.Subsampled = t.White+s.White, t.Unclipped+s.Unclipped, t.Subsampled+s.Subsampled
 		count, weight = count+1, weight+strength
 	}
 	count, weight = max(count, 1), max(weight, 1e-6)
 	for node := range nodes {
 		t.Intensity[node], t.Chroma[node] = sqrt(t.Intensity[node]/count), sqrt(t.Chroma[node]/count)
 	}
-	t.Skew, t.Unclipped, t.Subsampled = [2]float32{t.Skew[0] / weight, t.Skew[1] / weight}, t.Unclipped/count, t.Subsampled/count
+	t.Skew = [2]float32{t.Skew[0] / weight, t.Skew[1] / weight}
+	t.White, t.Unclipped, t.Subsampled = t.White/count, t.Unclipped/count, t.Subsampled/count
 	e.Typical = t
 	e.Curve = e.fitCurve()
 }
@@ -170,24 +179,32 @@ func (e *Estimate) summarise() {
 // blotchNode is the first node at which a camera's colour noise shows in full.
 const blotchNode = 4
 
-// fitCurve regresses the noise's logarithm on brightness, with a Gaussian window
-// about a knot wide. The whole picture counts as one more patch at every knot.
-func (e *Estimate) fitCurve() (curve kernel.Curve) {
-	level := func(s *Site) float64 {
-		return math.Log(amplitudeFloor + float64(s.Chroma[blotchNode-1]+s.Intensity[1]/4))
-	}
-	const width, prior = 0.6, 1.0
-	usual := level(&e.Typical)
+// byBrightness regresses a value of the sites on brightness, with a Gaussian window
+// about a knot wide. One more patch at every knot has the value 0.
+func (e *Estimate) byBrightness(of func(*Site) float64) (curve kernel.Curve) {
+	const width = 0.6
 	for knot := range curve {
-		sum, total := 0.0, prior
+		sum, total := 0.0, 1.0
 		for i := range e.sites {
 			if !e.blank(i) {
 				away := (float64(min(max(e.brightness[i]/kernel.White, 0), 1))*float64(len(curve)-1) - float64(knot)) / width
 				weight := math.Exp(-away * away / 2)
-				sum, total = sum+weight*(level(&e.sites[i])-usual), total+weight
+				sum, total = sum+weight*of(&e.sites[i]), total+weight
 			}
 		}
-		curve[knot] = float32(math.Exp(sum / total))
+		curve[knot] = float32(sum / total)
+	}
+	return curve
+}
+
+func (e *Estimate) fitCurve() kernel.Curve {
+	level := func(s *Site) float64 {
+		return math.Log(amplitudeFloor + float64(s.Chroma[blotchNode-1]+s.Intensity[1]/4))
+	}
+	usual := level(&e.Typical)
+	curve := e.byBrightness(func(s *Site) float64 { return level(s) - usual })
+	for knot, log := range curve {
+		curve[knot] = float32(math.Exp(float64(log)))
 	}
 	return curve
 }

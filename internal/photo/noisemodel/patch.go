@@ -52,7 +52,7 @@ type block [bands]moments
 type Patch struct {
 	levels [scales]*planes.Grid
 	blocks [scales][]block
-	// blank marks the cells of 8×8 pixels that are flat or transparent.
+	// blank marks the cells of 8×8 pixels that are flat, transparent or part of a drawing.
 	blank [cellsAcross][cellsAcross]bool
 	// mean is of R, G and B. clipped is a share of the samples, and the rest are
 	// shares of the pixels: repeats equal the one before, and near ones almost do.
@@ -127,7 +127,7 @@ func (p *Patch) read(img *raster.Image, left, top int) {
 	}
 }
 
-// count looks at every fourth row for clipped and repeated pixels, and finds the flat cells.
+// count looks at every fourth row for clipped and repeated pixels, and finds the blank cells.
 func (p *Patch) count() {
 	const step, share = 4, 4.0 / (PatchSize * PatchSize)
 	fine := p.levels[0]
@@ -141,18 +141,44 @@ func (p *Patch) count() {
 			blacks, whites := oneIf(r[x] == 0)+oneIf(g[x] == 0)+oneIf(b[x] == 0), oneIf(r[x] == 255)+oneIf(g[x] == 255)+oneIf(b[x] == 255)
 			black, white, clipped = black+min(blacks, 1), white+min(whites, 1), clipped+blacks+whites
 			if x > 0 {
-				dr, dg, db := r[x]-r[x-1], g[x]-g[x-1], b[x]-b[x-1]
-				step2 := dr*dr + dg*dg + db*db
+				step2 := squaredStep(r, g, b, x)
 				repeats, near = repeats+oneIf(step2 == 0), near+oneIf(step2 < nearStep*nearStep)
 			}
 		}
 	}
 	p.black, p.white, p.clipped = share*float32(black), share*float32(white), share/3*float32(clipped)
 	p.repeats, p.near = share*float32(repeats), share*float32(near)
+	var seen, inked int
 	for i := range cellsAcross * cellsAcross {
 		x, y := i%cellsAcross, i/cellsAcross
-		p.blank[y][x] = p.blank[y][x] || p.flat(8*x, 8*y)
+		if p.blank[y][x] = p.blank[y][x] || p.flat(8*x, 8*y); !p.blank[y][x] {
+			seen, inked = seen+1, inked+oneIf(p.repeats > 0.01 && p.inked(8*x, 8*y))
+		}
 	}
+	// A patch that is mostly ink has no noise to show.
+	for i := 0; 2*inked > seen && i < cellsAcross*cellsAcross; i++ {
+		p.blank[i/cellsAcross][i%cellsAcross] = true
+	}
+}
+
+// inked reports whether a cell has both pixels that repeat exactly, which strong noise
+// forbids, and a step that only strong noise could make.
+func (p *Patch) inked(left, top int) bool {
+	const fewestRepeats, strongStep = 3, 96
+	var repeats, strong int
+	for y := top; y < top+8; y++ {
+		r, g, b := p.levels[0].Row(y, 0)[left:left+8], p.levels[0].Row(y, 1)[left:left+8], p.levels[0].Row(y, 2)[left:left+8]
+		for x := 1; x < len(r); x++ {
+			step2 := squaredStep(r, g, b, x)
+			repeats, strong = repeats+oneIf(step2 == 0), strong+oneIf(step2 > strongStep*strongStep)
+		}
+	}
+	return repeats >= fewestRepeats && strong > 0
+}
+
+func squaredStep(r, g, b []float32, x int) float32 {
+	dr, dg, db := r[x]-r[x-1], g[x]-g[x-1], b[x]-b[x-1]
+	return dr*dr + dg*dg + db*db
 }
 
 func oneIf(condition bool) int {
@@ -199,7 +225,7 @@ func summarise(t *kernel.Block, scale int) (b block) {
 }
 
 // Spectrum returns all that the patch holds as if it were noise, which makes the
-// labels for training. Only the amplitudes and the skew are set.
+// labels for training. Only the amplitudes, the skew and the shift are set.
 func (p *Patch) Spectrum() (s Site) {
 	var broad moments
 	for i, n := range nodes {
@@ -213,6 +239,12 @@ func (p *Patch) Spectrum() (s Site) {
 		}
 	}
 	s.Skew = broad.skew()
+	coarsest := p.levels[scales-1]
+	for i := range 3 * coarsest.Height() {
+		for _, v := range coarsest.Row(i/3, i%3) {
+			s.Shift[i%3] += v / 64
+		}
+	}
 	return s
 }
 

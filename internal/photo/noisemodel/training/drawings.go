@@ -78,7 +78,7 @@ func (c chance) inks() [][3]float32 {
 
 // drawStrokes scribbles short thin lines, as on a map or a chart.
 func (c chance) drawStrokes(p *camera.Picture) {
-	c.fill(p, c.colour(15), 0)
+	c.fill(p, c.paper(), 0)
 	inks := c.inks()
 	length, sharpness := float32(c.spanning(1.5, 8)), float32(c.spanning(1, 4))
 	for range int(float64(p.Width*p.Height) / float64(length) / c.spanning(4, 80)) {
@@ -89,6 +89,30 @@ func (c chance) drawStrokes(p *camera.Picture) {
 			along, off := cos*dx+sin*dy, cos*dy-sin*dx
 			return 0.5 + sharpness*min(0.5-max(off, -off), length-max(along, -along))
 		})
+	}
+}
+
+// paper is white as often as not.
+func (c chance) paper() [3]float32 {
+	return [...][3]float32{{255, 255, 255}, {255, 255, 255}, {}, c.colour(15), c.colour(15)}[c.IntN(5)]
+}
+
+// addGrit adds fine grey texture, like sand or cloth. Unlike grain, it is stronger in some places than in others.
+func (c chance) addGrit(p *camera.Picture) {
+	cell, strongest, unevenness := int(c.spanning(6, 48)), c.spanning(3, 35), c.spanning(0.02, 0.3)
+	across := p.Width/cell + 1
+	strengths, grit := make([]float32, across*(p.Height/cell+1)), make([]float32, p.Width*p.Height)
+	for i := range strengths {
+		strengths[i] = float32(strongest) * c.between(unevenness, 1)
+	}
+	for i := range grit {
+		grit[i] = strengths[i/p.Width/cell*across+i%p.Width/cell] * c.normal()
+	}
+	if c.happens(0.5) {
+		grit = p.Blurred(grit, c.spanning(0.4, 1.2))
+	}
+	for _, plane := range p.Planes {
+		addTo(plane, grit, 1)
 	}
 }
 

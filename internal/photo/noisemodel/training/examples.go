@@ -35,7 +35,7 @@ func (c chance) example(from material, patch *noisemodel.Patch) Example {
 	sides := [...]int{1, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 7}
 	lattice := noisemodel.Lattice{Across: sides[c.IntN(len(sides))], Down: sides[c.IntN(len(sides))]}
 	width, height := lattice.Across*noisemodel.PatchSize, lattice.Down*noisemodel.PatchSize
-	s := c.spoil(c.scene(from, width+camera.Unit, height+camera.Unit))
+	s := c.take(from, width+camera.Unit, height+camera.Unit)
 	// Patches straddle a JPEG's blocks, unless the picture has been cropped since.
 	left, top := noisemodel.BlockOffset+8*c.IntN(2), noisemodel.BlockOffset+8*c.IntN(2)
 	cropped := c.happens(0.25)
@@ -84,7 +84,6 @@ func (c chance) loseChannels(s *shot) {
 	}
 	s.noisy.Mix(m)
 	s.clean.Mix(m)
-	s.white = 0
 }
 
 // frame paints over one or two edges. What is left keeps its label.
@@ -115,7 +114,12 @@ func (s *shot) label(lattice noisemodel.Lattice, left, top int, patch *noisemode
 		x, y := i%lattice.Across*size, i/lattice.Across*size
 		patch.Load(difference, x, y, nil)
 		sites[i] = patch.Spectrum()
-		sites[i].Unclipped = s.white * s.gain[(top+y+size/2)*s.noisy.Width+left+x+size/2]
+		if s.white {
+			sites[i].White = 1
+		}
+		if !s.bare {
+			sites[i].Shift = [3]float32{}
+		}
 		if s.coding.ChromaWidth > 1 {
 			sites[i].Subsampled = 1
 		}

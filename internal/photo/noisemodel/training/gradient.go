@@ -8,7 +8,11 @@ import (
 )
 
 // importance weighs the error of each answer: chroma from fine to coarse, intensity likewise, and the rest.
-var importance = [nm.Answers]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.4, 0.4, 0.4, 0.15}
+var importance = [nm.Answers]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.4, 0.4, 0.3, 0.15, 0.3, 0.3, 0.3}
+
+// quantile is what the network aims for, among the amplitudes that a patch could
+// have. Too weak a smoothing costs more than one that is as much too strong.
+const quantile = 0.7
 
 // softness rounds the tip of the absolute error, so that training can settle.
 const softness = 0.02
@@ -52,8 +56,12 @@ func (l *learner) loss(n *nm.Network, examples []*Example) (sum float64, patches
 				at := (row+i)*nm.AnswerWidth + k
 				miss := p.Outputs[nm.Answer][at] - want
 				size := float32(math.Sqrt(float64(miss*miss + softness*softness)))
-				sum += float64(importance[k] * (size - softness))
-				slopes[at] = importance[k] * miss / size
+				lean := float32(0)
+				if k < 2*len(nm.Spectrum{}) {
+					lean = 1 - 2*quantile
+				}
+				sum += float64(importance[k] * (size - softness + lean*miss))
+				slopes[at] = importance[k] * (miss/size + lean)
 			}
 		}
 		row += len(e.Answers)

@@ -12,22 +12,26 @@ import (
 type shot struct {
 	noisy, clean *camera.Picture
 	coding       raster.Coding
-	// white is the deviation of white noise, or zero, and gain scales it pixel by pixel.
-	white float32
-	gain  []float32
+	// gain scales the noise pixel by pixel.
+	gain []float32
+	// white is as in noisemodel.Site. bare is a camera's noise that nothing has smoothed:
+	// one that smooths also sets its colours right.
+	white, bare bool
 }
 
-// spoil gives the scene one kind of noise, or none, and perhaps saves it as JPEG.
-// A drawing has seldom been through a camera.
-func (c chance) spoil(scene *camera.Picture, drawn bool) shot {
+// take makes a scene, gives it one kind of noise or none, and perhaps saves it as JPEG.
+func (c chance) take(from material, width, height int) shot {
+	const cameras = 0.46
+	kind := c.Float64()
+	// A camera's noise is mostly seen at its own resolution, and seldom on a drawing.
+	scene, drawn := c.scene(from, width, height, c.happens(0.15) || kind < cameras && c.happens(0.5))
+	if drawn {
+		kind = float64(c.between(cameras-0.1, 1))
+	}
 	s := shot{clean: scene, gain: c.unevenness(scene)}
 	coded := 0.3
-	kind := c.Float64()
-	if drawn {
-		kind = float64(c.between(0.36, 1))
-	}
 	switch {
-	case kind < 0.46:
+	case kind < cameras:
 		c.shoot(&s)
 		coded = 0.6
 	case kind < 0.64:
@@ -83,8 +87,9 @@ func (c chance) unevenness(p *camera.Picture) []float32 {
 // shoot takes the scene with a camera. Some also weaken colour noise at every
 // scale, and some soften the whole frame by resampling it.
 func (c chance) shoot(s *shot) {
-	s.noisy, s.clean = c.camera().Shoot(s.clean, camera.Noise{Seed: c.Uint64(), Gain: s.gain})
-	if c.happens(0.5) {
+	s.bare = c.happens(0.3)
+	s.noisy, s.clean = c.camera(s.bare).Shoot(s.clean, camera.Noise{Seed: c.Uint64(), Gain: s.gain})
+	if !s.bare && c.happens(0.6) {
 		lost := c.between(0, 0.55)
 		r, g, b := s.noisy.Row(0, 0, len(s.gain))
 		cleanR, cleanG, cleanB := s.clean.Row(0, 0, len(s.gain))
@@ -105,7 +110,7 @@ func (c chance) shoot(s *shot) {
 
 // addPhotons adds a sensor's noise with no mosaic, as in a scan or a reduced photo.
 func (c chance) addPhotons(s *shot) {
-	s.noisy = s.clean.Clone()
+	s.noisy, s.white = s.clean.Clone(), true
 	perLevel := 255 / c.spanning(40, 3000)
 	floor := perLevel * c.spanning(0.1, 10)
 	for _, plane := range s.noisy.Planes {
@@ -118,14 +123,23 @@ func (c chance) addPhotons(s *shot) {
 }
 
 // camera returns anything from a phone's bare raw data to a heavily smoothed JPEG.
-func (c chance) camera() camera.Camera {
+func (c chance) camera(bare bool) camera.Camera {
 	grain := c.spanning(1.5, 18)
+	if bare {
+		grain = c.spanning(2, 36)
+	}
 	k := camera.Camera{Grain: grain, ReadShare: c.spanning(0.04, 0.6), RedGain: c.between(1.2, 2.6), BlueGain: c.between(1.2, 2.8),
 		Crosstalk: max(c.between(-0.1, 0.36), 0), Demosaic: camera.Demosaic(c.IntN(3)), Contrast: float64(max(c.between(-0.5, 0.8), 0))}
-	if c.happens(0.25) {
+	if k.ClipsSites = c.happens(0.5); bare {
 		return k
 	}
-	k.Chroma = camera.Smoothing{Radius: c.spanning(0.8, 7), Share: 1 - float32(c.spanning(0.005, 0.5)), Edge: float32(grain * c.spanning(3, 40))}
+	widest := 7.0
+	if c.happens(0.7) {
+		widest = 3
+		k.WideChroma = camera.Smoothing{Radius: c.spanning(2.5, 12), Share: c.between(0.3, 0.97), Edge: float32(grain * c.spanning(1, 8))}
+		k.WideLuma = camera.Smoothing{Radius: c.spanning(2, 6), Share: max(c.between(-0.4, 0.6), 0), Edge: float32(grain * c.spanning(0.7, 3))}
+	}
+	k.Chroma = camera.Smoothing{Radius: c.spanning(0.8, widest), Share: 1 - float32(c.spanning(0.005, 0.5)), Edge: float32(grain * c.spanning(3, 40))}
 	if c.happens(0.8) {
 		k.Luma = camera.Smoothing{Radius: c.spanning(0.6, 2), Share: c.between(0.3, 0.95), Edge: float32(grain * c.spanning(1.5, 8))}
 	}
@@ -138,16 +152,16 @@ func (c chance) camera() camera.Camera {
 // addWhite adds noise that is independent from pixel to pixel. It may differ
 // between channels, and follow their brightness.
 func (c chance) addWhite(s *shot) {
-	s.noisy, s.white = s.clean.Clone(), float32(c.spanning(1.5, 70))
-	sigmas, slope := [3]float32{s.white, s.white, s.white}, float32(0)
+	s.noisy, s.white = s.clean.Clone(), true
+	sigma := float32(c.spanning(1.5, 70))
+	sigmas, slope := [3]float32{sigma, sigma, sigma}, float32(0)
 	switch kind := c.Float64(); {
 	case kind < 0.22:
 		for _, quiet := range c.Perm(3)[1:] {
 			sigmas[quiet] *= float32(c.spanning(0.07, 1))
 		}
-		s.white = (sigmas[0] + sigmas[1] + sigmas[2]) / 3
 	case kind < 0.4:
-		slope, s.white = c.between(-0.9, 0.9), 0
+		slope = c.between(-0.9, 0.9)
 	}
 	for channel, plane := range s.noisy.Planes {
 		for i, v := range plane {

@@ -36,8 +36,9 @@ type material struct {
 }
 
 // scene returns a clean picture: mostly part of a photo, with other colours and tones.
-// It reports too whether that is a drawing.
-func (c chance) scene(from material, width, height int) (p *camera.Picture, drawn bool) {
+// A close-up is enlarged, as if the photo had never been reduced. It reports too
+// whether the scene is a drawing.
+func (c chance) scene(from material, width, height int, closeUp bool) (p *camera.Picture, drawn bool) {
 	p = camera.NewPicture(width, height)
 	switch kind := c.Float64(); {
 	case kind < 0.06:
@@ -53,24 +54,34 @@ func (c chance) scene(from material, width, height int) (p *camera.Picture, draw
 	case kind < 0.21:
 		c.setText(p, from.alphabets[c.IntN(len(from.alphabets))])
 		drawn = true
+	case closeUp:
+		c.crop(p, from.photos, 1, c.spanning(1.3, 4))
+		c.regrade(p, c.spanning(0.4, 1.3))
 	default:
-		c.crop(p, from.photos)
+		c.cropAnyhow(p, from.photos)
 		if c.happens(0.2) {
 			c.dye(p, from.photos)
 		}
-		c.regrade(p)
+		c.regrade(p, c.spanning(0.6, 2))
+	}
+	if c.happens(0.12) {
+		c.addGrit(p)
 	}
 	p.Clip()
 	return p, drawn
 }
 
-// crop fills p from a photo: pixel for pixel, which is sharper than any lens, or enlarged and turned.
-func (c chance) crop(p *camera.Picture, photos []Photo) {
-	from, left, top := c.spot(photos, max(p.Width, p.Height)/2)
+// cropAnyhow mostly takes pixel for pixel, which is sharper than any lens.
+func (c chance) cropAnyhow(p *camera.Picture, photos []Photo) {
+	c.crop(p, photos, len(Photo{}), max(c.spanning(0.25, 3), 1))
+}
+
+// crop fills p from one of the first sizes of a photo. With a zoom above 1 it is turned too.
+func (c chance) crop(p *camera.Picture, photos []Photo, sizes int, zoom float64) {
+	from, left, top := c.spot(photos, sizes, max(p.Width, p.Height)/2)
 	quarter := c.IntN(4)
 	cos, sin := float32([4]int{1, 0, -1, 0}[quarter]), float32([4]int{0, 1, 0, -1}[quarter])
-	enlarged := c.happens(0.5)
-	zoom := c.spanning(1, 3.5)
+	enlarged := zoom > 1
 	if enlarged {
 		s, k := math.Sincos(2 * math.Pi * c.Float64())
 		cos, sin = float32(k/zoom), float32(s/zoom)
@@ -112,11 +123,10 @@ func (c chance) crop(p *camera.Picture, photos []Photo) {
 }
 
 // spot picks the busiest of a few places, since much of a portrait is blur, which is easy.
-func (c chance) spot(photos []Photo, reach int) (from *raster.Image, left, top float32) {
+func (c chance) spot(photos []Photo, sizes, reach int) (from *raster.Image, left, top float32) {
 	most := -1.0
 	for range 1 + c.IntN(5) {
-		photo := photos[c.IntN(len(photos))]
-		img := photo[c.IntN(len(photo))]
+		img := photos[c.IntN(len(photos))][c.IntN(sizes)]
 		x, y, detail := c.IntN(img.Width), c.IntN(img.Height), 0.0
 		for range 40 {
 			i, j := x+c.IntN(2*reach)-reach, planes.Reflect(y+c.IntN(2*reach)-reach, img.Height)
@@ -142,7 +152,7 @@ func reflections(count, n, stride int) []int {
 // codecs, and have less of it than the world does.
 func (c chance) dye(p *camera.Picture, photos []Photo) {
 	other := camera.NewPicture(p.Width, p.Height)
-	c.crop(other, photos)
+	c.cropAnyhow(other, photos)
 	amount := float32(c.spanning(0.03, 0.4))
 	for channel, plane := range p.Planes {
 		weight := amount * c.normal()
@@ -153,11 +163,11 @@ func (c chance) dye(p *camera.Picture, photos []Photo) {
 }
 
 // regrade changes hue, saturation, exposure and contrast.
-func (c chance) regrade(p *camera.Picture) {
+func (c chance) regrade(p *camera.Picture, saturation float64) {
 	if c.happens(0.6) {
 		c.Shuffle(3, func(i, j int) { p.Planes[i], p.Planes[j] = p.Planes[j], p.Planes[i] })
 	}
-	saturation, gain, lift := float32(c.spanning(0.6, 2)), float32(c.spanning(0.7, 1.5)), c.between(0, 25)
+	gain, lift := float32(c.spanning(0.7, 1.5)), c.between(0, 25)
 	switch kind := c.Float64(); {
 	case kind < 0.15:
 		gain, lift = float32(c.spanning(0.12, 0.7)), c.between(0, 20)
@@ -168,9 +178,9 @@ func (c chance) regrade(p *camera.Picture) {
 	var m camera.Mixing
 	for channel := range m {
 		cast := gain * (1 + 0.12*c.normal())
-		rest := cast * (1 - saturation) / 3
+		rest := cast * float32(1-saturation) / 3
 		m[channel] = [3]float32{rest, rest, rest}
-		m[channel][channel] += cast * saturation
+		m[channel][channel] += cast * float32(saturation)
 	}
 	p.Mix(m)
 	// A lift that fades towards white leaves the highlights unclipped.
