@@ -75,7 +75,7 @@ func (s Settings) denoise(ctx context.Context, picture *imagefile.Picture) (Resu
 		if s.MapNoise {
 			subject.Measured = func(at func(x, y float32) float32) { found = NoiseMap{part.Image, at} }
 		}
-		clean, report, err := chroma.Denoise(ctx, subject, opts)
+		clean, report, err := s.denoiseFrame(ctx, subject, opts)
 		if err != nil {
 			return nil, err
 		}
@@ -85,7 +85,7 @@ func (s Settings) denoise(ctx context.Context, picture *imagefile.Picture) (Resu
 				result.NoiseMap = &found
 			}
 		}
-		return clean.(*raster.Image), nil
+		return clean, nil
 	})
 	if err != nil {
 		return result, err
