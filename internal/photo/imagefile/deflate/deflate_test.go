@@ -120,6 +120,19 @@ func TestScoutsDoMuchOfTheWorkAndChangeNothing(t *testing.T) {
 	}
 }
 
+// A scout may stop anywhere, such as within the first byte after the Reader's buffer.
+func TestSkippingEndsWithinTheBuffer(t *testing.T) {
+	for _, buffers := range []int64{1, 3} {
+		for bit := 8*buffers*inputSize - 9; bit < 8*buffers*inputSize+17; bit++ {
+			r := NewReader(bytes.NewReader(make([]byte, 4*inputSize)), 1)
+			r.refill()
+			if r.skipTo(bit); r.position() != bit || r.bit > 8*r.end {
+				t.Errorf("skipping to bit %d ends at %d, which is bit %d of %d buffered", bit, r.position(), r.bit, 8*r.end)
+			}
+		}
+	}
+}
+
 func TestScoutsMeetDamageAsALoneReaderDoes(t *testing.T) {
 	smallPieces(t, 40_000)
 	random := rand.New(rand.NewPCG(13, 14))

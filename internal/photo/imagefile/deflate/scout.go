@@ -219,7 +219,7 @@ func (r *Reader) takeReplay() error {
 
 // skipTo passes over input that is known to be there.
 func (r *Reader) skipTo(bit int64) {
-	for bit/8 > r.passed+int64(r.end) {
+	for bit > 8*(r.passed+int64(r.end)) {
 		r.bit = 8 * r.end
 		r.refill()
 	}
