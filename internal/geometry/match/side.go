@@ -62,7 +62,7 @@ func (s *side) prepare(ctx context.Context, pairs []Pair, column int) (err error
 	if err := s.dropStrays(marks); err != nil {
 		return err
 	}
-	if mesh.Volume(s.surface.Vertices, s.surface.Triangles) < 0 {
+	if mesh.Volume(s.surface.Vertices, s.surface.Triangles) < -1e-6 { // a flat sheet has no outside, and keeps its winding
 		mesh.Reverse(s.surface.Triangles)
 	}
 	s.surface = s.surface.Divided(1.0/32, 60_000)

@@ -2,35 +2,60 @@ package unwrap
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// A wedge is a triangle as one of its corners, p, sees it.
-type wedge struct {
-	a, b       r3.Vec     // the other corners
-	cot        [3]float64 // of the mesh's angles at p, a and b
+// A demand is what a triangle asks of the map.
+type demand struct {
+	cot        [3]float64 // of the mesh's angles
 	needSquare float64
 	leastDet   float64
+	asOf       int // one more than the collapses that stood when it was worked out
 }
 
-func (e *embedding) wedges(list []wedge, v int) []wedge {
-	for _, number := range e.Around(v) {
-		a, b := e.Opposite(number, v)
-		t, pad := [3]int{v, a, b}, 1e-7
-		if e.hidden[v]+e.hidden[a]+e.hidden[b] > 0 {
-			pad = 0.02 // the shape of a collapsed triangle means little
-		}
-		need := e.need(t)
-		w := wedge{e.u[a], e.u[b], cotangents(restSquares(e.rest, t, pad)), need * need, e.leastDeterminant(t)}
-		if e.scale > 0 {
-			// Where areas matter, a triangle counts by its own, or slivers would hold everything still.
-			weight := 0.01 + w.leastDet/e.scale*float64(len(e.u))
-			w.cot = [3]float64{weight * w.cot[0], weight * w.cot[1], weight * w.cot[2]}
-		}
-		list = append(list, w)
+func (e *embedding) demandOf(number int32) *demand {
+	d := &e.demands[number]
+	if d.asOf == e.Collapsed()+1 {
+		return d
 	}
-	return list
+	t, pad := e.Triangles[number], 1e-7
+	if e.hidden[t[0]]+e.hidden[t[1]]+e.hidden[t[2]] > 0 {
+		pad = 0.02 // the shape of a collapsed triangle means little
+	}
+	need := e.need(t)
+	*d = demand{cotangents(restSquares(e.rest, t, pad)), need * need, e.leastDeterminant(t), e.Collapsed() + 1}
+	if e.scale > 0 {
+		// Where areas matter, a triangle counts by its own, or slivers would hold everything still.
+		weight := 0.01 + d.leastDet/e.scale*float64(len(e.u))
+		d.cot = [3]float64{weight * d.cot[0], weight * d.cot[1], weight * d.cot[2]}
+	}
+	return d
+}
+
+// A wedge is a triangle as one of its corners, p, sees it.
+type wedge struct {
+	a, b   r3.Vec // the other corners
+	demand        // with the angles in the order p, a, b
+}
+
+// wedges returns those round v, which hold until the next call.
+func (e *embedding) wedges(v int) []wedge {
+	e.fan = slices.Grow(e.fan[:0], len(e.Around(v)))[:len(e.Around(v))]
+	for i, number := range e.Around(v) {
+		t, d := &e.Triangles[number], e.demandOf(number)
+		p, a, b := 0, 1, 2
+		if t[1] == v {
+			p, a, b = 1, 2, 0
+		} else if t[2] == v {
+			p, a, b = 2, 0, 1
+		}
+		w := &e.fan[i]
+		w.a, w.b, w.needSquare, w.leastDet = e.u[t[a]], e.u[t[b]], d.needSquare, d.leastDet
+		w.cot[0], w.cot[1], w.cot[2] = d.cot[p], d.cot[a], d.cot[b]
+	}
+	return e.fan
 }
 
 // terms returns the two parts of the energy, and the determinant that both are
@@ -68,8 +93,7 @@ func (e *embedding) relax(v int) {
 	if e.pinned[v] {
 		return
 	}
-	var room [12]wedge
-	wedges, p := e.wedges(room[:0], v), e.u[v]
+	wedges, p := e.wedges(v), e.u[v]
 	normal := e.to.normal(p)
 	east := r3.Unit(r3.Cross(normal, r3.Sub(wedges[0].a, p)))
 	north := r3.Cross(normal, east)
@@ -106,8 +130,7 @@ func (e *embedding) relax(v int) {
 // placeBeside puts u back next to v. At v itself, the two triangles on their edge
 // have no area and the others are sound, so any short move that opens those two will do.
 func (e *embedding) placeBeside(u, v int) bool {
-	var room [12]wedge
-	wedges, p := e.wedges(room[:0], u), e.u[v]
+	wedges, p := e.wedges(u), e.u[v]
 	var way r3.Vec
 	reach := 1.0
 	for _, w := range wedges {

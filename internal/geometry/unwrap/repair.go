@@ -28,6 +28,8 @@ type embedding struct {
 	own, carried []float64 // the area round each vertex, and round those it has absorbed
 	loose        []int     // the vertices in and next to what was collapsed
 	isLoose      []bool
+	demands      []demand // of each triangle
+	fan          []wedge
 }
 
 // repair returns a map with no flipped triangle, and the number of vertices that
@@ -47,6 +49,9 @@ func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o O
 	}
 	own, fewest := mesh.VertexAreas(s.Vertices, s.Triangles), math.MaxInt
 	for _, room := range []float64{4 * least, 100 * least, math.Inf(1)} {
+		if ctx.Err() != nil {
+			break
+		}
 		e := &embedding{
 			Collapser: mesh.NewCollapser(len(u), s.Triangles), to: to, rest: s.Vertices, u: slices.Clone(u),
 			pinned: pinned, hidden: make([]float64, len(u)), least: least, room: room, isLoose: make([]bool, len(u)),
@@ -104,14 +109,15 @@ func (e *embedding) coarsen(ctx context.Context) (rounds []int) {
 	for v := range suspects {
 		suspects[v] = v
 	}
-	busy := make([]int, len(e.u)) // the last round that changed a vertex's triangles
+	judged, busy := make([]int, len(e.u)), make([]int, len(e.u)) // the last rounds that looked at and that changed a vertex's triangles
 	var ring []int
 	for ctx.Err() == nil {
 		suspects = slices.DeleteFunc(suspects, func(v int) bool {
-			return e.Gone(v) || e.pinned[v] || !slices.ContainsFunc(e.Around(v), func(t int32) bool { return !e.isSound(e.Triangles[t]) })
+			repeated := judged[v] > len(rounds)
+			judged[v] = len(rounds) + 1
+			return repeated || e.Gone(v) || e.pinned[v] || !slices.ContainsFunc(e.Around(v), func(t int32) bool { return !e.isSound(e.Triangles[t]) })
 		})
-		slices.SortFunc(suspects, func(a, b int) int { return cmp.Or(cmp.Compare(e.hidden[a], e.hidden[b]), a-b) })
-		suspects = slices.Compact(suspects)
+		slices.SortFunc(suspects, func(a, b int) int { return cmp.Or(int(e.hidden[a]-e.hidden[b]), a-b) })
 		before := e.Collapsed()
 		for _, u := range suspects {
 			if busy[u] > len(rounds) {
@@ -148,7 +154,7 @@ func (e *embedding) coarsen(ctx context.Context) (rounds []int) {
 // have many triangles or lie on the rim. It is −1 for a corner of a tetrahedron.
 func (e *embedding) heir(u int, ring []int) int {
 	cost := func(v int) float64 {
-		c := r3.Norm(r3.Sub(e.rest[u], e.rest[v])) * float64(len(e.Around(v)))
+		c := math.Sqrt(r3.Norm2(r3.Sub(e.rest[u], e.rest[v]))) * float64(len(e.Around(v)))
 		if e.pinned[v] {
 			c++
 		}
@@ -181,8 +187,17 @@ func (e *embedding) startFromTetrahedron() {
 func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
 	total := e.Collapsed()
 	slices.Sort(e.loose)
+	e.demands = make([]demand, len(e.Triangles))
+	swept, sweeps := 0, 3
+	if e.scale > 0 {
+		sweeps = 12 // area has much further to spread than angles have
+	}
 	for _, before := range slices.Backward(rounds) {
-		e.sweep(ctx, e.loose, 3, 20_000)
+		// Rounds can be many and small. Waiting for some growth keeps the work linear.
+		if present := len(e.loose) - e.Collapsed(); present > swept+swept/8 {
+			e.sweep(ctx, e.loose, sweeps, 15_000*sweeps)
+			swept = present
+		}
 		for e.Collapsed() > before {
 			u, v := e.Restore()
 			e.hidden[v] -= e.hidden[u] + 1

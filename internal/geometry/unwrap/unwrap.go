@@ -129,18 +129,18 @@ func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 // a mesh that is mostly limbs that costs the angles too much. A sphere that is
 // meant to be conformal then keeps them, and needs double precision.
 func (r *Result) settle(ctx context.Context, flowed []r3.Vec, o Options) (err error) {
-	const affordable = 1.03 // the factor by which the median stretch may grow
+	const unnoticed, affordable = 1.1, 1.03 // a median stretch, and a factor by which a larger one may grow
 	s := r.surface
 	if r.points, r.Repaired, err = repair(ctx, s, flowed, singleAltitude, o); err != nil || o.To == Disc || o.LeastArea > 0 {
 		return err
 	}
-	enough := medianStretch(s.Vertices, r.points, s.Triangles) / affordable
-	if medianStretch(s.Vertices, flowed, s.Triangles) >= enough {
+	stretch := medianStretch(s.Vertices, r.points, s.Triangles)
+	if stretch <= unnoticed || stretch <= affordable*medianStretch(s.Vertices, flowed, s.Triangles) {
 		return nil
 	}
 	o.Progress = nil // it would run backwards
 	points, repaired, err := repair(ctx, s, flowed, doubleAltitude, o)
-	if err == nil && medianStretch(s.Vertices, points, s.Triangles) < enough {
+	if err == nil && stretch > affordable*medianStretch(s.Vertices, points, s.Triangles) {
 		r.points, r.Repaired = points, repaired
 	}
 	return ctx.Err()
