@@ -50,13 +50,15 @@ func (t *pairTable) parse(data []byte) error {
 		cells := splitCells(lines.Raw)
 		words := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
 		numbers := slices.DeleteFunc(slices.Clone(words), func(cell string) bool { return !isNumeric(cell) })
+		_, named := t.namedColumns()
 		switch first := t.rows == 0; {
 		case len(words) == 0 || slices.Equal(cells, t.header):
 			continue
-		case first && len(words) == 1 && len(numbers) == 1 && countLine == 0: // some programs start with the number of pairs
+		case first && len(words) == 1 && len(numbers) == 1 && len(cells) == 1 && countLine == 0: // some programs start with the number of pairs
 			count, _ = textfile.Whole(numbers[0])
 			countLine = lines.Line
 			continue
+		case named && len(numbers) > 0: // a row, however broken
 		case first && !isNumeric(words[0]) && (len(numbers) < 2 || len(words) > 2*len(numbers)):
 			if t.header = cells; len(numbers) > 0 {
 				t.warnings = append(t.warnings, fmt.Sprintf("line %d is taken for a title: %s", lines.Line, textfile.Quote(lines.Text)))
@@ -88,7 +90,7 @@ func (t *pairTable) parse(data []byte) error {
 
 // splitCells drops remarks, quotes and brackets. Spaces separate only if nothing else does.
 func splitCells(line string) []string {
-	for _, mark := range []string{"#", "%", "//"} {
+	for _, mark := range []string{"#", "%", "//", "```"} {
 		line, _, _ = strings.Cut(line, mark)
 	}
 	isPadding := func(r rune) bool {
