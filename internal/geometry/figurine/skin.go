@@ -2,6 +2,7 @@ package figurine
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -14,6 +15,14 @@ import (
 func (a *Animal) Mesh(vertices int) *mesh.Mesh {
 	const trial = 0.04
 	return a.march(trial * math.Sqrt(float64(len(a.march(trial).Vertices))/float64(vertices)))
+}
+
+// Cut takes away the faces that have a corner beyond a plane, p·normal > offset,
+// which leaves a rim. The vertices stay.
+func Cut(m *mesh.Mesh, normal r3.Vec, offset float64) *mesh.Mesh {
+	beyond := func(v int) bool { return r3.Dot(m.Vertices[v], normal) > offset }
+	faces := slices.DeleteFunc(slices.Clone(m.Faces), func(face []int) bool { return slices.ContainsFunc(face, beyond) })
+	return &mesh.Mesh{Vertices: m.Vertices, Faces: faces}
 }
 
 type node [3]int32

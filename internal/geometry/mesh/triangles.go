@@ -24,15 +24,22 @@ func (m *Mesh) Triangles() [][3]int {
 	return triangles
 }
 
-// clipEars cuts corners off a polygon that is not convex, where a fan would
-// cover ground outside it. It returns what is left for a fan: a triangle, a
-// convex polygon, or one that crosses itself.
+// clipEars cuts corners off a polygon where a fan would cover ground outside
+// it. It returns what is left for a fan: a triangle, a polygon that a fan suits,
+// or one that crosses itself.
 func (m *Mesh) clipEars(triangles [][3]int, face []int) ([][3]int, []int) {
 	var normal r3.Vec
 	for k := 2; k < len(face); k++ {
 		normal = r3.Add(normal, Normal(m.Vertices, [3]int{face[0], face[k-1], face[k]}))
 	}
 	turn := func(a, b, c int) float64 { return r3.Dot(normal, Normal(m.Vertices, [3]int{a, b, c})) }
+	fans := true
+	for k := 2; k < len(face); k++ {
+		fans = fans && turn(face[0], face[k-1], face[k]) > 0
+	}
+	if fans { // as most other programs will cut it
+		return triangles, face
+	}
 	corner := func(k int) (a, b, c int) { return face[(k+len(face)-1)%len(face)], face[k], face[(k+1)%len(face)] }
 	var dents []int // only these can lie inside a corner's triangle
 	for k := range face {

@@ -16,6 +16,9 @@ import (
 // what rounding can take away, in its precision.
 const singleAltitude, doubleAltitude = 2e-6, 1e-11
 
+// evenRounds is enough rounds of collapses to thin out any mesh evenly.
+const evenRounds = 50
+
 // An embedding is a map whose mesh can be made coarser and finer.
 type embedding struct {
 	*mesh.Collapser
@@ -52,12 +55,22 @@ func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o O
 		if ctx.Err() != nil {
 			break
 		}
-		e := &embedding{
-			Collapser: mesh.NewCollapser(len(u), s.Triangles), to: to, rest: s.Vertices, u: slices.Clone(u),
-			pinned: pinned, hidden: make([]float64, len(u)), least: least, room: room, isLoose: make([]bool, len(u)),
-			scale: o.LeastArea * to.area(), own: own, carried: make([]float64, len(u)),
+		start := func() *embedding {
+			return &embedding{
+				Collapser: mesh.NewCollapser(len(u), s.Triangles), to: to, rest: s.Vertices, u: slices.Clone(u),
+				pinned: pinned, hidden: make([]float64, len(u)), least: least, room: room, isLoose: make([]bool, len(u)),
+				scale: o.LeastArea * to.area(), own: own, carried: make([]float64, len(u)),
+			}
 		}
-		rounds := e.coarsen(ctx)
+		e := start()
+		rounds := e.coarsen(ctx, func(int) bool { return false })
+		if len(rounds) > evenRounds {
+			// The collapses crept up a limb ring by ring, and would come back as unevenly.
+			// Now that it is known how far they go, they can start everywhere at once.
+			doomed := e.Gone
+			e = start()
+			rounds = e.coarsen(ctx, doomed)
+		}
 		collapsed := e.Collapsed()
 		if to == Sphere && !(math.Abs(degree(e.u, e.Remaining())-1) < 0.5) || !e.refine(ctx, rounds, o) {
 			continue
@@ -102,9 +115,9 @@ func (e *embedding) isSound(t [3]int) bool {
 	return altitude(det, e.u, t) >= e.need(t) && det >= e.leastDeterminant(t) && !math.IsInf(e.room, 1)
 }
 
-// coarsen collapses the vertices of unsound triangles, in rounds that thin them
-// out evenly. It returns how many were gone before each round.
-func (e *embedding) coarsen(ctx context.Context) (rounds []int) {
+// coarsen collapses the vertices of unsound triangles, and the doomed ones, in
+// rounds that thin them out evenly. It returns how many were gone before each round.
+func (e *embedding) coarsen(ctx context.Context, doomed func(v int) bool) (rounds []int) {
 	suspects := make([]int, len(e.u))
 	for v := range suspects {
 		suspects[v] = v
@@ -115,7 +128,8 @@ func (e *embedding) coarsen(ctx context.Context) (rounds []int) {
 		suspects = slices.DeleteFunc(suspects, func(v int) bool {
 			repeated := judged[v] > len(rounds)
 			judged[v] = len(rounds) + 1
-			return repeated || e.Gone(v) || e.pinned[v] || !slices.ContainsFunc(e.Around(v), func(t int32) bool { return !e.isSound(e.Triangles[t]) })
+			return repeated || e.Gone(v) || e.pinned[v] ||
+				!doomed(v) && !slices.ContainsFunc(e.Around(v), func(t int32) bool { return !e.isSound(e.Triangles[t]) })
 		})
 		slices.SortFunc(suspects, func(a, b int) int { return cmp.Or(int(e.hidden[a]-e.hidden[b]), a-b) })
 		before := e.Collapsed()
@@ -192,11 +206,17 @@ func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
 	if e.scale > 0 {
 		sweeps = 12 // area has much further to spread than angles have
 	}
+	var recent []int // in and next to what has come back since everything was swept
 	for _, before := range slices.Backward(rounds) {
-		// Rounds can be many and small. Waiting for some growth keeps the work linear.
+		// Rounds can be many and small. To keep the work linear, they make room only
+		// where they are, until the mesh has grown by an eighth.
 		if present := len(e.loose) - e.Collapsed(); present > swept+swept/8 {
 			e.sweep(ctx, e.loose, sweeps, 15_000*sweeps)
-			swept = present
+			swept, recent = present, recent[:0]
+		} else {
+			slices.Sort(recent)
+			recent = slices.Compact(recent)
+			e.sweep(ctx, recent, 2, 0)
 		}
 		for e.Collapsed() > before {
 			u, v := e.Restore()
@@ -207,6 +227,7 @@ func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
 			}
 			e.relax(u)
 			e.relax(v)
+			recent = e.Neighbours(append(recent, u), u)
 		}
 		o.report(1 - (1-flowShare)*float64(before)/float64(total))
 	}

@@ -65,7 +65,7 @@ type Result struct {
 }
 
 // Memory estimates the most bytes that Unwrap holds for a mesh.
-func Memory(m *mesh.Mesh) int64 { return 32<<20 + 900*int64(m.TriangleCount()) }
+func Memory(m *mesh.Mesh) int64 { return 32<<20 + 1000*int64(m.TriangleCount()) }
 
 // Options say what map is wanted.
 type Options struct {
@@ -155,6 +155,7 @@ func (r *Result) warnf(format string, count int) {
 func prepare(m *mesh.Mesh, to Target) (*mesh.Surface, error) {
 	wanted := map[Target]mesh.Topology{Sphere: {Pieces: 1}, Disc: {Pieces: 1, Rims: 1}}
 	var found mesh.Topology
+	m = fanned(m)
 	for _, sew := range []bool{false, true} {
 		s, err := m.Surface(sew)
 		if err != nil {
@@ -171,6 +172,22 @@ func prepare(m *mesh.Mesh, to Target) (*mesh.Surface, error) {
 		}
 	}
 	return nil, fmt.Errorf("the mesh has %v, but a %s has %v%s", found, to, wanted[to], hint)
+}
+
+// fanned cuts faces of four or five corners into fans, as most programs that read
+// the result will, even where a face has a dent. A larger one keeps its true shape.
+func fanned(m *mesh.Mesh) *mesh.Mesh {
+	cut := &mesh.Mesh{Vertices: m.Vertices, Faces: make([][]int, 0, len(m.Faces))}
+	for _, face := range m.Faces {
+		if len(face) != 4 && len(face) != 5 {
+			cut.Faces = append(cut.Faces, face)
+			continue
+		}
+		for k := 2; k < len(face); k++ {
+			cut.Faces = append(cut.Faces, []int{face[0], face[k-1], face[k]})
+		}
+	}
+	return cut
 }
 
 // rewind returns the faces, with those reversed whose rim runs against the surface's triangles.

@@ -108,6 +108,22 @@ func TestThinLimbsAreRepairedAndTheRestStaysConformal(t *testing.T) {
 	}
 }
 
+// Most of a long pipe would have to be stretched to stay within single precision.
+func TestAnglesComeBeforeSinglePrecision(t *testing.T) {
+	m := pipe(8, 90, 70, Sphere)
+	for v, p := range m.Vertices {
+		m.Vertices[v] = r3.Rotate(p, 1, r3.Vec{X: 1, Y: 2}) // on an axis, a float32 has digits to spare
+	}
+	r, err := Unwrap(t.Context(), m, Options{To: Sphere})
+	if err != nil {
+		t.Fatal(err)
+	}
+	roomy, _ := run(t, m, Options{To: Sphere, LeastArea: 0.01})
+	if d := r.Distortion; d.Flipped > 0 || d.Stretch.Median >= roomy.Distortion.Stretch.Median || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "-least-area") {
+		t.Errorf("distortion %+v, warnings %q", d, r.Warnings)
+	}
+}
+
 // A conformal map would shrink the ends of these by up to e⁻⁴⁰⁰⁰.
 func TestNothingFlipsOnPipes(t *testing.T) {
 	for _, c := range []struct {
@@ -175,6 +191,21 @@ func TestUntidyMeshes(t *testing.T) {
 	}
 }
 
+func TestTheFanOfADentedFaceDoesNotFlip(t *testing.T) {
+	m := &mesh.Mesh{}
+	m.AddPatch(6, 6, func(s, t float64) r3.Vec { return r3.Vec{X: 6 * s, Y: 6 * t} })
+	m.Vertices[m.Faces[14][1]] = r3.Add(r3.Scale(0.3, m.Vertices[m.Faces[14][1]]), r3.Scale(0.7, m.Vertices[m.Faces[14][3]]))
+	r, err := Unwrap(t.Context(), m, Options{To: Disc})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, f := range m.Faces {
+		if flipped(r.points, [][3]int{{f[0], f[1], f[2]}, {f[0], f[2], f[3]}}) > 0 {
+			t.Errorf("the fan of %v is flipped", f)
+		}
+	}
+}
+
 func TestAMeshThatFacesInwardsIsNotMirrored(t *testing.T) {
 	m := pipe(8, 4, 2, Sphere)
 	for _, face := range m.Faces {
@@ -210,9 +241,7 @@ func BenchmarkUnwrap(b *testing.B) {
 			b.Run(fmt.Sprint(o.To, "/", vertices), func(b *testing.B) {
 				m := figurine.Cat().Mesh(vertices)
 				if o.To == Disc {
-					m.Faces = slices.DeleteFunc(m.Faces, func(face []int) bool {
-						return slices.ContainsFunc(face, func(v int) bool { return m.Vertices[v].X > 0.7 })
-					})
+					m = figurine.Cut(m, r3.Vec{X: 1}, 0.7)
 				}
 				for b.Loop() {
 					r, err := Unwrap(b.Context(), m, o)
