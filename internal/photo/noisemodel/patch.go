@@ -54,8 +54,8 @@ type Patch struct {
 	blocks [scales][]block
 	// blank marks the cells of 8×8 pixels that are flat, transparent or part of a drawing.
 	blank [cellsAcross][cellsAcross]bool
-	// mean is of R, G and B. clipped is a share of the samples, and the rest are
-	// shares of the pixels: repeats equal the one before, and near ones almost do.
+	// These are of the other cells. mean is of R, G and B. clipped is a share of the samples,
+	// and the rest are shares of the pixels: repeats equal the one before, and near ones almost do.
 	mean                                 [3]float32
 	black, white, clipped, repeats, near float32
 }
@@ -127,17 +127,24 @@ func (p *Patch) read(img *raster.Image, left, top int) {
 	}
 }
 
-// count looks at every fourth row for clipped and repeated pixels, and finds the blank cells.
+// count finds the blank cells, and looks at every fourth row of the others for clipped
+// and repeated pixels. So a white frame is not taken for noise that was clipped.
 func (p *Patch) count() {
-	const step, share = 4, 4.0 / (PatchSize * PatchSize)
+	const step, nearStep = 4, 6
+	for i := range cellsAcross * cellsAcross {
+		x, y := i%cellsAcross, i/cellsAcross
+		p.blank[y][x] = p.blank[y][x] || p.flat(8*x, 8*y)
+	}
 	fine := p.levels[0]
-	const nearStep = 6
-	var black, white, clipped, repeats, near int
-	p.mean = [3]float32{}
+	var pixels, black, white, clipped, repeats, near int
+	var sum [3]float32
 	for y := 1; y < PatchSize; y += step {
 		r, g, b := fine.Row(y, 0), fine.Row(y, 1), fine.Row(y, 2)
 		for x := range r {
-			p.mean = [3]float32{p.mean[0] + share*r[x], p.mean[1] + share*g[x], p.mean[2] + share*b[x]}
+			if p.blank[y/8][x/8] {
+				continue
+			}
+			pixels, sum = pixels+1, [3]float32{sum[0] + r[x], sum[1] + g[x], sum[2] + b[x]}
 			blacks, whites := oneIf(r[x] == 0)+oneIf(g[x] == 0)+oneIf(b[x] == 0), oneIf(r[x] == 255)+oneIf(g[x] == 255)+oneIf(b[x] == 255)
 			black, white, clipped = black+min(blacks, 1), white+min(whites, 1), clipped+blacks+whites
 			if x > 0 {
@@ -146,16 +153,23 @@ func (p *Patch) count() {
 			}
 		}
 	}
+	share := 1 / float32(max(pixels, 1))
+	p.mean = [3]float32{share * sum[0], share * sum[1], share * sum[2]}
 	p.black, p.white, p.clipped = share*float32(black), share*float32(white), share/3*float32(clipped)
 	p.repeats, p.near = share*float32(repeats), share*float32(near)
+	if p.repeats > 0.01 {
+		p.blankIfInked()
+	}
+}
+
+// blankIfInked blanks a patch that is mostly ink, which has no noise to show.
+func (p *Patch) blankIfInked() {
 	var seen, inked int
 	for i := range cellsAcross * cellsAcross {
-		x, y := i%cellsAcross, i/cellsAcross
-		if p.blank[y][x] = p.blank[y][x] || p.flat(8*x, 8*y); !p.blank[y][x] {
-			seen, inked = seen+1, inked+oneIf(p.repeats > 0.01 && p.inked(8*x, 8*y))
+		if x, y := i%cellsAcross, i/cellsAcross; !p.blank[y][x] {
+			seen, inked = seen+1, inked+oneIf(p.inked(8*x, 8*y))
 		}
 	}
-	// A patch that is mostly ink has no noise to show.
 	for i := 0; 2*inked > seen && i < cellsAcross*cellsAcross; i++ {
 		p.blank[i/cellsAcross][i%cellsAcross] = true
 	}

@@ -27,12 +27,21 @@ func (c chance) place(p *camera.Picture) (x, y float32) {
 	return c.between(0, float64(p.Width)), c.between(0, float64(p.Height))
 }
 
-func (c chance) fill(p *camera.Picture, colour [3]float32, slope float32) {
-	across, down := slope*c.normal(), slope*c.normal()
+func fill(p *camera.Picture, colour [3]float32) {
 	for channel, plane := range p.Planes {
-		tint := 1 + 0.3*c.normal()
 		for i := range plane {
-			plane[i] = colour[channel] + tint*(across*float32(i%p.Width)+down*float32(i/p.Width))
+			plane[i] = colour[channel]
+		}
+	}
+}
+
+// shade adds an even slope, which is more or less coloured.
+func (c chance) shade(p *camera.Picture, slope float32) {
+	across, down, tint := c.normal(), c.normal(), c.between(0, 1)
+	for _, plane := range p.Planes {
+		dx, dy := slope*(across+tint*(c.normal()-across)), slope*(down+tint*(c.normal()-down))
+		for i := range plane {
+			plane[i] += dx*float32(i%p.Width-p.Width/2) + dy*float32(i/p.Width-p.Height/2)
 		}
 	}
 }
@@ -41,7 +50,7 @@ func (c chance) fill(p *camera.Picture, colour [3]float32, slope float32) {
 func (c chance) scatterDiscs(p *camera.Picture) {
 	ground, vividness, smallest := c.colour(40), float32(c.spanning(4, 60)), c.spanning(1, 6)
 	contrast := c.between(0.3, 1)
-	c.fill(p, ground, 0)
+	fill(p, ground)
 	for covered := float32(0); covered < 2*float32(p.Width*p.Height); {
 		radius := float32(min(smallest/math.Sqrt(c.Float64()+1e-9), 80))
 		colour := c.colour(vividness)
@@ -54,17 +63,25 @@ func (c chance) scatterDiscs(p *camera.Picture) {
 	}
 }
 
-// drawShapes paints a few flat boxes and bars on a flat or shaded ground.
+// drawShapes paints a few boxes and bars, upright or tilted. The ground may be shaded, or the whole.
 func (c chance) drawShapes(p *camera.Picture) {
-	vividness := float32(c.spanning(20, 200))
-	c.fill(p, c.colour(vividness), float32(c.spanning(0.03, 0.4))*float32(c.IntN(2)))
-	size := c.spanning(4, 150)
-	for range c.IntN(2 + p.Width*p.Height/int(200+4*size*size)) {
+	vividness, shading, slope := float32(c.spanning(20, 200)), c.IntN(3), float32(c.spanning(0.03, 0.5))
+	if fill(p, c.colour(vividness)); shading == 1 {
+		c.shade(p, slope)
+	}
+	size, tilted := c.spanning(4, 150), float64(c.IntN(2))
+	for range c.IntN(3 + p.Width*p.Height/int(200+4*size*size)) {
 		width, height := float32(size*c.spanning(0.3, 1.5)), float32(size*c.spanning(0.3, 1.5))
+		s, k := math.Sincos(tilted * math.Pi * c.Float64())
+		sin, cos := float32(s), float32(k)
 		x, y := c.place(p)
-		stamp(p, x, y, max(width, height), c.colour(vividness), func(dx, dy float32) float32 {
-			return 4 * min(width-max(dx, -dx), height-max(dy, -dy))
+		stamp(p, x, y, width+height, c.colour(vividness), func(dx, dy float32) float32 {
+			along, off := cos*dx+sin*dy, cos*dy-sin*dx
+			return 4 * min(width-max(along, -along), height-max(off, -off))
 		})
+	}
+	if shading == 2 {
+		c.shade(p, slope)
 	}
 }
 
@@ -78,7 +95,7 @@ func (c chance) inks() [][3]float32 {
 
 // drawStrokes scribbles short thin lines, as on a map or a chart.
 func (c chance) drawStrokes(p *camera.Picture) {
-	c.fill(p, c.paper(), 0)
+	fill(p, c.paper())
 	inks := c.inks()
 	length, sharpness := float32(c.spanning(1.5, 8)), float32(c.spanning(1, 4))
 	for range int(float64(p.Width*p.Height) / float64(length) / c.spanning(4, 80)) {
@@ -118,7 +135,8 @@ func (c chance) addGrit(p *camera.Picture) {
 
 func (c chance) scatterStars(p *camera.Picture) {
 	sky := c.between(0, 50)
-	c.fill(p, [3]float32{sky * c.between(0.7, 1.3), sky, sky * c.between(0.7, 1.3)}, 0.01)
+	fill(p, [3]float32{sky * c.between(0.7, 1.3), sky, sky * c.between(0.7, 1.3)})
+	c.shade(p, 0.01)
 	width := float32(c.spanning(0.6, 2.5))
 	for range int(float64(p.Width*p.Height) / c.spanning(60, 3000)) {
 		warmth, peak := c.between(-0.5, 0.6), float32(c.spanning(0.03, 1.5))

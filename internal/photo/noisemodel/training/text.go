@@ -41,7 +41,7 @@ var alphabets = sync.OnceValues(func() (all [][]*image.Alpha, err error) {
 
 // setText fills a page with letters in a few inks. Packed tight, they have the spectrum of noise.
 func (c chance) setText(p *camera.Picture, glyphs []*image.Alpha) {
-	c.fill(p, c.paper(), 0)
+	fill(p, c.paper())
 	inks := c.inks()
 	ink, changes := inks[0], c.spanning(0.05, 3)
 	leading, gap := int(float64(glyphs[0].Rect.Dy())*c.spanning(0.8, 2.2)), c.IntN(2)-1
