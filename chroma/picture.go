@@ -16,7 +16,6 @@ type picture struct {
 	image     *raster.Image
 	basis     *noisemodel.Basis
 	gamut     kernel.Gamut
-	cast      *cast
 	pending   *raster.Image // row y is at y modulo its height
 	committed int           // the rows that hold the result
 }

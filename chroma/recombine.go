@@ -19,8 +19,8 @@ func (t *tile) recombine() {
 			p.readOpponent(noisy, left, y, n)
 			p.basis.Leave(clean, n, nil)
 		}
-		p.cast.undo(clean, intensity.Channel(0, 0, n), t.calmAt(y-t.area.Min.Y).Channel(1, left-t.area.Min.X, n))
-		kernel.Recombine(rgb, clean, intensity.Channel(0, 0, kernel.RoundUp(n)), p.gamut)
+		calm := t.calmAt(y-t.area.Min.Y).Channel(1, left-t.area.Min.X, kernel.RoundUp(n))
+		kernel.Recombine(rgb, clean, intensity.Channel(0, 0, kernel.RoundUp(n)), calm, p.gamut)
 		p.write(rgb, left, y, n)
 	}
 }

@@ -112,29 +112,32 @@ type Gamut struct {
 }
 
 // Recombine runs [recombine].
-func Recombine(dst, clean Span, intensity []float32, g Gamut) {
+func Recombine(dst, clean Span, intensity, calm []float32, g Gamut) {
 	if !vectorised {
-		recombine(dst, clean, intensity, g)
+		recombine(dst, clean, intensity, calm, g)
 		return
 	}
 	n := len(intensity)
-	recombineVector(n, dst.address(3, n, 0), clean.address(3, n, 0), address(intensity, n), dst.Pitch, clean.Pitch,
+	recombineVector(n, dst.address(3, n, 0), clean.address(3, n, 0), address(intensity, n), address(calm, n), dst.Pitch, clean.Pitch,
 		g.Low, g.High, g.Bias, g.Reach, g.Settled)
 }
 
 // recombine turns clean opponent colours into RGB with the given intensity. The
 // grain runs along grey, and stops where a channel would clip and tint the pixel.
-func recombine(dst, clean Span, intensity []float32, g Gamut) {
+// calm divides the noise that g describes.
+func recombine(dst, clean Span, intensity, calm []float32, g Gamut) {
 	red, green, blue := dst.triple(0, len(intensity))
 	l, u, v := clean.triple(0, len(intensity))
+	var bias, reach float32
 	nearness := func(distance float32) float32 {
-		t := clamp(1-distance*g.Reach, 0, 1)
+		t := clamp(1-distance*reach, 0, 1)
 		return square(square(t)) * t
 	}
 	unclip := func(v float32) float32 {
-		return clamp(v+g.Bias*(nearness(g.High-v)-nearness(v-g.Low)), g.Low, g.High)
+		return clamp(v+bias*(nearness(g.High-v)-nearness(v-g.Low)), g.Low, g.High)
 	}
 	for i := range intensity {
+		bias, reach = g.Bias/calm[i], g.Reach*calm[i]
 		grey, warm, purple := l[i]*overRoot3, u[i]*overRoot2, v[i]*overRoot6
 		x, y, z := unclip(grey+purple+warm), unclip(grey-2*purple), unclip(grey+purple-warm)
 		mean := (x + y + z) / 3

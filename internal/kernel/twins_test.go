@@ -113,7 +113,7 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 			Unpack(red, green, blue, bytes)
 		},
 		"recombine": func(b *bench) {
-			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), Gamut{High: 255, Bias: 15, Reach: 0.02, Settled: 0.5})
+			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), b.fill(make([]float32, b.n), 0.5, 4), Gamut{High: 255, Bias: 15, Reach: 0.02, Settled: 0.5})
 		},
 		"forward": func(b *bench) {
 			blocks := make([]Block, 3)

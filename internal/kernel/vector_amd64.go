@@ -56,7 +56,7 @@ func steerVector(n int, metric *float32, pull *float32, input *float32, above *f
 func tintVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
 
 //go:noescape
-func recombineVector(n int, dst *float32, clean *float32, intensity *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
+func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
 
 //go:noescape
 func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)

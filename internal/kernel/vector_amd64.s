@@ -5325,28 +5325,31 @@ DATA tintVector0<>+16(SB)/8, $0x358637bd358637bd
 DATA tintVector0<>+24(SB)/8, $0x358637bd358637bd
 GLOBL tintVector0<>(SB), RODATA|NOPTR, $32
 
-// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
+// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
 // Requires: AVX, FMA3
-TEXT ·recombineVector(SB), NOSPLIT, $8-68
-	MOVQ         dstPitch+32(FP), AX
+TEXT ·recombineVector(SB), NOSPLIT, $8-76
+	MOVQ         dstPitch+40(FP), AX
 	SHLQ         $0x02, AX
 	MOVQ         dst+8(FP), CX
-	MOVQ         pitch+40(FP), DX
+	MOVQ         pitch+48(FP), DX
 	SHLQ         $0x02, DX
 	MOVQ         clean+16(FP), BX
 	MOVQ         intensity+24(FP), SI
-	VBROADCASTSS low+48(FP), Y0
-	VBROADCASTSS high+52(FP), Y1
-	VBROADCASTSS bias+56(FP), Y2
-	VBROADCASTSS reach+60(FP), Y3
+	VBROADCASTSS low+56(FP), Y0
+	VBROADCASTSS high+60(FP), Y1
+	MOVQ         calm+32(FP), DI
 	VSTMXCSR     (SP)
-	MOVL         (SP), DI
-	ORL          $0x00008040, DI
-	MOVL         DI, 4(SP)
+	MOVL         (SP), R8
+	ORL          $0x00008040, R8
+	MOVL         R8, 4(SP)
 	VLDMXCSR     4(SP)
-	MOVQ         n+0(FP), DI
+	MOVQ         n+0(FP), R8
 
 loop:
+	VBROADCASTSS bias+64(FP), Y2
+	VDIVPS       (DI), Y2, Y2
+	VBROADCASTSS reach+68(FP), Y3
+	VMULPS       (DI), Y3, Y3
 	VMOVUPS      (BX), Y4
 	VMULPS       recombineVector0<>+0(SB), Y4, Y4
 	VMOVUPS      (BX)(DX*1), Y5
@@ -5410,42 +5413,43 @@ loop:
 	VSUBPS       Y0, Y5, Y9
 	VMOVUPS      recombineVector3<>+0(SB), Y10
 	VFNMADD231PS Y3, Y9, Y10
-	VMAXPS       recombineVector4<>+0(SB), Y10, Y9
-	VMINPS       recombineVector3<>+0(SB), Y9, Y9
-	VMULPS       Y9, Y9, Y10
-	VMULPS       Y10, Y10, Y10
-	VMULPS       Y9, Y10, Y9
-	VSUBPS       Y9, Y8, Y8
-	VFMADD231PS  Y8, Y2, Y5
-	VMAXPS       Y0, Y5, Y5
-	VMINPS       Y1, Y5, Y5
-	VADDPS       Y7, Y6, Y8
-	VADDPS       Y5, Y8, Y8
-	VMULPS       recombineVector5<>+0(SB), Y8, Y8
-	VMOVUPS      (SI), Y9
-	VMULPS       recombineVector0<>+0(SB), Y9, Y9
-	VSUBPS       Y8, Y9, Y9
-	VBROADCASTSS settled+64(FP), Y10
-	VSUBPS       Y4, Y8, Y4
-	VFMADD231PS  Y4, Y10, Y9
-	VMINPS       Y7, Y6, Y4
-	VMINPS       Y5, Y4, Y4
-	VSUBPS       Y4, Y0, Y4
-	VMAXPS       Y7, Y6, Y8
-	VMAXPS       Y5, Y8, Y8
-	VSUBPS       Y8, Y1, Y8
-	VMAXPS       Y4, Y9, Y4
-	VMINPS       Y8, Y4, Y4
-	VADDPS       Y4, Y6, Y6
-	VMOVUPS      Y6, (CX)
-	VADDPS       Y4, Y7, Y6
-	VMOVUPS      Y6, (CX)(AX*1)
-	VADDPS       Y4, Y5, Y4
-	VMOVUPS      Y4, (CX)(AX*2)
+	VMAXPS       recombineVector4<>+0(SB), Y10, Y3
+	VMINPS       recombineVector3<>+0(SB), Y3, Y3
+	VMULPS       Y3, Y3, Y9
+	VMULPS       Y9, Y9, Y9
+	VMULPS       Y3, Y9, Y3
+	VSUBPS       Y3, Y8, Y3
+	VFMADD231PS  Y3, Y2, Y5
+	VMAXPS       Y0, Y5, Y2
+	VMINPS       Y1, Y2, Y2
+	VADDPS       Y7, Y6, Y3
+	VADDPS       Y2, Y3, Y3
+	VMULPS       recombineVector5<>+0(SB), Y3, Y3
+	VMOVUPS      (SI), Y5
+	VMULPS       recombineVector0<>+0(SB), Y5, Y5
+	VSUBPS       Y3, Y5, Y5
+	VBROADCASTSS settled+72(FP), Y8
+	VSUBPS       Y4, Y3, Y3
+	VFMADD231PS  Y3, Y8, Y5
+	VMINPS       Y7, Y6, Y3
+	VMINPS       Y2, Y3, Y3
+	VSUBPS       Y3, Y0, Y3
+	VMAXPS       Y7, Y6, Y4
+	VMAXPS       Y2, Y4, Y4
+	VSUBPS       Y4, Y1, Y4
+	VMAXPS       Y3, Y5, Y3
+	VMINPS       Y4, Y3, Y3
+	VADDPS       Y3, Y6, Y4
+	VMOVUPS      Y4, (CX)
+	VADDPS       Y3, Y7, Y4
+	VMOVUPS      Y4, (CX)(AX*1)
+	VADDPS       Y3, Y2, Y2
+	VMOVUPS      Y2, (CX)(AX*2)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, BX
 	ADDQ         $0x20, SI
-	SUBQ         $0x08, DI
+	ADDQ         $0x20, DI
+	SUBQ         $0x08, R8
 	JG           loop
 	VLDMXCSR     (SP)
 	VZEROUPPER

@@ -4859,229 +4859,237 @@ DATA recombineVectorPool<>+80(SB)/8, $0x3eaaaaab3eaaaaab
 DATA recombineVectorPool<>+88(SB)/8, $0x3eaaaaab3eaaaaab
 GLOBL recombineVectorPool<>(SB), RODATA|NOPTR, $96
 
-// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
-TEXT ·recombineVector(SB), NOSPLIT, $0-68
+// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
+TEXT ·recombineVector(SB), NOSPLIT, $0-76
 	MOVD $recombineVectorPool<>(SB), R0
-	MOVD dstPitch+32(FP), R1
+	MOVD dstPitch+40(FP), R1
 	LSL $2, R1
 	MOVD dst+8(FP), R2
-	MOVD pitch+40(FP), R3
+	MOVD pitch+48(FP), R3
 	LSL $2, R3
 	MOVD clean+16(FP), R4
 	MOVD intensity+24(FP), R5
-	MRS FPCR, R6
-	ORR $16777216, R6, R7
-	MSR R7, FPCR
-	MOVD n+0(FP), R7
+	MOVD calm+32(FP), R6
+	MRS FPCR, R7
+	ORR $16777216, R7, R8
+	MSR R8, FPCR
+	MOVD n+0(FP), R8
 	FMOVQ 48(R0), F0
-	FMOVS high+52(FP), F1
+	FMOVS high+60(FP), F1
 	VDUP V1.S[0], V1.S4
-	FMOVS low+48(FP), F2
+	FMOVS low+56(FP), F2
 	VDUP V2.S[0], V2.S4
-	FMOVS reach+60(FP), F3
-	VDUP V3.S[0], V3.S4
-	FMOVQ 64(R0), F4
-	FMOVS bias+56(FP), F5
+	FMOVQ 64(R0), F3
+	FMOVQ 0(R0), F4
+	FMOVS bias+64(FP), F5
 	VDUP V5.S[0], V5.S4
-	FMOVQ 0(R0), F6
+	FMOVS reach+68(FP), F6
+	VDUP V6.S[0], V6.S4
 	FMOVQ 16(R0), F7
 	FMOVQ 32(R0), F8
 	FMOVQ 80(R0), F9
-	FMOVS settled+64(FP), F10
+	FMOVS settled+72(FP), F10
 	VDUP V10.S[0], V10.S4
 
 loop:
-	FLDPQ 0(R4), (F11, F12)
-	WORD $0x6e26dd6b // fmul v11.4s, v11.4s, v6.4s
-	WORD $0x6e26dd8c // fmul v12.4s, v12.4s, v6.4s
+	FLDPQ 0(R6), (F11, F12)
+	WORD $0x6e2bfcab // fdiv v11.4s, v5.4s, v11.4s
+	WORD $0x6e2cfcac // fdiv v12.4s, v5.4s, v12.4s
+	FLDPQ 0(R6), (F13, F14)
+	WORD $0x6e2ddccd // fmul v13.4s, v6.4s, v13.4s
+	WORD $0x6e2edcce // fmul v14.4s, v6.4s, v14.4s
+	FLDPQ 0(R4), (F15, F16)
+	WORD $0x6e24ddef // fmul v15.4s, v15.4s, v4.4s
+	WORD $0x6e24de10 // fmul v16.4s, v16.4s, v4.4s
 	ADD R3<<0, R4, R0
-	FLDPQ 0(R0), (F13, F14)
-	WORD $0x6e27ddad // fmul v13.4s, v13.4s, v7.4s
-	WORD $0x6e27ddce // fmul v14.4s, v14.4s, v7.4s
+	FLDPQ 0(R0), (F17, F18)
+	WORD $0x6e27de31 // fmul v17.4s, v17.4s, v7.4s
+	WORD $0x6e27de52 // fmul v18.4s, v18.4s, v7.4s
 	ADD R3<<1, R4, R0
-	FLDPQ 0(R0), (F15, F16)
-	WORD $0x6e28ddef // fmul v15.4s, v15.4s, v8.4s
-	WORD $0x6e28de10 // fmul v16.4s, v16.4s, v8.4s
-	WORD $0x4e2fd571 // fadd v17.4s, v11.4s, v15.4s
-	WORD $0x4e30d592 // fadd v18.4s, v12.4s, v16.4s
-	WORD $0x4e2dd631 // fadd v17.4s, v17.4s, v13.4s
-	WORD $0x4e2ed652 // fadd v18.4s, v18.4s, v14.4s
-	WORD $0x4e2fd5f3 // fadd v19.4s, v15.4s, v15.4s
-	WORD $0x4e30d614 // fadd v20.4s, v16.4s, v16.4s
-	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
-	WORD $0x4eb4d594 // fsub v20.4s, v12.4s, v20.4s
-	WORD $0x4e2fd56f // fadd v15.4s, v11.4s, v15.4s
-	WORD $0x4e30d590 // fadd v16.4s, v12.4s, v16.4s
-	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
-	WORD $0x4eaed60e // fsub v14.4s, v16.4s, v14.4s
-	WORD $0x4eb1d42f // fsub v15.4s, v1.4s, v17.4s
-	WORD $0x4eb2d430 // fsub v16.4s, v1.4s, v18.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V22.B16
-	WORD $0x4ea3cdf5 // fmls v21.4s, v15.4s, v3.4s
-	WORD $0x4ea3ce16 // fmls v22.4s, v16.4s, v3.4s
-	WORD $0x4e24c6af // fmaxnm v15.4s, v21.4s, v4.4s
-	WORD $0x4e24c6d0 // fmaxnm v16.4s, v22.4s, v4.4s
-	WORD $0x4ea0c5ef // fminnm v15.4s, v15.4s, v0.4s
-	WORD $0x4ea0c610 // fminnm v16.4s, v16.4s, v0.4s
-	WORD $0x6e2fddf5 // fmul v21.4s, v15.4s, v15.4s
-	WORD $0x6e30de16 // fmul v22.4s, v16.4s, v16.4s
-	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
-	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
-	WORD $0x6e2fdeaf // fmul v15.4s, v21.4s, v15.4s
-	WORD $0x6e30ded0 // fmul v16.4s, v22.4s, v16.4s
-	WORD $0x4ea2d635 // fsub v21.4s, v17.4s, v2.4s
-	WORD $0x4ea2d656 // fsub v22.4s, v18.4s, v2.4s
-	VMOV V0.B16, V23.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4ea3ceb7 // fmls v23.4s, v21.4s, v3.4s
-	WORD $0x4ea3ced8 // fmls v24.4s, v22.4s, v3.4s
-	WORD $0x4e24c6f5 // fmaxnm v21.4s, v23.4s, v4.4s
-	WORD $0x4e24c716 // fmaxnm v22.4s, v24.4s, v4.4s
-	WORD $0x4ea0c6b5 // fminnm v21.4s, v21.4s, v0.4s
-	WORD $0x4ea0c6d6 // fminnm v22.4s, v22.4s, v0.4s
-	WORD $0x6e35deb7 // fmul v23.4s, v21.4s, v21.4s
-	WORD $0x6e36ded8 // fmul v24.4s, v22.4s, v22.4s
-	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
-	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
-	WORD $0x6e35def5 // fmul v21.4s, v23.4s, v21.4s
-	WORD $0x6e36df16 // fmul v22.4s, v24.4s, v22.4s
-	WORD $0x4eb5d5ef // fsub v15.4s, v15.4s, v21.4s
-	WORD $0x4eb6d610 // fsub v16.4s, v16.4s, v22.4s
-	WORD $0x4e2fccb1 // fmla v17.4s, v5.4s, v15.4s
-	WORD $0x4e30ccb2 // fmla v18.4s, v5.4s, v16.4s
-	WORD $0x4e22c62f // fmaxnm v15.4s, v17.4s, v2.4s
-	WORD $0x4e22c650 // fmaxnm v16.4s, v18.4s, v2.4s
-	WORD $0x4ea1c5ef // fminnm v15.4s, v15.4s, v1.4s
-	WORD $0x4ea1c610 // fminnm v16.4s, v16.4s, v1.4s
-	WORD $0x4eb3d431 // fsub v17.4s, v1.4s, v19.4s
-	WORD $0x4eb4d432 // fsub v18.4s, v1.4s, v20.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V22.B16
-	WORD $0x4ea3ce35 // fmls v21.4s, v17.4s, v3.4s
-	WORD $0x4ea3ce56 // fmls v22.4s, v18.4s, v3.4s
-	WORD $0x4e24c6b1 // fmaxnm v17.4s, v21.4s, v4.4s
-	WORD $0x4e24c6d2 // fmaxnm v18.4s, v22.4s, v4.4s
-	WORD $0x4ea0c631 // fminnm v17.4s, v17.4s, v0.4s
-	WORD $0x4ea0c652 // fminnm v18.4s, v18.4s, v0.4s
-	WORD $0x6e31de35 // fmul v21.4s, v17.4s, v17.4s
-	WORD $0x6e32de56 // fmul v22.4s, v18.4s, v18.4s
-	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
-	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
-	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
-	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
-	WORD $0x4ea2d675 // fsub v21.4s, v19.4s, v2.4s
-	WORD $0x4ea2d696 // fsub v22.4s, v20.4s, v2.4s
-	VMOV V0.B16, V23.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4ea3ceb7 // fmls v23.4s, v21.4s, v3.4s
-	WORD $0x4ea3ced8 // fmls v24.4s, v22.4s, v3.4s
-	WORD $0x4e24c6f5 // fmaxnm v21.4s, v23.4s, v4.4s
-	WORD $0x4e24c716 // fmaxnm v22.4s, v24.4s, v4.4s
-	WORD $0x4ea0c6b5 // fminnm v21.4s, v21.4s, v0.4s
-	WORD $0x4ea0c6d6 // fminnm v22.4s, v22.4s, v0.4s
-	WORD $0x6e35deb7 // fmul v23.4s, v21.4s, v21.4s
-	WORD $0x6e36ded8 // fmul v24.4s, v22.4s, v22.4s
-	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
-	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
-	WORD $0x6e35def5 // fmul v21.4s, v23.4s, v21.4s
-	WORD $0x6e36df16 // fmul v22.4s, v24.4s, v22.4s
-	WORD $0x4eb5d631 // fsub v17.4s, v17.4s, v21.4s
-	WORD $0x4eb6d652 // fsub v18.4s, v18.4s, v22.4s
-	WORD $0x4e31ccb3 // fmla v19.4s, v5.4s, v17.4s
-	WORD $0x4e32ccb4 // fmla v20.4s, v5.4s, v18.4s
-	WORD $0x4e22c671 // fmaxnm v17.4s, v19.4s, v2.4s
-	WORD $0x4e22c692 // fmaxnm v18.4s, v20.4s, v2.4s
-	WORD $0x4ea1c631 // fminnm v17.4s, v17.4s, v1.4s
-	WORD $0x4ea1c652 // fminnm v18.4s, v18.4s, v1.4s
-	WORD $0x4eadd433 // fsub v19.4s, v1.4s, v13.4s
-	WORD $0x4eaed434 // fsub v20.4s, v1.4s, v14.4s
-	VMOV V0.B16, V21.B16
-	VMOV V0.B16, V22.B16
-	WORD $0x4ea3ce75 // fmls v21.4s, v19.4s, v3.4s
-	WORD $0x4ea3ce96 // fmls v22.4s, v20.4s, v3.4s
-	WORD $0x4e24c6b3 // fmaxnm v19.4s, v21.4s, v4.4s
-	WORD $0x4e24c6d4 // fmaxnm v20.4s, v22.4s, v4.4s
+	FLDPQ 0(R0), (F19, F20)
+	WORD $0x6e28de73 // fmul v19.4s, v19.4s, v8.4s
+	WORD $0x6e28de94 // fmul v20.4s, v20.4s, v8.4s
+	WORD $0x4e33d5f5 // fadd v21.4s, v15.4s, v19.4s
+	WORD $0x4e34d616 // fadd v22.4s, v16.4s, v20.4s
+	WORD $0x4e31d6b5 // fadd v21.4s, v21.4s, v17.4s
+	WORD $0x4e32d6d6 // fadd v22.4s, v22.4s, v18.4s
+	WORD $0x4e33d677 // fadd v23.4s, v19.4s, v19.4s
+	WORD $0x4e34d698 // fadd v24.4s, v20.4s, v20.4s
+	WORD $0x4eb7d5f7 // fsub v23.4s, v15.4s, v23.4s
+	WORD $0x4eb8d618 // fsub v24.4s, v16.4s, v24.4s
+	WORD $0x4e33d5f3 // fadd v19.4s, v15.4s, v19.4s
+	WORD $0x4e34d614 // fadd v20.4s, v16.4s, v20.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	WORD $0x4eb2d692 // fsub v18.4s, v20.4s, v18.4s
+	WORD $0x4eb5d433 // fsub v19.4s, v1.4s, v21.4s
+	WORD $0x4eb6d434 // fsub v20.4s, v1.4s, v22.4s
+	VMOV V0.B16, V25.B16
+	VMOV V0.B16, V26.B16
+	WORD $0x4eadce79 // fmls v25.4s, v19.4s, v13.4s
+	WORD $0x4eaece9a // fmls v26.4s, v20.4s, v14.4s
+	WORD $0x4e23c733 // fmaxnm v19.4s, v25.4s, v3.4s
+	WORD $0x4e23c754 // fmaxnm v20.4s, v26.4s, v3.4s
 	WORD $0x4ea0c673 // fminnm v19.4s, v19.4s, v0.4s
 	WORD $0x4ea0c694 // fminnm v20.4s, v20.4s, v0.4s
-	WORD $0x6e33de75 // fmul v21.4s, v19.4s, v19.4s
-	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
-	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
-	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
-	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
-	WORD $0x6e34ded4 // fmul v20.4s, v22.4s, v20.4s
-	WORD $0x4ea2d5b5 // fsub v21.4s, v13.4s, v2.4s
-	WORD $0x4ea2d5d6 // fsub v22.4s, v14.4s, v2.4s
-	VMOV V0.B16, V23.B16
-	VMOV V0.B16, V24.B16
-	WORD $0x4ea3ceb7 // fmls v23.4s, v21.4s, v3.4s
-	WORD $0x4ea3ced8 // fmls v24.4s, v22.4s, v3.4s
-	WORD $0x4e24c6f5 // fmaxnm v21.4s, v23.4s, v4.4s
-	WORD $0x4e24c716 // fmaxnm v22.4s, v24.4s, v4.4s
+	WORD $0x6e33de79 // fmul v25.4s, v19.4s, v19.4s
+	WORD $0x6e34de9a // fmul v26.4s, v20.4s, v20.4s
+	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
+	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
+	WORD $0x6e33df33 // fmul v19.4s, v25.4s, v19.4s
+	WORD $0x6e34df54 // fmul v20.4s, v26.4s, v20.4s
+	WORD $0x4ea2d6b9 // fsub v25.4s, v21.4s, v2.4s
+	WORD $0x4ea2d6da // fsub v26.4s, v22.4s, v2.4s
+	VMOV V0.B16, V27.B16
+	VMOV V0.B16, V28.B16
+	WORD $0x4eadcf3b // fmls v27.4s, v25.4s, v13.4s
+	WORD $0x4eaecf5c // fmls v28.4s, v26.4s, v14.4s
+	WORD $0x4e23c779 // fmaxnm v25.4s, v27.4s, v3.4s
+	WORD $0x4e23c79a // fmaxnm v26.4s, v28.4s, v3.4s
+	WORD $0x4ea0c739 // fminnm v25.4s, v25.4s, v0.4s
+	WORD $0x4ea0c75a // fminnm v26.4s, v26.4s, v0.4s
+	WORD $0x6e39df3b // fmul v27.4s, v25.4s, v25.4s
+	WORD $0x6e3adf5c // fmul v28.4s, v26.4s, v26.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	WORD $0x6e39df79 // fmul v25.4s, v27.4s, v25.4s
+	WORD $0x6e3adf9a // fmul v26.4s, v28.4s, v26.4s
+	WORD $0x4eb9d673 // fsub v19.4s, v19.4s, v25.4s
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4e33cd75 // fmla v21.4s, v11.4s, v19.4s
+	WORD $0x4e34cd96 // fmla v22.4s, v12.4s, v20.4s
+	WORD $0x4e22c6b3 // fmaxnm v19.4s, v21.4s, v2.4s
+	WORD $0x4e22c6d4 // fmaxnm v20.4s, v22.4s, v2.4s
+	WORD $0x4ea1c673 // fminnm v19.4s, v19.4s, v1.4s
+	WORD $0x4ea1c694 // fminnm v20.4s, v20.4s, v1.4s
+	WORD $0x4eb7d435 // fsub v21.4s, v1.4s, v23.4s
+	WORD $0x4eb8d436 // fsub v22.4s, v1.4s, v24.4s
+	VMOV V0.B16, V25.B16
+	VMOV V0.B16, V26.B16
+	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
+	WORD $0x4eaeceda // fmls v26.4s, v22.4s, v14.4s
+	WORD $0x4e23c735 // fmaxnm v21.4s, v25.4s, v3.4s
+	WORD $0x4e23c756 // fmaxnm v22.4s, v26.4s, v3.4s
 	WORD $0x4ea0c6b5 // fminnm v21.4s, v21.4s, v0.4s
 	WORD $0x4ea0c6d6 // fminnm v22.4s, v22.4s, v0.4s
-	WORD $0x6e35deb7 // fmul v23.4s, v21.4s, v21.4s
-	WORD $0x6e36ded8 // fmul v24.4s, v22.4s, v22.4s
-	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
-	WORD $0x6e38df18 // fmul v24.4s, v24.4s, v24.4s
-	WORD $0x6e35def5 // fmul v21.4s, v23.4s, v21.4s
-	WORD $0x6e36df16 // fmul v22.4s, v24.4s, v22.4s
-	WORD $0x4eb5d673 // fsub v19.4s, v19.4s, v21.4s
-	WORD $0x4eb6d694 // fsub v20.4s, v20.4s, v22.4s
-	WORD $0x4e33ccad // fmla v13.4s, v5.4s, v19.4s
-	WORD $0x4e34ccae // fmla v14.4s, v5.4s, v20.4s
-	WORD $0x4e22c5ad // fmaxnm v13.4s, v13.4s, v2.4s
-	WORD $0x4e22c5ce // fmaxnm v14.4s, v14.4s, v2.4s
-	WORD $0x4ea1c5ad // fminnm v13.4s, v13.4s, v1.4s
-	WORD $0x4ea1c5ce // fminnm v14.4s, v14.4s, v1.4s
-	WORD $0x4e31d5f3 // fadd v19.4s, v15.4s, v17.4s
-	WORD $0x4e32d614 // fadd v20.4s, v16.4s, v18.4s
-	WORD $0x4e2dd673 // fadd v19.4s, v19.4s, v13.4s
-	WORD $0x4e2ed694 // fadd v20.4s, v20.4s, v14.4s
-	WORD $0x6e29de73 // fmul v19.4s, v19.4s, v9.4s
-	WORD $0x6e29de94 // fmul v20.4s, v20.4s, v9.4s
-	FLDPQ 0(R5), (F21, F22)
-	WORD $0x6e26deb5 // fmul v21.4s, v21.4s, v6.4s
-	WORD $0x6e26ded6 // fmul v22.4s, v22.4s, v6.4s
-	WORD $0x4eb3d6b5 // fsub v21.4s, v21.4s, v19.4s
-	WORD $0x4eb4d6d6 // fsub v22.4s, v22.4s, v20.4s
-	WORD $0x4eabd66b // fsub v11.4s, v19.4s, v11.4s
-	WORD $0x4eacd68c // fsub v12.4s, v20.4s, v12.4s
-	WORD $0x4e2bcd55 // fmla v21.4s, v10.4s, v11.4s
-	WORD $0x4e2ccd56 // fmla v22.4s, v10.4s, v12.4s
-	WORD $0x4eb1c5eb // fminnm v11.4s, v15.4s, v17.4s
-	WORD $0x4eb2c60c // fminnm v12.4s, v16.4s, v18.4s
-	WORD $0x4eadc56b // fminnm v11.4s, v11.4s, v13.4s
-	WORD $0x4eaec58c // fminnm v12.4s, v12.4s, v14.4s
-	WORD $0x4eabd44b // fsub v11.4s, v2.4s, v11.4s
-	WORD $0x4eacd44c // fsub v12.4s, v2.4s, v12.4s
-	WORD $0x4e31c5f3 // fmaxnm v19.4s, v15.4s, v17.4s
-	WORD $0x4e32c614 // fmaxnm v20.4s, v16.4s, v18.4s
-	WORD $0x4e2dc673 // fmaxnm v19.4s, v19.4s, v13.4s
-	WORD $0x4e2ec694 // fmaxnm v20.4s, v20.4s, v14.4s
-	WORD $0x4eb3d433 // fsub v19.4s, v1.4s, v19.4s
-	WORD $0x4eb4d434 // fsub v20.4s, v1.4s, v20.4s
-	WORD $0x4e2bc6ab // fmaxnm v11.4s, v21.4s, v11.4s
-	WORD $0x4e2cc6cc // fmaxnm v12.4s, v22.4s, v12.4s
-	WORD $0x4eb3c56b // fminnm v11.4s, v11.4s, v19.4s
-	WORD $0x4eb4c58c // fminnm v12.4s, v12.4s, v20.4s
-	WORD $0x4e2bd5ef // fadd v15.4s, v15.4s, v11.4s
-	WORD $0x4e2cd610 // fadd v16.4s, v16.4s, v12.4s
+	WORD $0x6e35deb9 // fmul v25.4s, v21.4s, v21.4s
+	WORD $0x6e36deda // fmul v26.4s, v22.4s, v22.4s
+	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
+	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
+	WORD $0x6e35df35 // fmul v21.4s, v25.4s, v21.4s
+	WORD $0x6e36df56 // fmul v22.4s, v26.4s, v22.4s
+	WORD $0x4ea2d6f9 // fsub v25.4s, v23.4s, v2.4s
+	WORD $0x4ea2d71a // fsub v26.4s, v24.4s, v2.4s
+	VMOV V0.B16, V27.B16
+	VMOV V0.B16, V28.B16
+	WORD $0x4eadcf3b // fmls v27.4s, v25.4s, v13.4s
+	WORD $0x4eaecf5c // fmls v28.4s, v26.4s, v14.4s
+	WORD $0x4e23c779 // fmaxnm v25.4s, v27.4s, v3.4s
+	WORD $0x4e23c79a // fmaxnm v26.4s, v28.4s, v3.4s
+	WORD $0x4ea0c739 // fminnm v25.4s, v25.4s, v0.4s
+	WORD $0x4ea0c75a // fminnm v26.4s, v26.4s, v0.4s
+	WORD $0x6e39df3b // fmul v27.4s, v25.4s, v25.4s
+	WORD $0x6e3adf5c // fmul v28.4s, v26.4s, v26.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	WORD $0x6e39df79 // fmul v25.4s, v27.4s, v25.4s
+	WORD $0x6e3adf9a // fmul v26.4s, v28.4s, v26.4s
+	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
+	WORD $0x4ebad6d6 // fsub v22.4s, v22.4s, v26.4s
+	WORD $0x4e35cd77 // fmla v23.4s, v11.4s, v21.4s
+	WORD $0x4e36cd98 // fmla v24.4s, v12.4s, v22.4s
+	WORD $0x4e22c6f5 // fmaxnm v21.4s, v23.4s, v2.4s
+	WORD $0x4e22c716 // fmaxnm v22.4s, v24.4s, v2.4s
+	WORD $0x4ea1c6b5 // fminnm v21.4s, v21.4s, v1.4s
+	WORD $0x4ea1c6d6 // fminnm v22.4s, v22.4s, v1.4s
+	WORD $0x4eb1d437 // fsub v23.4s, v1.4s, v17.4s
+	WORD $0x4eb2d438 // fsub v24.4s, v1.4s, v18.4s
+	VMOV V0.B16, V25.B16
+	VMOV V0.B16, V26.B16
+	WORD $0x4eadcef9 // fmls v25.4s, v23.4s, v13.4s
+	WORD $0x4eaecf1a // fmls v26.4s, v24.4s, v14.4s
+	WORD $0x4e23c737 // fmaxnm v23.4s, v25.4s, v3.4s
+	WORD $0x4e23c758 // fmaxnm v24.4s, v26.4s, v3.4s
+	WORD $0x4ea0c6f7 // fminnm v23.4s, v23.4s, v0.4s
+	WORD $0x4ea0c718 // fminnm v24.4s, v24.4s, v0.4s
+	WORD $0x6e37def9 // fmul v25.4s, v23.4s, v23.4s
+	WORD $0x6e38df1a // fmul v26.4s, v24.4s, v24.4s
+	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
+	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
+	WORD $0x6e37df37 // fmul v23.4s, v25.4s, v23.4s
+	WORD $0x6e38df58 // fmul v24.4s, v26.4s, v24.4s
+	WORD $0x4ea2d639 // fsub v25.4s, v17.4s, v2.4s
+	WORD $0x4ea2d65a // fsub v26.4s, v18.4s, v2.4s
+	VMOV V0.B16, V27.B16
+	VMOV V0.B16, V28.B16
+	WORD $0x4eadcf3b // fmls v27.4s, v25.4s, v13.4s
+	WORD $0x4eaecf5c // fmls v28.4s, v26.4s, v14.4s
+	WORD $0x4e23c76d // fmaxnm v13.4s, v27.4s, v3.4s
+	WORD $0x4e23c78e // fmaxnm v14.4s, v28.4s, v3.4s
+	WORD $0x4ea0c5ad // fminnm v13.4s, v13.4s, v0.4s
+	WORD $0x4ea0c5ce // fminnm v14.4s, v14.4s, v0.4s
+	WORD $0x6e2dddb9 // fmul v25.4s, v13.4s, v13.4s
+	WORD $0x6e2eddda // fmul v26.4s, v14.4s, v14.4s
+	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
+	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
+	WORD $0x6e2ddf2d // fmul v13.4s, v25.4s, v13.4s
+	WORD $0x6e2edf4e // fmul v14.4s, v26.4s, v14.4s
+	WORD $0x4eadd6ed // fsub v13.4s, v23.4s, v13.4s
+	WORD $0x4eaed70e // fsub v14.4s, v24.4s, v14.4s
+	WORD $0x4e2dcd71 // fmla v17.4s, v11.4s, v13.4s
+	WORD $0x4e2ecd92 // fmla v18.4s, v12.4s, v14.4s
+	WORD $0x4e22c62b // fmaxnm v11.4s, v17.4s, v2.4s
+	WORD $0x4e22c64c // fmaxnm v12.4s, v18.4s, v2.4s
+	WORD $0x4ea1c56b // fminnm v11.4s, v11.4s, v1.4s
+	WORD $0x4ea1c58c // fminnm v12.4s, v12.4s, v1.4s
+	WORD $0x4e35d66d // fadd v13.4s, v19.4s, v21.4s
+	WORD $0x4e36d68e // fadd v14.4s, v20.4s, v22.4s
+	WORD $0x4e2bd5ad // fadd v13.4s, v13.4s, v11.4s
+	WORD $0x4e2cd5ce // fadd v14.4s, v14.4s, v12.4s
+	WORD $0x6e29ddad // fmul v13.4s, v13.4s, v9.4s
+	WORD $0x6e29ddce // fmul v14.4s, v14.4s, v9.4s
+	FLDPQ 0(R5), (F17, F18)
+	WORD $0x6e24de31 // fmul v17.4s, v17.4s, v4.4s
+	WORD $0x6e24de52 // fmul v18.4s, v18.4s, v4.4s
+	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
+	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	WORD $0x4e2dcd51 // fmla v17.4s, v10.4s, v13.4s
+	WORD $0x4e2ecd52 // fmla v18.4s, v10.4s, v14.4s
+	WORD $0x4eb5c66d // fminnm v13.4s, v19.4s, v21.4s
+	WORD $0x4eb6c68e // fminnm v14.4s, v20.4s, v22.4s
+	WORD $0x4eabc5ad // fminnm v13.4s, v13.4s, v11.4s
+	WORD $0x4eacc5ce // fminnm v14.4s, v14.4s, v12.4s
+	WORD $0x4eadd44d // fsub v13.4s, v2.4s, v13.4s
+	WORD $0x4eaed44e // fsub v14.4s, v2.4s, v14.4s
+	WORD $0x4e35c66f // fmaxnm v15.4s, v19.4s, v21.4s
+	WORD $0x4e36c690 // fmaxnm v16.4s, v20.4s, v22.4s
+	WORD $0x4e2bc5ef // fmaxnm v15.4s, v15.4s, v11.4s
+	WORD $0x4e2cc610 // fmaxnm v16.4s, v16.4s, v12.4s
+	WORD $0x4eafd42f // fsub v15.4s, v1.4s, v15.4s
+	WORD $0x4eb0d430 // fsub v16.4s, v1.4s, v16.4s
+	WORD $0x4e2dc62d // fmaxnm v13.4s, v17.4s, v13.4s
+	WORD $0x4e2ec64e // fmaxnm v14.4s, v18.4s, v14.4s
+	WORD $0x4eafc5ad // fminnm v13.4s, v13.4s, v15.4s
+	WORD $0x4eb0c5ce // fminnm v14.4s, v14.4s, v16.4s
+	WORD $0x4e2dd66f // fadd v15.4s, v19.4s, v13.4s
+	WORD $0x4e2ed690 // fadd v16.4s, v20.4s, v14.4s
 	FSTPQ (F15, F16), 0(R2)
-	WORD $0x4e2bd62f // fadd v15.4s, v17.4s, v11.4s
-	WORD $0x4e2cd650 // fadd v16.4s, v18.4s, v12.4s
+	WORD $0x4e2dd6af // fadd v15.4s, v21.4s, v13.4s
+	WORD $0x4e2ed6d0 // fadd v16.4s, v22.4s, v14.4s
 	ADD R1<<0, R2, R0
 	FSTPQ (F15, F16), 0(R0)
-	WORD $0x4e2bd5ab // fadd v11.4s, v13.4s, v11.4s
-	WORD $0x4e2cd5cc // fadd v12.4s, v14.4s, v12.4s
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	ADD R1<<1, R2, R0
 	FSTPQ (F11, F12), 0(R0)
 	ADD $32, R2
 	ADD $32, R4
 	ADD $32, R5
-	SUBS $8, R7
+	ADD $32, R6
+	SUBS $8, R8
 	BGT loop
-	MSR R6, FPCR
+	MSR R7, FPCR
 	RET
 
 DATA inverseDCTVectorPool<>+0(SB)/8, $0x3fb504f33fb504f3

@@ -72,7 +72,7 @@ func tintVector(n int, row *float32, direction *float32, pitch int, directionPit
 	panic("no assembly for this processor")
 }
 
-func recombineVector(n int, dst *float32, clean *float32, intensity *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32) {
+func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32) {
 	panic("no assembly for this processor")
 }
 

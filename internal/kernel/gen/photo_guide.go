@@ -61,14 +61,17 @@ func tint() {
 }
 
 func recombine() {
-	f := begin("recombine", "dst clean intensity", "dstPitch pitch", "low high bias reach settled")
+	f := begin("recombine", "dst clean intensity calm", "dstPitch pitch", "low high bias reach settled")
 	dst, clean, intensity := f.span("dst", "dstPitch"), f.span("clean", "pitch"), f.row("intensity")
-	low, high, bias, reach := scalar("low"), scalar("high"), scalar("bias"), scalar("reach")
+	low, high, calm := scalar("low"), scalar("high"), f.row("calm")
+	var reach value
 	nearness := func(distance value) value {
 		t := clamp(deduct(constant(1), distance, reach), constant(0), constant(1))
 		return mul(square(square(t)), t)
 	}
 	f.loopFlushing(8, func() {
+		bias := div(scalar("bias"), calm)
+		reach = mul(scalar("reach"), calm)
 		grey := mul(clean[0], constant(overRoot3))
 		warm, purple := mul(clean[1], constant(overRoot2)), mul(clean[2], constant(overRoot6))
 		rgb := [3]value{add(add(grey, purple), warm), sub(grey, add(purple, purple)), sub(add(grey, purple), warm)}

@@ -31,8 +31,6 @@ type Estimate struct {
 	Found Site
 	// Curve is the factor by which noise follows brightness.
 	Curve kernel.Curve
-	// Shift is that of Site, by brightness and in the picture's own colours.
-	Shift [3]kernel.Curve
 	// Basis has the colours in which all else was measured.
 	Basis *Basis
 
@@ -51,21 +49,20 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 		return nil, err
 	}
 	belief := min(max((e.Typical.Chroma[blotchNode+1]-cleanUpTo)/(noisyFrom-cleanUpTo), 0), 1)
-	e.believe(belief)
-	first := e
-	if belief > 0 && math.Hypot(float64(e.Typical.Skew[0]), float64(e.Typical.Skew[1])) > lopsided {
+	e.scaleChroma(belief)
+	first, skew := e, float32(math.Hypot(float64(e.Typical.Skew[0]), float64(e.Typical.Skew[1])))
+	if belief > 0 && skew > lopsided {
 		if e, err = measureIn(ctx, img, coding, basisFor(e.Typical.Skew), threads); err != nil {
 			return nil, err
 		}
-		e.believe(belief)
+		e.scaleChroma(belief)
 	}
 	e.Found = first.Typical
-	for c := range e.Shift {
-		e.Shift[c] = first.byBrightness(func(s *Site) float64 { return float64(belief * s.Shift[c]) })
-	}
 	for i := range first.sites {
 		e.found = append(e.found, float32(first.sites[i].Chroma.Sigma()))
 	}
+	// The filters take noise to be alike in all hues, and would leave that of the worst.
+	e.scaleChroma(1 + skew)
 	if coding.ChromaWidth > 0 {
 		e.Typical.Subsampled = float32(min(coding.ChromaWidth*coding.ChromaHeight-1, 1))
 	}
@@ -76,7 +73,7 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 // taken to be as its owner wants it, and from noisyFrom the estimate counts in full.
 const cleanUpTo, noisyFrom = 2, 3
 
-func (e *Estimate) believe(share float32) {
+func (e *Estimate) scaleChroma(share float32) {
 	for _, s := range e.all() {
 		for node := range nodes {
 			s.Chroma[node] *= share
@@ -163,7 +160,7 @@ func (e *Estimate) summarise() {
 		}
 		strength := s.Chroma[blotchNode]
 		t.Skew = [2]float32{t.Skew[0] + strength*s.Skew[0], t.Skew[1] + strength*s.Skew[1]}
-		t.White, t.Unclipped, t.Subsampled = t.White+s.White, t.Unclipped+s.Unclipped, t.Subsampled+s.Subsampled
+		t.White, t.Unclipped, t.Subsampled = t.White+s.White, t.Unclipped+s.Unclipped*s.Unclipped, t.Subsampled+s.Subsampled
 		count, weight = count+1, weight+strength
 	}
 	count, weight = max(count, 1), max(weight, 1e-6)
@@ -171,7 +168,7 @@ func (e *Estimate) summarise() {
 		t.Intensity[node], t.Chroma[node] = sqrt(t.Intensity[node]/count), sqrt(t.Chroma[node]/count)
 	}
 	t.Skew = [2]float32{t.Skew[0] / weight, t.Skew[1] / weight}
-	t.White, t.Unclipped, t.Subsampled = t.White/count, t.Unclipped/count, t.Subsampled/count
+	t.White, t.Unclipped, t.Subsampled = t.White/count, sqrt(t.Unclipped/count), t.Subsampled/count
 	e.Typical = t
 	e.Curve = e.fitCurve()
 }

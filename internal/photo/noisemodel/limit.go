@@ -1,26 +1,42 @@
 package noisemodel
 
+import "slices"
+
 // limit is what a patch shows beyond doubt, whatever the network makes of it.
 type limit struct {
-	// most is all that the patch holds, and one standard error more.
-	most Site
+	// mean is all that the patch holds, and median what half its blocks do. Each is one standard error more.
+	mean, median Site
 	// clipped is the share of its samples that are black or white.
 	clipped float32
 }
 
 func (p *Patch) limit() limit {
-	l := limit{p.Spectrum(), p.clipped}
+	l := limit{mean: p.Spectrum(), clipped: p.clipped}
 	for i, n := range nodes {
-		doubt := 1 + 1/sqrt(float32(max(len(p.blocks[n.scale])*len(inBand[n.band]), 1)))
-		l.most.Intensity[i], l.most.Chroma[i] = doubt*l.most.Intensity[i], doubt*l.most.Chroma[i]
+		var intensities, chromas [cellsAcross * cellsAcross]float32
+		count := len(p.blocks[n.scale])
+		for k, b := range p.blocks[n.scale] {
+			intensities[k], chromas[k] = b[n.band].ll, b[n.band].chroma()
+		}
+		slices.Sort(intensities[:count])
+		slices.Sort(chromas[:count])
+		doubt := 1 + 1/sqrt(float32(max(count*len(inBand[n.band]), 1)))
+		l.mean.Intensity[i], l.mean.Chroma[i] = doubt*l.mean.Intensity[i], doubt*l.mean.Chroma[i]
+		l.median.Intensity[i], l.median.Chroma[i] = doubt*sqrt(intensities[count/2]), doubt*sqrt(chromas[count/2])
 	}
 	return l
 }
 
 // apply bounds a site's noise by what is there, and sets Unclipped.
 func (l *limit) apply(s *Site) {
+	// White noise is in every block. What a camera has smoothed may be left in only a few.
+	bound := func(v, mean, median float32) float32 {
+		v = min(v, mean)
+		return v - s.White*max(v-median, 0)
+	}
 	for i := range nodes {
-		s.Intensity[i], s.Chroma[i] = min(s.Intensity[i], l.most.Intensity[i]), min(s.Chroma[i], l.most.Chroma[i])
+		s.Intensity[i] = bound(s.Intensity[i], l.mean.Intensity[i], l.median.Intensity[i])
+		s.Chroma[i] = bound(s.Chroma[i], l.mean.Chroma[i], l.median.Chroma[i])
 	}
 	// Normal noise around black is clipped half the time, and keeps a third of its
 	// variance. The node is the first that a codec leaves alone.

@@ -239,7 +239,7 @@ func summarise(t *kernel.Block, scale int) (b block) {
 }
 
 // Spectrum returns all that the patch holds as if it were noise, which makes the
-// labels for training. Only the amplitudes, the skew and the shift are set.
+// labels for training. Only the amplitudes and the skew are set.
 func (p *Patch) Spectrum() (s Site) {
 	var broad moments
 	for i, n := range nodes {
@@ -253,12 +253,6 @@ func (p *Patch) Spectrum() (s Site) {
 		}
 	}
 	s.Skew = broad.skew()
-	coarsest := p.levels[scales-1]
-	for i := range 3 * coarsest.Height() {
-		for _, v := range coarsest.Row(i/3, i%3) {
-			s.Shift[i%3] += v / 64
-		}
-	}
 	return s
 }
 

@@ -63,19 +63,13 @@ type Site struct {
 	Unclipped float32
 	// Subsampled is 1 if a codec has halved the chroma's resolution, and 0 if not.
 	Subsampled float32
-	// Shift is how far the noise has moved the mean colour, on the opponent axes. A tone
-	// curve darkens a noisy channel, and clipping lightens it, so noisy shadows get a cast.
-	Shift [3]float32
 }
 
 // Answers is how many numbers of the network's answer are used.
-const Answers = 2*len(nodes) + 7
+const Answers = 2*len(nodes) + 4
 
 // amplitudeFloor is where the network's scale turns from logarithmic to linear.
 const amplitudeFloor = 0.3
-
-// shiftUnit is a large shift along each axis.
-var shiftUnit = [3]float32{8, 3, 3}
 
 // Encode returns the answer that the network should give for s.
 func (s *Site) Encode() (answer [Answers]float32) {
@@ -83,8 +77,7 @@ func (s *Site) Encode() (answer [Answers]float32) {
 	for i := range nodes {
 		answer[i], answer[len(nodes)+i] = encode(s.Chroma[i]), encode(s.Intensity[i])
 	}
-	copy(answer[2*len(nodes):], []float32{s.Skew[0], s.Skew[1], s.White, s.Subsampled,
-		s.Shift[0] / shiftUnit[0], s.Shift[1] / shiftUnit[1], s.Shift[2] / shiftUnit[2]})
+	copy(answer[2*len(nodes):], []float32{s.Skew[0], s.Skew[1], s.White, s.Subsampled})
 	return answer
 }
 
@@ -102,8 +95,5 @@ func Decode(answer []float32) (s Site) {
 	}
 	rest := answer[2*len(nodes):]
 	s.Skew, s.White, s.Subsampled = [2]float32{within(rest[0], -1, 1), within(rest[1], -1, 1)}, within(rest[2], 0, 1), within(rest[3], 0, 1)
-	for c, unit := range shiftUnit {
-		s.Shift[c] = unit * within(rest[4+c], -8, 8)
-	}
 	return s
 }

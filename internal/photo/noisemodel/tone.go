@@ -181,18 +181,20 @@ func (ls levels) tone() *raster.Tone {
 		span, black, white, step = max(span, l.white-l.black), min(black, l.black), max(white, l.white), min(step, l.step)
 	}
 	best := ls.stretched(raster.Tone{Zero: own}, 1/step)
-	straight := ls.unevenness(best)
-	if least := worthBending * straight; straight > evenEnough && span/step > 2*255 {
-		for _, roots := range []int{1, 2, 4} {
-			tries := []raster.Tone{{Roots: roots, Toe: max(black, span/500)}}
-			for _, toe := range []float64{span / 250, span / 50, span / 10} {
-				tries = append(tries, raster.Tone{Roots: roots, Toe: toe, Zero: [3]float64{black - toe, black - toe, black - toe}},
-					raster.Tone{Roots: roots, Toe: toe, Zero: [3]float64{own[0] - toe, own[1] - toe, own[2] - toe}})
-			}
-			for _, try := range tries {
-				if tone := ls.stretched(try, math.Inf(1)); ls.unevenness(tone) < least {
-					best, least = tone, ls.unevenness(tone)
-				}
+	least := worthBending * ls.unevenness(best)
+	for _, roots := range []int{1, 2, 4} {
+		// The gentlest curve that will do is best, since averaging under a curve shifts the mean.
+		if ls.unevenness(best) <= evenEnough || span/step <= 2*255 {
+			break
+		}
+		tries := []raster.Tone{{Roots: roots, Toe: max(black, span/500)}}
+		for _, toe := range []float64{span / 250, span / 50, span / 10} {
+			tries = append(tries, raster.Tone{Roots: roots, Toe: toe, Zero: [3]float64{black - toe, black - toe, black - toe}},
+				raster.Tone{Roots: roots, Toe: toe, Zero: [3]float64{own[0] - toe, own[1] - toe, own[2] - toe}})
+		}
+		for _, try := range tries {
+			if tone := ls.stretched(try, math.Inf(1)); ls.unevenness(tone) < least {
+				best, least = tone, ls.unevenness(tone)
 			}
 		}
 	}

@@ -100,6 +100,9 @@ func (c chance) frame(img *raster.Image) {
 	}
 }
 
+// faintSkew is the amplitude of noise whose skew counts by half.
+const faintSkew = 3
+
 // label measures the difference that the noise made, patch by patch. It uses up s.clean.
 func (s *shot) label(lattice noisemodel.Lattice, left, top int, patch *noisemodel.Patch) []noisemodel.Site {
 	const size = noisemodel.PatchSize
@@ -114,11 +117,13 @@ func (s *shot) label(lattice noisemodel.Lattice, left, top int, patch *noisemode
 		x, y := i%lattice.Across*size, i/lattice.Across*size
 		patch.Load(difference, x, y, nil)
 		sites[i] = patch.Spectrum()
+		// Faint noise shows no skew that could be learned, and needs none.
+		strong := sites[i].Chroma[2] * sites[i].Chroma[2]
+		for k := range sites[i].Skew {
+			sites[i].Skew[k] *= strong / (strong + faintSkew*faintSkew)
+		}
 		if s.white {
 			sites[i].White = 1
-		}
-		if !s.bare {
-			sites[i].Shift = [3]float32{}
 		}
 		if s.coding.ChromaWidth > 1 {
 			sites[i].Subsampled = 1

@@ -8,14 +8,15 @@ import (
 )
 
 // importance weighs the error of each answer: chroma from fine to coarse, intensity likewise, and the rest.
-var importance = [nm.Answers]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.4, 0.4, 0.3, 0.15, 0.3, 0.3, 0.3}
+var importance = [nm.Answers]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.6, 0.6, 0.45, 0.2}
 
 // quantile is what the network aims for, among the amplitudes that a patch could
 // have. Too weak a smoothing costs more than one that is as much too strong.
 const quantile = 0.7
 
-// softness rounds the tip of the absolute error, so that training can settle.
-const softness = 0.02
+// These round the tip of the absolute error, so that training can settle. The answers after
+// the amplitudes are mostly 0, and with a sharp tip their rare other values would not be learned.
+const amplitudeSoftness, otherSoftness = 0.02, 0.2
 
 // learner finds the gradient of the loss for some examples, by backpropagation.
 type learner struct {
@@ -55,11 +56,11 @@ func (l *learner) loss(n *nm.Network, examples []*Example) (sum float64, patches
 			for k, want := range e.Answers[i] {
 				at := (row+i)*nm.AnswerWidth + k
 				miss := p.Outputs[nm.Answer][at] - want
-				size := float32(math.Sqrt(float64(miss*miss + softness*softness)))
-				lean := float32(0)
+				lean, softness := float32(0), float32(otherSoftness)
 				if k < 2*len(nm.Spectrum{}) {
-					lean = 1 - 2*quantile
+					lean, softness = 1-2*quantile, amplitudeSoftness
 				}
+				size := float32(math.Sqrt(float64(miss*miss + softness*softness)))
 				sum += float64(importance[k] * (size - softness + lean*miss))
 				slopes[at] = importance[k] * (miss/size + lean)
 			}

@@ -19,14 +19,20 @@ const (
 	// threads, and each of them takes this many examples.
 	learners, examplesEach = 2, 16
 	// The settings of Adam, with decoupled weight decay.
-	peakRate, warmUp, decay = 2.5e-3, 0.03, 0.03
+	peakRate, warmUp, decay = 1.5e-3, 0.03, 0.03
 	momentum, memory        = 0.9, 0.99
 )
 
 // Fit trains a new network on the examples, and calls report after each pass over them.
+// It uses up their features.
 func Fit(ctx context.Context, examples []Example, epochs int, seed uint64, threads int, report func(epoch int, n *noisemodel.Network)) (*noisemodel.Network, error) {
 	random := rand.New(rand.NewPCG(seed, math.MaxUint64))
 	n := randomNetwork(random)
+	white, err := newWhitening(examples)
+	if err != nil {
+		return nil, err
+	}
+	white.apply(examples)
 	var team [learners]learner
 	for i := range team {
 		team[i].gradient = noisemodel.NewNetwork()
@@ -50,9 +56,9 @@ func Fit(ctx context.Context, examples []Example, epochs int, seed uint64, threa
 			done := float64(epoch*steps+step+1) / float64(epochs*steps)
 			optimiser.step(n.Parameters, team[0].gradient.Parameters, float32(peakRate*min(done/warmUp, (1-done)/(1-warmUp))))
 		}
-		report(epoch+1, n)
+		report(epoch+1, white.foldedInto(n))
 	}
-	return n, nil
+	return white.foldedInto(n), nil
 }
 
 // Loss is the mean error of a network's answers for a patch.
@@ -73,7 +79,7 @@ func pointers(examples []Example) []*Example {
 func randomNetwork(random *rand.Rand) *noisemodel.Network {
 	n := noisemodel.NewNetwork()
 	for _, layer := range n.Layers {
-		normal := distuv.Normal{Sigma: 1 / math.Sqrt(float64(layer.In)), Src: random}
+		normal := distuv.Normal{Sigma: 0.8 / math.Sqrt(float64(layer.In)), Src: random}
 		for i := range layer.Weights {
 			layer.Weights[i] = float32(normal.Rand())
 		}
