@@ -27,7 +27,7 @@ const (
 type Estimate struct {
 	// Typical is the root mean square over the picture.
 	Typical Site
-	// Found is Typical in the picture's own colours, and before Scale.
+	// Found is the noise to report: in the picture's own colours, with no margin, and before Scale.
 	Found Site
 	// Curve is the factor by which noise follows brightness.
 	Curve kernel.Curve
@@ -37,7 +37,7 @@ type Estimate struct {
 	lattice       Lattice
 	columns, rows axis
 	sites         []Site
-	found         []float32 // each site's chroma, as Found has it
+	found         []Site // as Found has them
 	// brightness is each patch's, on the first opponent axis, or NaN if it is blank.
 	brightness []float32
 }
@@ -49,20 +49,18 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 		return nil, err
 	}
 	belief := min(max((e.Typical.Chroma[blotchNode+1]-cleanUpTo)/(noisyFrom-cleanUpTo), 0), 1)
-	e.scaleChroma(belief)
-	first, skew := e, float32(math.Hypot(float64(e.Typical.Skew[0]), float64(e.Typical.Skew[1])))
+	found := e.found
+	scaleChroma(found, belief)
+	skew := float32(math.Hypot(float64(e.Typical.Skew[0]), float64(e.Typical.Skew[1])))
 	if belief > 0 && skew > lopsided {
 		if e, err = measureIn(ctx, img, coding, basisFor(e.Typical.Skew), threads); err != nil {
 			return nil, err
 		}
-		e.scaleChroma(belief)
 	}
-	e.Found = first.Typical
-	for i := range first.sites {
-		e.found = append(e.found, float32(first.sites[i].Chroma.Sigma()))
-	}
+	e.found, e.Found = found, e.typicalOf(found)
 	// The filters take noise to be alike in all hues, and would leave that of the worst.
-	e.scaleChroma(1 + skew)
+	scaleChroma(e.sites, belief*(1+skew))
+	e.Typical = e.typicalOf(e.sites)
 	if coding.ChromaWidth > 0 {
 		e.Typical.Subsampled = float32(min(coding.ChromaWidth*coding.ChromaHeight-1, 1))
 	}
@@ -73,10 +71,10 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 // taken to be as its owner wants it, and from noisyFrom the estimate counts in full.
 const cleanUpTo, noisyFrom = 2, 3
 
-func (e *Estimate) scaleChroma(share float32) {
-	for _, s := range e.all() {
+func scaleChroma(sites []Site, factor float32) {
+	for i := range sites {
 		for node := range nodes {
-			s.Chroma[node] *= share
+			sites[i].Chroma[node] *= factor
 		}
 	}
 }
@@ -117,6 +115,7 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 		e.lattice = Lattice{e.columns.count, e.rows.count}
 	}
 	e.sites, e.brightness = make([]Site, e.lattice.Count()), make([]float32, e.lattice.Count())
+	e.found = make([]Site, len(e.sites))
 	limits := make([]limit, len(e.sites))
 	var pass Pass
 	pass.Reset(e.lattice)
@@ -138,19 +137,19 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 		if !e.blank(i) {
 			e.sites[i] = Decode(pass.Outputs[Answer][i*AnswerWidth:])
 			limits[i].apply(&e.sites[i])
+			e.found[i] = limits[i].sober(e.sites[i])
 		}
 	}
-	e.summarise()
+	e.Typical = e.typicalOf(e.sites)
+	e.Curve = e.fitCurve()
 	return e, nil
 }
 
 func (e *Estimate) blank(i int) bool { return e.brightness[i] != e.brightness[i] }
 
-// summarise sets Typical and Curve from the sites.
-func (e *Estimate) summarise() {
-	var t Site
+func (e *Estimate) typicalOf(sites []Site) (t Site) {
 	var count, weight float32
-	for i, s := range e.sites {
+	for i, s := range sites {
 		if e.blank(i) {
 			continue
 		}
@@ -169,8 +168,7 @@ func (e *Estimate) summarise() {
 	}
 	t.Skew = [2]float32{t.Skew[0] / weight, t.Skew[1] / weight}
 	t.White, t.Unclipped, t.Subsampled = t.White/count, sqrt(t.Unclipped/count), t.Subsampled/count
-	e.Typical = t
-	e.Curve = e.fitCurve()
+	return t
 }
 
 // blotchNode is the first node at which a camera's colour noise shows in full.

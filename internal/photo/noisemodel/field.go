@@ -102,7 +102,9 @@ func (e *Estimate) newField(of func(site int) float32) *Field {
 }
 
 // ChromaMap returns the standard deviation of the colour noise, in the terms of Found.
-func (e *Estimate) ChromaMap() *Field { return e.newField(func(i int) float32 { return e.found[i] }) }
+func (e *Estimate) ChromaMap() *Field {
+	return e.newField(func(i int) float32 { return float32(e.found[i].Chroma.Sigma()) })
+}
 
 // leastGain keeps a gain's inverse finite.
 const leastGain = 1e-3

@@ -29,17 +29,21 @@ func (p *Patch) limit() limit {
 
 // apply bounds a site's noise by what is there, and sets Unclipped.
 func (l *limit) apply(s *Site) {
-	// White noise is in every block. What a camera has smoothed may be left in only a few.
-	bound := func(v, mean, median float32) float32 {
-		v = min(v, mean)
-		return v - s.White*max(v-median, 0)
-	}
 	for i := range nodes {
-		s.Intensity[i] = bound(s.Intensity[i], l.mean.Intensity[i], l.median.Intensity[i])
-		s.Chroma[i] = bound(s.Chroma[i], l.mean.Chroma[i], l.median.Chroma[i])
+		s.Intensity[i], s.Chroma[i] = min(s.Intensity[i], l.mean.Intensity[i]), min(s.Chroma[i], l.mean.Chroma[i])
 	}
 	// Normal noise around black is clipped half the time, and keeps a third of its
 	// variance. The node is the first that a codec leaves alone.
 	intensity, chroma := s.Intensity[blotchNode-1], s.Chroma[blotchNode-1]
 	s.Unclipped = s.White * sqrt((intensity*intensity+2*chroma*chroma)/3/(1-4.0/3*min(l.clipped, 0.5)))
+}
+
+// sober returns the noise to report. The network errs on the strong side, which suits
+// smoothing, but white noise is in every block, and so is no more than their median.
+func (l *limit) sober(s Site) Site {
+	for i := range nodes {
+		s.Intensity[i] -= s.White * max(s.Intensity[i]-l.median.Intensity[i], 0)
+		s.Chroma[i] -= s.White * max(s.Chroma[i]-l.median.Chroma[i], 0)
+	}
+	return s
 }

@@ -15,8 +15,9 @@ const (
 	outliers = 0.004
 	// A picture that spans between these many levels needs no stretching.
 	ordinaryFrom, ordinaryTo = 100, 400
-	// A curve must leave at most this share of the unevenness that there is without one.
-	worthBending = 0.5
+	// A curve must leave at most this share of the unevenness that there is without one, and
+	// the second share of what a gentler one leaves, since averaging under a curve shifts the mean.
+	worthBending, worthBendingMore = 0.5, 0.85
 	// Noise that varies with brightness by less than this, in its logarithm, is even.
 	evenEnough = 0.2
 	// A sample beyond farthestSample, like NaN, marks a gap in the data.
@@ -181,10 +182,10 @@ func (ls levels) tone() *raster.Tone {
 		span, black, white, step = max(span, l.white-l.black), min(black, l.black), max(white, l.white), min(step, l.step)
 	}
 	best := ls.stretched(raster.Tone{Zero: own}, 1/step)
-	least := worthBending * ls.unevenness(best)
+	straight := ls.unevenness(best)
+	least := worthBending * straight
 	for _, roots := range []int{1, 2, 4} {
-		// The gentlest curve that will do is best, since averaging under a curve shifts the mean.
-		if ls.unevenness(best) <= evenEnough || span/step <= 2*255 {
+		if straight <= evenEnough || span/step <= 2*255 {
 			break
 		}
 		tries := []raster.Tone{{Roots: roots, Toe: max(black, span/500)}}
@@ -197,6 +198,7 @@ func (ls levels) tone() *raster.Tone {
 				best, least = tone, ls.unevenness(tone)
 			}
 		}
+		least = min(least, worthBendingMore*ls.unevenness(best))
 	}
 	// Values a whole level apart came from eight bits, however they are stored now.
 	if best.Roots == 0 && white-black < ordinaryTo && white < ordinaryTo && (span > ordinaryFrom || step > 0.99) {
