@@ -59,7 +59,7 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 	}
 	e.found, e.Found = found, e.typicalOf(found)
 	// The filters take noise to be alike in all hues, and would leave that of the worst.
-	scaleChroma(e.sites, belief*(1+skew))
+	scaleChroma(e.sites, belief*(1+skew*skew))
 	e.Typical = e.typicalOf(e.sites)
 	if coding.ChromaWidth > 0 {
 		e.Typical.Subsampled = float32(min(coding.ChromaWidth*coding.ChromaHeight-1, 1))
