@@ -16,6 +16,7 @@ type picture struct {
 	image     *raster.Image
 	basis     *noisemodel.Basis
 	gamut     kernel.Gamut
+	shift     *shift
 	pending   *raster.Image // row y is at y modulo its height
 	committed int           // the rows that hold the result
 }

@@ -20,6 +20,7 @@ func (t *tile) recombine() {
 			p.basis.Leave(clean, n, nil)
 		}
 		calm := t.calmAt(y-t.area.Min.Y).Channel(1, left-t.area.Min.X, kernel.RoundUp(n))
+		p.shift.undo(clean.Channel(0, 0, n), intensity.Channel(0, 0, n), calm)
 		kernel.Recombine(rgb, clean, intensity.Channel(0, 0, kernel.RoundUp(n)), calm, p.gamut)
 		p.write(rgb, left, y, n)
 	}

@@ -31,6 +31,8 @@ type Estimate struct {
 	Found Site
 	// Curve is the factor by which noise follows brightness.
 	Curve kernel.Curve
+	// Shift is that of Site, by brightness.
+	Shift kernel.Curve
 	// Basis has the colours in which all else was measured.
 	Basis *Basis
 
@@ -49,7 +51,7 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 		return nil, err
 	}
 	belief := min(max((e.Typical.Chroma[blotchNode+1]-cleanUpTo)/(noisyFrom-cleanUpTo), 0), 1)
-	found := e.found
+	found, shift := e.found, e.byBrightness(func(s *Site) float64 { return float64(belief * s.Shift) })
 	scaleChroma(found, belief)
 	skew := float32(math.Hypot(float64(e.Typical.Skew[0]), float64(e.Typical.Skew[1])))
 	if belief > 0 && skew > lopsided {
@@ -57,7 +59,7 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 			return nil, err
 		}
 	}
-	e.found, e.Found = found, e.typicalOf(found)
+	e.found, e.Found, e.Shift = found, e.typicalOf(found), shift
 	// The filters take noise to be alike in all hues, and would leave that of the worst.
 	scaleChroma(e.sites, belief*(1+skew*skew))
 	e.Typical = e.typicalOf(e.sites)

@@ -162,34 +162,6 @@ func (p *Patch) count() {
 	}
 }
 
-// blankIfInked blanks a patch that is mostly ink, which has no noise to show.
-func (p *Patch) blankIfInked() {
-	var seen, inked int
-	for i := range cellsAcross * cellsAcross {
-		if x, y := i%cellsAcross, i/cellsAcross; !p.blank[y][x] {
-			seen, inked = seen+1, inked+oneIf(p.inked(8*x, 8*y))
-		}
-	}
-	for i := 0; 2*inked > seen && i < cellsAcross*cellsAcross; i++ {
-		p.blank[i/cellsAcross][i%cellsAcross] = true
-	}
-}
-
-// inked reports whether a cell has both pixels that repeat exactly, which strong noise
-// forbids, and a step that only strong noise could make.
-func (p *Patch) inked(left, top int) bool {
-	const fewestRepeats, strongStep = 3, 96
-	var repeats, strong int
-	for y := top; y < top+8; y++ {
-		r, g, b := p.levels[0].Row(y, 0)[left:left+8], p.levels[0].Row(y, 1)[left:left+8], p.levels[0].Row(y, 2)[left:left+8]
-		for x := 1; x < len(r); x++ {
-			step2 := squaredStep(r, g, b, x)
-			repeats, strong = repeats+oneIf(step2 == 0), strong+oneIf(step2 > strongStep*strongStep)
-		}
-	}
-	return repeats >= fewestRepeats && strong > 0
-}
-
 func squaredStep(r, g, b []float32, x int) float32 {
 	dr, dg, db := r[x]-r[x-1], g[x]-g[x-1], b[x]-b[x-1]
 	return dr*dr + dg*dg + db*db
@@ -239,7 +211,7 @@ func summarise(t *kernel.Block, scale int) (b block) {
 }
 
 // Spectrum returns all that the patch holds as if it were noise, which makes the
-// labels for training. Only the amplitudes and the skew are set.
+// labels for training. Only the amplitudes, the skew and the shift are set.
 func (p *Patch) Spectrum() (s Site) {
 	var broad moments
 	for i, n := range nodes {
@@ -253,6 +225,12 @@ func (p *Patch) Spectrum() (s Site) {
 		}
 	}
 	s.Skew = broad.skew()
+	coarsest := p.levels[scales-1]
+	for y := range coarsest.Height() {
+		for _, v := range coarsest.Row(y, 0) {
+			s.Shift += v / 64
+		}
+	}
 	return s
 }
 

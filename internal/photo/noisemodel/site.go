@@ -63,13 +63,19 @@ type Site struct {
 	Unclipped float32
 	// Subsampled is 1 if a codec has halved the chroma's resolution, and 0 if not.
 	Subsampled float32
+	// Shift is how far the noise has moved the mean intensity. A tone curve
+	// darkens noisy shadows, and clipping lightens them.
+	Shift float32
 }
 
 // Answers is how many numbers of the network's answer are used.
-const Answers = 2*len(nodes) + 4
+const Answers = 2*len(nodes) + 5
 
 // amplitudeFloor is where the network's scale turns from logarithmic to linear.
 const amplitudeFloor = 0.3
+
+// largeShift is the unit of the network's answer for Shift.
+const largeShift = 8
 
 // Encode returns the answer that the network should give for s.
 func (s *Site) Encode() (answer [Answers]float32) {
@@ -77,7 +83,7 @@ func (s *Site) Encode() (answer [Answers]float32) {
 	for i := range nodes {
 		answer[i], answer[len(nodes)+i] = encode(s.Chroma[i]), encode(s.Intensity[i])
 	}
-	copy(answer[2*len(nodes):], []float32{s.Skew[0], s.Skew[1], s.White, s.Subsampled})
+	copy(answer[2*len(nodes):], []float32{s.Skew[0], s.Skew[1], s.White, s.Subsampled, s.Shift / largeShift})
 	return answer
 }
 
@@ -95,5 +101,6 @@ func Decode(answer []float32) (s Site) {
 	}
 	rest := answer[2*len(nodes):]
 	s.Skew, s.White, s.Subsampled = [2]float32{within(rest[0], -1, 1), within(rest[1], -1, 1)}, within(rest[2], 0, 1), within(rest[3], 0, 1)
+	s.Shift = largeShift * within(rest[4], -8, 8)
 	return s
 }

@@ -125,6 +125,9 @@ func (s *shot) label(lattice noisemodel.Lattice, left, top int, patch *noisemode
 		if s.white {
 			sites[i].White = 1
 		}
+		if !s.bare {
+			sites[i].Shift = 0
+		}
 		if s.coding.ChromaWidth > 1 {
 			sites[i].Subsampled = 1
 		}

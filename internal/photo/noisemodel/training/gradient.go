@@ -8,11 +8,11 @@ import (
 )
 
 // importance weighs the error of each answer: chroma from fine to coarse, intensity likewise, and the rest.
-var importance = [nm.Answers]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.6, 0.6, 0.45, 0.2}
+var importance = [nm.Answers]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.6, 0.6, 0.45, 0.2, 0.45}
 
-// quantile is what the network aims for, among the amplitudes that a patch could
-// have. Too weak a smoothing costs more than one that is as much too strong.
-const quantile = 0.7
+// quantiles are what the network aims for, among the amplitudes that a patch could have, in
+// chroma and in intensity. Too weak a smoothing costs more than one that is as much too strong.
+var quantiles = [2]float32{0.7, 0.85}
 
 // These round the tip of the absolute error, so that training can settle. The answers after
 // the amplitudes are mostly 0, and with a sharp tip their rare other values would not be learned.
@@ -58,7 +58,7 @@ func (l *learner) loss(n *nm.Network, examples []*Example) (sum float64, patches
 				miss := p.Outputs[nm.Answer][at] - want
 				lean, softness := float32(0), float32(otherSoftness)
 				if k < 2*len(nm.Spectrum{}) {
-					lean, softness = 1-2*quantile, amplitudeSoftness
+					lean, softness = 1-2*quantiles[k/len(nm.Spectrum{})], amplitudeSoftness
 				}
 				size := float32(math.Sqrt(float64(miss*miss + softness*softness)))
 				sum += float64(importance[k] * (size - softness + lean*miss))

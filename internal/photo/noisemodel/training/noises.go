@@ -14,8 +14,9 @@ type shot struct {
 	coding       raster.Coding
 	// gain scales the noise pixel by pixel.
 	gain []float32
-	// white is as in noisemodel.Site.
-	white bool
+	// white is as in noisemodel.Site. bare is a camera's noise that nothing has smoothed:
+	// one that smooths also sets its tones right.
+	white, bare bool
 }
 
 // take makes a scene, gives it one kind of noise or none, and perhaps saves it as JPEG.
@@ -86,9 +87,9 @@ func (c chance) unevenness(p *camera.Picture) []float32 {
 // shoot takes the scene with a camera. Some also weaken colour noise at every
 // scale, and some soften the whole frame by resampling it.
 func (c chance) shoot(s *shot) {
-	bare := c.happens(0.3)
-	s.noisy, s.clean = c.camera(bare).Shoot(s.clean, camera.Noise{Seed: c.Uint64(), Gain: s.gain})
-	if !bare && c.happens(0.6) {
+	s.bare = c.happens(0.3)
+	s.noisy, s.clean = c.camera(s.bare).Shoot(s.clean, camera.Noise{Seed: c.Uint64(), Gain: s.gain})
+	if !s.bare && c.happens(0.6) {
 		lost := c.between(0, 0.55)
 		r, g, b := s.noisy.Row(0, 0, len(s.gain))
 		cleanR, cleanG, cleanB := s.clean.Row(0, 0, len(s.gain))
