@@ -8,7 +8,7 @@ import (
 const (
 	// clearSpot is the squared second difference, in units of the noise's variance,
 	// at which a coarse level hands on half of its correction.
-	clearSpot = 50.0
+	clearSpot = 100.0
 	// grainShare is the part of its correction to intensity that a coarse level hands on.
 	grainShare = 0.5
 )

@@ -198,7 +198,14 @@ func (e *Estimate) fitCurve() kernel.Curve {
 	level := func(s *Site) float64 {
 		return math.Log(amplitudeFloor + float64(s.Chroma[blotchNode-1]+s.Intensity[1]/4))
 	}
-	usual := level(&e.Typical)
+	// About the mean level, so that noise which varies only by place leaves the curve at 1.
+	var usual, count float64
+	for i := range e.sites {
+		if !e.blank(i) {
+			count++
+			usual += (level(&e.sites[i]) - usual) / count
+		}
+	}
 	curve := e.byBrightness(func(s *Site) float64 { return level(s) - usual })
 	for knot, log := range curve {
 		curve[knot] = float32(math.Exp(float64(log)))

@@ -68,8 +68,8 @@ type Site struct {
 	Shift float32
 }
 
-// Answers is how many numbers of the network's answer are used.
-const Answers = 2*len(nodes) + 5
+// Answers is how many numbers of the network's answer are used, and WhiteAnswer the place of Site.White.
+const Answers, WhiteAnswer = 2*len(nodes) + 5, 2*len(nodes) + 2
 
 // amplitudeFloor is where the network's scale turns from logarithmic to linear.
 const amplitudeFloor = 0.3

@@ -10,9 +10,10 @@ import (
 // importance weighs the error of each answer: chroma from fine to coarse, intensity likewise, and the rest.
 var importance = [nm.Answers]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.6, 0.6, 0.45, 0.2, 0.45}
 
-// quantiles are what the network aims for, among the amplitudes that a patch could have, in
-// chroma and in intensity. Too weak a smoothing costs more than one that is as much too strong.
-var quantiles = [2]float32{0.7, 0.85}
+// quantile is what the network aims for, among the amplitudes that a patch could have. Too weak
+// a smoothing costs more than one that is as much too strong. That goes most for grain
+// that is not white, since a camera leaves more of it in texture, where it does not show.
+const quantile, grainQuantile = 0.7, 0.85
 
 // These round the tip of the absolute error, so that training can settle. The answers after
 // the amplitudes are mostly 0, and with a sharp tip their rare other values would not be learned.
@@ -57,8 +58,11 @@ func (l *learner) loss(n *nm.Network, examples []*Example) (sum float64, patches
 				at := (row+i)*nm.AnswerWidth + k
 				miss := p.Outputs[nm.Answer][at] - want
 				lean, softness := float32(0), float32(otherSoftness)
-				if k < 2*len(nm.Spectrum{}) {
-					lean, softness = 1-2*quantiles[k/len(nm.Spectrum{})], amplitudeSoftness
+				switch spectrum := k / len(nm.Spectrum{}); {
+				case spectrum == 1 && e.Answers[i][nm.WhiteAnswer] == 0:
+					lean, softness = 1-2*grainQuantile, amplitudeSoftness
+				case spectrum <= 1:
+					lean, softness = 1-2*quantile, amplitudeSoftness
 				}
 				size := float32(math.Sqrt(float64(miss*miss + softness*softness)))
 				sum += float64(importance[k] * (size - softness + lean*miss))
