@@ -71,7 +71,7 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 
 // Every photo has some noise. One whose coarse chroma has less than cleanUpTo is
 // taken to be as its owner wants it, and from noisyFrom the estimate counts in full.
-const cleanUpTo, noisyFrom = 2, 3
+const cleanUpTo, noisyFrom = 2.5, 4
 
 func scaleChroma(sites []Site, factor float32) {
 	for i := range sites {
