@@ -4,6 +4,8 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"os"
+	"os/exec"
 	"path"
 	"path/filepath"
 	"slices"
@@ -80,5 +82,19 @@ func TestTheRulesForbidWhatTheyShould(t *testing.T) {
 		if mayImport(c[0], c[1]) {
 			t.Errorf("%s may import %s", c[0], c[1])
 		}
+	}
+}
+
+// A package such as net links the C library wherever there is a C compiler. Its threads
+// then take 72 MiB of address space each, which under ulimit -v leaves none for pictures.
+func TestTheProgramLinksNoC(t *testing.T) {
+	list := exec.Command("go", "list", "-deps", ".")
+	list.Env = append(os.Environ(), "CGO_ENABLED=1")
+	packages, err := list.Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if slices.Contains(strings.Fields(string(packages)), "runtime/cgo") {
+		t.Error("a package that the program imports uses cgo")
 	}
 }

@@ -11,7 +11,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/andybalholm/brotli"
+	"github.com/dsnet/compress/brotli"
 
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/meta"
@@ -162,7 +162,8 @@ func collectJXLBox(kind string, content io.Reader, found *meta.Collector) {
 	if kind == "brob" {
 		inner := make([]byte, 4)
 		_, _ = io.ReadFull(content, inner) // a box without a kind is passed over
-		kind, content = string(inner), brotli.NewReader(content)
+		kind = string(inner)
+		content, _ = brotli.NewReader(content, nil) // its errors come when it is read
 	}
 	switch what := map[string]string{"Exif": "EXIF", "xml ": "XMP"}[kind]; {
 	case kind == "jhgm":
