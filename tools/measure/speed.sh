@@ -33,7 +33,7 @@ measure "JPEG" chromadenoise -quiet in.jpg out.jpg
 measure "PNG, -luma 1" chromadenoise -quiet -luma 1 in.png out.png
 measure "PNG, -p 1 -steps 120" chromadenoise -quiet -p 1 -steps 120 in.png out.png
 measure "PNG, -plain" chromadenoise -quiet -plain in.png out.png
-measure "PNG with 5% impulses" chromadenoise -quiet impulses.png out.png
+measure "PNG with 5% impulses" chromadenoise -quiet impulses.png repaired.png
 
 chromanr=format=yuvj444p,chromanr=thres=40:sizew=7:sizeh=7
 measure "ffmpeg chromanr, PNG" ffmpeg -nostdin -v error -y -i in.png -vf $chromanr -pix_fmt rgb24 out.png
