@@ -137,7 +137,7 @@ func (b *Batch) weigh(noise *Curve) {
 // Shrink runs [Block.shrink] on each block. Its gains are good to 11 bits.
 func (b *Batch) Shrink(spectrum *Spectrum, s Shrinkage) {
 	if !vectorised {
-		b.each(func(block *Block, t trust) { block.shrink(t, spectrum, s) })
+		b.each(func(block Block, t trust) Block { block.shrink(t, spectrum, s); return block })
 		return
 	}
 	widest(shrinkVector, shrinkWide)(BatchSize, &b.Channels[0][0][0], &b.Trust[0][0], &spectrum.Intensity[0],
@@ -147,14 +147,15 @@ func (b *Batch) Shrink(spectrum *Spectrum, s Shrinkage) {
 // Wiener runs [Block.wiener] on each block. Its gains are good to 11 bits.
 func (b *Batch) Wiener(spectrum *Spectrum) {
 	if !vectorised {
-		b.each(func(block *Block, t trust) { block.wiener(t, spectrum) })
+		b.each(func(block Block, t trust) Block { block.wiener(t, spectrum); return block })
 		return
 	}
 	widest(wienerVector, wienerWide)(BatchSize, &b.Channels[0][0][0], &b.Trust[0][0], &spectrum.Intensity[0])
 }
 
-// each lets change see the blocks one at a time, with their trust.
-func (b *Batch) each(change func(block *Block, t trust)) {
+// each lets change see the blocks one at a time, with their trust. They go by value,
+// as a pointer would put each call's block on the heap.
+func (b *Batch) each(change func(block Block, t trust) Block) {
 	var block Block
 	for lane := range BatchSize {
 		for c := range block {
@@ -162,7 +163,7 @@ func (b *Batch) each(change func(block *Block, t trust)) {
 				block[c][k] = b.Channels[c][k][lane]
 			}
 		}
-		change(&block, trust{b.Trust[0][lane], b.Trust[1][lane]})
+		block = change(block, trust{b.Trust[0][lane], b.Trust[1][lane]})
 		for c := range block {
 			for k, v := range &block[c] {
 				b.Channels[c][k][lane] = v
