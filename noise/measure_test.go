@@ -30,6 +30,37 @@ func TestMeasureFindsTheDeviationOfWhiteNoise(t *testing.T) {
 	}
 }
 
+func TestAProfileDescribesWhiteNoise(t *testing.T) {
+	const sigma = 10
+	noisy, _ := mustAdd(t, landscape(), noise.Gaussian, sigma, 1)
+	profile, err := noise.Measure(t.Context(), noisy, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	near := func(name string, got, want, tolerance float64) {
+		t.Helper()
+		if !(math.Abs(got-want) <= tolerance) {
+			t.Errorf("%s is %.3f, want %v", name, got, want)
+		}
+	}
+	for _, factor := range []float64{1, 2} {
+		scaled, want := profile.Scaled(factor), factor*sigma
+		for _, frequency := range []float64{0.05, 0.2, 0.4} {
+			intensity, chroma := scaled.Density(frequency)
+			near("intensity's density", intensity, want, 0.15*want)
+			near("chroma's density", chroma, want, 0.15*want)
+		}
+		near("Unclipped", scaled.Unclipped(), want, 0.15*want)
+		near("Subsampled", scaled.Subsampled(), 0, 0.1)
+		near("Gain", scaled.Gain(128), 1, 0.15)
+	}
+
+	var none noise.Profile
+	intensity, chroma := none.Density(0.2)
+	near("the zero value's noise", intensity+chroma+none.Unclipped(), 0, 0)
+	near("the zero value's gain", none.Gain(128), 1, 0)
+}
+
 func TestFindImpulsesMarksThePixelsThatWereHit(t *testing.T) {
 	clean := landscape()
 	for _, kind := range []noise.Kind{noise.SaltPepper, noise.AnyHue} {
