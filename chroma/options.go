@@ -1,10 +1,6 @@
 package chroma
 
-import (
-	"errors"
-	"fmt"
-	"math"
-)
+import "chromadenoise/internal/photo/denoise"
 
 // Options adjust Denoise. The zero value measures the noise and needs no tuning.
 type Options struct {
@@ -56,23 +52,22 @@ const (
 )
 
 // Validate returns the error that Denoise would give for these options, or nil.
-func (o Options) Validate() error {
-	for _, field := range []struct {
-		name  string
-		value float64
-	}{{"p", o.P}, {"strength", o.Strength}, {"luma", o.Luma}, {"dt", o.Dt}, {"delta", o.Delta}, {"tol", o.Tol},
-		{"steps", float64(o.Steps)}, {"threads", float64(o.Threads)}} {
-		if !(field.value >= 0) || math.IsInf(field.value, 0) {
-			return fmt.Errorf("%s must be finite and not negative, got %v", field.name, field.value)
-		}
+func (o Options) Validate() error { return o.engine().Validate() }
+
+// WorkingMemory returns about how many bytes Denoise needs for a picture of this
+// size, beside the input and the output. Past a few thousand rows it does not grow
+// with the height, unless Plain is set with Tol or with many hundreds of steps.
+// Transparent pixels, and impulses where they are common, take a few bytes a pixel more.
+func (o Options) WorkingMemory(width, height int) int64 {
+	return o.engine().WorkingMemory(width, height)
+}
+
+func (o Options) engine() denoise.Options {
+	return denoise.Options{
+		P: o.P, Steps: o.Steps, Strength: o.Strength, Luma: o.Luma,
+		Plain: o.Plain, Dt: o.Dt, Delta: o.Delta, Scheme: denoise.Scheme(o.Scheme), Tol: o.Tol,
+		Threads: o.Threads, Progress: o.Progress,
 	}
-	if o.P != 0 && o.P < 1 {
-		return fmt.Errorf("p must be at least 1, got %v", o.P)
-	}
-	if o.Scheme != "" && o.Scheme != Damped && o.Scheme != Explicit {
-		return errors.New(`scheme must be "damped" or "explicit"`)
-	}
-	return nil
 }
 
 // Report says what Denoise found and did.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/chroma"
+	"chromadenoise/internal/photo/denoise"
 	"chromadenoise/internal/photo/job"
 )
 
@@ -24,7 +24,7 @@ func denoiseFlags(settings *job.Settings) []cli.Flag {
 		switchFlag("plain", "run the published flow alone: no measuring, repair or guide", &o.Plain),
 		realFlag("dt", "with -plain, the time step `T` (default 0.1 for -p 2, else 0.5)", &o.Dt, above(0)),
 		realFlag("delta", "with -plain, the regulariser `D` (default 1e-16)", &o.Delta, above(0)),
-		choiceFlag("scheme", "with -plain, the `NAME` of the time stepping: damped or explicit (default explicit for -p 2, else damped)", &o.Scheme, chroma.Damped, chroma.Explicit),
+		choiceFlag("scheme", "with -plain, the `NAME` of the time stepping: damped or explicit (default explicit for -p 2, else damped)", &o.Scheme, denoise.Damped, denoise.Explicit),
 		realFlag("tol", "with -plain, stop once a step moves no pixel further than `T`", &o.Tol, atLeast(0)),
 		threadsFlag(&o.Threads),
 		maxPixelsFlag(&settings.Read),
@@ -61,9 +61,7 @@ func (con *console) settleDenoising(c *cli.Context, settings *job.Settings) erro
 	if o.Strength == 0 && o.Luma > 0 {
 		con.warn("-luma has no effect with -strength 0")
 	}
-	if o.Strength == 0 {
-		o.Strength = job.NoStrength
-	}
+	o.RepairOnly = o.Strength == 0
 	settings.Read.Threads, settings.Write.Threads = o.Threads, o.Threads
 	tuneRuntime(o.Threads)
 	return nil

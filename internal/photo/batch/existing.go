@@ -5,7 +5,6 @@ import (
 	"os"
 	"time"
 
-	"chromadenoise/chroma"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/job"
 	"chromadenoise/internal/photo/origin"
@@ -116,7 +115,8 @@ func compare(ctx context.Context, t task, settings job.Settings, h *history, vie
 	if view.Crop, err = report.NewCrop(ctx, before, out.Image, out.Meta); err != nil || h.mark.Findings != nil {
 		return err
 	}
-	measuring := job.Settings{Denoise: chroma.Options{Steps: 1, Threads: settings.Denoise.Threads}}
+	var measuring job.Settings
+	measuring.Denoise.Steps, measuring.Denoise.Threads = 1, settings.Denoise.Threads
 	result, err := measuring.Clean(ctx, in)
 	if err == nil {
 		h.mark.Findings = measuring.Findings(result)

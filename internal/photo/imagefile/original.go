@@ -7,13 +7,19 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// Subject hands the pixels to the denoiser, which may overwrite them.
-func (p *Picture) Subject() raster.Subject {
-	subject := raster.Subject{Image: p.Image, Expendable: true}
-	if p.Original != nil {
-		subject.Coding, subject.Repaired = p.Original.Coding, p.Original.Repaired.AddPixel
+// Coding says what a lossy codec did to the pixels. It is zero for any other file.
+func (p *Picture) Coding() raster.Coding {
+	if p.Original == nil {
+		return raster.Coding{}
 	}
-	return subject
+	return p.Original.Coding
+}
+
+// Repaired declares that a pixel's intensity was rebuilt, so that a lossy file's luma no longer holds there.
+func (p *Picture) Repaired(x, y int) {
+	if p.Original != nil {
+		p.Original.Repaired.AddPixel(x, y)
+	}
 }
 
 // Denoised declares what has been done to the pixels since they were read, which

@@ -20,7 +20,7 @@ func TestSubjectSaysHowTheFileWasCoded(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if c := p.Subject().Coding; [2]int{c.ChromaWidth, c.ChromaHeight} != want {
+		if c := p.Coding(); [2]int{c.ChromaWidth, c.ChromaHeight} != want {
 			t.Errorf("%s: %d×%d pixels share a chroma sample, want %v", name, c.ChromaWidth, c.ChromaHeight, want)
 		}
 	}
@@ -33,7 +33,7 @@ func TestSubjectSaysHowTheFileWasCoded(t *testing.T) {
 		t.Fatal(err)
 	}
 	// Quality 50 gives the standard's own tables.
-	if c := p.Subject().Coding; [9]uint16(c.LumaSteps[:]) != [9]uint16{16, 11, 10, 16, 24, 40, 51, 61, 12} || [4]uint16(c.ChromaSteps[:]) != [4]uint16{17, 18, 24, 47} {
+	if c := p.Coding(); [9]uint16(c.LumaSteps[:]) != [9]uint16{16, 11, 10, 16, 24, 40, 51, 61, 12} || [4]uint16(c.ChromaSteps[:]) != [4]uint16{17, 18, 24, 47} {
 		t.Errorf("the steps are not in rows: %v", c)
 	}
 }
@@ -132,9 +132,8 @@ func TestLumaChangesOnlyWhereRepaired(t *testing.T) {
 		for i, v := range p.Image.Pix8 {
 			p.Image.Pix8[i] = 255 - v
 		}
-		subject := p.Subject()
-		subject.Repaired(15, 8)
-		subject.Repaired(95, 63)
+		p.Repaired(15, 8)
+		p.Repaired(95, 63)
 		p.Denoised(true, false)
 		written, _ := mustEncode(t, p, WriteOptions{Format: JPEG})
 		if blocks := blocksOfOtherLuma(t, data, written); !slices.Equal(blocks, [][2]int{{1, 1}, {11, 7}}) {
@@ -180,7 +179,7 @@ func TestGrowthIsNeverSilent(t *testing.T) {
 
 // checkCarried demands that any picture that was read survives being carried over.
 func checkCarried(t *testing.T, p *Picture, seed int) {
-	p.Subject().Repaired(seed%p.Image.Width, seed%p.Image.Height)
+	p.Repaired(seed%p.Image.Width, seed%p.Image.Height)
 	for _, changed := range []bool{false, true} {
 		p.Denoised(changed, false)
 		written, _ := mustEncode(t, p, WriteOptions{Format: p.Format, Strip: seed%2 == 0, Threads: 1})

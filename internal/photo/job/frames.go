@@ -1,7 +1,7 @@
 package job
 
 import (
-	"chromadenoise/chroma"
+	"chromadenoise/internal/photo/denoise"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 )
@@ -41,7 +41,7 @@ func Change(picture *imagefile.Picture, change func(Part) (*raster.Image, error)
 }
 
 // combine sums up the reports of a file's frames. The noise is that of the noisiest.
-func combine(reports []chroma.Report) chroma.Report {
+func combine(reports []denoise.Report) denoise.Report {
 	all := reports[0]
 	for _, r := range reports[1:] {
 		all.ChromaNoise, all.IntensityNoise = max(all.ChromaNoise, r.ChromaNoise), max(all.IntensityNoise, r.IntensityNoise)

@@ -6,7 +6,7 @@ import (
 	"context"
 	"time"
 
-	"chromadenoise/chroma"
+	"chromadenoise/internal/photo/denoise"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 )
@@ -14,7 +14,7 @@ import (
 // Settings say how to read, denoise and write.
 type Settings struct {
 	Read    imagefile.ReadOptions
-	Denoise chroma.Options
+	Denoise denoise.Options
 	Write   imagefile.WriteOptions
 	// ConvertOnly leaves every pixel as it is.
 	ConvertOnly bool
@@ -22,12 +22,9 @@ type Settings struct {
 	MapNoise bool
 }
 
-// NoStrength stands for -strength 0, as zero in chroma.Options means 1.
-const NoStrength = 1e-9
-
 // Result says what was done to a picture.
 type Result struct {
-	chroma.Report
+	denoise.Report
 	Width, Height int
 	// Frames is the number that went through the denoiser, without previews.
 	Frames   int
@@ -64,35 +61,31 @@ func (s Settings) denoise(ctx context.Context, picture *imagefile.Picture) (Resu
 		picture.Denoised(false, false)
 		return result, err
 	}
-	var reports []chroma.Report
+	var reports []denoise.Report
 	err := Change(picture, func(part Part) (*raster.Image, error) {
-		subject, opts := picture.Subject(), s.Denoise // only a file of one frame is lossy
-		subject.Image = part.Image
-		if opts.Progress != nil {
-			opts.Progress = func(done float64) { s.Denoise.Progress(min(part.From+done*(part.To-part.From), part.To)) }
+		// Only a file of one frame is lossy.
+		req := denoise.Request{Image: part.Image, Coding: picture.Coding(), Repaired: picture.Repaired, Options: s.Denoise}
+		if req.Progress != nil {
+			req.Progress = func(done float64) { s.Denoise.Progress(min(part.From+done*(part.To-part.From), part.To)) }
 		}
-		var found NoiseMap
-		if s.MapNoise {
-			subject.Measured = func(at func(x, y float32) float32) { found = NoiseMap{part.Image, at} }
-		}
-		clean, report, err := s.denoiseFrame(ctx, subject, opts)
+		frame, err := denoise.Run(ctx, req)
 		if err != nil {
 			return nil, err
 		}
 		if !part.Preview {
-			reports = append(reports, report)
-			if found.At != nil && report.ChromaNoise == combine(reports).ChromaNoise {
-				result.NoiseMap = &found
+			reports = append(reports, frame.Report)
+			if s.MapNoise && frame.ChromaNoiseAt != nil && frame.ChromaNoise == combine(reports).ChromaNoise {
+				result.NoiseMap = &NoiseMap{part.Image, frame.ChromaNoiseAt}
 			}
 		}
-		return clean, nil
+		return part.Image, nil
 	})
 	if err != nil {
 		return result, err
 	}
 	result.Report, result.Frames = combine(reports), len(reports)
 	picture.Denoised(!result.Unchanged, !result.Unchanged && s.Denoise.Luma > 0)
-	if result.Unchanged && s.Denoise.Strength == NoStrength {
+	if result.Unchanged && s.Denoise.RepairOnly {
 		result.Reason = "-strength 0 only repairs impulses, and none was found"
 	}
 	if result.Unstable {

@@ -29,11 +29,7 @@ func (s Settings) MemoryNeed(h imagefile.Header, fileBytes int64) Need {
 		reading, held = fileBytes+decoded+2*samples, held+fileBytes+2*pixels
 	}
 	cleaning := 2 * deepened
-	switch {
-	case s.ConvertOnly:
-	case s.laysFlat(h.Width, h.Height):
-		cleaning += deepened + s.Denoise.WorkingMemory(h.Height, h.Width)
-	default:
+	if !s.ConvertOnly {
 		cleaning += s.Denoise.WorkingMemory(h.Width, h.Height)
 	}
 	writing := 3 * deepened

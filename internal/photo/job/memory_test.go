@@ -3,14 +3,14 @@ package job
 import (
 	"testing"
 
-	"chromadenoise/chroma"
+	"chromadenoise/internal/photo/denoise"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 )
 
 // The peaks are those of the program on 24 megapixels, by /usr/bin/time.
 func TestMemoryNeedCoversMeasuredPeaks(t *testing.T) {
-	settings := Settings{Denoise: chroma.Options{Threads: 2}}
+	settings := Settings{Denoise: denoise.Options{Threads: 2}}
 	for _, c := range []struct {
 		format           imagefile.Format
 		depth            raster.Depth
@@ -24,7 +24,7 @@ func TestMemoryNeedCoversMeasuredPeaks(t *testing.T) {
 }
 
 func TestMemoryNeedAsksTheDenoiser(t *testing.T) {
-	hungry := chroma.Options{Plain: true, Steps: 5000}
+	hungry := denoise.Options{Plain: true, Steps: 5000}
 	header := imagefile.Header{Width: 6000, Height: 4000, Layout: raster.RGB, Depth: raster.Uint8}
 	need := Settings{Denoise: hungry}.MemoryNeed(header, 0)
 	if least := need.Picture + hungry.WorkingMemory(6000, 4000); need.Peak < least {

@@ -30,7 +30,7 @@ func Derives(out, in *imagefile.Picture) bool {
 		if source.Image.Bounds() != result.Image.Bounds() || madeGrey && out.Format != imagefile.PGM {
 			return false
 		}
-		p := newPair(source.Image, result.Image, out.Subject().Coding)
+		p := newPair(source.Image, result.Image, out.Coding())
 		return p.onlyLosesDetail() && !p.differsSomewhere()
 	})
 }

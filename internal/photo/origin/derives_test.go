@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"chromadenoise/chroma"
+	"chromadenoise/internal/photo/denoise"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/job"
 	"chromadenoise/internal/photo/origin"
@@ -83,12 +83,12 @@ var (
 		"-depth 32":    {Write: imagefile.WriteOptions{Format: imagefile.TIFF, Depth: raster.Float32}},
 		"PGM":          {Write: imagefile.WriteOptions{Format: imagefile.PGM}},
 		"-steps 0":     {Write: asPNG, ConvertOnly: true},
-		"-p 2":         {Write: asPNG, Denoise: chroma.Options{P: 2}},
-		"-strength 3":  {Write: asPNG, Denoise: chroma.Options{Strength: 3}},
-		"-luma 1":      {Write: asPNG, Denoise: chroma.Options{Luma: 1}},
-		"-luma 1 JPEG": {Write: asJPEG, Denoise: chroma.Options{Luma: 1}},
-		"-plain":       {Write: asPNG, Denoise: chroma.Options{Plain: true}},
-		"-plain JPEG":  {Write: asJPEG, Denoise: chroma.Options{Plain: true, P: 2}},
+		"-p 2":         {Write: asPNG, Denoise: denoise.Options{P: 2}},
+		"-strength 3":  {Write: asPNG, Denoise: denoise.Options{Strength: 3}},
+		"-luma 1":      {Write: asPNG, Denoise: denoise.Options{Luma: 1}},
+		"-luma 1 JPEG": {Write: asJPEG, Denoise: denoise.Options{Luma: 1}},
+		"-plain":       {Write: asPNG, Denoise: denoise.Options{Plain: true}},
+		"-plain JPEG":  {Write: asJPEG, Denoise: denoise.Options{Plain: true, P: 2}},
 	}
 )
 

@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"image"

@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"cmp"
@@ -41,7 +41,7 @@ func plainSlab(width, height int, s pharmonic.Settings) (rows, overlap int) {
 	if s.Tol > 0 || most+2*overlap >= height {
 		return height, 0
 	}
-	return max(parts(height, parts(height, most)), overlap), overlap
+	return max(planes.CeilDiv(height, planes.CeilDiv(height, most)), overlap), overlap
 }
 
 // plainFlow is the published method: split I into |I| and u = I/|I|, let u flow, and multiply back.
@@ -58,10 +58,10 @@ type plainFlow struct {
 }
 
 // denoisePlain works in place.
-func denoisePlain(ctx context.Context, subject raster.Subject, opts Options) (Report, error) {
-	img, settings := subject.Image, opts.plainSettings()
+func denoisePlain(ctx context.Context, req Request) (Result, error) {
+	img, opts, settings := req.Image, req.Options, req.plainSettings()
 	if img.Layout.IsGrey() {
-		return Report{}, nil
+		return Result{}, nil
 	}
 	rows, overlap := plainSlab(img.Width, img.Height, settings)
 	f := plainFlow{img: img, hidden: findHidden(img), above: raster.New(img.Width, overlap, img.Layout, img.Depth), threads: opts.Threads,
@@ -75,21 +75,21 @@ func denoisePlain(ctx context.Context, subject raster.Subject, opts Options) (Re
 	for top := 0; top < img.Height; top += rows {
 		bottom := min(top+rows, img.Height)
 		if err := f.split(ctx, max(top-overlap, 0), top, min(bottom+overlap, img.Height)); err != nil {
-			return Report{}, err
+			return Result{}, err
 		}
 		share := func(y int) float64 { return 0.02 + 0.96*float64(y)/float64(img.Height) }
 		settings.Progress = progress(opts.Progress).part(share(top), share(bottom))
 		result, err := pharmonic.Flow(ctx, (*sphere.Field)(&f.u), settings)
 		if err != nil {
-			return Report{}, err
+			return Result{}, err
 		}
 		report = Report{Steps: result.Steps, Converged: result.Converged, Unstable: report.Unstable || result.Unstable}
 		f.above.CopyPixels(0, img, (bottom-overlap)*img.Width, overlap*img.Width)
 		if err := f.multiply(ctx, top, bottom); err != nil {
-			return Report{}, err
+			return Result{}, err
 		}
 	}
-	return report, nil
+	return Result{Report: report}, nil
 }
 
 // split fills u with rows first to end−1. Those before top have been overwritten.

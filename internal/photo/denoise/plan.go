@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"image"
@@ -39,17 +39,17 @@ func newPlan(width, height int, opts Options) plan {
 	for i := range p.levels {
 		// A coarse row stands for many of the picture's, so lower tiles keep the windows short.
 		rows := max(largestTile.Y>>max(i-1, 0), largestTile.Y/4)
-		columns := parts(width, largestTile.X)
+		columns := planes.CeilDiv(width, largestTile.X)
 		// An even number keeps two cores busy, also where a large picture has become narrow.
 		if columns > 1 || i > 0 && p.levels[i-1].tile.X < p.levels[i-1].width && width > largestTile.X/2 {
 			columns += columns % 2
 		}
-		tile := image.Pt(kernel.RoundUp(parts(width, columns)), kernel.RoundUp(parts(height, parts(height, rows))))
+		tile := image.Pt(kernel.RoundUp(planes.CeilDiv(width, columns)), kernel.RoundUp(planes.CeilDiv(height, planes.CeilDiv(height, rows))))
 		p.levels[i] = levelPlan{width: width, height: height, tile: tile}
 		width, height = (width+1)/2, (height+1)/2
 	}
 
-	tileRows := parts(2*parallel.Workers(opts.Threads), parts(p.levels[0].width, p.levels[0].tile.X))
+	tileRows := planes.CeilDiv(2*parallel.Workers(opts.Threads), planes.CeilDiv(p.levels[0].width, p.levels[0].tile.X))
 	ahead := 0 // the rows that may have been loaded, from the top of a level's strip on
 	for i := levels - 1; i >= 0; i-- {
 		l := &p.levels[i]
@@ -66,26 +66,12 @@ func newPlan(width, height int, opts Options) plan {
 	return p
 }
 
-// parts returns how many of a size it takes to cover n.
-func parts(n, size int) int { return (n + size - 1) / size }
-
 // largestArea is the size of the largest tile, with its rim.
 func (p *plan) largestArea() (size image.Point) {
 	for _, l := range p.levels {
 		size = image.Pt(max(size.X, min(l.tile.X+2*rim, l.width)), max(size.Y, min(l.tile.Y+2*rim, l.height)))
 	}
 	return size
-}
-
-// tilesOf cuts up an area, in reading order.
-func tilesOf(area image.Rectangle, size image.Point) []image.Rectangle {
-	tiles := make([]image.Rectangle, 0, parts(area.Dx(), size.X)*parts(area.Dy(), size.Y))
-	for y := area.Min.Y; y < area.Max.Y; y += size.Y {
-		for x := area.Min.X; x < area.Max.X; x += size.X {
-			tiles = append(tiles, image.Rect(x, y, x+size.X, y+size.Y).Intersect(area))
-		}
-	}
-	return tiles
 }
 
 // WorkingMemory returns about how many bytes Denoise needs for a picture of this
@@ -103,6 +89,9 @@ func (o Options) WorkingMemory(width, height int) int64 {
 		held := min(rows+2*overlap, height)
 		return planes.Bytes(width, held, 3) + settings.WorkingMemory(width, held) + usualPixel*int64(width)*int64(overlap)
 	}
+	if o.transposes(width, height) {
+		return usualPixel*int64(width)*int64(height) + o.WorkingMemory(height, width)
+	}
 	p := newPlan(width, height, o)
 	finest, results := p.levels[0], 4
 	if o.Luma > 0 {
@@ -113,6 +102,6 @@ func (o Options) WorkingMemory(width, height int) int64 {
 		total += planes.Bytes(l.width, l.pixelRows, 3) + planes.Bytes(l.width, l.resultRows, results)
 	}
 	area := p.largestArea()
-	workers := min(parallel.Workers(o.Threads), parts(width, finest.tile.X)*parts(height, finest.tile.Y))
+	workers := min(parallel.Workers(o.Threads), planes.CeilDiv(width, finest.tile.X)*planes.CeilDiv(height, finest.tile.Y))
 	return total + int64(workers)*tileMemory(area, o)
 }

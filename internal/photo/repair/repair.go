@@ -1,4 +1,5 @@
-package chroma
+// Package repair rebuilds impulses from their neighbours, by the p-harmonic flow.
+package repair
 
 import (
 	"context"
@@ -8,6 +9,7 @@ import (
 
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 	"chromadenoise/sphere"
@@ -39,26 +41,26 @@ type mend struct {
 	colour sphere.Vector
 }
 
-// repair rebuilds each impulse by the flow, in place, while all other pixels are held fixed.
-func repair(ctx context.Context, img *raster.Image, impulses noise.Impulses, opts Options) error {
+// Impulses rebuilds each impulse by the flow with exponent p, in place, while all other pixels are held fixed.
+func Impulses(ctx context.Context, img *raster.Image, impulses noise.Impulses, p float64, threads int) error {
 	if impulses.Count() == 0 {
 		return nil
 	}
 	low, high := img.Range()
-	bands := parallel.NewScratch(opts.Threads, func() *repairBand { return new(repairBand) })
+	bands := parallel.NewScratch(threads, func() *repairBand { return new(repairBand) })
 	// The mends of a strip wait until the next strip has read the rows above it.
 	var mends, waiting [][]mend
-	rows := repairTile.Y * parts(4*parallel.Workers(opts.Threads), parts(img.Width, repairTile.X))
+	rows := repairTile.Y * planes.CeilDiv(4*parallel.Workers(threads), planes.CeilDiv(img.Width, repairTile.X))
 	for top := 0; top < img.Height; top += rows {
-		cores := tilesOf(image.Rect(0, top, img.Width, min(top+rows, img.Height)), repairTile)
+		cores := planes.Tiles(image.Rect(0, top, img.Width, min(top+rows, img.Height)), repairTile)
 		mends = slices.Grow(mends[:0], len(cores))[:len(cores)]
-		err := parallel.For(ctx, opts.Threads, len(cores), func(worker, i int) {
+		err := parallel.For(ctx, threads, len(cores), func(worker, i int) {
 			mends[i] = mends[i][:0]
 			for range impulses.In(cores[i]) {
 				b := bands.Of(worker)
 				b.load(img, impulses, cores[i].Inset(-repairRim).Intersect(img.Bounds()))
 				b.rebuildLengths(high - 0.5 - 3*float32(impulses.Jitter()))
-				b.flow(opts.P)
+				b.flow(p)
 				mends[i] = b.appendMends(mends[i], cores[i], low, high)
 				break
 			}
@@ -141,7 +143,7 @@ func (b *repairBand) appendMends(mends []mend, core image.Rectangle, low, high f
 	return mends
 }
 
-func zeroed[T bool | float32 | offset | sphere.Vector](old []T, n int) []T {
+func zeroed[T bool | float32 | sphere.Vector](old []T, n int) []T {
 	s := slices.Grow(old[:0], n)[:n]
 	clear(s)
 	return s

@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"cmp"
@@ -52,7 +52,7 @@ type tile struct {
 
 // tileMemory is about what a tile with such an area allocates.
 func tileMemory(area image.Point, opts Options) int64 {
-	rows := 9*area.Y + 11*streamRows + 2*parts(area.Y+2*apron, calmCell)
+	rows := 9*area.Y + 11*streamRows + 2*planes.CeilDiv(area.Y+2*apron, calmCell)
 	if opts.Luma > 0 {
 		rows += area.Y + 7*(area.Y+2*apron) - 6*streamRows
 	}
@@ -86,7 +86,7 @@ func (t *tile) reshape(size image.Point) {
 	t.clean.reshape(size.X, 0, size.Y, 3, streamRows)
 	t.rough.reshape((size.X+1)/2, 0, (size.Y+1)/2, 2, streamRows)
 	t.drift.reshape((size.X+1)/2, 0, (size.Y+1)/2, 2, streamRows)
-	t.calm.Reshape(size.X, parts(size.Y+2*apron, calmCell), 2)
+	t.calm.Reshape(size.X, planes.CeilDiv(size.Y+2*apron, calmCell), 2)
 }
 
 // denoise finishes the core, in the picture or in the level's result.

@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"image"
@@ -80,17 +80,5 @@ func TestEndlessFlowsStop(t *testing.T) {
 	long, _ := denoised(t, noisy, Options{Steps: 1000})
 	if endless, _ := denoised(t, noisy, Options{Steps: 1 << 30}); largestChange(endless, long) != 0 {
 		t.Errorf("differs by %g", largestChange(endless, long))
-	}
-}
-
-func TestExpendablePixelsAreOverwrittenWithTheSameResult(t *testing.T) {
-	noisy := spoiled(t, photo(t))
-	for _, opts := range modes {
-		want, _ := denoised(t, noisy, opts)
-		subject := raster.Subject{Image: noisy.Clone(), Expendable: true}
-		out, _, err := Denoise(t.Context(), subject, opts)
-		if err != nil || out != image.Image(subject.Image) || !slices.Equal(subject.Pix8, want.Pix8) {
-			t.Errorf("%+v: differs by %g, error %v", opts, largestChange(subject.Image, want), err)
-		}
 	}
 }

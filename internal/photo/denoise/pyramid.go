@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"context"
@@ -99,7 +99,7 @@ func (p *pyramid) finish(ctx context.Context, l *level, bottom int) error {
 
 // denoiseStrip shares out the tiles of some whole rows.
 func (p *pyramid) denoiseStrip(ctx context.Context, l *level, strip image.Rectangle) error {
-	cores := tilesOf(strip, l.tile)
+	cores := planes.Tiles(strip, l.tile)
 	failures := make([]error, len(cores))
 	err := parallel.For(ctx, p.threads, len(cores), func(worker, i int) { failures[i] = p.tiles.Of(worker).denoise(ctx, l, cores[i]) })
 	if err != nil {

@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"image/png"
@@ -45,7 +45,7 @@ func halves(a, b colour) *raster.Image {
 
 func sample(t testing.TB, name string) *raster.Image {
 	t.Helper()
-	f, err := os.Open("../samples/" + name)
+	f, err := os.Open("../../../samples/" + name)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -76,11 +76,12 @@ func disturbedBy(t testing.TB, m *raster.Image, kind noise.Kind, amount float64,
 
 func denoised(t testing.TB, m *raster.Image, opts Options) (*raster.Image, Report) {
 	t.Helper()
-	out, report, err := Denoise(t.Context(), m, opts)
+	out := m.Clone()
+	result, err := Run(t.Context(), Request{Image: out, Options: opts})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return out.(*raster.Image), report
+	return out, result.Report
 }
 
 func cleaned(t testing.TB, m *raster.Image) *raster.Image {

@@ -1,11 +1,10 @@
-package job
+package denoise
 
 import (
 	"math/rand/v2"
 	"slices"
 	"testing"
 
-	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 )
 
@@ -24,13 +23,7 @@ func TestATallStripIsDenoisedAsAWideOneIs(t *testing.T) {
 		}
 		copy(b, a)
 	})
-	for _, m := range []**raster.Image{&wide, &tall} {
-		picture := &imagefile.Picture{Image: *m}
-		if _, err := (Settings{}).Clean(t.Context(), picture); err != nil {
-			t.Fatal(err)
-		}
-		*m = picture.Image
-	}
+	wide, tall = cleaned(t, wide), cleaned(t, tall)
 	eachPixel(func(a, b []uint8) {
 		if !slices.Equal(a, b) {
 			t.Fatalf("%v in the wide strip is %v in the tall one", a, b)

@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"context"
@@ -133,7 +133,7 @@ func (h hiddenPixels) cover(ctx context.Context, img *raster.Image, threads int)
 	if h.values == nil {
 		return nil
 	}
-	black, cores := raster.New(1, 1, img.Layout, img.Depth), tilesOf(img.Bounds(), coverTile)
+	black, cores := raster.New(1, 1, img.Layout, img.Depth), planes.Tiles(img.Bounds(), coverTile)
 	offsets := parallel.NewScratch(threads, func() *[]offset { return new([]offset) })
 	return parallel.For(ctx, threads, len(cores), func(worker, i int) {
 		core, area := cores[i], cores[i].Inset(-coverReach-1).Intersect(img.Bounds())
@@ -162,7 +162,8 @@ func (h hiddenPixels) cover(ctx context.Context, img *raster.Image, threads int)
 // nearestVisible passes offsets on from pixel to pixel, down an area and back up. It reuses memory.
 func (h hiddenPixels) nearestVisible(memory []offset, area image.Rectangle) []offset {
 	width, height := area.Dx(), area.Dy()
-	nearest := zeroed(memory, width*height)
+	nearest := slices.Grow(memory[:0], width*height)[:width*height]
+	clear(nearest)
 	for y := range height {
 		for x := range h.marks.InRow(area.Min.Y+y, area.Min.X, area.Max.X) {
 			nearest[y*width+x-area.Min.X] = outOfReach

@@ -1,4 +1,4 @@
-package chroma
+package denoise
 
 import (
 	"chromadenoise/internal/kernel"
@@ -73,7 +73,7 @@ func (t *tile) addBlocks(dst *stream, y int, f *blockFilter) {
 	// over goes into the margin, which is mirrored afterwards.
 	for first := f.step - 8; first <= -kernel.BatchStep; first += f.step {
 		for x := first; x < width; x += kernel.BatchWidth {
-			blocks := min(kernel.BatchSize, parts(width-x, kernel.BatchStep))
+			blocks := min(kernel.BatchSize, planes.CeilDiv(width-x, kernel.BatchStep))
 			span := (blocks-1)*kernel.BatchStep + 8
 			for c := range f.sources {
 				t.soon.fetchSome()

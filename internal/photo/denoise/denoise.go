@@ -1,0 +1,80 @@
+// Package denoise is the engine behind the command and package chroma. It removes the
+// colour noise of one picture, in place.
+package denoise
+
+import (
+	"context"
+
+	"chromadenoise/internal/photo/raster"
+)
+
+// Request is a picture to denoise, with what is known of it beyond its pixels.
+type Request struct {
+	// Image is overwritten with the result.
+	Image *raster.Image
+	// Coding is zero unless the pixels came through a lossy codec.
+	Coding raster.Coding
+	// Repaired, if not nil, is told each pixel that was rebuilt from its
+	// neighbours. Calls never overlap.
+	Repaired func(x, y int)
+	Options
+}
+
+// Result is what Run found and did.
+type Result struct {
+	Report
+	// ChromaNoiseAt gives the standard deviation of the colour noise that was found
+	// at a place. It is nil if nothing was measured.
+	ChromaNoiseAt func(x, y float32) float32
+}
+
+// Run denoises req.Image. If ctx is cancelled it soon returns that error, and
+// leaves the picture partly denoised.
+func Run(ctx context.Context, req Request) (Result, error) {
+	if err := req.Validate(); err != nil {
+		return Result{}, err
+	}
+	run := denoiseGuided
+	switch {
+	case req.Plain:
+		run = denoisePlain
+	case req.transposes(req.Image.Width, req.Image.Height):
+		run = denoiseTransposed
+	}
+	result, err := Result{}, ctx.Err()
+	if req.Image.Width > 0 && req.Image.Height > 0 && err == nil {
+		result, err = run(ctx, req)
+	}
+	if err != nil {
+		return Result{}, err
+	}
+	progress(req.Progress).report(1)
+	result.Unchanged = result.Impulses == 0 && result.Steps == 0
+	if result.Unchanged {
+		result.Reason = ReasonNoNoise
+		if req.Image.Layout.IsGrey() {
+			result.Reason = ReasonGrey
+		}
+	}
+	return result, nil
+}
+
+// The values of Report.Reason.
+const (
+	ReasonNoNoise = "no colour noise was found"
+	ReasonGrey    = "the picture is grey"
+)
+
+// progress is Options.Progress, or a part of it. It may be nil.
+type progress func(done float64)
+
+func (p progress) report(done float64) {
+	if p != nil {
+		p(done)
+	}
+}
+
+// part returns the progress of the work that lies between two shares of the whole.
+func (p progress) part(from, to float64) progress {
+	return func(done float64) { p.report(min(from+done*(to-from), to)) }
+}
