@@ -14,6 +14,9 @@ type Request struct {
 	Image *raster.Image
 	// Coding is zero unless the pixels came through a lossy codec.
 	Coding raster.Coding
+	// Mask, if not nil, has the size of Image. Where it is black the input is kept
+	// exactly, where it is white it is cleaned in full, and grey blends the two.
+	Mask *raster.Image
 	// Repaired, if not nil, is told each pixel that was rebuilt from its
 	// neighbours. Calls never overlap.
 	Repaired func(x, y int)

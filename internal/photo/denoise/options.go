@@ -14,6 +14,9 @@ type Options struct {
 	Luma     float64
 	// RepairOnly repairs impulses and measures the noise, but smooths nothing.
 	RepairOnly bool
+	Repair     Repair
+	Sigma      float64
+	Grain      float64
 
 	Plain          bool
 	Dt, Delta, Tol float64
@@ -22,6 +25,18 @@ type Options struct {
 	Threads  int
 	Progress func(done float64)
 }
+
+// Repair says which pixels are rebuilt from their neighbours. Empty means RepairAuto.
+type Repair string
+
+const (
+	// RepairAuto takes the pixels that are found to be impulses.
+	RepairAuto Repair = "auto"
+	// RepairOff takes none.
+	RepairOff Repair = "off"
+	// RepairAll also takes lone bright pixels of any colour, such as a render's fireflies.
+	RepairAll Repair = "all"
+)
 
 // Scheme names a way to step the plain flow through time.
 type Scheme string

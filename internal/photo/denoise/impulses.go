@@ -1,0 +1,26 @@
+package denoise
+
+import (
+	"context"
+
+	"chromadenoise/internal/photo/raster"
+	"chromadenoise/internal/photo/repair"
+	"chromadenoise/noise"
+)
+
+// repairImpulses rebuilds the impulses of img, which is the stabilised picture, and returns their number.
+func repairImpulses(ctx context.Context, img *raster.Image, req Request) (int, error) {
+	impulses, err := noise.FindImpulses(ctx, img, req.Threads)
+	if err != nil {
+		return 0, err
+	}
+	if err := repair.Impulses(ctx, img, impulses, req.P, req.Threads); err != nil {
+		return 0, err
+	}
+	if req.Repaired != nil {
+		for x, y := range impulses.In(img.Bounds()) {
+			req.Repaired(x, y)
+		}
+	}
+	return impulses.Count(), nil
+}
