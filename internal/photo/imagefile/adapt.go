@@ -52,7 +52,8 @@ func (o *output) adapt(ctx context.Context, source Format) error {
 		o.meta, warnings = o.meta.Upright(o.image.Width, o.image.Height)
 		o.warnings = append(o.warnings, warnings...)
 		var err error
-		if o.image, err = turnUpright(ctx, o.image, orientation, o.Threads); err != nil {
+		o.image, err = turnUpright(ctx, o.image, orientation, o.Threads)
+		if err != nil {
 			return err
 		}
 	}
@@ -69,7 +70,11 @@ func (o *output) adapt(ctx context.Context, source Format) error {
 // leaves no tag that announces what is gone.
 func (o *output) adaptTrailer(t *meta.Trailer, source Format) {
 	if t == nil {
-		if (source != o.Format || len(o.meta.LeftBehind) > 0) && o.meta.DropTrailer() {
+		if source == o.Format && len(o.meta.LeftBehind) == 0 {
+			return
+		}
+		announced := o.meta.DropTrailer()
+		if announced {
 			o.warn("dropped the XMP tags that announce a gain map, a depth map or a video, as the output has none")
 		}
 		return
@@ -83,7 +88,8 @@ func (o *output) adaptTrailer(t *meta.Trailer, source Format) {
 	}
 	o.note(o.Format != JPEG && t.GainMap != nil, "the HDR gain map")
 	for _, part := range t.Others {
-		if o.note(o.Format != JPEG, part); o.Format == JPEG {
+		o.note(o.Format != JPEG, part)
+		if o.Format == JPEG {
 			o.warn("-strip dropped %s", part)
 		}
 	}
@@ -91,11 +97,12 @@ func (o *output) adaptTrailer(t *meta.Trailer, source Format) {
 
 func (o *output) adaptSamples(ctx context.Context) error {
 	before, name := o.image, o.Format.title()
-	layout, depth := outputShape(before.Layout, before.Depth, o.WriteOptions)
+	layout, depth := o.shape(before.Layout, before.Depth)
 	after, lost, err := convert(ctx, before, layout, depth, o.Threads)
 	o.image = after
 	if depth < before.Depth && o.Depth == 0 {
-		o.warn("reduced the depth from %s to %s samples, the most that %s holds", depthName(before.Depth), depthName(depth), name)
+		o.warn("reduced the depth from %s to %s samples, the most that %s holds",
+			depthName(before.Depth), depthName(depth), name)
 	}
 	if lost.clipped.Load() {
 		o.warn("clipped values outside 0–1; PFM and floating-point TIFF keep them")
@@ -136,7 +143,8 @@ func (o *output) adaptColourSpace(wasGrey bool) {
 		kept := md.ReplacePNGColour(o.image.Layout.IsGrey()) && (o.has(holdsProfile) || len(md.Profile) == 0)
 		o.note(!kept && curve == "", "the PNG colour chunks (colours may look different)")
 	}
-	o.note(curve != md.HDRCurve(), "the cICP chunk that marks the picture as HDR ("+curve+"; its tones will look wrong, so write PNG)")
+	o.note(curve != md.HDRCurve(),
+		"the cICP chunk that marks the picture as HDR ("+curve+"; its tones will look wrong, so write PNG)")
 }
 
 func (o *output) adaptBlocks() {
@@ -146,7 +154,8 @@ func (o *output) adaptBlocks() {
 	}
 	if o.Format != PNG {
 		// A background hint and a time of last change say nothing about the photo.
-		o.note(slices.ContainsFunc(md.PNGChunks, func(b meta.Block) bool { return b.ID != "bKGD" && b.ID != "tIME" }), "other PNG chunks")
+		matters := func(b meta.Block) bool { return b.ID != "bKGD" && b.ID != "tIME" }
+		o.note(slices.ContainsFunc(md.PNGChunks, matters), "other PNG chunks")
 	}
 	if !o.has(holdsTags) {
 		o.note(len(md.EXIF) > 0, "EXIF")
@@ -156,7 +165,8 @@ func (o *output) adaptBlocks() {
 		o.note(len(md.IPTC) > 0, "IPTC")
 		o.note(len(md.Photoshop) > 0, "Photoshop resources")
 	}
-	o.note(md.Resolution.IsSet() && (!o.has(holdsResolution) || o.Format == BMP && md.Resolution.Unit == meta.NoUnit), "the resolution")
+	needsUnit := o.Format == BMP && md.Resolution.Unit == meta.NoUnit
+	o.note(md.Resolution.IsSet() && (!o.has(holdsResolution) || needsUnit), "the resolution")
 }
 
 // adaptText leaves in meta.Text only what the encoder writes as text.
@@ -173,7 +183,8 @@ func (o *output) adaptText() {
 			others = append(others, text)
 		}
 	}
-	if o.meta.Text = comments; o.has(holdsTags) {
+	o.meta.Text = comments
+	if o.has(holdsTags) {
 		others = o.meta.MoveTextToXMP(others)
 	}
 	const named = 5

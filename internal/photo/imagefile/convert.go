@@ -15,7 +15,9 @@ type losses struct{ clipped, flattened atomic.Bool }
 // convert is raster's Convert, but it can be cancelled, shares out the work, and
 // lays the picture over white when alpha is dropped: the colour under a
 // transparent pixel is arbitrary, and was never meant to be seen.
-func convert(ctx context.Context, m *raster.Image, layout raster.Layout, depth raster.Depth, threads int) (*raster.Image, *losses, error) {
+func convert(
+	ctx context.Context, m *raster.Image, layout raster.Layout, depth raster.Depth, threads int,
+) (*raster.Image, *losses, error) {
 	lost := new(losses)
 	if layout == m.Layout && depth == m.Depth {
 		return m, lost, nil
@@ -23,13 +25,13 @@ func convert(ctx context.Context, m *raster.Image, layout raster.Layout, depth r
 	out := raster.New(m.Width, m.Height, layout, depth)
 	err := codec.NewBands(m.Height, codec.RowBytes(m)).Each(ctx, threads, func(top, bottom int) {
 		band := rows(m, top, bottom)
-		// Less than half an 8-bit step is rounding error, not lost range.
-		if depth != raster.Float32 && slices.ContainsFunc(band.Pix32, func(v float32) bool { return v < -0.5/255 || v > 255.5/255 }) {
+		if depth != raster.Float32 && slices.ContainsFunc(band.Pix32, isOutOfRange) {
 			lost.clipped.Store(true)
 		}
 		if m.Layout.HasAlpha() && !layout.HasAlpha() {
 			band = band.Convert(m.Layout, max(m.Depth, depth)).Clone()
-			if layOverWhite(band) {
+			translucent := layOverWhite(band)
+			if translucent {
 				lost.flattened.Store(true)
 			}
 		}
@@ -40,6 +42,9 @@ func convert(ctx context.Context, m *raster.Image, layout raster.Layout, depth r
 	})
 	return out, lost, err
 }
+
+// isOutOfRange allows half an 8-bit step, which is rounding error and no lost range.
+func isOutOfRange(v float32) bool { return v < -0.5/255 || v > 255.5/255 }
 
 // rows returns part of m, sharing its samples.
 func rows(m *raster.Image, top, bottom int) *raster.Image {
@@ -59,9 +64,11 @@ func rows(m *raster.Image, top, bottom int) *raster.Image {
 // layOverWhite reports whether any pixel was less than opaque.
 func layOverWhite(m *raster.Image) (changed bool) {
 	scratch := make([]float32, 4*m.Width)
-	r, g, b, alpha := codec.Row(scratch, 0, m.Width), codec.Row(scratch, 1, m.Width), codec.Row(scratch, 2, m.Width), codec.Row(scratch, 3, m.Width)
+	row := func(i int) []float32 { return codec.Row(scratch, i, m.Width) }
+	r, g, b, alpha := row(0), row(1), row(2), row(3)
 	for y := range m.Height {
-		if m.ReadAlpha(0, y, alpha); !slices.ContainsFunc(alpha, func(a float32) bool { return a < 1 }) {
+		m.ReadAlpha(0, y, alpha)
+		if !slices.ContainsFunc(alpha, func(a float32) bool { return a < 1 }) {
 			continue
 		}
 		m.ReadRGB(0, y, r, g, b)

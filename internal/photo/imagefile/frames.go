@@ -42,66 +42,96 @@ func (p *Picture) SetFrame(i int, m *raster.Image) {
 
 // Header describes the picture's first frame, for CheckOutput.
 func (p *Picture) Header() Header {
-	return Header{Format: p.Format, Width: p.Image.Width, Height: p.Image.Height, Layout: p.Image.Layout, Depth: p.Image.Depth, Pictures: p.pictures}
+	m := p.Image
+	return Header{
+		Format: p.Format, Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth, Pictures: p.pictures,
+	}
 }
 
 func severalPictures(count int, limit string) error {
-	return fmt.Errorf("it has %d pages or frames, and %s, or split it first, for example with: magick IN page%%03d.tif", count, limit)
+	const split = "split it first, for example with: magick IN page%03d.tif"
+	return fmt.Errorf("it has %d pages or frames, and %s, or %s", count, limit, split)
 }
 
-func (p *Picture) decodeTIFF(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) error {
-	file, err := tiff.Decode(ctx, src, opts, found)
-	if err == nil {
-		p.Image, p.rest = file.Frames[0].Image, rest{samples: file.Frames[0].Samples, more: file.Frames[1:], pictures: file.Pictures, pages: file.Pages}
+func readTIFFHeader(src *io.SectionReader) (Header, error) {
+	file, err := tiff.ReadHeader(src)
+	h := headerOf(file.Header)
+	h.Pictures, h.MoreSamples = file.Pictures, file.MoreSamples
+	return h, err
+}
+
+func decodeTIFF(ctx context.Context, src *io.SectionReader, opts ReadOptions, p *Picture, found *meta.Collector) error {
+	file, err := tiff.Decode(ctx, src, opts.forCodec(), found)
+	if err != nil {
+		return err
 	}
-	return err
+	p.Image, p.samples, p.more = file.Frames[0].Image, file.Frames[0].Samples, file.Frames[1:]
+	p.pictures, p.pages = file.Pictures, file.Pages
+	return nil
 }
 
-func (p *Picture) decodeFITS(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) error {
-	frame, surround, err := fits.Decode(ctx, src, opts, found)
-	p.Image, p.rest = frame.Image, rest{samples: frame.Samples, surround: surround}
-	return err
-}
-
-// holdsFrames reports whether the format takes whole frames: any type of number, and gaps.
-func (f Format) holdsFrames() bool { return f == TIFF || f == FITS }
-
-// encodeFrames is adapt and encode for the formats that hold frames.
-func (o *output) encodeFrames(ctx context.Context, w io.Writer, p *Picture) (warnings []string, err error) {
+func encodeTIFF(ctx context.Context, w io.Writer, p *Picture, o *output) error {
+	opts := tiff.Options{Threads: o.Threads, Strip: o.Strip, OneType: o.Depth != 0 || p.Format != TIFF}
 	frames := p.Frames()
-	if o.Format != TIFF {
-		frames = frames[:1]
-	}
-	for i := range frames {
-		if frames[i], err = o.retype(ctx, frames[i]); err != nil {
-			return nil, err
-		}
-	}
-	o.noteRest(p)
-	asRead := o.Depth == 0
-	o.image, o.Depth = frames[0].Image, 0
-	if err := o.adapt(ctx, p.Format); err != nil {
-		return nil, err
-	}
-	if frames[0].Image = o.image; o.Format == FITS {
-		surround := p.surround
-		if o.Strip {
-			surround = surround.Stripped()
-		}
-		return nil, fits.Encode(ctx, w, frames[0], surround, o.meta.Text, asRead)
+	if err := o.adaptFrames(ctx, p, frames); err != nil {
+		return err
 	}
 	if o.Strip {
 		o.meta.EXIF = p.Meta.EXIF // the encoder needs the stack's shape from it, and strips the rest
 	}
-	return tiff.Encode(ctx, w, tiff.File{Frames: frames, Pages: p.pages}, o.meta, tiff.Options{Threads: o.Threads, Strip: o.Strip, OneType: !asRead || p.Format != TIFF})
+	warnings, err := tiff.Encode(ctx, w, tiff.File{Frames: frames, Pages: p.pages}, o.meta, opts)
+	o.warnings = append(o.warnings, warnings...)
+	return err
+}
+
+func readFITSHeader(src *io.SectionReader) (Header, error) {
+	shape, otherBytes, err := fits.ReadHeader(src)
+	h := headerOf(shape)
+	h.MoreSamples = otherBytes
+	return h, err
+}
+
+func decodeFITS(ctx context.Context, src *io.SectionReader, opts ReadOptions, p *Picture, found *meta.Collector) error {
+	frame, surround, err := fits.Decode(ctx, src, opts.forCodec(), found)
+	p.Image, p.samples, p.surround = frame.Image, frame.Samples, surround
+	return err
+}
+
+func encodeFITS(ctx context.Context, w io.Writer, p *Picture, o *output) error {
+	asRead, frames, surround := o.Depth == 0, p.Frames()[:1], p.surround
+	if err := o.adaptFrames(ctx, p, frames); err != nil {
+		return err
+	}
+	if o.Strip {
+		surround = surround.Stripped()
+	}
+	return fits.Encode(ctx, w, frames[0], surround, o.meta.Text, asRead)
+}
+
+// adaptFrames is adapt for the formats that take whole frames: any type of number,
+// and missing samples. It replaces the elements of frames.
+func (o *output) adaptFrames(ctx context.Context, p *Picture, frames []Frame) (err error) {
+	for i := range frames {
+		frames[i], err = o.retype(ctx, frames[i])
+		if err != nil {
+			return err
+		}
+	}
+	o.noteRest(p)
+	o.image, o.Depth = frames[0].Image, 0
+	err = o.adapt(ctx, p.Format)
+	frames[0].Image = o.image
+	return err
 }
 
 // retype brings a frame to the type of number that is written. Its gaps stay gaps.
 func (o *output) retype(ctx context.Context, frame Frame) (Frame, error) {
 	from, depth := frame.Samples, frame.Image.Depth
-	// A raster has these as floats. Short floats alone are not written as they were.
-	standsIn := from.Stored != (codec.Number{}) && from.Stored.Depth() == raster.Float32 && (from.Stored.Kind != codec.Float || from.Stored.Bits >= 32)
-	if standsIn && (o.Depth == 0 || o.Depth != raster.Float32 && int(o.Depth) == from.Stored.Bits) {
+	// A raster holds signed and wide numbers as floats, and they go back to their own
+	// type. Floats of under 32 bits do not.
+	heldAsFloat := from.Stored != (codec.Number{}) && from.Stored.Depth() == raster.Float32
+	shortFloat := from.Stored.Kind == codec.Float && from.Stored.Bits < 32
+	if heldAsFloat && !shortFloat && (o.Depth == 0 || o.Depth != raster.Float32 && int(o.Depth) == from.Stored.Bits) {
 		return frame, nil
 	}
 	if o.Depth != 0 {
@@ -110,7 +140,8 @@ func (o *output) retype(ctx context.Context, frame Frame) (Frame, error) {
 	frame.Stored, frame.Extra = codec.NumberOf(depth), slices.Clone(frame.Extra)
 	if from.NoData != nil {
 		mark := from.Gaps(max(depth, from.Stored.Depth())).Mark
-		if frame.NoData = new(float64(mark)); depth < from.Stored.Depth() || math.IsNaN(*from.NoData) {
+		frame.NoData = new(float64(mark))
+		if depth < from.Stored.Depth() || math.IsNaN(*from.NoData) {
 			*frame.NoData = frame.Stored.Nearest(*from.NoData / from.Stored.White() * frame.Stored.White())
 		}
 	}
@@ -118,13 +149,15 @@ func (o *output) retype(ctx context.Context, frame Frame) (Frame, error) {
 	for i := range frame.Extra {
 		images = append(images, &frame.Extra[i])
 	}
-	if depth != raster.Float32 && frame.NoData == nil && slices.ContainsFunc(images, func(m **raster.Image) bool { return hasNaN(*m) }) {
+	holdsNaN := func(m **raster.Image) bool { return hasNaN(*m) }
+	if depth != raster.Float32 && frame.NoData == nil && slices.ContainsFunc(images, holdsNaN) {
 		o.warnOnce("whole numbers cannot be NaN, so 0 was declared to mean no data")
 		frame.NoData = new(0.0)
 	}
 	for _, m := range images {
 		var err error
-		if *m, err = o.convertAroundGaps(ctx, *m, from.Gaps((*m).Depth), depth, frame.NoData); err != nil {
+		*m, err = o.convertAroundGaps(ctx, *m, from.Gaps((*m).Depth), depth, frame.NoData)
+		if err != nil {
 			return frame, err
 		}
 	}
@@ -135,7 +168,9 @@ func hasNaN(m *raster.Image) bool {
 	return slices.ContainsFunc(m.Pix32, func(v float32) bool { return math.IsNaN(float64(v)) })
 }
 
-func (o *output) convertAroundGaps(ctx context.Context, m *raster.Image, gaps raster.Gaps, depth raster.Depth, mark *float64) (*raster.Image, error) {
+func (o *output) convertAroundGaps(
+	ctx context.Context, m *raster.Image, gaps raster.Gaps, depth raster.Depth, mark *float64,
+) (*raster.Image, error) {
 	if m.Depth == depth {
 		return m, nil
 	}
@@ -171,7 +206,8 @@ func (o *output) noteRest(p *Picture) {
 	o.note(p.pages.Beside(), "the embedded previews or masks")
 	o.note(p.samples.NoData != nil && o.Format != FITS, "the no-data value")
 	if extra := len(p.samples.Extra) + int(p.Image.Layout) - int(o.image.Layout); extra > 0 {
-		o.note(true, fmt.Sprintf("%d of its channels, such as infrared, which are neither colour nor transparency", extra))
+		const what = "of its channels, such as infrared, which are neither colour nor transparency"
+		o.note(true, fmt.Sprint(extra, " ", what))
 	}
 }
 
@@ -180,13 +216,16 @@ func (o *output) flatten(p *Picture) {
 	m := o.image
 	if len(p.samples.Extra) > 0 && !m.Layout.HasAlpha() && o.Format == PNG {
 		o.image = withAlpha(m, p.samples.Extra[0].Convert(raster.Grey, m.Depth))
-		o.warn("its extra channel is not declared as transparency, but PNG has only the alpha channel to keep it in; JPEG and WebP leave it out")
+		o.warn("its extra channel is not declared as transparency, " +
+			"but PNG has only the alpha channel to keep it in; JPEG and WebP leave it out")
 	}
 	o.noteRest(p)
-	if stored := p.samples.Stored; o.Depth == 0 && stored.Kind == codec.Signed && slices.Contains(o.depths, raster.Depth(stored.Bits)) && stored.Bits < 32 {
+	stored := p.samples.Stored
+	shortSigned := stored.Kind == codec.Signed && stored.Bits < 32
+	if o.Depth == 0 && shortSigned && slices.Contains(o.depths, raster.Depth(stored.Bits)) {
 		o.Depth = raster.Depth(stored.Bits) // floats only stood in for these
 	}
-	layout, depth := outputShape(o.image.Layout, m.Depth, o.WriteOptions)
+	layout, depth := o.shape(o.image.Layout, m.Depth)
 	if depth != raster.Float32 && hasNaN(m) {
 		o.warn("%s cannot hold NaN, so such samples became 0", o.Format.title())
 	}

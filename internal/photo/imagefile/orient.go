@@ -37,7 +37,8 @@ func turnUpright(ctx context.Context, m *raster.Image, orientation, threads int)
 	return out, codec.Bands{Height: height, Rows: side}.Each(ctx, threads, func(top, bottom int) {
 		for left := 0; left < width; left += side {
 			for y := top; y < bottom; y++ {
-				start, end, from := out.Offset(left, y), out.Offset(min(left+side, width), y), origin+left*right+y*down
+				start, end := out.Offset(left, y), out.Offset(min(left+side, width), y)
+				from := origin + left*right + y*down
 				switch m.Depth {
 				case raster.Uint8:
 					gather(out.Pix8[start:end], m.Pix8, from, right, int(m.Layout))

@@ -11,7 +11,6 @@ import (
 	"os"
 
 	"chromadenoise/internal/photo/imagefile/codec"
-	"chromadenoise/internal/photo/imagefile/fits"
 	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/imagefile/tiff"
 )
@@ -27,24 +26,19 @@ func ReadHeader(path string) (h Header, err error) {
 	return h, err
 }
 
-func readHeader(src *io.SectionReader) (h Header, err error) {
-	if h.Format, err = sniffSource(src); err != nil {
-		return h, err
+func readHeader(src *io.SectionReader) (Header, error) {
+	format, err := sniffSource(src)
+	if err != nil {
+		return Header{}, err
 	}
-	var shape codec.Header
-	switch h.Format {
-	case TIFF:
-		var whole tiff.Header
-		whole, err = tiff.ReadHeader(src)
-		shape, h.Pictures, h.MoreSamples = whole.Header, whole.Pictures, whole.MoreSamples
-	case FITS:
-		shape, h.MoreSamples, err = fits.ReadHeader(src)
-	default:
-		shape, err = formats[h.Format].readHeader(src)
-	}
-	h.Width, h.Height, h.Layout, h.Depth = shape.Width, shape.Height, shape.Layout, shape.Depth
-	h.ProgramBytes = programBytesPerSample[h.Format] * int64(min(float64(h.Width)*float64(h.Height)*float64(h.Layout), 1<<50))
+	h, err := formats[format].readHeader(src)
+	h.Format, h.ProgramBytes = format, formats[format].decoderBytes*h.samples()
 	return h, err
+}
+
+// samples counts those of the main image. It is capped, so that a product cannot overflow.
+func (h Header) samples() int64 {
+	return int64(min(float64(h.Width)*float64(h.Height)*float64(h.Layout), 1<<50))
 }
 
 // Read decodes the file or pipe at path, whatever its name. Errors name the path.
@@ -82,6 +76,10 @@ func Decode(ctx context.Context, r io.Reader, opts ReadOptions) (*Picture, error
 }
 
 func (o ReadOptions) maxPixels() int64 { return cmp.Or(o.MaxPixels, DefaultMaxPixels) }
+
+func (o ReadOptions) forCodec() codec.Options {
+	return codec.Options{MaxPixels: o.maxPixels(), Threads: o.Threads}
+}
 
 func withFile(ctx context.Context, path string, use func(*os.File, fs.FileInfo) error) error {
 	err := func() error {
@@ -137,15 +135,17 @@ func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions)
 	var p Picture
 	var found meta.Collector
 	err := codec.Guard(func() (err error) {
-		if p.Format, err = sniffSource(src); err != nil {
+		p.Format, err = sniffSource(src)
+		if err != nil {
 			return err
 		}
-		if err := p.decode(ctx, src, codec.Options{MaxPixels: opts.maxPixels(), Threads: opts.Threads}, &found); err != nil {
+		if err := formats[p.Format].decode(ctx, src, opts, &p, &found); err != nil {
 			return err
 		}
 		if opts.OnePicture && p.pictures > 1 {
 			return severalPictures(p.pictures, "this command takes one; give it another file")
-		} else if opts.OnePicture {
+		}
+		if opts.OnePicture {
 			if err := replaceNonFinite(ctx, p.Image, opts.Threads, &found); err != nil {
 				return err
 			}
@@ -156,20 +156,9 @@ func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions)
 		return err
 	})
 	// A decoder may have taken a failed read for damage, or for a missing tag.
-	if err = cmp.Or(ctx.Err(), watched.failure(), err); err != nil {
+	if err := cmp.Or(ctx.Err(), watched.failure(), err); err != nil {
 		return nil, err
 	}
 	p.Meta, p.Warnings, p.Original = found.Metadata, found.Warnings, found.Original
 	return &p, nil
-}
-
-func (p *Picture) decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (err error) {
-	switch p.Format {
-	case TIFF:
-		return p.decodeTIFF(ctx, src, opts, found)
-	case FITS:
-		return p.decodeFITS(ctx, src, opts, found)
-	}
-	p.Image, err = formats[p.Format].decode(ctx, src, opts, found)
-	return err
 }

@@ -41,15 +41,19 @@ var readable = map[signature]Format{
 
 var unreadable = map[signature]string{
 	"\x00\x00\x00\x0CjP  ": "JPEG 2000", "\xFF\x4F\xFF\x51": "JPEG 2000",
-	"II\xBC\x01": "JPEG XR", "8BPS\x00": "Photoshop's format", "gimp xcf ": "GIMP's format", "\x76\x2F\x31\x01": "OpenEXR",
-	"#?RADIANCE": "Radiance HDR", "#?RGBE": "Radiance HDR", "qoif": "QOI", "P7\n": "PAM",
-	"XISF0100": "PixInsight's XISF", "LUCAM-RECORDER": "SER", "SDPX": "DPX", "XPDS": "DPX", "\x80\x2A\x5F\xD7": "Cineon",
-	"ZISRAWFILE": "Zeiss's CZI", "\xDA\xCE\xBE\x0A": "Nikon's ND2", "DDS \x7C\x00": "DDS", "farbfeld": "Farbfeld", "BPG\xFB": "BPG",
+	"II\xBC\x01": "JPEG XR", "8BPS\x00": "Photoshop's format", "gimp xcf ": "GIMP's format",
+	"\x76\x2F\x31\x01": "OpenEXR",
+	"#?RADIANCE":       "Radiance HDR", "#?RGBE": "Radiance HDR", "qoif": "QOI", "P7\n": "PAM",
+	"XISF0100": "PixInsight's XISF", "LUCAM-RECORDER": "SER",
+	"SDPX": "DPX", "XPDS": "DPX", "\x80\x2A\x5F\xD7": "Cineon",
+	"ZISRAWFILE": "Zeiss's CZI", "\xDA\xCE\xBE\x0A": "Nikon's ND2",
+	"DDS \x7C\x00": "DDS", "farbfeld": "Farbfeld", "BPG\xFB": "BPG",
 }
 
 // rawSignatures are those of raw formats that are not plain TIFF.
 var rawSignatures = []signature{
-	"IIRO\x08\x00", "IIRS\x08\x00", "MMOR\x00\x00", "IIU\x00", "FUJIFILMCCD-RAW", "II????HEAPCCDR", "\x00MRM", "FOVb", "????ftypcrx ",
+	"IIRO\x08\x00", "IIRS\x08\x00", "MMOR\x00\x00", "IIU\x00",
+	"FUJIFILMCCD-RAW", "II????HEAPCCDR", "\x00MRM", "FOVb", "????ftypcrx ",
 }
 
 // sniff tells a format from the start of a file.
@@ -94,7 +98,8 @@ func whyUnreadable(start []byte) error {
 	case signature("\x89PNG").matches(start):
 		return codec.Damaged("its PNG signature has been altered, as by a transfer in text mode")
 	}
-	return fmt.Errorf("%w: its content is not PNG, JPEG, TIFF, WebP, BMP, GIF, PPM, PFM or another format that can be read", ErrNotImage)
+	const known = "PNG, JPEG, TIFF, WebP, BMP, GIF, PPM, PFM or another format that can be read"
+	return fmt.Errorf("%w: its content is not %s", ErrNotImage, known)
 }
 
 // isoBrands returns the brands of an ISO media file, which may as well be a video.

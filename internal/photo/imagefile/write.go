@@ -19,7 +19,8 @@ func CheckOutput(h Header, opts WriteOptions) error {
 	if !opts.Format.isWritable() {
 		return unwritable(string(opts.Format))
 	}
-	layout, depth := outputShape(h.Layout, h.Depth, opts)
+	out := output{WriteOptions: opts, traits: t}
+	layout, depth := out.shape(h.Layout, h.Depth)
 	switch {
 	case opts.Quality < 0 || opts.Quality > 100:
 		return fmt.Errorf("the quality must be from 1 to 100, not %d", opts.Quality)
@@ -30,22 +31,24 @@ func CheckOutput(h Header, opts WriteOptions) error {
 	case h.Width < 1 || h.Height < 1:
 		return fmt.Errorf("cannot write an image of %d×%d pixels", h.Width, h.Height)
 	case t.maxSide > 0 && max(h.Width, h.Height) > t.maxSide:
-		return fmt.Errorf("%s holds at most %d pixels a side, and the image is %d×%d; write PNG or TIFF", name, t.maxSide, h.Width, h.Height)
+		return fmt.Errorf("%s holds at most %d pixels a side, and the image is %d×%d; write PNG or TIFF",
+			name, t.maxSide, h.Width, h.Height)
 	case t.maxBytes > 0 && int64(h.Width*int(layout)*int(depth)/8+3)*int64(h.Height) > t.maxBytes:
-		return fmt.Errorf("%s holds at most 4 GiB, too little for %d×%d pixels; write PNG or TIFF", name, h.Width, h.Height)
+		return fmt.Errorf("%s holds at most 4 GiB, too little for %d×%d pixels; write PNG or TIFF",
+			name, h.Width, h.Height)
 	}
 	return nil
 }
 
-// outputShape returns the nearest to an image's layout and depth that will be written.
-func outputShape(layout raster.Layout, depth raster.Depth, opts WriteOptions) (raster.Layout, raster.Depth) {
-	t := formats[opts.Format]
-	alpha := layout.HasAlpha() && t.has(holdsAlpha)
-	grey := layout.IsGrey() || !t.has(holdsColour)
-	if opts.Format == WebP || opts.Format == BMP && alpha { // they have no such grey
+// shape returns the nearest to an image's layout and depth that will be written.
+func (o *output) shape(layout raster.Layout, depth raster.Depth) (raster.Layout, raster.Depth) {
+	alpha := layout.HasAlpha() && o.has(holdsAlpha)
+	grey := layout.IsGrey() || !o.has(holdsColour)
+	if o.Format == WebP || o.Format == BMP && alpha { // they have no such grey
 		grey = false
 	}
-	return codec.LayoutOf(grey, alpha), cmp.Or(opts.Depth, min(max(depth, t.depths[0]), t.depths[len(t.depths)-1]))
+	nearest := min(max(depth, o.depths[0]), o.depths[len(o.depths)-1])
+	return codec.LayoutOf(grey, alpha), cmp.Or(o.Depth, nearest)
 }
 
 func depthName(depth raster.Depth) string {
@@ -62,30 +65,17 @@ func Encode(ctx context.Context, w io.Writer, p *Picture, opts WriteOptions) (wa
 		return nil, err
 	}
 	out := output{WriteOptions: opts, traits: formats[opts.Format], image: p.Image, meta: p.Meta}
-	err = codec.Guard(func() error {
-		if opts.Format.holdsFrames() {
-			more, err := out.encodeFrames(ctx, w, p)
-			warnings = append(out.warnings, more...)
-			return err
-		}
-		out.flatten(p)
-		if err := out.adapt(ctx, p.Format); err != nil {
-			return err
-		}
-		more, err := out.encode(ctx, w, out.image, out.meta, codec.Options{Threads: opts.Threads, Quality: opts.Quality, Original: p.originalFor(opts)})
-		warnings = append(out.warnings, more...)
-		return err
-	})
-	if err != nil {
+	if err := codec.Guard(func() error { return out.encode(ctx, w, p, &out) }); err != nil {
 		return nil, err
 	}
-	return warnings, nil
+	return out.warnings, nil
 }
 
 // Write encodes p to the file at path, which is replaced whole or not at all.
 func Write(ctx context.Context, path string, p *Picture, opts WriteOptions) (warnings []string, err error) {
 	if opts.Format == "" {
-		if opts.Format, err = ParseFormat(filepath.Ext(path)); err != nil {
+		opts.Format, err = ParseFormat(filepath.Ext(path))
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}

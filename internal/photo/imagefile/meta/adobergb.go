@@ -25,7 +25,8 @@ func saysAdobeRGB(tags *ifd.Tree) bool {
 	if space != nil && space.Type == ifd.Short && tags.Order.Uint16(space.Data) <= 2 {
 		return tags.Order.Uint16(space.Data) == 2
 	}
-	if index := tags.Find(ifd.ExifIFD, ifd.InteropIFD, tagInteropIndex); index != nil && bytes.HasPrefix(index.Data, []byte("R03")) {
+	index := tags.Find(ifd.ExifIFD, ifd.InteropIFD, tagInteropIndex)
+	if index != nil && bytes.HasPrefix(index.Data, []byte("R03")) {
 		return true
 	}
 	primaries := tags.Find(tagChromaticities)
@@ -33,7 +34,8 @@ func saysAdobeRGB(tags *ifd.Tree) bool {
 		return false
 	}
 	hundredths := func(i int) uint64 {
-		return 100 * uint64(tags.Order.Uint32(primaries.Data[8*i:])) / max(1, uint64(tags.Order.Uint32(primaries.Data[8*i+4:])))
+		numerator, denominator := tags.Order.Uint32(primaries.Data[8*i:]), tags.Order.Uint32(primaries.Data[8*i+4:])
+		return 100 * uint64(numerator) / max(1, uint64(denominator))
 	}
 	return hundredths(2) == 21 && hundredths(3) == 71
 }

@@ -51,7 +51,8 @@ func (m *Metadata) SetColourCode(primaries, transfer byte, grey bool) {
 	case !knownSpace || !knownCurve:
 		m.PNGColour = []Block{{"cICP", []byte{primaries, transfer, 0, 1}}}
 	case gamma != 0:
-		m.Profile = matrixProfile(fmt.Sprintf("%s primaries, gamma %g", space.name, gamma), gamma, space.points, grey)
+		name := fmt.Sprintf("%s primaries, gamma %g", space.name, gamma)
+		m.Profile = matrixProfile(name, gamma, space.points, grey)
 	case space.points != sRGB:
 		m.Profile = curveProfile(space.name, sRGBTable(), space.points, grey)
 	}
@@ -90,7 +91,8 @@ func (m Metadata) FromLinearSRGB(grey bool) func(pixel []float32) {
 		}
 	}
 	for i, primary := range sRGB.primaries() {
-		if columns[i] = solve(primaries, primary); !grey && !(r3.Norm(columns[i]) < 100) {
+		columns[i] = solve(primaries, primary)
+		if !grey && !(r3.Norm(columns[i]) < 100) {
 			return nil
 		}
 	}
@@ -111,8 +113,12 @@ func (m Metadata) profileTag(id string) []byte {
 	if m.ProfileSpace() == "" || len(p) < iccHeaderSize+4 {
 		return nil
 	}
-	for n, entry := be.Uint32(p[iccHeaderSize:]), p[iccHeaderSize+4:]; n > 0 && len(entry) >= 12; n, entry = n-1, entry[12:] {
-		if at, size := int(be.Uint32(entry[4:])), int(be.Uint32(entry[8:])); string(entry[:4]) == id && at+size <= len(p) {
+	const entrySize = 12
+	table := p[iccHeaderSize+4:]
+	for i := range min(int(be.Uint32(p[iccHeaderSize:])), len(table)/entrySize) {
+		entry := table[i*entrySize:]
+		at, size := int(be.Uint32(entry[4:])), int(be.Uint32(entry[8:]))
+		if string(entry[:4]) == id && at+size <= len(p) {
 			return p[at : at+size]
 		}
 	}
@@ -179,7 +185,8 @@ func (c curve) inverse() func(light float32) float32 {
 	var table [entries + 2]float32
 	for i := range table {
 		light := math.Pow(float64(i)/entries, 2)
-		table[i] = float32(sort.Search(levels, func(level int) bool { return c(float64(level)/levels) >= light })) / levels
+		level := sort.Search(levels, func(level int) bool { return c(float64(level)/levels) >= light })
+		table[i] = float32(level) / levels
 	}
 	return func(light float32) float32 {
 		if !(light > 0) {

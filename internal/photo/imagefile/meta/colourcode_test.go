@@ -28,7 +28,9 @@ func TestLinearSRGBReachesAProfilesSpace(t *testing.T) {
 func FuzzProfile(f *testing.F) {
 	f.Add(SRGBProfile(true), true)
 	f.Add(matrixProfile("a", 2.2, sRGB, false), false)
-	f.Add(curveProfile("a", []byte("para\x00\x00\x00\x00\x00\x02\x00\x00\x00\x02\x00\x00\x00\x01\x00\x00\x00\x00\x10\x00\x00\x00\x00\x00"), sRGB, true), true)
+	const parametric = "para\x00\x00\x00\x00\x00\x02\x00\x00" +
+		"\x00\x02\x00\x00\x00\x01\x00\x00\x00\x00\x10\x00\x00\x00\x00\x00"
+	f.Add(curveProfile("a", []byte(parametric), sRGB, true), true)
 	f.Fuzz(func(t *testing.T, profile []byte, grey bool) {
 		convert, pixel := Metadata{Profile: profile}.FromLinearSRGB(grey), []float32{0.3, -1, 2}
 		if convert == nil {

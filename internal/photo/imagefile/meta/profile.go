@@ -2,7 +2,6 @@ package meta
 
 import (
 	"encoding/binary"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -31,50 +30,6 @@ type chromaticities [8]float64
 
 var sRGB = chromaticities{0.3127, 0.3290, 0.64, 0.33, 0.30, 0.60, 0.15, 0.06}
 
-// HDRCurve names the transfer function of a cICP chunk that says HDR, or returns "".
-// No profile stands in for it: one beside it is for viewers without HDR.
-func (m Metadata) HDRCurve() string {
-	for _, chunk := range m.PNGColour {
-		if chunk.ID == "cICP" && len(chunk.Data) == 4 {
-			return map[byte]string{16: "PQ", 18: "HLG"}[chunk.Data[1]]
-		}
-	}
-	return ""
-}
-
-// ReplacePNGColour restates PNG's colour chunks as an ICC profile, for other
-// formats. sRGB needs none, as viewers assume it. It reports false if the chunks
-// say something that is now lost.
-func (m *Metadata) ReplacePNGColour(grey bool) bool {
-	chunks := map[string][]byte{}
-	for _, chunk := range m.PNGColour {
-		chunks[chunk.ID] = chunk.Data
-	}
-	m.PNGColour = nil
-	// The chunks overrule one another in this order.
-	if code, ok := chunks["cICP"]; ok && len(m.Profile) == 0 {
-		return string(code) == "\x01\x0D\x00\x01" // sRGB
-	}
-	if _, ok := chunks["sRGB"]; ok || len(m.Profile) > 0 {
-		return true
-	}
-	gamma, points := 2.2, sRGB
-	if data := chunks["gAMA"]; len(data) == 4 {
-		gamma = 1e5 / float64(binary.BigEndian.Uint32(data))
-	}
-	differs := math.Abs(gamma-2.2) > 0.03
-	if data := chunks["cHRM"]; len(data) == 32 && !grey {
-		for i := range points {
-			points[i] = float64(binary.BigEndian.Uint32(data[4*i:])) / 1e5
-			differs = differs || math.Abs(points[i]-sRGB[i]) > 0.002
-		}
-	}
-	if differs {
-		m.Profile = matrixProfile(fmt.Sprintf("Gamma %.2f, from PNG colour chunks", gamma), gamma, points, grey)
-	}
-	return !differs || m.Profile != nil
-}
-
 // d50 is the white of ICC's connection space.
 var d50 = r3.Vec{X: 0.9642, Y: 1, Z: 0.8249}
 
@@ -83,7 +38,9 @@ func matrixProfile(name string, gamma float64, points chromaticities, grey bool)
 	if gamma < 0.01 || gamma > 100 {
 		return nil
 	}
-	return curveProfile(name, binary.BigEndian.AppendUint16([]byte("curv\x00\x00\x00\x00\x00\x00\x00\x01"), uint16(math.Round(gamma*256))), points, grey)
+	const oneEntry = "curv\x00\x00\x00\x00\x00\x00\x00\x01"
+	curve := binary.BigEndian.AppendUint16([]byte(oneEntry), uint16(math.Round(gamma*256)))
+	return curveProfile(name, curve, points, grey)
 }
 
 // curveProfile is matrixProfile for any curve, given as an ICC tag.
@@ -135,9 +92,14 @@ func appendXYZ(dst []byte, v r3.Vec) []byte {
 }
 
 // bradford holds the columns of the matrix from XYZ to cone responses.
-var bradford = [3]r3.Vec{{X: 0.8951, Y: -0.7502, Z: 0.0389}, {X: 0.2664, Y: 1.7135, Z: -0.0685}, {X: -0.1614, Y: 0.0367, Z: 1.0296}}
+var bradford = [3]r3.Vec{
+	{X: 0.8951, Y: -0.7502, Z: 0.0389},
+	{X: 0.2664, Y: 1.7135, Z: -0.0685},
+	{X: -0.1614, Y: 0.0367, Z: 1.0296},
+}
 
-// primaries returns the XYZ of full red, green and blue, adapted to sum to D50.
+// primaries returns the XYZ of full red, green and blue, adapted to sum to D50 by
+// the Bradford chromatic adaptation transform.
 func (c chromaticities) primaries() (primaries [3]r3.Vec) {
 	point := func(i int) r3.Vec { return r3.Vec{X: c[2*i], Y: c[2*i+1], Z: 1 - c[2*i] - c[2*i+1]} }
 	white := r3.Scale(1/c[1], point(0))
@@ -145,7 +107,8 @@ func (c chromaticities) primaries() (primaries [3]r3.Vec) {
 	from, to := combine(bradford, white), combine(bradford, d50)
 	for i, share := range []float64{shares.X, shares.Y, shares.Z} {
 		cone := combine(bradford, r3.Scale(share, point(i+1)))
-		primaries[i] = solve(bradford, r3.Vec{X: cone.X * to.X / from.X, Y: cone.Y * to.Y / from.Y, Z: cone.Z * to.Z / from.Z})
+		adapted := r3.Vec{X: cone.X * to.X / from.X, Y: cone.Y * to.Y / from.Y, Z: cone.Z * to.Z / from.Z}
+		primaries[i] = solve(bradford, adapted)
 	}
 	return primaries
 }
