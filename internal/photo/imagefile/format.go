@@ -26,6 +26,23 @@ const (
 	Raw  Format = "raw" // of any camera
 )
 
+// Same is no format: it asks for that of each input. For settles it.
+const Same Format = "same"
+
+// For returns the format in which to write an input: f, unless that is Same. Then it is
+// the input's own if that can be written, TIFF for camera raw, and otherwise PNG.
+func (f Format) For(input Format) Format {
+	switch {
+	case f != Same:
+		return f
+	case input.IsWritable():
+		return input
+	case input == Raw:
+		return TIFF
+	}
+	return PNG
+}
+
 var otherNames = map[string]Format{
 	"jpg": JPEG, "jpe": JPEG, "jfif": JPEG, "tif": TIFF, "pnm": PPM, "fit": FITS, "fts": FITS,
 }
@@ -36,13 +53,14 @@ func ParseFormat(name string) (Format, error) {
 	if f, ok := otherNames[plain]; ok {
 		return f, nil
 	}
-	if !Format(plain).isWritable() {
+	if !Format(plain).IsWritable() {
 		return "", unwritable(name)
 	}
 	return Format(plain), nil
 }
 
-func (f Format) isWritable() bool { return formats[f].encode != nil }
+// IsWritable reports whether the format can be written, given its encoder if it needs one.
+func (f Format) IsWritable() bool { return formats[f].encode != nil }
 
 func unwritable(name string) error {
 	return fmt.Errorf("cannot write the format %q: use png, jpeg, tiff, webp, bmp, ppm, pgm, pfm or fits", name)
@@ -67,5 +85,19 @@ func (f Format) title() string {
 	return strings.ToUpper(string(f))
 }
 
-// NeedsProgram reports whether the format is read through another program.
+// NeedsProgram reports whether the format is read, and written if at all, through
+// another program.
 func (f Format) NeedsProgram() bool { return formats[f].decoderBytes > 0 }
+
+// CheckEncoder says in one line what to install, if writing the format needs a
+// program that is not on PATH.
+func (f Format) CheckEncoder() error {
+	if check := formats[f].checkEncoder; check != nil {
+		return check()
+	}
+	return nil
+}
+
+// EncoderBytes estimates the memory of the program that encodes a picture in this
+// format, if one does. The picture is held meanwhile.
+func (f Format) EncoderBytes(h Header) int64 { return formats[f].encoderBytes * h.samples() }

@@ -181,7 +181,7 @@ func (o *output) convertAroundGaps(
 	}
 	out, lost, err := convert(ctx, filled, m.Layout, depth, o.Threads)
 	if lost.clipped.Load() {
-		o.warnOnce("clipped values outside 0–1; leave out -depth to keep them")
+		o.warnOnce("clipped values outside 0–1; the input's own depth keeps them")
 	}
 	if mark != nil {
 		gaps.Carry(out, m, float32(*mark))

@@ -53,7 +53,26 @@ const (
 	DefaultQuality   = jpeg.DefaultQuality
 )
 
-// ReadOptions limit the work of reading.
+// Development is a way to make a picture of a camera raw file.
+type Development string
+
+// The developments.
+const (
+	// DevelopSRGB gives 16-bit sRGB, ready to be looked at.
+	DevelopSRGB Development = "srgb"
+	// DevelopLinear gives floats in linear ProPhoto RGB, with highlights above 1.
+	DevelopLinear Development = "linear"
+)
+
+// As returns the header of the picture that reading with opts gives.
+func (h Header) As(opts ReadOptions) Header {
+	if h.Format == Raw && opts.Develop == DevelopLinear {
+		h.Depth = raster.Float32
+	}
+	return h
+}
+
+// ReadOptions say how to read, and limit its work.
 type ReadOptions struct {
 	// MaxPixels is the most to accept, in all frames together; 0 means DefaultMaxPixels.
 	MaxPixels int64
@@ -62,6 +81,11 @@ type ReadOptions struct {
 	// OnePicture is for callers that use Picture.Image alone. It refuses a file of
 	// several frames, and replaces samples that are not finite.
 	OnePicture bool
+	// Develop says how to develop a camera raw file; "" means DevelopSRGB.
+	Develop Development
+	// Slow, if not nil, is told once of each run of another program that takes
+	// unusually long. The notice is a sentence that does not name the file.
+	Slow func(notice string)
 }
 
 // WriteOptions say how to write.
@@ -77,4 +101,6 @@ type WriteOptions struct {
 	Strip bool
 	// Threads is as in ReadOptions. It does not change the bytes written.
 	Threads int
+	// Slow is as in ReadOptions.
+	Slow func(notice string)
 }

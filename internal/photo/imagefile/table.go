@@ -52,9 +52,10 @@ type traits struct {
 	maxSide  int            // 0 for no limit
 	maxBytes int64          // of uncompressed samples; 0 for no limit
 
-	// decoderBytes is the memory for each sample that the format's program takes, or 0 if
-	// it needs no program. It is above the peak that was measured on photos, at 16 bits.
-	decoderBytes int64
+	// The memory that the format's programs take for each sample, or 0 if it needs none.
+	// These are above the peaks that were measured on photos, at 16 bits.
+	decoderBytes, encoderBytes int64
+	checkEncoder               func() error
 }
 
 func (t traits) has(f feature) bool { return t.features&f == f }

@@ -13,10 +13,20 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
+// A DepthError says that a format cannot hold the depth that was asked for.
+type DepthError struct {
+	Format Format
+	Depth  raster.Depth
+}
+
+func (e DepthError) Error() string {
+	return fmt.Sprintf("%s cannot hold %s samples", e.Format.title(), depthName(e.Depth))
+}
+
 // CheckOutput reports options, or a size, that opts.Format cannot take.
 func CheckOutput(h Header, opts WriteOptions) error {
 	t, name := formats[opts.Format], opts.Format.title()
-	if !opts.Format.isWritable() {
+	if !opts.Format.IsWritable() {
 		return unwritable(string(opts.Format))
 	}
 	out := output{WriteOptions: opts, traits: t}
@@ -25,7 +35,7 @@ func CheckOutput(h Header, opts WriteOptions) error {
 	case opts.Quality < 0 || opts.Quality > 100:
 		return fmt.Errorf("the quality must be from 1 to 100, not %d", opts.Quality)
 	case !slices.Contains(t.depths, depth):
-		return fmt.Errorf("%s cannot hold %s samples; leave out -depth, or write TIFF", name, depthName(depth))
+		return DepthError{opts.Format, depth}
 	case h.Pictures > 1 && opts.Format != TIFF:
 		return severalPictures(h.Pictures, name+" holds one; write TIFF")
 	case h.Width < 1 || h.Height < 1:
