@@ -73,23 +73,6 @@ func batchCommand(con *console) *cli.Command {
 	}
 }
 
-// parseMemory reads a number of bytes with a unit: K, M, G or T, in powers of
-// 1024, which B or iB may follow.
-func parseMemory(text string) (int64, error) {
-	number, unit := strings.TrimSuffix(strings.ToUpper(text), "B"), 1.0
-	for i, letter := range []string{"K", "M", "G", "T"} {
-		if rest, found := strings.CutSuffix(strings.TrimSuffix(number, "I"), letter); found {
-			number, unit = rest, float64(int64(1024)<<(10*i))
-			break
-		}
-	}
-	size, err := parseReal(number, between((1<<20)/unit, (1<<60)/unit))
-	if err != nil {
-		return 0, errors.New("must be a size of 1M or more, such as 512M or 4G")
-	}
-	return int64(size * unit), nil
-}
-
 func parseShard(text string) (batch.Shard, error) {
 	left, right, _ := strings.Cut(text, "/")
 	total, errTotal := parseWhole[int](right, between(1, 1e9))
@@ -171,7 +154,7 @@ func (b *batchCall) report(outcome batch.Outcome) error {
 	}
 	if outcome.Status == batch.Failed {
 		b.con.fail(outcome.Err)
-		line.Error = outcome.Err.Error()
+		line.Error = describe(outcome.Err)
 		if len(b.failed) < maxNamed {
 			b.failed = append(b.failed, outcome.Input)
 		}

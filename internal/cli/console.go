@@ -57,7 +57,7 @@ func (con *console) warnAbout(path string, warnings []string) {
 	}
 }
 
-func (con *console) fail(err error) { con.say(program + ": " + err.Error()) }
+func (con *console) fail(err error) { con.say(program + ": " + describe(err)) }
 
 func (con *console) say(message string) {
 	_ = con.write(con.stderr, printable(message)+"\n") // there is nowhere left to report a failure

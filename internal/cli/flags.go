@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"chromadenoise/internal/memory"
 )
 
 // The constructors here replace urfave/cli's number flags, which read 010 as 8
@@ -130,6 +132,32 @@ func quietFlag(con *console) cli.Flag {
 
 func threadsFlag(dst *int) cli.Flag {
 	return wholeFlag("threads", "use `N` cores (default all)", dst, between(0, 4096))
+}
+
+// budgetFlag is the -memory of the commands that refuse work which needs more.
+func budgetFlag(dst *memory.Budget) cli.Flag {
+	const usage = "refuse work that needs more than `SIZE`, such as 512M (default 4G)"
+	return parsedFlag("memory", usage, dst, func(text string) (memory.Budget, error) {
+		size, err := parseMemory(text)
+		return memory.Budget(size), err
+	})
+}
+
+// parseMemory reads a number of bytes with a unit: K, M, G or T, in powers of
+// 1024, which B or iB may follow.
+func parseMemory(text string) (int64, error) {
+	number, unit := strings.TrimSuffix(strings.ToUpper(text), "B"), 1.0
+	for i, letter := range []string{"K", "M", "G", "T"} {
+		if rest, found := strings.CutSuffix(strings.TrimSuffix(number, "I"), letter); found {
+			number, unit = rest, float64(int64(1024)<<(10*i))
+			break
+		}
+	}
+	size, err := parseReal(number, between((1<<20)/unit, (1<<60)/unit))
+	if err != nil {
+		return 0, errors.New("must be a size of 1M or more, such as 512M or 4G")
+	}
+	return int64(size * unit), nil
 }
 
 func overwriteFlag(dst *bool) cli.Flag {

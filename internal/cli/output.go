@@ -1,14 +1,28 @@
 package cli
 
 import (
+	"context"
 	"io/fs"
 	"os"
 
 	"chromadenoise/internal/atomicfile"
+	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/job"
 )
 
 // standardStream is the file name that means standard input or output.
 const standardStream = "-"
+
+// readWithin is readPicture, but it first refuses a picture for which there is no memory.
+// more, if not nil, gives the bytes that the caller will need beside the decoded picture.
+func (con *console) readWithin(
+	ctx context.Context, path string, read imagefile.ReadOptions, more func(imagefile.Header) int64,
+) (*imagefile.Picture, error) {
+	if path == standardStream {
+		return con.readPicture(ctx, path, read)
+	}
+	return job.Read(ctx, path, read, more)
+}
 
 // checkOutput finds out, before the long work, whether path can be written. It
 // refuses one that is any of the inputs, by whatever name, unless overwrite is set.

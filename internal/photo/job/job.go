@@ -11,6 +11,9 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
+// SameFormat, as Settings.Write.Format, writes each picture in the format that it was read from.
+const SameFormat imagefile.Format = "same"
+
 // Settings say how to read, denoise and write.
 type Settings struct {
 	Read    imagefile.ReadOptions
@@ -18,6 +21,9 @@ type Settings struct {
 	Write   imagefile.WriteOptions
 	// ConvertOnly leaves every pixel as it is.
 	ConvertOnly bool
+	// Mask, if set, is the path of a picture of the same size as shown. Where it is black the input is kept,
+	// where it is white the input is cleaned in full, and grey blends the two.
+	Mask string
 	// MapNoise asks for Result.NoiseMap.
 	MapNoise bool
 }
