@@ -6,12 +6,12 @@ import "math"
 // takes five multiplications for eight values and leaves each frequency with a gain
 // that is folded into quantisation.
 
-// Abreast holds the quantised coefficients of eight blocks that lie side by side.
+// BlockBatch holds the quantised coefficients of eight blocks that lie side by side.
 // Frequency (u, v) of block i is at [8v+u][i], so a vector works on all at once.
-type Abreast [64][Lanes]int16
+type BlockBatch [64][Lanes]int16
 
-// AbreastWidth is the number of samples across them.
-const AbreastWidth = 8 * Lanes
+// BlockBatchWidth is the number of samples across them.
+const BlockBatchWidth = 8 * Lanes
 
 // LargestCoefficient is the most that 8-bit JPEG can code, of either sign.
 const LargestCoefficient = 1023
@@ -68,17 +68,17 @@ const (
 )
 
 // InverseDCT runs [inverseDCT].
-func InverseDCT(dst []uint8, stride int, blocks *Abreast, q *Quantiser) {
+func InverseDCT(dst []uint8, stride int, blocks *BlockBatch, q *Quantiser) {
 	if !vectorised {
 		inverseDCT(dst, stride, blocks, q)
 		return
 	}
-	_, _ = dst[7*stride], dst[7*stride+AbreastWidth-1]
+	_, _ = dst[7*stride], dst[7*stride+BlockBatchWidth-1]
 	inverseDCTVector(&dst[0], &blocks[0][0], &q.inverse[0], stride)
 }
 
 // inverseDCT writes the blocks' samples to eight rows of dst, which are stride apart.
-func inverseDCT(dst []uint8, stride int, blocks *Abreast, q *Quantiser) {
+func inverseDCT(dst []uint8, stride int, blocks *BlockBatch, q *Quantiser) {
 	var values, between [64]float32
 	for i := range Lanes {
 		for place := range values {
@@ -125,7 +125,7 @@ type Nonzero [2][Lanes]uint32
 func (n *Nonzero) Of(i int) uint64 { return uint64(n[1][i])<<32 | uint64(n[0][i]) }
 
 // ForwardDCT runs [forwardDCT].
-func ForwardDCT(blocks *Abreast, nonzero *Nonzero, src []float32, stride int, q *Quantiser) {
+func ForwardDCT(blocks *BlockBatch, nonzero *Nonzero, src []float32, stride int, q *Quantiser) {
 	if !vectorised {
 		forwardDCT(blocks, nonzero, src, stride, q)
 		return
@@ -134,7 +134,7 @@ func ForwardDCT(blocks *Abreast, nonzero *Nonzero, src []float32, stride int, q 
 }
 
 // forwardDCT quantises eight rows of samples that are centred on zero.
-func forwardDCT(blocks *Abreast, nonzero *Nonzero, src []float32, stride int, q *Quantiser) {
+func forwardDCT(blocks *BlockBatch, nonzero *Nonzero, src []float32, stride int, q *Quantiser) {
 	var values, between [64]float32
 	for i := range Lanes {
 		for y := range 8 {

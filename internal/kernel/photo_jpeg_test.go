@@ -25,7 +25,7 @@ func jpegBasis(frequency uint8, sample int) float64 {
 }
 
 func TestJPEGTransformsMatchTheirDefinition(t *testing.T) {
-	const stride, rounding = AbreastWidth + 8, 0.375
+	const stride, rounding = BlockBatchWidth + 8, 0.375
 	bothWays(t, func(t *testing.T, random *rand.Rand) {
 		for coarsest := 1; coarsest < 256; coarsest *= 3 {
 			var steps [64]uint16
@@ -39,7 +39,7 @@ func TestJPEGTransformsMatchTheirDefinition(t *testing.T) {
 					samples[i] = -140 // too dark to code with a step of 1
 				}
 			}
-			var blocks Abreast
+			var blocks BlockBatch
 			var nonzero Nonzero
 			q := NewQuantiser(&steps, rounding)
 			ForwardDCT(&blocks, &nonzero, samples, stride, q)
@@ -52,9 +52,12 @@ func TestJPEGTransformsMatchTheirDefinition(t *testing.T) {
 						exact += float64(samples[at(i)]) * jpegBasis(frequency, i) / float64(steps[k])
 					}
 					// The middle of the values that round to each integer.
-					want := math.Copysign(min(math.Abs(exact)+float64(min(k, 1))*(rounding-0.5), LargestCoefficient), exact)
-					if got := blocks[frequency][b]; math.Abs(float64(got)-want) > 0.501 || (got != 0) != (nonzero.Of(b)>>k&1 == 1) {
-						t.Fatalf("coefficient %d of block %d is %d, want %g; the mask is %x", k, b, got, exact, nonzero.Of(b))
+					size := math.Abs(exact) + float64(min(k, 1))*(rounding-0.5)
+					want := math.Copysign(min(size, LargestCoefficient), exact)
+					got := blocks[frequency][b]
+					if math.Abs(float64(got)-want) > 0.501 || (got != 0) != (nonzero.Of(b)>>k&1 == 1) {
+						t.Fatalf("coefficient %d of block %d is %d, want %g; the mask is %x",
+							k, b, got, exact, nonzero.Of(b))
 					}
 				}
 				for i := range 64 {
@@ -105,7 +108,8 @@ func TestYCbCrMatchesItsDefinition(t *testing.T) {
 		HalveChroma(cb, cr, upper, lower)
 		for x := range n {
 			for i, got := range []float32{cb[x], cr[x]} {
-				sum := channel(i+1, upper[6*x:]) + channel(i+1, upper[6*x+3:]) + channel(i+1, lower[6*x:]) + channel(i+1, lower[6*x+3:])
+				sum := channel(i+1, upper[6*x:]) + channel(i+1, upper[6*x+3:]) +
+					channel(i+1, lower[6*x:]) + channel(i+1, lower[6*x+3:])
 				wantNear(t, "halved chroma", x, got, sum/4, 1e-3)
 			}
 		}
@@ -114,8 +118,11 @@ func TestYCbCrMatchesItsDefinition(t *testing.T) {
 			FromYCbCr(rgb, step, upper[:n], upper[n:], lower, l)
 			for x := range n {
 				luma := float64((float32(upper[x]) - l.Black) * l.LumaGain)
-				blue, red := (float64(upper[n+x])-128)*float64(l.ChromaGain), (float64(lower[x])-128)*float64(l.ChromaGain)
-				for c, want := range []float64{luma + 1.402*red, luma - 0.344136*blue - 0.714136*red, luma + 1.772*blue} {
+				blue := (float64(upper[n+x]) - 128) * float64(l.ChromaGain)
+				red := (float64(lower[x]) - 128) * float64(l.ChromaGain)
+				for c, want := range []float64{
+					luma + 1.402*red, luma - 0.344136*blue - 0.714136*red, luma + 1.772*blue,
+				} {
 					wantNear(t, "RGB", x, rgb[step*x+c], min(max(want, 0), 255), 0.501)
 				}
 			}
@@ -146,7 +153,8 @@ func TestSharpenSpreadsAnImpulse(t *testing.T) {
 		for y, down := range []float64{-0.5, 2, -0.5} {
 			Sharpen(dst, rows.From(y), 0.25, 0.5)
 			for x, got := range dst {
-				wantNear(t, "the response", x, got, down*map[int]float64{Lanes - 1: -0.25, Lanes: 1.5, Lanes + 1: -0.25}[x], 0)
+				across := map[int]float64{Lanes - 1: -0.25, Lanes: 1.5, Lanes + 1: -0.25}[x]
+				wantNear(t, "the response", x, got, down*across, 0)
 			}
 		}
 	})

@@ -47,7 +47,8 @@ func TestFiltersMatchTheirTwins(t *testing.T) {
 		got, want := make([]byte, n), make([]byte, n)
 		for filter := range byte(FilterCount) {
 			filterBytes(want, row, above, step, filter, 0, n)
-			if FilterBytes(got, row, above, step, filter); !bytes.Equal(got, want) {
+			FilterBytes(got, row, above, step, filter)
+			if !bytes.Equal(got, want) {
 				t.Fatalf("filter %d differs on %d bytes in steps of %d", filter, n, step)
 			}
 		}
@@ -55,7 +56,9 @@ func TestFiltersMatchTheirTwins(t *testing.T) {
 }
 
 func TestRunningSumsMatchTheirTwin(t *testing.T) {
-	for _, data := range [][]byte{nil, {7}, someBytes(rand.New(rand.NewPCG(3, 4)), 1007, 256), bytes.Repeat([]byte{255}, LongestSum)} {
+	for _, data := range [][]byte{
+		nil, {7}, someBytes(rand.New(rand.NewPCG(3, 4)), 1007, 256), bytes.Repeat([]byte{255}, LongestSum),
+	} {
 		sum, ofSums := RunningSums(data)
 		if want, wantOfSums := runningSums(0, 0, data); sum != want || ofSums != wantOfSums {
 			t.Errorf("%d bytes give %d and %d, want %d and %d", len(data), sum, ofSums, want, wantOfSums)

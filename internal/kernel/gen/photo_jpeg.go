@@ -10,8 +10,8 @@ const (
 	cos6 = 0.3826834323650898
 )
 
-// Sizes in bytes: of one frequency of eight blocks abreast, and of one table of a Quantiser.
-const abreastBytes, tableBytes = 16, 256
+// Sizes in bytes: of one frequency of a batch of eight blocks, and of one table of a Quantiser.
+const batchRowBytes, tableBytes = 16, 256
 
 func butterfly(a, b value) (sum, difference value) {
 	a, b = inRegister(a), inRegister(b)
@@ -52,9 +52,9 @@ func inverseDCT() {
 	declare("inverseDCT", "dst:*uint8 blocks:*int16 scales", "stride", "")
 	between := local(64 * 32)
 	blocks, scales, column := pointer("blocks"), pointer("scales"), locate(between)
-	stepping([]place{blocks, scales, column}, []int{abreastBytes, 4, 32}, func() {
+	stepping([]place{blocks, scales, column}, []int{batchRowBytes, 4, 32}, func() {
 		for y, v := range inversePass(func(k int) value {
-			return mul(toFloat(loadIntegers(blocks.plus(8*abreastBytes*k), int16s)), broadcast(scales.plus(32*k)))
+			return mul(toFloat(loadIntegers(blocks.plus(8*batchRowBytes*k), int16s)), broadcast(scales.plus(32*k)))
 		}) {
 			store(vectorAt(column, 8*y), v)
 		}
@@ -70,7 +70,8 @@ func inverseDCT() {
 		// Each lane gathers four of its block's bytes, and then the lanes fall into line.
 		var halves [2]value
 		for x, v := range samples {
-			if v = truncate(clamp(v, black, constant(255))); x%4 == 0 {
+			v = truncate(clamp(v, black, constant(255)))
+			if x%4 == 0 {
 				halves[x/4] = v
 			} else {
 				halves[x/4] = or(halves[x/4], shiftLeft(v, 8*(x%4)))
@@ -121,7 +122,7 @@ func forwardDCT() {
 	})
 	blocks, scales, column := pointer("blocks"), pointer("scales"), locate(between)
 	masks := [2]value{zero(), zero()}
-	stepping([]place{blocks, scales, column}, []int{abreastBytes, 4, 32}, func() {
+	stepping([]place{blocks, scales, column}, []int{batchRowBytes, 4, 32}, func() {
 		var samples [8]value
 		for y := range samples {
 			samples[y] = vectorAt(column, 8*y)
@@ -129,7 +130,7 @@ func forwardDCT() {
 		forwardPass(samples, func(k int, v value) {
 			table := func(i int) value { return broadcast(scales.plus(i*tableBytes + 32*k)) }
 			size := least(accumulate(table(1), and(v, integer(1<<31-1)), table(0)), constant(1023))
-			storeIntegers(blocks.plus(8*abreastBytes*k), truncate(or(size, and(v, integer(1<<31)))), int16s)
+			storeIntegers(blocks.plus(8*batchRowBytes*k), truncate(or(size, and(v, integer(1<<31)))), int16s)
 			vanishes := below(size, constant(1))
 			for half, mask := range masks {
 				assign(mask, or(mask, unless(vanishes, table(2+half))))

@@ -25,14 +25,14 @@ func (n neighbourhood) residuals() []func() value {
 	}
 }
 
-// paeth stays within bytes. The corner's miss is the sum of the others' if they lie on
-// one side of it, and then it cannot win. Otherwise it is their difference.
+// paeth is Paeth's predictor in unsigned bytes. If left and up lie on one side of the corner, its
+// error is the sum of theirs, and it cannot win. Otherwise its error is the difference of theirs.
 func paeth(left, up, corner value) value {
-	leftMiss, upMiss := distanceBytes(up, corner), distanceBytes(left, corner)
+	leftError, upError := distanceBytes(up, corner), distanceBytes(left, corner)
 	oneSide := equalBytes(atMostBytes(left, corner), atMostBytes(up, corner))
-	cornerMiss := or(distanceBytes(leftMiss, upMiss), oneSide)
-	nearer := either(atMostBytes(leftMiss, upMiss), left, up)
-	return either(atMostBytes(leastBytes(leftMiss, upMiss), cornerMiss), nearer, corner)
+	cornerError := or(distanceBytes(leftError, upError), oneSide)
+	nearer := either(atMostBytes(leftError, upError), left, up)
+	return either(atMostBytes(leastBytes(leftError, upError), cornerError), nearer, corner)
 }
 
 func filterBytes() {
@@ -58,7 +58,8 @@ func filterCosts() {
 		for i, residual := range residuals {
 			r := residual()
 			size := leastBytes(r, subBytes(nothing, r))
-			addIntegersTo(sums[i], addIntegers(and(size, integer(0x00FF00FF)), and(shiftRight(size, 8), integer(0x00FF00FF))))
+			even, odd := and(size, integer(0x00FF00FF)), and(shiftRight(size, 8), integer(0x00FF00FF))
+			addIntegersTo(sums[i], addIntegers(even, odd))
 		}
 	})
 	dst := pointer("sums")

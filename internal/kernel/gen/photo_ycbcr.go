@@ -18,8 +18,13 @@ func fromYCbCr() {
 	black, white, neutral := zero(), load(constant(255)), load(integer(128))
 	f.loop(8, func() {
 		luma := accumulate(load(bias), toFloat(loadIntegers(y, uint8s)), gain)
-		blue, red := toFloat(subIntegers(loadIntegers(cb, uint8s), neutral)), toFloat(subIntegers(loadIntegers(cr, uint8s), neutral))
-		rgb := [3]value{accumulate(load(luma), red, toRed), deduct(deduct(load(luma), red, redToGreen), blue, blueToGreen), accumulate(luma, blue, toBlue)}
+		blue := toFloat(subIntegers(loadIntegers(cb, uint8s), neutral))
+		red := toFloat(subIntegers(loadIntegers(cr, uint8s), neutral))
+		rgb := [3]value{
+			accumulate(load(luma), red, toRed),
+			deduct(deduct(load(luma), red, redToGreen), blue, blueToGreen),
+			accumulate(luma, blue, toBlue),
+		}
 		storeTriples(dst, func(c int) value { return truncate(clamp(rgb[c], black, white)) })
 	})
 }
@@ -30,7 +35,8 @@ func betweenSamples() {
 	up, down := truncate(scalar("up")), truncate(scalar("down"))
 	f.loop(8, func() {
 		sample := func(dx int) value {
-			return addIntegers(mulIntegers(loadIntegers(upper.plus(dx), uint8s), up), mulIntegers(loadIntegers(lower.plus(dx), uint8s), down))
+			return addIntegers(mulIntegers(loadIntegers(upper.plus(dx), uint8s), up),
+				mulIntegers(loadIntegers(lower.plus(dx), uint8s), down))
 		}
 		a, b := sample(0), sample(1)
 		both := addIntegers(a, b)
@@ -53,7 +59,8 @@ func toYCbCr() {
 	f.loop(8, func() {
 		rgb := loadTriples(src)
 		red, blue := toFloat(subIntegers(rgb[0], rgb[1])), toFloat(subIntegers(rgb[2], rgb[1]))
-		store(dst[0], accumulate(accumulate(sub(toFloat(rgb[1]), constant(128)), red, constant(redShare)), blue, constant(blueShare)))
+		green := sub(toFloat(rgb[1]), constant(128))
+		store(dst[0], accumulate(accumulate(green, red, constant(redShare)), blue, constant(blueShare)))
 		cb, cr := chromaOf(red, blue, 1)
 		store(dst[1], cb)
 		store(dst[2], cr)
@@ -68,7 +75,8 @@ func halveChroma() {
 		for i := range 2 {
 			a, b := loadTriples(upper.plus(24*i)), loadTriples(lower.plus(24*i))
 			green := addIntegers(a[1], b[1])
-			red[i], blue[i] = toFloat(subIntegers(addIntegers(a[0], b[0]), green)), toFloat(subIntegers(addIntegers(a[2], b[2]), green))
+			red[i] = toFloat(subIntegers(addIntegers(a[0], b[0]), green))
+			blue[i] = toFloat(subIntegers(addIntegers(a[2], b[2]), green))
 		}
 		cb, cr := chromaOf(pairSums(red[0], red[1]), pairSums(blue[0], blue[1]), 0.25)
 		store(dst[0], cb)

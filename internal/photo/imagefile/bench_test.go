@@ -11,6 +11,9 @@ import (
 // with the grain that denoising leaves.
 const benchWidth, benchHeight = 4000, 3000
 
+// likeCamera makes the standard library write 4:2:0 at a camera's quality.
+var likeCamera = &jpeg.Options{Quality: 95}
+
 func BenchmarkDecode(b *testing.B) {
 	p := &Picture{Image: photo(b, benchWidth, benchHeight, 0, 8)}
 	for _, format := range []Format{PNG, JPEG, TIFF, WebP} {
@@ -19,12 +22,13 @@ func BenchmarkDecode(b *testing.B) {
 			if format != JPEG {
 				data, _ := mustEncode(b, p, WriteOptions{Format: format})
 				file.Write(data)
-			} else if err := jpeg.Encode(&file, p.Image.Standard(), &jpeg.Options{Quality: 95}); err != nil { // 4:2:0, like a camera's
+			} else if err := jpeg.Encode(&file, p.Image.Standard(), likeCamera); err != nil {
 				b.Fatal(err)
 			}
 			b.ReportAllocs()
 			for b.Loop() {
-				if _, err := decode(b.Context(), bytes.NewReader(file.Bytes()), int64(file.Len()), ReadOptions{}); err != nil {
+				_, err := decode(b.Context(), bytes.NewReader(file.Bytes()), int64(file.Len()), ReadOptions{})
+				if err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -33,13 +33,27 @@ var fitsVariants = map[string]struct {
 }{
 	"bytes":    {fitsUnit("SIMPLE=T BITPIX=8"+fitsColumn+"EXPTIME=30.", "\x01\x02"), []float32{2, 1}},
 	"top down": {fitsUnit("SIMPLE=T BITPIX=8"+fitsColumn+"ROWORDER='TOP-DOWN'", "\x01\x02"), []float32{1, 2}},
-	"unsigned": {fitsUnit("SIMPLE=T BITPIX=16"+fitsColumn+"BZERO=32768 BSCALE=1", "\x80\x00\x7F\xFF"), []float32{65535, 0}},
-	"signed":   {fitsUnit("SIMPLE=T BITPIX=16"+fitsColumn, "\x80\x01\x7F\xFF"), []float32{0.5, -0.5}}, // on the scale of unsigned ones
-	"scaled":   {fitsUnit("SIMPLE=T BITPIX=16"+fitsColumn+"BZERO=10 BSCALE=2 BLANK=7", "\x00\x03\x00\x07"), []float32{float32(math.NaN()), 16}},
-	"floats":   {fitsUnit("SIMPLE=T BITPIX=-32"+fitsColumn, "\x40\x40\x00\x00\xBF\x80\x00\x00"), []float32{-1, 3}},
-	"planes":   {fitsUnit("SIMPLE=T BITPIX=8 NAXIS=3 NAXIS1=2 NAXIS2=1 NAXIS3=3", "\x01\x04\x02\x05\x03\x06"), []float32{1, 2, 3, 4, 5, 6}},
+	"unsigned": {
+		fitsUnit("SIMPLE=T BITPIX=16"+fitsColumn+"BZERO=32768 BSCALE=1", "\x80\x00\x7F\xFF"), []float32{65535, 0},
+	},
+	"signed": {
+		fitsUnit("SIMPLE=T BITPIX=16"+fitsColumn, "\x80\x01\x7F\xFF"), []float32{0.5, -0.5},
+	}, // on the scale of unsigned ones
+	"scaled": {
+		fitsUnit("SIMPLE=T BITPIX=16"+fitsColumn+"BZERO=10 BSCALE=2 BLANK=7", "\x00\x03\x00\x07"),
+		[]float32{float32(math.NaN()), 16},
+	},
+	"floats": {fitsUnit("SIMPLE=T BITPIX=-32"+fitsColumn, "\x40\x40\x00\x00\xBF\x80\x00\x00"), []float32{-1, 3}},
+	"planes": {
+		fitsUnit("SIMPLE=T BITPIX=8 NAXIS=3 NAXIS1=2 NAXIS2=1 NAXIS3=3", "\x01\x04\x02\x05\x03\x06"),
+		[]float32{1, 2, 3, 4, 5, 6},
+	},
 	"extension": {
-		slices.Concat(fitsUnit("SIMPLE=T BITPIX=8 NAXIS=0", ""), fitsUnit("XTENSION='IMAGE' BITPIX=8"+fitsColumn+"PCOUNT=0 GCOUNT=1", "\x01\x02"), fitsUnit(fitsTable, "stars")),
+		slices.Concat(
+			fitsUnit("SIMPLE=T BITPIX=8 NAXIS=0", ""),
+			fitsUnit("XTENSION='IMAGE' BITPIX=8"+fitsColumn+"PCOUNT=0 GCOUNT=1", "\x01\x02"),
+			fitsUnit(fitsTable, "stars"),
+		),
 		[]float32{2, 1},
 	},
 }
@@ -49,13 +63,15 @@ func TestFITSIsReadAndWrittenBackAsItWas(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			p := mustDecode(t, c.file)
 			for i, want := range c.want {
-				if got := p.Image.Sample(i); math.Abs(float64(got-want)) > 1e-4 || math.IsNaN(float64(got)) != math.IsNaN(float64(want)) {
+				got := p.Image.Sample(i)
+				if math.Abs(float64(got-want)) > 1e-4 || math.IsNaN(float64(got)) != math.IsNaN(float64(want)) {
 					t.Errorf("sample %d is %v, want %v", i, got, want)
 				}
 			}
 			written, warnings := mustEncode(t, p, WriteOptions{Format: FITS})
 			words := func(file []byte) string { return strings.ReplaceAll(string(file), " ", "") }
-			if wantWarnings(t, warnings); len(written) != len(c.file) || words(written) != words(c.file) {
+			wantWarnings(t, warnings)
+			if len(written) != len(c.file) || words(written) != words(c.file) {
 				t.Errorf("wrote %q", strings.ReplaceAll(words(written), "\x00", ""))
 			}
 		})
@@ -72,12 +88,15 @@ func TestFITSMatchesItsReference(t *testing.T) {
 }
 
 func TestFITSCardsFollowTheSamples(t *testing.T) {
-	p := mustDecode(t, fitsUnit("SIMPLE=T BITPIX=8"+fitsColumn+"BLANK=1 DATAMAX=255 DATASUM='5' OBSERVER='Me'", "\x01\x02"))
+	p := mustDecode(t,
+		fitsUnit("SIMPLE=T BITPIX=8"+fitsColumn+"BLANK=1 DATAMAX=255 DATASUM='5' OBSERVER='Me'", "\x01\x02"))
 	written, _ := mustEncode(t, p, WriteOptions{Format: FITS, Depth: raster.Uint16})
-	if header := strings.ReplaceAll(string(written[:2880]), " ", ""); !strings.HasSuffix(header, "BLANK=-32511DATAMAX=65535OBSERVER='Me'END") {
+	header := strings.ReplaceAll(string(written[:2880]), " ", "")
+	if !strings.HasSuffix(header, "BLANK=-32511DATAMAX=65535OBSERVER='Me'END") {
 		t.Errorf("the header is %s", header)
 	}
-	if written, _ = mustEncode(t, p, WriteOptions{Format: FITS, Strip: true}); bytes.Contains(written, []byte("OBSERVER")) {
+	written, _ = mustEncode(t, p, WriteOptions{Format: FITS, Strip: true})
+	if bytes.Contains(written, []byte("OBSERVER")) {
 		t.Error("-strip kept a card")
 	}
 }

@@ -31,10 +31,14 @@ func tiffOf(pages ...pageOf) []byte {
 		for _, page := range pages {
 			tree := ifd.NewTree()
 			for _, tags := range []tiffTags{
-				{ifd.ImageWidth: {2}, ifd.ImageLength: {1}, ifd.BitsPerSample: {8}, ifd.StripOffsets: {len(head) + len(strips)}, ifd.StripByteCounts: {len(page.strip)}}, page.tags,
+				{
+					ifd.ImageWidth: {2}, ifd.ImageLength: {1}, ifd.BitsPerSample: {8},
+					ifd.StripOffsets: {len(head) + len(strips)}, ifd.StripByteCounts: {len(page.strip)},
+				}, page.tags,
 			} {
 				for tag, values := range tags {
-					tree.SetIntegers(tag, map[bool]ifd.Type{false: ifd.Long, true: ifd.Short}[tag == ifd.TransferFunction], values...)
+					kind := map[bool]ifd.Type{false: ifd.Long, true: ifd.Short}[tag == ifd.TransferFunction]
+					tree.SetIntegers(tag, kind, values...)
 				}
 			}
 			for tag, text := range page.texts {
@@ -82,7 +86,8 @@ func directoriesOf(t *testing.T, file []byte) (pages []*ifd.Tree) {
 }
 
 func omeXML(order, data string) string {
-	return `<OME><Image Name="private"><Pixels DimensionOrder="` + order + `" Type="uint8" SizeC="3" SizeZ="2" SizeT="1">` + data + `</Pixels></Image></OME>`
+	return `<OME><Image Name="private"><Pixels DimensionOrder="` + order + `" ` +
+		`Type="uint8" SizeC="3" SizeZ="2" SizeT="1">` + data + `</Pixels></Image></OME>`
 }
 
 var (
@@ -101,13 +106,19 @@ var stacks = map[string]struct {
 	"plain pages":           {"", rgbPage, twoFrames, 2},
 	"ImageJ, one directory": {"ImageJ=1.53\nimages=2\nslices=2\n", rgbPage, []string{"abcdefghijkl"}, 2},
 	"ImageJ channels":       {"ImageJ=1.53\nimages=6\nchannels=3\nframes=2\n", nil, channelsFirst, 6},
-	"ImageJ, both":          {"ImageJ=1.53\nimages=6\nchannels=3\nslices=2\n", nil, []string{strings.Join(channelsFirst, "")}, 6},
-	"tifffile, truncated":   {`{"shape": [2, 1, 2, 3], "truncated": true}`, rgbPage, []string{"abcdefghijkl"}, 2},
-	"tifffile with axes":    {`{"shape": [3, 2, 2], "axes": "CZX"}`, nil, slicesFirst, 6},
-	"tifffile without axes": {`{"shape": [2, 3, 2, 1]}`, tiffTags{ifd.ImageWidth: {1}, ifd.ImageLength: {2}}, channelsFirst, 6},
-	"OME":                   {omeXML("XYZCT", "<TiffData/>"), nil, slicesFirst, 6},
+	"ImageJ, both": {
+		"ImageJ=1.53\nimages=6\nchannels=3\nslices=2\n", nil, []string{strings.Join(channelsFirst, "")}, 6,
+	},
+	"tifffile, truncated": {`{"shape": [2, 1, 2, 3], "truncated": true}`, rgbPage, []string{"abcdefghijkl"}, 2},
+	"tifffile with axes":  {`{"shape": [3, 2, 2], "axes": "CZX"}`, nil, slicesFirst, 6},
+	"tifffile without axes": {
+		`{"shape": [2, 3, 2, 1]}`, tiffTags{ifd.ImageWidth: {1}, ifd.ImageLength: {2}}, channelsFirst, 6,
+	},
+	"OME": {omeXML("XYZCT", "<TiffData/>"), nil, slicesFirst, 6},
 	"OME out of order": {
-		omeXML("XYCZT", `<TiffData IFD="0" PlaneCount="3"/><TiffData IFD="3" FirstZ="1"/><TiffData IFD="5" FirstZ="1" FirstC="1"/><TiffData IFD="4" FirstZ="1" FirstC="2"/>`),
+		omeXML("XYCZT",
+			`<TiffData IFD="0" PlaneCount="3"/><TiffData IFD="3" FirstZ="1"/>`+
+				`<TiffData IFD="5" FirstZ="1" FirstC="1"/><TiffData IFD="4" FirstZ="1" FirstC="2"/>`),
 		nil, []string{"ad", "be", "cf", "gj", "il", "hk"}, 6,
 	},
 }
@@ -116,13 +127,15 @@ func TestStacksKeepTheirFramesAndShape(t *testing.T) {
 	for name, c := range stacks {
 		t.Run(name, func(t *testing.T) {
 			p := mustDecode(t, stackFile(c.description, c.tags, c.strips...))
-			if wantWarnings(t, p.Warnings); !slices.Equal(framesOf(p), twoFrames) {
+			wantWarnings(t, p.Warnings)
+			if !slices.Equal(framesOf(p), twoFrames) {
 				t.Fatalf("the frames are %q", framesOf(p))
 			}
 			p.Frames()[1].Image.Pix8[4] = 'K'
 			for _, strip := range []bool{false, true} {
 				written, _ := mustEncode(t, p, WriteOptions{Format: TIFF, Strip: strip})
-				if back := framesOf(mustDecode(t, written)); !slices.Equal(back, []string{"abcdef", "ghijKl"}) || len(directoriesOf(t, written)) != c.pages {
+				back := framesOf(mustDecode(t, written))
+				if !slices.Equal(back, []string{"abcdef", "ghijKl"}) || len(directoriesOf(t, written)) != c.pages {
 					t.Errorf("wrote %q in %d pages", back, len(directoriesOf(t, written)))
 				}
 				if bytes.Contains(written, []byte("truncated")) || strip && bytes.Contains(written, []byte("private")) {
@@ -146,7 +159,8 @@ func TestGreyPagesAreColourOnlyIfTheFileSaysSo(t *testing.T) {
 		"": {"taken as grey"}, "ImageJ=1.53\nimages=3\nslices=3\n": nil, `{"shape": [3, 2], "axes": "ZX"}`: nil,
 	} {
 		p := mustDecode(t, stackFile(description, nil, "ab", "cd", "ef"))
-		if wantWarnings(t, p.Warnings, warnings...); len(p.Frames()) != 3 {
+		wantWarnings(t, p.Warnings, warnings...)
+		if len(p.Frames()) != 3 {
 			t.Errorf("%q gives %q", description, framesOf(p))
 		}
 	}
@@ -164,7 +178,9 @@ func TestMasksAndInfraredPagesAreCopied(t *testing.T) {
 		p := mustDecode(t, file)
 		written, warnings := mustEncode(t, p, WriteOptions{Format: TIFF, Depth: raster.Uint16})
 		pages := directoriesOf(t, written)
-		if wantWarnings(t, warnings); len(p.Frames()) != 1 || len(pages) != 2 || pages[1].Number(ifd.BitsPerSample) != 8 || !bytes.HasSuffix(written, []byte("IR")) {
+		wantWarnings(t, warnings)
+		if len(p.Frames()) != 1 || len(pages) != 2 ||
+			pages[1].Number(ifd.BitsPerSample) != 8 || !bytes.HasSuffix(written, []byte("IR")) {
 			t.Errorf("%s: %d frames became %d pages", name, len(p.Frames()), len(pages))
 		}
 	}
@@ -176,11 +192,13 @@ func TestMasksAndInfraredPagesAreCopied(t *testing.T) {
 func TestAnUndeclaredFourthChannelIsNotAlpha(t *testing.T) {
 	p := mustDecode(t, tiffFile(tiffTags{ifd.SamplesPerPixel: {4}, ifd.ExtraSamples: {0}}, []byte("abc\x00def\x01")))
 	flat, warnings := through(t, p, WriteOptions{Format: PPM})
-	if wantWarnings(t, warnings, "infrared"); string(flat.Image.Pix8) != "abcdef" {
+	wantWarnings(t, warnings, "infrared")
+	if string(flat.Image.Pix8) != "abcdef" {
 		t.Errorf("the colours are %q", flat.Image.Pix8)
 	}
 	back, _ := through(t, p, WriteOptions{Format: TIFF})
-	if extra := back.Frames()[0].Extra; back.Image.Layout != raster.RGB || len(extra) != 1 || string(extra[0].Pix8) != "\x00\x01" {
+	extra := back.Frames()[0].Extra
+	if back.Image.Layout != raster.RGB || len(extra) != 1 || string(extra[0].Pix8) != "\x00\x01" {
 		t.Errorf("TIFF gives %+v", back.Frames()[0])
 	}
 }
@@ -202,7 +220,10 @@ func TestGapsStayGapsAtAnyDepth(t *testing.T) {
 		"-9999":  {32, 3, numbers([]float32{-9999, 0})},
 		"nan":    {32, 3, numbers([]float32{float32(math.NaN()), 0})},
 	} {
-		p := mustDecode(t, tiffOf(pageOf{tiffTags{ifd.BitsPerSample: {c.bits}, ifd.SampleFormat: {c.kind}}, map[uint16]string{ifd.GDALNoData: mark}, c.strip}))
+		p := mustDecode(t, tiffOf(pageOf{
+			tiffTags{ifd.BitsPerSample: {c.bits}, ifd.SampleFormat: {c.kind}},
+			map[uint16]string{ifd.GDALNoData: mark}, c.strip,
+		}))
 		for _, format := range []Format{TIFF, FITS} {
 			for _, depth := range []raster.Depth{0, raster.Uint8, raster.Uint16, raster.Float32} {
 				back, _ := through(t, p, WriteOptions{Format: format, Depth: depth})
@@ -210,7 +231,8 @@ func TestGapsStayGapsAtAnyDepth(t *testing.T) {
 				gaps := back.Frames()[0].Gaps(m.Depth)
 				missing := func(v float32) bool { return !raster.IsFinite(v) || gaps.Marked && v == gaps.Mark }
 				if !missing(m.Sample(0)) || missing(m.Sample(1)) {
-					t.Errorf("no-data %s in %s at depth %d: got %v and %v with %+v", mark, format, depth, m.Sample(0), m.Sample(1), gaps)
+					t.Errorf("no-data %s in %s at depth %d: got %v and %v with %+v",
+						mark, format, depth, m.Sample(0), m.Sample(1), gaps)
 				}
 			}
 		}
@@ -226,7 +248,8 @@ func TestTagsFollowTheSamples(t *testing.T) {
 		omeXML("XYCZT", "<TiffData/>"):                             `Type="uint16"`,
 		"ImageJ=1.53\nimages=6\nchannels=3\nslices=2\nmax=255.0\n": "max=65535\n",
 	} {
-		if got := deepened(stackFile(before, nil, channelsFirst...)).Text(ifd.ImageDescription); !strings.Contains(got, after) {
+		got := deepened(stackFile(before, nil, channelsFirst...)).Text(ifd.ImageDescription)
+		if !strings.Contains(got, after) {
 			t.Errorf("the description %q lacks %q", got, after)
 		}
 	}
@@ -234,11 +257,13 @@ func TestTagsFollowTheSamples(t *testing.T) {
 	for i := range ramp {
 		ramp[i] = 257 * i
 	}
-	curve := deepened(tiffOf(pageOf{tags: tiffTags{ifd.TransferFunction: ramp}, strip: "ab"})).Find(ifd.TransferFunction).Data
+	withCurve := tiffOf(pageOf{tags: tiffTags{ifd.TransferFunction: ramp}, strip: "ab"})
+	curve := deepened(withCurve).Find(ifd.TransferFunction).Data
 	if len(curve) != 2<<16 || binary.LittleEndian.Uint16(curve[2*1000:]) != 1000 {
 		t.Errorf("the TransferFunction has %d entries", len(curve)/2)
 	}
-	png, _ := mustEncode(t, mustDecode(t, stackFile(`{"shape": [1, 2, 3], "lens": 40}`, rgbPage, "abcdef")), WriteOptions{Format: PNG})
+	png, _ := mustEncode(t, mustDecode(t, stackFile(`{"shape": [1, 2, 3], "lens": 40}`, rgbPage, "abcdef")),
+		WriteOptions{Format: PNG})
 	if bytes.Contains(png, []byte("shape")) || !bytes.Contains(png, []byte("lens")) {
 		t.Error("a PNG should lose the recorded shape, and no more")
 	}
@@ -250,7 +275,8 @@ func TestTheIPTCDigestFollowsTIFFsPadding(t *testing.T) {
 	p.Meta.Photoshop = append([]byte("8BIM\x04\x25\x00\x00\x00\x00\x00\x10"), digest[:]...)
 	written, _ := mustEncode(t, p, WriteOptions{Format: TIFF})
 	tags := directoriesOf(t, written)[0]
-	if padded := md5.Sum(tags.Find(ifd.IPTC).Data); padded == digest || !bytes.HasSuffix(tags.Find(ifd.Photoshop).Data, padded[:]) {
+	padded := md5.Sum(tags.Find(ifd.IPTC).Data)
+	if padded == digest || !bytes.HasSuffix(tags.Find(ifd.Photoshop).Data, padded[:]) {
 		t.Error("the digest is not that of the padded tag")
 	}
 	if !bytes.HasSuffix(mustDecode(t, written).Meta.Photoshop, digest[:]) {
@@ -266,9 +292,13 @@ func FuzzTIFFDescriptions(f *testing.F) {
 	f.Add("ImageJ=1\nmin=3\norder=zct\n", `<Item name="a" role="scale">2</Item>`, byte(0))
 	f.Fuzz(func(t *testing.T, description, gdal string, more byte) {
 		pages := slices.Repeat([]pageOf{{strip: "abcdefghijkl"}}, 1+int(more%8))
-		pages[0].texts = map[uint16]string{ifd.ImageDescription: description, ifd.GDALNoData: gdal, ifd.GDALMetadata: gdal}
+		pages[0].texts = map[uint16]string{
+			ifd.ImageDescription: description, ifd.GDALNoData: gdal, ifd.GDALMetadata: gdal,
+		}
 		if p := checkedInput(t, tiffOf(pages...)); p != nil {
-			written, _ := mustEncode(t, p, WriteOptions{Format: TIFF, Depth: raster.Uint16, Strip: more >= 128, Threads: 1})
+			written, _ := mustEncode(t, p, WriteOptions{
+				Format: TIFF, Depth: raster.Uint16, Strip: more >= 128, Threads: 1,
+			})
 			if got := len(directoriesOf(t, written)); got < len(pages) {
 				t.Fatalf("%d pages became %d", len(pages), got)
 			}

@@ -15,7 +15,9 @@ import (
 )
 
 func TestSubjectSaysHowTheFileWasCoded(t *testing.T) {
-	for name, want := range map[string][2]int{"jpg_444.jpg": {1, 1}, "jpg_422.jpg": {2, 1}, "jpg_440.jpg": {1, 2}, "jpg_411.jpg": {4, 1}} {
+	for name, want := range map[string][2]int{
+		"jpg_444.jpg": {1, 1}, "jpg_422.jpg": {2, 1}, "jpg_440.jpg": {1, 2}, "jpg_411.jpg": {4, 1},
+	} {
 		p, err := Read(t.Context(), "testdata/"+name, ReadOptions{})
 		if err != nil {
 			t.Fatal(err)
@@ -25,7 +27,9 @@ func TestSubjectSaysHowTheFileWasCoded(t *testing.T) {
 		}
 	}
 	path := t.TempDir() + "/a.jpg"
-	if _, err := Write(t.Context(), path, &Picture{Image: raster.New(8, 8, raster.RGB, raster.Uint8)}, WriteOptions{Quality: 50}); err != nil {
+	_, err := Write(t.Context(), path,
+		&Picture{Image: raster.New(8, 8, raster.RGB, raster.Uint8)}, WriteOptions{Quality: 50})
+	if err != nil {
 		t.Fatal(err)
 	}
 	p, err := Read(t.Context(), path, ReadOptions{})
@@ -33,7 +37,9 @@ func TestSubjectSaysHowTheFileWasCoded(t *testing.T) {
 		t.Fatal(err)
 	}
 	// Quality 50 gives the standard's own tables.
-	if c := p.Coding(); [9]uint16(c.LumaSteps[:]) != [9]uint16{16, 11, 10, 16, 24, 40, 51, 61, 12} || [4]uint16(c.ChromaSteps[:]) != [4]uint16{17, 18, 24, 47} {
+	c := p.Coding()
+	if [9]uint16(c.LumaSteps[:]) != [9]uint16{16, 11, 10, 16, 24, 40, 51, 61, 12} ||
+		[4]uint16(c.ChromaSteps[:]) != [4]uint16{17, 18, 24, 47} {
 		t.Errorf("the steps are not in rows: %v", c)
 	}
 }
@@ -41,7 +47,8 @@ func TestSubjectSaysHowTheFileWasCoded(t *testing.T) {
 // storedChannels returns a JPEG's channels, interpolated but not converted.
 func storedChannels(t *testing.T, file []byte) *raster.Image {
 	t.Helper()
-	m, err := jpeg.DecodeTile(t.Context(), nil, io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))), false, codec.Options{MaxPixels: 1 << 22})
+	m, err := jpeg.DecodeTile(t.Context(), nil,
+		io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))), false, codec.Options{MaxPixels: 1 << 22})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,7 +61,8 @@ func blocksOfOtherLuma(t *testing.T, a, b []byte) (blocks [][2]int) {
 	before, after := storedChannels(t, a), storedChannels(t, b)
 	for y := range before.Height {
 		for x := range before.Width {
-			if at, block := before.Offset(x, y), [2]int{x / 8, y / 8}; before.Pix8[at] != after.Pix8[at] && !slices.Contains(blocks, block) {
+			at, block := before.Offset(x, y), [2]int{x / 8, y / 8}
+			if before.Pix8[at] != after.Pix8[at] && !slices.Contains(blocks, block) {
 				blocks = append(blocks, block)
 			}
 		}
@@ -81,7 +89,8 @@ func TestAnUnchangedPictureIsCarriedOverAsItIs(t *testing.T) {
 			opts := WriteOptions{Format: p.Format, Strip: strip}
 			written, _ := mustEncode(t, p, opts)
 			back := mustDecode(t, written)
-			if !reflect.DeepEqual(back.Image, p.Image) || len(written) > len(data)+2 || !bytes.Equal(back.Original.Profile, p.Original.Profile) {
+			if !reflect.DeepEqual(back.Image, p.Image) ||
+				len(written) > len(data)+2 || !bytes.Equal(back.Original.Profile, p.Original.Profile) {
 				t.Errorf("%s changed, or grew from %d to %d bytes", name, len(data), len(written))
 			}
 			if warnings := p.WarningsFor(opts); strings.Contains(strings.Join(warnings, ""), "CMYK") {
@@ -97,14 +106,18 @@ func TestCMYKKeepsItsProfileOnlyIfItStaysCMYK(t *testing.T) {
 	for _, changed := range []bool{false, true} {
 		p.Denoised(changed, false)
 		opts := WriteOptions{Format: JPEG}
-		if written, _ := mustEncode(t, p, opts); bytes.Contains(written, inks) == changed || (len(p.WarningsFor(opts)) > 0) != changed {
+		written, _ := mustEncode(t, p, opts)
+		if bytes.Contains(written, inks) == changed || (len(p.WarningsFor(opts)) > 0) != changed {
 			t.Errorf("with changed = %v, the profile or the warnings %q are wrong", changed, p.WarningsFor(opts))
 		}
 	}
 }
 
 func TestNewColoursKeepTheLuma(t *testing.T) {
-	for _, name := range []string{"444", "420", "422", "440", "411", "3x1_sampling", "mixed_sampling", "gray", "no_dht", "progressive", "progressive_restart_420", "restart"} {
+	for _, name := range []string{
+		"444", "420", "422", "440", "411", "3x1_sampling", "mixed_sampling", "gray",
+		"no_dht", "progressive", "progressive_restart_420", "restart",
+	} {
 		data := sampleFile(t, "jpg_"+name+".jpg")
 		p := mustDecode(t, data)
 		tint(p.Image)
@@ -113,7 +126,8 @@ func TestNewColoursKeepTheLuma(t *testing.T) {
 		wantWarnings(t, warnings)
 		back := mustDecode(t, written)
 		before, after := p.Original.Coding, back.Original.Coding
-		if before.ChromaSteps = after.ChromaSteps; before != after {
+		before.ChromaSteps = after.ChromaSteps
+		if before != after {
 			t.Errorf("%s has other sampling or luma steps: %v", name, after)
 		}
 		if blocks := blocksOfOtherLuma(t, data, written); blocks != nil {
@@ -140,7 +154,8 @@ func TestLumaChangesOnlyWhereRepaired(t *testing.T) {
 			t.Errorf("%s has other luma in the blocks %v", name, blocks)
 		}
 		before, after := storedChannels(t, data), storedChannels(t, written)
-		if at := before.Offset(15, 8); max(int(before.Pix8[at])+int(after.Pix8[at])-255, 255-int(before.Pix8[at])-int(after.Pix8[at])) > 8 {
+		at := before.Offset(15, 8)
+		if max(int(before.Pix8[at])+int(after.Pix8[at])-255, 255-int(before.Pix8[at])-int(after.Pix8[at])) > 8 {
 			t.Errorf("%s: the negative of %d is not %d", name, before.Pix8[at], after.Pix8[at])
 		}
 	}
@@ -159,7 +174,8 @@ func TestOtherChangesNeverGetOldLuma(t *testing.T) {
 		p := sample(t, "jpg_420.jpg")
 		clear(p.Image.Pix8)
 		c.declare(p)
-		if back, _ := through(t, p, WriteOptions{Format: JPEG, Quality: c.quality}); meanError(back.Image, p.Image) > 0.1 {
+		back, _ := through(t, p, WriteOptions{Format: JPEG, Quality: c.quality})
+		if meanError(back.Image, p.Image) > 0.1 {
 			t.Errorf("%s: the old picture came back", name)
 		}
 	}
@@ -196,7 +212,8 @@ func checkCarried(t *testing.T, p *Picture, seed int) {
 // BenchmarkNewChroma writes what denoising a camera's JPEG leaves.
 func BenchmarkNewChroma(b *testing.B) {
 	var file bytes.Buffer
-	if err := standard.Encode(&file, photo(b, benchWidth, benchHeight, 0, 8).Standard(), &standard.Options{Quality: 95}); err != nil {
+	err := standard.Encode(&file, photo(b, benchWidth, benchHeight, 0, 8).Standard(), &standard.Options{Quality: 95})
+	if err != nil {
 		b.Fatal(err)
 	}
 	p := mustDecode(b, file.Bytes())

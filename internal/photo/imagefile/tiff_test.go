@@ -19,7 +19,10 @@ type tiffTags = map[uint16][]int
 // the directory's offset. The picture is 2×1 8-bit grey unless tags say otherwise.
 func tiffPage(file []byte, tags tiffTags, strip []byte, next int) ([]byte, int) {
 	le := binary.LittleEndian
-	all := tiffTags{ifd.ImageWidth: {2}, ifd.ImageLength: {1}, ifd.BitsPerSample: {8}, ifd.StripOffsets: {len(file)}, ifd.StripByteCounts: {len(strip)}}
+	all := tiffTags{
+		ifd.ImageWidth: {2}, ifd.ImageLength: {1}, ifd.BitsPerSample: {8},
+		ifd.StripOffsets: {len(file)}, ifd.StripByteCounts: {len(strip)},
+	}
 	maps.Copy(all, tags)
 	file = append(file, strip...)
 	table := le.AppendUint16(nil, uint16(len(all)))
@@ -31,7 +34,9 @@ func tiffPage(file []byte, tags tiffTags, strip []byte, next int) ([]byte, int) 
 				file = le.AppendUint32(file, uint32(v))
 			}
 		}
-		table, _ = binary.Append(table, le, []uint32{uint32(tag) | uint32(ifd.Long)<<16, uint32(len(values)), uint32(value)})
+		table, _ = binary.Append(table, le, []uint32{
+			uint32(tag) | uint32(ifd.Long)<<16, uint32(len(values)), uint32(value),
+		})
 	}
 	le.PutUint32(file[4:], uint32(len(file)))
 	return le.AppendUint32(append(file, table...), uint32(next)), len(file)
@@ -59,14 +64,41 @@ var tiffVariants = map[string]struct {
 	"2 bits":        {tiffTags{ifd.BitsPerSample: {2}}, "\x70", raster.Image{Pix8: []uint8{85, 255}}},
 	"12 bits":       {tiffTags{ifd.BitsPerSample: {12}}, "\xFF\xF0\x01", raster.Image{Pix16: []uint16{65535, 16}}},
 	"reversed bits": {tiffTags{ifd.FillOrder: {2}}, "\x01\x03", raster.Image{Pix8: []uint8{128, 192}}},
-	"palette":       {tiffTags{ifd.BitsPerSample: {1}, ifd.Photometric: {3}, ifd.ColorMap: {257, 514, 0, 0, 65535, 0}}, "\x80", raster.Image{Pix8: []uint8{2, 0, 0, 1, 0, 255}}},
-	"premultiplied": {tiffTags{ifd.SamplesPerPixel: {2}, ifd.ExtraSamples: {1}}, "\x11\x33\x00\x00", raster.Image{Pix8: []uint8{85, 51, 0, 0}}},
-	"planes":        {tiffTags{ifd.SamplesPerPixel: {3}, ifd.PlanarConfig: {2}, ifd.StripOffsets: {8, 10, 12}, ifd.StripByteCounts: {2, 2, 2}}, "adbecf", raster.Image{Pix8: []uint8("abcdef")}},
-	"16-bit CMYK":   {tiffTags{ifd.ImageWidth: {1}, ifd.BitsPerSample: {16}, ifd.SamplesPerPixel: {4}, ifd.Photometric: {5}}, "\x00\x00\xFF\xFF\x00\x00\x00\x10", raster.Image{Pix16: []uint16{0xEFFF, 0, 0xEFFF}}},
-	"YCbCr 4:2:2":   {tiffTags{ifd.SamplesPerPixel: {3}, ifd.Photometric: {6}, ifd.YCbCrSubSampling: {2, 1}}, "\x40\x50\x80\x8A", raster.Image{Pix8: []uint8{78, 57, 64, 94, 73, 80}}},
-	"half floats":   {tiffTags{ifd.BitsPerSample: {16}, ifd.SampleFormat: {3}}, "\x00\xC1\x01\x00", raster.Image{Pix32: []float32{-2.5, 0x1p-24}}},
-	"24-bit floats": {tiffTags{ifd.BitsPerSample: {24}, ifd.SampleFormat: {3}}, "\x00\x80\x3F\x00\x00\x40", raster.Image{Pix32: []float32{1.5, 2}}},
-	"doubles":       {tiffTags{ifd.ImageWidth: {1}, ifd.BitsPerSample: {64}, ifd.SampleFormat: {3}}, "\x00\x00\x00\x00\x00\x00\x08\x40", raster.Image{Pix32: []float32{3}}},
+	"palette": {
+		tiffTags{ifd.BitsPerSample: {1}, ifd.Photometric: {3}, ifd.ColorMap: {257, 514, 0, 0, 65535, 0}},
+		"\x80", raster.Image{Pix8: []uint8{2, 0, 0, 1, 0, 255}},
+	},
+	"premultiplied": {
+		tiffTags{ifd.SamplesPerPixel: {2}, ifd.ExtraSamples: {1}},
+		"\x11\x33\x00\x00", raster.Image{Pix8: []uint8{85, 51, 0, 0}},
+	},
+	"planes": {
+		tiffTags{
+			ifd.SamplesPerPixel: {3}, ifd.PlanarConfig: {2},
+			ifd.StripOffsets: {8, 10, 12}, ifd.StripByteCounts: {2, 2, 2},
+		},
+		"adbecf", raster.Image{Pix8: []uint8("abcdef")},
+	},
+	"16-bit CMYK": {
+		tiffTags{ifd.ImageWidth: {1}, ifd.BitsPerSample: {16}, ifd.SamplesPerPixel: {4}, ifd.Photometric: {5}},
+		"\x00\x00\xFF\xFF\x00\x00\x00\x10", raster.Image{Pix16: []uint16{0xEFFF, 0, 0xEFFF}},
+	},
+	"YCbCr 4:2:2": {
+		tiffTags{ifd.SamplesPerPixel: {3}, ifd.Photometric: {6}, ifd.YCbCrSubSampling: {2, 1}},
+		"\x40\x50\x80\x8A", raster.Image{Pix8: []uint8{78, 57, 64, 94, 73, 80}},
+	},
+	"half floats": {
+		tiffTags{ifd.BitsPerSample: {16}, ifd.SampleFormat: {3}},
+		"\x00\xC1\x01\x00", raster.Image{Pix32: []float32{-2.5, 0x1p-24}},
+	},
+	"24-bit floats": {
+		tiffTags{ifd.BitsPerSample: {24}, ifd.SampleFormat: {3}},
+		"\x00\x80\x3F\x00\x00\x40", raster.Image{Pix32: []float32{1.5, 2}},
+	},
+	"doubles": {
+		tiffTags{ifd.ImageWidth: {1}, ifd.BitsPerSample: {64}, ifd.SampleFormat: {3}},
+		"\x00\x00\x00\x00\x00\x00\x08\x40", raster.Image{Pix32: []float32{3}},
+	},
 	"float predictor": {
 		tiffTags{ifd.BitsPerSample: {32}, ifd.SampleFormat: {3}, ifd.Predictor: {3}, ifd.Compression: {8}},
 		deflated("\x3F\x01\x40\xC0\xC0\x00\x00\x00"), raster.Image{Pix32: []float32{1, 3}},
@@ -121,7 +153,8 @@ func TestAThumbnailIsNotAPage(t *testing.T) {
 }
 
 func TestTilesThatAreNearlyAllPaddingAreRefused(t *testing.T) {
-	_, err := tryDecode(t, tiffFile(tiffTags{ifd.ImageLength: {1 << 20}, ifd.TileWidth: {4096}, ifd.TileLength: {1 << 20}}, nil))
+	padded := tiffTags{ifd.ImageLength: {1 << 20}, ifd.TileWidth: {4096}, ifd.TileLength: {1 << 20}}
+	_, err := tryDecode(t, tiffFile(padded, nil))
 	wantError(t, err, "its tiles are 4096×1048576")
 }
 

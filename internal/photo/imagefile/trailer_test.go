@@ -46,7 +46,8 @@ func TestTrailersSurviveInJPEG(t *testing.T) {
 		for _, changes := range [][2]bool{{false, false}, {true, false}, {true, true}} {
 			p.Denoised(changes[0], changes[1])
 			written, warnings := mustEncode(t, p, WriteOptions{Format: JPEG})
-			if wantWarnings(t, warnings); !bytes.HasSuffix(written, file[p.Meta.Trailer.At-2:]) || !bytes.Contains(written, p.Meta.XMP) {
+			wantWarnings(t, warnings)
+			if !bytes.HasSuffix(written, file[p.Meta.Trailer.At-2:]) || !bytes.Contains(written, p.Meta.XMP) {
 				t.Errorf("%s lost its trailer or its XMP", name)
 			}
 			if indexed && !bytes.Equal(indexedPictures(t, written)[1], indexedPictures(t, file)[1]) {
@@ -60,12 +61,16 @@ func TestOtherOffsetsFollowTheTrailer(t *testing.T) {
 	const unset = "\xAA\xBB\xCC\xDD"
 	be, plain := binary.BigEndian, sampleFile(t, "jpg_444.jpg")
 	tags := cameraTags(1)
-	tags.Find(ifd.ExifIFD, ifd.MakerNote).Data = []byte("\x00\x01\x00\x88\x00\x04\x00\x00\x00\x01" + unset + "\x00\x00\x00\x00")
-	item := `<n:Item xmlns:Item="http://ns.google.com/photos/1.0/container/item/" Item:Semantic="Primary" Item:Length="7"/>`
-	file := withSegment(withSegment(plain, 0xE1, "http://ns.adobe.com/xap/1.0/\x00"+string(xmpPacket(item))), 0xE1, "Exif\x00\x00"+string(tags.Marshal()))
+	makerNote := tags.Find(ifd.ExifIFD, ifd.MakerNote)
+	makerNote.Data = []byte("\x00\x01\x00\x88\x00\x04\x00\x00\x00\x01" + unset + "\x00\x00\x00\x00")
+	item := `<n:Item xmlns:Item="http://ns.google.com/photos/1.0/container/item/" ` +
+		`Item:Semantic="Primary" Item:Length="7"/>`
+	file := withSegment(withSegment(plain, 0xE1, "http://ns.adobe.com/xap/1.0/\x00"+string(xmpPacket(item))),
+		0xE1, "Exif\x00\x00"+string(tags.Marshal()))
 	pointer := bytes.Index(file, []byte(unset))
 	be.PutUint32(file[pointer:], uint32(len(file)-12)) // the EXIF block starts at 12
-	trailer := slices.Concat(plain, []byte("video"), be.AppendUint32([]byte("MotionPhoto_Datampv2"), uint32(len(file)+len(plain))))
+	trailer := slices.Concat(plain, []byte("video"),
+		be.AppendUint32([]byte("MotionPhoto_Datampv2"), uint32(len(file)+len(plain))))
 
 	written, _ := recoded(t, append(file, trailer...), false)
 	if !bytes.HasPrefix(written[12+be.Uint32(written[pointer:]):], plain) {
@@ -78,12 +83,14 @@ func TestOtherOffsetsFollowTheTrailer(t *testing.T) {
 }
 
 func TestWhatIsDroppedIsNotAnnounced(t *testing.T) {
-	asElements := withSegment(sampleFile(t, "jpg_444.jpg"), 0xE1, "http://ns.adobe.com/xap/1.0/\x00"+string(xmpPacket("<n:MicroVideo>1</n:MicroVideo><n:a>Moon</n:a>")))
+	asElements := withSegment(sampleFile(t, "jpg_444.jpg"), 0xE1,
+		"http://ns.adobe.com/xap/1.0/\x00"+string(xmpPacket("<n:MicroVideo>1</n:MicroVideo><n:a>Moon</n:a>")))
 	for _, c := range []struct {
 		file    []byte
 		warning string
 	}{
-		{phoneFile(t, "ultrahdr"), "gain map"}, {phoneFile(t, "motion"), "video"}, {phoneFile(t, "preview_video"), "video"},
+		{phoneFile(t, "ultrahdr"), "gain map"}, {phoneFile(t, "motion"), "video"},
+		{phoneFile(t, "preview_video"), "video"},
 		{append(slices.Clone(asElements), "depth"...), "5 bytes after"}, {asElements, "tags that announce"},
 	} {
 		p := mustDecode(t, c.file)
@@ -106,7 +113,8 @@ func TestStripKeepsOnlyTheGainMap(t *testing.T) {
 	wantWarnings(t, warnings, "-strip dropped the motion photo's video")
 	gainMap := indexedPictures(t, written)[1]
 	before, after := mustDecode(t, indexedPictures(t, file)[1]), mustDecode(t, gainMap)
-	if !bytes.HasSuffix(written, gainMap) || bytes.Contains(written, []byte("private")) || meanError(before.Image, after.Image) != 0 || !bytes.Equal(before.Meta.XMP, after.Meta.XMP) {
+	if !bytes.HasSuffix(written, gainMap) || bytes.Contains(written, []byte("private")) ||
+		meanError(before.Image, after.Image) != 0 || !bytes.Equal(before.Meta.XMP, after.Meta.XMP) {
 		t.Error("the gain map changed, or is not all that is left")
 	}
 	wantInXMP(t, mustDecode(t, written).Meta.XMP, fmt.Sprintf(`"GainMap" Item:Length="%d"`, len(gainMap)))

@@ -37,7 +37,8 @@ var le = binary.LittleEndian
 
 // Matches reports whether a file starts as a bitmap does. "BM" alone could be text.
 func Matches(start []byte) bool {
-	return len(start) >= 18 && string(start[:2]) == "BM" && slices.Contains([]uint32{coreSize, 16, infoSize, 52, 56, 64, 108, v5Size}, le.Uint32(start[14:]))
+	return len(start) >= 18 && string(start[:2]) == "BM" &&
+		slices.Contains([]uint32{coreSize, 16, infoSize, 52, 56, 64, 108, v5Size}, le.Uint32(start[14:]))
 }
 
 type decoder struct {
@@ -74,7 +75,9 @@ func open(src *io.SectionReader) (*decoder, error) {
 
 	isMasked := d.compression == bitFields || d.compression == alphaBitFields
 	switch {
-	case d.compression == plain && slices.Contains([]int{1, 2, 4, 8}, d.bits), d.compression == runLength8 && d.bits == 8, d.compression == runLength4 && d.bits == 4:
+	case d.compression == plain && slices.Contains([]int{1, 2, 4, 8}, d.bits),
+		d.compression == runLength8 && d.bits == 8,
+		d.compression == runLength4 && d.bits == 4:
 		return d, d.readPalette(int64(len(info)))
 	case d.compression == plain && d.bits == 24, (d.compression == plain || isMasked) && (d.bits == 16 || d.bits == 32):
 		return d, d.readMasks(len(info))
@@ -94,7 +97,8 @@ func (d *decoder) readPalette(headerSize int64) error {
 	d.Layout = raster.Grey
 	for i := range len(entries) / int(entrySize) {
 		bgr := entries[i*int(entrySize):]
-		if d.palette[i] = [4]uint8{bgr[2], bgr[1], bgr[0]}; bgr[0] != bgr[1] || bgr[1] != bgr[2] {
+		d.palette[i] = [4]uint8{bgr[2], bgr[1], bgr[0]}
+		if bgr[0] != bgr[1] || bgr[1] != bgr[2] {
 			d.Layout = raster.RGB
 		}
 	}
@@ -108,7 +112,9 @@ func ReadHeader(src *io.SectionReader) (codec.Header, error) {
 }
 
 // Decode reads the image, and its metadata into found.
-func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func Decode(
+	ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (*raster.Image, error) {
 	d, err := open(src)
 	if err != nil {
 		return nil, err
@@ -118,8 +124,10 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 		return nil, err
 	}
 	found.Resolution = meta.FromPerMetre(le.Uint32(d.info[24:]), le.Uint32(d.info[28:]))
-	if size := int64(le.Uint32(d.info[116:])); string(d.info[56:60]) == embeddedProfile && found.Admit("the colour profile", size) {
-		if found.Profile, err = codec.Bytes(src, fileHeaderSize+int64(le.Uint32(d.info[112:])), size); err != nil {
+	size := int64(le.Uint32(d.info[116:]))
+	if string(d.info[56:60]) == embeddedProfile && found.Admit("the colour profile", size) {
+		found.Profile, err = codec.Bytes(src, fileHeaderSize+int64(le.Uint32(d.info[112:])), size)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -44,7 +44,8 @@ func (d *decoder) readRuns(ctx context.Context, in *bufio.Reader, m *raster.Imag
 		case pair[1] == endOfImage:
 			err = finishRows(d.Height)
 		case pair[1] == jump:
-			if _, err = io.ReadFull(in, pair[:]); err == nil {
+			_, err = io.ReadFull(in, pair[:])
+			if err == nil {
 				x, err = x+int(pair[0]), finishRows(int(pair[1]))
 			}
 		default:

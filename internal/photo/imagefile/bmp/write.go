@@ -15,7 +15,9 @@ const MaxBytes = math.MaxUint32 - 2*meta.MaxBlock
 
 // Encode writes an 8-bit grey, RGB or RGBA image. It uses the oldest header that
 // will do, as that is the one that most programs read.
-func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, _ codec.Options) (warnings []string, err error) {
+func Encode(
+	ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, _ codec.Options,
+) (warnings []string, err error) {
 	channels := int(m.Layout)
 	stride := rowBytes(m.Width, 8*channels)
 	info := make([]byte, infoSize, v5Size)
@@ -35,7 +37,8 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 		}
 	}
 	const onePlane, perceptual = 1, 4
-	set(0, uint32(len(info)), uint32(m.Width), uint32(m.Height), onePlane|uint32(8*channels)<<16, plain, uint32(stride*m.Height))
+	set(0, uint32(len(info)), uint32(m.Width), uint32(m.Height),
+		onePlane|uint32(8*channels)<<16, plain, uint32(stride*m.Height))
 	if r := md.KnownResolution(); r.IsSet() && r.Unit != meta.NoUnit {
 		x, y := r.PerMetre()
 		set(24, x, y)

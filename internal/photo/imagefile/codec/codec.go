@@ -35,12 +35,22 @@ func (o Options) Check(h Header) error {
 	case h.Width < 1 || h.Height < 1:
 		return Damaged("its size is %d×%d pixels", h.Width, h.Height)
 	case float64(h.Width)*float64(h.Height) > float64(o.MaxPixels):
-		return fmt.Errorf("too large: %d×%d is more than the limit of %d pixels; raise the limit with -max-pixels", h.Width, h.Height, o.MaxPixels)
+		return TooLarge("%d×%d is more than the limit of %d pixels", h.Width, h.Height, o.MaxPixels)
 	case max(h.Width, h.Height) > MaxSide:
 		return fmt.Errorf("too large: %d×%d is more than the limit of %d pixels a side", h.Width, h.Height, MaxSide)
 	}
 	return nil
 }
+
+// TooLargeError reports a picture with more pixels than Options.MaxPixels.
+type TooLargeError struct{ detail string }
+
+func (e *TooLargeError) Error() string {
+	return "too large: " + e.detail + "; raise the limit with -max-pixels"
+}
+
+// TooLarge returns a *TooLargeError that gives the size and the limit.
+func TooLarge(format string, args ...any) error { return &TooLargeError{fmt.Sprintf(format, args...)} }
 
 // NewImage allocates the image that h describes, if Check allows it.
 func (o Options) NewImage(h Header) (*raster.Image, error) {
@@ -67,16 +77,19 @@ var ErrTruncated = io.ErrUnexpectedEOF
 
 // Damaged reports a file that breaks its format's rules.
 func Damaged(format string, args ...any) error {
-	return fmt.Errorf("the file is damaged: %s; try another copy, or save it again from a program that opens it", fmt.Sprintf(format, args...))
+	return fmt.Errorf("the file is damaged: %s; try another copy, or save it again from a program that opens it",
+		fmt.Sprintf(format, args...))
 }
 
 // Unsupported reports a valid file that uses a feature which we cannot read.
 func Unsupported(format string, args ...any) error {
-	return fmt.Errorf("%s is not supported; convert the file to PNG or plain TIFF first, for example with ImageMagick", fmt.Sprintf(format, args...))
+	return fmt.Errorf("%s is not supported; convert the file to PNG or plain TIFF first, for example with ImageMagick",
+		fmt.Sprintf(format, args...))
 }
 
 // ErrAnimated is a refusal that several formats share.
-var ErrAnimated = errors.New("it is an animation, and all frames but one would be lost; extract the frames first, for example with: magick IN -coalesce frame%03d.png")
+var ErrAnimated = errors.New("it is an animation, and all frames but one would be lost; " +
+	"extract the frames first, for example with: magick IN -coalesce frame%03d.png")
 
 // Bytes reads n bytes at offset. It allocates only if the source has them.
 func Bytes(src *io.SectionReader, offset, n int64) ([]byte, error) {

@@ -67,19 +67,23 @@ func TestShortCutsMatchPlainInterpolation(t *testing.T) {
 		above, below, down := rows[:len(rows)/2], rows[len(rows)/2:], random.Uint32N(257)
 		got, want := make([]uint8, width), make([]uint8, width)
 		interpolateDouble(got, above, below, down)
-		if interpolate(want, above, below, down, Ratio{1, 2}); !slices.Equal(got, want) {
+		interpolate(want, above, below, down, Ratio{1, 2})
+		if !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 		got, want = got[:len(above)], want[:len(above)]
 		interpolateDown(got, above, below, down)
-		if interpolate(want, above, below, down, Ratio{1, 1}); !slices.Equal(got, want) {
+		interpolate(want, above, below, down, Ratio{1, 1})
+		if !slices.Equal(got, want) {
 			t.Errorf("at full width, got %v, want %v", got, want)
 		}
 	}
 }
 
 func TestYCbCrMatchesItsFormula(t *testing.T) {
-	for table, r := range map[*YCbCr]struct{ black, luma, chroma float64 }{FullRange: {0, 255, 255}, LimitedRange: {16, 219, 224}} {
+	for table, r := range map[*YCbCr]struct{ black, luma, chroma float64 }{
+		FullRange: {0, 255, 255}, LimitedRange: {16, 219, 224},
+	} {
 		for i := range 52 * 52 * 52 {
 			y, cb, cr := uint8(i%52*5), uint8(i/52%52*5), uint8(i/52/52*5)
 			luma := (float64(y) - r.black) * 255 / r.luma

@@ -31,7 +31,7 @@ func (s Samples) Gaps(depth raster.Depth) raster.Gaps {
 	if s.NoData == nil || math.IsNaN(*s.NoData) {
 		return raster.Gaps{Mask: s.Mask}
 	}
-	// The mark takes the way of the samples, to be rounded as they were.
+	// The no-data value is converted as a sample is, so that both are rounded alike.
 	pixel := raster.New(1, 1, raster.Grey, s.Stored.Depth())
 	pixel.SetSample(0, float32(NumberOf(pixel.Depth).Nearest(*s.NoData/s.Stored.White()*NumberOf(pixel.Depth).White())))
 	return raster.Gaps{Mark: pixel.Convert(raster.Grey, depth).Sample(0), Marked: true, Mask: s.Mask}

@@ -117,7 +117,8 @@ func widenFloat(word uint32, exponentBits, fractionBits int) float32 {
 	sign := word >> (exponentBits + fractionBits) << 31
 	switch exponent {
 	case 0:
-		return math.Float32frombits(sign | math.Float32bits(float32(math.Ldexp(float64(fraction), 1-int(top/2)-fractionBits))))
+		subnormal := math.Ldexp(float64(fraction), 1-int(top/2)-fractionBits)
+		return math.Float32frombits(sign | math.Float32bits(float32(subnormal)))
 	case top:
 		exponent = 255
 	default:
@@ -150,10 +151,12 @@ func (s Scaling) Unpack(dst []float32, src []byte) (rounded bool) {
 			dst[i] = s.Mark
 			continue
 		}
-		if dst[i] = float32(s.Zero + s.Scale*number); s.NoData != nil && dst[i] == s.Mark {
+		dst[i] = float32(s.Zero + s.Scale*number)
+		if s.NoData != nil && dst[i] == s.Mark {
 			dst[i] = raster.Beside(s.Mark, raster.Float32)
 		}
-		rounded = rounded || s.number(dst[i]) != number && !math.IsNaN(number) || s.Kind != Float && math.Abs(number) >= 0x1p53
+		exceedsFloat64 := s.Kind != Float && math.Abs(number) >= 0x1p53
+		rounded = rounded || exceedsFloat64 || s.number(dst[i]) != number && !math.IsNaN(number)
 	}
 	return rounded
 }

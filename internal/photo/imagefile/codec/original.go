@@ -19,8 +19,8 @@ type Original struct {
 	// stored ones, and Profile is the one that it dropped then.
 	Conversion string
 	Profile    []byte
-	// Holds is for whoever changes the pixels to set. Until then nothing is
-	// carried over, so a change that nobody declared cannot be undone by it.
+	// Holds says how much of the coded picture is still true of the pixels. Whoever changes them
+	// sets it. It starts as Nothing, so that an undeclared change is never overwritten by old data.
 	Holds Likeness
 	// Repaired marks the blocks of 8×8 pixels whose luma no longer holds.
 	Repaired BlockSet
@@ -28,7 +28,8 @@ type Original struct {
 
 // HoldsFor returns Holds, or Nothing if m has another shape. o may be nil.
 func (o *Original) HoldsFor(m *raster.Image) Likeness {
-	if o == nil || o.Coded == nil || o.Header != (Header{Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}) {
+	if o == nil || o.Coded == nil ||
+		o.Header != (Header{Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}) {
 		return Nothing
 	}
 	return o.Holds
@@ -38,7 +39,8 @@ func (o *Original) HoldsFor(m *raster.Image) Likeness {
 func (o *Original) Growth(size int, because string) (warnings []string) {
 	const tolerated, trifle = 1.15, 512
 	if before := o.Coded.Size(); float64(size) > tolerated*float64(before)+trifle {
-		return []string{fmt.Sprintf("the picture takes %.1f times the bytes that it did, because %s", float64(size)/float64(before), because)}
+		return []string{fmt.Sprintf("the picture takes %.1f times the bytes that it did, because %s",
+			float64(size)/float64(before), because)}
 	}
 	return nil
 }

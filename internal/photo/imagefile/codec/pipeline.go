@@ -20,7 +20,7 @@ type Stage struct {
 // Pipeline takes n jobs through the stages on at most parallel.Workers(threads)
 // goroutines. It stops at the first error, panic or cancellation.
 func Pipeline(ctx context.Context, threads, n int, stages ...Stage) error {
-	gate := turnstile{next: make([]int, len(stages))}
+	gate := sequencer{next: make([]int, len(stages))}
 	gate.moved.L = &gate.mu
 	running, stop := context.WithCancel(ctx)
 	defer stop()
@@ -43,8 +43,8 @@ func Pipeline(ctx context.Context, threads, n int, stages ...Stage) error {
 	return gate.err
 }
 
-// turnstile counts the jobs that have left each stage, and holds the first error.
-type turnstile struct {
+// sequencer counts the jobs that have left each stage, and holds the first error.
+type sequencer struct {
 	mu    sync.Mutex
 	moved sync.Cond
 	next  []int
@@ -52,7 +52,7 @@ type turnstile struct {
 }
 
 // await waits for job i's turn, and reports false if the pipeline has failed.
-func (t *turnstile) await(stage, i int) bool {
+func (t *sequencer) await(stage, i int) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	for t.next[stage] != i && t.err == nil {
@@ -61,7 +61,7 @@ func (t *turnstile) await(stage, i int) bool {
 	return t.err == nil
 }
 
-func (t *turnstile) pass(stage int, err error) {
+func (t *sequencer) pass(stage int, err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.next[stage]++

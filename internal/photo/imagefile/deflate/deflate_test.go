@@ -43,7 +43,8 @@ func TestReaderInvertsEveryLevel(t *testing.T) {
 		for _, level := range []int{zlib.HuffmanOnly, 0, 1, 9} {
 			r := NewReader(iotest.HalfReader(bytes.NewReader(compressed(data, level))), 1)
 			got, err := io.ReadAll(r)
-			if sum, present := r.Checksum(); err != nil || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
+			sum, present := r.Checksum()
+			if err != nil || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
 				t.Errorf("%d bytes at level %d: got %d, %v", len(data), level, len(got), err)
 			}
 		}
@@ -105,16 +106,19 @@ func TestScoutsDoMuchOfTheWorkAndChangeNothing(t *testing.T) {
 			scouted := 0
 			for buffer := make([]byte, outputSize+slack); err == nil; {
 				var n int
-				if n, err = r.Read(buffer); r.replay.taken > 0 {
+				n, err = r.Read(buffer)
+				if r.replay.taken > 0 {
 					scouted += n
 				}
 				got = append(got, buffer[:n]...)
 			}
-			if sum, present := r.Checksum(); err != io.EOF || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
+			sum, present := r.Checksum()
+			if err != io.EOF || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
 				t.Errorf("pieces of %d at level %d: got %d of %d bytes, %v", size, level, len(got), len(data), err)
 			}
 			if scouted < len(stream) {
-				t.Errorf("pieces of %d at level %d: scouts decoded only %d of %d bytes", size, level, scouted, len(data))
+				t.Errorf("pieces of %d at level %d: scouts decoded only %d of %d bytes",
+					size, level, scouted, len(data))
 			}
 		}
 	}
@@ -126,8 +130,10 @@ func TestSkippingEndsWithinTheBuffer(t *testing.T) {
 		for bit := 8*buffers*inputSize - 9; bit < 8*buffers*inputSize+17; bit++ {
 			r := NewReader(bytes.NewReader(make([]byte, 4*inputSize)), 1)
 			r.refill()
-			if r.skipTo(bit); r.position() != bit || r.bit > 8*r.end {
-				t.Errorf("skipping to bit %d ends at %d, which is bit %d of %d buffered", bit, r.position(), r.bit, 8*r.end)
+			r.skipTo(bit)
+			if r.position() != bit || r.bit > 8*r.end {
+				t.Errorf("skipping to bit %d ends at %d, which is bit %d of %d buffered",
+					bit, r.position(), r.bit, 8*r.end)
 			}
 		}
 	}
@@ -139,11 +145,13 @@ func TestScoutsMeetDamageAsALoneReaderDoes(t *testing.T) {
 	_, whole := inBlocks(random, 400_000, 1)
 	for i := range 24 {
 		stream, at := bytes.Clone(whole), random.IntN(len(whole)-4)
-		if stream[at] ^= 1 << random.IntN(8); i%4 == 0 {
+		stream[at] ^= 1 << random.IntN(8)
+		if i%4 == 0 {
 			stream = whole[:at]
 		}
 		want, wantErr := io.ReadAll(NewReader(bytes.NewReader(stream), 1))
-		if got, err := io.ReadAll(NewReader(bytes.NewReader(stream), 2)); err != wantErr || err == nil && !bytes.Equal(got, want) {
+		got, err := io.ReadAll(NewReader(bytes.NewReader(stream), 2))
+		if err != wantErr || err == nil && !bytes.Equal(got, want) {
 			t.Errorf("damage at byte %d: got %d bytes and %v, want %d and %v", at, len(got), err, len(want), wantErr)
 		}
 	}
@@ -185,7 +193,8 @@ func TestPixelCoderRoundTripsWhateverItWasFittedTo(t *testing.T) {
 			p.fit(data, rows)
 		}
 		stream := append(bytes.Clone(p.compress(data, rows, false)), p.compress(data, rows, true)...)
-		if got, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream))); err != nil || !bytes.Equal(got, bytes.Repeat(data, 2)) {
+		got, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
+		if err != nil || !bytes.Equal(got, bytes.Repeat(data, 2)) {
 			t.Fatalf("rows of %d bytes: got %d of %d bytes, %v", rows.Size, len(got), 2*len(data), err)
 		}
 	}

@@ -156,7 +156,9 @@ func (r *Reader) startBlock() error {
 	switch r.take(2) {
 	case 0:
 		r.bit = (r.bit + 7) &^ 7
-		if r.stored = r.take(16); r.stored != r.take(16)^0xFFFF {
+		r.stored = r.take(16)
+		complement := r.take(16)
+		if r.stored != complement^0xFFFF {
 			return ErrCorrupt
 		}
 		return nil
@@ -175,7 +177,8 @@ func (r *Reader) startBlock() error {
 	default:
 		return ErrCorrupt
 	}
-	if !r.literals.build(lengths[:literals], literalMeanings[:]) || !r.distances.build(lengths[literals:][:distances], distanceMeanings[:]) {
+	if !r.literals.build(lengths[:literals], literalMeanings[:]) ||
+		!r.distances.build(lengths[literals:][:distances], distanceMeanings[:]) {
 		return ErrCorrupt
 	}
 	r.inBlock = true
@@ -225,7 +228,11 @@ type bitBuffer struct {
 
 // topUp provides at least 56 bits.
 func (b bitBuffer) topUp(input *[inputSize + slack]byte) bitBuffer {
-	return bitBuffer{b.bits | binary.LittleEndian.Uint64(input[b.next:b.next+8])<<(b.count&63), b.count | 56, b.next + (^b.count&63)>>3}
+	return bitBuffer{
+		bits:  b.bits | binary.LittleEndian.Uint64(input[b.next:b.next+8])<<(b.count&63),
+		count: b.count | 56,
+		next:  b.next + (^b.count&63)>>3,
+	}
 }
 
 // drop passes as many bits as the low six of n say, so n may be an entry.
@@ -248,11 +255,14 @@ func (r *Reader) decodeSymbols() (err error) {
 		if e&isLiteral != 0 {
 			out := (*[4]byte)(r.output[written:])
 			out[0], b, written = byte(e>>16), b.drop(e), written+1
-			if e = short[b.bits&tableMask]; e&isLiteral != 0 {
+			e = short[b.bits&tableMask]
+			if e&isLiteral != 0 {
 				out[1], b, written = byte(e>>16), b.drop(e), written+1
-				if e = short[b.bits&tableMask]; e&isLiteral != 0 {
+				e = short[b.bits&tableMask]
+				if e&isLiteral != 0 {
 					out[2], b, written = byte(e>>16), b.drop(e), written+1
-					if e = short[b.bits&tableMask]; e&isLiteral != 0 {
+					e = short[b.bits&tableMask]
+					if e&isLiteral != 0 {
 						out[3], b, written = byte(e>>16), b.drop(e), written+1
 						continue
 					}
@@ -263,7 +273,8 @@ func (r *Reader) decodeSymbols() (err error) {
 		if e&anyFlag == 0 {
 			e = r.literals.search(b.bits)
 		}
-		if b = b.drop(e); e&isLiteral != 0 {
+		b = b.drop(e)
+		if e&isLiteral != 0 {
 			r.output[written] = byte(e >> 16)
 			written++
 			continue
@@ -281,12 +292,15 @@ func (r *Reader) decodeSymbols() (err error) {
 		}
 		b = b.drop(d)
 		distance := rangeValue(d, b.bits)
-		if b = b.drop(d >> 12 & 15).topUp(&r.input); (e|d)&isInvalid != 0 || distance > written && r.scouting == nil {
+		b = b.drop(d >> 12 & 15).topUp(&r.input)
+		if (e|d)&isInvalid != 0 || distance > written && r.scouting == nil {
 			err = ErrCorrupt
 			break
 		}
 		if p := r.scouting; p != nil {
-			p.copies = append(p.copies, laterCopy{uint32(len(p.output)) + uint32(written), uint16(length), uint16(distance)})
+			p.copies = append(p.copies, laterCopy{
+				uint32(len(p.output)) + uint32(written), uint16(length), uint16(distance),
+			})
 		} else if length <= 8 && distance >= length {
 			binary.LittleEndian.PutUint64(r.output[written:], binary.LittleEndian.Uint64(r.output[written-distance:]))
 		} else {

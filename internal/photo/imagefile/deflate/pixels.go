@@ -52,7 +52,9 @@ func plainBits(value, n int) code { return code(value<<6 | n) }
 
 // rangeSymbol returns the symbol whose range holds a length or distance, and the extra bits.
 func rangeSymbol(meanings []entry, value int) (symbol int, extra code) {
-	symbol, exact := slices.BinarySearchFunc(meanings, value, func(e entry, value int) int { return int(e>>16) - value })
+	symbol, exact := slices.BinarySearchFunc(meanings, value, func(e entry, value int) int {
+		return int(e>>16) - value
+	})
 	if !exact {
 		symbol--
 	}
@@ -85,11 +87,13 @@ func (p *pixelCoder) compress(data []byte, rows Rows, last bool) []byte {
 		at, end := start+rows.Prefix, start+rows.Size
 		w = p.putLiterals(w, data[start:at])
 		for at+lookahead <= end {
-			if w, at = p.putPixels(w, data[:end], at); at+lookahead <= end {
+			w, at = p.putPixels(w, data[:end], at)
+			if at+lookahead <= end {
 				n := runLength(data[:end], at)
 				symbol, extra := rangeSymbol(literalMeanings[firstLength:286], n)
 				w = p.putLiterals(w, data[at:at+pixelSize])
-				w, at = w.put(p.out, p.literals[firstLength+symbol].then(extra).then(p.distances[pixelSize-1])), at+pixelSize+n
+				w = w.put(p.out, p.literals[firstLength+symbol].then(extra).then(p.distances[pixelSize-1]))
+				at += pixelSize + n
 			}
 		}
 		w = p.putLiterals(w, data[at:end])
@@ -203,7 +207,8 @@ func (p *pixelCoder) fit(sample []byte, rows Rows) {
 				counts[firstLength+symbol]++
 				byDistance[pixelSize]++
 				at += n
-			case distance%pixelWindow != 0 && bits.Len64(distance)+copyOverhead < int(guess[pixel[0]]+guess[pixel[1]]+guess[pixel[2]]):
+			case distance%pixelWindow != 0 &&
+				bits.Len64(distance)+copyOverhead < int(guess[pixel[0]]+guess[pixel[1]]+guess[pixel[2]]):
 				counts[firstLength]++
 				byDistance[distance]++
 				continue
@@ -226,7 +231,8 @@ func eachDistance(visit func(distance, symbol int, extra code)) {
 		if distance == int(distanceMeanings[symbol+1]>>16) {
 			symbol++
 		}
-		visit(distance, symbol, plainBits(distance-int(distanceMeanings[symbol]>>16), int(distanceMeanings[symbol]>>12&15)))
+		meaning := distanceMeanings[symbol]
+		visit(distance, symbol, plainBits(distance-int(meaning>>16), int(meaning>>12&15)))
 	}
 }
 

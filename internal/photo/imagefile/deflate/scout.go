@@ -7,6 +7,7 @@ import (
 	"math/bits"
 )
 
+// This is speculative parallel decompression, as in pugz and rapidgzip.
 // A deflate stream has no index, but the header of a block is so unlike chance that a
 // search finds it. So scouts on other cores each take a piece of the input, find a block,
 // and decode from there. They cannot make copies, which may reach back before their piece,
@@ -61,7 +62,8 @@ func (s *scouted) Read(p []byte) (int, error) {
 		var spare *piece
 		if s.current > 1 {
 			spare, s.pieces, s.current = s.pieces[0], s.pieces[1:], s.current-1
-			if <-spare.done; spare.first < 0 {
+			<-spare.done
+			if spare.first < 0 {
 				s.failures++
 			} else {
 				s.failures = 0
@@ -106,7 +108,8 @@ func (s *scouted) fetch(p *piece) {
 func (s *scouted) decodedFrom(bit int64) *piece {
 	for _, p := range s.pieces[:s.current] {
 		if within := bit - 8*p.offset; within >= 0 && within < 8*int64(len(p.data)) {
-			if <-p.done; within == int64(p.first) {
+			<-p.done
+			if within == int64(p.first) {
 				return p
 			}
 		}
@@ -153,12 +156,14 @@ func (r *Reader) findBlock() bool {
 		word := binary.LittleEndian.Uint64(r.input[at:])
 		for starts := uint8(^word &^ (word >> 1) & (word >> 2)); starts != 0; starts &= starts - 1 {
 			bit := 8*at + bits.TrailingZeros8(starts)
-			if r.bit = bit + 13; !isComplete(4+r.take(4), r.peek()) {
+			r.bit = bit + 13
+			if !isComplete(4+r.take(4), r.peek()) {
 				continue
 			}
 			r.bit = bit
 			found := r.startBlock() == nil && r.literals.complete
-			if r.bit, r.inBlock = bit, false; found {
+			r.bit, r.inBlock = bit, false
+			if found {
 				return true
 			}
 		}
@@ -209,7 +214,8 @@ func (r *Reader) takeReplay() error {
 		r.repeat(uint(at), uint(length), uint(distance))
 		*after, p.taken = kept, max(p.taken, int(c.at)+length)
 	}
-	if r.written = base + p.taken; p.taken == len(p.output) {
+	r.written = base + p.taken
+	if p.taken == len(p.output) {
 		r.place = p.scout.place
 		r.skipTo(8*p.offset + p.scout.position())
 		p.piece = nil

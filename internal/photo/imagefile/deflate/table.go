@@ -60,7 +60,8 @@ func (t *table) build(lengths []uint8, meanings []entry) bool {
 	var next [maxCodeBits + 2]int
 	free := 1
 	for n := 1; n <= maxCodeBits; n++ {
-		if free = 2*free - t.count[n]; free < 0 {
+		free = 2*free - t.count[n]
+		if free < 0 {
 			return false
 		}
 		next[n+1] = next[n] + t.count[n]

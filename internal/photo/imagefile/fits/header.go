@@ -43,8 +43,8 @@ func parseNumber(value string) (float64, bool) {
 	return number, err == nil && !math.IsNaN(number) && !math.IsInf(number, 0)
 }
 
-// unit is a header and the place of its data.
-type unit struct {
+// hdu is a header and data unit: a header, and the place of its data.
+type hdu struct {
 	cards            cards
 	values           map[string]string
 	start, data, end int64
@@ -52,24 +52,24 @@ type unit struct {
 	axes             []int
 }
 
-func (u unit) number(key string, fallback float64) float64 {
+func (u hdu) number(key string, fallback float64) float64 {
 	if number, ok := parseNumber(u.values[key]); ok {
 		return number
 	}
 	return fallback
 }
 
-func (u unit) integer(key string, fallback int) int {
+func (u hdu) integer(key string, fallback int) int {
 	return int(max(-1<<40, min(u.number(key, float64(fallback)), 1<<40)))
 }
 
-func (u unit) isImage() bool {
+func (u hdu) isImage() bool {
 	return (u.start == 0 || u.values["XTENSION"] == "IMAGE") && len(u.axes) >= 2 && !slices.Contains(u.axes, 0)
 }
 
 func padded(size int64) int64 { return (size + blockSize - 1) / blockSize * blockSize }
 
-func readUnit(src *io.SectionReader, start int64) (u unit, err error) {
+func readHDU(src *io.SectionReader, start int64) (u hdu, err error) {
 	u.start, u.values = start, map[string]string{}
 	for u.data = start; ; {
 		if u.data-start > meta.MaxBlock {
@@ -85,14 +85,15 @@ func readUnit(src *io.SectionReader, start int64) (u unit, err error) {
 			if keyOf(card) == "END" {
 				return u, u.measure(src.Size())
 			}
-			if u.cards = append(u.cards, card); u.values[keyOf(card)] == "" {
+			u.cards = append(u.cards, card)
+			if u.values[keyOf(card)] == "" {
 				u.values[keyOf(card)], _ = valueOf(card)
 			}
 		}
 	}
 }
 
-func (u *unit) measure(fileSize int64) error {
+func (u *hdu) measure(fileSize int64) error {
 	const maxAxes = 999
 	u.bitpix = u.integer("BITPIX", 0)
 	count, numbers := u.integer("NAXIS", -1), 1.0
@@ -117,38 +118,39 @@ func (u *unit) measure(fileSize int64) error {
 	return nil
 }
 
-// readUnits returns them all, and the index of the first image.
-func readUnits(src *io.SectionReader) (units []unit, image int, err error) {
+// readHDUs returns them all, and the index of the first image.
+func readHDUs(src *io.SectionReader) (hdus []hdu, image int, err error) {
 	image = -1
 	for start := int64(0); ; {
-		u, err := readUnit(src, start)
+		u, err := readHDU(src, start)
 		if err != nil {
 			return nil, 0, err
 		}
 		if image < 0 && u.isImage() {
-			image = len(units)
+			image = len(hdus)
 		} else {
 			u.cards, u.values = nil, map[string]string{"XTENSION": u.values["XTENSION"], "ZIMAGE": u.values["ZIMAGE"]}
 		}
-		units, start = append(units, u), u.end
+		hdus, start = append(hdus, u), u.end
 		if next, _ := codec.Bytes(src, start, keySize); string(next) != "XTENSION" {
 			break
 		}
 	}
 	switch {
 	case image >= 0:
-		return units, image, nil
-	case slices.ContainsFunc(units, func(u unit) bool { return u.values["ZIMAGE"] == "T" }):
+		return hdus, image, nil
+	case slices.ContainsFunc(hdus, func(u hdu) bool { return u.values["ZIMAGE"] == "T" }):
 		return nil, 0, errors.New("tile-compressed FITS is not supported; unpack it first, with funpack")
 	}
 	return nil, 0, errors.New("it is a FITS file without an image")
 }
 
-// shape returns the image that the unit decodes to, but for its depth.
-func (u unit) shape() (codec.Header, error) {
+// shape returns the image that the HDU decodes to, but for its depth.
+func (u hdu) shape() (codec.Header, error) {
 	planes := slices.DeleteFunc(slices.Clone(u.axes[2:]), func(length int) bool { return length == 1 })
 	if len(planes) > 1 || len(planes) == 1 && planes[0] != 3 {
-		return codec.Header{}, fmt.Errorf("it is a FITS cube with axes of %v, and only one plane, or three of colour, can be read", u.axes)
+		return codec.Header{}, fmt.Errorf("it is a FITS cube with axes of %v, "+
+			"and only one plane, or three of colour, can be read", u.axes)
 	}
 	return codec.Header{Width: u.axes[0], Height: u.axes[1], Layout: codec.LayoutOf(len(planes) == 0, false)}, nil
 }
@@ -174,8 +176,12 @@ func storageFor(n codec.Number) storage {
 }
 
 // storage also returns the type of the values, which are floats if they are scaled.
-func (u unit) storage() (s storage, values codec.Samples, err error) {
-	s = storage{Number: codec.Number{Kind: codec.Signed, Bits: u.bitpix}, zero: u.number("BZERO", 0), scale: u.number("BSCALE", 1)}
+func (u hdu) storage() (s storage, values codec.Samples, err error) {
+	s = storage{
+		Number: codec.Number{Kind: codec.Signed, Bits: u.bitpix},
+		zero:   u.number("BZERO", 0),
+		scale:  u.number("BSCALE", 1),
+	}
 	if u.bitpix < 0 {
 		s.Number = codec.Number{Kind: codec.Float, Bits: -u.bitpix}
 	} else if u.bitpix == 8 {
@@ -191,7 +197,8 @@ func (u unit) storage() (s storage, values codec.Samples, err error) {
 		}
 	}
 	if blank := u.number("BLANK", math.NaN()); s.Kind != codec.Float && s.Nearest(blank) == blank {
-		if s.blank = &blank; values.Stored.Kind != codec.Float {
+		s.blank = &blank
+		if values.Stored.Kind != codec.Float {
 			values.NoData = new(blank + s.zero)
 		}
 	}
@@ -201,7 +208,9 @@ func (u unit) storage() (s storage, values codec.Samples, err error) {
 // scaling relates the file's numbers to the samples of an image of the given values.
 func (s storage) scaling(values codec.Samples) codec.Scaling {
 	unit := codec.NumberOf(values.Stored.Depth()).White() / values.Stored.White()
-	scaling := codec.Scaling{Number: s.Number, Zero: s.zero * unit, Scale: s.scale * unit, NoData: s.blank, Mark: float32(math.NaN())}
+	scaling := codec.Scaling{
+		Number: s.Number, Zero: s.zero * unit, Scale: s.scale * unit, NoData: s.blank, Mark: float32(math.NaN()),
+	}
 	if gaps := values.Gaps(values.Stored.Depth()); gaps.Marked {
 		scaling.Mark = gaps.Mark
 	}

@@ -29,7 +29,9 @@ type Surround struct {
 
 // Parts names what there is.
 func (s Surround) Parts() (parts []string) {
-	if slices.ContainsFunc(s.cards, func(card string) bool { return !slices.Contains([]string{"", "EXTEND", "ROWORDER"}, keyOf(card)) }) {
+	if slices.ContainsFunc(s.cards, func(card string) bool {
+		return !slices.Contains([]string{"", "EXTEND", "ROWORDER"}, keyOf(card))
+	}) {
 		parts = append(parts, "the FITS header cards")
 	}
 	if len(s.after) > 0 || len(s.before) > 0 {
@@ -40,63 +42,75 @@ func (s Surround) Parts() (parts []string) {
 
 // Stripped returns a surround with only the way in which the samples are stored.
 func (s Surround) Stripped() Surround {
-	s.cards, s.before, s.after = slices.DeleteFunc(slices.Clone(s.cards), func(card string) bool { return keyOf(card) != "ROWORDER" }), nil, nil
+	s.cards = slices.DeleteFunc(slices.Clone(s.cards), func(card string) bool { return keyOf(card) != "ROWORDER" })
+	s.before, s.after = nil, nil
 	return s
 }
 
 // ReadHeader returns the shape of the image, and the size of the rest of the file.
 func ReadHeader(src *io.SectionReader) (h codec.Header, otherBytes int64, err error) {
-	units, i, err := readUnits(src)
+	hdus, i, err := readHDUs(src)
 	if err != nil {
 		return h, 0, err
 	}
-	if h, err = units[i].shape(); err != nil {
+	h, err = hdus[i].shape()
+	if err != nil {
 		return h, 0, err
 	}
-	_, values, err := units[i].storage()
+	_, values, err := hdus[i].storage()
 	h.Depth = values.Stored.Depth()
-	return h, src.Size() - (units[i].end - units[i].start), err
+	return h, src.Size() - (hdus[i].end - hdus[i].start), err
 }
 
 // Decode reads the first image of the file, with its top row first.
-func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (frame codec.Frame, s Surround, err error) {
-	units, i, err := readUnits(src)
+func Decode(
+	ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (frame codec.Frame, s Surround, err error) {
+	hdus, i, err := readHDUs(src)
 	if err != nil {
 		return frame, s, err
 	}
-	u := units[i]
+	u := hdus[i]
 	h, err := u.shape()
 	if err != nil {
 		return frame, s, err
 	}
-	if s.storage, frame.Samples, err = u.storage(); err != nil {
+	s.storage, frame.Samples, err = u.storage()
+	if err != nil {
 		return frame, s, err
 	}
 	h.Depth = frame.Stored.Depth()
-	if frame.Image, err = opts.NewImage(h); err != nil {
+	frame.Image, err = opts.NewImage(h)
+	if err != nil {
 		return frame, s, err
 	}
 	s.cards = slices.DeleteFunc(u.cards, func(card string) bool { return describesStorage(keyOf(card)) })
 	s.axes, s.stored, s.topDown = u.axes, frame.Stored, u.values["ROWORDER"] == "TOP-DOWN"
-	if s.before, err = codec.Bytes(src, 0, u.start); err != nil {
+	s.before, err = codec.Bytes(src, 0, u.start)
+	if err != nil {
 		return frame, s, err
 	}
-	if s.after, err = codec.Bytes(src, u.end, units[len(units)-1].end-u.end); err != nil {
+	s.after, err = codec.Bytes(src, u.end, hdus[len(hdus)-1].end-u.end)
+	if err != nil {
 		return frame, s, err
 	}
-	if slices.ContainsFunc(units[i+1:], unit.isImage) {
+	if slices.ContainsFunc(hdus[i+1:], hdu.isImage) {
 		found.Warn("only the first of its images is denoised")
 	}
-	rounded, err := readPlanes(ctx, codec.From(src, u.data), frame.Image, s.storage.scaling(frame.Samples), s.topDown, opts.Threads)
+	rounded, err := readPlanes(ctx, codec.From(src, u.data), frame.Image,
+		s.storage.scaling(frame.Samples), s.topDown, opts.Threads)
 	if rounded {
 		found.Warn(codec.RoundedToFloats, s.storage.Bits)
 	}
 	return frame, s, err
 }
 
+var storageKeys = []string{
+	"SIMPLE", "XTENSION", "BITPIX", "PCOUNT", "GCOUNT", "BZERO", "BSCALE", "BLANK", "CHECKSUM", "DATASUM",
+}
+
 func describesStorage(key string) bool {
-	return strings.HasPrefix(key, "NAXIS") ||
-		slices.Contains([]string{"SIMPLE", "XTENSION", "BITPIX", "PCOUNT", "GCOUNT", "BZERO", "BSCALE", "BLANK", "CHECKSUM", "DATASUM"}, key)
+	return strings.HasPrefix(key, "NAXIS") || slices.Contains(storageKeys, key)
 }
 
 // rowStart returns the index of the first sample of a row of a plane, as the file counts rows.
@@ -107,7 +121,9 @@ func rowStart(m *raster.Image, plane, row int, topDown bool) int {
 	return m.Offset(0, row) + plane
 }
 
-func readPlanes(ctx context.Context, data io.ReaderAt, m *raster.Image, scaling codec.Scaling, topDown bool, threads int) (bool, error) {
+func readPlanes(
+	ctx context.Context, data io.ReaderAt, m *raster.Image, scaling codec.Scaling, topDown bool, threads int,
+) (bool, error) {
 	type scratch struct {
 		in  *bufio.Reader
 		raw []byte
@@ -124,7 +140,8 @@ func readPlanes(ctx context.Context, data io.ReaderAt, m *raster.Image, scaling 
 		}
 		first, end := bands.Span(band)
 		for plane := range step {
-			s.in.Reset(io.NewSectionReader(data, int64(plane*m.Height+first)*int64(rowBytes), int64(end-first)*int64(rowBytes)))
+			offset := int64(plane*m.Height+first) * int64(rowBytes)
+			s.in.Reset(io.NewSectionReader(data, offset, int64(end-first)*int64(rowBytes)))
 			for row := first; row < end; row++ {
 				if _, err := io.ReadFull(s.in, s.raw); err != nil {
 					return err

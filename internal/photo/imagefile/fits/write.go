@@ -37,7 +37,8 @@ func Encode(ctx context.Context, w io.Writer, frame codec.Frame, s Surround, com
 	err := codec.WriteRows(ctx, w, step*m.Height, m.Width*storage.Bits/8, func(dst []byte, i int) {
 		at := rowStart(m, i/m.Height, i%m.Height, s.topDown)
 		for x := range row {
-			if row[x] = m.Sample(at + x*step); blanksAreNaN && row[x] == scaling.Mark {
+			row[x] = m.Sample(at + x*step)
+			if blanksAreNaN && row[x] == scaling.Mark {
 				row[x] = float32(math.NaN())
 			}
 		}
@@ -46,7 +47,8 @@ func Encode(ctx context.Context, w io.Writer, frame codec.Frame, s Surround, com
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(w, "%s%s%s", make([]byte, padding(m.Samples()*storage.Bits/8)), s.after, make([]byte, padding(len(s.after))))
+	_, err = fmt.Fprintf(w, "%s%s%s", make([]byte, padding(m.Samples()*storage.Bits/8)),
+		s.after, make([]byte, padding(len(s.after))))
 	return err
 }
 
@@ -94,7 +96,8 @@ func (s Surround) header(frame codec.Frame, storage storage) (header cards) {
 	for i, card := range s.cards {
 		value, comment := valueOf(card)
 		level, isNumber := parseNumber(value)
-		if gain := frame.Stored.White() / s.stored.White(); gain != 1 && isNumber && slices.Contains(levelKeys, keyOf(card)) {
+		gain := frame.Stored.White() / s.stored.White()
+		if gain != 1 && isNumber && slices.Contains(levelKeys, keyOf(card)) {
 			header.set(keyOf(card), formatNumber(level*gain), comment)
 		} else if i != extend {
 			header = append(header, card)

@@ -60,7 +60,8 @@ func (s *survey) subBlocks(limit int) (stored, data []byte) {
 		if size == 0 {
 			return stored, data
 		}
-		if run := s.take(int(size)); len(data) <= limit {
+		run := s.take(int(size))
+		if len(data) <= limit {
 			stored, data = append(append(stored, size), run...), append(data, run...)
 		}
 	}
@@ -90,12 +91,14 @@ func walk(src *io.SectionReader, found *meta.Collector, check func(codec.Header)
 		return image.Pt(int(binary.LittleEndian.Uint16(b)), int(binary.LittleEndian.Uint16(b[2:])))
 	}
 	head := s.take(13)
-	if s.screen.Max = point(head[6:]); s.err == nil {
+	s.screen.Max = point(head[6:])
+	if s.err == nil {
 		s.err = check(s.header())
 	}
 	s.skipPalette(head[10])
 	for s.err == nil {
-		switch start := s.take(1)[0]; {
+		start := s.take(1)[0]
+		switch {
 		case s.err == io.EOF && s.frames == 1, start == endOfFile && s.frames == 1:
 			return s, nil
 		case s.err != nil:
@@ -121,7 +124,8 @@ func walk(src *io.SectionReader, found *meta.Collector, check func(codec.Header)
 
 // header describes the whole screen, which is transparent around a smaller frame.
 func (s *survey) header() codec.Header {
-	return codec.Header{Width: s.screen.Dx(), Height: s.screen.Dy(), Layout: codec.LayoutOf(false, s.transparent || s.frame != s.screen), Depth: raster.Uint8}
+	layout := codec.LayoutOf(false, s.transparent || s.frame != s.screen)
+	return codec.Header{Width: s.screen.Dx(), Height: s.screen.Dy(), Layout: layout, Depth: raster.Uint8}
 }
 
 // ReadHeader returns the shape of the image.
@@ -131,7 +135,9 @@ func ReadHeader(src *io.SectionReader) (codec.Header, error) {
 }
 
 // Decode reads the image, and its metadata into found.
-func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func Decode(
+	ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (*raster.Image, error) {
 	s, err := walk(src, found, opts.Check)
 	if err != nil {
 		return nil, err
@@ -148,7 +154,8 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	}
 	m, err := opts.NewImage(s.header())
 	for y := 0; err == nil && y < indexed.Rect.Dy() && !indexed.Rect.Empty(); y++ {
-		palette.Expand(m.Pix8[m.Offset(indexed.Rect.Min.X, indexed.Rect.Min.Y+y):], codec.Row(indexed.Pix, y, indexed.Stride), int(m.Layout))
+		palette.Expand(m.Pix8[m.Offset(indexed.Rect.Min.X, indexed.Rect.Min.Y+y):],
+			codec.Row(indexed.Pix, y, indexed.Stride), int(m.Layout))
 		err = ctx.Err()
 	}
 	return m, err

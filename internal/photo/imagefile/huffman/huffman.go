@@ -1,4 +1,4 @@
-// Package huffman designs the prefix codes of the JPEG and WebP writers.
+// Package huffman designs length-limited, canonical Huffman codes for the JPEG, deflate and WebP writers.
 package huffman
 
 import (

@@ -18,7 +18,9 @@ func absoluteNote(signature string) []byte {
 
 func treeWithNote(note []byte, origin int64) *Tree {
 	t := NewTree()
-	t.Fields = []Field{{Tag: ExifIFD, Type: Long, Sub: []Field{{Tag: MakerNote, Type: Undefined, Data: note, Origin: origin}}}}
+	t.Fields = []Field{{
+		Tag: ExifIFD, Type: Long, Sub: []Field{{Tag: MakerNote, Type: Undefined, Data: note, Origin: origin}},
+	}}
 	t.SetBytes(270, 2, bytes.Repeat([]byte("long description"), 9))
 	return t
 }

@@ -24,7 +24,9 @@ func (t *Tree) MakerNoteSurvives() bool {
 }
 
 // selfContained are the signatures of notes that count offsets from their own start.
-var selfContained = []string{"Nikon\x00\x02", "FUJIFILM", "OLYMPUS\x00", "OM SYSTEM\x00", "Apple iOS\x00", "PENTAX \x00"}
+var selfContained = []string{
+	"Nikon\x00\x02", "FUJIFILM", "OLYMPUS\x00", "OM SYSTEM\x00", "Apple iOS\x00", "PENTAX \x00",
+}
 
 // movedTo returns the note as it must read at another offset, and whether its
 // layout was understood.

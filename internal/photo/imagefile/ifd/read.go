@@ -148,7 +148,12 @@ func (r *Reader) Directory(offset int64) (Directory, error) {
 	var d Directory
 	for i := range count {
 		raw := table[i*entrySize:][:entrySize]
-		e := Entry{r.Order.Uint16(raw), Type(r.Order.Uint16(raw[2:])), r.number(raw[4 : 4+r.word]), start + (i+1)*entrySize - r.word}
+		e := Entry{
+			Tag:    r.Order.Uint16(raw),
+			Type:   Type(r.Order.Uint16(raw[2:])),
+			Count:  r.number(raw[4 : 4+r.word]),
+			Offset: start + (i+1)*entrySize - r.word,
+		}
 		if e.Size() > r.word {
 			e.Offset = r.number(raw[4+r.word:])
 		}

@@ -179,5 +179,6 @@ func (t *Tree) SetRational(tag uint16, value float64) {
 	for scale < 1e4 && value*scale < 1e8 && value*scale != math.Round(value*scale) {
 		scale *= 10
 	}
-	t.SetBytes(tag, Rational, t.Order.AppendUint32(t.Order.AppendUint32(nil, uint32(math.Round(value*scale))), uint32(scale)))
+	numerator := t.Order.AppendUint32(nil, uint32(math.Round(value*scale)))
+	t.SetBytes(tag, Rational, t.Order.AppendUint32(numerator, uint32(scale)))
 }

@@ -7,27 +7,27 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// lag is how many rows of pixels at the foot of a band wait for the next one,
-// whose chroma they are interpolated from. They reach as many rows of samples back.
-const lag = 2
+// haloRows is the overlap between bands. The last rows of a band's pixels are interpolated from the
+// next band's chroma, so that band makes them, and keeps as many rows of this one's samples.
+const haloRows = 2
 
-// strip holds one band of units on its way from coefficients to pixels.
+// strip holds one band of MCUs on its way from coefficients to pixels.
 type strip struct {
 	blocks [4][]block // of each component, if it comes in several scans
 	rows   [][]packedRow
-	planes []codec.Plane // with lag rows of the band above
+	planes []codec.Plane // with the halo rows of the band above
 }
 
-func (d *decoder) newStrip(unitRows int) (s strip) {
+func (d *decoder) newStrip(mcuRows int) (s strip) {
 	for _, c := range d.components {
 		plane := c.plane
-		plane.Pix = make([]uint8, plane.Stride*(lag+8*c.v*unitRows))
-		s.rows, s.planes = append(s.rows, newRows(c.v*unitRows, c.blocksAcross)), append(s.planes, plane)
+		plane.Pix = make([]uint8, plane.Stride*(haloRows+8*c.v*mcuRows))
+		s.rows, s.planes = append(s.rows, newRows(c.v*mcuRows, c.blocksAcross)), append(s.planes, plane)
 	}
 	return s
 }
 
-// fillStep is a step towards the packed rows of the strip that has some rows of units.
+// fillStep is a step towards the packed rows of the strip that has some rows of MCUs.
 type fillStep struct {
 	inOrder bool
 	run     func(band *strip, top, bottom int) error
@@ -41,11 +41,11 @@ func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
 	if d.asStored != nil {
 		model, layout = *d.asStored, raster.Layout(len(d.components))
 	} else if model.hasLuma(len(d.components)) {
-		d.luma = newLumaStore(d.components[0], d.unitsDown)
+		d.luma = newLumaStore(d.components[0], d.mcusDown)
 	}
 	d.image = raster.New(d.width, d.height, layout, raster.Uint8)
-	bands := codec.NewBands(d.unitsDown, d.unitHeight*codec.RowBytes(d.image))
-	strips, seams := codec.PerWorker[strip](d.opts.Threads, bands.Count()), make([][]uint8, len(d.components))
+	bands := codec.NewBands(d.mcusDown, d.mcuHeight*codec.RowBytes(d.image))
+	strips, halos := codec.PerWorker[strip](d.opts.Threads, bands.Count()), make([][]uint8, len(d.components))
 
 	var stages []codec.Stage
 	for _, step := range fill {
@@ -61,9 +61,9 @@ func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
 		top, bottom := bands.Span(band)
 		for i, c := range d.components {
 			plane := &strips[worker].planes[i]
-			plane.Top = 8*c.v*top - lag
+			plane.Top = 8*c.v*top - haloRows
 			for y, row := range strips[worker].rows[i][:c.v*(bottom-top)] {
-				row.transform(plane.Pix[(lag+8*y)*plane.Stride:], plane.Stride, c.quantiser)
+				row.transform(plane.Pix[(haloRows+8*y)*plane.Stride:], plane.Stride, c.quantiser)
 				if i == 0 && d.luma != nil {
 					d.luma.keep(c.v*top+y, row)
 				}
@@ -71,23 +71,26 @@ func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
 		}
 		return nil
 	}
-	stitch := func(worker, _ int) error {
+	exchangeHalos := func(worker, _ int) error {
 		for i, plane := range strips[worker].planes {
-			copy(plane.Pix, seams[i])
-			seams[i] = append(seams[i][:0], plane.Pix[len(plane.Pix)-lag*plane.Stride:]...)
+			copy(plane.Pix, halos[i])
+			halos[i] = append(halos[i][:0], plane.Pix[len(plane.Pix)-haloRows*plane.Stride:]...)
 		}
 		return nil
 	}
 	colour := func(worker, band int) error {
 		top, bottom := bands.Span(band)
-		end := bottom*d.unitHeight - lag
-		if bottom == d.unitsDown {
+		end := bottom*d.mcuHeight - haloRows
+		if bottom == d.mcusDown {
 			end = d.height
 		}
-		model.interleave(d.image, strips[worker].planes, max(top*d.unitHeight-lag, 0), end)
+		model.interleave(d.image, strips[worker].planes, max(top*d.mcuHeight-haloRows, 0), end)
 		return nil
 	}
-	stages = append(stages, codec.Stage{Run: transform}, codec.Stage{InOrder: true, Run: stitch}, codec.Stage{Run: colour})
+	stages = append(stages,
+		codec.Stage{Run: transform},
+		codec.Stage{InOrder: true, Run: exchangeHalos},
+		codec.Stage{Run: colour})
 	return codec.Pipeline(ctx, len(strips), bands.Count(), stages...)
 }
 

@@ -16,7 +16,7 @@ type huffmanCode struct {
 }
 
 func newHuffmanCode(counts [256]int) huffmanCode {
-	// A code that no symbol gets keeps the others from being all ones, like padding.
+	// T.81 forbids a code of all ones, so a dummy symbol takes it.
 	lengths := huffman.Lengths(append(counts[:], 1), 16)[:256]
 	return huffmanCode{lengths, huffman.Codes(lengths)}
 }

@@ -26,7 +26,9 @@ func waves(width, height int) *raster.Image {
 	m, random := raster.New(width, height, raster.RGB, raster.Uint8), rand.New(rand.NewPCG(5, 6))
 	for i := range width * height {
 		x, y, grain := float64(i%width), float64(i/width), 128+float64(random.IntN(21)-10)
-		m.Pix8[3*i], m.Pix8[3*i+1], m.Pix8[3*i+2] = uint8(grain+50*math.Sin(x/5)), uint8(grain), uint8(grain+50*math.Sin(y/5))
+		m.Pix8[3*i] = uint8(grain + 50*math.Sin(x/5))
+		m.Pix8[3*i+1] = uint8(grain)
+		m.Pix8[3*i+2] = uint8(grain + 50*math.Sin(y/5))
 	}
 	return m
 }
@@ -45,7 +47,7 @@ func sampledAs(t *testing.T, m *raster.Image, quality int, factors ...int) []byt
 	if _, err := e.designCodes(t.Context()); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := e.writeFile(t.Context(), &file, meta.Metadata{}, colourSigns{isJFIF: true}); err != nil {
+	if _, err := e.writeFile(t.Context(), &file, meta.Metadata{}, colourMarkers{isJFIF: true}); err != nil {
 		t.Fatal(err)
 	}
 	return file.Bytes()
@@ -72,7 +74,8 @@ func withNewChroma(t *testing.T, file []byte, threads int) []byte {
 	m, found := mustDecode(t, file)
 	found.Original.Holds = codec.Luma
 	var out bytes.Buffer
-	if _, err := Encode(t.Context(), &out, m, meta.Metadata{}, codec.Options{Original: found.Original, Threads: threads}); err != nil {
+	_, err := Encode(t.Context(), &out, m, meta.Metadata{}, codec.Options{Original: found.Original, Threads: threads})
+	if err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()
@@ -109,7 +112,7 @@ func libjpegReading(t *testing.T, file []byte, samples int) (pix []uint8, compla
 	return out[len(out)-samples:], stderr.String()
 }
 
-// The pictures end within a unit, and have several bands to read and to write.
+// The pictures end within an MCU, and have several bands to read and to write.
 func TestEverySamplingIsCarried(t *testing.T) {
 	for _, c := range []struct {
 		factors       []int
@@ -117,7 +120,8 @@ func TestEverySamplingIsCarried(t *testing.T) {
 	}{
 		{[]int{0x22, 0x11, 0x11}, 1101, 1003}, {[]int{0x21, 0x11, 0x11}, 333, 1001}, {[]int{0x12, 0x11, 0x11}, 77, 51},
 		{[]int{0x22, 0x22, 0x22}, 613, 899}, {[]int{0x44, 0x22, 0x11}, 77, 51}, {[]int{0x11, 0x22, 0x22}, 77, 51},
-		{[]int{0x22, 0x21, 0x12}, 77, 51}, {[]int{0x42, 0x11, 0x11}, 77, 51}, {[]int{0x13, 0x11, 0x11}, 77, 51}, {[]int{0x22, 0x11, 0x11}, 1, 1},
+		{[]int{0x22, 0x21, 0x12}, 77, 51}, {[]int{0x42, 0x11, 0x11}, 77, 51},
+		{[]int{0x13, 0x11, 0x11}, 77, 51}, {[]int{0x22, 0x11, 0x11}, 1, 1},
 	} {
 		m := waves(c.width, c.height)
 		first := sampledAs(t, m, 98, c.factors...)
@@ -127,11 +131,14 @@ func TestEverySamplingIsCarried(t *testing.T) {
 		}
 		before, _ := mustDecode(t, first)
 		after, found := mustDecode(t, second)
-		if e := meanDifference(before.Pix8, after.Pix8); e > 0.5 || found.Warnings != nil || meanDifference(m.Pix8, after.Pix8) > 6 {
+		e := meanDifference(before.Pix8, after.Pix8)
+		if e > 0.5 || found.Warnings != nil || meanDifference(m.Pix8, after.Pix8) > 6 {
 			t.Errorf("%x: a generation costs %.2f, and warns %q", c.factors, e, found.Warnings)
 		}
-		if theirs, complaints := libjpegReading(t, second, len(m.Pix8)); theirs != nil && (complaints != "" || meanDifference(theirs, after.Pix8) > 0.5) {
-			t.Errorf("%x: libjpeg differs by %.2f, and says %q", c.factors, meanDifference(theirs, after.Pix8), complaints)
+		theirs, complaints := libjpegReading(t, second, len(m.Pix8))
+		if theirs != nil && (complaints != "" || meanDifference(theirs, after.Pix8) > 0.5) {
+			t.Errorf("%x: libjpeg differs by %.2f, and says %q",
+				c.factors, meanDifference(theirs, after.Pix8), complaints)
 		}
 	}
 }
@@ -142,7 +149,8 @@ func TestChromaIsAsFineAsTheSizeAllows(t *testing.T) {
 		second := withNewChroma(t, first, 0)
 		_, before := mustDecode(t, first)
 		_, after := mustDecode(t, second)
-		if old, steps := before.Original.Coding.ChromaSteps, after.Original.Coding.ChromaSteps; float64(len(second)) > 1.15*float64(len(first)) || steps[63] >= old[63] {
+		old, steps := before.Original.Coding.ChromaSteps, after.Original.Coding.ChromaSteps
+		if float64(len(second)) > 1.15*float64(len(first)) || steps[63] >= old[63] {
 			t.Errorf("quality %d went from %d to %d bytes, with the steps %v", quality, len(first), len(second), steps)
 		}
 	}
@@ -151,7 +159,8 @@ func TestChromaIsAsFineAsTheSizeAllows(t *testing.T) {
 func TestSixteenBitStepsAreCarried(t *testing.T) {
 	file := sampledAs(t, waves(40, 24), 50, 0x22, 0x11, 0x11)
 	scan := bytes.Index(file, []byte{0xFF, markerScan})
-	file = slices.Concat(file[:scan], appendSegment(nil, markerQuantisation, []byte{0x10}, bytes.Repeat([]byte{1, 4}, 64)), file[scan:])
+	file = slices.Concat(file[:scan],
+		appendSegment(nil, markerQuantisation, []byte{0x10}, bytes.Repeat([]byte{1, 4}, 64)), file[scan:])
 	if second := withNewChroma(t, file, 0); !bytes.Equal(lumaOf(t, file), lumaOf(t, second)) {
 		t.Error("luma changed")
 	}
@@ -167,7 +176,8 @@ func TestBlackKeepsItsLeastCoefficient(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, found := mustDecode(t, withNewChroma(t, file.Bytes(), 0))
-	if got := found.Original.Coded.(*original).luma[0]; !slices.Equal(got, packedRow{-1024, 1, endToken, 1016, 1, endToken}) {
+	got := found.Original.Coded.(*original).luma[0]
+	if !slices.Equal(got, packedRow{-1024, 1, endToken, 1016, 1, endToken}) {
 		t.Errorf("a black block and a white one became %v", got)
 	}
 }
@@ -186,7 +196,8 @@ func TestScansOfAnyArrangementGiveTheSamePixels(t *testing.T) {
 	}
 	arrangements := [][]string{
 		{"-progressive"}, {"-progressive", "-restart", "7B"}, {"-scans", script("2; 0 1;"), "-restart", "1"},
-		{"-scans", script("0: 0 0 0 0; 1 2: 0 0 0 0; 1: 1 63 0 0; 2: 1 63 0 0; 0: 1 63 0 3; 0: 1 63 3 2; 0: 1 9 2 1; 0: 10 63 2 1; 0: 1 63 1 0;")},
+		{"-scans", script("0: 0 0 0 0; 1 2: 0 0 0 0; 1: 1 63 0 0; 2: 1 63 0 0; 0: 1 63 0 3; 0: 1 63 3 2; " +
+			"0: 1 9 2 1; 0: 10 63 2 1; 0: 1 63 1 0;")},
 	}
 	for _, file := range [][]byte{noiseFile(100, 1301), sampledAs(t, waves(613, 499), 60, 0x21, 0x11, 0x11)} {
 		want, _ := mustDecode(t, file)
@@ -218,7 +229,8 @@ func TestDamageIsReadAsLibjpegReadsIt(t *testing.T) {
 	progressive, _ := os.ReadFile("../testdata/jpg_progressive_restart_420.jpg")
 	restart := func(n byte) int { return bytes.Index(whole, []byte{0xFF, markerRestart + n}) }
 	replaced := func(from, to int, with string) []byte { return slices.Concat(whole[:from], []byte(with), whole[to:]) }
-	scans, header := bytes.SplitAfter(progressive, []byte{0xFF, markerScan}), bytes.Index(whole, []byte{0xFF, markerScan})
+	scans := bytes.SplitAfter(progressive, []byte{0xFF, markerScan})
+	header := bytes.Index(whole, []byte{0xFF, markerScan})
 	files := map[string][]byte{
 		"a repeated scan":       slices.Concat(slices.Insert(slices.Clone(scans), 1, scans[1])...),
 		"an odd scan header":    replaced(header+12, header+13, "\x00"),
@@ -235,7 +247,8 @@ func TestDamageIsReadAsLibjpegReadsIt(t *testing.T) {
 	for i, scan := range scans[1:] {
 		at := len(bytes.Join(scans[:i+1], nil)) + len(scan)/2
 		if len(scan) > 300 && progressive[at-1] != 0xFF {
-			files[fmt.Sprint("noise in scan ", i)] = slices.Concat(progressive[:at], []byte("\xF7\xEF\xFE\x7F\xFB noise"), progressive[at:])
+			files[fmt.Sprint("noise in scan ", i)] = slices.Concat(progressive[:at],
+				[]byte("\xF7\xEF\xFE\x7F\xFB noise"), progressive[at:])
 		}
 	}
 	for _, name := range []string{"rst_misnumbered", "rst_short_interval", "short_huffman"} {
@@ -261,7 +274,8 @@ func TestDamageIsReadAsLibjpegReadsIt(t *testing.T) {
 	if _, _, err := tryDecode(t, progressive[:len(progressive)-40]); !errors.Is(err, io.ErrUnexpectedEOF) {
 		t.Errorf("a cut in the last scan gives %v", err)
 	}
-	if _, err := DecodeTile(t.Context(), nil, sectionOf(files["a lost interval"]), true, codec.Options{MaxPixels: 1 << 22}); err == nil {
+	_, err := DecodeTile(t.Context(), nil, sectionOf(files["a lost interval"]), true, codec.Options{MaxPixels: 1 << 22})
+	if err == nil {
 		t.Error("a tile, which cannot warn, was damaged in silence")
 	}
 }

@@ -9,7 +9,7 @@ import (
 // We recover from each as they do, so that people get the picture that they know.
 type damage struct {
 	badCode, badRestart, badProgression, shortData bool
-	lostShare                                      float64 // of the worst scan's units
+	lostShare                                      float64 // of the worst scan's MCUs
 	strayBytes, oddHeader, noEnd                   bool
 }
 
@@ -22,7 +22,7 @@ func (d *damage) add(s *scan) {
 	d.shortData = d.shortData || s.damage.shortData
 	d.strayBytes = d.strayBytes || s.damage.strayBytes
 	d.oddHeader = d.oddHeader || s.damage.oddHeader
-	d.lostShare = max(d.lostShare, float64(s.lostUnits)/float64(s.across*s.down))
+	d.lostShare = max(d.lostShare, float64(s.lostMCUs)/float64(s.across*s.down))
 }
 
 // harm names a fault that may have changed pixels, or returns "".
@@ -43,7 +43,8 @@ func (d damage) harm() string {
 func (d damage) report(found *meta.Collector) {
 	switch harm := d.harm(); {
 	case d.lostShare > 0:
-		found.Warn("the file is damaged: %s, and %.2g%% of the picture is grey or lacks detail; look for another copy", harm, min(100*d.lostShare, 99))
+		found.Warn("the file is damaged: %s, and %.2g%% of the picture is grey or lacks detail; look for another copy",
+			harm, min(100*d.lostShare, 99))
 	case harm != "":
 		found.Warn("the file is damaged: %s; look at the result, as part of it may be wrong", harm)
 	case d.strayBytes:
@@ -55,7 +56,7 @@ func (d damage) report(found *meta.Collector) {
 	}
 }
 
-// restartIfDue starts a new interval, before a unit.
+// restartIfDue starts a new interval, before an MCU.
 func (s *scan) restartIfDue() error {
 	if s.interval == 0 {
 		return nil
@@ -67,7 +68,7 @@ func (s *scan) restartIfDue() error {
 			return err
 		}
 		s.coded.reset()
-		s.restarts, s.untilRestart, s.emptyBlocks, s.exhausted = s.restarts+1, s.interval, 0, !found
+		s.restarts, s.untilRestart, s.eobRun, s.exhausted = s.restarts+1, s.interval, 0, !found
 		for i := range s.parts {
 			s.parts[i].lastDC = 0
 		}
@@ -106,7 +107,7 @@ func (s *scan) findRestart() (found bool, err error) {
 	}
 }
 
-// noteLeftovers looks for data that no unit has used. Some encoders pad with a whole byte.
+// noteLeftovers looks for data that no MCU has used. Some encoders pad with a whole byte.
 func (s *scan) noteLeftovers() {
 	s.damage.strayBytes = s.damage.strayBytes || s.coded.bit+16 <= s.coded.endBit
 }

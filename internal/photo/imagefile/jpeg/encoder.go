@@ -21,7 +21,7 @@ type encoder struct {
 	luma     []packedRow
 	repaired *codec.BlockSet
 
-	bands   codec.Bands // of rows of units
+	bands   codec.Bands // of rows of MCUs
 	workers []encodeWorker
 	written int
 }
@@ -44,12 +44,12 @@ type encodeWorker struct {
 	out    bitWriter
 }
 
-// unitsPerBand makes a band long enough for its restart marker to cost nothing.
-const unitsPerBand = 2048
+// mcusPerBand makes a band long enough for its restart marker to cost nothing.
+const mcusPerBand = 2048
 
 func newEncoder(m *raster.Image, f frame, threads int) *encoder {
 	e := &encoder{frame: f, image: m, tables: make([]tableSet, min(len(f.components), 2))}
-	e.bands = codec.Bands{Height: f.unitsDown, Rows: max(1, unitsPerBand/f.unitsAcross)}
+	e.bands = codec.Bands{Height: f.mcusDown, Rows: max(1, mcusPerBand/f.mcusAcross)}
 	e.workers = codec.PerWorker[encodeWorker](threads, e.bands.Count())
 	return e
 }
@@ -69,7 +69,9 @@ func newFreshEncoder(ctx context.Context, m *raster.Image, quality, threads int)
 }
 
 // newChromaEncoder keeps the sampling, luma table and luma coefficients of source.
-func newChromaEncoder(ctx context.Context, m *raster.Image, source *original, repaired *codec.BlockSet, threads int) (*encoder, error) {
+func newChromaEncoder(
+	ctx context.Context, m *raster.Image, source *original, repaired *codec.BlockSet, threads int,
+) (*encoder, error) {
 	e := newEncoder(m, source.frame, threads)
 	e.luma, e.repaired, e.tables[0] = source.luma, repaired, newTableSet(e.components[0].steps, 0.5)
 	if len(e.components) == 1 {
@@ -79,8 +81,8 @@ func newChromaEncoder(ctx context.Context, m *raster.Image, source *original, re
 	return e, e.fitChroma(ctx, e.components[1].steps, source.Size())
 }
 
-// blocksOf returns each component's rows of blocks in a row of units.
-func (e *encoder) blocksOf(w *encodeWorker, unitRow int) (rows [3][]packedRow) {
+// blocksOf returns each component's rows of blocks in a row of MCUs.
+func (e *encoder) blocksOf(w *encodeWorker, mcuRow int) (rows [3][]packedRow) {
 	luma := e.components[0]
 	if w.sampler == nil {
 		w.sampler, w.merged = newSampler(e.image, e.components), make([]packedRow, luma.v)
@@ -89,29 +91,30 @@ func (e *encoder) blocksOf(w *encodeWorker, unitRow int) (rows [3][]packedRow) {
 		}
 	}
 	first := 0
-	if e.luma != nil && !e.hasRepairs(unitRow) {
+	if e.luma != nil && !e.hasRepairs(mcuRow) {
 		first = 1
 	}
-	w.load(unitRow, first)
+	w.load(mcuRow, first)
 	for i := first; i < len(e.components); i++ {
 		for v, row := range w.fresh[i] {
 			w.fresh[i][v] = w.quantise(row[:0], i, v, e.tables[min(i, 1)].quantiser)
 		}
 	}
-	switch rows = w.fresh; {
+	rows = w.fresh
+	switch {
 	case first == 1:
-		rows[0] = e.luma[unitRow*luma.v:][:luma.v]
+		rows[0] = e.luma[mcuRow*luma.v:][:luma.v]
 	case e.luma != nil:
 		for v, fresh := range w.fresh[0] {
-			w.merged[v] = e.merge(w.merged[v][:0], fresh, unitRow*luma.v+v)
+			w.merged[v] = e.merge(w.merged[v][:0], fresh, mcuRow*luma.v+v)
 		}
 		rows[0] = w.merged
 	}
 	return rows
 }
 
-func (e *encoder) hasRepairs(unitRow int) bool {
-	for y := unitRow * e.unitHeight / 8; y < (unitRow+1)*e.unitHeight/8; y++ {
+func (e *encoder) hasRepairs(mcuRow int) bool {
+	for y := mcuRow * e.mcuHeight / 8; y < (mcuRow+1)*e.mcuHeight/8; y++ {
 		if len(e.repaired.Row(y)) > 0 {
 			return true
 		}
@@ -127,7 +130,8 @@ func (e *encoder) merge(dst, fresh packedRow, y int) packedRow {
 		chosen := carried
 		for row := top; row < bottom; row++ {
 			marks := e.repaired.Row(row)
-			if left, right := covered(plane.X, x, len(marks)); left < right && slices.Contains(marks[left:right], true) {
+			left, right := covered(plane.X, x, len(marks))
+			if left < right && slices.Contains(marks[left:right], true) {
 				chosen = fresh
 			}
 		}
@@ -140,7 +144,7 @@ func (e *encoder) merge(dst, fresh packedRow, y int) packedRow {
 }
 
 // scans lists the components of each scan. One holds them all, unless that would
-// put more blocks in a unit than the standard allows.
+// put more blocks in an MCU than the standard allows.
 func (e *encoder) scans() (scans [][]int) {
 	const mostBlocks = 10
 	all, blocks := []int{0, 1, 2}[:len(e.components)], 0
@@ -153,9 +157,11 @@ func (e *encoder) scans() (scans [][]int) {
 	return slices.Collect(slices.Chunk(all, 1))
 }
 
-// eachBlock visits a scan's blocks in some rows of units, with the change of each
+// eachBlock visits a scan's blocks in some rows of MCUs, with the change of each
 // DC coefficient since the component's last block.
-func (e *encoder) eachBlock(w *encodeWorker, scan []int, top, bottom int, visit func(slot int, change int16, tokens []token)) {
+func (e *encoder) eachBlock(
+	w *encodeWorker, scan []int, top, bottom int, visit func(slot int, change int16, tokens []token),
+) {
 	var lastDC [3]int16
 	pass := func(i int, row packedRow, blocks int) packedRow {
 		for range blocks {
@@ -178,7 +184,7 @@ func (e *encoder) eachBlock(w *encodeWorker, scan []int, top, bottom int, visit 
 		for i := range rows {
 			copy(rest[i][:], rows[i])
 		}
-		for range e.unitsAcross {
+		for range e.mcusAcross {
 			for i, c := range e.components {
 				for v := range c.v {
 					rest[i][v] = pass(i, rest[i][v], c.h)
@@ -195,7 +201,7 @@ func (e *encoder) designCodes(ctx context.Context) (size int, err error) {
 	// A small picture is counted exactly, as it cannot afford codes that it never uses.
 	exact, samples := e.bands.Count() <= 2, e.bands
 	if !exact {
-		samples.Rows = codec.CeilDiv(e.unitsDown, sampledRows)
+		samples.Rows = codec.CeilDiv(e.mcusDown, sampledRows)
 	}
 	err = codec.Pipeline(ctx, len(e.workers), samples.Count(), codec.Stage{Run: func(worker, i int) error {
 		w, weight := &e.workers[worker], 1
@@ -204,7 +210,9 @@ func (e *encoder) designCodes(ctx context.Context) (size int, err error) {
 			weight, top, bottom = bottom-top, (top+bottom)/2, (top+bottom)/2+1
 		}
 		for _, scan := range e.scans() {
-			e.eachBlock(w, scan, top, bottom, func(slot int, change int16, tokens []token) { w.counts[slot].addBlock(change, tokens, weight) })
+			e.eachBlock(w, scan, top, bottom, func(slot int, change int16, tokens []token) {
+				w.counts[slot].addBlock(change, tokens, weight)
+			})
 		}
 		return nil
 	}})
@@ -244,8 +252,10 @@ func (e *encoder) write(ctx context.Context, to io.Writer) error {
 		code := func(worker, band int) error {
 			w := &e.workers[worker]
 			top, bottom := e.bands.Span(band)
-			e.eachBlock(w, scan, top, bottom, func(slot int, change int16, tokens []token) { w.out.putBlock(change, tokens, codes[slot]) })
-			if bottom < e.unitsDown {
+			e.eachBlock(w, scan, top, bottom, func(slot int, change int16, tokens []token) {
+				w.out.putBlock(change, tokens, codes[slot])
+			})
+			if bottom < e.mcusDown {
 				w.out.finish(0xFF, markerRestart+byte(band%8))
 			} else {
 				w.out.finish()
@@ -253,7 +263,8 @@ func (e *encoder) write(ctx context.Context, to io.Writer) error {
 			return nil
 		}
 		write := func(worker, _ int) error { return put(e.workers[worker].out.finished) }
-		if err := codec.Pipeline(ctx, len(e.workers), e.bands.Count(), codec.Stage{Run: code}, codec.Stage{InOrder: true, Run: write}); err != nil {
+		stages := []codec.Stage{{Run: code}, {InOrder: true, Run: write}}
+		if err := codec.Pipeline(ctx, len(e.workers), e.bands.Count(), stages...); err != nil {
 			return err
 		}
 	}
@@ -276,15 +287,18 @@ func (e *encoder) headers() []byte {
 		}
 		codes = slices.Concat(codes, []byte{byte(slot)}, t.dc.spec(), []byte{0x10 | byte(slot)}, t.ac.spec())
 	}
-	frame := append(be.AppendUint16(be.AppendUint16([]byte{8}, uint16(e.height)), uint16(e.width)), byte(len(e.components)))
+	frame := be.AppendUint16(be.AppendUint16([]byte{8}, uint16(e.height)), uint16(e.width))
+	frame = append(frame, byte(len(e.components)))
 	for i, c := range e.components {
 		frame = append(frame, byte(i+1), byte(c.h<<4|c.v), byte(min(i, 1)))
 	}
-	return appendSegment(appendSegment(appendSegment(nil, markerQuantisation, quantisation), kind, frame), markerHuffman, codes)
+	segments := appendSegment(nil, markerQuantisation, quantisation)
+	segments = appendSegment(segments, kind, frame)
+	return appendSegment(segments, markerHuffman, codes)
 }
 
 func (e *encoder) appendScanHeader(dst []byte, scan []int) []byte {
-	interval, header := e.bands.Rows*e.unitsAcross, []byte{byte(len(scan))}
+	interval, header := e.bands.Rows*e.mcusAcross, []byte{byte(len(scan))}
 	if c := e.components[scan[0]]; len(scan) == 1 {
 		across, _ := c.ownBlocks()
 		interval = e.bands.Rows * c.v * across

@@ -114,7 +114,8 @@ func newDecodeTable(spec []byte) (t *decodeTable, size int) {
 			}
 			covered += 1 << (16 - n)
 		}
-		if size += t.count[n]; n == shortBits {
+		size += t.count[n]
+		if n == shortBits {
 			t.longFirst, t.longRank = covered>>(15-shortBits), len(t.ordered)
 		}
 	}
@@ -153,8 +154,12 @@ func (s *scan) nextDC(part *scanPart) bool {
 // frames, and stills taken from them, leave them out.
 var defaultTables = sync.OnceValue(func() (tables [2][2]*decodeTable) {
 	const dcSymbols = "\x00\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0A\x0B"
-	tables[0][0], _ = newDecodeTable([]byte("\x00\x01\x05\x01\x01\x01\x01\x01\x01\x00\x00\x00\x00\x00\x00\x00" + dcSymbols))
-	tables[0][1], _ = newDecodeTable([]byte("\x00\x03\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x00\x00\x00" + dcSymbols))
+	for slot, counts := range []string{
+		"\x00\x01\x05\x01\x01\x01\x01\x01\x01\x00\x00\x00\x00\x00\x00\x00",
+		"\x00\x03\x01\x01\x01\x01\x01\x01\x01\x01\x01\x00\x00\x00\x00\x00",
+	} {
+		tables[0][slot], _ = newDecodeTable([]byte(counts + dcSymbols))
+	}
 	for slot, start := range []string{
 		"\x00\x02\x01\x03\x03\x02\x04\x03\x05\x05\x04\x04\x00\x00\x01\x7D" +
 			"\x01\x02\x03\x00\x04\x11\x05\x12\x21\x31\x41\x06\x13\x51\x61\x07\x22\x71\x14\x32\x81\x91\xA1\x08" +

@@ -9,20 +9,20 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// frame is the image's geometry. It is tiled by units (the standard's MCUs), each
+// frame is the image's geometry. It is tiled by minimum coded units (MCUs), each
 // of which has h×v blocks of every component.
 type frame struct {
-	width, height          int
-	progressive            bool
-	components             []*component
-	unitsAcross, unitsDown int
-	unitHeight             int // in pixels
+	width, height        int
+	progressive          bool
+	components           []*component
+	mcusAcross, mcusDown int
+	mcuHeight            int // in pixels
 }
 
 type component struct {
 	id, tableSlot byte
 	h, v          int
-	blocksAcross  int         // with those that pad the last unit
+	blocksAcross  int         // with those that pad the last MCU
 	plane         codec.Plane // its shape alone
 
 	// The component's first scan sets these two.
@@ -35,7 +35,9 @@ type component struct {
 }
 
 func (f *frame) header() codec.Header {
-	return codec.Header{Width: f.width, Height: f.height, Layout: codec.LayoutOf(len(f.components) == 1, false), Depth: raster.Uint8}
+	return codec.Header{
+		Width: f.width, Height: f.height, Layout: codec.LayoutOf(len(f.components) == 1, false), Depth: raster.Uint8,
+	}
 }
 
 func (f *frame) parse(data []byte) error {
@@ -72,9 +74,9 @@ func (f *frame) layOut() {
 	for _, c := range f.components {
 		maxH, maxV = max(maxH, c.h), max(maxV, c.v)
 	}
-	f.unitsAcross, f.unitsDown, f.unitHeight = codec.CeilDiv(f.width, 8*maxH), codec.CeilDiv(f.height, 8*maxV), 8*maxV
+	f.mcusAcross, f.mcusDown, f.mcuHeight = codec.CeilDiv(f.width, 8*maxH), codec.CeilDiv(f.height, 8*maxV), 8*maxV
 	for _, c := range f.components {
-		c.blocksAcross = c.h * f.unitsAcross
+		c.blocksAcross = c.h * f.mcusAcross
 		c.plane = codec.Plane{
 			Stride: 8 * kernel.RoundUp(c.blocksAcross),
 			Width:  codec.CeilDiv(f.width*c.h, maxH), Height: codec.CeilDiv(f.height*c.v, maxV),
@@ -88,7 +90,9 @@ func (f *frame) layOut() {
 func (f *frame) coding() raster.Coding {
 	luma, chroma := f.components[0], f.components[min(1, len(f.components)-1)]
 	x, y := chroma.plane.X, chroma.plane.Y
-	coding := raster.Coding{ChromaWidth: codec.CeilDiv(x.Pixels, x.Samples), ChromaHeight: codec.CeilDiv(y.Pixels, y.Samples)}
+	coding := raster.Coding{
+		ChromaWidth: codec.CeilDiv(x.Pixels, x.Samples), ChromaHeight: codec.CeilDiv(y.Pixels, y.Samples),
+	}
 	for k, place := range kernel.Zigzag {
 		coding.LumaSteps[place], coding.ChromaSteps[place] = luma.steps[k], chroma.steps[k]
 	}

@@ -16,13 +16,14 @@ type head struct {
 	exifAt, indexAt int // the offsets of those blocks, or 0
 }
 
-func newHead(md meta.Metadata, signs colourSigns) (h head, warnings []string) {
+func newHead(md meta.Metadata, colour colourMarkers) (h head, warnings []string) {
 	be, dst := binary.BigEndian, []byte{0xFF, markerStart}
-	if signs.isJFIF {
+	if colour.isJFIF {
 		dst = appendSegment(dst, markerApp, []byte(jfifPrefix+"\x01\x02"), density(md.Resolution), []byte{0, 0})
 	}
 	exif, warnings := md.EXIFWithin(maxSegment - len(meta.EXIFPrefix))
-	if dst = appendSplit(dst, markerApp+1, meta.EXIFPrefix, exif, nil); len(exif) > 0 {
+	dst = appendSplit(dst, markerApp+1, meta.EXIFPrefix, exif, nil)
+	if len(exif) > 0 {
 		h.exifAt = len(dst) - len(exif)
 	}
 
@@ -34,13 +35,17 @@ func newHead(md meta.Metadata, signs colourSigns) (h head, warnings []string) {
 	})
 
 	if parts := codec.CeilDiv(len(md.Profile), maxSegment-len(profilePrefix)-2); parts <= 255 {
-		dst = appendSplit(dst, markerApp+2, profilePrefix, md.Profile, func(i, _ int) []byte { return []byte{byte(i + 1), byte(parts)} })
+		dst = appendSplit(dst, markerApp+2, profilePrefix, md.Profile, func(i, _ int) []byte {
+			return []byte{byte(i + 1), byte(parts)}
+		})
 	} else {
-		warnings = append(warnings, fmt.Sprintf("dropped the colour profile: JPEG cannot hold its %d bytes", len(md.Profile)))
+		warnings = append(warnings, fmt.Sprintf("dropped the colour profile: JPEG cannot hold its %d bytes",
+			len(md.Profile)))
 	}
 	if t := md.Trailer; t != nil {
 		dst = appendSplit(dst, markerApp+2, gainMapPrefix, t.GainMapVersion, nil)
-		if dst = appendSplit(dst, markerApp+2, picturesPrefix, t.Index, nil); len(t.Index) > 0 {
+		dst = appendSplit(dst, markerApp+2, picturesPrefix, t.Index, nil)
+		if len(t.Index) > 0 {
 			h.indexAt = len(dst) - len(t.Index)
 		}
 	}
@@ -51,7 +56,7 @@ func newHead(md meta.Metadata, signs colourSigns) (h head, warnings []string) {
 	for _, comment := range md.Text {
 		dst = appendSplit(dst, markerComment, "", []byte(comment.Value), nil)
 	}
-	h.data = appendSplit(dst, markerApp+14, adobePrefix, signs.adobe, nil)
+	h.data = appendSplit(dst, markerApp+14, adobePrefix, colour.adobe, nil)
 	return h, warnings
 }
 

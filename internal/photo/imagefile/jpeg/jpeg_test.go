@@ -46,13 +46,17 @@ func TestPlanesMatchTheStandardDecoder(t *testing.T) {
 			t.Fatal(name, err)
 		}
 		want, got := decoded.(*image.YCbCr), planesOf(t, file)
-		shared := map[string][2]int{"411": {4, 1}, "420": {2, 2}, "422": {2, 1}, "440": {1, 2}, "444": {1, 1}}[strings.TrimPrefix(want.SubsampleRatio.String(), "YCbCrSubsampleRatio")]
+		sharing := map[string][2]int{"411": {4, 1}, "420": {2, 2}, "422": {2, 1}, "440": {1, 2}, "444": {1, 1}}
+		shared := sharing[strings.TrimPrefix(want.SubsampleRatio.String(), "YCbCrSubsampleRatio")]
 		for c, pix := range [][]uint8{want.Y, want.Cb, want.Cr} {
 			h, v, stride := shared[0], shared[1], want.CStride
 			if c == 0 {
 				h, v, stride = 1, 1, want.YStride
 			}
-			plane := codec.Plane{Pix: pix, Stride: stride, Width: codec.CeilDiv(got.Width, h), Height: codec.CeilDiv(got.Height, v), X: codec.Ratio{Samples: 1, Pixels: h}, Y: codec.Ratio{Samples: 1, Pixels: v}}
+			plane := codec.Plane{
+				Pix: pix, Stride: stride, Width: codec.CeilDiv(got.Width, h), Height: codec.CeilDiv(got.Height, v),
+				X: codec.Ratio{Samples: 1, Pixels: h}, Y: codec.Ratio{Samples: 1, Pixels: v},
+			}
 			for y := range got.Height {
 				for x, sample := range plane.Row(y, make([]uint8, got.Width)) {
 					if d := int(got.Pix8[got.Offset(x, y)+c]) - int(sample); d < -1 || d > 1 {
@@ -69,7 +73,8 @@ func TestDefaultTablesAreTheStandardOnes(t *testing.T) {
 	d := &decoder{markers: newMarkerReader(sectionOf(file))}
 	for marker := byte(0); marker != markerScan; {
 		var err error
-		if marker, _, err = d.readUntilImageData(); err != nil {
+		marker, _, err = d.readUntilImageData()
+		if err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -61,7 +61,8 @@ func (r *markerReader) next() (marker byte, err error) {
 	marker, r.pending = r.pending, 0
 	for marker == 0 && err == nil {
 		var passed []byte
-		if passed, err = r.in.ReadSlice(0xFF); err == nil {
+		passed, err = r.in.ReadSlice(0xFF)
+		if err == nil {
 			marker, err = r.afterFill()
 		} else if err == bufio.ErrBufferFull {
 			err = nil
@@ -99,7 +100,8 @@ func (r *markerReader) segment() ([]byte, error) {
 // size bytes or the data has ended, at a marker or with the file.
 func (r *markerReader) appendCoded(dst []byte, size int) (_ []byte, ended bool, err error) {
 	for len(dst) < size && r.pending == 0 && err == nil {
-		if _, err = r.in.Peek(1); err != nil {
+		_, err = r.in.Peek(1)
+		if err != nil {
 			break
 		}
 		run, _ := r.in.Peek(min(r.in.Buffered(), size-len(dst)))
@@ -108,8 +110,10 @@ func (r *markerReader) appendCoded(dst []byte, size int) (_ []byte, ended bool, 
 			run = run[:at]
 		}
 		dst = append(dst, run...)
-		if _, _ = r.in.Discard(len(run)); at >= 0 {
-			if r.pending, err = r.afterFill(); r.pending == 0 && err == nil {
+		_, _ = r.in.Discard(len(run))
+		if at >= 0 {
+			r.pending, err = r.afterFill()
+			if r.pending == 0 && err == nil {
 				dst = append(dst, 0xFF)
 			}
 		}

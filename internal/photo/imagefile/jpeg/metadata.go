@@ -24,8 +24,8 @@ const (
 // extensionHeader is the size of an identifier, a total length and an offset.
 const extensionHeader = 32 + 4 + 4
 
-// colourSigns are the segments that say what a file's channels mean.
-type colourSigns struct {
+// colourMarkers are the segments that say what a file's channels mean.
+type colourMarkers struct {
 	isJFIF bool
 	adobe  []byte // version, flags and colour transform, or nil
 }
@@ -34,7 +34,7 @@ type colourSigns struct {
 // may span several segments are put together by finish.
 type segmentNotes struct {
 	found *meta.Collector
-	colourSigns
+	colourMarkers
 
 	profileParts, extensionParts [][]byte
 	resources                    []byte
@@ -53,7 +53,11 @@ func (n *segmentNotes) add(marker byte, data []byte, end int64) {
 	case is(0, jfifPrefix):
 		n.isJFIF = true
 		if n.found != nil && len(data) >= 7 && data[2] <= 2 {
-			n.found.Resolution = meta.Resolution{X: float64(binary.BigEndian.Uint16(data[3:])), Y: float64(binary.BigEndian.Uint16(data[5:])), Unit: meta.Unit(data[2])}
+			n.found.Resolution = meta.Resolution{
+				X:    float64(binary.BigEndian.Uint16(data[3:])),
+				Y:    float64(binary.BigEndian.Uint16(data[5:])),
+				Unit: meta.Unit(data[2]),
+			}
 		}
 		return
 	case is(14, adobePrefix):

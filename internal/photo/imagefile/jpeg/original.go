@@ -11,24 +11,24 @@ import (
 // original is what a decoded file leaves for a JPEG output to carry over.
 type original struct {
 	// coded has the tables, the frame, the scans and the end marker.
-	coded []byte
-	signs colourSigns
-	frame frame
+	coded  []byte
+	colour colourMarkers
+	frame  frame
 	// luma has the rows of the first component, or is nil if that is not luma.
 	luma []packedRow
 }
 
 func (o *original) Size() int { return len(o.coded) }
 
-// stretch is part of a file.
-type stretch struct{ from, to int64 }
+// byteRange is part of a file.
+type byteRange struct{ from, to int64 }
 
 // noteCoded adds to the parts of the file that make up its coded picture.
 func (d *decoder) noteCoded(from, to int64) {
 	if last := len(d.coded) - 1; last >= 0 && d.coded[last].to == from {
 		d.coded[last].to = to
 	} else {
-		d.coded = append(d.coded, stretch{from, to})
+		d.coded = append(d.coded, byteRange{from, to})
 	}
 }
 
@@ -37,9 +37,10 @@ func (d *decoder) original() (_ *codec.Original, err error) {
 	for _, part := range d.coded {
 		size += part.to - part.from
 	}
-	o := &original{coded: raster.Allocate[uint8](int(size) + 2)[:0], signs: d.notes.colourSigns, frame: d.frame}
+	o := &original{coded: raster.Allocate[uint8](int(size) + 2)[:0], colour: d.notes.colourMarkers, frame: d.frame}
 	for _, part := range d.coded {
-		if o.coded, err = codec.AppendStretch(o.coded, d.markers.src, part.from, part.to-part.from); err != nil {
+		o.coded, err = codec.AppendStretch(o.coded, d.markers.src, part.from, part.to-part.from)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -60,8 +61,8 @@ type lumaStore struct {
 	free []int16
 }
 
-func newLumaStore(c *component, unitsDown int) *lumaStore {
-	rows := c.v * unitsDown
+func newLumaStore(c *component, mcusDown int) *lumaStore {
+	rows := c.v * mcusDown
 	return &lumaStore{rows: make([]packedRow, rows), piece: min(rows*c.blocksAcross*packedRoom, 4<<20)}
 }
 

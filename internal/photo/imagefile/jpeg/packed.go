@@ -75,8 +75,8 @@ func finish(out *[packedRoom]int16, n, next int, dc int16) int {
 	return n
 }
 
-// withAbreast appends block i of eight. The row must have room for it.
-func (r packedRow) withAbreast(blocks *kernel.Abreast, i int, nonzero uint64) packedRow {
+// withBlockOf appends block i of eight. The row must have room for it.
+func (r packedRow) withBlockOf(blocks *kernel.BlockBatch, i int, nonzero uint64) packedRow {
 	out, n, next := (*[packedRoom]int16)(r[len(r):cap(r)]), blockHead, 1
 	i &= kernel.Lanes - 1
 	for rest := nonzero &^ 1; rest != 0; rest &= rest - 1 {
@@ -99,8 +99,8 @@ func (r packedRow) unpack(b *block) {
 
 // transform writes the row's samples to eight rows of dst.
 func (r packedRow) transform(dst []uint8, stride int, q *kernel.Quantiser) {
-	for x := 0; len(r) > 0; x += kernel.AbreastWidth {
-		var blocks kernel.Abreast
+	for x := 0; len(r) > 0; x += kernel.BlockBatchWidth {
+		var blocks kernel.BlockBatch
 		for i := 0; i < kernel.Lanes && len(r) > 0; i++ {
 			dc, tokens, rest := r.next()
 			blocks[0][i], r = dc, rest
@@ -119,7 +119,7 @@ var places = func() (table [256]uint8) {
 // scatter is a function of its own, so that its loop has all the registers.
 //
 //go:noinline
-func scatter(blocks *kernel.Abreast, i int, tokens []token, places *[256]uint8) {
+func scatter(blocks *kernel.BlockBatch, i int, tokens []token, places *[256]uint8) {
 	zeros, i := 0, i&(kernel.Lanes-1)
 	_, _ = blocks[0], places[0]
 	for n, t := range tokens {

@@ -50,9 +50,9 @@ func (s *scan) refineDC(_ *scanPart, b *block) bool {
 	return true
 }
 
-// startEmptyRun reads the length of a run of blocks with no new coefficients, the current one included.
-func (s *scan) startEmptyRun(sym symbol) {
-	s.emptyBlocks = 1<<sym.run + int(s.coded.take(uint(sym.run)))
+// startEOBRun reads the length of an end-of-band run: blocks with no new coefficients, the current one included.
+func (s *scan) startEOBRun(sym symbol) {
+	s.eobRun = 1<<sym.run + int(s.coded.take(uint(sym.run)))
 }
 
 // place sets a new coefficient. Damage can put it past the scan's last, where libjpeg keeps it too.
@@ -63,32 +63,33 @@ func (s *scan) place(b *block, k int, value int32) {
 
 func (s *scan) decodeAC(part *scanPart, b *block) (valid bool) {
 	valid = true
-	for k := s.first; k <= s.last && s.emptyBlocks == 0; k++ {
+	for k := s.first; k <= s.last && s.eobRun == 0; k++ {
 		input := peek(s.coded.data, s.coded.bit)
 		sym := part.ac.short[input>>(64-shortBits)] // lookup is too long to be inlined
 		if sym.codeLength == 0 {
 			sym = part.ac.search(input)
 		}
 		s.coded.bit += uint(sym.length)
-		switch k += int(sym.run); {
+		k += int(sym.run)
+		switch {
 		case sym.endsBlock():
-			s.startEmptyRun(sym)
+			s.startEOBRun(sym)
 			valid = sym.codeLength != 0
 		case sym.size != 0:
 			s.place(b, k, sym.value(input))
 			valid = k <= s.last
 		}
 	}
-	s.emptyBlocks = max(0, s.emptyBlocks-1)
+	s.eobRun = max(0, s.eobRun-1)
 	return valid
 }
 
 // refineAC places new coefficients among the zeros. Each old one that it passes
-// on the way has a further bit, and those are gathered and added at the end.
+// on the way has a correction bit, and those are gathered and added at the end.
 func (s *scan) refineAC(part *scanPart, b *block) (valid bool) {
-	ahead, further := s.spectrum(), uint64(0)
+	ahead, corrections := s.spectrum(), uint64(0)
 	old := b.nonzero & ahead
-	for valid = true; ahead != 0 && s.emptyBlocks == 0; {
+	for valid = true; ahead != 0 && s.eobRun == 0; {
 		input := peek(s.coded.data, s.coded.bit)
 		sym := part.ac.short[input>>(64-shortBits)] // lookup is too long to be inlined
 		if sym.codeLength == 0 {
@@ -97,8 +98,9 @@ func (s *scan) refineAC(part *scanPart, b *block) (valid bool) {
 		if sym.size > 1 { // only a sign may follow
 			sym.size, sym.length, valid = 1, sym.codeLength+1, false
 		}
-		if s.coded.bit += uint(sym.length); sym.endsBlock() {
-			s.startEmptyRun(sym)
+		s.coded.bit += uint(sym.length)
+		if sym.endsBlock() {
+			s.startEOBRun(sym)
 			valid = valid && sym.codeLength != 0
 			break
 		}
@@ -107,24 +109,24 @@ func (s *scan) refineAC(part *scanPart, b *block) (valid bool) {
 			zeros &= zeros - 1
 		}
 		passed := ahead & (zeros ^ (zeros - 1)) // all, if the zeros ran out
-		further, ahead = s.coded.appendTo(further, bits.OnesCount64(passed&old)), ahead&^passed
+		corrections, ahead = s.coded.appendTo(corrections, bits.OnesCount64(passed&old)), ahead&^passed
 		if sym.size != 0 {
 			s.place(b, min(bits.TrailingZeros64(zeros), s.last+1), sym.value(input))
 			valid = valid && zeros != 0
 		}
 	}
-	s.emptyBlocks = max(0, s.emptyBlocks-1)
-	further = s.coded.appendTo(further, bits.OnesCount64(ahead&old))
-	b.refine(old, further, 1<<s.shift)
+	s.eobRun = max(0, s.eobRun-1)
+	corrections = s.coded.appendTo(corrections, bits.OnesCount64(ahead&old))
+	b.refine(old, corrections, 1<<s.shift)
 	return valid
 }
 
-// refine moves each marked coefficient a step away from zero if its further bit is
+// refine moves each marked coefficient a step away from zero if its correction bit is
 // set, unless a repeated scan already has. The last of them has the lowest bit.
-func (b *block) refine(marked, further uint64, step int16) {
-	further <<= -bits.OnesCount64(marked) & 63
-	for ; further != 0; marked, further = marked&(marked-1), further<<1 {
+func (b *block) refine(marked, corrections uint64, step int16) {
+	corrections <<= -bits.OnesCount64(marked) & 63
+	for ; corrections != 0; marked, corrections = marked&(marked-1), corrections<<1 {
 		v := &b.values[bits.TrailingZeros64(marked)&63]
-		*v += (step & int16(int64(further)>>63) &^ *v) * (*v>>15 | 1)
+		*v += (step & int16(int64(corrections)>>63) &^ *v) * (*v>>15 | 1)
 	}
 }

@@ -24,7 +24,7 @@ type decoder struct {
 	// asStored, if not nil, keeps every channel and overrules what the file says of them.
 	asStored *colourModel
 	image    *raster.Image
-	coded    []stretch
+	coded    []byteRange
 	luma     *lumaStore
 }
 
@@ -44,7 +44,9 @@ func ReadHeader(src *io.SectionReader) (codec.Header, error) {
 }
 
 // Decode reads the image, and its metadata into found.
-func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func Decode(
+	ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (*raster.Image, error) {
 	d := newDecoder(src, opts, found)
 	if err := d.readFrame(); err != nil {
 		return nil, err
@@ -69,7 +71,9 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 // DecodeTile reads a JPEG stream that is part of a TIFF file, whose shared tables
 // may be empty. It returns as many channels as are stored, whatever they mean,
 // except that it converts YCbCr to RGB if told to.
-func DecodeTile(ctx context.Context, tables []byte, src *io.SectionReader, isYCbCr bool, opts codec.Options) (*raster.Image, error) {
+func DecodeTile(
+	ctx context.Context, tables []byte, src *io.SectionReader, isYCbCr bool, opts codec.Options,
+) (*raster.Image, error) {
 	d := newDecoder(sectionOf(tables), opts, nil)
 	if _, _, err := d.readUntilImageData(); err != nil && err != io.EOF {
 		return nil, err
@@ -92,14 +96,16 @@ func DecodeTile(ctx context.Context, tables []byte, src *io.SectionReader, isYCb
 // header, scan header or end marker. The error is io.EOF between segments.
 func (d *decoder) readUntilImageData() (marker byte, data []byte, err error) {
 	for err == nil {
-		if marker, err = d.markers.next(); err != nil || marker == markerEnd {
+		marker, err = d.markers.next()
+		if err != nil || marker == markerEnd {
 			break
 		}
 		if marker == markerStart || marker == 1 || isRestart(marker) { // these have no data
 			continue
 		}
 		from := d.markers.position() - 2
-		if data, err = d.markers.segment(); !isMetadata(marker) {
+		data, err = d.markers.segment()
+		if !isMetadata(marker) {
 			d.noteCoded(from, d.markers.position())
 		}
 		switch {

@@ -6,7 +6,7 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// sampler turns pixels into the components' samples, one row of units at a time.
+// sampler turns pixels into the components' samples, one row of MCUs at a time.
 // Samples are centred on zero, and those at the edges repeat outwards.
 type sampler struct {
 	image      *raster.Image
@@ -34,17 +34,17 @@ func newSampler(m *raster.Image, components []*component) *sampler {
 	return s
 }
 
-// load makes the samples of a row of units, for the components from first on.
-func (s *sampler) load(unitRow, first int) {
-	s.loadFullSize(unitRow, first)
-	halved := len(s.components) == 3 && s.components[1].isHalved() && s.components[2].plane.X == s.components[1].plane.X && s.components[2].plane.Y == s.components[1].plane.Y
+// load makes the samples of a row of MCUs, for the components from first on.
+func (s *sampler) load(mcuRow, first int) {
+	s.loadFullSize(mcuRow, first)
+	halved := s.hasHalvedChroma()
 	for i := first; i < len(s.components); i++ {
 		c := s.components[i]
 		if c.isFullSize() {
 			continue
 		}
 		for y := -1; y <= 8*c.v; y++ {
-			top, bottom := covered(c.plane.Y, min(max(8*c.v*unitRow+y, 0), c.plane.Height-1), s.image.Height)
+			top, bottom := covered(c.plane.Y, min(max(8*c.v*mcuRow+y, 0), c.plane.Height-1), s.image.Height)
 			if i == 0 || !halved {
 				s.average(i, y, top, bottom)
 			} else if i == 1 {
@@ -55,9 +55,19 @@ func (s *sampler) load(unitRow, first int) {
 			repeatOutwards(row, 1+c.plane.Width)
 		}
 		for y := range 8 * c.v {
-			kernel.Sharpen(codec.Row(s.samples[i], y, c.plane.Stride), s.means[i].From(y), c.sharpening(c.plane.X), c.sharpening(c.plane.Y))
+			across, down := c.sharpening(c.plane.X), c.sharpening(c.plane.Y)
+			kernel.Sharpen(codec.Row(s.samples[i], y, c.plane.Stride), s.means[i].From(y), across, down)
 		}
 	}
+}
+
+// hasHalvedChroma reports whether the sampling is 4:2:0 or 4:2:2.
+func (s *sampler) hasHalvedChroma() bool {
+	if len(s.components) != 3 {
+		return false
+	}
+	cb, cr := s.components[1], s.components[2]
+	return cb.isHalved() && cr.plane.X == cb.plane.X && cr.plane.Y == cb.plane.Y
 }
 
 // sharpening offsets the blur of viewers, which interpolate where two pixels share
@@ -81,7 +91,7 @@ func repeatOutwards(row []float32, known int) {
 	}
 }
 
-func (s *sampler) loadFullSize(unitRow, first int) {
+func (s *sampler) loadFullSize(mcuRow, first int) {
 	var wanted []int
 	height := 0
 	for i := first; i < len(s.components); i++ {
@@ -94,7 +104,7 @@ func (s *sampler) loadFullSize(unitRow, first int) {
 		for _, i := range wanted {
 			rows[i] = codec.Row(s.samples[i], y, s.components[i].plane.Stride)
 		}
-		s.split(rows, min(height*unitRow+y, s.image.Height-1))
+		s.split(rows, min(height*mcuRow+y, s.image.Height-1))
 		for _, i := range wanted {
 			repeatOutwards(rows[i], s.image.Width)
 		}
@@ -141,7 +151,8 @@ func (s *sampler) average(i, y, top, bottom int) {
 // halveChroma is average for both chroma components of a 4:2:0 or 4:2:2 picture.
 func (s *sampler) halveChroma(y, top, bottom int) {
 	width, pairs := s.components[1].plane.Width, s.image.Width/2
-	cb, cr, upper, lower := s.means[1].Channel(y, 0, width), s.means[2].Channel(y, 0, width), s.row(top), s.row(bottom-1)
+	cb, cr := s.means[1].Channel(y, 0, width), s.means[2].Channel(y, 0, width)
+	upper, lower := s.row(top), s.row(bottom-1)
 	kernel.HalveChroma(cb[:pairs], cr, upper, lower)
 	if width > pairs {
 		var last [2][6]uint8
@@ -154,14 +165,14 @@ func (s *sampler) halveChroma(y, top, bottom int) {
 
 // quantise appends one of the loaded rows of blocks to dst.
 func (s *sampler) quantise(dst packedRow, i, blockRow int, q *kernel.Quantiser) packedRow {
-	var blocks kernel.Abreast
+	var blocks kernel.BlockBatch
 	var nonzero kernel.Nonzero
 	c := s.components[i]
 	for x := range c.blocksAcross {
 		if x%kernel.Lanes == 0 {
 			kernel.ForwardDCT(&blocks, &nonzero, s.samples[i][8*(blockRow*c.plane.Stride+x):], c.plane.Stride, q)
 		}
-		dst = dst.withAbreast(&blocks, x, nonzero.Of(x%kernel.Lanes))
+		dst = dst.withBlockOf(&blocks, x, nonzero.Of(x%kernel.Lanes))
 	}
 	return dst
 }

@@ -20,22 +20,22 @@ type scan struct {
 	// An earlier one went down to lastShift, unless that is 0.
 	first, last      int
 	shift, lastShift uint8
-	emptyBlocks      int // still to come in the current run
+	eobRun           int // blocks left in the current end-of-band run
 
-	across, down           int // in units
+	across, down           int // in MCUs
 	interval, untilRestart int
 	restarts               byte
 	exhausted              bool // the interval's data has ended too soon
-	lostUnits              int
+	lostMCUs               int
 }
 
 // scanPart is a component's share of a scan.
 type scanPart struct {
 	*component
-	index        int // in the frame
-	unitH, unitV int // blocks in a unit of this scan
-	dc, ac       *decodeTable
-	lastDC       int32
+	index      int // in the frame
+	mcuH, mcuV int // blocks in an MCU of this scan
+	dc, ac     *decodeTable
+	lastDC     int32
 }
 
 func (d *decoder) newScan(data []byte) (*scan, error) {
@@ -43,7 +43,11 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 	if len(data) < 6 || len(data) != 4+2*int(data[0]) {
 		return nil, malformed
 	}
-	s := &scan{coded: bitReader{markers: d.markers, data: new(window)}, last: 63, across: d.unitsAcross, down: d.unitsDown, interval: d.restartInterval, untilRestart: d.restartInterval}
+	s := &scan{
+		coded: bitReader{markers: d.markers, data: new(window)}, last: 63,
+		across: d.mcusAcross, down: d.mcusDown,
+		interval: d.restartInterval, untilRestart: d.restartInterval,
+	}
 	s.decode = s.decodeSequential
 	if d.progressive && !s.setProgression(data[len(data)-3:], int(data[0])) {
 		return nil, malformed
@@ -57,7 +61,10 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 		}
 		c := unused[i]
 		unused = slices.Delete(unused, i, i+1)
-		part := scanPart{component: c, index: slices.Index(d.components, c), unitH: c.h, unitV: c.v, dc: d.huffman[0][spec[1]>>4], ac: d.huffman[1][spec[1]&15]}
+		part := scanPart{
+			component: c, index: slices.Index(d.components, c), mcuH: c.h, mcuV: c.v,
+			dc: d.huffman[0][spec[1]>>4], ac: d.huffman[1][spec[1]&15],
+		}
 		if part.dc == nil && s.first == 0 || part.ac == nil && s.last > 0 || d.quantisation[c.tableSlot] == nil {
 			return nil, codec.Damaged("a table is missing")
 		}
@@ -79,7 +86,7 @@ func (d *decoder) newScan(data []byte) (*scan, error) {
 		s.parts = append(s.parts, part)
 	}
 	if only := &s.parts[0]; len(s.parts) == 1 {
-		only.unitH, only.unitV = 1, 1
+		only.mcuH, only.mcuV = 1, 1
 		s.across, s.down = only.ownBlocks()
 	}
 	return s, nil
@@ -105,7 +112,7 @@ func (d *decoder) readScan(ctx context.Context, s *scan) (err error) {
 	return nil
 }
 
-// packBand decodes some rows of units of the only scan.
+// packBand decodes some rows of MCUs of the only scan.
 func (s *scan) packBand(band *strip, top, bottom int) error {
 	for y := range bottom - top {
 		var rows [4][]packedRow
@@ -122,17 +129,17 @@ func (s *scan) packBand(band *strip, top, bottom int) error {
 	return nil
 }
 
-// packRow appends the blocks of a row of units to each component's rows.
+// packRow appends the blocks of a row of MCUs to each component's rows.
 func (s *scan) packRow(rows *[4][]packedRow) error {
 	for range s.across {
-		blank, err := s.startUnit()
+		blank, err := s.startMCU()
 		if err != nil {
 			return err
 		}
 		for i := range s.parts {
 			part := &s.parts[i]
 			for v, row := range rows[part.index] {
-				for range part.unitH {
+				for range part.mcuH {
 					if blank {
 						row = append(row, 0, 1, endToken)
 						continue
@@ -141,7 +148,8 @@ func (s *scan) packRow(rows *[4][]packedRow) error {
 						return err
 					}
 					n, ok := s.packBlock(part, (*blockBuffer)(row[len(row):cap(row)]))
-					if row = row[:len(row)+n]; !ok || s.coded.bit > s.coded.endBit {
+					row = row[:len(row)+n]
+					if !ok || s.coded.bit > s.coded.endBit {
 						if err := s.endBlock(ok); err != nil {
 							return err
 						}
@@ -154,10 +162,11 @@ func (s *scan) packRow(rows *[4][]packedRow) error {
 	return nil
 }
 
-// startUnit reports whether the next unit's data is missing.
-func (s *scan) startUnit() (blank bool, err error) {
-	if err = s.restartIfDue(); s.exhausted {
-		s.lostUnits++
+// startMCU reports whether the next MCU's data is missing.
+func (s *scan) startMCU() (blank bool, err error) {
+	err = s.restartIfDue()
+	if s.exhausted {
+		s.lostMCUs++
 	}
 	return s.exhausted, err
 }

@@ -75,14 +75,16 @@ func (s *scan) packBlock(part *scanPart, out *blockBuffer) (n int, valid bool) {
 	valid = s.nextDC(part)
 	at := cursor(s.coded.bit) + blockHead<<packedShift + 1<<coefficientShift
 	for {
-		if at = packPairs(out, s.coded.data, part.ac.pairs, at); at&ended != 0 || at>>coefficientShift >= 64 {
+		at = packPairs(out, s.coded.data, part.ac.pairs, at)
+		if at&ended != 0 || at>>coefficientShift >= 64 {
 			break
 		}
 		// The symbol is long, or the block's last.
 		input := peek(s.coded.data, at.bit())
 		sym := part.ac.lookup(input)
 		out[at.packed()] = sym.token(input)
-		if at += sym.step(); at >= pastBlock || at&ended != 0 {
+		at += sym.step()
+		if at >= pastBlock || at&ended != 0 {
 			out[at.packed()-1], valid = endToken, valid && sym.codeLength != 0 && sym.size == 0
 			break
 		}
@@ -106,7 +108,8 @@ func packPairs(out *blockBuffer, data *window, pairs *[1 << pairBits]pair, at cu
 			}
 			n := at.packed()
 			out[n], out[n+1] = token(p>>32), token(p>>48)
-			if at, input = next, input<<(p&63); at&ended != 0 {
+			at, input = next, input<<(p&63)
+			if at&ended != 0 {
 				return at
 			}
 		}

@@ -50,7 +50,8 @@ func stepsFor(slot, quality int) *[64]uint16 {
 var chromaCaps = [...]uint16{2, 3, 4, 5, 6, 8, 11, 16, 24, 48, 255}
 
 const (
-	// chromaRounding drops lone coefficients that would cost more than they are worth.
+	// chromaRounding gives the quantiser a dead zone, which drops lone coefficients that would cost
+	// more than they are worth.
 	chromaRounding = 0.35
 	// allowedGrowth leaves the estimate of the size some room below 1.15.
 	allowedGrowth = 1.12

@@ -71,12 +71,12 @@ func (d *decoder) packBlocks(band *strip, top, bottom int) error {
 	return nil
 }
 
-// storeBand adds the scan's share to the blocks of some of the frame's rows of units.
+// storeBand adds the scan's share to the blocks of some of the frame's rows of MCUs.
 func (s *scan) storeBand(band *strip, top, bottom int) error {
-	rows := s.parts[0].v / s.parts[0].unitV // of the scan's units, in one of the frame's
+	rows := s.parts[0].v / s.parts[0].mcuV // of the scan's MCUs, in one of the frame's
 	for y := range min(bottom*rows, s.down) - top*rows {
 		for x := range s.across {
-			if err := s.storeUnit(band, x, y); err != nil {
+			if err := s.storeMCU(band, x, y); err != nil {
 				return err
 			}
 		}
@@ -89,19 +89,20 @@ func (s *scan) storeBand(band *strip, top, bottom int) error {
 	return err
 }
 
-func (s *scan) storeUnit(band *strip, x, y int) error {
-	if blank, err := s.startUnit(); blank || err != nil {
+func (s *scan) storeMCU(band *strip, x, y int) error {
+	blank, err := s.startMCU()
+	if blank || err != nil {
 		return err
 	}
 	for i := range s.parts {
 		part := &s.parts[i]
-		for v := range part.unitV {
-			unit := band.blocks[part.index][(y*part.unitV+v)*part.blocksAcross+x*part.unitH:][:part.unitH]
-			for h := range unit {
+		for v := range part.mcuV {
+			blocks := band.blocks[part.index][(y*part.mcuV+v)*part.blocksAcross+x*part.mcuH:][:part.mcuH]
+			for h := range blocks {
 				if err := s.coded.makeRoom(); err != nil {
 					return err
 				}
-				if err := s.endBlock(s.decode(part, &unit[h])); err != nil {
+				if err := s.endBlock(s.decode(part, &blocks[h])); err != nil {
 					return err
 				}
 			}

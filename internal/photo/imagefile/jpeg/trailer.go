@@ -57,12 +57,15 @@ func indexEntries(index []byte) (entries []indexEntry) {
 	directory, _ := r.Directory(r.First)
 	list, _ := directory.Find(ifd.MPEntry)
 	for at := list.Offset; at+16 <= min(list.Offset+list.Size(), int64(len(index))); at += 16 {
-		entries = append(entries, indexEntry{r.Order, byte(r.Order.Uint32(index[at:]) >> 16), index[at+4:], index[at+8:]})
+		entries = append(entries, indexEntry{
+			r.Order, byte(r.Order.Uint32(index[at:]) >> 16), index[at+4:], index[at+8:],
+		})
 	}
 	return entries
 }
 
-var errSeveralPictures = errors.New("it holds several pictures (a stereo pair or a panorama's frames), and all but one would be lost; extract them first, for example with: exiftool -b -MPImage2 IN > second.jpg")
+var errSeveralPictures = errors.New("it holds several pictures (a stereo pair or a panorama's frames), " +
+	"and all but one would be lost; extract them first, for example with: exiftool -b -MPImage2 IN > second.jpg")
 
 // readTrailer takes in what follows the first picture, from offset at.
 func (n *segmentNotes) readTrailer(src *io.SectionReader, at int64, own raster.Layout) (err error) {
@@ -75,11 +78,13 @@ func (n *segmentNotes) readTrailer(src *io.SectionReader, at int64, own raster.L
 	case slices.ContainsFunc(extras, func(e indexEntry) bool { return e.isView(codec.From(src, t.IndexAt), own) }):
 		return errSeveralPictures
 	case size > maxTrailer:
-		n.found.Leave("%d bytes after the end of the picture (such as a motion photo's video): the limit is %d MiB", size, maxTrailer>>20)
+		n.found.Leave("%d bytes after the end of the picture (such as a motion photo's video): the limit is %d MiB",
+			size, maxTrailer>>20)
 		return nil
 	}
 	t.At = at
-	if t.Data, err = codec.Bytes(src, at, size); err == nil && !isPadding(t.Data) {
+	t.Data, err = codec.Bytes(src, at, size)
+	if err == nil && !isPadding(t.Data) {
 		describe(t, extras)
 		n.found.Trailer = t
 	}
@@ -111,7 +116,8 @@ func describe(t *meta.Trailer, extras []indexEntry) {
 	if bytes.Contains(unclaimed, []byte("ftyp")) {
 		t.Others = append(t.Others, "the motion photo's video")
 	} else if !isPadding(unclaimed) {
-		t.Others = append(t.Others, fmt.Sprintf("%d bytes after the end of the picture (such as a depth map or a maker's data)", len(unclaimed)))
+		t.Others = append(t.Others, fmt.Sprintf("%d bytes after the end of the picture "+
+			"(such as a depth map or a maker's data)", len(unclaimed)))
 	}
 }
 
@@ -158,14 +164,16 @@ func AttachGainMap(md *meta.Metadata, from *meta.Trailer) {
 }
 
 // writeWithTrailer writes a file whose segments point past its coded picture.
-func writeWithTrailer(w io.Writer, md meta.Metadata, signs colourSigns, coded []byte) (warnings []string, err error) {
+func writeWithTrailer(
+	w io.Writer, md meta.Metadata, colour colourMarkers, coded []byte,
+) (warnings []string, err error) {
 	t, xmp := md.Trailer, md
 	var start head
 	// The length of the picture includes the digits that state it.
 	for length := 0; length != len(start.data)+len(coded); {
 		length = len(start.data) + len(coded)
 		md.XMP = xmp.WithPictureLength(length)
-		start, warnings = newHead(md, signs)
+		start, warnings = newHead(md, colour)
 	}
 	at := int64(len(start.data) + len(coded))
 	if start.indexAt > 0 {

@@ -17,21 +17,23 @@ const MaxSide = 65500
 // Encode writes an 8-bit grey or RGB image. Unless opts asks for a quality, it
 // carries over what still holds of opts.Original. What it codes afresh is baseline,
 // and without chroma subsampling.
-func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options) (warnings []string, err error) {
+func Encode(
+	ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options,
+) (warnings []string, err error) {
 	holds := opts.Original.HoldsFor(m)
 	var source *original
 	if holds != codec.Nothing && opts.Quality == 0 {
 		source, _ = opts.Original.Coded.(*original)
 	}
 	// A camera's file starts with EXIF, and needs no JFIF.
-	signs := colourSigns{isJFIF: md.Resolution.IsSet() || len(md.EXIF) == 0}
+	colour := colourMarkers{isJFIF: md.Resolution.IsSet() || len(md.EXIF) == 0}
 	var e *encoder
 	switch {
 	case source != nil && holds == codec.Everything:
 		if opts.Original.Conversion != "" {
 			md.Profile = opts.Original.Profile
 		}
-		return writeCoded(w, md, source.signs, source.coded)
+		return writeCoded(w, md, source.colour, source.coded)
 	case source != nil && source.luma != nil:
 		e, err = newChromaEncoder(ctx, m, source, &opts.Original.Repaired, opts.Threads)
 	default:
@@ -40,7 +42,8 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 	if err != nil {
 		return nil, err
 	}
-	if warnings, err = e.writeFile(ctx, w, md, signs); source == nil {
+	warnings, err = e.writeFile(ctx, w, md, colour)
+	if source == nil {
 		return warnings, err
 	}
 	because := "it is now a baseline JPEG with other colours"
@@ -51,24 +54,27 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 }
 
 // writeCoded writes a file round a coded picture.
-func writeCoded(w io.Writer, md meta.Metadata, signs colourSigns, coded []byte) (warnings []string, err error) {
+func writeCoded(w io.Writer, md meta.Metadata, colour colourMarkers, coded []byte) (warnings []string, err error) {
 	if md.Trailer != nil {
-		return writeWithTrailer(w, md, signs, coded)
+		return writeWithTrailer(w, md, colour, coded)
 	}
-	start, warnings := newHead(md, signs)
+	start, warnings := newHead(md, colour)
 	return warnings, writeAll(w, start.data, coded)
 }
 
 // writeFile streams the picture, unless the head has to state its length.
-func (e *encoder) writeFile(ctx context.Context, w io.Writer, md meta.Metadata, signs colourSigns) (warnings []string, err error) {
+func (e *encoder) writeFile(
+	ctx context.Context, w io.Writer, md meta.Metadata, colour colourMarkers,
+) (warnings []string, err error) {
 	if md.Trailer != nil {
 		var coded bytes.Buffer
 		if err := e.write(ctx, &coded); err != nil {
 			return nil, err
 		}
-		return writeCoded(w, md, signs, coded.Bytes())
+		return writeCoded(w, md, colour, coded.Bytes())
 	}
-	if warnings, err = writeCoded(w, md, signs, nil); err != nil {
+	warnings, err = writeCoded(w, md, colour, nil)
+	if err != nil {
 		return nil, err
 	}
 	return warnings, e.write(ctx, w)

@@ -64,7 +64,8 @@ func orientationOnly(orientation int) []byte {
 func (m *Metadata) SetTags(tags *ifd.Tree) {
 	m.EXIF = nil
 	if tags.Number(ifd.Orientation) > 1 || slices.ContainsFunc(tags.Fields, func(f ifd.Field) bool {
-		return f.Tag != ifd.Orientation && f.Tag != ifd.XResolution && f.Tag != ifd.YResolution && f.Tag != ifd.ResolutionUnit
+		return f.Tag != ifd.Orientation && f.Tag != ifd.XResolution &&
+			f.Tag != ifd.YResolution && f.Tag != ifd.ResolutionUnit
 	}) {
 		m.EXIF = tags.Marshal()
 	}
@@ -92,7 +93,8 @@ func (m Metadata) EXIFWithin(limit int) (block []byte, warnings []string) {
 	if dropped == nil {
 		return block, []string{"dropped the EXIF thumbnail and padding to fit JPEG's 64 KiB"}
 	}
-	return block, []string{fmt.Sprintf("dropped the EXIF tags %v to fit JPEG's 64 KiB; PNG and TIFF can hold them", dropped)}
+	return block, []string{fmt.Sprintf("dropped the EXIF tags %v to fit JPEG's 64 KiB; PNG and TIFF can hold them",
+		dropped)}
 }
 
 func largestField(fields []ifd.Field) (largest ifd.Field) {
@@ -110,7 +112,8 @@ func largestField(fields []ifd.Field) (largest ifd.Field) {
 // without removes a tag at any depth, and directories that it leaves empty.
 func without(fields []ifd.Field, tag uint16) (kept []ifd.Field) {
 	for _, f := range fields {
-		if f.Sub = without(f.Sub, tag); f.Tag != tag && len(f.Data)+len(f.Sub) > 0 {
+		f.Sub = without(f.Sub, tag)
+		if f.Tag != tag && len(f.Data)+len(f.Sub) > 0 {
 			kept = append(kept, f)
 		}
 	}

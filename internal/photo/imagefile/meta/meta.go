@@ -113,7 +113,8 @@ func (c *Collector) ConvertedFromCMYK() (warning string) {
 		dropped = " and dropped its profile"
 	}
 	c.Profile = nil
-	warning = fmt.Sprintf("converted CMYK to RGB by a plain formula%s; for accurate colours, convert it in a colour-managed editor first", dropped)
+	warning = fmt.Sprintf("converted CMYK to RGB by a plain formula%s; "+
+		"for accurate colours, convert it in a colour-managed editor first", dropped)
 	c.Warn("%s", warning)
 	return warning
 }

@@ -58,7 +58,10 @@ func parsePacket(text []byte) *packet {
 			}
 			if places := xmlAttribute.FindAllSubmatchIndex(text[from:to], -1); len(places) == len(token.Attr) {
 				for i, at := range places {
-					p.add(element, &property{Name: token.Attr[i].Name, whole: span{from + at[0], from + at[1]}, value: span{from + at[2] + 1, from + at[3] - 1}})
+					p.add(element, &property{
+						Name: token.Attr[i].Name, whole: span{from + at[0], from + at[1]},
+						value: span{from + at[2] + 1, from + at[3] - 1},
+					})
 				}
 			}
 		case xml.EndElement:

@@ -35,7 +35,8 @@ const (
 // announces reports whether a property tells viewers to look beyond the picture.
 func announces(p *property) bool {
 	switch p.Space {
-	case GainMapSpace, containerSpace, "http://ns.apple.com/HDRGainMap/1.0/", "http://ns.google.com/photos/dd/1.0/device/":
+	case GainMapSpace, containerSpace, "http://ns.apple.com/HDRGainMap/1.0/",
+		"http://ns.google.com/photos/dd/1.0/device/":
 		return true
 	case "http://ns.oplus.com/photos/1.0/camera/":
 		if p.Local == "OLivePhotoVersion" || p.Local == "VideoLength" {

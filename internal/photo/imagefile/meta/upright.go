@@ -112,7 +112,9 @@ const (
 
 func (t turn) applyToXMP(text []byte) []byte {
 	p, exif, tiff := parsePacket(text), xmpNamespaces["exif"], xmpNamespaces["tiff"]
-	stored := map[string]bool{mwgSpace: t.regionsAreAsStored(p, mwgSpace), acdseeSpace: t.regionsAreAsStored(p, acdseeSpace)}
+	stored := map[string]bool{
+		mwgSpace: t.regionsAreAsStored(p, mwgSpace), acdseeSpace: t.regionsAreAsStored(p, acdseeSpace),
+	}
 	for _, s := range p.properties {
 		switch {
 		case stored[s.Space] && strings.HasSuffix(s.Local, "Area"): // by its centre
@@ -171,10 +173,12 @@ func (t turn) moveRectangle(p *packet, rectangle *property) {
 	if !ok || len(v) != 4 {
 		return
 	}
-	if v[0], v[1] = t.relative().corner(v[0], v[1], v[2], v[3]); t.transposes {
+	v[0], v[1] = t.relative().corner(v[0], v[1], v[2], v[3])
+	if t.transposes {
 		v[2], v[3] = v[3], v[2]
 	}
-	p.set(rectangle, strings.Join([]string{formatNumber(v[0]), formatNumber(v[1]), formatNumber(v[2]), formatNumber(v[3])}, ", "))
+	texts := []string{formatNumber(v[0]), formatNumber(v[1]), formatNumber(v[2]), formatNumber(v[3])}
+	p.set(rectangle, strings.Join(texts, ", "))
 }
 
 // moveBoundary turns IPTC's rectangle, circle or polygon.

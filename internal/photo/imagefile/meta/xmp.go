@@ -14,11 +14,12 @@ import (
 // Packets are edited as text, so that all that we do not touch stays as it was.
 var (
 	xmpOrientation = regexp.MustCompile(`(tiff:Orientation(?:\s*=\s*["']|>)\s*)[2-8]`)
-	xmpExtensionID = regexp.MustCompile(`\s\w+:HasExtendedXMP\s*=\s*["'](\w{32})["']|<\w+:HasExtendedXMP>(\w{32})</\w+:HasExtendedXMP>`)
-	xmpRoot        = regexp.MustCompile(`<rdf:RDF[^>]*>`)
-	xmpNamespace   = regexp.MustCompile(`\s(xmlns:[\w.-]+)\s*=\s*(?:"[^"]*"|'[^']*')`)
-	xmpWrapper     = regexp.MustCompile(`<\?xpacket[^>]*\?>`)
-	xmpPadding     = regexp.MustCompile(`\s+(<\?xpacket end)`)
+	xmpExtensionID = regexp.MustCompile(`\s\w+:HasExtendedXMP\s*=\s*["'](\w{32})["']` +
+		`|<\w+:HasExtendedXMP>(\w{32})</\w+:HasExtendedXMP>`)
+	xmpRoot      = regexp.MustCompile(`<rdf:RDF[^>]*>`)
+	xmpNamespace = regexp.MustCompile(`\s(xmlns:[\w.-]+)\s*=\s*(?:"[^"]*"|'[^']*')`)
+	xmpWrapper   = regexp.MustCompile(`<\?xpacket[^>]*\?>`)
+	xmpPadding   = regexp.MustCompile(`\s+(<\?xpacket end)`)
 )
 
 const (
@@ -49,7 +50,8 @@ func (m Metadata) ExtensionID() string {
 // extensions. If it reports false, the extension is lost.
 func (m *Metadata) JoinXMP() bool {
 	extension := m.XMPExtension
-	if m.XMPExtension = nil; len(extension) == 0 {
+	m.XMPExtension = nil
+	if len(extension) == 0 {
 		return true
 	}
 	packet := xmpExtensionID.ReplaceAll(m.XMP, nil)
@@ -64,7 +66,8 @@ func (m *Metadata) JoinXMP() bool {
 			namespaces = append(namespaces, declared[0]...)
 		}
 	}
-	joined, ok := withDescriptions(slices.Concat(packet[:into[1]-1], namespaces, packet[into[1]-1:]), extension[from[1]:end])
+	joined, ok := withDescriptions(slices.Concat(packet[:into[1]-1], namespaces, packet[into[1]-1:]),
+		extension[from[1]:end])
 	if ok {
 		m.XMP = joined
 	}
@@ -83,7 +86,8 @@ func (m *Metadata) SplitXMP(limit int) {
 	m.JoinXMP()
 	m.XMPExtension = bytes.TrimSpace(xmpWrapper.ReplaceAll(m.XMP, nil))
 	m.XMP, _ = withDescriptions([]byte(emptyPacket), fmt.Appendf(nil,
-		"<rdf:Description rdf:about='' xmlns:xmpNote='http://ns.adobe.com/xmp/note/' xmpNote:HasExtendedXMP='%X'/>\n", md5.Sum(m.XMPExtension)))
+		"<rdf:Description rdf:about='' xmlns:xmpNote='http://ns.adobe.com/xmp/note/' "+
+			"xmpNote:HasExtendedXMP='%X'/>\n", md5.Sum(m.XMPExtension)))
 }
 
 // The forms of an XMP value.
@@ -147,7 +151,8 @@ func (m *Metadata) addProperty(key, value string) bool {
 		m.XMP = []byte(emptyPacket)
 	}
 	var added bool
-	m.XMP, added = withDescriptions(m.XMP, fmt.Appendf(nil, "<rdf:Description rdf:about='' xmlns:%s='%s'><%s>%s</%[3]s></rdf:Description>\n",
+	m.XMP, added = withDescriptions(m.XMP, fmt.Appendf(nil,
+		"<rdf:Description rdf:about='' xmlns:%s='%s'><%s>%s</%[3]s></rdf:Description>\n",
 		p.prefix, xmpNamespaces[p.prefix], name, fmt.Sprintf(p.form, &escaped)))
 	return added
 }

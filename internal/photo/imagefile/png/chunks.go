@@ -101,7 +101,8 @@ type pixelStream struct {
 
 func (s *pixelStream) Read(p []byte) (n int, err error) {
 	for s.err == nil && s.chunks.left == 0 {
-		if _, s.err = s.chunks.finish(); s.err == nil {
+		_, s.err = s.chunks.finish()
+		if s.err == nil {
 			s.err = s.chunks.next()
 		}
 		if s.err == nil && s.chunks.id != "IDAT" {

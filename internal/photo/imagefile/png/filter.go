@@ -37,7 +37,8 @@ func unfilter(filter byte, row, above []byte, step int) {
 	}
 }
 
-// filterRow writes a filter's number and the filtered row to line. It takes the filter that leaves the least.
+// filterRow writes a filter's number and the filtered row to line. It picks the
+// filter by the PNG specification's heuristic, the minimum sum of absolute differences.
 func filterRow(line, row, above []byte, step int) {
 	costs := kernel.FilterCosts(row, above, step)
 	best := byte(kernel.FilterUp)

@@ -50,7 +50,8 @@ func (d *decoder) collect(id string, data []byte) {
 	case "tEXt", "zTXt", "iTXt":
 		d.collectText(chunk)
 	case "bKGD":
-		if chunk.Data = d.background(data); chunk.Data != nil {
+		chunk.Data = d.background(data)
+		if chunk.Data != nil {
 			found.PNGChunks = append(found.PNGChunks, chunk)
 		}
 	case "sBIT", "hIST", "sPLT", "tRNS", "acTL", "fcTL", "iDOT": // describe the old samples or their storage
@@ -91,7 +92,7 @@ func backgroundFor(m *raster.Image, rgb []byte) []byte {
 }
 
 // inflate decompresses a block within the limits. It measures the block first,
-// so that a bomb takes no memory.
+// so that a decompression bomb takes no memory.
 func (d *decoder) inflate(what string, compressed []byte) ([]byte, bool) {
 	expand := func(to io.Writer) (int64, error) {
 		r, err := zlib.NewReader(bytes.NewReader(compressed))
@@ -131,7 +132,8 @@ func (d *decoder) collectText(chunk meta.Block) {
 		return
 	}
 	if compressed {
-		if value, ok = d.inflate(fmt.Sprintf("the text %q", key), value); !ok {
+		value, ok = d.inflate(fmt.Sprintf("the text %q", key), value)
+		if !ok {
 			return
 		}
 	}
@@ -152,11 +154,13 @@ func (d *decoder) collectRawProfile(kind string, text []byte) bool {
 	if len(lines) < 3 {
 		return false
 	}
-	block, err := hex.AppendDecode(nil, slices.DeleteFunc(slices.Clone(lines[2]), func(c byte) bool { return c <= ' ' }))
+	digits := slices.DeleteFunc(slices.Clone(lines[2]), func(c byte) bool { return c <= ' ' })
+	block, err := hex.AppendDecode(nil, digits)
 	if err != nil {
 		return false
 	}
-	switch kind = strings.ToLower(kind); {
+	kind = strings.ToLower(kind)
+	switch {
 	case kind == "exif" || kind == "app1" && bytes.HasPrefix(block, []byte(meta.EXIFPrefix)):
 		d.found.SetEXIF(block)
 	case kind == "xmp" && d.found.XMP == nil:
@@ -197,7 +201,8 @@ func appendMetadata(dst []byte, md meta.Metadata, m *raster.Image) []byte {
 	}
 	for _, raw := range []meta.Block{{ID: "iptc", Data: md.IPTCResource()}, {ID: "8bim", Data: md.Photoshop}} {
 		if len(raw.Data) > 0 {
-			dst = appendChunk(dst, "zTXt", compressor.Stream([]byte(rawProfileKey+raw.ID+"\x00\x00"), rawProfile(raw), deflate.Rows{}))
+			dst = appendChunk(dst, "zTXt",
+				compressor.Stream([]byte(rawProfileKey+raw.ID+"\x00\x00"), rawProfile(raw), deflate.Rows{}))
 		}
 	}
 	for _, text := range md.Text {

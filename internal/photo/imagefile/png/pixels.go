@@ -26,7 +26,8 @@ func (d *decoder) readPixels(ctx context.Context, m *raster.Image, threads int) 
 		passes = adam7
 	}
 	for _, p := range passes {
-		if err := d.readPass(ctx, inflater, &sum, m, p, threads); errors.Is(err, deflate.ErrCorrupt) {
+		err := d.readPass(ctx, inflater, &sum, m, p, threads)
+		if errors.Is(err, deflate.ErrCorrupt) {
 			return codec.Damaged("its pixels do not decompress")
 		} else if err != nil {
 			return err
@@ -43,7 +44,9 @@ func (d *decoder) readPixels(ctx context.Context, m *raster.Image, threads int) 
 }
 
 // readPass inflates one band while it unfilters the band before.
-func (d *decoder) readPass(ctx context.Context, inflater io.Reader, sum *deflate.Checksum, m *raster.Image, p pass, threads int) error {
+func (d *decoder) readPass(
+	ctx context.Context, inflater io.Reader, sum *deflate.Checksum, m *raster.Image, p pass, threads int,
+) error {
 	width, height := codec.CeilDiv(d.Width-p.x, p.dx), codec.CeilDiv(d.Height-p.y, p.dy)
 	if width == 0 || height == 0 {
 		return nil
@@ -81,7 +84,8 @@ func (d *decoder) readPass(ctx context.Context, inflater io.Reader, sum *deflate
 		copy(lastRow, above)
 		return nil
 	}
-	return codec.Pipeline(ctx, len(buffers), bands.Count(), codec.Stage{InOrder: true, Run: inflate}, codec.Stage{InOrder: true, Run: reconstruct})
+	return codec.Pipeline(ctx, len(buffers), bands.Count(),
+		codec.Stage{InOrder: true, Run: inflate}, codec.Stage{InOrder: true, Run: reconstruct})
 }
 
 // newRowStore returns a function that puts a row of a pass into row y of pix.

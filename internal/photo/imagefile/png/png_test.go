@@ -30,7 +30,8 @@ func TestFiltersAreUndone(t *testing.T) {
 		n := step * (1 + random.IntN(20))
 		row, above, got := randomBytes(random, n), randomBytes(random, n), make([]byte, n)
 		kernel.FilterBytes(got, row, above, step, filter)
-		if unfilter(filter, got, above, step); !bytes.Equal(got, row) {
+		unfilter(filter, got, above, step)
+		if !bytes.Equal(got, row) {
 			t.Fatalf("filter %d with step %d is not undone", filter, step)
 		}
 	}
@@ -48,14 +49,16 @@ func randomFile(random *rand.Rand, colourType byte, bits int, interlaced, transp
 	for _, p := range passes {
 		for y := p.y; y < height && p.x < width; y += p.dy {
 			line := randomBytes(random, 1+codec.CeilDiv(codec.CeilDiv(width-p.x, p.dx)*channels*bits, 8))
-			if line[0] %= kernel.FilterCount; y == 0 {
+			line[0] %= kernel.FilterCount
+			if y == 0 {
 				clear(line[:min(len(line), 7)]) // the transparent colour
 			}
 			w.Write(line)
 		}
 	}
 	w.Close()
-	file := appendChunk([]byte(Signature), "IHDR", uint32s(uint32(width), uint32(height)), []byte{byte(bits), colourType, 0, 0, method})
+	file := appendChunk([]byte(Signature), "IHDR",
+		uint32s(uint32(width), uint32(height)), []byte{byte(bits), colourType, 0, 0, method})
 	if colourType == typePalette {
 		file = appendChunk(file, "PLTE", randomBytes(random, 3<<bits))
 	}
@@ -75,7 +78,8 @@ func TestDecodeMatchesTheStandardDecoder(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			got, err := Decode(t.Context(), io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file))), codec.Options{MaxPixels: 999}, new(meta.Collector))
+			src := io.NewSectionReader(bytes.NewReader(file), 0, int64(len(file)))
+			got, err := Decode(t.Context(), src, codec.Options{MaxPixels: 999}, new(meta.Collector))
 			if err != nil || !sameColours(got, want) {
 				t.Errorf("colour type %d at %d bits, case %d: %v", colourType, bits, i%4, err)
 			}

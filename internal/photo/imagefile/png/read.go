@@ -54,7 +54,9 @@ func ReadHeader(src *io.SectionReader) (codec.Header, error) {
 }
 
 // Decode reads the image, and its metadata into found.
-func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func Decode(
+	ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (*raster.Image, error) {
 	d := &decoder{chunks: newChunkReader(src), found: found}
 	if err := d.readIHDR(); err != nil {
 		return nil, err

@@ -11,11 +11,16 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-var typeOfLayout = [...]byte{raster.Grey: typeGrey, raster.GreyAlpha: typeGreyAlpha, raster.RGB: typeRGB, raster.RGBA: typeRGBA}
+var typeOfLayout = [...]byte{
+	raster.Grey: typeGrey, raster.GreyAlpha: typeGreyAlpha, raster.RGB: typeRGB, raster.RGBA: typeRGBA,
+}
 
 // Encode writes an 8-bit or 16-bit image.
-func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options) (warnings []string, err error) {
-	head := appendChunk([]byte(Signature), "IHDR", uint32s(uint32(m.Width), uint32(m.Height)), []byte{byte(m.Depth), typeOfLayout[m.Layout], 0, 0, 0})
+func Encode(
+	ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options,
+) (warnings []string, err error) {
+	size, kind := uint32s(uint32(m.Width), uint32(m.Height)), []byte{byte(m.Depth), typeOfLayout[m.Layout], 0, 0, 0}
+	head := appendChunk([]byte(Signature), "IHDR", size, kind)
 	if _, err := w.Write(appendMetadata(head, md, m)); err != nil {
 		return nil, err
 	}
@@ -51,7 +56,8 @@ func writePixels(ctx context.Context, w io.Writer, m *raster.Image, threads int)
 		e := &encoders[worker]
 		top, bottom := bands.Span(band)
 		e.filter(m, top, bottom)
-		e.checksum, e.compressed = deflate.NoData.Add(e.lines), e.compressor.Band(e.lines, deflate.RowsOf(m, 1), band == last)
+		e.checksum = deflate.NoData.Add(e.lines)
+		e.compressed = e.compressor.Band(e.lines, deflate.RowsOf(m, 1), band == last)
 		return nil
 	}
 	checksum := deflate.NoData
@@ -70,13 +76,16 @@ func writePixels(ctx context.Context, w io.Writer, m *raster.Image, threads int)
 		_, err := w.Write(chunk)
 		return err
 	}
-	return codec.Pipeline(ctx, len(encoders), bands.Count(), codec.Stage{Run: compress}, codec.Stage{InOrder: true, Run: write})
+	return codec.Pipeline(ctx, len(encoders), bands.Count(),
+		codec.Stage{Run: compress}, codec.Stage{InOrder: true, Run: write})
 }
 
 func (e *bandEncoder) filter(m *raster.Image, top, bottom int) {
 	rowBytes := codec.RowBytes(m)
 	if e.row == nil { // a worker's first band is its largest, and only that can be the top one
-		e.row, e.above, e.lines = make([]byte, rowBytes), make([]byte, rowBytes), make([]byte, (bottom-top)*(1+rowBytes))
+		e.row = make([]byte, rowBytes)
+		e.above = make([]byte, rowBytes)
+		e.lines = make([]byte, (bottom-top)*(1+rowBytes))
 	}
 	e.lines = e.lines[:(bottom-top)*(1+rowBytes)]
 	if top > 0 {

@@ -47,24 +47,28 @@ func open(src *io.SectionReader, found *meta.Collector) (d *decoder, err error) 
 	}
 	d.kind = magic[1]
 	d.Layout, d.Depth = codec.LayoutOf(!strings.ContainsRune("36F", rune(d.kind)), false), raster.Uint8
-	if d.Width, err = d.number(); err != nil {
+	d.Width, err = d.number()
+	if err != nil {
 		return d, err
 	}
-	if d.Height, err = d.number(); err != nil {
+	d.Height, err = d.number()
+	if err != nil {
 		return d, err
 	}
 	switch d.kind {
 	case '1', '4':
 	case 'F', 'f':
 		d.Depth = raster.Float32
-		if err = d.readWord(); err != nil {
+		if err := d.readWord(); err != nil {
 			return d, err
 		}
-		if d.scale, err = strconv.ParseFloat(string(d.word), 64); err != nil || !(math.Abs(d.scale) > 0) {
+		d.scale, err = strconv.ParseFloat(string(d.word), 64)
+		if err != nil || !(math.Abs(d.scale) > 0) {
 			return d, codec.Damaged("its scale is %q", d.word)
 		}
 	default:
-		if d.top, err = d.number(); err == nil && (d.top < 1 || d.top > 65535) {
+		d.top, err = d.number()
+		if err == nil && (d.top < 1 || d.top > 65535) {
 			return d, codec.Damaged("its maximum value is %d", d.top)
 		}
 		if d.top > 255 {
@@ -130,7 +134,9 @@ func ReadHeader(src *io.SectionReader) (codec.Header, error) {
 }
 
 // Decode reads the image, and its comments into found.
-func Decode(_ context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func Decode(
+	_ context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (*raster.Image, error) {
 	d, err := open(src, found)
 	if err != nil {
 		return nil, err
@@ -154,7 +160,8 @@ func Decode(_ context.Context, src *io.SectionReader, opts codec.Options, found 
 		return nil, err
 	}
 	if rest, _ := d.in.Peek(64); Kind([]byte(strings.TrimLeft(string(rest), " \t\r\n"))) != 0 {
-		return nil, errors.New("it holds several pictures (pages or frames), and all but one would be lost; split it first, for example with pamsplit")
+		return nil, errors.New("it holds several pictures (pages or frames), and all but one would be lost; " +
+			"split it first, for example with pamsplit")
 	}
 	return m, nil
 }
@@ -171,8 +178,11 @@ func (d *decoder) storedRowBytes() int {
 // sample may have the same value, so the file's size must bear that out.
 func (d *decoder) skipLineFeed(src *io.SectionReader) error {
 	pixelsAt := src.Size() - int64(d.storedRowBytes())*int64(d.Height)
-	if before, _ := codec.Bytes(src, pixelsAt-2, 2); string(before) != "\r\n" || d.in.UnreadByte() != nil {
+	if before, _ := codec.Bytes(src, pixelsAt-2, 2); string(before) != "\r\n" {
 		return nil
+	}
+	if err := d.in.UnreadByte(); err != nil {
+		return nil // the header ended with the file, which reading the samples reports
 	}
 	skip := 1
 	if next, _ := d.in.Peek(2); string(next) == "\r\n" {
@@ -226,7 +236,8 @@ func readText[T uint8 | uint16](d *decoder, row []T) error {
 // digit reads a bitmap's sample, which needs no space after it.
 func (d *decoder) digit() (int, error) {
 	for {
-		if c, err := d.next(); err != nil || !isSpace(c) {
+		c, err := d.next()
+		if err != nil || !isSpace(c) {
 			return int(c - '0'), err
 		}
 	}

@@ -13,7 +13,9 @@ import (
 )
 
 // Encode writes a grey or RGB image: integers as binary PGM or PPM, floats as PFM.
-func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, _ codec.Options) (warnings []string, err error) {
+func Encode(
+	ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, _ codec.Options,
+) (warnings []string, err error) {
 	kinds, top := "56", fmt.Sprint(1<<m.Depth-1)
 	fill := func(row []byte, y int) { codec.PackRow(row, m, y, binary.BigEndian) }
 	if m.Depth == raster.Float32 {
@@ -24,8 +26,9 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 	if m.Layout.IsGrey() {
 		head[1] = kinds[0]
 	}
+	endsLine := func(r rune) bool { return r == '\n' || r == '\r' || r == 0 }
 	for _, comment := range md.Text {
-		for line := range strings.FieldsFuncSeq(comment.Value, func(r rune) bool { return r == '\n' || r == '\r' || r == 0 }) {
+		for line := range strings.FieldsFuncSeq(comment.Value, endsLine) {
 			head = fmt.Appendf(head, "# %s\n", line)
 		}
 	}

@@ -34,8 +34,10 @@ const (
 )
 
 var unsupportedCompressions = map[int]string{
-	2: "CCITT run-length", oldJPEG: "old-style JPEG", 32909: "PixarLog", 34661: "JBIG", 34676: "LogLuv", 34677: "LogLuv",
-	33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000", 34887: "LERC", 34925: "LZMA", 50001: "WebP", 50002: "JPEG XL", 52546: "JPEG XL",
+	2: "CCITT run-length", oldJPEG: "old-style JPEG", 32909: "PixarLog",
+	34661: "JBIG", 34676: "LogLuv", 34677: "LogLuv",
+	33003: "JPEG 2000", 33005: "JPEG 2000", 34712: "JPEG 2000",
+	34887: "LERC", 34925: "LZMA", 50001: "WebP", 50002: "JPEG XL", 52546: "JPEG XL",
 }
 
 func (f *pixelFormat) checkCompression(r *ifd.Reader, page ifd.Directory) error {
@@ -57,7 +59,8 @@ func (f *pixelFormat) checkCompression(r *ifd.Reader, page ifd.Directory) error 
 
 // explain puts a decompressor's complaint in the user's terms.
 func (d *decoder) explain(err error) error {
-	if d.compression == jpegCompression || d.compression == uncompressed || errors.Is(err, io.EOF) || errors.Is(err, codec.ErrTruncated) {
+	if d.compression == jpegCompression || d.compression == uncompressed ||
+		errors.Is(err, io.EOF) || errors.Is(err, codec.ErrTruncated) {
 		return err
 	}
 	return codec.Damaged("its pixels do not decompress (%v)", err)
@@ -74,7 +77,8 @@ type stream struct {
 
 // open starts on tile i, of which height rows are wanted.
 func (s *stream) open(ctx context.Context, d *decoder, i, height int) (err error) {
-	if s.absent = d.sizes != nil && d.sizes[i] == 0 && d.offsets[i] == 0; s.absent {
+	s.absent = d.sizes != nil && d.sizes[i] == 0 && d.offsets[i] == 0
+	if s.absent {
 		s.rows = repeater(d.absentRow())
 		return nil
 	}
@@ -88,7 +92,8 @@ func (s *stream) open(ctx context.Context, d *decoder, i, height int) (err error
 	if s.buffered == nil {
 		s.buffered = bufio.NewReaderSize(nil, 32<<10)
 	}
-	if s.buffered.Reset(src); d.reversedBits {
+	s.buffered.Reset(src)
+	if d.reversedBits {
 		s.buffered.Reset(bitReverser{src})
 	}
 	switch d.compression {
@@ -98,7 +103,8 @@ func (s *stream) open(ctx context.Context, d *decoder, i, height int) (err error
 		s.rows = &packBitsReader{in: s.buffered}
 	case faxGroup3, faxGroup4:
 		// A white run is of zeros, whatever zero looks like.
-		s.rows = ccitt.NewReader(s.buffered, ccitt.MSB, map[int]ccitt.SubFormat{faxGroup3: ccitt.Group3, faxGroup4: ccitt.Group4}[d.compression], d.tileWidth, height, &ccitt.Options{Invert: true})
+		group := map[int]ccitt.SubFormat{faxGroup3: ccitt.Group3, faxGroup4: ccitt.Group4}[d.compression]
+		s.rows = ccitt.NewReader(s.buffered, ccitt.MSB, group, d.tileWidth, height, &ccitt.Options{Invert: true})
 	case lzwCompression:
 		// Before TIFF 6, codes were packed from the other end, as in GIF.
 		if start, _ := s.buffered.Peek(2); len(start) == 2 && start[0] == 0 && start[1]&1 == 1 {

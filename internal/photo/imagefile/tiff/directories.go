@@ -22,14 +22,16 @@ type directories struct {
 }
 
 func readDirectories(src *io.SectionReader) (all directories, err error) {
-	if all.Reader, err = ifd.NewReader(src); err != nil {
+	all.Reader, err = ifd.NewReader(src)
+	if err != nil {
 		return all, err
 	}
 	const entrySize = 12
 	room := src.Size() / entrySize // directories that overlap could claim the file many times over
 	read := func(offset int64) (ifd.Directory, error) {
 		d, err := all.Directory(offset)
-		if room -= int64(len(d.Entries)); room < 0 {
+		room -= int64(len(d.Entries))
+		if room < 0 {
 			return d, codec.Damaged("its tag directories overlap")
 		}
 		if len(all.chain)+len(all.children) == maxPages {
@@ -98,7 +100,8 @@ func (all directories) check() error {
 	case !slices.ContainsFunc(all.chain, func(d ifd.Directory) bool { return all.area(d) > 0 }):
 		return codec.Damaged("it has no picture")
 	}
-	return errors.New("its main picture is marked as a preview, as in a camera raw file; develop or export it to a plain TIFF first")
+	return errors.New("its main picture is marked as a preview, as in a camera raw file; " +
+		"develop or export it to a plain TIFF first")
 }
 
 // adoptChildren makes pages of the directories that hang from another and are more
@@ -135,7 +138,11 @@ func IsRaw(src *io.SectionReader) bool {
 // hasRawSignature recognises Canon's and Phase One's marks after the header.
 func hasRawSignature(src *io.SectionReader) bool {
 	mark, err := codec.Bytes(src, 8, 8)
-	return err == nil && (string(mark[:4]) == "CR\x02\x00" || string(mark[:4]) == "IIII" && string(mark[5:]) == "waR" || string(mark[:7]) == "MMMMRaw")
+	if err != nil {
+		return false
+	}
+	isPhaseOne := string(mark[:4]) == "IIII" && string(mark[5:]) == "waR" || string(mark[:7]) == "MMMMRaw"
+	return isPhaseOne || string(mark[:4]) == "CR\x02\x00"
 }
 
 // holdsRawData goes by the samples alone: programs copy DNG's tags to what they develop.

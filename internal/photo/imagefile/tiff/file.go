@@ -69,13 +69,15 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 		found.Warn("the pictures or masks in its SubIFDs become its last pages")
 	}
 	if p.mayBeChannels() {
-		found.Warn("its three pages are taken as grey pictures; if they are red, green and blue, join them first, for example with: magick IN -combine joined.tif")
+		found.Warn("its three pages are taken as grey pictures; " +
+			"if they are red, green and blue, join them first, for example with: magick IN -combine joined.tif")
 	}
 	file, pages := File{Pictures: p.pictures}, make([]*page, len(p.pages))
 	for _, numbers := range p.frames {
 		first := &p.pages[numbers[0]]
 		if !first.full {
-			if spare -= p.area(first.page); spare < 0 || opts.Check(first.Header) != nil {
+			spare -= p.area(first.page)
+			if spare < 0 || opts.Check(first.Header) != nil {
 				continue
 			}
 		}
@@ -96,7 +98,8 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	room := src.Size()
 	for i := range pages {
 		if planned := &p.pages[i]; pages[i] == nil && (planned.mask || planned.isGrey() && !planned.inArray) {
-			if pages[i], err = planned.copyOut(&room, found); err != nil && planned.full {
+			pages[i], err = planned.copyOut(&room, found)
+			if err != nil && planned.full {
 				return File{}, fmt.Errorf("page %d: %w", i+1, err)
 			}
 		}
@@ -111,7 +114,8 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 		file.Pages = append(file.Pages, *page)
 	}
 	main.LeftBehind = found.LeftBehind
-	if found.Metadata = main; len(file.Pages) < len(pages) || len(p.children) > 0 {
+	found.Metadata = main
+	if len(file.Pages) < len(pages) || len(p.children) > 0 {
 		found.Leave("the embedded previews or masks")
 	}
 	return file, nil
@@ -130,12 +134,15 @@ func (p *plan) checkSize(opts codec.Options) (spare float64, err error) {
 		}
 	}
 	if pixels > float64(opts.MaxPixels) {
-		return 0, fmt.Errorf("too large: its %d frames have %.0f pixels, more than the limit of %d; raise the limit with -max-pixels", frames, pixels, opts.MaxPixels)
+		return 0, codec.TooLarge("its %d frames have %.0f pixels, more than the limit of %d",
+			frames, pixels, opts.MaxPixels)
 	}
 	return float64(opts.MaxPixels) - pixels, nil
 }
 
-func (p *plan) decodeFrame(ctx context.Context, numbers []int, threads int, found *meta.Collector) (codec.Frame, error) {
+func (p *plan) decodeFrame(
+	ctx context.Context, numbers []int, threads int, found *meta.Collector,
+) (codec.Frame, error) {
 	first := &p.pages[numbers[0]]
 	frame, err := first.decode(ctx, threads, found)
 	frame.Preview = !first.full
@@ -147,7 +154,8 @@ func (p *plan) decodeFrame(ctx context.Context, numbers []int, threads int, foun
 	for c, i := range numbers {
 		channel := frame
 		if c > 0 {
-			if channel, err = p.pages[i].decode(ctx, threads, found); err != nil {
+			channel, err = p.pages[i].decode(ctx, threads, found)
+			if err != nil {
 				return frame, err
 			}
 		}
@@ -160,13 +168,15 @@ func (p *plan) decodeFrame(ctx context.Context, numbers []int, threads int, foun
 // maskOf returns the transparency mask of page i, which GDAL puts among the next
 // few pages, or nil.
 func (p *plan) maskOf(ctx context.Context, i, threads int) *raster.Image {
-	const reach = 64 // overviews may come between
-	for _, next := range p.pages[i+1 : min(i+reach, len(p.pages))] {
+	const pagesSearched = 64 // overviews may come between
+	for _, next := range p.pages[i+1 : min(i+pagesSearched, len(p.pages))] {
 		if next.full {
 			break
 		}
-		if p.Integer(next.page, ifd.Photometric, 0) == mask && next.unreadable == nil &&
-			next.Header == (codec.Header{Width: p.pages[i].Width, Height: p.pages[i].Height, Layout: raster.Grey, Depth: raster.Uint8}) {
+		shape := codec.Header{
+			Width: p.pages[i].Width, Height: p.pages[i].Height, Layout: raster.Grey, Depth: raster.Uint8,
+		}
+		if p.Integer(next.page, ifd.Photometric, 0) == mask && next.unreadable == nil && next.Header == shape {
 			if frame, err := next.decode(ctx, threads, nil); err == nil {
 				return frame.Image
 			}
@@ -184,7 +194,8 @@ func (p *plannedPage) describe(frame, channel int, found *meta.Collector) *page 
 		out.alphaAfter = p.alpha - p.colours
 	}
 	out.storage, _ = p.Load(p.page, func(tag uint16) bool {
-		return tag == ifd.NewSubfileType || tag == ifd.SubfileType || tag == ifd.PageNumber || tag == ifd.ColorMap && p.photometric == blackIsZero
+		return tag == ifd.NewSubfileType || tag == ifd.SubfileType ||
+			tag == ifd.PageNumber || tag == ifd.ColorMap && p.photometric == blackIsZero
 	}, func(size int64) bool { return size <= 3*256*2 })
 	if p.misdescribed {
 		out.channels = 0
@@ -264,12 +275,14 @@ func (d *decoder) copyOut(room *int64, found *meta.Collector) (*page, error) {
 	}
 	out := &page{frame: -1, copied: make([][]byte, len(offsets))}
 	for i, size := range sizes {
-		if *room -= size + 1; *room < 0 {
+		*room -= size + 1
+		if *room < 0 {
 			*room = 0
 			return nil, codec.Damaged("its strips or tiles overlap")
 		}
 		var err error
-		if out.copied[i], err = codec.Bytes(d.Source, offsets[i], size); err != nil {
+		out.copied[i], err = codec.Bytes(d.Source, offsets[i], size)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -53,7 +53,8 @@ type pixelFormat struct {
 
 func readPixelFormat(r *ifd.Reader, page ifd.Directory) (f pixelFormat, err error) {
 	f.Width, f.Height = r.Integer(page, ifd.ImageWidth, 0), r.Integer(page, ifd.ImageLength, 0)
-	f.compression, f.predictor = r.Integer(page, ifd.Compression, uncompressed), r.Integer(page, ifd.Predictor, noPredictor)
+	f.compression = r.Integer(page, ifd.Compression, uncompressed)
+	f.predictor = r.Integer(page, ifd.Predictor, noPredictor)
 	f.channels = r.Integer(page, ifd.SamplesPerPixel, 1)
 	if f.channels < 1 || f.channels > maxChannels {
 		return f, codec.Unsupported("TIFF with %d channels", f.channels)
@@ -79,7 +80,10 @@ func list(r *ifd.Reader, page ifd.Directory, tag uint16, limit int) []int64 {
 }
 
 func (f *pixelFormat) readSampleType(r *ifd.Reader, page ifd.Directory) error {
-	f.number = codec.Number{Kind: codec.Kind(r.Integer(page, ifd.SampleFormat, untypedSamples)), Bits: r.Integer(page, ifd.BitsPerSample, 1)}
+	f.number = codec.Number{
+		Kind: codec.Kind(r.Integer(page, ifd.SampleFormat, untypedSamples)),
+		Bits: r.Integer(page, ifd.BitsPerSample, 1),
+	}
 	if f.number.Kind == untypedSamples {
 		f.number.Kind = codec.Unsigned
 	}
@@ -94,7 +98,10 @@ func (f *pixelFormat) readSampleType(r *ifd.Reader, page ifd.Directory) error {
 		return codec.Unsupported("TIFF with %d-bit samples", f.number.Bits)
 	}
 	f.Depth = f.number.Depth()
-	if !(f.predictor == noPredictor || f.predictor == horizontalPredictor && f.number.Bits%8 == 0 || f.predictor == floatPredictor && f.number.Kind == codec.Float) {
+	predictorFits := f.predictor == noPredictor ||
+		f.predictor == horizontalPredictor && f.number.Bits%8 == 0 ||
+		f.predictor == floatPredictor && f.number.Kind == codec.Float
+	if !predictorFits {
 		return codec.Unsupported("TIFF predictor %d on %d-bit samples", f.predictor, f.number.Bits)
 	}
 	if f.compression == jpegCompression && f.number.Bits != 8 {
@@ -108,7 +115,8 @@ func (f *pixelFormat) readColours(r *ifd.Reader, page ifd.Directory) error {
 	if f.channels >= 3 {
 		likely = rgb
 	}
-	switch f.photometric = r.Integer(page, ifd.Photometric, likely); f.photometric {
+	f.photometric = r.Integer(page, ifd.Photometric, likely)
+	switch f.photometric {
 	case whiteIsZero, blackIsZero:
 		f.colours = 1
 	case mask:
@@ -147,7 +155,8 @@ func (f *pixelFormat) readPalette(r *ifd.Reader, page ifd.Directory) error {
 	if f.Depth == raster.Float32 {
 		return codec.Unsupported("TIFF with a palette and %d-bit indices", f.number.Bits)
 	}
-	if f.palette = list(r, page, ifd.ColorMap, 3<<f.number.Bits); len(f.palette) != 3<<f.number.Bits {
+	f.palette = list(r, page, ifd.ColorMap, 3<<f.number.Bits)
+	if len(f.palette) != 3<<f.number.Bits {
 		return codec.Damaged("its palette is missing or incomplete")
 	}
 	if slices.Max(f.palette) < 256 { // old programs wrote 8-bit colours
@@ -165,11 +174,13 @@ func (f *pixelFormat) readPalette(r *ifd.Reader, page ifd.Directory) error {
 // may be a scanner's infrared.
 func (f *pixelFormat) sortExtraChannels(r *ifd.Reader, page ifd.Directory) {
 	kinds := list(r, page, ifd.ExtraSamples, f.channels-f.colours)
-	if i := slices.IndexFunc(kinds, func(kind int64) bool { return kind == premultipliedAlpha || kind == straightAlpha }); i >= 0 {
+	i := slices.IndexFunc(kinds, func(kind int64) bool { return kind == premultipliedAlpha || kind == straightAlpha })
+	if i >= 0 {
 		f.alpha, f.premultiplied = f.colours+i, kinds[i] == premultipliedAlpha
 	}
 	// GDAL stores red, green, blue and perhaps infrared so, unless they have 8 bits.
-	if bands := f.channels - min(f.alpha, 1); f.photometric == blackIsZero && (bands == 3 || bands == 4) && f.alpha != 1 && f.alpha != 2 {
+	bands := f.channels - min(f.alpha, 1)
+	if f.photometric == blackIsZero && (bands == 3 || bands == 4) && f.alpha != 1 && f.alpha != 2 {
 		f.photometric, f.colours, f.bands = rgb, 3, true
 	}
 	for c := f.colours; c < f.channels; c++ {

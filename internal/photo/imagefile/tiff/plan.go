@@ -44,7 +44,8 @@ func (p *plannedPage) isGrey() bool {
 }
 
 func makePlan(src *io.SectionReader) (p plan, err error) {
-	if p.directories, err = readDirectories(src); err != nil {
+	p.directories, err = readDirectories(src)
+	if err != nil {
 		return p, err
 	}
 	if err := p.check(); err != nil {
@@ -63,7 +64,8 @@ func (p *plan) listPages() (triples [][3]int, err error) {
 	textRoom, arrayEnd := int64(meta.MaxTotal), 0
 	for i, d := range p.chain {
 		page := plannedPage{decoder: decoder{Reader: p.Reader, page: d}, full: p.isFull(d), mask: p.isMask(d)}
-		if page.pixelFormat, page.unreadable = readPixelFormat(p.Reader, d); page.full && p.isCutShort(d) {
+		page.pixelFormat, page.unreadable = readPixelFormat(p.Reader, d)
+		if page.full && p.isCutShort(d) {
 			return nil, codec.ErrTruncated
 		}
 		first, further := len(p.pages), 0
@@ -71,7 +73,8 @@ func (p *plan) listPages() (triples [][3]int, err error) {
 			description := p.Text(d, ifd.ImageDescription, min(textRoom, meta.MaxBlock))
 			textRoom -= int64(len(description))
 			var s stack
-			if s, further, err = p.findStack(&page, description, len(p.chain)-i); err != nil {
+			s, further, err = p.findStack(&page, description, len(p.chain)-i)
+			if err != nil {
 				return nil, err
 			}
 			for _, t := range s.triples() {
@@ -83,7 +86,8 @@ func (p *plan) listPages() (triples [][3]int, err error) {
 				triples, arrayEnd = omeTriples(description, len(p.chain)), len(p.chain)
 			}
 		}
-		if page.inArray = first < arrayEnd && arrayEnd > 1; page.inArray && page.photometric == paletted && page.number.Bits == 8 {
+		page.inArray = first < arrayEnd && arrayEnd > 1
+		if page.inArray && page.photometric == paletted && page.number.Bits == 8 {
 			page.lookUp, page.photometric, page.Depth, page.palette = true, blackIsZero, raster.Uint8, nil
 			page.Layout = codec.LayoutOf(true, page.alpha > 0)
 		}
@@ -99,7 +103,9 @@ func (p *plan) listPages() (triples [][3]int, err error) {
 }
 
 func (p *plan) isCutShort(d ifd.Directory) bool {
-	return slices.ContainsFunc(d.Entries, func(e ifd.Entry) bool { return e.Size() > p.Source.Size()-e.Offset && e.Size() <= meta.MaxBlock })
+	return slices.ContainsFunc(d.Entries, func(e ifd.Entry) bool {
+		return e.Size() > p.Source.Size()-e.Offset && e.Size() <= meta.MaxBlock
+	})
 }
 
 // findStack reads the description of a page that has so many directories from its
@@ -149,13 +155,16 @@ func (p *plan) listFrames(triples [][3]int) error {
 		red := p.pages[t[0]]
 		if t[0] != t[1] && t[1] != t[2] && t[0] != t[2] && !slices.ContainsFunc(t[:], func(i int) bool {
 			page := &p.pages[i]
-			return framed[i] || !page.full || page.unreadable != nil || page.channels != 1 || page.photometric != blackIsZero ||
+			return framed[i] || !page.full || page.unreadable != nil ||
+				page.channels != 1 || page.photometric != blackIsZero ||
 				page.Header != red.Header || page.number != red.number
 		}) {
 			p.frames, framed[t[0]], framed[t[1]], framed[t[2]] = append(p.frames, t[:]), true, true, true
 		}
 	}
-	hasColour := len(p.frames) > 0 || slices.ContainsFunc(p.pages, func(page plannedPage) bool { return page.full && !page.isGrey() })
+	hasColour := len(p.frames) > 0 || slices.ContainsFunc(p.pages, func(page plannedPage) bool {
+		return page.full && !page.isGrey()
+	})
 	for i := range p.pages {
 		switch page := &p.pages[i]; {
 		case framed[i] || page.mask:

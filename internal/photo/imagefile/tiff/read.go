@@ -89,8 +89,10 @@ func (d *decoder) locateTiles() error {
 	if _, tiled := d.page.Find(ifd.TileWidth); tiled {
 		d.tileWidth, d.tileHeight = d.Integer(d.page, ifd.TileWidth, 0), d.Integer(d.page, ifd.TileLength, 0)
 	}
-	if min(d.tileWidth, d.tileHeight) < 1 || d.tileWidth > max(2*d.Width, maxTileSide) || d.tileHeight > max(2*d.Height, maxTileSide) ||
-		(d.tileWidth-d.Width)*d.Height > d.Width*d.Height+maxTileSide*maxTileSide { // padding that would take far longer than the picture
+	oversized := d.tileWidth > max(2*d.Width, maxTileSide) || d.tileHeight > max(2*d.Height, maxTileSide)
+	// Such padding would take far longer to decompress than the picture.
+	mostlyPadding := (d.tileWidth-d.Width)*d.Height > d.Width*d.Height+maxTileSide*maxTileSide
+	if min(d.tileWidth, d.tileHeight) < 1 || oversized || mostlyPadding {
 		return codec.Damaged("its tiles are %d×%d pixels", d.tileWidth, d.tileHeight)
 	}
 	d.across, d.down, d.planes = codec.CeilDiv(d.Width, d.tileWidth), codec.CeilDiv(d.Height, d.tileHeight), 1
@@ -98,10 +100,12 @@ func (d *decoder) locateTiles() error {
 		d.planes = d.channels
 	}
 	count := d.across * d.down * d.planes
-	if d.offsets = list(d.Reader, d.page, ifd.TileOffsets, count); d.offsets == nil {
+	d.offsets = list(d.Reader, d.page, ifd.TileOffsets, count)
+	if d.offsets == nil {
 		d.offsets = list(d.Reader, d.page, ifd.StripOffsets, count)
 	}
-	if d.sizes = list(d.Reader, d.page, ifd.TileByteCounts, count); d.sizes == nil {
+	d.sizes = list(d.Reader, d.page, ifd.TileByteCounts, count)
+	if d.sizes == nil {
 		d.sizes = list(d.Reader, d.page, ifd.StripByteCounts, count)
 	}
 	if len(d.offsets) < count || d.sizes != nil && len(d.sizes) < count {
@@ -121,7 +125,10 @@ func (d *decoder) locateTiles() error {
 }
 
 // readTiles decodes the tiles side by side, a row at a time.
-func readTiles[T codec.Sample](ctx context.Context, d *decoder, m *raster.Image, threads int, unpack func(*decoder, []T, []byte), pix func(*raster.Image) []T) error {
+func readTiles[T codec.Sample](
+	ctx context.Context, d *decoder, m *raster.Image, threads int,
+	unpack func(*decoder, []T, []byte), pix func(*raster.Image) []T,
+) error {
 	var extra [][]T
 	for _, channel := range d.samples.Extra {
 		extra = append(extra, pix(channel))

@@ -36,7 +36,8 @@ func (pages Pages) ForOtherFormat(md meta.Metadata, number codec.Number, channel
 	main := pages[slices.IndexFunc(pages, page.isMain)]
 	tags, _ := md.Tags()
 	before := tags.Marshal()
-	warnings := restate(tags, change{from: main.stored, to: codec.Samples{Stored: number}, reshaped: main.planar || main.channels != channels})
+	reshaped := main.planar || main.channels != channels
+	warnings := restate(tags, change{from: main.stored, to: codec.Samples{Stored: number}, reshaped: reshaped})
 	if !bytes.Equal(before, tags.Marshal()) {
 		md.SetTags(tags)
 	}
@@ -46,13 +47,18 @@ func (pages Pages) ForOtherFormat(md meta.Metadata, number codec.Number, channel
 // restate makes the tags that describe samples agree with those written.
 func restate(tags *ifd.Tree, c change) (warnings []string) {
 	description := tags.Text(ifd.ImageDescription)
+	isStack := strings.HasPrefix(description, imageJPrefix) && imageJStack(description).pages > 1
 	switch _, isShaped := parseShaped(description); {
 	case isShaped && (c.reshaped || !c.inTIFF):
-		description = keepKeys(description, func(key string) bool { return key != "shape" && key != "axes" && key != "truncated" })
+		description = keepKeys(description, func(key string) bool {
+			return key != "shape" && key != "axes" && key != "truncated"
+		})
 	case isShaped:
 		description = keepKeys(description, func(key string) bool { return key != "truncated" })
-	case c.reshaped && (isOME(description) || strings.HasPrefix(description, imageJPrefix) && imageJStack(description).pages > 1):
-		warnings, description = append(warnings, "dropped its ImageJ or OME description, as the channels are no longer stored as that says"), ""
+	case c.reshaped && (isOME(description) || isStack):
+		warnings = append(warnings, "dropped its ImageJ or OME description, "+
+			"as the channels are no longer stored as that says")
+		description = ""
 		tags.SetBytes(ifd.ImageJSizes, ifd.Long, nil)
 		tags.SetBytes(ifd.ImageJMetadata, ifd.Byte, nil)
 	case isOME(description):
@@ -73,7 +79,8 @@ func keepKeys(object string, keep func(key string) bool) string {
 	var fields map[string]json.RawMessage
 	_ = json.Unmarshal([]byte(object), &fields) // parseShaped has read it
 	before := len(fields)
-	switch maps.DeleteFunc(fields, func(key string, _ json.RawMessage) bool { return !keep(key) }); len(fields) {
+	maps.DeleteFunc(fields, func(key string, _ json.RawMessage) bool { return !keep(key) })
+	switch len(fields) {
 	case before:
 		return object
 	case 0:
@@ -88,7 +95,8 @@ var (
 	omeType            = regexp.MustCompile(`(\s(?:Pixel)?Type\s*=\s*["'])[^"']*`)
 	omeSignificantBits = regexp.MustCompile(`\sSignificantBits\s*=\s*["']\d+["']`)
 	omeFreeText        = regexp.MustCompile(`\s(?:Name|Creator|FileName)\s*=\s*(?:"[^"]*"|'[^']*')`)
-	omeStructure       = regexp.MustCompile(`</?(?:\w+:)?(?:OME|Image|Pixels|Channel|TiffData)\b[^>]*>|<(?:\w+:)?UUID\b[^>]*>[^<]*</[^>]*>`)
+	omeStructure       = regexp.MustCompile(`</?(?:\w+:)?(?:OME|Image|Pixels|Channel|TiffData)\b[^>]*>` +
+		`|<(?:\w+:)?UUID\b[^>]*>[^<]*</[^>]*>`)
 
 	imageJRange     = regexp.MustCompile(`(\n(?:min|max)=)([^\n]+)`)
 	imageJStructure = regexp.MustCompile(`(?m)^(?:ImageJ|images|channels|slices|frames|hyperstack|order|mode)=.*$`)
@@ -212,7 +220,8 @@ func stripped(md meta.Metadata) meta.Metadata {
 	case isShaped:
 		description = keepKeys(description, func(key string) bool { return key == "shape" || key == "axes" })
 	case isOME(description):
-		description = `<?xml version="1.0" encoding="UTF-8"?>` + omeFreeText.ReplaceAllString(strings.Join(omeStructure.FindAllString(description, -1), ""), "")
+		structure := strings.Join(omeStructure.FindAllString(description, -1), "")
+		description = `<?xml version="1.0" encoding="UTF-8"?>` + omeFreeText.ReplaceAllString(structure, "")
 	case strings.HasPrefix(description, imageJPrefix):
 		description = strings.Join(imageJStructure.FindAllString(description, -1), "\n") + "\n"
 	default:

@@ -81,7 +81,8 @@ func interpret[T codec.Sample](f *pixelFormat, dst, samples []T) {
 	if (f.photometric == rgb || f.photometric == blackIsZero) && !f.premultiplied {
 		for x := range len(dst) / channels {
 			stored, pixel := codec.Row(samples, x, f.channels), codec.Row(dst, x, channels)
-			if copy(pixel, stored[:f.colours]); f.alpha > 0 {
+			copy(pixel, stored[:f.colours])
+			if f.alpha > 0 {
 				pixel[f.colours] = stored[f.alpha]
 			}
 		}
@@ -104,7 +105,8 @@ func interpret[T codec.Sample](f *pixelFormat, dst, samples []T) {
 		}
 		var value [4]float64 // with white at 1
 		for c, v := range stored[:f.colours] {
-			if value[c] = float64(v) / white; f.premultiplied && opacity > 0 {
+			value[c] = float64(v) / white
+			if f.premultiplied && opacity > 0 {
 				value[c] /= opacity
 			}
 		}
@@ -140,7 +142,8 @@ func pick[T codec.Sample](dst []T, dstStep int, src []T, srcStep, n int) {
 // no data, or else zeros.
 func (d *decoder) absentRow() []byte {
 	row := make([]byte, codec.CeilDiv(d.tileWidth*d.channels/d.planes*d.number.Bits, 8))
-	if size := d.number.Bits / 8; d.samples.NoData != nil && (d.number.Kind != codec.Float || size >= 4) && d.number.Bits%8 == 0 {
+	size := d.number.Bits / 8
+	if d.samples.NoData != nil && (d.number.Kind != codec.Float || size >= 4) && d.number.Bits%8 == 0 {
 		filler := codec.Scaling{Number: d.number, NoData: d.samples.NoData}
 		filler.Pack(row, make([]float32, len(row)/size))
 	}

@@ -63,7 +63,9 @@ func imageJStack(description string) stack {
 	if len(axes) != 3 {
 		axes = "czt"
 	}
-	s := stackOf(axes, func(i int) int { return count(map[byte]string{'c': "channels", 'z': "slices", 't': "frames"}[axes[i]]) })
+	s := stackOf(axes, func(i int) int {
+		return count(map[byte]string{'c': "channels", 'z': "slices", 't': "frames"}[axes[i]])
+	})
 	if images := count("images"); images > 1 && images != s.pages {
 		return stack{pages: images}
 	}
@@ -125,7 +127,8 @@ func isOME(description string) bool {
 func omeTriples(description string, pages int) (triples [][3]int) {
 	var file ome
 	decoder := xml.NewDecoder(strings.NewReader(description))
-	if decoder.Strict = false; decoder.Decode(&file) != nil {
+	decoder.Strict = false
+	if err := decoder.Decode(&file); err != nil {
 		return nil
 	}
 	unplaced := 2 * pages // bounds the work that a description can ask for
@@ -152,10 +155,12 @@ func omeTriples(description string, pages int) (triples [][3]int) {
 			if data.PlaneCount != nil {
 				count = *data.PlaneCount
 			}
-			for ; count > 0 && 0 <= page && page < pages && unplaced > 0; plane, page, count, unplaced = plane+1, page+1, count-1, unplaced-1 {
-				if pageOf[plane] = page; plane/s.channelStride%3 == 0 {
+			for ; count > 0 && 0 <= page && page < pages && unplaced > 0; count-- {
+				pageOf[plane] = page
+				if plane/s.channelStride%3 == 0 {
 					reds = append(reds, plane)
 				}
+				plane, page, unplaced = plane+1, page+1, unplaced-1
 			}
 		}
 		for _, red := range reds {

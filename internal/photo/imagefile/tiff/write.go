@@ -27,7 +27,9 @@ type Options struct {
 // main page's metadata. Each frame's Stored must be set, to a type that its image's
 // depth holds. The strips wait in memory until the directories, which give their
 // sizes, are out.
-func Encode(ctx context.Context, w io.Writer, file File, md meta.Metadata, opts Options) (warnings []string, err error) {
+func Encode(
+	ctx context.Context, w io.Writer, file File, md meta.Metadata, opts Options,
+) (warnings []string, err error) {
 	pages := file.Pages
 	if pages == nil {
 		// The file takes EXIF's byte order, which fields and maker notes are already in.
@@ -49,7 +51,8 @@ func Encode(ctx context.Context, w io.Writer, file File, md meta.Metadata, opts 
 		if opts.Strip {
 			p.meta = stripped(p.meta)
 		}
-		if trees[i], notes[i] = p.tags(); p.copied != nil {
+		trees[i], notes[i] = p.tags()
+		if p.copied != nil {
 			strips[i] = p.copied
 			return nil
 		}
@@ -58,7 +61,8 @@ func Encode(ctx context.Context, w io.Writer, file File, md meta.Metadata, opts 
 		}
 		l := p.layOut(file.Frames[p.frame])
 		notes[i] = append(notes[i], restate(trees[i], change{
-			from: p.stored, to: l.Samples, everyType: opts.OneType, reshaped: p.channels != len(l.channels), inTIFF: true,
+			from: p.stored, to: l.Samples, everyType: opts.OneType,
+			reshaped: p.channels != len(l.channels), inTIFF: true,
 		})...)
 		l.describe(trees[i])
 		strips[i], err = l.compress(ctx, trees[i].Order, scratch[worker])
@@ -166,13 +170,16 @@ func (p page) layOut(frame codec.Frame) layout {
 	}
 	for i := range len(frame.Extra) + 1 {
 		if i == p.alphaAfter && m.Layout.HasAlpha() {
-			l.channels, l.extraKinds = append(l.channels, channel{m, int(m.Layout) - 1}), append(l.extraKinds, straightAlpha)
+			l.channels = append(l.channels, channel{m, int(m.Layout) - 1})
+			l.extraKinds = append(l.extraKinds, straightAlpha)
 		}
 		if i < len(frame.Extra) {
-			l.channels, l.extraKinds = append(l.channels, channel{frame.Extra[i], 0}), append(l.extraKinds, unspecifiedExtra)
+			l.channels = append(l.channels, channel{frame.Extra[i], 0})
+			l.extraKinds = append(l.extraKinds, unspecifiedExtra)
 		}
 	}
-	if l.planes = [][]channel{l.channels}; p.planar {
+	l.planes = [][]channel{l.channels}
+	if p.planar {
 		l.planes = slices.Collect(slices.Chunk(l.channels, 1))
 	}
 	l.bands = codec.NewBands(m.Height, l.rowBytes())
@@ -192,7 +199,8 @@ func (l *layout) describe(tags *ifd.Tree) {
 	tags.SetIntegers(ifd.Compression, ifd.Short, zipCompression)
 	tags.SetIntegers(ifd.Photometric, ifd.Short, l.photometric)
 	tags.SetIntegers(ifd.ExtraSamples, ifd.Short, l.extraKinds...)
-	if palette := tags.Find(ifd.ColorMap); palette != nil && len(l.channels) == 1 && l.Image.Depth == raster.Uint8 && len(palette.Data) == 3*256*2 {
+	palette := tags.Find(ifd.ColorMap)
+	if palette != nil && len(palette.Data) == 3*256*2 && len(l.channels) == 1 && l.Image.Depth == raster.Uint8 {
 		tags.SetIntegers(ifd.Photometric, ifd.Short, paletted)
 	} else if len(l.channels) > 1 {
 		tags.SetBytes(ifd.ColorMap, ifd.Short, nil)
@@ -228,8 +236,11 @@ func (l *layout) compress(ctx context.Context, order binary.ByteOrder, workers [
 			for y := range bottom - top {
 				packDifferences(codec.Row(s.rows, y, rowBytes), band, first+y, order)
 			}
-		} else if scaling.Pack(s.rows, band.Pix32[band.Offset(0, first):band.Offset(0, first+bottom-top)]); order == binary.LittleEndian {
-			reverseEach(s.rows, l.Stored.Bits/8)
+		} else {
+			scaling.Pack(s.rows, band.Pix32[band.Offset(0, first):band.Offset(0, first+bottom-top)])
+			if order == binary.LittleEndian {
+				reverseEach(s.rows, l.Stored.Bits/8)
+			}
 		}
 		strips[strip] = s.compressor.Stream(nil, s.rows, deflate.RowsOf(band, 0))
 		return nil

@@ -23,10 +23,15 @@ func (f *pixelFormat) readYCbCrFormat(r *ifd.Reader, page ifd.Directory) error {
 	if len(sampling) < 2 {
 		sampling = []int64{2, 2}
 	}
-	isPlain := f.Depth == raster.Uint8 && f.number.Bits == 8 && f.channels == 3 && r.Integer(page, ifd.PlanarConfig, 1) == 1 && slices.Min(sampling) >= 1 && slices.Max(sampling) <= 4 &&
-		(f.predictor == noPredictor || slices.Max(sampling) == 1) && math.Abs(fraction(r, page, ifd.YCbCrCoefficients, 0.299)-0.299) < 0.01
+	isBytes := f.Depth == raster.Uint8 && f.number.Bits == 8
+	isInterleaved := f.channels == 3 && r.Integer(page, ifd.PlanarConfig, 1) == 1
+	samplingFits := slices.Min(sampling) >= 1 && slices.Max(sampling) <= 4
+	predictorFits := f.predictor == noPredictor || slices.Max(sampling) == 1
+	isBT601 := math.Abs(fraction(r, page, ifd.YCbCrCoefficients, 0.299)-0.299) < 0.01
+	isPlain := isBytes && isInterleaved && samplingFits && predictorFits && isBT601
+	rangeByBlack := map[float64]*codec.YCbCr{0: codec.FullRange, 15: codec.LimitedRange, 16: codec.LimitedRange}
 	black := fraction(r, page, ifd.ReferenceBlack, 0)
-	f.yCbCr = yCbCrFormat{int(sampling[0]), int(sampling[1]), map[float64]*codec.YCbCr{0: codec.FullRange, 15: codec.LimitedRange, 16: codec.LimitedRange}[black]}
+	f.yCbCr = yCbCrFormat{int(sampling[0]), int(sampling[1]), rangeByBlack[black]}
 	if !isPlain || f.yCbCr.toRGB == nil {
 		return codec.Unsupported("TIFF with this kind of YCbCr")
 	}
@@ -52,7 +57,11 @@ func (d *decoder) readYCbCr(ctx context.Context, m *raster.Image, threads int) e
 	}
 	across, down := codec.CeilDiv(d.Width, h), codec.CeilDiv(d.Height, v)
 	luma := make([]uint8, across*h*down*v)
-	cb := codec.Plane{Stride: across, Width: across, Height: down, X: codec.Ratio{Samples: 1, Pixels: h}, Y: codec.Ratio{Samples: 1, Pixels: v}}
+	cb := codec.Plane{
+		Stride: across, Width: across, Height: down,
+		X: codec.Ratio{Samples: 1, Pixels: h},
+		Y: codec.Ratio{Samples: 1, Pixels: v},
+	}
 	cr := cb
 	cb.Pix, cr.Pix = make([]uint8, across*down), make([]uint8, across*down)
 
@@ -81,7 +90,8 @@ func (d *decoder) readYCbCr(ctx context.Context, m *raster.Image, threads int) e
 	return codec.NewBands(m.Height, codec.RowBytes(m)).Each(ctx, threads, func(top, bottom int) {
 		cbRow, crRow := make([]uint8, m.Width), make([]uint8, m.Width)
 		for y := top; y < bottom; y++ {
-			d.yCbCr.toRGB.ToRGB(m.Pix8[m.Offset(0, y):], 3, luma[y*across*h:][:m.Width], cb.Row(y, cbRow), cr.Row(y, crRow))
+			d.yCbCr.toRGB.ToRGB(m.Pix8[m.Offset(0, y):], 3,
+				luma[y*across*h:][:m.Width], cb.Row(y, cbRow), cr.Row(y, crRow))
 		}
 	})
 }

@@ -18,7 +18,8 @@ type bitWriter struct {
 // put appends up to 32 bits.
 func (w *bitWriter) put(value uint32, n uint) {
 	w.held |= uint64(value) << (w.count & 63)
-	if w.count += n; w.count >= 32 {
+	w.count += n
+	if w.count >= 32 {
 		w.data = binary.LittleEndian.AppendUint32(w.data, uint32(w.held))
 		w.held, w.count = w.held>>32, w.count-32
 	}

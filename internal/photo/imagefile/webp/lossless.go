@@ -62,7 +62,8 @@ func compress(ctx context.Context, m *raster.Image, threads int) ([]byte, error)
 		out.putAll(&coders[worker].out)
 		return nil
 	}
-	err = codec.Pipeline(ctx, len(coders), bands.Count(), codec.Stage{Run: write}, codec.Stage{InOrder: true, Run: join})
+	err = codec.Pipeline(ctx, len(coders), bands.Count(),
+		codec.Stage{Run: write}, codec.Stage{InOrder: true, Run: join})
 	return out.bytes(), err
 }
 

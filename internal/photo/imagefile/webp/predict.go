@@ -76,7 +76,8 @@ func chooseMode(row func(y int) []uint32, top, bottom, from, to int) (best uint3
 		for y := top; y < bottom; y += 4 {
 			predictRun(mode, trial[:to-from], row(y)[from:to], row(y - 1)[from:to])
 			for _, v := range trial[1 : to-from] {
-				cost += int(magnitude[uint8(v)]) + int(magnitude[uint8(v>>8)]) + int(magnitude[uint8(v>>16)]) + int(magnitude[v>>24])
+				cost += int(magnitude[uint8(v)]) + int(magnitude[uint8(v>>8)]) +
+					int(magnitude[uint8(v>>16)]) + int(magnitude[v>>24])
 			}
 		}
 		if best == 0 || cost < least {

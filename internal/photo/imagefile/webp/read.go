@@ -43,7 +43,8 @@ func open(src *io.SectionReader, found *meta.Collector) (c container, err error)
 	}
 	end := 8 + int64(binary.LittleEndian.Uint32(head[4:]))
 	for at, n := int64(12), 0; at+8 <= end && n < maxChunks; n++ {
-		if head, err = codec.Bytes(src, at, 8); err != nil {
+		head, err = codec.Bytes(src, at, 8)
+		if err != nil {
 			return c, err
 		}
 		id, size := string(head[:4]), int64(binary.LittleEndian.Uint32(head[4:]))
@@ -103,7 +104,8 @@ func (c *container) readShape() error {
 		c.Layout, c.alpha = codec.LayoutOf(false, fields>>28&1 == 1), nil
 		return nil
 	}
-	if head, err = codec.Bytes(c.picture, 0, 18); err == nil {
+	head, err = codec.Bytes(c.picture, 0, 18)
+	if err == nil {
 		c.Width, c.Height = int(le.Uint16(head[14:])&0x3FFF), int(le.Uint16(head[16:])&0x3FFF)
 		c.Layout = codec.LayoutOf(false, c.alpha != nil)
 	}
@@ -117,7 +119,9 @@ func ReadHeader(src *io.SectionReader) (codec.Header, error) {
 }
 
 // Decode reads the image, and its metadata into found.
-func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func Decode(
+	ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (*raster.Image, error) {
 	c, err := open(src, found)
 	if err != nil {
 		return nil, err
@@ -130,7 +134,8 @@ func Decode(ctx context.Context, src *io.SectionReader, opts codec.Options, foun
 	if err != nil {
 		return nil, err
 	}
-	if found.Original = (&codec.Original{Header: c.Header, Coded: coded}); c.isLossy {
+	found.Original = &codec.Original{Header: c.Header, Coded: coded}
+	if c.isLossy {
 		found.Original.Coding = raster.Coding{ChromaWidth: 2, ChromaHeight: 2}
 	}
 	decoded, err := codec.Detached(ctx, func() (image.Image, error) { return webp.Decode(c.bare(coded)) })
@@ -159,7 +164,8 @@ func (c codedChunks) Size() int { return len(c) }
 func (c *container) coded() (coded codedChunks, err error) {
 	for _, chunk := range []*io.SectionReader{c.alpha, c.picture} {
 		if chunk != nil {
-			if coded, err = codec.AppendStretch(coded, chunk, 0, chunk.Size()); err != nil {
+			coded, err = codec.AppendStretch(coded, chunk, 0, chunk.Size())
+			if err != nil {
 				return nil, err
 			}
 			coded = append(coded, make([]byte, len(coded)%2)...)
@@ -175,7 +181,8 @@ func (c *container) bare(coded codedChunks) io.Reader {
 		flags = hasAlpha
 	}
 	extended := appendVP8X(nil, flags, c.Width, c.Height)
-	return bufio.NewReader(io.MultiReader(bytes.NewReader(append(fileHead(len(extended)+len(coded)), extended...)), bytes.NewReader(coded)))
+	head := append(fileHead(len(extended)+len(coded)), extended...)
+	return bufio.NewReader(io.MultiReader(bytes.NewReader(head), bytes.NewReader(coded)))
 }
 
 func storeLossless(m *raster.Image, src *image.NRGBA, top, bottom int) {
@@ -193,13 +200,16 @@ func storeLossless(m *raster.Image, src *image.NRGBA, top, bottom int) {
 
 func storeLossy(m *raster.Image, src *image.NYCbCrA, top, bottom int) {
 	half := codec.Ratio{Samples: 1, Pixels: 2}
-	cb := codec.Plane{Pix: src.Cb, Stride: src.CStride, Width: (m.Width + 1) / 2, Height: (m.Height + 1) / 2, X: half, Y: half}
+	cb := codec.Plane{
+		Pix: src.Cb, Stride: src.CStride, Width: (m.Width + 1) / 2, Height: (m.Height + 1) / 2, X: half, Y: half,
+	}
 	cr := cb
 	cr.Pix = src.Cr
 	cbRow, crRow := make([]uint8, m.Width), make([]uint8, m.Width)
 	for y := top; y < bottom; y++ {
 		dst := codec.Row(m.Pix8, y, codec.RowBytes(m))
-		codec.LimitedRange.ToRGB(dst, int(m.Layout), src.Y[y*src.YStride:][:m.Width], cb.Row(y, cbRow), cr.Row(y, crRow))
+		codec.LimitedRange.ToRGB(dst, int(m.Layout),
+			src.Y[y*src.YStride:][:m.Width], cb.Row(y, cbRow), cr.Row(y, crRow))
 		if src.A != nil {
 			for x, alpha := range src.A[y*src.AStride:][:m.Width] {
 				dst[4*x+3] = alpha

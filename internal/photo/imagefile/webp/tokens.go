@@ -60,7 +60,8 @@ func commonPrefix(a, b []uint32) (n uint32) {
 
 // splitNumber returns the symbol of a length or distance code, and its extra bits.
 func splitNumber(n uint32) (symbol, extra uint32, extraBits uint) {
-	if n--; n < 4 {
+	n--
+	if n < 4 {
 		return n, 0, 0
 	}
 	extraBits = uint(bits.Len32(n) - 2)

@@ -17,7 +17,9 @@ const MaxSide = 16383
 
 // Encode writes an 8-bit RGB or RGBA image without loss. If it is still that of
 // opts.Original, its coded picture is carried over.
-func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options) (warnings []string, err error) {
+func Encode(
+	ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options,
+) (warnings []string, err error) {
 	picture, warnings, err := pictureChunks(ctx, m, opts)
 	if err != nil {
 		return nil, err
@@ -34,7 +36,9 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 		flags |= flag
 		return append(append(appendHead(nil, id, len(data)), data...), make([]byte, len(data)%2)...)
 	}
-	profile, exif, xmp := chunk("ICCP", hasProfile, md.Profile), chunk("EXIF", hasEXIF, md.EXIF), chunk("XMP ", hasXMP, md.XMP)
+	profile := chunk("ICCP", hasProfile, md.Profile)
+	exif := chunk("EXIF", hasEXIF, md.EXIF)
+	xmp := chunk("XMP ", hasXMP, md.XMP)
 	var extended []byte
 	if flags != 0 || bytes.HasPrefix(picture[0], []byte("ALPH")) {
 		if m.Layout.HasAlpha() {
@@ -56,7 +60,9 @@ func Encode(ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata,
 }
 
 // pictureChunks returns the chunks that hold the pixels, in parts.
-func pictureChunks(ctx context.Context, m *raster.Image, opts codec.Options) (parts [][]byte, warnings []string, err error) {
+func pictureChunks(
+	ctx context.Context, m *raster.Image, opts codec.Options,
+) (parts [][]byte, warnings []string, err error) {
 	o := opts.Original
 	if o.HoldsFor(m) == codec.Everything {
 		if coded, ok := o.Coded.(codedChunks); ok {
