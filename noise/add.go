@@ -49,7 +49,11 @@ func Add(ctx context.Context, img image.Image, kind Kind, amount float64, seed u
 	}
 	out := colourCopy(clean)
 	// Only values that would round to a code outside the range count as clipped.
-	slack := map[raster.Depth]float32{raster.Uint8: 0.5, raster.Uint16: 0.5 / 257, raster.Float32: float32(math.Inf(1))}[out.Depth]
+	slack := map[raster.Depth]float32{
+		raster.Uint8:   0.5,
+		raster.Uint16:  0.5 / 257,
+		raster.Float32: float32(math.Inf(1)),
+	}[out.Depth]
 
 	var added Added
 	r, g, b := make([]float32, 1), make([]float32, 1), make([]float32, 1)
@@ -105,7 +109,8 @@ func newDisturber(kind Kind, amount float64, seed uint64, img *raster.Image) (di
 		if !(amount >= 0 && amount <= 1) {
 			return nil, fmt.Errorf("the share of pixels must be from 0 to 1, got %v", amount)
 		}
-		return impulseDisturber(rand.New(rand.NewPCG(seed, 2)), kind, int(math.Round(amount*float64(pixels))), pixels), nil
+		wanted := int(math.Round(amount * float64(pixels)))
+		return impulseDisturber(rand.New(rand.NewPCG(seed, 2)), kind, wanted, pixels), nil
 	}
 	return nil, fmt.Errorf("unknown kind of noise %q", kind)
 }
@@ -134,7 +139,9 @@ func impulseDisturber(random *rand.Rand, kind Kind, wanted, left int) disturber 
 			hue[random.IntN(3)] = 1
 		} else {
 			// A normal vector points anywhere with equal chance.
-			hue = [3]float64{math.Abs(random.NormFloat64()), math.Abs(random.NormFloat64()), math.Abs(random.NormFloat64())}
+			for c := range hue {
+				hue[c] = math.Abs(random.NormFloat64())
+			}
 		}
 		intensity := math.Hypot(math.Hypot(float64(pixel[0]), float64(pixel[1])), float64(pixel[2]))
 		gain := intensity / math.Hypot(math.Hypot(hue[0], hue[1]), hue[2])

@@ -53,14 +53,16 @@ func TestAddSaltPepperHitsItsShareWithEachPrimary(t *testing.T) {
 
 func TestAddImpulsesClipOnlyAtIntegerDepths(t *testing.T) {
 	for depth, want := range map[raster.Depth]int{raster.Uint8: 1000, raster.Uint16: 1000, raster.Float32: 0} {
-		if _, added := mustAdd(t, uniformImage(depth, 255, 255, 255), noise.SaltPepper, 0.05, 1); added.Clipped != want {
+		_, added := mustAdd(t, uniformImage(depth, 255, 255, 255), noise.SaltPepper, 0.05, 1)
+		if added.Clipped != want {
 			t.Errorf("depth %d: %d clipped, want %d", depth, added.Clipped, want)
 		}
 	}
 	for _, kind := range []noise.Kind{noise.SaltPepper, noise.AnyHue} {
 		out, _ := mustAdd(t, uniformImage(raster.Float32, 255, 255, 255), kind, 0.5, 1)
 		for p := range slices.Chunk(out.Pix32, 3) {
-			if square := p[0]*p[0] + p[1]*p[1] + p[2]*p[2]; math.Abs(float64(square)-3) > 1e-5 || slices.Min(p) < 0 {
+			square := p[0]*p[0] + p[1]*p[1] + p[2]*p[2]
+			if math.Abs(float64(square)-3) > 1e-5 || slices.Min(p) < 0 {
 				t.Fatalf("%s turned white into %v", kind, p)
 			}
 		}
@@ -110,7 +112,8 @@ func TestAddKeepsBoundsAndAlpha(t *testing.T) {
 
 func TestAddErrors(t *testing.T) {
 	in := uniformImage(raster.Uint8, 1, 2, 3)
-	for kind, amount := range map[noise.Kind]float64{noise.SaltPepper: 1.1, noise.AnyHue: math.NaN(), noise.Gaussian: -1, "pink": 0.1} {
+	bad := map[noise.Kind]float64{noise.SaltPepper: 1.1, noise.AnyHue: math.NaN(), noise.Gaussian: -1, "pink": 0.1}
+	for kind, amount := range bad {
 		if _, _, err := noise.Add(t.Context(), in, kind, amount, 1); err == nil {
 			t.Errorf("accepted %v of %s", amount, kind)
 		}

@@ -20,9 +20,11 @@ func cameraDisturber(img *raster.Image, grain float64, seed uint64) disturber {
 			return pixel, false
 		}
 		x, y := next%img.Width, next/img.Width
-		if next++; x == 0 && y%stripRows == 0 {
+		next++
+		if x == 0 && y%stripRows == 0 {
 			top := y - camera.Unit
-			noisy, clean = camera.Typical(min(grain, mostGrain)).Shoot(strip(img, top), camera.Noise{Seed: seed, Top: top})
+			model := camera.Typical(min(grain, mostGrain))
+			noisy, clean = model.Shoot(strip(img, top), camera.Noise{Seed: seed, Top: top})
 		}
 		at := (y%stripRows+camera.Unit)*noisy.Width + x
 		for c := range pixel {

@@ -24,7 +24,8 @@ func TestMeasureFindsTheDeviationOfWhiteNoise(t *testing.T) {
 	for _, sigma := range []float64{0, 4, 10, 25} {
 		noisy, _ := mustAdd(t, landscape(), noise.Gaussian, sigma, 1)
 		profile, err := noise.Measure(t.Context(), noisy, 0)
-		if intensity, chroma := profile.Sigma(); err != nil || math.Abs(chroma-sigma) > 0.06*sigma || math.Abs(intensity-sigma) > 0.06*sigma+0.4 {
+		intensity, chroma := profile.Sigma()
+		if err != nil || math.Abs(chroma-sigma) > 0.06*sigma || math.Abs(intensity-sigma) > 0.06*sigma+0.4 {
 			t.Errorf("σ = %v: measured %.2f in intensity and %.2f in chroma, error %v", sigma, intensity, chroma, err)
 		}
 	}
@@ -81,7 +82,8 @@ func TestFindImpulsesMarksThePixelsThatWereHit(t *testing.T) {
 				}
 			}
 			if right*100 < 90*added.Pixels || wrong*100 > 2*added.Pixels || found.Count() != right+wrong {
-				t.Errorf("%s at %v: of %d, found %d and %d others, counted %d", kind, rate, added.Pixels, right, wrong, found.Count())
+				t.Errorf("%s at %v: of %d, found %d and %d others, counted %d",
+					kind, rate, added.Pixels, right, wrong, found.Count())
 			}
 		}
 	}

@@ -95,12 +95,14 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 		"multiply": func(b *bench) {
 			Multiply(Dense(b.pix, 48), Matrix{b.pix[500:], 3, 11}, Matrix{b.pix[1000:], 35, 1}, 8, b.n/8+1, 32)
 		},
-		"surprise": func(b *bench) {
-			Surprise(&SurpriseRows{Result: b.shares(0), Directions: [3]Span{b.directions(1), b.directions(2), b.directions(3)},
-				Facts: [3]Span{b.shares(4), b.shares(5), b.shares(6)}}, b.n, 3, 0.8)
+		"residual": func(b *bench) {
+			Residual(&ResidualRows{Result: b.shares(0),
+				Directions: [3]Span{b.directions(1), b.directions(2), b.directions(3)},
+				Features:   [3]Span{b.shares(4), b.shares(5), b.shares(6)}}, b.n, 3, 0.8)
 		},
 		"alike": func(b *bench) {
-			AverageAlike(b.pix[:b.n], b.fill(make([]float32, b.n), 0.5, 2), Span{b.pix, b.row(2).At, benchPitch}, Span{b.pix, b.row(6).At, 2 * benchPitch},
+			AverageAlike(b.pix[:b.n], b.fill(make([]float32, b.n), 0.5, 2),
+				Span{b.pix, b.row(2).At, benchPitch}, Span{b.pix, b.row(6).At, 2 * benchPitch},
 				&Alike{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)), Precision: 2e-5, Fresh: 0.4})
 		},
 		"bytes": func(b *bench) {
@@ -113,7 +115,8 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 			Unpack(red, green, blue, bytes)
 		},
 		"recombine": func(b *bench) {
-			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), b.fill(make([]float32, b.n), 0.5, 4), Gamut{High: 255, Bias: 15, Reach: 0.02, Settled: 0.5})
+			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), b.fill(make([]float32, b.n), 0.5, 4),
+				Gamut{High: 255, Bias: 15, Reach: 0.02, Settled: 0.5})
 		},
 		"forward": func(b *bench) {
 			blocks := make([]Block, 3)
@@ -125,7 +128,8 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 		"blur":     func(b *bench) { Blur(b.pix[:b.n], b.row(1), b.row(2), b.row(3)) },
 		"subtract": func(b *bench) { SubtractFrom(b.pix[:b.n], b.pix[100:]) },
 		"hand on": func(b *bench) {
-			HandOn(&HandOnRows{Clean: b.row(0), Change: b.row(1), Above: b.row(2), Here: b.row(3), Below: b.row(4), Denoised: Span{b.pix, b.row(5).At, 2 * benchPitch}},
+			HandOn(&HandOnRows{Clean: b.row(0), Change: b.row(1), Above: b.row(2), Here: b.row(3), Below: b.row(4),
+				Denoised: Span{b.pix, b.row(5).At, 2 * benchPitch}},
 				b.fill(make([]float32, b.n), 0.5, 2), 5e-5)
 		},
 		"nesting": func(b *bench) {
@@ -152,9 +156,11 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 
 func TestSteerMatchesItsTwin(t *testing.T) {
 	agree(t, FlowLanes, 1.5e-3, func(b *bench) {
-		Steer(&SteeringRows{Metric: b.row(0), Pull: b.row(0).From(2), Input: b.row(1), Calm: b.shares(7), Above: b.row(2), Here: b.row(3), Below: b.row(4),
-			Direction: b.directions(5), DirectionBelow: b.directions(6)}, b.n, &Steering{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)),
-			Pedestal: 600, IntensityEdge: 1e-4, ChromaEdge: 1e-4, Detail: 1e-5, Faith: 0.4, Stiffness: 0.01})
+		Steer(&SteeringRows{Metric: b.row(0), Pull: b.row(0).From(2), Input: b.row(1), Calm: b.shares(7),
+			Above: b.row(2), Here: b.row(3), Below: b.row(4),
+			Direction: b.directions(5), DirectionBelow: b.directions(6)}, b.n,
+			&Steering{Noise: Curve(b.fill(make([]float32, 8), 0.5, 2)),
+				Pedestal: 600, IntensityEdge: 1e-4, ChromaEdge: 1e-4, Detail: 1e-5, Faith: 0.4, Stiffness: 0.01})
 	})
 }
 
@@ -179,8 +185,10 @@ func TestAdvanceMatchesItsTwin(t *testing.T) {
 			t.Run(fmt.Sprint(energy, pulled), func(t *testing.T) {
 				// At p = 1 the weights are good to 12 bits.
 				agree(t, FlowLanes, 5e-4, func(b *bench) {
-					Advance(&Flow{Energy: energy, Blend: Blend{Own: 0.25, Inertia: 2}, Pulled: pulled, Pix: b.pix, Pitch: benchPitch, N: b.n, Work: b.shares(0).At},
-						FlowRows{Above: b.directions(1).At, Here: b.directions(2).At, Below: b.directions(3).At, Terms: b.shares(4).At, North: b.shares(5).At})
+					Advance(&Flow{Energy: energy, Blend: Blend{Own: 0.25, Inertia: 2}, Pulled: pulled,
+						Pix: b.pix, Pitch: benchPitch, N: b.n, Work: b.shares(0).At},
+						FlowRows{Above: b.directions(1).At, Here: b.directions(2).At, Below: b.directions(3).At,
+							Terms: b.shares(4).At, North: b.shares(5).At})
 				})
 			})
 		}
@@ -193,7 +201,8 @@ func TestRowsOutsideTheirMemoryPanic(t *testing.T) {
 	for name, run := range map[string]func(){
 		"opponent": func() { Opponent(last, 16) },
 		"advance": func() {
-			Advance(&Flow{Pix: b.pix, Pitch: benchPitch, N: 16, Work: 16}, FlowRows{Above: last.At, Here: 16, Below: 16, Terms: 16, North: 16})
+			Advance(&Flow{Pix: b.pix, Pitch: benchPitch, N: 16, Work: 16},
+				FlowRows{Above: last.At, Here: 16, Below: 16, Terms: 16, North: 16})
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

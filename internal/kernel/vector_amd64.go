@@ -80,7 +80,7 @@ func farIsolationWide(n int, dst *float32, highest *float32, above *float32, her
 func farIsolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
 
 //go:noescape
-func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
+func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 
 //go:noescape
 func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)

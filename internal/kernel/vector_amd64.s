@@ -6682,18 +6682,18 @@ DATA farIsolationVector0<>+16(SB)/8, $0x4080000040800000
 DATA farIsolationVector0<>+24(SB)/8, $0x4080000040800000
 GLOBL farIsolationVector0<>(SB), RODATA|NOPTR, $32
 
-// func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
+// func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 // Requires: AVX, FMA3
-TEXT ·surpriseVector(SB), NOSPLIT, $8-80
+TEXT ·residualVector(SB), NOSPLIT, $8-80
 	MOVQ         pitch+64(FP), AX
 	SHLQ         $0x02, AX
 	MOVQ         result+8(FP), CX
 	MOVQ         above+16(FP), DX
 	MOVQ         here+24(FP), BX
 	MOVQ         below+32(FP), SI
-	MOVQ         factsAbove+40(FP), DI
-	MOVQ         factsHere+48(FP), R8
-	MOVQ         factsBelow+56(FP), R9
+	MOVQ         featuresAbove+40(FP), DI
+	MOVQ         featuresHere+48(FP), R8
+	MOVQ         featuresBelow+56(FP), R9
 	VBROADCASTSS perIntensity+72(FP), Y0
 	VSTMXCSR     (SP)
 	MOVL         (SP), R10
@@ -6706,21 +6706,21 @@ loop:
 	VMOVUPS      (BX)(AX*1), Y1
 	VMOVUPS      (BX)(AX*2), Y2
 	VMOVUPS      (R8), Y3
-	VMOVUPS      surpriseVector0<>+0(SB), Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y5
+	VMOVUPS      residualVector0<>+0(SB), Y4
+	VMOVUPS      residualVector1<>+0(SB), Y5
 	VSUBPS       -4(DX)(AX*1), Y1, Y6
 	VSUBPS       -4(DX)(AX*2), Y2, Y7
 	VMOVUPS      -4(DI)(AX*1), Y8
 	VSUBPS       -4(DI), Y3, Y9
 	VMULPS       Y0, Y9, Y9
-	VMOVUPS      surpriseVector2<>+0(SB), Y10
+	VMOVUPS      residualVector2<>+0(SB), Y10
 	VFMADD231PS  Y9, Y9, Y10
 	VDIVPS       Y10, Y8, Y9
 	VMULPS       Y6, Y9, Y10
 	VMULPS       Y7, Y9, Y11
 	VADDPS       Y9, Y4, Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y9
-	VFNMADD231PS surpriseVector1<>+0(SB), Y8, Y9
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
 	VFMADD231PS  Y6, Y6, Y9
 	VFMADD231PS  Y7, Y7, Y9
 	VMINPS       Y9, Y5, Y5
@@ -6729,14 +6729,14 @@ loop:
 	VMOVUPS      (DI)(AX*1), Y8
 	VSUBPS       (DI), Y3, Y9
 	VMULPS       Y0, Y9, Y9
-	VMOVUPS      surpriseVector3<>+0(SB), Y12
+	VMOVUPS      residualVector3<>+0(SB), Y12
 	VFMADD231PS  Y9, Y9, Y12
 	VDIVPS       Y12, Y8, Y9
 	VFMADD231PS  Y6, Y9, Y10
 	VFMADD231PS  Y7, Y9, Y11
 	VADDPS       Y9, Y4, Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y9
-	VFNMADD231PS surpriseVector1<>+0(SB), Y8, Y9
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
 	VFMADD231PS  Y6, Y6, Y9
 	VFMADD231PS  Y7, Y7, Y9
 	VMINPS       Y9, Y5, Y5
@@ -6745,14 +6745,14 @@ loop:
 	VMOVUPS      4(DI)(AX*1), Y8
 	VSUBPS       4(DI), Y3, Y9
 	VMULPS       Y0, Y9, Y9
-	VMOVUPS      surpriseVector2<>+0(SB), Y12
+	VMOVUPS      residualVector2<>+0(SB), Y12
 	VFMADD231PS  Y9, Y9, Y12
 	VDIVPS       Y12, Y8, Y9
 	VFMADD231PS  Y6, Y9, Y10
 	VFMADD231PS  Y7, Y9, Y11
 	VADDPS       Y9, Y4, Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y9
-	VFNMADD231PS surpriseVector1<>+0(SB), Y8, Y9
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
 	VFMADD231PS  Y6, Y6, Y9
 	VFMADD231PS  Y7, Y7, Y9
 	VMINPS       Y9, Y5, Y5
@@ -6761,14 +6761,14 @@ loop:
 	VMOVUPS      4(R8)(AX*1), Y8
 	VSUBPS       4(R8), Y3, Y9
 	VMULPS       Y0, Y9, Y9
-	VMOVUPS      surpriseVector3<>+0(SB), Y12
+	VMOVUPS      residualVector3<>+0(SB), Y12
 	VFMADD231PS  Y9, Y9, Y12
 	VDIVPS       Y12, Y8, Y9
 	VFMADD231PS  Y6, Y9, Y10
 	VFMADD231PS  Y7, Y9, Y11
 	VADDPS       Y9, Y4, Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y9
-	VFNMADD231PS surpriseVector1<>+0(SB), Y8, Y9
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
 	VFMADD231PS  Y6, Y6, Y9
 	VFMADD231PS  Y7, Y7, Y9
 	VMINPS       Y9, Y5, Y5
@@ -6777,14 +6777,14 @@ loop:
 	VMOVUPS      4(R9)(AX*1), Y8
 	VSUBPS       4(R9), Y3, Y9
 	VMULPS       Y0, Y9, Y9
-	VMOVUPS      surpriseVector2<>+0(SB), Y12
+	VMOVUPS      residualVector2<>+0(SB), Y12
 	VFMADD231PS  Y9, Y9, Y12
 	VDIVPS       Y12, Y8, Y9
 	VFMADD231PS  Y6, Y9, Y10
 	VFMADD231PS  Y7, Y9, Y11
 	VADDPS       Y9, Y4, Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y9
-	VFNMADD231PS surpriseVector1<>+0(SB), Y8, Y9
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
 	VFMADD231PS  Y6, Y6, Y9
 	VFMADD231PS  Y7, Y7, Y9
 	VMINPS       Y9, Y5, Y5
@@ -6793,14 +6793,14 @@ loop:
 	VMOVUPS      (R9)(AX*1), Y8
 	VSUBPS       (R9), Y3, Y9
 	VMULPS       Y0, Y9, Y9
-	VMOVUPS      surpriseVector3<>+0(SB), Y12
+	VMOVUPS      residualVector3<>+0(SB), Y12
 	VFMADD231PS  Y9, Y9, Y12
 	VDIVPS       Y12, Y8, Y9
 	VFMADD231PS  Y6, Y9, Y10
 	VFMADD231PS  Y7, Y9, Y11
 	VADDPS       Y9, Y4, Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y9
-	VFNMADD231PS surpriseVector1<>+0(SB), Y8, Y9
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
 	VFMADD231PS  Y6, Y6, Y9
 	VFMADD231PS  Y7, Y7, Y9
 	VMINPS       Y9, Y5, Y5
@@ -6809,14 +6809,14 @@ loop:
 	VMOVUPS      -4(R9)(AX*1), Y8
 	VSUBPS       -4(R9), Y3, Y9
 	VMULPS       Y0, Y9, Y9
-	VMOVUPS      surpriseVector2<>+0(SB), Y12
+	VMOVUPS      residualVector2<>+0(SB), Y12
 	VFMADD231PS  Y9, Y9, Y12
 	VDIVPS       Y12, Y8, Y9
 	VFMADD231PS  Y6, Y9, Y10
 	VFMADD231PS  Y7, Y9, Y11
 	VADDPS       Y9, Y4, Y4
-	VMOVUPS      surpriseVector1<>+0(SB), Y9
-	VFNMADD231PS surpriseVector1<>+0(SB), Y8, Y9
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
 	VFMADD231PS  Y6, Y6, Y9
 	VFMADD231PS  Y7, Y7, Y9
 	VMINPS       Y9, Y5, Y5
@@ -6825,14 +6825,14 @@ loop:
 	VMOVUPS      -4(R8)(AX*1), Y6
 	VSUBPS       -4(R8), Y3, Y3
 	VMULPS       Y0, Y3, Y3
-	VMOVUPS      surpriseVector3<>+0(SB), Y7
+	VMOVUPS      residualVector3<>+0(SB), Y7
 	VFMADD231PS  Y3, Y3, Y7
 	VDIVPS       Y7, Y6, Y3
 	VFMADD231PS  Y1, Y3, Y10
 	VFMADD231PS  Y2, Y3, Y11
 	VADDPS       Y3, Y4, Y3
-	VMOVUPS      surpriseVector1<>+0(SB), Y4
-	VFNMADD231PS surpriseVector1<>+0(SB), Y6, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y4
+	VFNMADD231PS residualVector1<>+0(SB), Y6, Y4
 	VFMADD231PS  Y1, Y1, Y4
 	VFMADD231PS  Y2, Y2, Y4
 	VMINPS       Y4, Y5, Y1
@@ -6864,29 +6864,29 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA surpriseVector0<>+0(SB)/8, $0x2b8cbccc2b8cbccc
-DATA surpriseVector0<>+8(SB)/8, $0x2b8cbccc2b8cbccc
-DATA surpriseVector0<>+16(SB)/8, $0x2b8cbccc2b8cbccc
-DATA surpriseVector0<>+24(SB)/8, $0x2b8cbccc2b8cbccc
-GLOBL surpriseVector0<>(SB), RODATA|NOPTR, $32
+DATA residualVector0<>+0(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVector0<>+8(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVector0<>+16(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVector0<>+24(SB)/8, $0x2b8cbccc2b8cbccc
+GLOBL residualVector0<>(SB), RODATA|NOPTR, $32
 
-DATA surpriseVector1<>+0(SB)/8, $0x4080000040800000
-DATA surpriseVector1<>+8(SB)/8, $0x4080000040800000
-DATA surpriseVector1<>+16(SB)/8, $0x4080000040800000
-DATA surpriseVector1<>+24(SB)/8, $0x4080000040800000
-GLOBL surpriseVector1<>(SB), RODATA|NOPTR, $32
+DATA residualVector1<>+0(SB)/8, $0x4080000040800000
+DATA residualVector1<>+8(SB)/8, $0x4080000040800000
+DATA residualVector1<>+16(SB)/8, $0x4080000040800000
+DATA residualVector1<>+24(SB)/8, $0x4080000040800000
+GLOBL residualVector1<>(SB), RODATA|NOPTR, $32
 
-DATA surpriseVector2<>+0(SB)/8, $0x4000000040000000
-DATA surpriseVector2<>+8(SB)/8, $0x4000000040000000
-DATA surpriseVector2<>+16(SB)/8, $0x4000000040000000
-DATA surpriseVector2<>+24(SB)/8, $0x4000000040000000
-GLOBL surpriseVector2<>(SB), RODATA|NOPTR, $32
+DATA residualVector2<>+0(SB)/8, $0x4000000040000000
+DATA residualVector2<>+8(SB)/8, $0x4000000040000000
+DATA residualVector2<>+16(SB)/8, $0x4000000040000000
+DATA residualVector2<>+24(SB)/8, $0x4000000040000000
+GLOBL residualVector2<>(SB), RODATA|NOPTR, $32
 
-DATA surpriseVector3<>+0(SB)/8, $0x3f8000003f800000
-DATA surpriseVector3<>+8(SB)/8, $0x3f8000003f800000
-DATA surpriseVector3<>+16(SB)/8, $0x3f8000003f800000
-DATA surpriseVector3<>+24(SB)/8, $0x3f8000003f800000
-GLOBL surpriseVector3<>(SB), RODATA|NOPTR, $32
+DATA residualVector3<>+0(SB)/8, $0x3f8000003f800000
+DATA residualVector3<>+8(SB)/8, $0x3f8000003f800000
+DATA residualVector3<>+16(SB)/8, $0x3f8000003f800000
+DATA residualVector3<>+24(SB)/8, $0x3f8000003f800000
+GLOBL residualVector3<>(SB), RODATA|NOPTR, $32
 
 // func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
 // Requires: AVX, AVX2, FMA3

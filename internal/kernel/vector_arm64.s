@@ -6570,28 +6570,28 @@ loop:
 	FSTPQ (F1, F0), 0(R0)
 	RET
 
-DATA surpriseVectorPool<>+0(SB)/8, $0x2b8cbccc2b8cbccc
-DATA surpriseVectorPool<>+8(SB)/8, $0x2b8cbccc2b8cbccc
-DATA surpriseVectorPool<>+16(SB)/8, $0x4080000040800000
-DATA surpriseVectorPool<>+24(SB)/8, $0x4080000040800000
-DATA surpriseVectorPool<>+32(SB)/8, $0x4000000040000000
-DATA surpriseVectorPool<>+40(SB)/8, $0x4000000040000000
-DATA surpriseVectorPool<>+48(SB)/8, $0x3f8000003f800000
-DATA surpriseVectorPool<>+56(SB)/8, $0x3f8000003f800000
-GLOBL surpriseVectorPool<>(SB), RODATA|NOPTR, $64
+DATA residualVectorPool<>+0(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVectorPool<>+8(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVectorPool<>+16(SB)/8, $0x4080000040800000
+DATA residualVectorPool<>+24(SB)/8, $0x4080000040800000
+DATA residualVectorPool<>+32(SB)/8, $0x4000000040000000
+DATA residualVectorPool<>+40(SB)/8, $0x4000000040000000
+DATA residualVectorPool<>+48(SB)/8, $0x3f8000003f800000
+DATA residualVectorPool<>+56(SB)/8, $0x3f8000003f800000
+GLOBL residualVectorPool<>(SB), RODATA|NOPTR, $64
 
-// func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32)
-TEXT ·surpriseVector(SB), NOSPLIT, $0-80
-	MOVD $surpriseVectorPool<>(SB), R0
+// func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
+TEXT ·residualVector(SB), NOSPLIT, $0-80
+	MOVD $residualVectorPool<>(SB), R0
 	MOVD pitch+64(FP), R1
 	LSL $2, R1
 	MOVD result+8(FP), R2
 	MOVD above+16(FP), R3
 	MOVD here+24(FP), R4
 	MOVD below+32(FP), R5
-	MOVD factsAbove+40(FP), R6
-	MOVD factsHere+48(FP), R7
-	MOVD factsBelow+56(FP), R8
+	MOVD featuresAbove+40(FP), R6
+	MOVD featuresHere+48(FP), R7
+	MOVD featuresBelow+56(FP), R8
 	MRS FPCR, R9
 	ORR $16777216, R9, R10
 	MSR R10, FPCR

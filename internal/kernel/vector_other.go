@@ -104,7 +104,7 @@ func farIsolationVector(n int, dst *float32, highest *float32, above *float32, h
 	panic("no assembly for this processor")
 }
 
-func surpriseVector(n int, result *float32, above *float32, here *float32, below *float32, factsAbove *float32, factsHere *float32, factsBelow *float32, pitch int, perIntensity float32, nearestShare float32) {
+func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32) {
 	panic("no assembly for this processor")
 }
 

@@ -57,7 +57,8 @@ func (x *avx) shuffleInSteps(a, b value, order [8]int) value {
 	var wanted [2]uint8
 	within, before, after := order, [8]int{0, 1, 2, 3, 4, 5, 6, 7}, [8]int{}
 	for i, lane := range order {
-		if after[i] = i; lane != anyLane {
+		after[i] = i
+		if lane != anyLane {
 			index[i], within[i], before[lane%8], after[i] = uint32(lane%8), lane%8, lane, i+lane&8
 			wanted[lane/8] |= 1 << (lane % 8)
 		}
@@ -77,7 +78,12 @@ func (x *avx) pairSums(a, b value) value {
 }
 
 func (x *avx) loadNarrow(from place, kind narrow) value {
-	return x.unary([]operation{uint8s: {avx: (*x86).VPMOVZXBD}, int16s: {avx: (*x86).VPMOVSXWD}, uint16s: {avx: (*x86).VPMOVZXWD}}[kind], from)
+	widenings := []operation{
+		uint8s:  {avx: (*x86).VPMOVZXBD},
+		int16s:  {avx: (*x86).VPMOVSXWD},
+		uint16s: {avx: (*x86).VPMOVZXWD},
+	}
+	return x.unary(widenings[kind], from)
 }
 
 func (x *avx) storeNarrow(to place, v value, kind narrow) {

@@ -60,50 +60,67 @@ func conversionProbes() []probe {
 		{"store uint8", wide, memory[uint8](0, 0, 0, 7, 255, 255, 255, 255), narrowing(uint8s)},
 		{"store int16", wide, memory[int16](-32768, -32768, -1, 7, 256, 32767, 32767, 32767), narrowing(int16s)},
 		{"store uint16", wide, memory[uint16](0, 0, 0, 7, 256, 40000, 65535, 65535), narrowing(uint16s)},
-		{"load uint8", memory[uint8](0, 1, 2, 127, 128, 200, 254, 255), memory[int32](0, 1, 2, 127, 128, 200, 254, 255), widening(uint8s)},
-		{"load int16", memory[int16](-32768, -1, 0, 1, 256, -300, 9, 32767), memory[int32](-32768, -1, 0, 1, 256, -300, 9, 32767), widening(int16s)},
-		{"load uint16", memory[uint16](32768, 65535, 0, 1, 256, 300, 9, 40000), memory[int32](32768, 65535, 0, 1, 256, 300, 9, 40000), widening(uint16s)},
-		{"nearest", halves, memory[int32](-2, -2, -1, 0, 2, 2, 3, 301), func(dst, src place) { store(dst, nearest(src)) }},
-		{"truncate", halves, memory[int32](-2, -1, 0, 0, 1, 2, 2, 300), func(dst, src place) { store(dst, truncate(src)) }},
-		{"load triples", series[uint8](24, identity), series[float32](24, func(i int) int { return i%8*3 + i/8 }), func(dst, src place) {
-			channels := loadTriples(src)
-			storeAll(dst, toFloat(channels[0]), toFloat(channels[1]), toFloat(channels[2]))
-		}},
-		{"store triples", series[int32](24, func(i int) int { return 200 + i }), series[uint8](24, func(i int) int { return 200 + i%3*8 + i/3 }), func(dst, src place) {
-			storeTriples(dst, func(c int) value { return vectorAt(src, c) })
-		}},
+		{"load uint8", memory[uint8](0, 1, 2, 127, 128, 200, 254, 255),
+			memory[int32](0, 1, 2, 127, 128, 200, 254, 255), widening(uint8s)},
+		{"load int16", memory[int16](-32768, -1, 0, 1, 256, -300, 9, 32767),
+			memory[int32](-32768, -1, 0, 1, 256, -300, 9, 32767), widening(int16s)},
+		{"load uint16", memory[uint16](32768, 65535, 0, 1, 256, 300, 9, 40000),
+			memory[int32](32768, 65535, 0, 1, 256, 300, 9, 40000), widening(uint16s)},
+		{"nearest", halves, memory[int32](-2, -2, -1, 0, 2, 2, 3, 301),
+			func(dst, src place) { store(dst, nearest(src)) }},
+		{"truncate", halves, memory[int32](-2, -1, 0, 0, 1, 2, 2, 300),
+			func(dst, src place) { store(dst, truncate(src)) }},
+		{"load triples", series[uint8](24, identity), series[float32](24, func(i int) int { return i%8*3 + i/8 }),
+			func(dst, src place) {
+				channels := loadTriples(src)
+				storeAll(dst, toFloat(channels[0]), toFloat(channels[1]), toFloat(channels[2]))
+			}},
+		{"store triples", series[int32](24, func(i int) int { return 200 + i }),
+			series[uint8](24, func(i int) int { return 200 + i%3*8 + i/3 }),
+			func(dst, src place) {
+				storeTriples(dst, func(c int) value { return vectorAt(src, c) })
+			}},
 	}
 }
 
 func arithmeticProbes() []probe {
 	nan := float32(math.NaN())
 	return []probe{
-		{"integers", series[int32](8, func(i int) int { return 5*i - 20 }), series[int32](8, func(i int) int { return ((5*i-20)*7-1)<<2>>3 + 9 }), func(dst, src place) {
-			store(dst, addIntegers(shiftRight(shiftRight(shiftLeft(subIntegers(mulIntegers(src, integer(7)), integer(1)), 2), 3), 0), integer(9)))
-		}},
-		{"either", memory[float32](0, 1, 2, 3, 4, nan, -1, 9), memory[float32](0, 1, 2, 50, 50, 50, -1, 50), func(dst, src place) {
-			store(dst, either(below(src, constant(3)), src, constant(50)))
-		}},
-		{"clamp", memory[float32](0, 1, 2, 3, 4, nan, -1, 9), memory[float32](1, 1, 2, 3, 3, 1, 1, 3), func(dst, src place) {
-			store(dst, clamp(src, constant(1), constant(3)))
-		}},
+		{"integers", series[int32](8, func(i int) int { return 5*i - 20 }),
+			series[int32](8, func(i int) int { return ((5*i-20)*7-1)<<2>>3 + 9 }),
+			func(dst, src place) {
+				v := subIntegers(mulIntegers(src, integer(7)), integer(1))
+				v = shiftRight(shiftRight(shiftLeft(v, 2), 3), 0)
+				store(dst, addIntegers(v, integer(9)))
+			}},
+		{"either", memory[float32](0, 1, 2, 3, 4, nan, -1, 9), memory[float32](0, 1, 2, 50, 50, 50, -1, 50),
+			func(dst, src place) {
+				store(dst, either(below(src, constant(3)), src, constant(50)))
+			}},
+		{"clamp", memory[float32](0, 1, 2, 3, 4, nan, -1, 9), memory[float32](1, 1, 2, 3, 3, 1, 1, 3),
+			func(dst, src place) {
+				store(dst, clamp(src, constant(1), constant(3)))
+			}},
 		{"denormals", series[float32](8, identity), memory[float32](), func(dst, src place) {
 			restore := target.flush()
 			store(dst, mul(mul(mul(src, constant(1e-20)), constant(1e-20)), constant(1e30)))
 			restore()
 		}},
-		{"denormals afterwards", series[int32](8, identity), series[int32](8, func(i int) int { return 2 * i }), func(dst, src place) {
-			store(dst, add(src, src))
-		}},
-		{"loop", series[float32](8, identity), series[float32](16, func(i int) int { return []int{1 + 3*i, 8 * (i - 8)}[i/8] }), func(dst, src place) {
-			one := load(constant(1))
-			sum, doubled := load(one), load(src)
-			several(3, func() {
-				accumulate(sum, one, src)
-				assign(doubled, add(doubled, doubled))
-			})
-			storeAll(dst, sum, doubled)
-		}},
+		{"denormals afterwards", series[int32](8, identity), series[int32](8, func(i int) int { return 2 * i }),
+			func(dst, src place) {
+				store(dst, add(src, src))
+			}},
+		{"loop", series[float32](8, identity),
+			series[float32](16, func(i int) int { return []int{1 + 3*i, 8 * (i - 8)}[i/8] }),
+			func(dst, src place) {
+				one := load(constant(1))
+				sum, doubled := load(one), load(src)
+				several(3, func() {
+					accumulate(sum, one, src)
+					assign(doubled, add(doubled, doubled))
+				})
+				storeAll(dst, sum, doubled)
+			}},
 		{"large frame", series[float32](8, identity), series[float32](8, identity), func(dst, src place) {
 			far := local(4096).plus(4096 - 36)
 			store(far, src)
@@ -131,10 +148,14 @@ func laneProbes() []probe {
 			even, odd := deinterleave(src, vectorAt(src, 1))
 			storeAll(dst, even, odd)
 		}},
-		{"pair sums", count, series[float32](8, func(i int) int { return 4*i + 1 }), func(dst, src place) { store(dst, pairSums(src, vectorAt(src, 1))) }},
-		{"total", count, series[float32](8, func(int) int { return 28 }), func(dst, src place) { store(dst, total(src)) }},
-		{"broadcast pair", count, series[float32](8, func(i int) int { return 3 + i%2 }), func(dst, src place) { store(dst, broadcastPair(src.plus(12))) }},
-		{"permute", memory[int32](3, 7, 0, 4, 4, 1, 6, 2), memory[int32](4, 2, 3, 4, 4, 7, 6, 0), func(dst, src place) { store(dst, permute(src, src)) }},
+		{"pair sums", count, series[float32](8, func(i int) int { return 4*i + 1 }),
+			func(dst, src place) { store(dst, pairSums(src, vectorAt(src, 1))) }},
+		{"total", count, series[float32](8, func(int) int { return 28 }),
+			func(dst, src place) { store(dst, total(src)) }},
+		{"broadcast pair", count, series[float32](8, func(i int) int { return 3 + i%2 }),
+			func(dst, src place) { store(dst, broadcastPair(src.plus(12))) }},
+		{"permute", memory[int32](3, 7, 0, 4, 4, 1, 6, 2), memory[int32](4, 2, 3, 4, 4, 7, 6, 0),
+			func(dst, src place) { store(dst, permute(src, src)) }},
 	}
 	// Orders of several kinds, so that each of the back ends' shortcuts is met.
 	random := rand.New(rand.NewPCG(1, 0))
@@ -154,7 +175,8 @@ func laneProbes() []probe {
 		for j := range order {
 			order[j] = kinds[i%len(kinds)](dice, j)
 		}
-		probes = append(probes, probe{fmt.Sprint("shuffle ", order), count, series[float32](8, func(j int) int { return order[j] }),
+		probes = append(probes, probe{fmt.Sprint("shuffle ", order), count,
+			series[float32](8, func(j int) int { return order[j] }),
 			func(dst, src place) { store(dst, shuffle(src, vectorAt(src, 1), order)) }})
 	}
 	return probes
@@ -192,7 +214,8 @@ func TestBothBackEndsGiveKnownValues(t *testing.T) {
 	if err := generate(directory, "main", descriptions); err != nil {
 		t.Fatal(err)
 	}
-	for name, text := range map[string]string{"go.mod": "module probes\n", "main.go": fmt.Sprintf(runner, strings.Join(names, ","), probeBytes)} {
+	program := fmt.Sprintf(runner, strings.Join(names, ","), probeBytes)
+	for name, text := range map[string]string{"go.mod": "module probes\n", "main.go": program} {
 		if err := os.WriteFile(filepath.Join(directory, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
@@ -214,7 +237,8 @@ func TestBothBackEndsGiveKnownValues(t *testing.T) {
 			}
 			for i, p := range probes {
 				if got := output[i*probeBytes:][:probeBytes]; !bytes.Equal(got, p.want) {
-					t.Errorf("%s:\n got %x\nwant %x", p.name, bytes.TrimRight(got, "\x00"), bytes.TrimRight(p.want, "\x00"))
+					t.Errorf("%s:\n got %x\nwant %x",
+						p.name, bytes.TrimRight(got, "\x00"), bytes.TrimRight(p.want, "\x00"))
 				}
 			}
 		})

@@ -54,7 +54,8 @@ func begin(name, pointers, integers, scalars string) *function {
 func end() { target.end() }
 
 func newLabel(name string) string {
-	if labels[name]++; labels[name] > 1 {
+	labels[name]++
+	if labels[name] > 1 {
 		return fmt.Sprint(name, labels[name])
 	}
 	return name

@@ -69,7 +69,8 @@ func generate(directory, pkg string, descriptions []func()) error {
 		content := []byte(text)
 		if filepath.Ext(name) == ".go" {
 			var err error
-			if content, err = format.Source(content); err != nil {
+			content, err = format.Source(content)
+			if err != nil {
 				return fmt.Errorf("%s: %w", name, err)
 			}
 		}

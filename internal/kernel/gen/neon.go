@@ -77,7 +77,8 @@ func (n *neon) end() {
 	if n.frame > largestUncheckedFrame {
 		flags = ""
 	}
-	fmt.Fprintf(&n.text, "\n// func %s%s\nTEXT ·%[1]s(SB), %[3]s$%d-%d\n%s", n.name, n.list(), flags, n.frame, n.offset(""), lines)
+	fmt.Fprintf(&n.text, "\n// func %s%s\nTEXT ·%[1]s(SB), %[3]s$%d-%d\n%s",
+		n.name, n.list(), flags, n.frame, n.offset(""), lines)
 }
 
 // offset is where a parameter starts, or for no name where they all end.
@@ -87,7 +88,8 @@ func (n *neon) offset(name string) (offset int) {
 		if p.kind == "float32" {
 			size = 4
 		}
-		if offset = (offset + size - 1) &^ (size - 1); p.name == name {
+		offset = (offset + size - 1) &^ (size - 1)
+		if p.name == name {
 			return offset
 		}
 		offset += size
@@ -121,11 +123,13 @@ func (n *neon) encode(e encoding, sources ...*virtual) *virtual {
 }
 
 func (n *neon) encodeInto(e encoding, updates bool, result *virtual, sources ...*virtual) {
-	n.code = append(n.code, instruction{text: e.text, bits: e.bits, writes: 1, updates: updates, registers: append([]*virtual{result}, sources...)})
+	registers := append([]*virtual{result}, sources...)
+	n.code = append(n.code, instruction{text: e.text, bits: e.bits, writes: 1, updates: updates, registers: registers})
 }
 
 func (n *neon) copy(to, from *virtual) {
-	n.code = append(n.code, instruction{text: "VMOV V%[2]d.B16, V%[1]d.B16", writes: 1, isCopy: true, registers: []*virtual{to, from}})
+	const text = "VMOV V%[2]d.B16, V%[1]d.B16"
+	n.code = append(n.code, instruction{text: text, writes: 1, isCopy: true, registers: []*virtual{to, from}})
 }
 
 // recipe returns a register that text fills from its inputs wherever it is needed.
@@ -159,7 +163,8 @@ func (n *neon) base(p place) *virtual {
 	if p.index == 0 {
 		return n.general[p.base]
 	}
-	return n.recipe(true, fmt.Sprintf("ADD R%%[3]d<<%d, R%%[2]d, R%%[1]d", bits.TrailingZeros(uint(p.scale))), n.general[p.base], n.general[p.index])
+	text := fmt.Sprintf("ADD R%%[3]d<<%d, R%%[2]d, R%%[1]d", bits.TrailingZeros(uint(p.scale)))
+	return n.recipe(true, text, n.general[p.base], n.general[p.index])
 }
 
 // at is the text of a place whose base is an instruction's register i.
@@ -260,7 +265,8 @@ func (n *neon) constant(content [4]uint32) *virtual {
 }
 
 func (n *neon) words(content [8]uint32) value {
-	return n.hold(pair{[2]*virtual{n.constant([4]uint32(content[:4])), n.constant([4]uint32(content[4:]))}, true, &content})
+	halves := [2]*virtual{n.constant([4]uint32(content[:4])), n.constant([4]uint32(content[4:]))}
+	return n.hold(pair{halves, true, &content})
 }
 
 func (n *neon) zero() value {
@@ -359,6 +365,7 @@ func (n *neon) roughInverseRoot(v value) value {
 	v = inRegister(v)
 	estimate := n.unary(operation{neon: two(0x6ea1d800, "frsqrte")}, v)
 	product := operation{neon: fmul}
-	correction := n.binary(operation{neon: three(0x4ea0fc00, "frsqrts", "4s")}, v, n.binary(product, estimate, estimate))
+	newtonStep := operation{neon: three(0x4ea0fc00, "frsqrts", "4s")}
+	correction := n.binary(newtonStep, v, n.binary(product, estimate, estimate))
 	return n.binary(product, estimate, correction)
 }

@@ -110,7 +110,8 @@ func (n *neon) pickBytes(sources []*virtual, source func(i int) int) (r *virtual
 
 func (n *neon) pairSums(a, b value) value {
 	sources := [2][2]*virtual{n.halves(a), n.halves(b)}
-	return n.each(func(h int) *virtual { return n.encode(three(0x6e20d400, "faddp", "4s"), sources[h][0], sources[h][1]) })
+	addPairs := three(0x6e20d400, "faddp", "4s")
+	return n.each(func(h int) *virtual { return n.encode(addPairs, sources[h][0], sources[h][1]) })
 }
 
 // resize describes an instruction that widens or narrows lanes.
@@ -161,7 +162,8 @@ func (n *neon) storeTriples(to place, v value) {
 	pixels := n.halves(v)
 	storeSix(to, n.each(func(h int) *virtual {
 		return n.pickBytes(pixels[:], func(i int) int {
-			if i += 16 * h; i < 24 {
+			i += 16 * h
+			if i < 24 {
 				return i/3*4 + i%3
 			}
 			return -1

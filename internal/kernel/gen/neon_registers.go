@@ -184,7 +184,8 @@ func expand(code []instruction, hoisted []hoist, patience int) (expanded []instr
 		}
 		expanded = append(expanded, in)
 		for r, m := range ready {
-			if m.until <= i || in.label != "" && !m.hoisted || in.writes > 0 && slices.Contains(r.inputs, in.registers[0]) {
+			inputChanges := in.writes > 0 && slices.Contains(r.inputs, in.registers[0])
+			if m.until <= i || in.label != "" && !m.hoisted || inputChanges {
 				delete(ready, r)
 			}
 		}

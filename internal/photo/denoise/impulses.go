@@ -5,16 +5,15 @@ import (
 
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/internal/photo/repair"
-	"chromadenoise/noise"
 )
 
 // repairImpulses rebuilds the impulses of img, which is the stabilised picture, and returns their number.
 func repairImpulses(ctx context.Context, img *raster.Image, req Request) (int, error) {
-	impulses, err := noise.FindImpulses(ctx, img, req.Threads)
+	impulses, err := repair.Find(ctx, img, req.Threads)
 	if err != nil {
 		return 0, err
 	}
-	if err := repair.Impulses(ctx, img, impulses, req.P, req.Threads); err != nil {
+	if err := repair.Inpaint(ctx, img, impulses, req.P, req.Threads); err != nil {
 		return 0, err
 	}
 	if req.Repaired != nil {

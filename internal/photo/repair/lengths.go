@@ -5,14 +5,14 @@ import "math"
 const (
 	// strayMargin is how much further than its neighbours' own range a hot or dead pixel lies from them.
 	strayMargin = 40.0
-	// fitRidge keeps predict near the plain mean where the neighbours are flat.
+	// fitRidge keeps predict near the isolated mean where the neighbours are flat.
 	fitRidge = 300.0
 )
 
 // rebuildLengths estimates |I| for the impulses that lost it. A file cannot store
 // a bright pixel turned pure red, so one with a channel above clip was at least as
 // bright as it looks. One far outside the range of its neighbours is a hot or dead pixel.
-func (b *repairBand) rebuildLengths(clip float32) {
+func (b *tile) rebuildLengths(clip float32) {
 	lost, floors := b.lost[:0], b.floors[:0]
 	for _, h := range b.holes {
 		switch low, high := b.rangeAround(h.at); {
@@ -41,7 +41,7 @@ func (b *repairBand) rebuildLengths(clip float32) {
 
 // rangeAround spans the lengths of the neighbours, or everything if there are under
 // three. Impulses count too, or a thin dark line could pass for dead pixels.
-func (b *repairBand) rangeAround(at int) (low, high float32) {
+func (b *tile) rangeAround(at int) (low, high float32) {
 	low, high, count := math.MaxFloat32, 0, 0
 	for _, offset := range b.neighbours() {
 		if b.known[at+offset] {
@@ -55,7 +55,7 @@ func (b *repairBand) rangeAround(at int) (low, high float32) {
 }
 
 // meanAround averages the known lengths of the 5×5 square, the nearest above all.
-func (b *repairBand) meanAround(at int) float32 {
+func (b *tile) meanAround(at int) float32 {
 	sum, total := 1e-6*b.lengths[at], float32(1e-6)
 	for dy := -2; dy <= 2; dy++ {
 		for dx := -2; dx <= 2; dx++ {
@@ -72,16 +72,16 @@ const terms = 5
 
 // predict learns by least squares how the pixels nearby follow from their
 // neighbours, and applies that. So it continues edges and fine texture.
-func (b *repairBand) predict(at int) float32 {
-	const reach = repairMargin - 2
+func (b *tile) predict(at int) float32 {
+	const radius = tileMargin - 2
 	// The margin has no lengths, so near it there is only the mean.
-	if corner := repairMargin * (b.stride + 1); b.lengths[at-corner] == 0 || b.lengths[at+corner] == 0 ||
-		b.lengths[at-corner+2*repairMargin] == 0 || b.lengths[at+corner-2*repairMargin] == 0 {
+	if corner := tileMargin * (b.stride + 1); b.lengths[at-corner] == 0 || b.lengths[at+corner] == 0 ||
+		b.lengths[at-corner+2*tileMargin] == 0 || b.lengths[at+corner-2*tileMargin] == 0 {
 		return b.meanAround(at)
 	}
 	var normal [terms][terms + 1]float32
-	for dy := -reach; dy <= reach; dy++ {
-		for dx := -reach; dx <= reach; dx++ {
+	for dy := -radius; dy <= radius; dy++ {
+		for dx := -radius; dx <= radius; dx++ {
 			other := at + dy*b.stride + dx
 			if !b.known[other] {
 				continue
@@ -103,7 +103,7 @@ func (b *repairBand) predict(at int) float32 {
 }
 
 // features returns the mean of a pixel's four neighbours, and how far each pair lies from it.
-func (b *repairBand) features(at int) (base float32, features [terms]float32) {
+func (b *tile) features(at int) (base float32, features [terms]float32) {
 	pair := func(offset int) float32 { return (b.lengths[at-offset] + b.lengths[at+offset]) / 2 }
 	base = (pair(1) + pair(b.stride)) / 2
 	return base, [terms]float32{pair(1) - base, pair(b.stride+1) - base, pair(b.stride-1) - base, pair(2) - base, pair(2*b.stride) - base}

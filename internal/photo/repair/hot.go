@@ -1,4 +1,4 @@
-package noise
+package repair
 
 import (
 	"image"
@@ -53,9 +53,9 @@ func hotBlob(img *raster.Image, x, y int) (spoiled []image.Point) {
 			ring, brightest = append(ring, v), max(brightest, others(v))
 		}
 	}
-	// On a ground too even for a photo it is ink, unless it fades into a night sky that was clipped to black.
-	ink := len(slices.Compact(ring)) == 1 && (left != (sphere.Vector{}) || most == excess)
-	if ink || others(middle)-brightest > blobOthers*excess {
+	// On a ground too even for a photo it is synthetic, unless it fades into a night sky that was clipped to black.
+	drawn := len(slices.Compact(ring)) == 1 && (left != (sphere.Vector{}) || most == excess)
+	if drawn || others(middle)-brightest > blobOthers*excess {
 		return nil
 	}
 	for i := range 9 {

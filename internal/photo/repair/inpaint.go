@@ -1,4 +1,4 @@
-// Package repair rebuilds impulses from their neighbours, by the p-harmonic flow.
+// Package repair finds impulses and rebuilds them from their neighbours, by the p-harmonic flow.
 package repair
 
 import (
@@ -11,7 +11,6 @@ import (
 	"chromadenoise/internal/parallel"
 	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
-	"chromadenoise/noise"
 	"chromadenoise/sphere"
 )
 
@@ -28,40 +27,40 @@ const (
 
 const (
 	repairSteps = 6
-	// repairRim covers what the steps and the rebuilding of intensity can reach.
-	repairRim = 16
+	// inpaintHalo covers what the steps and the rebuilding of intensity can radius.
+	inpaintHalo = 16
 )
 
-// repairTile is small, since only those with an impulse are worked on.
-var repairTile = image.Pt(256, 128)
+// tileSize is small, since only those with an impulse are worked on.
+var tileSize = image.Pt(256, 128)
 
-// mend is the new colour of a pixel.
-type mend struct {
+// replacement is the new colour of a pixel.
+type replacement struct {
 	x, y   int32
 	colour sphere.Vector
 }
 
-// Impulses rebuilds each impulse by the flow with exponent p, in place, while all other pixels are held fixed.
-func Impulses(ctx context.Context, img *raster.Image, impulses noise.Impulses, p float64, threads int) error {
+// Inpaint rebuilds each impulse by the flow with exponent p, in place, while all other pixels are held fixed.
+func Inpaint(ctx context.Context, img *raster.Image, impulses Set, p float64, threads int) error {
 	if impulses.Count() == 0 {
 		return nil
 	}
 	low, high := img.Range()
-	bands := parallel.NewScratch(threads, func() *repairBand { return new(repairBand) })
-	// The mends of a strip wait until the next strip has read the rows above it.
-	var mends, waiting [][]mend
-	rows := repairTile.Y * planes.CeilDiv(4*parallel.Workers(threads), planes.CeilDiv(img.Width, repairTile.X))
+	bands := parallel.NewScratch(threads, func() *tile { return new(tile) })
+	// The replacements of a strip wait until the next strip has read the rows above it.
+	var replacements, waiting [][]replacement
+	rows := tileSize.Y * planes.CeilDiv(4*parallel.Workers(threads), planes.CeilDiv(img.Width, tileSize.X))
 	for top := 0; top < img.Height; top += rows {
-		cores := planes.Tiles(image.Rect(0, top, img.Width, min(top+rows, img.Height)), repairTile)
-		mends = slices.Grow(mends[:0], len(cores))[:len(cores)]
+		cores := planes.Tiles(image.Rect(0, top, img.Width, min(top+rows, img.Height)), tileSize)
+		replacements = slices.Grow(replacements[:0], len(cores))[:len(cores)]
 		err := parallel.For(ctx, threads, len(cores), func(worker, i int) {
-			mends[i] = mends[i][:0]
+			replacements[i] = replacements[i][:0]
 			for range impulses.In(cores[i]) {
 				b := bands.Of(worker)
-				b.load(img, impulses, cores[i].Inset(-repairRim).Intersect(img.Bounds()))
+				b.load(img, impulses, cores[i].Inset(-inpaintHalo).Intersect(img.Bounds()))
 				b.rebuildLengths(high - 0.5 - 3*float32(impulses.Jitter()))
 				b.flow(p)
-				mends[i] = b.appendMends(mends[i], cores[i], low, high)
+				replacements[i] = b.appendReplacements(replacements[i], cores[i], low, high)
 				break
 			}
 		})
@@ -69,14 +68,14 @@ func Impulses(ctx context.Context, img *raster.Image, impulses noise.Impulses, p
 			return err
 		}
 		apply(img, waiting)
-		mends, waiting = waiting, mends
+		replacements, waiting = waiting, replacements
 	}
 	apply(img, waiting)
 	return nil
 }
 
-func apply(img *raster.Image, mends [][]mend) {
-	for _, list := range mends {
+func apply(img *raster.Image, replacements [][]replacement) {
+	for _, list := range replacements {
 		for i := range list {
 			m := &list[i]
 			img.WriteRGB(int(m.x), int(m.y), m.colour[0:1], m.colour[1:2], m.colour[2:3])
@@ -84,11 +83,11 @@ func apply(img *raster.Image, mends [][]mend) {
 	}
 }
 
-// repairMargin surrounds a band with pixels that are unknown for good.
-const repairMargin = 5
+// tileMargin surrounds a band with pixels that are unknown for good.
+const tileMargin = 5
 
-// repairBand holds a part of the picture, flat, with a margin all round.
-type repairBand struct {
+// tile holds a part of the picture, flat, with a margin all round.
+type tile struct {
 	area       image.Rectangle
 	stride     int
 	directions []sphere.Vector // of the colour on its pedestal; zero where unknown
@@ -109,15 +108,15 @@ type hole struct {
 	hot       bool
 }
 
-func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, area image.Rectangle) {
+func (b *tile) load(img *raster.Image, impulses Set, area image.Rectangle) {
 	width := area.Dx()
-	b.area, b.stride, b.holes, b.row = area, width+2*repairMargin, b.holes[:0], zeroed(b.row, 3*width)
-	size := b.stride * (area.Dy() + 2*repairMargin)
+	b.area, b.stride, b.holes, b.row = area, width+2*tileMargin, b.holes[:0], zeroed(b.row, 3*width)
+	size := b.stride * (area.Dy() + 2*tileMargin)
 	b.directions, b.lengths, b.known = zeroed(b.directions, size), zeroed(b.lengths, size), zeroed(b.known, size)
 	red, green, blue := b.row[:width], b.row[width:2*width], b.row[2*width:]
 	for y := area.Min.Y; y < area.Max.Y; y++ {
 		img.ReadRGB(area.Min.X, y, red, green, blue)
-		start := (y-area.Min.Y+repairMargin)*b.stride + repairMargin
+		start := (y-area.Min.Y+tileMargin)*b.stride + tileMargin
 		for i := range width {
 			b.lengths[start+i], b.known[start+i] = sphere.Vector{red[i], green[i], blue[i]}.Length(), true
 			b.directions[start+i] = sphere.Project(sphere.Vector{red[i] + repairPedestal, green[i] + repairPedestal, blue[i] + repairPedestal})
@@ -129,18 +128,18 @@ func (b *repairBand) load(img *raster.Image, impulses noise.Impulses, area image
 	}
 }
 
-// appendMends adds the holes that lie in core, with their channels held between low and high.
-func (b *repairBand) appendMends(mends []mend, core image.Rectangle, low, high float32) []mend {
+// appendReplacements adds the holes that lie in core, with their channels held between low and high.
+func (b *tile) appendReplacements(replacements []replacement, core image.Rectangle, low, high float32) []replacement {
 	for _, h := range b.holes {
-		if at := b.area.Min.Add(image.Pt(h.at%b.stride-repairMargin, h.at/b.stride-repairMargin)); at.In(core) {
+		if at := b.area.Min.Add(image.Pt(h.at%b.stride-tileMargin, h.at/b.stride-tileMargin)); at.In(core) {
 			c := colourOf(b.directions[h.at], b.lengths[h.at])
 			for i := range c {
 				c[i] = min(max(c[i], low), high)
 			}
-			mends = append(mends, mend{int32(at.X), int32(at.Y), c})
+			replacements = append(replacements, replacement{int32(at.X), int32(at.Y), c})
 		}
 	}
-	return mends
+	return replacements
 }
 
 func zeroed[T bool | float32 | sphere.Vector](old []T, n int) []T {
@@ -149,7 +148,7 @@ func zeroed[T bool | float32 | sphere.Vector](old []T, n int) []T {
 	return s
 }
 
-func (b *repairBand) neighbours() (offsets [8]int) {
+func (b *tile) neighbours() (offsets [8]int) {
 	for i, d := range kernel.Ring {
 		offsets[i] = d[1]*b.stride + d[0]
 	}
@@ -158,7 +157,7 @@ func (b *repairBand) neighbours() (offsets [8]int) {
 
 // flow takes u ← cp(Σ wⱼuⱼ) at the holes, over eight neighbours. Those of like
 // intensity conduct best. The first step, from nothing, is isotropic.
-func (b *repairBand) flow(p float64) {
+func (b *tile) flow(p float64) {
 	b.next = zeroed(b.next, len(b.holes))
 	offsets, next := b.neighbours(), b.next
 	for range repairSteps {
@@ -208,4 +207,13 @@ func colourOf(u sphere.Vector, length float32) sphere.Vector {
 	}
 	c = sphere.Project(c)
 	return sphere.Vector{c[0] * length, c[1] * length, c[2] * length}
+}
+
+// WorkingMemory returns about how many bytes Find and Inpaint need for a picture of this size,
+// if its impulses are rare. They are free again when those return.
+func WorkingMemory(width, height, threads int) int64 {
+	const bytesPerTilePixel = 17
+	size := tileSize.Add(image.Pt(1, 1).Mul(2 * (inpaintHalo + tileMargin)))
+	masks := int64(width) * int64(height) / 4
+	return masks + int64(parallel.Workers(threads)*size.X*size.Y*bytesPerTilePixel)
 }

@@ -1,4 +1,4 @@
-package noise
+package repair
 
 import (
 	"context"
@@ -30,7 +30,7 @@ func spareStrokes(ctx context.Context, img *raster.Image, marks []bool, rate flo
 			for _, d := range kernel.Ring {
 				x, y := group[i]%img.Width+d[0], group[i]/img.Width+d[1]
 				at := y*img.Width + x
-				if x >= 0 && y >= 0 && x < img.Width && y < img.Height && marks[at] && !seen[at] && sameInk(colour, colourAt(img, x, y)) {
+				if x >= 0 && y >= 0 && x < img.Width && y < img.Height && marks[at] && !seen[at] && sameColour(colour, colourAt(img, x, y)) {
 					seen[at], group = true, append(group, at)
 				}
 			}
@@ -46,7 +46,7 @@ func spareStrokes(ctx context.Context, img *raster.Image, marks []bool, rate flo
 	return left, nil
 }
 
-// sameInk also compares lengths, since the direction of a nearly black pixel is chance.
-func sameInk(a, b sphere.Vector) bool {
+// sameColour also compares lengths, since the direction of a nearly black pixel is chance.
+func sameColour(a, b sphere.Vector) bool {
 	return sphere.Angle(a, b) < 0.15 && max(a.Length(), b.Length()) < 3*min(a.Length(), b.Length())
 }

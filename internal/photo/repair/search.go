@@ -1,4 +1,4 @@
-package noise
+package repair
 
 import (
 	"context"
@@ -15,23 +15,23 @@ import (
 const (
 	// impulsePedestal keeps the direction of dark pixels from being mostly noise.
 	impulsePedestal = 200.0
-	// A plain impulse is plainAngle from its nearest neighbour, in radians, after
-	// allowing for plainRoughness times the squared steps round its ring.
-	plainAngle, plainRoughness = 0.1, 3.0
+	// A isolated impulse is isolatedAngle from its nearest neighbour, in radians, after
+	// allowing for isolatedRoughness times the squared steps round its ring.
+	isolatedAngle, isolatedRoughness = 0.1, 3.0
 )
 
 var impulseLift = kernel.Lift{Pedestal: impulsePedestal}
 
 // impulse is a pixel, by its index in the picture.
 type impulse struct {
-	at       int
-	colour   sphere.Vector
-	maybeInk bool
+	at             int
+	colour         sphere.Vector
+	maybeSynthetic bool
 }
 
-// findPlainImpulses returns the pixels that stand far from all eight neighbours
+// findIsolated returns the pixels that stand far from all eight neighbours
 // while those agree among themselves, and the pixels of hot blobs.
-func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) (plain []impulse, hot []image.Point, err error) {
+func findIsolated(ctx context.Context, img *raster.Image, threads int) (isolated []impulse, hot []image.Point, err error) {
 	const bandRows = 64
 	found := make([][]impulse, (img.Height+bandRows-1)/bandRows)
 	blobs := make([][]image.Point, len(found))
@@ -41,8 +41,8 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) (pla
 		s.run(top, bottom)
 		for _, at := range s.dots {
 			x, y := at%img.Width, at/img.Width
-			if verdict := judgeDot(img, x, y); verdict != ink {
-				found[band] = append(found[band], impulse{at, colourAt(img, x, y), verdict == maybeInk})
+			if kind := classifyDot(img, x, y); kind != synthetic {
+				found[band] = append(found[band], impulse{at, colourAt(img, x, y), kind == maybeSynthetic})
 			}
 		}
 		for _, at := range s.blobs {
@@ -51,7 +51,7 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) (pla
 	})
 	all := slices.Concat(found...)
 	if !scatteredLikeNoise(all, img.Width, img.Height) {
-		all = slices.DeleteFunc(all, func(i impulse) bool { return i.maybeInk })
+		all = slices.DeleteFunc(all, func(i impulse) bool { return i.maybeSynthetic })
 	}
 	return all, slices.Concat(blobs...), err
 }
@@ -59,9 +59,9 @@ func findPlainImpulses(ctx context.Context, img *raster.Image, threads int) (pla
 const (
 	// searchColumns are searched at a time, so that their rows stay in cache.
 	searchColumns, scoredAtOnce = 2048, 256
-	// searchReach is the furthest that a neighbour lies.
-	searchReach = 2
-	searchRows  = 2*searchReach + 1
+	// searchHalo is the furthest that a neighbour lies.
+	searchHalo = 2
+	searchRows = 2*searchHalo + 1
 )
 
 // search finds the pixels that stand apart from their neighbours.
@@ -79,10 +79,11 @@ func (s *search) run(top, bottom int) {
 	s.dots, s.blobs = s.dots[:0], s.blobs[:0]
 	for s.left = 0; s.left < s.img.Width; s.left += searchColumns {
 		s.ring.Reshape(min(searchColumns, s.img.Width-s.left), searchRows, 3)
-		for y := top - 2*searchReach; y < bottom; y++ {
-			if s.read(y + searchReach); y >= top {
-				s.dots = s.appendApart(s.dots, y, 1, plainRoughness, plainAngle*plainAngle)
-				s.blobs = s.appendApart(s.blobs, y, 2, blobRoughness, blobAngle*blobAngle)
+		for y := top - 2*searchHalo; y < bottom; y++ {
+			s.read(y + searchHalo)
+			if y >= top {
+				s.dots = s.appendIsolated(s.dots, y, 1, isolatedRoughness, isolatedAngle*isolatedAngle)
+				s.blobs = s.appendIsolated(s.blobs, y, 2, blobRoughness, blobAngle*blobAngle)
 			}
 		}
 	}
@@ -92,10 +93,10 @@ func (s *search) run(top, bottom int) {
 
 func (s *search) row(y int) kernel.Span { return s.ring.Span(0, (y+searchRows)%searchRows) }
 
-// read fills a row of the ring, and searchReach beyond its ends, with lifted chromaticities.
+// read fills a row of the ring, and searchHalo beyond its ends, with lifted chromaticities.
 func (s *search) read(y int) {
 	row, right := s.row(y).Shift(-s.left), s.left+s.ring.Width()
-	first, end := max(s.left-planes.Margin, 0), min(right+searchReach, s.img.Width)
+	first, end := max(s.left-planes.Margin, 0), min(right+searchHalo, s.img.Width)
 	part, n := row.Shift(first), end-first
 	s.img.ReadRGB(first, reflectPast(y, s.img.Height), part.Channel(0, 0, n), part.Channel(1, 0, n), part.Channel(2, 0, n))
 	kernel.Opponent(part, kernel.RoundUp(n))
@@ -107,12 +108,12 @@ func (s *search) read(y int) {
 	}
 }
 
-// appendApart appends the pixels of row y whose isolation is above a limit.
-func (s *search) appendApart(list []int, y, reach int, roughness, limit float32) []int {
-	above, here, below := s.row(y-reach), s.row(y), s.row(y+reach)
+// appendIsolated appends the pixels of row y whose isolation is above a limit.
+func (s *search) appendIsolated(list []int, y, radius int, roughness, limit float32) []int {
+	above, here, below := s.row(y-radius), s.row(y), s.row(y+radius)
 	for from := 0; from < s.ring.Width(); from += scoredAtOnce {
 		scores := s.scores[:min(scoredAtOnce, s.ring.Padded()-from)]
-		if kernel.Isolation(scores, above.Shift(from), here.Shift(from), below.Shift(from), reach, roughness) <= limit {
+		if kernel.Isolation(scores, above.Shift(from), here.Shift(from), below.Shift(from), radius, roughness) <= limit {
 			continue
 		}
 		for x, score := range scores[:min(len(scores), s.ring.Width()-from)] {

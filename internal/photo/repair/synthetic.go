@@ -1,4 +1,4 @@
-package noise
+package repair
 
 import (
 	"math"
@@ -8,19 +8,20 @@ import (
 	"chromadenoise/sphere"
 )
 
-// dotVerdict says whether a lone pixel was drawn on purpose.
-type dotVerdict int
+// dotKind says whether a lone pixel was drawn on purpose.
+type dotKind int
 
 const (
-	notInk dotVerdict = iota
-	maybeInk
-	ink
+	natural dotKind = iota
+	maybeSynthetic
+	synthetic
 )
 
-// judgeDot looks for ink only on a ground too even for a photo. There a dot is
-// ink if it differs in intensity, which an impulse keeps unless it clips. It may
-// be ink if its colour recurs nearby, as in text and dotted lines.
-func judgeDot(img *raster.Image, x, y int) dotVerdict {
+// classifyDot looks for synthetic content, such as text and line art, only
+// on a ground too even for a photo. There a dot is
+// synthetic if it differs in intensity, which an impulse keeps unless it clips. It may
+// be synthetic if its colour recurs nearby, as in text and dotted lines.
+func classifyDot(img *raster.Image, x, y int) dotKind {
 	at := func(dx, dy int) sphere.Vector {
 		return colourAt(img, reflectPast(x+dx, img.Width), reflectPast(y+dy, img.Height))
 	}
@@ -32,24 +33,25 @@ func judgeDot(img *raster.Image, x, y int) dotVerdict {
 	}
 	ground := at(1, 0)
 	if !evenAlong(1, 0) {
-		if ground = at(0, 1); !evenAlong(0, 1) {
-			return notInk
+		ground = at(0, 1)
+		if !evenAlong(0, 1) {
+			return natural
 		}
 	}
 	dot := at(0, 0)
 	change := float64(dot.Length() - ground.Length())
 	if clipped := slices.Max(dot[:]) > 254.5 && change < 0; math.Abs(change) > 3.5 && !clipped {
-		return ink
+		return synthetic
 	}
-	const reach = 6
-	for ny := max(y-reach, 0); ny <= min(y+reach, img.Height-1); ny++ {
-		for nx := max(x-reach, 0); nx <= min(x+reach, img.Width-1); nx++ {
+	const radius = 6
+	for ny := max(y-radius, 0); ny <= min(y+radius, img.Height-1); ny++ {
+		for nx := max(x-radius, 0); nx <= min(x+radius, img.Width-1); nx++ {
 			if (nx != x || ny != y) && img.SamePixel(ny*img.Width+nx, y*img.Width+x) {
-				return maybeInk
+				return maybeSynthetic
 			}
 		}
 	}
-	return notInk
+	return natural
 }
 
 // scatteredLikeNoise reports whether dots are common, of several hues, and spread
