@@ -52,8 +52,10 @@ func smoothCommand(con *console) *cli.Command {
 			choiceFlag("values", "the `KIND` of value: real, angle, direction, rotation or tensor", &s.options.Kind,
 				field.Real, field.Angle, field.Direction, field.Rotation, field.Tensor),
 			textFlag("on", "the values belong to the vertices of `MESH`, in the file's order", &s.on),
-			realFlag("fwhm", "blur by a Gaussian of full width `F` at half maximum instead, in the mesh's unit or in cells", &s.options.FWHM, above(0)),
-			choiceFlag("symmetry", "the crystal's `SYMMETRY`, for rotations: cubic or hexagonal", &s.options.Symmetry, field.Cubic, field.Hexagonal),
+			realFlag("fwhm", "blur by a Gaussian of full width `F` at half maximum instead, in the mesh's unit or in cells",
+				&s.options.FWHM, above(0)),
+			choiceFlag("symmetry", "the crystal's `SYMMETRY`, for rotations: cubic or hexagonal",
+				&s.options.Symmetry, field.Cubic, field.Hexagonal),
 			overwriteFlag(&s.overwrite),
 			jsonFlag(&s.json),
 		}, s.resources.flags(con)),
@@ -102,8 +104,8 @@ func (s *smoothCall) run(c *cli.Context) error {
 		s.con.notef("%s: %s, %.2f s", out, s.summary(result), seconds)
 		return nil
 	}
-	report := smoothReport{in, out, o.Kind, o.Symmetry, s.on, o.FWHM, result.Array.Shape, result.Nodes, nil, result.Change,
-		result.Filled, result.Spikes, result.Masked, figure(seconds), append([]string{}, result.Warnings...)}
+	report := smoothReport{in, out, o.Kind, o.Symmetry, s.on, o.FWHM, result.Array.Shape, result.Nodes, nil,
+		result.Change, result.Filled, result.Spikes, result.Masked, figure(seconds), append([]string{}, result.Warnings...)}
 	if o.FWHM == 0 {
 		report.Noise = &result.Noise
 	}
@@ -131,13 +133,15 @@ func (s *smoothCall) smooth(ctx context.Context, in string) (result *field.Resul
 	var limit int64
 	limit, s.options.Threads = s.resources.settle()
 	if s.on != "" {
-		if s.options.Mesh, err = meshfile.Read(s.on); err != nil {
+		s.options.Mesh, err = meshfile.Read(s.on)
+		if err != nil {
 			return nil, err
 		}
 	}
 	file, name := s.con.stdin, "standard input"
 	if in != standardStream {
-		if file, err = os.Open(in); err != nil {
+		file, err = os.Open(in)
+		if err != nil {
 			return nil, err
 		}
 		defer file.Close()
@@ -145,7 +149,8 @@ func (s *smoothCall) smooth(ctx context.Context, in string) (result *field.Resul
 	}
 	array, err := s.options.Read(ctx, file, func(need int64) error {
 		if limit > 0 && need > limit {
-			return fmt.Errorf("the field needs about %s of memory, and -memory allows %s", memory.Size(need), memory.Size(limit))
+			return fmt.Errorf("the field needs about %s of memory, and -memory allows %s",
+				memory.Size(need), memory.Size(limit))
 		}
 		return memory.Check(need)
 	})
@@ -185,7 +190,8 @@ func (s *smoothCall) summary(r *field.Result) string {
 	if s.options.FWHM > 0 {
 		did = fmt.Sprintf("blurred to a width of %g, moved by %.3g%s", s.options.FWHM, r.Change, unit)
 	} else if r.Noise == 0 {
-		if did = "no noise found"; r.Filled+r.Spikes == 0 {
+		did = "no noise found"
+		if r.Filled+r.Spikes == 0 {
 			did += ", left alone"
 		}
 	}

@@ -21,13 +21,15 @@ func fieldCommand(ts *testscript.TestScript, _ bool, args []string) {
 	for k, word := range args[2:] {
 		number, err := strconv.ParseFloat(word, 64)
 		ts.Check(err)
-		if numbers = append(numbers, number); k >= 2 {
+		numbers = append(numbers, number)
+		if k >= 2 {
 			shape = append(shape, int(number))
 		}
 	}
 	array := &npyfile.Array{Shape: shape}
 	if args[1] != "" {
-		array = synthetic.Recipe{Kind: args[1], Cells: 3, Noise: numbers[0], Missing: numbers[1]}.On(synthetic.Grid(shape...))
+		recipe := synthetic.Recipe{Kind: args[1], Cells: 3, Noise: numbers[0], Missing: numbers[1]}
+		array = recipe.On(synthetic.Grid(shape...))
 	}
 	var data bytes.Buffer
 	ts.Check(npyfile.Write(&data, array))

@@ -28,7 +28,8 @@ func NestedSum(value *[3]float64, rows *[16]*[12]float64, n *Nesting) {
 // are independent and fit in registers, which keeps the arithmetic units busy.
 func nestedSum(value *[3]float64, rows *[16]*[12]float64, n *Nesting) {
 	f := rows[0]
-	s0, s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11 := f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7], f[8], f[9], f[10], f[11]
+	s0, s1, s2, s3, s4, s5 := f[0], f[1], f[2], f[3], f[4], f[5]
+	s6, s7, s8, s9, s10, s11 := f[6], f[7], f[8], f[9], f[10], f[11]
 	for r := 1; r < 16; r++ {
 		f, k := rows[r], n.Rows[RowRatio[r]]
 		s0 = s0*k + f[0]
@@ -45,7 +46,9 @@ func nestedSum(value *[3]float64, rows *[16]*[12]float64, n *Nesting) {
 		s11 = s11*k + f[11]
 	}
 	a, b, c := n.Along[0], n.Along[1], n.Along[2]
-	value[0], value[1], value[2] = n.Scale*(((s0*a+s3)*b+s6)*c+s9), n.Scale*(((s1*a+s4)*b+s7)*c+s10), n.Scale*(((s2*a+s5)*b+s8)*c+s11)
+	value[0] = n.Scale * (((s0*a+s3)*b+s6)*c + s9)
+	value[1] = n.Scale * (((s1*a+s4)*b+s7)*c + s10)
+	value[2] = n.Scale * (((s2*a+s5)*b+s8)*c + s11)
 }
 
 // LevelSum is NestedSum for a point at the height of each row's second node, where

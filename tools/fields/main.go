@@ -20,9 +20,10 @@ var samples = map[string]struct {
 }{
 	"phase":   {synthetic.Recipe{Kind: "angle", Cells: 4, Noise: 0.5, Seed: 3}, []int{192, 192}},
 	"normals": {synthetic.Recipe{Kind: "direction", Cells: 10, Noise: 0.15, Seed: 1}, []int{128, 128}},
-	"grains":  {synthetic.Recipe{Kind: "rotation", Symmetry: "cubic", Cells: 40, Noise: 0.05, Missing: 0.1, Seed: 1}, []int{128, 128}},
-	"fibres":  {synthetic.Recipe{Kind: "tensor", Cells: 20, Noise: 0.35, Seed: 1}, []int{16, 64, 64}},
-	"values":  {synthetic.Recipe{Kind: "real", Cells: 8, Noise: 0.3, Seed: 1}, []int{128, 128}},
+	"grains": {synthetic.Recipe{Kind: "rotation", Symmetry: "cubic", Cells: 40, Noise: 0.05, Missing: 0.1, Seed: 1},
+		[]int{128, 128}},
+	"fibres": {synthetic.Recipe{Kind: "tensor", Cells: 20, Noise: 0.35, Seed: 1}, []int{16, 64, 64}},
+	"values": {synthetic.Recipe{Kind: "real", Cells: 8, Noise: 0.3, Seed: 1}, []int{128, 128}},
 }
 
 func main() {

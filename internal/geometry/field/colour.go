@@ -85,7 +85,7 @@ func normalColour(u []float64) render.Colour {
 // [111] of a cube, or [0001], [2-1-10] and [10-10] of a hexagonal prism.
 func (s Symmetry) poleColour(u []float64) (c render.Colour) {
 	q := quaternionAt(u, 0)
-	pole := q.inverse().times(quaternion{0, 0, 0, 1}).times(q)
+	pole := q.inverse().mul(quaternion{0, 0, 0, 1}).mul(q)
 	x, y, z := math.Abs(pole.x), math.Abs(pole.y), math.Abs(pole.z)
 	var shares [3]float64 // of the three corners' unit vectors, in the pole
 	switch s {
@@ -110,7 +110,8 @@ func (s Symmetry) poleColour(u []float64) (c render.Colour) {
 func fibreColour(u []float64) (c render.Colour) {
 	logarithms, vectors := fromCoordinates(u).eigen()
 	principal := slices.Index(logarithms[:], slices.Max(logarithms[:]))
-	a, b := math.Exp(logarithms[(principal+1)%3]-logarithms[principal]), math.Exp(logarithms[(principal+2)%3]-logarithms[principal])
+	a := math.Exp(logarithms[(principal+1)%3] - logarithms[principal])
+	b := math.Exp(logarithms[(principal+2)%3] - logarithms[principal])
 	anisotropy := math.Sqrt(((1-a)*(1-a) + (1-b)*(1-b) + (a-b)*(a-b)) / (2 * (1 + a*a + b*b)))
 	for k, x := range vectors[principal] {
 		c[k] = float32(anisotropy * math.Abs(x))

@@ -25,8 +25,8 @@ func denoiseSteps() (steps int) {
 // steepest is the squared jump, over a patch's typical squared step, that a slope can explain.
 const steepest = 8
 
-// conductance falls from 1 to 0 as a squared jump passes the limit of what noise
-// and slope explain.
+// conductance is the edge-stopping function of Perona and Malik's anisotropic diffusion.
+// It falls from 1 to 0 as a squared jump passes the limit of what noise and slope explain.
 func conductance(jump, limit float64) float64 {
 	if jump == 0 {
 		return 1
@@ -43,7 +43,7 @@ type denoiser struct {
 	variance []float64 // of the noise, in each patch
 }
 
-func newDenoiser(c crew, g *graph, s space, u []float64) *denoiser {
+func newDenoiser(c workers, g *graph, s space, u []float64) *denoiser {
 	d := &denoiser{flow: newFlow(c, g, s, g.linked(nil))}
 	d.patches = g.patches(d.moving, patchSize)
 	d.variance = measureNoise(d.flow, d.patches, u)
@@ -59,7 +59,7 @@ func (d *denoiser) noiseAt(i int) float64 { return d.variance[d.patches.of[i]] }
 // neither noise nor an edge does that.
 func (d *denoiser) slopes(u []float64) []float64 {
 	d.align(u)
-	slopes := d.patches.medians(d.crew, func(samples []float64, i int) []float64 {
+	slopes := d.patches.medians(d.workers, func(samples []float64, i int) []float64 {
 		var step, sum [maxDim]float64
 		var squares, weights float64
 		for l := d.start[i]; l < d.start[i+1]; l++ {
@@ -87,26 +87,26 @@ func (d *denoiser) mean(x func(i int) float64) (sum float64) {
 	return sum / count
 }
 
-// flowFor returns the flow for a field in which as much of the noise is left as of
-// the probe. Until that is well within the sphere's radius, nothing is projected:
-// the closest point to a mean near the centre is arbitrary, and would tie a knot.
+// flowFor returns the flow for a field whose noise has fallen as far as the probe's.
+// Until the noise is well within the sphere's radius, nothing is projected: the closest
+// point to a mean near the centre is arbitrary, and would leave a singularity.
 func (d *denoiser) flowFor(probe []float64) *flow {
 	const within = 0.2
-	if !d.round || d.mean(func(i int) float64 { return probe[i] * probe[i] * d.noiseAt(i) }) < within*within {
+	if !d.spherical || d.mean(func(i int) float64 { return probe[i] * probe[i] * d.noiseAt(i) }) < within*within {
 		return d.flow
 	}
-	loose := *d.flow
-	loose.round = false
-	return &loose
+	unprojected := *d.flow
+	unprojected.spherical = false
+	return &unprojected
 }
 
-// findEdges closes the links across which u jumps. It flows a copy: the less noise
-// is left in that, the fainter the edges that stand out. A probe of pure noise
-// goes through the same flow, to show how much is left.
+// findEdges closes the links across which u jumps, by anisotropic diffusion of a copy:
+// as its noise falls, fainter edges stand out. A probe, which is a field of pure noise,
+// goes through the same flow as a Monte Carlo estimate of how much noise is left.
 func (d *denoiser) findEdges(u []float64) {
 	// Noise of n dimensions is longer than √n + k deviations no more often than
 	// exp(−k²/2), so this squared length, over the mean one, is all but never met.
-	rare := math.Pow(1+4.5/math.Sqrt(float64(d.freedom())), 2)
+	threshold := math.Pow(1+4.5/math.Sqrt(float64(d.intrinsicDim())), 2)
 	u = slices.Clone(u)
 	probe, plain := whiteNoise(d.nodes()), d.of(realLine)
 	closeEdges := func() {
@@ -119,7 +119,7 @@ func (d *denoiser) findEdges(u []float64) {
 		})
 		limit := d.slopes(u)
 		for number, variance := range d.variance {
-			limit[number] = steepest*limit[number] + rare*left*variance
+			limit[number] = steepest*limit[number] + threshold*left*variance
 		}
 		d.conduct(func(i, l int) float64 {
 			return conductance(d.jump(u, i, l), max(limit[d.patches.of[i]], limit[d.patches.of[d.to[l]]]))
@@ -137,9 +137,9 @@ func (d *denoiser) findEdges(u []float64) {
 // enough nodes that noise seldom passes for detail.
 func window(steps int) int { return 5 + steps/2 }
 
-// shrink removes the noise from u, one scale at a time. What a cycle of the flow
-// takes away is the detail of that scale. Where it is little stronger than the
-// probe's, it is noise and stays away; where it is much stronger, it is kept.
+// shrink removes the noise from u by empirical Wiener shrinkage in a Laplacian scale space.
+// What one cycle of the flow takes away is the detail of one scale. It is removed where
+// its local energy is near the probe's, and kept where it is much greater.
 func (d *denoiser) shrink(u []float64) {
 	const margin = 1.8 // energy up to this many times the noise's is wholly removed
 	flowing, before := slices.Clone(u), make([]float64, len(u))
@@ -149,7 +149,7 @@ func (d *denoiser) shrink(u []float64) {
 	last := d.flow
 	for _, steps := range scaleCycles {
 		f := d.flowFor(probe)
-		if f.round && !last.round {
+		if f.spherical && !last.spherical {
 			projectAll(u)
 			projectAll(flowing)
 		}

@@ -15,8 +15,8 @@ import (
 type domain struct {
 	*graph
 	mass []float64 // the area or volume round each node
-	// twin gives, for each vertex of a mesh, the one that stands for it in the graph.
-	twin []int32
+	// representative gives, for each vertex of a mesh, the one that stands for it in the graph.
+	representative []int32
 }
 
 // onGrid links each node to the next along each axis. Lengths are in cells.
@@ -40,7 +40,8 @@ func onGrid(shape []int, nodes int) domain {
 const seamWeight = 1e6
 
 // onMesh links vertices by the cotangent weights of the intrinsic Delaunay
-// triangulation, which are never negative, however thin the triangles are.
+// triangulation (Bobenko and Springborn), which are never negative, however thin
+// the triangles are.
 //
 // Files repeat a vertex along seams, or for every triangle. Repeats whose values
 // are the same are one measurement, and become one node. The others are linked.
@@ -49,22 +50,23 @@ func onMesh(m *mesh.Mesh, same func(i, j int) bool) (domain, error) {
 		return domain{}, errors.New("the mesh is a curve, not a surface")
 	}
 	var seams []link
-	twin, first := make([]int32, len(m.Vertices)), make(map[r3.Vec]int, len(m.Vertices))
+	representative, first := make([]int32, len(m.Vertices)), make(map[r3.Vec]int, len(m.Vertices))
 	for i, v := range m.Vertices {
-		twin[i] = int32(i)
+		representative[i] = int32(i)
 		if j, repeated := first[v]; !repeated {
 			first[v] = i
 		} else if same(i, j) {
-			twin[i] = int32(j)
+			representative[i] = int32(j)
 		} else {
 			seams = append(seams, link{j, i, seamWeight})
 		}
 	}
 	triangles := m.Triangles()
 	for k, t := range triangles {
-		triangles[k] = [3]int{int(twin[t[0]]), int(twin[t[1]]), int(twin[t[2]])}
+		triangles[k] = [3]int{int(representative[t[0]]), int(representative[t[1]]), int(representative[t[2]])}
 	}
-	triangles = slices.DeleteFunc(triangles, func(t [3]int) bool { return t[0] == t[1] || t[1] == t[2] || t[2] == t[0] })
+	degenerate := func(t [3]int) bool { return t[0] == t[1] || t[1] == t[2] || t[2] == t[0] }
+	triangles = slices.DeleteFunc(triangles, degenerate)
 	if mesh.Area(m.Vertices, triangles) == 0 {
 		return domain{}, errors.New("the mesh has no area")
 	}
@@ -85,5 +87,5 @@ func onMesh(m *mesh.Mesh, same func(i, j int) bool) (domain, error) {
 	for _, e := range operator.Edges {
 		links = append(links, link{e.A, e.B, math.Min(e.Weight, math.MaxFloat32)})
 	}
-	return domain{newGraph(len(m.Vertices), slices.Values(links)), mass, twin}, nil
+	return domain{newGraph(len(m.Vertices), slices.Values(links)), mass, representative}, nil
 }

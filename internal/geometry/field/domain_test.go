@@ -47,8 +47,10 @@ func TestAPointSpreadsToTheWidthAskedFor(t *testing.T) {
 		return r3.Vec{X: 50 * math.Abs(s-0.55), Y: 50 * t, Z: 0.01 * s}
 	})
 	for _, cells := range []float64{14, 30} {
-		grid := smooth(t, &npyfile.Array{Shape: npyfile.Shape{side, side}, Values: point}, Options{Kind: Real, FWHM: cells})
-		sheet := smooth(t, &npyfile.Array{Shape: npyfile.Shape{side * side}, Values: point}, Options{Kind: Real, FWHM: cells / 2, Mesh: &folded})
+		square := &npyfile.Array{Shape: npyfile.Shape{side, side}, Values: point}
+		list := &npyfile.Array{Shape: npyfile.Shape{side * side}, Values: point}
+		grid := smooth(t, square, Options{Kind: Real, FWHM: cells})
+		sheet := smooth(t, list, Options{Kind: Real, FWHM: cells / 2, Mesh: &folded})
 		for name, values := range map[string][]float64{"grid": grid.Array.Values, "sheet": sheet.Array.Values} {
 			if got := 2 * halfWidth(values[centre:]); math.Abs(got/cells-1) > 0.02 {
 				t.Errorf("%s: the width is %.4g cells, want %g", name, got, cells)
@@ -99,7 +101,8 @@ func TestValuesFollowTheFilesOwnVertices(t *testing.T) {
 		var corners []int
 		for _, v := range face {
 			corners, from = append(corners, len(soup.Vertices)), append(from, v)
-			soup.Vertices, repeated.Values = append(soup.Vertices, ball.Vertices[v]), append(repeated.Values, in.Values[v])
+			soup.Vertices = append(soup.Vertices, ball.Vertices[v])
+			repeated.Values = append(repeated.Values, in.Values[v])
 		}
 		soup.Faces = append(soup.Faces, corners)
 	}
@@ -135,7 +138,8 @@ func TestHolesAreFilled(t *testing.T) {
 			return c.value(y, x)
 		})
 		r := smooth(t, holed, Options{Kind: c.kind})
-		if off := distances(r.Array, truth, Options{Kind: c.kind}); len(off) != 6400 || r.Filled != 3000 || slices.Max(off) > c.most {
+		off := distances(r.Array, truth, Options{Kind: c.kind})
+		if len(off) != 6400 || r.Filled != 3000 || slices.Max(off) > c.most {
 			t.Errorf("%s: %d filled, off by up to %.3g", name, r.Filled, slices.Max(off))
 		}
 	}
@@ -166,8 +170,10 @@ func TestMostValuesMayBeMissing(t *testing.T) {
 	recipe := synthetic.Recipe{Kind: "rotation", Symmetry: "hexagonal", Cells: 6, Noise: 0.03, Missing: 0.7}
 	off := distances(smooth(t, recipe.On(sites), o).Array, truthOf(recipe, sites), o)
 	// A value goes to one grain or another, never halfway.
-	if slices.Sort(off); len(off) != 64*64 || off[len(off)/2] > 0.8 || off[len(off)*95/100] > 2 {
-		t.Errorf("%d values, with a median error of %.3g° and a 95th percentile of %.3g°", len(off), off[len(off)/2], off[len(off)*95/100])
+	slices.Sort(off)
+	middle, high := off[len(off)/2], off[len(off)*95/100]
+	if len(off) != 64*64 || middle > 0.8 || high > 2 {
+		t.Errorf("%d values, with a median error of %.3g° and a 95th percentile of %.3g°", len(off), middle, high)
 	}
 }
 
@@ -179,7 +185,8 @@ func TestValuesThatCannotBeFilled(t *testing.T) {
 		t.Errorf("%+v", r)
 	}
 	island.Values[0] = math.Inf(1)
-	if _, err := Smooth(t.Context(), island, Options{Kind: Direction}); err == nil || !strings.Contains(err.Error(), "nothing to smooth") {
+	_, err := Smooth(t.Context(), island, Options{Kind: Direction})
+	if err == nil || !strings.Contains(err.Error(), "nothing to smooth") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -77,7 +77,7 @@ func Smooth(ctx context.Context, in *npyfile.Array, o Options) (*Result, error) 
 		return nil, err
 	}
 	j := &job{Result: Result{Nodes: grid.Len(), Noise: math.NaN(), options: o, grid: grid}}
-	j.crew = crew{ctx, o.Threads, j.stepped}
+	j.workers = workers{ctx, o.Threads, j.stepped}
 	j.embedding = embed(ctx, in.Values, o.Kind, o.Symmetry)
 	if err := j.link(); err != nil {
 		return nil, err
@@ -106,7 +106,7 @@ func Smooth(ctx context.Context, in *npyfile.Array, o Options) (*Result, error) 
 // A job is one call of Smooth.
 type job struct {
 	Result
-	crew
+	workers
 	*embedding
 	domain
 	holes       *holes
@@ -114,7 +114,8 @@ type job struct {
 }
 
 func (j *job) stepped() {
-	if j.done++; j.options.Progress != nil {
+	j.done++
+	if j.options.Progress != nil {
 		j.options.Progress(min(1, float64(j.done)/float64(j.steps)))
 	}
 }
@@ -129,7 +130,10 @@ func (j *job) link() (err error) {
 	}
 	if j.options.Mesh == nil {
 		j.domain = onGrid(j.grid, j.Nodes)
-	} else if j.domain, err = onMesh(j.options.Mesh, j.same); err != nil {
+	} else {
+		j.domain, err = onMesh(j.options.Mesh, j.same)
+	}
+	if err != nil {
 		return err
 	}
 	if slices.Contains(j.states, masked) {
@@ -149,22 +153,22 @@ func (j *job) same(a, b int) bool {
 
 // blur fills the holes, and applies the Gaussian.
 func (j *job) blur() error {
-	f, steps, err := gaussian(j.crew, j.domain, j.space, j.options.FWHM)
+	f, steps, err := gaussian(j.workers, j.domain, j.space, j.options.FWHM)
 	if err != nil {
 		return err
 	}
 	j.holes = findHoles(j.graph, j.space, j.u, j.states)
 	j.steps = j.holes.fillSteps(j.space) + gaussianCycles*steps
-	j.holes.fill(j.crew, j.evened(), j.space, j.u, func(int) float64 { return math.Inf(1) })
+	j.holes.fill(j.workers, j.cappedWeights(), j.space, j.u, func(int) float64 { return math.Inf(1) })
 	for range gaussianCycles {
 		f.advance(j.u, steps)
 	}
 	return nil
 }
 
-// evened returns the graph with no link so heavy that its ends would heed only
-// each other. Each of them is a measurement, however close they lie.
-func (j *job) evened() *graph {
+// cappedWeights returns the graph with its weights limited. Two very close vertices are
+// still two measurements, and without a limit each would be averaged only with the other.
+func (j *job) cappedWeights() *graph {
 	const heaviest = 4 // a right angle and one of 7°
 	if j.options.Mesh == nil {
 		return j.graph
@@ -175,12 +179,12 @@ func (j *job) evened() *graph {
 // measure finds the holes, and the noise in the rest.
 func (j *job) measure(g *graph) *denoiser {
 	j.holes = findHoles(g, j.space, j.u, j.states)
-	return newDenoiser(j.crew, j.holes.bridged(g), j.space, j.u)
+	return newDenoiser(j.workers, j.holes.bridged(g), j.space, j.u)
 }
 
 // denoise removes spikes and noise from the known values, and fills the holes from those.
 func (j *job) denoise() {
-	g := j.evened()
+	g := j.cappedWeights()
 	d := j.measure(g)
 	// In a field that has no noise, a few lone values are more likely meant.
 	const few = 8
@@ -190,7 +194,8 @@ func (j *job) denoise() {
 		d = j.measure(g)
 	}
 	j.steps = j.holes.fillSteps(j.space)
-	if j.Noise = 0; d.foundNoise() {
+	j.Noise = 0
+	if d.foundNoise() {
 		j.Noise = j.size(math.Sqrt(d.mean(d.noiseAt)))
 		j.steps += denoiseSteps()
 		d.findEdges(j.u)
@@ -202,7 +207,7 @@ func (j *job) denoise() {
 	if len(j.holes.nodes) > 0 {
 		slopes := d.slopes(j.u)
 		j.holes = findHoles(g, j.space, j.u, j.states) // the sources are surer without the noise
-		j.holes.fill(j.crew, g, j.space, j.u, func(i int) float64 {
+		j.holes.fill(j.workers, g, j.space, j.u, func(i int) float64 {
 			if patch := d.patches.of[i]; patch >= 0 {
 				return slopes[patch] + d.variance[patch]
 			}
@@ -215,22 +220,23 @@ func (j *job) denoise() {
 func (j *job) finish(in *npyfile.Array, first []float64) {
 	j.Array = &npyfile.Array{Shape: in.Shape, Values: slices.Clone(in.Values), Single: in.Single}
 	node := func(i int) int {
-		if j.twin != nil {
-			return int(j.twin[i])
+		if j.representative != nil {
+			return int(j.representative[i])
 		}
 		return i
 	}
-	mended := j.rescaled+j.lopsided+j.indefinite > 0
+	corrected := j.rescaled+j.asymmetric+j.indefinite > 0
 	j.bands(j.Nodes, 4096, func(from, to int) {
 		for i := from; i < to; i++ {
 			n := node(i)
 			// A value that did not move keeps its every bit.
-			if depth := j.holes.depth[n]; depth > 0 || depth == 0 && (mended || !slices.Equal(j.at(j.u, n), j.at(first, n))) {
+			depth := j.holes.depth[n]
+			if depth > 0 || depth == 0 && (corrected || !slices.Equal(j.at(j.u, n), j.at(first, n))) {
 				j.store(j.value(j.Array.Values, i), j.at(j.u, n), j.stored[j.holes.source[n]])
 			}
 		}
 	})
-	var kept, stranded int
+	var kept, unreachable int
 	for i := range j.Nodes {
 		switch n := node(i); {
 		case j.states[n] == known:
@@ -241,11 +247,12 @@ func (j *job) finish(in *npyfile.Array, first []float64) {
 		case j.holes.depth[n] > 0:
 			j.Filled++
 		default:
-			stranded++
+			unreachable++
 		}
 	}
 	j.Filled, j.Change = j.Filled-j.Spikes, j.size(math.Sqrt(j.Change/float64(kept)))
-	if stranded > 0 {
-		j.Warnings = append(j.Warnings, fmt.Sprintf("%d missing values are joined to no known one, and stay as they were", stranded))
+	if unreachable > 0 {
+		j.Warnings = append(j.Warnings,
+			fmt.Sprintf("%d missing values are joined to no known one, and stay as they were", unreachable))
 	}
 }

@@ -33,7 +33,7 @@ func distances(a, b *npyfile.Array, o Options) (apart []float64) {
 	e := embed(context.Background(), slices.Concat(a.Values, b.Values), o.Kind, o.Symmetry)
 	for i, n := 0, len(e.states)/2; i < n; i++ {
 		if e.states[i] == known && e.states[n+i] == known {
-			apart = append(apart, e.size(math.Sqrt(e.gap(e.u, i, n+i))))
+			apart = append(apart, e.size(math.Sqrt(e.squaredGap(e.u, i, n+i))))
 		}
 	}
 	return apart
@@ -59,6 +59,7 @@ func plot(rows, columns int, value func(y, x float64) float64) *npyfile.Array {
 // With -v this prints the manual's table.
 func TestNoiseIsMeasuredAndRemoved(t *testing.T) {
 	ball := sphere(60)
+	domains := []synthetic.Sites{synthetic.Grid(128, 128), synthetic.Grid(16, 24, 24), synthetic.Vertices(ball)}
 	for _, c := range []struct {
 		kind     Kind
 		symmetry Symmetry
@@ -66,25 +67,29 @@ func TestNoiseIsMeasuredAndRemoved(t *testing.T) {
 		most     float64 // of the mean error is left
 	}{
 		{Real, "", 0.3, 0.25}, {Angle, "", 0.35, 0.3}, {Angle, "", 0.9, 0.3}, {Direction, "", 0.15, 0.25},
-		{Rotation, "", 0.02, 0.2}, {Rotation, Cubic, 0.02, 0.2}, {Rotation, Hexagonal, 0.05, 0.2}, {Tensor, "", 0.2, 0.2},
+		{Rotation, "", 0.02, 0.2}, {Rotation, Cubic, 0.02, 0.2}, {Rotation, Hexagonal, 0.05, 0.2},
+		{Tensor, "", 0.2, 0.2},
 	} {
 		line := fmt.Sprintf("%-9s %-9s σ = %-4g", c.kind, c.symmetry, c.noise)
-		for _, sites := range []synthetic.Sites{synthetic.Grid(128, 128), synthetic.Grid(16, 24, 24), synthetic.Vertices(ball)} {
+		for _, sites := range domains {
 			o, most := Options{Kind: c.kind, Symmetry: c.symmetry}, c.most
 			if len(sites.Shape) == 1 {
 				o.Mesh = ball
 			}
 			if len(sites.Shape) != 2 {
-				if most *= 1.5; c.kind == Angle { // these have fewer nodes across, and too few for the fringes
+				most *= 1.5
+				if c.kind == Angle { // these have fewer nodes across, and too few for the fringes
 					continue
 				}
 			}
-			recipe := synthetic.Recipe{Kind: string(c.kind), Symmetry: string(c.symmetry), Cells: 8, Noise: c.noise, Seed: 7}
+			recipe := synthetic.Recipe{Kind: string(c.kind), Symmetry: string(c.symmetry),
+				Cells: 8, Noise: c.noise, Seed: 7}
 			noisy, truth := recipe.On(sites), truthOf(recipe, sites)
 			result := smooth(t, noisy, o)
 			before, after := distances(noisy, truth, o), distances(result.Array, truth, o)
 			if ratio := result.Noise / rms(before); ratio < 0.85 || ratio > 1.2 || !(mean(after) < most*mean(before)) {
-				t.Errorf("%v on %v: measured %.3g of %.3g, and the error went from %.3g to %.3g", c, sites.Shape, result.Noise, rms(before), mean(before), mean(after))
+				t.Errorf("%v on %v: measured %.3g of %.3g, and the error went from %.3g to %.3g",
+					c, sites.Shape, result.Noise, rms(before), mean(before), mean(after))
 			}
 			line += fmt.Sprintf("   %v: %.3g to %.3g", sites.Shape, mean(before), mean(after))
 		}
@@ -95,11 +100,14 @@ func TestNoiseIsMeasuredAndRemoved(t *testing.T) {
 func TestACleanFieldKeepsEveryBit(t *testing.T) {
 	for _, kind := range kinds {
 		clean := synthetic.Recipe{Kind: string(kind), Cells: 6, Seed: 2}.On(synthetic.Grid(96, 96))
-		if r := smooth(t, clean, Options{Kind: kind}); r.Noise != 0 || r.Change != 0 || !slices.Equal(r.Array.Values, clean.Values) {
+		r := smooth(t, clean, Options{Kind: kind})
+		if r.Noise != 0 || r.Change != 0 || !slices.Equal(r.Array.Values, clean.Values) {
 			t.Errorf("%s: noise %g, change %g", kind, r.Noise, r.Change)
 		}
 	}
-	labels := plot(60, 60, func(y, x float64) float64 { return math.Mod(7*math.Floor(y/3)+math.Pow(math.Floor(x/4), 2), 11) })
+	labels := plot(60, 60, func(y, x float64) float64 {
+		return math.Mod(7*math.Floor(y/3)+math.Pow(math.Floor(x/4), 2), 11)
+	})
 	if r := smooth(t, labels, Options{Kind: Real}); r.Noise != 0 {
 		t.Errorf("small blocks passed for noise of %g", r.Noise)
 	}
@@ -124,7 +132,8 @@ func TestEdgesAndThinLinesStayAndSpikesGo(t *testing.T) {
 	in := noisy(truth, func(int) float64 { return 0.05 })
 	in.Values[40*64+10], in.Values[5*64+55] = 3, -2
 	r := smooth(t, in, Options{Kind: Real})
-	if worst := slices.Max(distances(r.Array, truth, Options{Kind: Real})); worst > 0.2 || r.Spikes < 2 || r.Spikes > 4 || r.Filled != 0 {
+	worst := slices.Max(distances(r.Array, truth, Options{Kind: Real}))
+	if worst > 0.2 || r.Spikes < 2 || r.Spikes > 4 || r.Filled != 0 {
 		t.Errorf("off by up to %.3g, with %d spikes and %d filled", worst, r.Spikes, r.Filled)
 	}
 }
@@ -150,7 +159,7 @@ func TestNoiseMayVaryAndMayLieBesideABackground(t *testing.T) {
 func TestTheLaplacianIsTheSumOfItsLinks(t *testing.T) {
 	g := onGrid([]int{3, 4, 5}, 60).graph
 	for _, kind := range kinds {
-		f := newFlow(crew{ctx: t.Context()}, g, kind.space(Cubic), g.linked(nil))
+		f := newFlow(workers{ctx: t.Context()}, g, kind.space(Cubic), g.linked(nil))
 		u, got, want := whiteNoise(60*f.dim), make([]float64, 60*f.dim), make([]float64, 60*f.dim)
 		f.align(u)
 		f.addLaplacian(got, 2, u, 0, 60)
@@ -184,8 +193,10 @@ func TestRealsOfAnySize(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeTheResult(t *testing.T) {
-	in := synthetic.Recipe{Kind: "rotation", Symmetry: "cubic", Cells: 9, Noise: 0.03, Missing: 0.1}.On(synthetic.Grid(90, 100))
-	one, many := smooth(t, in, Options{Kind: Rotation, Symmetry: Cubic, Threads: 1}), smooth(t, in, Options{Kind: Rotation, Symmetry: Cubic, Threads: 5})
+	recipe := synthetic.Recipe{Kind: "rotation", Symmetry: "cubic", Cells: 9, Noise: 0.03, Missing: 0.1}
+	in := recipe.On(synthetic.Grid(90, 100))
+	one := smooth(t, in, Options{Kind: Rotation, Symmetry: Cubic, Threads: 1})
+	many := smooth(t, in, Options{Kind: Rotation, Symmetry: Cubic, Threads: 5})
 	if !slices.Equal(one.Array.Values, many.Array.Values) {
 		t.Error("the results differ")
 	}
@@ -195,7 +206,8 @@ func TestProgressAndCancelling(t *testing.T) {
 	in := synthetic.Recipe{Kind: "direction", Cells: 3, Noise: 0.1, Missing: 0.1}.On(synthetic.Grid(20, 20))
 	for _, fwhm := range []float64{0, 5} {
 		var shares []float64
-		smooth(t, in, Options{Kind: Direction, FWHM: fwhm, Progress: func(done float64) { shares = append(shares, done) }})
+		record := func(done float64) { shares = append(shares, done) }
+		smooth(t, in, Options{Kind: Direction, FWHM: fwhm, Progress: record})
 		if !slices.IsSorted(shares) || shares[0] > 0.1 || shares[len(shares)-1] < 0.95 {
 			t.Errorf("progress was %.2f", shares)
 		}
@@ -207,7 +219,8 @@ func TestProgressAndCancelling(t *testing.T) {
 				}
 			}
 			progress(0)
-			if _, err := Smooth(ctx, in, Options{Kind: Direction, FWHM: fwhm, Progress: progress}); !errors.Is(err, context.Canceled) {
+			_, err := Smooth(ctx, in, Options{Kind: Direction, FWHM: fwhm, Progress: progress})
+			if !errors.Is(err, context.Canceled) {
 				t.Errorf("cancelled at %g: %v", when, err)
 			}
 			cancel()
@@ -220,7 +233,8 @@ func TestTinyGrids(t *testing.T) {
 		for _, kind := range kinds {
 			for _, fwhm := range []float64{0, 2} {
 				in := synthetic.Recipe{Kind: string(kind), Cells: 1, Noise: 0.1}.On(synthetic.Grid(shape...))
-				if r := smooth(t, in, Options{Kind: kind, FWHM: fwhm}); !finite(dot(r.Array.Values, r.Array.Values) + r.Change) {
+				r := smooth(t, in, Options{Kind: kind, FWHM: fwhm})
+				if !finite(dot(r.Array.Values, r.Array.Values) + r.Change) {
 					t.Errorf("%s on %v: %v", kind, shape, r.Array.Values)
 				}
 			}
@@ -235,7 +249,8 @@ func TestAWrongShapeIsToldTheRightOne(t *testing.T) {
 		shape npyfile.Shape
 		want  string
 	}{
-		{Options{Kind: Direction}, npyfile.Shape{3, 8, 8}, "the shape is (3, 8, 8), but direction values on a grid need the shape (rows, columns, 3) or (slices, rows, columns, 3)"},
+		{Options{Kind: Direction}, npyfile.Shape{3, 8, 8}, "the shape is (3, 8, 8), but direction values " +
+			"on a grid need the shape (rows, columns, 3) or (slices, rows, columns, 3)"},
 		{Options{Kind: Tensor}, npyfile.Shape{8, 8, 6}, "(rows, columns, 3, 3)"},
 		{Options{Kind: Tensor}, npyfile.Shape{}, "the shape is ()"},
 		{Options{Kind: Real}, npyfile.Shape{2, 2, 2, 2}, "(slices, rows, columns)"},
@@ -256,15 +271,18 @@ func TestManyOutliersGoWithOrWithoutNoise(t *testing.T) {
 		for _, noise := range []float64{0, 0.03} {
 			o, recipe := Options{Kind: kind}, synthetic.Recipe{Kind: string(kind), Cells: 4, Noise: noise, Seed: 4}
 			in, truth := recipe.On(sites), truthOf(recipe, sites)
-			wild, random := synthetic.Recipe{Kind: string(kind), Cells: 1, Noise: 2}.On(sites), rand.New(rand.NewPCG(3, 4))
+			wild := synthetic.Recipe{Kind: string(kind), Cells: 1, Noise: 2}.On(sites)
+			random := rand.New(rand.NewPCG(3, 4))
 			for i, width := 0, kind.axes().Len(); i < len(in.Values); i += width {
 				if random.Float64() < 0.12 {
 					copy(in.Values[i:i+width], wild.Values[i:])
 				}
 			}
 			r := smooth(t, in, o)
-			if before, after := mean(distances(in, truth, o)), mean(distances(r.Array, truth, o)); after > before/10 || r.Filled != 0 {
-				t.Errorf("%s with noise of %g: the error went from %.3g to %.3g, with %d spikes and %d filled", kind, noise, before, after, r.Spikes, r.Filled)
+			before, after := mean(distances(in, truth, o)), mean(distances(r.Array, truth, o))
+			if after > before/10 || r.Filled != 0 {
+				t.Errorf("%s with noise of %g: the error went from %.3g to %.3g, with %d spikes and %d filled",
+					kind, noise, before, after, r.Spikes, r.Filled)
 			}
 		}
 	}
@@ -302,7 +320,8 @@ func BenchmarkSmooth(b *testing.B) {
 				if kind == Rotation {
 					o.Symmetry = Cubic
 				}
-				in := synthetic.Recipe{Kind: string(kind), Symmetry: string(o.Symmetry), Cells: 20, Noise: 0.1, Missing: 0.05}.On(sites)
+				in := synthetic.Recipe{Kind: string(kind), Symmetry: string(o.Symmetry),
+					Cells: 20, Noise: 0.1, Missing: 0.05}.On(sites)
 				for b.Loop() {
 					smooth(b, in, o)
 				}

@@ -21,12 +21,13 @@ type holes struct {
 	depth  []int32 // the links between them; −1 if there is no path
 }
 
-// findHoles peels the holes from the rim inwards. Of the sources that a node's
-// neighbours offer it takes the medoid, which at an edge is on the side of most.
+// findHoles searches breadth first from the known nodes. Each missing node takes the
+// medoid of its neighbours' sources, which at an edge is on the majority's side.
 func findHoles(g *graph, s space, u []float64, states []state) *holes {
 	h := &holes{source: make([]int32, g.nodes()), depth: make([]int32, g.nodes())}
 	for i, state := range states {
-		if h.source[i] = int32(i); state != known {
+		h.source[i] = int32(i)
+		if state != known {
 			h.depth[i] = -1
 		}
 	}
@@ -55,7 +56,7 @@ func findHoles(g *graph, s space, u []float64, states []state) *holes {
 		for _, l := range offers[:min(len(offers), 8)] { // the hub of a fan has thousands
 			offer, cost := h.source[g.to[l]], 0.0
 			for _, m := range offers {
-				cost += float64(g.weight[m]) * math.Sqrt(s.gap(u, int(offer), int(h.source[g.to[m]])))
+				cost += float64(g.weight[m]) * math.Sqrt(s.squaredGap(u, int(offer), int(h.source[g.to[m]])))
 			}
 			if cost < least {
 				least, h.source[i] = cost, offer
@@ -108,10 +109,10 @@ func (h *holes) fillSteps(s space) int {
 	return fillCycles * h.cycleSteps()
 }
 
-// fill gives the holes the harmonic map that meets their rims. It does not flow
+// fill gives the holes the harmonic map that meets their boundaries. It does not flow
 // between two sources whose difference is too great for the slope at either, so an
 // edge runs on through a hole. slope gives a known node's squared step to the next.
-func (h *holes) fill(c crew, g *graph, s space, u []float64, slope func(i int) float64) {
+func (h *holes) fill(c workers, g *graph, s space, u []float64, slope func(i int) float64) {
 	if len(h.nodes) == 0 {
 		return
 	}
@@ -120,7 +121,7 @@ func (h *holes) fill(c crew, g *graph, s space, u []float64, slope func(i int) f
 	}
 	if h.mayHideFringes(s) {
 		// No flow on the circle changes the number of fringes, so it has to start with the right one.
-		angles := h.unwrapRims(g, u)
+		angles := h.unwrapBoundaries(g, u)
 		h.fill(c, g, realLine, angles, slope)
 		for _, i := range h.nodes {
 			u[2*i+1], u[2*i] = math.Sincos(angles[i])
@@ -138,24 +139,24 @@ func (h *holes) fill(c crew, g *graph, s space, u []float64, slope func(i int) f
 	}
 }
 
-func (h *holes) mayHideFringes(s space) bool { return s.round && s.dim == 2 && h.deepest() > 2 }
+func (h *holes) mayHideFringes(s space) bool { return s.spherical && s.dim == 2 && h.deepest() > 2 }
 
-// unwrapRims returns the angles of points on the circle, on such turns that they do not
-// jump along the rim of a hole. It crosses a hole only to a rim that it cannot walk to.
-func (h *holes) unwrapRims(g *graph, u []float64) []float64 {
+// unwrapBoundaries unwraps the phase along the boundary of each hole, by flood fill.
+// It crosses a hole only to reach a boundary that is joined to no other.
+func (h *holes) unwrapBoundaries(g *graph, u []float64) []float64 {
 	waiting := make([]bool, g.nodes())
-	for range 3 { // the holes, and rims two nodes wide, which hold together round corners
+	for range 3 { // the holes, and boundaries two nodes wide, which stay connected round corners
 		before := slices.Clone(waiting)
 		for i := range waiting {
 			waiting[i] = h.depth[i] > 0 || slices.ContainsFunc(g.neighbours(i), func(j int32) bool { return before[j] })
 		}
 	}
 	angles := make([]float64, g.nodes())
-	var rim, hole []int32 // nodes whose neighbours are yet to be reached
+	var boundary, hole []int32 // nodes whose neighbours are yet to be reached
 	reach := func(i int32, from float64) {
 		waiting[i], angles[i] = false, from+math.Remainder(math.Atan2(u[2*i+1], u[2*i])-from, 2*math.Pi)
 		if h.depth[i] == 0 {
-			rim = append(rim, i)
+			boundary = append(boundary, i)
 		} else {
 			hole = append(hole, i)
 		}
@@ -164,9 +165,9 @@ func (h *holes) unwrapRims(g *graph, u []float64) []float64 {
 		if waiting[h.source[seed]] {
 			reach(h.source[seed], 0)
 		}
-		for len(rim)+len(hole) > 0 {
-			queue := &rim
-			if len(rim) == 0 {
+		for len(boundary)+len(hole) > 0 {
+			queue := &boundary
+			if len(boundary) == 0 {
 				queue = &hole
 			}
 			i := (*queue)[0]

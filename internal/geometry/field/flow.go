@@ -6,29 +6,29 @@ import (
 	"chromadenoise/internal/parallel"
 )
 
-// A crew shares loops among goroutines. Once ctx is cancelled its loops do
+// workers share loops among goroutines. Once ctx is cancelled the loops do
 // nothing, so a result counts only if ctx.Err() is nil afterwards.
-type crew struct {
+type workers struct {
 	ctx     context.Context
 	threads int
 	stepped func() // called after each step of a flow
 }
 
 // bands calls job on runs of a given size, of the numbers below n.
-func (c crew) bands(n, size int, job func(from, to int)) {
-	_ = parallel.Bands(c.ctx, c.threads, n, size, func(_, from, to int) { job(from, to) })
+func (w workers) bands(n, size int, job func(from, to int)) {
+	_ = parallel.Bands(w.ctx, w.threads, n, size, func(_, from, to int) { job(from, to) })
 }
 
-func (c crew) each(nodes runs, job func(i int)) {
-	c.share(nodes, func(from, to int) {
+func (w workers) each(nodes runs, job func(i int)) {
+	w.share(nodes, func(from, to int) {
 		for i := from; i < to; i++ {
 			job(i)
 		}
 	})
 }
 
-func (c crew) share(nodes runs, job func(from, to int)) {
-	c.bands(len(nodes), 16, func(from, to int) {
+func (w workers) share(nodes runs, job func(from, to int)) {
+	w.bands(len(nodes), 16, func(from, to int) {
 		for _, run := range nodes[from:to] {
 			job(int(run.from), int(run.to))
 		}
@@ -37,20 +37,20 @@ func (c crew) share(nodes runs, job func(from, to int)) {
 
 // A flow is the heat flow of a field on a graph, held to its manifold.
 type flow struct {
-	crew
+	workers
 	*graph
 	space
 	moving runs      // the nodes that flow; the rest are held
 	rate   []float32 // the share of each link's difference that a step takes; at most 1 in all for a node
-	turn   []uint8   // for rotations, the factor that brings each link's far end nearest
+	factor []uint8   // for rotations, the factor that brings each link's far end nearest
 	spare  []float64
 }
 
 // newFlow returns a flow in which a step takes a node to its neighbours' mean.
-func newFlow(c crew, g *graph, s space, moving runs) *flow {
-	f := &flow{crew: c, graph: g, space: s, moving: moving, rate: make([]float32, len(g.to))}
+func newFlow(c workers, g *graph, s space, moving runs) *flow {
+	f := &flow{workers: c, graph: g, space: s, moving: moving, rate: make([]float32, len(g.to))}
 	if s.group != nil {
-		f.turn = make([]uint8, len(g.to))
+		f.factor = make([]uint8, len(g.to))
 	}
 	f.conduct(func(int, int) float64 { return 1 })
 	return f
@@ -68,14 +68,13 @@ func (f *flow) conduct(share func(i, l int) float64) {
 
 // of returns the same flow for values in a space without symmetry.
 func (f *flow) of(s space) *flow {
-	return &flow{crew: f.crew, graph: f.graph, space: s, moving: f.moving, rate: f.rate}
+	return &flow{workers: f.workers, graph: f.graph, space: s, moving: f.moving, rate: f.rate}
 }
 
 // advance flows u for as long as cycleTime(steps) plain steps would.
 //
-// Each step carries on with a growing share of the one before, which is stable
-// and lets n steps do the work of n²/3: the fast semi-iterative scheme of Hafner,
-// Ochs, Weickert, Reißel and Grewenig.
+// This is the fast semi-iterative (FSI) scheme of Hafner, Ochs, Weickert, Reißel and
+// Grewenig. Each step extrapolates from the one before, so n steps do the work of n²/3.
 func (f *flow) advance(u []float64, steps int) {
 	f.align(u)
 	f.spare = append(f.spare[:0], u...)
@@ -88,7 +87,7 @@ func (f *flow) advance(u []float64, steps int) {
 				next[c] = here[c] + (α-1)*(here[c]-before)
 			}
 			f.addLaplacian(next, α, now, from, to) // the diffusion step
-			f.alongTangent(next, here)
+			f.projectToTangent(next, here)
 			f.project(next) // the closest point on the manifold
 		})
 		now, other = other, now
@@ -108,8 +107,8 @@ func (f *flow) align(u []float64) {
 	}
 	f.each(f.moving, func(i int) {
 		for l := f.start[i]; l < f.start[i+1]; l++ {
-			if f.jump(u, i, l) > surelyNearest {
-				f.turn[l], _ = f.group.nearest(quaternionAt(u, i), quaternionAt(u, int(f.to[l])))
+			if f.jump(u, i, l) > alwaysNearest {
+				f.factor[l], _ = f.group.nearest(quaternionAt(u, i), quaternionAt(u, int(f.to[l])))
 			}
 		}
 	})

@@ -18,7 +18,7 @@ const (
 
 // gaussian returns the heat flow that spreads a point to a full width at half
 // maximum of fwhm, in gaussianCycles cycles of a number of steps.
-func gaussian(c crew, d domain, s space, fwhm float64) (f *flow, steps int, err error) {
+func gaussian(c workers, d domain, s space, fwhm float64) (f *flow, steps int, err error) {
 	time := fwhm * fwhm / (16 * math.Ln2) // the variance is 2t along each axis
 	moving := d.linked(func(i int) bool { return d.mass[i] > 0 })
 	speed := func(g *graph, i int) float64 { return g.degree(i) / d.mass[i] }
@@ -30,7 +30,8 @@ func gaussian(c crew, d domain, s space, fwhm float64) (f *flow, steps int, err 
 	}
 	spacing := 2 * math.Sqrt(area/degrees)
 	if fwhm > widestGaussian*spacing {
-		return nil, 0, fmt.Errorf("a width of %g is over %d times the spacing of the nodes, about %.3g; is it in the same unit?", fwhm, widestGaussian, spacing)
+		return nil, 0, fmt.Errorf("a width of %g is over %d times the spacing of the nodes, about %.3g; "+
+			"is it in the same unit?", fwhm, widestGaussian, spacing)
 	}
 	finest := min(finestShare*fwhm, spacing/2)
 	g := d.changed(func(l link) link {

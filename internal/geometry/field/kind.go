@@ -30,11 +30,11 @@ func (k Kind) axes() npyfile.Shape {
 func (k Kind) space(symmetry Symmetry) space {
 	switch k {
 	case Angle:
-		return space{dim: 2, round: true}
+		return space{dim: 2, spherical: true}
 	case Direction:
-		return space{dim: 3, round: true}
+		return space{dim: 3, spherical: true}
 	case Rotation:
-		return space{dim: 4, round: true, group: symmetry.group()}
+		return space{dim: 4, spherical: true, group: symmetry.group()}
 	case Tensor:
 		return space{dim: 6} // logarithms
 	}
@@ -51,7 +51,8 @@ func (o Options) expected() string {
 	for _, n := range o.Kind.axes() {
 		fmt.Fprintf(&last, ", %d", n)
 	}
-	return fmt.Sprintf("%s values on a grid need the shape (rows, columns%s) or (slices, rows, columns%[2]s)", o.Kind, &last)
+	return fmt.Sprintf("%s values on a grid need the shape (rows, columns%s) or (slices, rows, columns%[2]s)",
+		o.Kind, &last)
 }
 
 // grid returns the axes of an array that count its nodes.
@@ -68,7 +69,8 @@ func (o Options) grid(shape npyfile.Shape) (npyfile.Shape, error) {
 	case !slices.Equal(shape[len(grid):], last):
 	case o.Mesh == nil && len(grid) == 1:
 		hint = "; for values at vertices, give their mesh with -on"
-	case o.Mesh == nil && (len(grid) == 2 || len(grid) == 3), o.Mesh != nil && slices.Equal(grid, []int{len(o.Mesh.Vertices)}):
+	case o.Mesh == nil && (len(grid) == 2 || len(grid) == 3),
+		o.Mesh != nil && slices.Equal(grid, []int{len(o.Mesh.Vertices)}):
 		return grid, nil
 	}
 	return nil, fmt.Errorf("the shape is %v, but %s%s", shape, o.expected(), hint)
@@ -86,7 +88,7 @@ type embedding struct {
 	// low and high are the range of the stored numbers.
 	low, high float64
 	// These count the values that were not on the manifold.
-	rescaled, lopsided, indefinite int
+	rescaled, asymmetric, indefinite int
 }
 
 func embed(ctx context.Context, stored []float64, kind Kind, symmetry Symmetry) *embedding {
@@ -137,7 +139,7 @@ func (e *embedding) place(u, v []float64) state {
 		return masked
 	case e.kind == Tensor:
 		if max(math.Abs(v[1]-v[3]), math.Abs(v[2]-v[6]), math.Abs(v[5]-v[7])) > rounding*size {
-			e.lopsided++
+			e.asymmetric++
 		}
 		if raised := symmetricPart(v).logarithm(u); raised > 0 {
 			e.indefinite++
@@ -210,7 +212,7 @@ func (e *embedding) readAsDegrees() {
 
 // size turns a distance between points into the unit of reports.
 func (e *embedding) size(distance float64) float64 {
-	if !e.round {
+	if !e.spherical {
 		return distance * e.unit
 	}
 	degrees := 2 * math.Asin(min(distance/2, 1)) * 180 / math.Pi
@@ -220,14 +222,14 @@ func (e *embedding) size(distance float64) float64 {
 	return degrees
 }
 
-// warnings say what had to be mended in the stored values.
+// warnings say what had to be corrected in the stored values.
 func (e *embedding) warnings() (warnings []string) {
 	for _, w := range []struct {
 		count int
 		text  string
 	}{
 		{e.rescaled, "not of unit length, and normalised"},
-		{e.lopsided, "not symmetric, and averaged with their transposes"},
+		{e.asymmetric, "not symmetric, and averaged with their transposes"},
 		{e.indefinite, "not positive definite, and made so"},
 	} {
 		if w.count > 0 {
@@ -235,10 +237,13 @@ func (e *embedding) warnings() (warnings []string) {
 		}
 	}
 	if e.kind == Direction && e.low >= 0 && e.rescaled > len(e.states)/2 {
-		warnings = append(warnings, "no coordinate is negative: if these are a normal map's colours, rescale them from -1 to 1 first")
+		warnings = append(warnings,
+			"no coordinate is negative: if these are a normal map's colours, rescale them from -1 to 1 first")
 	}
 	if e.kind == Angle && e.unit != 1 {
-		warnings = append(warnings, fmt.Sprintf("the angles, from %.4g to %.4g, seem to be degrees rather than radians, and are read and written so", e.low, e.high))
+		warnings = append(warnings, fmt.Sprintf(
+			"the angles, from %.4g to %.4g, seem to be degrees rather than radians, and are read and written so",
+			e.low, e.high))
 	}
 	return warnings
 }

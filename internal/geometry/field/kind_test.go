@@ -16,7 +16,8 @@ import (
 func TestAnglesKeepTheirRangeAndUnit(t *testing.T) {
 	wrapped := func(x float64) float64 { return math.Remainder(x, 2*math.Pi) }
 	for _, size := range []float64{0.002, 0.2} {
-		turns := noisy(plot(48, 48, func(y, x float64) float64 { return 0.4*x + 0.1*y }), func(int) float64 { return size })
+		ramp := plot(48, 48, func(y, x float64) float64 { return 0.4*x + 0.1*y })
+		turns := noisy(ramp, func(int) float64 { return size })
 		write := func(form func(float64) float64, a *npyfile.Array) *npyfile.Array {
 			return plot(48, 48, func(y, x float64) float64 { return form(a.Values[int(48*y+x)]) })
 		}
@@ -31,7 +32,8 @@ func TestAnglesKeepTheirRangeAndUnit(t *testing.T) {
 			"0 to 360 degrees": func(x float64) float64 { return wrapped(x-math.Pi)*180/math.Pi + 180 },
 		} {
 			r := smooth(t, write(form, turns), Options{Kind: Angle})
-			if off := squaredDistance(r.Array.Values, write(form, want).Values); off > 1e-9 || (len(r.Warnings) > 0) != strings.Contains(name, "degrees") {
+			off := squaredDistance(r.Array.Values, write(form, want).Values)
+			if off > 1e-9 || (len(r.Warnings) > 0) != strings.Contains(name, "degrees") {
 				t.Errorf("%s: off by %g, with warnings %q", name, off, r.Warnings)
 			}
 		}
@@ -45,7 +47,8 @@ func TestDirectionsOfAnyLength(t *testing.T) {
 		in.Values[i] *= []float64{1e-200, 7, 1e200, 1}[i/3%4]
 	}
 	got := smooth(t, in, Options{Kind: Direction})
-	if squaredDistance(got.Array.Values, want.Array.Values) > 1e-9 || !strings.HasPrefix(strings.Join(got.Warnings, ""), "300 of 400 directions were not of unit length") {
+	warned := strings.HasPrefix(strings.Join(got.Warnings, ""), "300 of 400 directions were not of unit length")
+	if squaredDistance(got.Array.Values, want.Array.Values) > 1e-9 || !warned {
 		t.Errorf("the results differ, or the warnings are wrong: %q", got.Warnings)
 	}
 }
@@ -58,7 +61,8 @@ func TestTensorsComeOutPositiveAndAMaskStaysZero(t *testing.T) {
 	copy(in.Values[9*300:], []float64{-1, 0, 0, 0, -1, 0, 0, 0, -1})
 	in.Values[9*400+1] *= 1.5
 	r := smooth(t, in, Options{Kind: Tensor})
-	if r.Masked != 100 || r.Filled != 1 || len(r.Warnings) != 2 || dot(r.Array.Values[:900], r.Array.Values[:900]) != 0 {
+	background := r.Array.Values[:900]
+	if r.Masked != 100 || r.Filled != 1 || len(r.Warnings) != 2 || dot(background, background) != 0 {
 		t.Errorf("%d masked, %d filled, warnings %q", r.Masked, r.Filled, r.Warnings)
 	}
 	for i := 100; i < 24*24; i++ {
@@ -79,7 +83,8 @@ func TestLogarithmUndoesExponential(t *testing.T) {
 			t.Fatalf("got %v", back)
 		}
 	})
-	got, want := exponential([]float64{0, 0, 0, math.Sqrt2, 0, 0}), matrix{math.Cosh(1), math.Sinh(1), 0, math.Sinh(1), math.Cosh(1), 0, 0, 0, 1}
+	got := exponential([]float64{0, 0, 0, math.Sqrt2, 0, 0})
+	want := matrix{math.Cosh(1), math.Sinh(1), 0, math.Sinh(1), math.Cosh(1), 0, 0, 0, 1}
 	if squaredDistance(got[:], want[:]) > 1e-28 {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -96,7 +101,8 @@ func TestRotationsHaveNoSeam(t *testing.T) {
 		}
 	}
 	o := Options{Kind: Rotation, FWHM: 6}
-	if worst := slices.Max(distances(smooth(t, ring, o).Array, ring, o)); worst > 8 { // the ragged rims account for 4°
+	worst := slices.Max(distances(smooth(t, ring, o).Array, ring, o))
+	if worst > 8 { // the ragged boundaries account for 4°
 		t.Errorf("a frame turned by %.3g°", worst)
 	}
 }
@@ -122,8 +128,12 @@ func TestTheUsualColours(t *testing.T) {
 		{Angle, "", []float64{0}, render.Colour{1, 0.25, 0.25}},
 		{Angle, "", []float64{math.NaN()}, missingColour},
 		{Direction, "", []float64{0, 0, 2}, render.Colour{0.5, 0.5, 1}},
-		{Rotation, Cubic, toZ(0, 1, 0), red}, {Rotation, Cubic, toZ(1, -1, 0), green}, {Rotation, Cubic, toZ(-1, 1, 1), blue},
-		{Rotation, Hexagonal, toZ(0, 0, 1), red}, {Rotation, Hexagonal, toZ(1, 0, 0), green}, {Rotation, Hexagonal, toZ(0, 1, 0), blue},
+		{Rotation, Cubic, toZ(0, 1, 0), red},
+		{Rotation, Cubic, toZ(1, -1, 0), green},
+		{Rotation, Cubic, toZ(-1, 1, 1), blue},
+		{Rotation, Hexagonal, toZ(0, 0, 1), red},
+		{Rotation, Hexagonal, toZ(1, 0, 0), green},
+		{Rotation, Hexagonal, toZ(0, 1, 0), blue},
 		{Tensor, "", []float64{1, 0, 0, 0, 2, 0, 0, 0, 1}, render.Colour{0, float32(math.Sqrt(1.0 / 6)), 0}},
 		{Tensor, "", make([]float64, 9), render.Colour{}},
 	} {

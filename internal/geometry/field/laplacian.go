@@ -24,10 +24,11 @@ func (f *flow) addLaplacian(v []float64, scale float64, u []float64, from, to in
 			v[0], v[1] = v[0]+scale*x, v[1]+scale*y
 		case dim == 4:
 			var sum quaternion
-			here, turns := quaternionAt(u, i), f.turn[first:last]
+			here, factors := quaternionAt(u, i), f.factor[first:last]
 			for l, rate := range rates {
-				r, q := float64(rate), quaternionAt(u, int(ends[l])).times(f.group[turns[l]])
-				sum = quaternion{sum.w + r*(q.w-here.w), sum.x + r*(q.x-here.x), sum.y + r*(q.y-here.y), sum.z + r*(q.z-here.z)}
+				r, q := float64(rate), quaternionAt(u, int(ends[l])).mul(f.group[factors[l]])
+				sum.w, sum.x = sum.w+r*(q.w-here.w), sum.x+r*(q.x-here.x)
+				sum.y, sum.z = sum.y+r*(q.y-here.y), sum.z+r*(q.z-here.z)
 			}
 			v[0], v[1], v[2], v[3] = v[0]+scale*sum.w, v[1]+scale*sum.x, v[2]+scale*sum.y, v[3]+scale*sum.z
 		default:
@@ -47,7 +48,7 @@ func (f *flow) addLaplacian(v []float64, scale float64, u []float64, from, to in
 func (f *flow) difference(d, u []float64, i, l int) {
 	here, there := f.at(u, i), f.at(u, int(f.to[l]))
 	if f.group != nil {
-		q := quaternionAt(there, 0).times(f.group[f.turn[l]])
+		q := quaternionAt(there, 0).mul(f.group[f.factor[l]])
 		d[0], d[1], d[2], d[3] = q.w-here[0], q.x-here[1], q.y-here[2], q.z-here[3]
 		return
 	}
@@ -61,7 +62,7 @@ func (f *flow) jump(u []float64, i, l int) float64 {
 	if f.group == nil {
 		return squaredDistance(f.at(u, i), f.at(u, int(f.to[l])))
 	}
-	p, q := quaternionAt(u, i), quaternionAt(u, int(f.to[l])).times(f.group[f.turn[l]])
+	p, q := quaternionAt(u, i), quaternionAt(u, int(f.to[l])).mul(f.group[f.factor[l]])
 	d := quaternion{q.w - p.w, q.x - p.x, q.y - p.y, q.z - p.z}
 	return d.dot(d)
 }

@@ -29,7 +29,7 @@ func median(x []float64) float64 {
 }
 
 // medians returns for each patch the median of the samples that add appends for its nodes.
-func (p *patches) medians(c crew, add func(samples []float64, i int) []float64) []float64 {
+func (p *patches) medians(c workers, add func(samples []float64, i int) []float64) []float64 {
 	result := make([]float64, len(p.members))
 	c.bands(len(p.members), 16, func(from, to int) {
 		var samples []float64
@@ -64,12 +64,13 @@ func (p *patches) pooled(x []float64) []float64 {
 func roughness(f *flow, p *patches, u []float64) (orders [3][]float64) {
 	f.align(u)
 	flat := make([]bool, f.nodes())
-	orders[0] = p.medians(f.crew, func(samples []float64, i int) []float64 {
+	orders[0] = p.medians(f.workers, func(samples []float64, i int) []float64 {
 		before := len(samples)
 		for l := f.start[i]; l < f.start[i+1]; l++ {
 			samples = append(samples, f.jump(u, i, l))
 		}
-		if flat[i] = slices.Max(samples[before:]) == 0; flat[i] {
+		flat[i] = slices.Max(samples[before:]) == 0
+		if flat[i] {
 			return samples[:before]
 		}
 		return samples
@@ -78,7 +79,7 @@ func roughness(f *flow, p *patches, u []float64) (orders [3][]float64) {
 		next := make([]float64, len(u))
 		f.share(f.moving, func(from, to int) { f.addLaplacian(next[from*f.dim:], 1, u, from, to) })
 		u = next
-		orders[order] = p.medians(f.crew, func(samples []float64, i int) []float64 {
+		orders[order] = p.medians(f.workers, func(samples []float64, i int) []float64 {
 			if flat[i] {
 				return samples
 			}
@@ -88,16 +89,16 @@ func roughness(f *flow, p *patches, u []float64) (orders [3][]float64) {
 	return orders
 }
 
-// lineArt reports the patches in which most links near a change have none. Noise
-// changes them all, so there the roughness is that of lines on a clean background.
-func lineArt(f *flow, p *patches, u []float64) []bool {
+// syntheticPatches reports the patches that hold line art or labels: most links near a
+// change in value have no change themselves, whereas noise would change them all.
+func syntheticPatches(f *flow, p *patches, u []float64) []bool {
 	varies := make([]bool, f.nodes())
 	f.each(f.moving, func(i int) {
 		for l := f.start[i]; l < f.start[i+1] && !varies[i]; l++ {
 			varies[i] = f.jump(u, i, l) > 0
 		}
 	})
-	drawn := make([]bool, len(p.members))
+	mostlyFlat := make([]bool, len(p.members))
 	f.bands(len(p.members), 16, func(from, to int) {
 		for number := from; number < to; number++ {
 			links, changes := 0, 0
@@ -106,18 +107,19 @@ func lineArt(f *flow, p *patches, u []float64) []bool {
 					continue
 				}
 				for l := f.start[i]; l < f.start[i+1]; l++ {
-					if links++; f.jump(u, int(i), l) > 0 {
+					links++
+					if f.jump(u, int(i), l) > 0 {
 						changes++
 					}
 				}
 			}
-			drawn[number] = 2*changes <= links
+			mostlyFlat[number] = 2*changes <= links
 		}
 	})
 	// A patch with only a sliver of a noisy region follows its neighbours.
-	surely := make([]bool, len(drawn))
+	surely := make([]bool, len(mostlyFlat))
 	for number, near := range p.around {
-		surely[number] = !slices.ContainsFunc(near, func(other int32) bool { return !drawn[other] })
+		surely[number] = !slices.ContainsFunc(near, func(other int32) bool { return !mostlyFlat[other] })
 	}
 	return surely
 }
@@ -125,13 +127,13 @@ func lineArt(f *flow, p *patches, u []float64) []bool {
 // measureNoise returns, for each patch, the mean squared distance by which noise
 // has moved u's values; 0 where there is none.
 //
-// Each roughness, over what white noise gives on the same graph, is that variance
-// plus something of the field: edges disturb the first least, and slopes and
-// curves the last. So the least of them is taken.
+// It is a median absolute deviation estimate, from differences of three orders. Each,
+// divided by what white noise gives on the same graph, is the variance plus a bias from
+// the signal. Edges bias the first order least, and slopes the last, so the least is taken.
 func measureNoise(f *flow, p *patches, u []float64) []float64 {
 	// Noise this much smaller than the steps between nodes is rounding or curvature.
 	const negligible = 0.02
-	flatSpace := space{dim: f.freedom()}
+	flatSpace := space{dim: f.intrinsicDim()}
 	found, white := roughness(f, p, u), roughness(f.of(flatSpace), p, whiteNoise(f.nodes()*flatSpace.dim))
 	for order := range found {
 		unit := median(white[order]) / float64(flatSpace.dim)
@@ -140,9 +142,10 @@ func measureNoise(f *flow, p *patches, u []float64) []float64 {
 			found[order][number] /= unit
 		}
 	}
-	variance, drawn := make([]float64, len(p.members)), lineArt(f, p, u)
+	variance, mostlyFlat := make([]float64, len(p.members)), syntheticPatches(f, p, u)
 	for number, steps := range found[0] {
-		if v := min(steps, found[1][number], found[2][number]); !drawn[number] && v > max(negligible*negligible*steps, f.resolution()) {
+		v := min(steps, found[1][number], found[2][number])
+		if !mostlyFlat[number] && v > max(negligible*negligible*steps, f.resolution()) {
 			variance[number] = v
 		}
 	}

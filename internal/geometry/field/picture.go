@@ -53,8 +53,9 @@ func (r *Result) drawSlice(ctx context.Context, slice int, colour func(node int)
 	for y := 0; y < down && ctx.Err() == nil; y++ {
 		for x := range across {
 			c := colour((slice*rows+y*skip)*columns + x*skip)
+			pixel := color.RGBA{R: level(c[0]), G: level(c[1]), B: level(c[2]), A: 255}
 			for k := range zoom * zoom {
-				picture.SetRGBA(left+x*zoom+k%zoom, y*zoom+k/zoom, color.RGBA{R: level(c[0]), G: level(c[1]), B: level(c[2]), A: 255})
+				picture.SetRGBA(left+x*zoom+k%zoom, y*zoom+k/zoom, pixel)
 			}
 		}
 	}
@@ -78,7 +79,8 @@ func (r *Result) drawMesh(ctx context.Context, sides [2]func(node int) render.Co
 	view = view.Turned(15, 10)
 	paint := render.Paint{Positions: m.Vertices, Triangles: m.Triangles(), Labels: make([]r3.Vec, len(m.Vertices)),
 		Colour: func(c r3.Vec) render.Colour { return render.Colour{float32(c.X), float32(c.Y), float32(c.Z)} }}
-	stages := []*render.Stage{render.NewStage(m, view, pixels), render.NewStage(m, render.View{Toward: r3.Scale(-1, view.Toward), Up: view.Up}, pixels)}
+	behind := render.View{Toward: r3.Scale(-1, view.Toward), Up: view.Up}
+	stages := []*render.Stage{render.NewStage(m, view, pixels), render.NewStage(m, behind, pixels)}
 	pictures = make([]*image.RGBA, 4)
 	for k, colour := range sides {
 		for i := range paint.Labels {

@@ -5,14 +5,14 @@ import "slices"
 const (
 	// spikeHeight is the least squared height of a spike, over the typical squared step round it.
 	spikeHeight = 3 * 3
-	// longestClump bounds a clump of spikes. What is longer is a line or a region.
-	longestClump = 8
-	// hubLinks is the most links that a node may have and be judged. The rim of a
+	// largestCluster bounds a cluster of spikes. What is larger is a line or a region.
+	largestCluster = 8
+	// maxSpikeDegree is the most links that a node may have and be judged. The rim of a
 	// fan lies far closer together than to its hub, so the hub would always stand out.
-	hubLinks = 16
+	maxSpikeDegree = 16
 )
 
-// A spikeFinder finds wild values, such as wrongly indexed pixels. It heeds only
+// A spikeFinder finds wild values, such as wrongly indexed pixels. It looks only at
 // the nodes that are still known.
 type spikeFinder struct {
 	*denoiser
@@ -29,58 +29,61 @@ const manySpikes = 0.01
 func (d *denoiser) markSpikes(u []float64, states []state, deviations float64) (count int) {
 	const rounds = 4
 	s := spikeFinder{d, u, states, deviations * deviations}
-	clumps := make([]uint8, s.nodes())
+	clusters := make([]uint8, s.nodes())
 	longest := 0
 	for range rounds {
-		s.measureClumps(clumps)
+		s.measureClusters(clusters)
 		var judged, lone, found int
 		for i := range s.moving.all {
-			if judged++; clumps[i] == 1 {
+			judged++
+			if clusters[i] == 1 {
 				lone++
 			}
 		}
-		longest = max(longest, longestByChance(lone, judged))
-		for i, size := range clumps {
+		longest = max(longest, largestByChance(lone, judged))
+		for i, size := range clusters {
 			if size > 0 && int(size) <= longest {
 				s.states[i], found = missing, found+1
 			}
 		}
-		if count += found; float64(found) <= manySpikes*float64(judged) {
+		count += found
+		if float64(found) <= manySpikes*float64(judged) {
 			break
 		}
 	}
 	return count
 }
 
-// longestByChance returns the size of the largest clump that spikes are likely to
+// largestByChance returns the size of the largest cluster that spikes are likely to
 // form, if so many lie alone. Where they are rare, even two alike are a feature.
-func longestByChance(lone, nodes int) (size int) {
+func largestByChance(lone, nodes int) (size int) {
 	const near = 12 // the places for one more, within two links on a grid
-	for clumps := float64(lone); clumps >= 1 && size < longestClump; size++ {
-		clumps *= near * float64(lone) / float64(nodes)
+	for clusters := float64(lone); clusters >= 1 && size < largestCluster; size++ {
+		clusters *= near * float64(lone) / float64(nodes)
 	}
 	return size
 }
 
-// measureClumps sets the size of the clump of each node that stands out, and 0 for the rest.
-func (s spikeFinder) measureClumps(clumps []uint8) {
-	clear(clumps)
-	steps := s.patches.pooled(s.patches.medians(s.crew, s.appendSteps))
+// measureClusters sets the size of the cluster of each node that stands out, and 0 for the rest.
+func (s spikeFinder) measureClusters(clusters []uint8) {
+	clear(clusters)
+	steps := s.patches.pooled(s.patches.medians(s.workers, s.appendSteps))
 	s.share(s.moving, func(from, to int) {
 		var ring []int32
 		var gaps []float64
 		for i := from; i < to; i++ {
-			if s.states[i] != known || len(s.neighbours(i)) > hubLinks {
+			if s.states[i] != known || len(s.neighbours(i)) > maxSpikeDegree {
 				continue
 			}
 			limit := max(s.least*s.noiseAt(i), spikeHeight*steps[s.patches.of[i]], s.resolution())
-			if gaps = s.appendSteps(gaps[:0], i); !(median(gaps) > limit) {
+			gaps = s.appendSteps(gaps[:0], i)
+			if !(median(gaps) > limit) {
 				continue
 			}
 			// Its height is its distance from all but a quarter of the nodes round it.
 			ring, gaps = s.appendRing(ring[:0], i), gaps[:0]
 			for _, j := range ring {
-				gaps = append(gaps, s.gap(s.u, i, int(j)))
+				gaps = append(gaps, s.squaredGap(s.u, i, int(j)))
 			}
 			slices.Sort(gaps)
 			height, fromMost := gaps[(len(gaps)-1)/4], gaps[len(gaps)/2]
@@ -92,7 +95,7 @@ func (s spikeFinder) measureClumps(clumps []uint8) {
 				gaps = s.appendSteps(gaps, int(j))
 			}
 			if height > spikeHeight*median(gaps) { // texture has steps as high as its peaks
-				clumps[i] = uint8(s.clump(i, fromMost/spikeHeight))
+				clusters[i] = uint8(s.clusterSize(i, fromMost/spikeHeight))
 			}
 		}
 	})
@@ -101,8 +104,8 @@ func (s spikeFinder) measureClumps(clumps []uint8) {
 // appendSteps appends the squared distances from a node's value to its neighbours'.
 func (s spikeFinder) appendSteps(steps []float64, i int) []float64 {
 	for _, j := range s.neighbours(i) {
-		if s.states[i] == known && s.states[j] == known && len(s.neighbours(i)) <= hubLinks {
-			steps = append(steps, s.gap(s.u, i, int(j)))
+		if s.states[i] == known && s.states[j] == known && len(s.neighbours(i)) <= maxSpikeDegree {
+			steps = append(steps, s.squaredGap(s.u, i, int(j)))
 		}
 	}
 	return steps
@@ -110,7 +113,7 @@ func (s spikeFinder) appendSteps(steps []float64, i int) []float64 {
 
 // appendRing appends the other nodes within two links of i, so that a diagonal line holds together.
 func (s spikeFinder) appendRing(ring []int32, i int) []int32 {
-	near := func(i int) []int32 { return s.neighbours(i)[:min(len(s.neighbours(i)), hubLinks)] }
+	near := func(i int) []int32 { return s.neighbours(i)[:min(len(s.neighbours(i)), maxSpikeDegree)] }
 	add := func(k int32) {
 		if int(k) != i && s.states[k] == known && !slices.Contains(ring, k) {
 			ring = append(ring, k)
@@ -125,15 +128,15 @@ func (s spikeFinder) appendRing(ring []int32, i int) []int32 {
 	return ring
 }
 
-// clump counts the nodes that can be reached from i by squared steps below a
-// tolerance. It stops just past longestClump.
-func (s spikeFinder) clump(i int, tolerance float64) int {
-	members, ring := append(make([]int32, 0, longestClump), int32(i)), make([]int32, 0, 32)
+// clusterSize counts the nodes that can be reached from i by squared steps below a
+// tolerance. It stops just past largestCluster.
+func (s spikeFinder) clusterSize(i int, tolerance float64) int {
+	members, ring := append(make([]int32, 0, largestCluster), int32(i)), make([]int32, 0, 32)
 	for next := 0; next < len(members); next++ {
 		for _, k := range s.appendRing(ring, int(members[next])) {
-			if !slices.Contains(members, k) && s.gap(s.u, int(members[next]), int(k)) < tolerance {
-				if len(members) == longestClump {
-					return longestClump + 1
+			if !slices.Contains(members, k) && s.squaredGap(s.u, int(members[next]), int(k)) < tolerance {
+				if len(members) == largestCluster {
+					return largestCluster + 1
 				}
 				members = append(members, k)
 			}

@@ -23,7 +23,7 @@ func quaternionAt(u []float64, i int) quaternion {
 	return quaternion{q[0], q[1], q[2], q[3]}
 }
 
-func (p quaternion) times(q quaternion) quaternion {
+func (p quaternion) mul(q quaternion) quaternion {
 	return quaternion{
 		p.w*q.w - p.x*q.x - p.y*q.y - p.z*q.z,
 		p.w*q.x + p.x*q.w + p.y*q.z - p.z*q.y,
@@ -39,9 +39,9 @@ func (p quaternion) inverse() quaternion { return quaternion{p.w, -p.x, -p.y, -p
 // A group lists a symmetry's quaternions from the identity on, and then their negatives.
 type group []quaternion
 
-// surelyNearest is a squared distance within which no other form of a rotation can
+// alwaysNearest is a squared distance within which no other form of a rotation can
 // be nearer: that of a turn by 30°, half of the least turn in any of the groups.
-var surelyNearest = 2 - 2*math.Cos(math.Pi/12)
+var alwaysNearest = 2 - 2*math.Cos(math.Pi/12)
 
 // group multiplies the symmetry's generators until nothing new comes.
 func (s Symmetry) group() group {
@@ -53,14 +53,14 @@ func (s Symmetry) group() group {
 	g := group{{1, 0, 0, 0}}
 	for i := 0; i < len(g); i++ {
 		for _, generator := range generators {
-			q := g[i].times(generator)
+			q := g[i].mul(generator)
 			if !slices.ContainsFunc(g, func(p quaternion) bool { return math.Abs(p.dot(q)) > 0.999 }) {
 				g = append(g, q)
 			}
 		}
 	}
 	for _, q := range g {
-		g = append(g, q.times(quaternion{-1, 0, 0, 0}))
+		g = append(g, q.mul(quaternion{-1, 0, 0, 0}))
 	}
 	return g
 }
@@ -68,11 +68,12 @@ func (s Symmetry) group() group {
 // nearest returns the number of the factor that brings b nearest to a, and their
 // dot product then.
 func (g group) nearest(a, b quaternion) (factor uint8, cosine float64) {
-	between, half := b.inverse().times(a), len(g)/2
+	between, half := b.inverse().mul(a), len(g)/2
 	for k, q := range g[:half] {
 		d := between.dot(q)
 		if math.Abs(d) > cosine {
-			if factor, cosine = uint8(k), math.Abs(d); d < 0 {
+			factor, cosine = uint8(k), math.Abs(d)
+			if d < 0 {
 				factor += uint8(half)
 			}
 		}

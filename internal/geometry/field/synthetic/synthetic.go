@@ -90,10 +90,12 @@ func (r Recipe) On(sites Sites) *npyfile.Array {
 			clean := r3.Unit(r3.Add(r3.Add(r3.Scale(0.6, own), r3.Scale(0.3, wave)), r3.Vec{Z: 1}))
 			a.Values = append(a.Values, mesh.Coordinates(r3.Unit(r3.Add(clean, noise)))...)
 		case "rotation":
-			q := quat.Mul(quat.Mul(turn(r3.Scale(2, own)), turn(r3.Add(r3.Scale(0.05, wave), noise))), r.anyForm(random))
+			q := quat.Mul(turn(r3.Scale(2, own)), turn(r3.Add(r3.Scale(0.05, wave), noise)))
+			q = quat.Mul(q, r.anyForm(random))
 			a.Values = append(a.Values, q.Real, q.Imag, q.Jmag, q.Kmag)
 		case "tensor":
-			a.Values = append(a.Values, fibre(r3.Unit(r3.Add(own, r3.Scale(0.3, wave))), noise, vector(r.Noise/math.Sqrt2))...)
+			along := r3.Unit(r3.Add(own, r3.Scale(0.3, wave)))
+			a.Values = append(a.Values, fibre(along, noise, vector(r.Noise/math.Sqrt2))...)
 		}
 		if random.Float64() < r.Missing {
 			for i := first; i < len(a.Values); i++ {
