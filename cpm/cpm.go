@@ -129,7 +129,10 @@ func (p Problem) weighted() bool { return p.P != 0 && p.P != 2 }
 
 func (o Options) check() error {
 	names := [...]string{"Dx", "Dt", "Steps", "Time", "Tol", "ProjectEvery", "MaxMemory"}
-	for i, value := range [...]float64{o.Dx, o.Dt, float64(o.Steps), o.Time, o.Tol, float64(o.ProjectEvery), float64(o.MaxMemory)} {
+	values := [...]float64{
+		o.Dx, o.Dt, float64(o.Steps), o.Time, o.Tol, float64(o.ProjectEvery), float64(o.MaxMemory),
+	}
+	for i, value := range values {
 		if !(value >= 0 && value <= math.MaxFloat64) {
 			return fmt.Errorf("%s must be a number from 0 up, not %g", names[i], value)
 		}
@@ -147,7 +150,8 @@ func (o Options) schedule(dx float64) (dt float64, steps int) {
 	}
 	if o.Time > 0 {
 		whole := math.Ceil(o.Time / dt * (1 - 1e-12)) // rounding must not add a step
-		if dt = o.Time / whole; whole < float64(steps) {
+		dt = o.Time / whole
+		if whole < float64(steps) {
 			steps = int(whole)
 		}
 	}

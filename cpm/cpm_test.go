@@ -64,14 +64,17 @@ func TestHeatFlowConvergesAtSecondOrder(t *testing.T) {
 		decay  float64
 	}{
 		"spherical harmonic": {sphere, func(x []float64) float64 { return x[0] * x[1] * x[2] }, 12},
-		"square":             {square, func(x []float64) float64 { return math.Cos(math.Pi*x[0]) * math.Cos(math.Pi*x[1]) }, 2 * math.Pi * math.Pi},
+		"square": {square, func(x []float64) float64 {
+			return math.Cos(math.Pi*x[0]) * math.Cos(math.Pi*x[1])
+		}, 2 * math.Pi * math.Pi},
 	} {
 		const end = 0.02
 		var errs []float64
 		for _, dx := range []float64{0.1, 0.05} {
 			problem := cpm.Problem{Source: c.source, Initial: func(u, x []float64) { u[0] = c.u(x) }}
 			m := solve(t, problem, cpm.Options{Dx: dx, Time: end})
-			errs = append(errs, worst(m, func(i int) []float64 { return []float64{c.u(m.Point(i)) * math.Exp(-c.decay*end)} }))
+			exact := func(i int) []float64 { return []float64{c.u(m.Point(i)) * math.Exp(-c.decay*end)} }
+			errs = append(errs, worst(m, exact))
 		}
 		rate := math.Log2(errs[0] / errs[1])
 		t.Logf("%s: errors %.3e, rate %.2f", name, errs, rate)
@@ -84,7 +87,8 @@ func TestHeatFlowConvergesAtSecondOrder(t *testing.T) {
 func TestHeatFlowsAlongACurve(t *testing.T) {
 	problem := cpm.Problem{Source: surface.Circle{Radius: 1}, Initial: func(u, x []float64) { u[0] = x[0] * x[1] }}
 	m := solve(t, problem, cpm.Options{Dx: 0.1, Time: 0.1})
-	if d := worst(m, func(i int) []float64 { return []float64{m.Point(i)[0] * m.Point(i)[1] * math.Exp(-4*0.1)} }); d > 1e-3 {
+	exact := func(i int) []float64 { return []float64{m.Point(i)[0] * m.Point(i)[1] * math.Exp(-4*0.1)} }
+	if d := worst(m, exact); d > 1e-3 {
 		t.Errorf("the error is %g", d)
 	}
 }
@@ -95,7 +99,8 @@ func TestFlowsAgreeWhereTheyShould(t *testing.T) {
 			dudt[c] = at.Laplacian(c)
 		}
 	}
-	for _, source := range []surface.Surface{surface.Torus{Major: 1, Minor: 0.4}, surface.Box{Min: []float64{0, 0, 1}, Max: []float64{1, 0.7, 1.5}}} {
+	box := surface.Box{Min: []float64{0, 0, 1}, Max: []float64{1, 0.7, 1.5}}
+	for _, source := range []surface.Surface{surface.Torus{Major: 1, Minor: 0.4}, box} {
 		run := func(problem cpm.Problem, threads int) *cpm.Map {
 			problem.Source, problem.Target, problem.Initial = source, sphere, noisy(0.1)
 			return solve(t, problem, cpm.Options{Dx: 0.15, Steps: 5, Threads: threads})
@@ -128,7 +133,8 @@ func TestPHarmonicFlowIsConsistent(t *testing.T) {
 func TestOnlyPOneKeepsAnEdge(t *testing.T) {
 	jump := func(p float64) float64 {
 		step := func(u, x []float64) { u[0], u[1] = 1, math.Copysign(1, x[0]-0.49) }
-		m := solve(t, cpm.Problem{Source: square, Target: sphere, P: p, Initial: step}, cpm.Options{Dx: 0.02, Steps: 100})
+		problem := cpm.Problem{Source: square, Target: sphere, P: p, Initial: step}
+		m := solve(t, problem, cpm.Options{Dx: 0.02, Steps: 100})
 		return m.At([]float64{0.5, 0.5})[1] - m.At([]float64{0.48, 0.5})[1]
 	}
 	if kept, blurred := jump(1), jump(2); kept < 1.3 || blurred > 0.3 {
@@ -181,7 +187,8 @@ func TestStoppingRules(t *testing.T) {
 func TestProjectingSeldomFreesAKnot(t *testing.T) {
 	for every, want := range map[int]float64{1: -1, 10: 1} {
 		problem := cpm.Problem{Source: square, Target: sphere, Initial: func(u, x []float64) {
-			if u[2] = 1; x[0] == 0.5 && x[1] == 0.5 {
+			u[2] = 1
+			if x[0] == 0.5 && x[1] == 0.5 {
 				u[2] = -1
 			}
 		}}
@@ -195,7 +202,8 @@ func TestProjectingSeldomFreesAKnot(t *testing.T) {
 func TestCancellationStopsTheFlow(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := cpm.Solve(ctx, cpm.Problem{Source: square}, cpm.Options{Steps: math.MaxInt, Observe: func(*cpm.Map) { cancel() }})
+	opts := cpm.Options{Steps: math.MaxInt, Observe: func(*cpm.Map) { cancel() }}
+	_, err := cpm.Solve(ctx, cpm.Problem{Source: square}, opts)
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
@@ -206,17 +214,19 @@ func TestBadProblemsAreErrors(t *testing.T) {
 		cpm.Problem
 		cpm.Options
 	}{
-		"no source":           {},
-		"from 1 up":           {Problem: cpm.Problem{Source: square, P: 0.5}},
-		"both P and F":        {Problem: cpm.Problem{Source: square, P: 1, F: func([]float64, *cpm.Node) {}}},
-		"lies in 3":           {Problem: cpm.Problem{Source: square, Target: sphere, Components: 2}},
-		"not a box":           {Problem: cpm.Problem{Source: square, Target: surface.Circle{Radius: -1}}},
-		"single point":        {Problem: cpm.Problem{Source: surface.Torus{}}},
-		"must lie in 3":       {Problem: cpm.Problem{Source: surface.Sphere{Dim: 4}}},
-		"not a finite number": {Problem: cpm.Problem{Source: square, Initial: func(u, _ []float64) { u[0] = math.NaN() }}},
-		"Dx must be":          {cpm.Problem{Source: square}, cpm.Options{Dx: math.NaN()}},
-		"would fit":           {cpm.Problem{Source: sphere}, cpm.Options{Dx: 1e-4}},
-		"blew up":             {cpm.Problem{Source: square}, cpm.Options{Dx: 0.1, Dt: 1, Tol: 1e-6}},
+		"no source":     {},
+		"from 1 up":     {Problem: cpm.Problem{Source: square, P: 0.5}},
+		"both P and F":  {Problem: cpm.Problem{Source: square, P: 1, F: func([]float64, *cpm.Node) {}}},
+		"lies in 3":     {Problem: cpm.Problem{Source: square, Target: sphere, Components: 2}},
+		"not a box":     {Problem: cpm.Problem{Source: square, Target: surface.Circle{Radius: -1}}},
+		"single point":  {Problem: cpm.Problem{Source: surface.Torus{}}},
+		"must lie in 3": {Problem: cpm.Problem{Source: surface.Sphere{Dim: 4}}},
+		"not a finite number": {Problem: cpm.Problem{
+			Source: square, Initial: func(u, _ []float64) { u[0] = math.NaN() },
+		}},
+		"Dx must be": {cpm.Problem{Source: square}, cpm.Options{Dx: math.NaN()}},
+		"would fit":  {cpm.Problem{Source: sphere}, cpm.Options{Dx: 1e-4}},
+		"blew up":    {cpm.Problem{Source: square}, cpm.Options{Dx: 0.1, Dt: 1, Tol: 1e-6}},
 	} {
 		if _, err := cpm.Solve(t.Context(), c.Problem, c.Options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -17,7 +17,7 @@ type watch struct {
 	move   []float64 // of the last step
 	sizes  []float64 // the largest |u| at the start, and after each step
 	last   float64   // the length of move
-	swings int       // how many steps on end have undone the one before, and gone as far
+	swings int       // how many steps in a row have reversed the one before, and been as long
 }
 
 func newWatch(u []float64) *watch {
@@ -34,14 +34,15 @@ func (w *watch) record(u, previous []float64) {
 		}
 	}
 	length := math.Sqrt(square)
-	if w.swings++; !(onward < -0.8*length*w.last && length > 0.999*w.last) {
+	w.swings++
+	if !(onward < -0.8*length*w.last && length > 0.999*w.last) {
 		w.swings = 0
 	}
 	w.sizes, w.last = append(w.sizes, size), length
 }
 
 // checkMidway reports a flow that is past recovery, which might otherwise never
-// meet its tolerance. Growth may yet end, and swings may die down.
+// meet its tolerance. Growth may yet end, and oscillations may die down.
 func (s *solver) checkMidway() error { return s.checkSteps(200) }
 
 // checkEnd reports a flow that has diverged.
@@ -56,7 +57,7 @@ func (s *solver) checkEnd() error {
 	return nil
 }
 
-// checkSteps reports steps that overflow, leap, or have swung so many times.
+// checkSteps reports steps that overflow, cross the target, or have oscillated so many times.
 func (s *solver) checkSteps(swings int) error {
 	w := s.watch
 	if err := s.checkFinite(); err != nil || w == nil {
@@ -91,5 +92,6 @@ func (s *solver) checkFinite() error {
 }
 
 func (s *solver) blewUp(how string) error {
-	return fmt.Errorf("the flow blew up by step %d: %s; Δt = %g is too long for it, or its equation diverges", s.Steps, how, s.Time/float64(s.Steps))
+	return fmt.Errorf("the flow blew up by step %d: %s; Δt = %g is too long for it, or its equation diverges",
+		s.Steps, how, s.Time/float64(s.Steps))
 }

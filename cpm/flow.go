@@ -31,10 +31,10 @@ func diffuse(v, u []float64, n int, nodes []int32, neighbours [][6]int32, kx, ky
 	for _, i := range nodes {
 		for c := range n {
 			here := u[n*int(i)+c]
-			bend := func(axis int) float64 {
+			secondDifference := func(axis int) float64 {
 				return u[n*int(neighbours[i][2*axis])+c] - 2*here + u[n*int(neighbours[i][2*axis+1])+c]
 			}
-			v[n*int(i)+c] = here + kx*bend(0) + ky*bend(1) + kz*bend(2)
+			v[n*int(i)+c] = here + kx*secondDifference(0) + ky*secondDifference(1) + kz*secondDifference(2)
 		}
 	}
 }
@@ -57,9 +57,9 @@ func diffuseVectors(v, u []float64, nodes []int32, neighbours [][6]int32, kx, ky
 // divergence of w∇u, where w = (|∇u| + δ)^(p−2).
 //
 // No Δt is stable for every w. So a node shortens its step until it keeps a
-// fifth of its own value, which makes the new value a positive mean of old ones.
+// fifth of its own value, which makes the new value a convex combination of old ones.
 // Above p = 2 it keeps more: the flux changes p − 1 times as fast as w says, and
-// the nodes would swing to and fro for ever.
+// the nodes would oscillate for ever.
 //
 // frozen is the step with the w that the last one found, which is linear in u.
 func (s *solver) pHarmonic(p float64) (step, frozen evolution) {
@@ -84,7 +84,7 @@ func (s *solver) pHarmonic(p float64) (step, frozen evolution) {
 	}, frozen
 }
 
-func (s *solver) weightedDiffusion(w []float64, mostGiven float64) evolution {
+func (s *solver) weightedDiffusion(w []float64, stabilityLimit float64) evolution {
 	g, n := s.grid, s.components
 	return func(ctx context.Context, v, u []float64) {
 		s.eachInner(ctx, func(nodes []int32) {
@@ -96,7 +96,7 @@ func (s *solver) weightedDiffusion(w []float64, mostGiven float64) evolution {
 					edge[2*axis], edge[2*axis+1] = w[around[2*axis]]*h*h, w[i]*h*h
 					total += edge[2*axis] + edge[2*axis+1]
 				}
-				dt := min(s.dt, mostGiven/total)
+				dt := min(s.dt, stabilityLimit/total)
 				for c := range n {
 					here, divergence := u[n*int(i)+c], 0.0
 					for k, j := range around {

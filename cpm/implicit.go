@@ -13,9 +13,9 @@ import (
 // implicitFields counts those of implicit and bicgstab, and the previous map.
 const implicitFields = 10
 
-// lead is how many explicit steps come before an implicit one of the solver's own
+// settlingSteps is how many explicit steps come before an implicit one of the solver's own
 // length. They settle nodes on a target's creases, which a long step would overshoot.
-const lead = 9
+const settlingSteps = 9
 
 // implicit takes linearly implicit Euler steps. If one step of Algorithm 1 would
 // move the map by r, a step that is k times as long solves
@@ -32,11 +32,11 @@ type implicit struct {
 	// stiffness is how much faster F can change with u than the linear step does.
 	stiffness float64
 
-	k        float64
-	adaptive bool
-	ceiling  float64 // the k at which a step last turned back; it slowly rises again
-	crossing float64 // the k in which heat crosses the source; more would only magnify errors
-	endTime  float64 // 0 for none
+	k         float64
+	adaptive  bool
+	maxK      float64 // the k at which a step last turned back; it slowly rises again
+	crossingK float64 // the k in which heat crosses the source; more would only magnify errors
+	endTime   float64 // 0 for none
 
 	r, delta, lastDelta []float64
 }
@@ -47,10 +47,11 @@ func newImplicit(s *solver, linear evolution, problem Problem, opts Options) *im
 	size, dt := floats.Distance(lo, hi, 2), explicitDt(s.grid.Dx())
 	m := &implicit{
 		solver: s, linear: linear, diffuser: s.grid.NewDiffuser(s.components, s.held), krylov: newBicgstab(len(s.u)),
-		stiffness: max(1, problem.P-1), k: 10, adaptive: opts.Dt == 0, crossing: size * size / 4 / dt, endTime: opts.Time,
+		stiffness: max(1, problem.P-1), k: 10, adaptive: opts.Dt == 0,
+		crossingK: size * size / 4 / dt, endTime: opts.Time,
 		r: field(), delta: field(), lastDelta: field(),
 	}
-	m.ceiling = m.crossing
+	m.maxK = m.crossingK
 	if lo, hi := s.valueRange(); problem.weighted() && !slices.Equal(lo, hi) {
 		// Whatever the units, a typical slope then diffuses as it does for p = 2.
 		dt /= max(1e-150, diffusivity(floats.Distance(lo, hi, 2)/size, problem.P))
@@ -69,8 +70,8 @@ func (m *implicit) step(ctx context.Context) {
 	if m.adaptive && m.endTime > 0 {
 		left = (m.endTime - time) / m.dt
 	}
-	if m.adaptive && left > lead+1 {
-		for range lead {
+	if m.adaptive && left > settlingSteps+1 {
+		for range settlingSteps {
 			m.advance(ctx, 1)
 			time, left = time+m.dt, left-1
 			m.Time = time
@@ -88,7 +89,8 @@ func (m *implicit) step(ctx context.Context) {
 	floats.AddTo(m.u, m.previous, m.delta)
 	m.confine(ctx, m.u)
 	m.project(ctx, m.u)
-	if m.Steps, m.Time = steps, time+k*m.dt; k == left {
+	m.Steps, m.Time = steps, time+k*m.dt
+	if k == left {
 		m.Time, m.maxSteps = m.endTime, steps
 	}
 }
@@ -100,7 +102,7 @@ func (m *implicit) adapt() (share float64) {
 	share = 1
 	if back := -floats.Dot(m.delta, m.lastDelta) / floats.Dot(m.lastDelta, m.lastDelta); back > 0.5 {
 		share = 1 / (1 + back)
-		m.ceiling = share * m.k
+		m.maxK = share * m.k
 	}
 	far := math.Inf(1)
 	if !m.targetIsFlat() {
@@ -117,8 +119,8 @@ func (m *implicit) adapt() (share float64) {
 			floats.Scale(share, move)
 		}
 	}
-	m.ceiling = max(1, min(1.05*m.ceiling, m.crossing))
-	m.k = max(1, min(2*share*m.k, m.ceiling))
+	m.maxK = max(1, min(1.05*m.maxK, m.crossingK))
+	m.k = max(1, min(2*share*m.k, m.maxK))
 	return share
 }
 
@@ -146,7 +148,7 @@ func (m *implicit) solve(ctx context.Context, k float64) {
 		floats.AddScaled(dst, 1/(1+k), x)
 	}
 	accuracy := 1e-4
-	if m.adaptive { // the next step mends what this one misses
+	if m.adaptive { // the next step corrects the error of this one
 		accuracy = 0.005
 	}
 	m.krylov.solve(ctx, m.delta, m.r, multiply, precondition, accuracy)

@@ -23,14 +23,19 @@ func TestImplicitStepsReachTheSameSteadyMap(t *testing.T) {
 		"p = 1.5":     {Source: tube, Target: sphere, Initial: squashed, Fixed: rims, P: 1.5},
 		"p = 3":       {Source: tube, Target: sphere, Initial: squashed, Fixed: rims, P: 3},
 		"thin target": {Source: tube, Target: surface.Torus{Major: 1, Minor: 0.1}, Fixed: rims},
-		"folds":       {Source: folded, Components: 2, Fixed: func(_, x []float64) bool { return math.Abs(x[0]-0.5) > 0.4 }},
-		"own F":       {Source: square, F: func(dudt []float64, at *cpm.Node) { dudt[0] = at.Laplacian(0) + at.X()[1] - at.U()[0] }},
+		"folds": {Source: folded, Components: 2, Fixed: func(_, x []float64) bool {
+			return math.Abs(x[0]-0.5) > 0.4
+		}},
+		"own F": {Source: square, F: func(dudt []float64, at *cpm.Node) {
+			dudt[0] = at.Laplacian(0) + at.X()[1] - at.U()[0]
+		}},
 	} {
 		opts := cpm.Options{Dx: 0.2, Tol: 1e-7, Steps: 10000}
 		explicit := solve(t, problem, opts)
 		opts.Implicit = true
 		implicit := solve(t, problem, opts)
-		if d := worst(implicit, explicit.Value); !explicit.Steady || !implicit.Steady || d > 1e-3 || implicit.Steps > 40 {
+		d := worst(implicit, explicit.Value)
+		if !explicit.Steady || !implicit.Steady || d > 1e-3 || implicit.Steps > 40 {
 			t.Errorf("%s: the maps are %g apart after %d and %d steps", name, d, explicit.Steps, implicit.Steps)
 		}
 	}
@@ -40,12 +45,14 @@ func TestImplicitStepsReachTheSameSteadyMap(t *testing.T) {
 func TestImplicitStepIsBackwardEuler(t *testing.T) {
 	problem := cpm.Problem{Source: sphere, Initial: func(u, x []float64) { u[0] = x[2] }}
 	m := solve(t, problem, cpm.Options{Dx: 0.1, Implicit: true, Dt: 0.25, Time: 0.5})
-	if d := worst(m, func(i int) []float64 { return []float64{m.Point(i)[2] / 1.5 / 1.5} }); d > 2e-3 || m.Steps != 2 || m.Time != 0.5 {
+	exact := func(i int) []float64 { return []float64{m.Point(i)[2] / 1.5 / 1.5} }
+	if d := worst(m, exact); d > 2e-3 || m.Steps != 2 || m.Time != 0.5 {
 		t.Errorf("the error is %g after %d steps, at time %g", d, m.Steps, m.Time)
 	}
 	for _, end := range []float64{1e-5, 0.012, 0.3} {
 		m = solve(t, problem, cpm.Options{Dx: 0.1, Implicit: true, Time: end})
-		if d := worst(m, func(i int) []float64 { return []float64{m.Point(i)[2] * math.Exp(-2*end)} }); d > end/8 || m.Time != end {
+		exact := func(i int) []float64 { return []float64{m.Point(i)[2] * math.Exp(-2*end)} }
+		if d := worst(m, exact); d > end/8 || m.Time != end {
 			t.Errorf("steps of its own length end at %g, not %g, with the error %g", m.Time, end, d)
 		}
 	}
@@ -53,7 +60,8 @@ func TestImplicitStepIsBackwardEuler(t *testing.T) {
 
 func TestImplicitStepsDoNotDependOnThreads(t *testing.T) {
 	run := func(threads int) *cpm.Map {
-		return solve(t, cpm.Problem{Source: sphere, Target: sphere, Initial: noisy(0.1)}, cpm.Options{Dx: 0.1, Implicit: true, Steps: 3, Threads: threads})
+		problem := cpm.Problem{Source: sphere, Target: sphere, Initial: noisy(0.1)}
+		return solve(t, problem, cpm.Options{Dx: 0.1, Implicit: true, Steps: 3, Threads: threads})
 	}
 	if d := worst(run(1), run(5).Value); d != 0 {
 		t.Errorf("threads change the result by %g", d)
@@ -62,7 +70,8 @@ func TestImplicitStepsDoNotDependOnThreads(t *testing.T) {
 
 // Between rims that are held at ±1, the steady heat on a tube is its height.
 func TestFixedPointsHoldTheirValues(t *testing.T) {
-	problem := cpm.Problem{Source: surface.Cylinder{Radius: 1, Height: 2}, Initial: func(_, _ []float64) {}, Fixed: func(u, x []float64) bool {
+	tube := surface.Cylinder{Radius: 1, Height: 2}
+	problem := cpm.Problem{Source: tube, Initial: func(_, _ []float64) {}, Fixed: func(u, x []float64) bool {
 		if math.Abs(x[2]) < 1 {
 			return false
 		}
@@ -87,7 +96,8 @@ func TestFixedPointsHoldTheirValues(t *testing.T) {
 func BenchmarkSteadySphere(b *testing.B) {
 	run := func(kind string) (*cpm.Map, float64) {
 		start, problem := time.Now(), cpm.Problem{Source: sphere, Target: sphere, Initial: squashed}
-		m, err := cpm.Solve(b.Context(), problem, cpm.Options{Dx: 0.05, Tol: 1e-7, Implicit: kind == "implicit", Threads: 1})
+		opts := cpm.Options{Dx: 0.05, Tol: 1e-7, Implicit: kind == "implicit", Threads: 1}
+		m, err := cpm.Solve(b.Context(), problem, opts)
 		if err != nil {
 			b.Fatal(err)
 		}

@@ -10,9 +10,9 @@ import (
 // An operator writes a linear function of x into dst.
 type operator func(dst, x []float64)
 
-// bicgstab is the room for van der Vorst's method, which solves linear systems
-// that are not symmetric.
-type bicgstab struct{ residual, shadow, direction, turned, smoothed, product []float64 }
+// bicgstab is the workspace of van der Vorst's BiCGStab, which solves linear
+// systems that are not symmetric.
+type bicgstab struct{ residual, shadow, direction, v, t, product []float64 }
 
 func newBicgstab(n int) *bicgstab {
 	field := func() []float64 { return make([]float64, n) }
@@ -27,7 +27,7 @@ func (w *bicgstab) solve(ctx context.Context, x, b []float64, multiply, precondi
 		multiply(w.product, x)
 		precondition(dst, w.product)
 	}
-	r, p, v, t := w.residual, w.direction, w.turned, w.smoothed
+	r, p, v, t := w.residual, w.direction, w.v, w.t
 	clear(x)
 	precondition(r, b)
 	copy(w.shadow, r)
@@ -44,12 +44,14 @@ func (w *bicgstab) solve(ctx context.Context, x, b []float64, multiply, precondi
 	for range mostIterations {
 		apply(v, p)
 		alpha := rho / floats.Dot(w.shadow, v)
-		if advance(alpha, p, v) {
+		converged := advance(alpha, p, v)
+		if converged {
 			return
 		}
 		apply(t, r)
 		omega := floats.Dot(t, r) / floats.Dot(t, t)
-		if advance(omega, r, t) {
+		converged = advance(omega, r, t)
+		if converged {
 			return
 		}
 		before := rho

@@ -41,7 +41,8 @@ func (m *Map) At(x []float64) []float64 {
 	x = slices.Clone(x)
 	m.source.Project(x)
 	u := make([]float64, m.components)
-	if !m.grid.Interpolate(u, m.u, x) {
+	onGrid := m.grid.Interpolate(u, m.u, x)
+	if !onGrid {
 		return slices.Repeat([]float64{math.NaN()}, m.components)
 	}
 	m.clamp(u)

@@ -141,7 +141,10 @@ func newSolver(ctx context.Context, problem Problem, opts Options) (*solver, err
 		return nil, err
 	}
 	s := &solver{
-		Map: &Map{grid: g, source: problem.Source, target: problem.Target, fixed: problem.Fixed, components: n, u: make([]float64, n*g.Len())},
+		Map: &Map{
+			grid: g, source: problem.Source, target: problem.Target, fixed: problem.Fixed,
+			components: n, u: make([]float64, n*g.Len()),
+		},
 		v:   make([]float64, n*g.Len()),
 		tol: opts.Tol,
 	}
@@ -161,8 +164,9 @@ func newSolver(ctx context.Context, problem Problem, opts Options) (*solver, err
 	if opts.Implicit {
 		s.implicit = newImplicit(s, linear, problem, opts)
 	}
-	// A step is a positive mean of old values unless it gives away more than a node has.
-	if given := 2 * s.dt * floats.Dot(g.PerLength[:], g.PerLength[:]); problem.F != nil || !problem.weighted() && given > 1 {
+	// Within the stability limit, a step is a convex combination of old values.
+	neighbourWeight := 2 * s.dt * floats.Dot(g.PerLength[:], g.PerLength[:])
+	if problem.F != nil || !problem.weighted() && neighbourWeight > 1 {
 		s.watch = newWatch(s.u)
 	} else if s.targetIsFlat() {
 		s.lo, s.hi = s.valueRange() // the equation obeys the maximum principle
@@ -181,7 +185,8 @@ func (s *solver) start(ctx context.Context, initial func(u, x []float64)) error 
 		} else {
 			copy(s.Value(i), s.Point(i))
 		}
-		if s.fixed != nil && s.fixed(s.Value(i), s.Point(i)) {
+		held := s.fixed != nil && s.fixed(s.Value(i), s.Point(i))
+		if held {
 			s.held = append(s.held, int32(i))
 		}
 	}

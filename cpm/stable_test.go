@@ -18,7 +18,8 @@ func plates(t *testing.T, gap, tilt float64) (*surface.Mesh, r3.Vec) {
 	turn := r3.NewRotation(tilt, r3.Vec{X: 1, Y: 0.4})
 	var vertices []r3.Vec
 	for k := range 8 {
-		vertices = append(vertices, turn.Rotate(r3.Vec{X: float64(k & 1), Y: float64(k >> 1 & 1), Z: float64(k>>2) * gap}))
+		corner := r3.Vec{X: float64(k & 1), Y: float64(k >> 1 & 1), Z: float64(k>>2) * gap}
+		vertices = append(vertices, turn.Rotate(corner))
 	}
 	m, err := surface.NewMesh(vertices, [][3]int{{0, 1, 2}, {1, 3, 2}, {4, 5, 6}, {5, 7, 6}})
 	if err != nil {
@@ -65,8 +66,11 @@ func TestHeatFlowIsStableOnRandomTriangles(t *testing.T) {
 			}
 		}
 		source, _ := surface.NewMesh(vertices, triangles)
-		problem := cpm.Problem{Source: source, Target: sphere, Initial: func(u, _ []float64) { u[0], u[2] = 0.01*random.Float64(), 1 }}
-		if lo, hi := spread(solve(t, problem, cpm.Options{Dx: 0.08 + 0.1*random.Float64(), Steps: 300}), 0); lo < 0.003 || hi > 0.007 {
+		problem := cpm.Problem{Source: source, Target: sphere, Initial: func(u, _ []float64) {
+			u[0], u[2] = 0.01*random.Float64(), 1
+		}}
+		m := solve(t, problem, cpm.Options{Dx: 0.08 + 0.1*random.Float64(), Steps: 300})
+		if lo, hi := spread(m, 0); lo < 0.003 || hi > 0.007 {
 			t.Errorf("soup %d: values from 0 to 0.01 end from %g to %g", soup, lo, hi)
 		}
 	}
@@ -101,14 +105,19 @@ func TestSeparatingDxSeparates(t *testing.T) {
 	source, normal := plates(t, 0.5, 0.7)
 	dx := advice(source, 0.2)
 	side := func(x []float64) float64 { return math.Round(r3.Dot(normal, r3.Vec{X: x[0], Y: x[1], Z: x[2]}) / 0.5) }
-	m := solve(t, cpm.Problem{Source: source, Initial: func(u, x []float64) { u[0] = side(x) }}, cpm.Options{Dx: dx, Steps: 20})
-	if leak := worst(m, func(i int) []float64 { return []float64{side(m.Point(i))} }); leak > 1e-12 || m.SeparatingDx() != 0 {
+	problem := cpm.Problem{Source: source, Initial: func(u, x []float64) { u[0] = side(x) }}
+	m := solve(t, problem, cpm.Options{Dx: dx, Steps: 20})
+	exact := func(i int) []float64 { return []float64{side(m.Point(i))} }
+	if leak := worst(m, exact); leak > 1e-12 || m.SeparatingDx() != 0 {
 		t.Errorf("at Δx = %g the plates exchange %g, and the advice is %g", dx, leak, m.SeparatingDx())
 	}
 
 	corners := []r3.Vec{{}, {X: 1}, {Y: 1}, {Z: 1}}
 	creased, _ := surface.NewMesh(corners, [][3]int{{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}})
-	for _, source := range []surface.Surface{sphere, square, creased, surface.Torus{Major: 1, Minor: 0.4}, surface.Mobius{Radius: 1, Width: 0.8}} {
+	sources := []surface.Surface{
+		sphere, square, creased, surface.Torus{Major: 1, Minor: 0.4}, surface.Mobius{Radius: 1, Width: 0.8},
+	}
+	for _, source := range sources {
 		if dx := advice(source, 0.07); dx != 0 {
 			t.Errorf("%T has no close sheets, but gets Δx = %g", source, dx)
 		}
@@ -147,13 +156,17 @@ func TestDivergenceIsAnError(t *testing.T) {
 		"very stiff on a sphere":    {cpm.Problem{F: diffusion(1000), Target: sphere}, 0, true},
 		"long step on a sphere":     {cpm.Problem{Target: sphere}, 0.004, true},
 		"runaway":                   {cpm.Problem{F: reaction(func(u, _ float64) float64 { return 500 * u })}, 0, true},
-		"not a number":              {cpm.Problem{F: reaction(func(u, _ float64) float64 { return math.Log(u - 9) })}, 0, true},
+		"not a number": {cpm.Problem{F: reaction(func(u, _ float64) float64 {
+			return math.Log(u - 9)
+		})}, 0, true},
 
 		"barely stable":    {cpm.Problem{F: diffusion(2.49)}, 0, false},
 		"heat on a sphere": {cpm.Problem{F: diffusion(1), Target: sphere}, 0, false},
 		"growth":           {cpm.Problem{F: reaction(func(u, _ float64) float64 { return 50 * u })}, 0, false},
-		"growth that ends": {cpm.Problem{F: reaction(func(u, _ float64) float64 { return 500 * u * (1 - u*u/1e12) })}, 0, false},
-		"a rising source":  {cpm.Problem{F: reaction(func(_, t float64) float64 { return 1e9 * t * t })}, 0, false},
+		"growth that ends": {cpm.Problem{F: reaction(func(u, _ float64) float64 {
+			return 500 * u * (1 - u*u/1e12)
+		})}, 0, false},
+		"a rising source": {cpm.Problem{F: reaction(func(_, t float64) float64 { return 1e9 * t * t })}, 0, false},
 	} {
 		c.Source, c.Initial = square, noisy(0.1)
 		_, err := cpm.Solve(t.Context(), c.Problem, cpm.Options{Dx: 0.1, Dt: c.dt, Steps: 100})

@@ -39,7 +39,8 @@ func TestMeshAgreesWithBruteForce(t *testing.T) {
 	for _, place := range []struct{ scale, offset float64 }{{1, 0}, {1e-20, 0}, {1e20, 0}, {1, 1e5}} {
 		random := rand.New(rand.NewPCG(3, 4))
 		jitter := func(p r3.Vec, size float64) r3.Vec {
-			return r3.Add(p, r3.Scale(size*place.scale, r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}))
+			step := r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}
+			return r3.Add(p, r3.Scale(size*place.scale, step))
 		}
 		// A wavy sheet, with loose triangles, slivers, segments and points round it.
 		var sheet mesh.Mesh
@@ -64,7 +65,8 @@ func TestMeshAgreesWithBruteForce(t *testing.T) {
 		for cluster := range 10 {
 			centre := jitter(vertices[random.IntN(len(vertices))], 0.02)
 			for range 128 {
-				queries = append(queries, mesh.Coordinates(jitter(centre, []float64{1e-4, 0.01, 0.03, 0.1, 2}[cluster%5]))...)
+				size := []float64{1e-4, 0.01, 0.03, 0.1, 2}[cluster%5]
+				queries = append(queries, mesh.Coordinates(jitter(centre, size))...)
 			}
 		}
 		together := slices.Clone(queries)

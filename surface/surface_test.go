@@ -16,7 +16,9 @@ import (
 
 // Each surface has an equation that is zero on it, written apart from its Project.
 var equations = map[string]func(x, y, z float64) float64{
-	"plane:w=2,h=1":           func(x, y, z float64) float64 { return max(math.Abs(z), math.Abs(x)-1, math.Abs(y)-0.5) },
+	"plane:w=2,h=1": func(x, y, z float64) float64 {
+		return max(math.Abs(z), math.Abs(x)-1, math.Abs(y)-0.5)
+	},
 	"sphere:r=1.5":            func(x, y, z float64) float64 { return x*x + y*y + z*z - 2.25 },
 	"ellipsoid":               func(x, y, z float64) float64 { return x*x/1.5625 + (y*y+z*z)/0.5625 - 1 },
 	"ellipsoid:a=1,b=0.1,c=2": func(x, y, z float64) float64 { return x*x + 100*y*y + z*z/4 - 1 },

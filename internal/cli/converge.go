@@ -35,16 +35,21 @@ type convergeCall struct {
 }
 
 func convergeCommand(con *console) *cli.Command {
-	v := &convergeCall{con: con, seed: 1, study: convergence.Study{Method: convergence.ClosestPoint, Alpha: 0.05, Runs: 96}}
+	study := convergence.Study{Method: convergence.ClosestPoint, Alpha: 0.05, Runs: 96}
+	v := &convergeCall{con: con, seed: 1, study: study}
 	s := &v.study
 	return &cli.Command{
 		Name:        "converge",
 		Usage:       "run a convergence study of the closest point method",
 		Description: convergeHelp,
 		Flags: slices.Concat([]cli.Flag{
-			choiceFlag("surface", "the study's `NAME`: sphere, ellipsoid, torus or plane", &s.Surface, convergence.Surfaces...),
-			choiceFlag("method", "the `NAME` of the method: cpm (closest point) or lsm (level set)", &s.Method, convergence.ClosestPoint, convergence.LevelSet),
-			parsedFlag("dx", "a `LIST` of grid spacings, with commas (default 0.2,0.1,0.05; for the plane 0.1,0.05,0.025)", &s.Dx, parseSpacings),
+			choiceFlag("surface", "the study's `NAME`: sphere, ellipsoid, torus or plane",
+				&s.Surface, convergence.Surfaces...),
+			choiceFlag("method", "the `NAME` of the method: cpm (closest point) or lsm (level set)",
+				&s.Method, convergence.ClosestPoint, convergence.LevelSet),
+			parsedFlag("dx",
+				"a `LIST` of grid spacings, with commas (default 0.2,0.1,0.05; for the plane 0.1,0.05,0.025)",
+				&s.Dx, parseSpacings),
 			wholeFlag("runs", "average over `N` noisy maps", &s.Runs, atLeast(1)),
 			realFlag("alpha", "the noise's standard deviation `A`", &s.Alpha, between(0, 1e6)),
 			seedFlag(&v.seed),
@@ -121,7 +126,8 @@ func (v *convergeCall) report(rows []convergence.Row) error {
 			rate = figure(row.Rate).text(2)
 		}
 		records = append(records, record{row.Dx, row.Error, figure(row.Rate), figure(row.Seconds)})
-		table = append(table, []string{fmt.Sprint(row.Dx), fmt.Sprintf("%.6e", row.Error), rate, figure(row.Seconds).text(3)})
+		cells := []string{fmt.Sprint(row.Dx), fmt.Sprintf("%.6e", row.Error), rate, figure(row.Seconds).text(3)}
+		table = append(table, cells)
 	}
 	if v.json {
 		return v.con.printJSON(records)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"slices"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -33,8 +34,10 @@ func matchCommand(con *console) *cli.Command {
 		Usage:       "lay one mesh on another, from a few pairs of vertices",
 		ArgsUsage:   "-landmarks PAIRS SOURCE TARGET OUT",
 		Description: matchHelp,
-		Flags:       append([]cli.Flag{textFlag("landmarks", "the file of vertex `PAIRS`", &m.landmarks)}, m.flags()...),
-		Action:      m.run,
+		Flags: slices.Concat([]cli.Flag{
+			textFlag("landmarks", "the file of vertex `PAIRS`", &m.landmarks),
+		}, m.flags()),
+		Action: m.run,
 	}
 }
 
@@ -66,10 +69,12 @@ func (m *matchCall) run(c *cli.Context) error {
 	if err := m.begin(c, out, source.Name, target.Name, m.landmarks); err != nil {
 		return err
 	}
-	if source.Mesh, err = m.read(source.Name); err != nil {
+	source.Mesh, err = m.read(source.Name)
+	if err != nil {
 		return err
 	}
-	if target.Mesh, err = m.read(target.Name); err != nil {
+	target.Mesh, err = m.read(target.Name)
+	if err != nil {
 		return err
 	}
 	pairs, warnings, err := match.ReadPairs(m.landmarks, len(source.Vertices), len(target.Vertices))
@@ -92,7 +97,8 @@ func (m *matchCall) run(c *cli.Context) error {
 	report := matchReport{
 		Source: source.Name, Target: target.Name, Output: out, Vertices: len(source.Vertices), Landmarks: len(pairs),
 		Folded: figure(result.Folded), Covered: figure(result.Covered), Mirrored: result.Mirrored, Steps: result.Steps,
-		Seconds: figure(time.Since(start).Seconds()), Warnings: append(append([]string{}, warnings...), result.Warnings...),
+		Seconds:  figure(time.Since(start).Seconds()),
+		Warnings: append(append([]string{}, warnings...), result.Warnings...),
 	}
 	m.con.warn(report.Warnings...)
 	if m.json {

@@ -36,7 +36,8 @@ func (m *meshCall) flags() []cli.Flag {
 	m.pixels = 600
 	return []cli.Flag{
 		wholeFlag("size", "draw each view of a .png `N` pixels wide", &m.pixels, between(64, 2000)),
-		parsedFlag("memory", "refuse work that needs more than `SIZE`, such as 512M (default 4G)", &m.memory, parseMemory),
+		parsedFlag("memory", "refuse work that needs more than `SIZE`, such as 512M (default 4G)",
+			&m.memory, parseMemory),
 		overwriteFlag(&m.overwrite),
 		jsonFlag(&m.json),
 		threadsFlag(&m.threads),
@@ -48,7 +49,8 @@ func (m *meshCall) kind() string { return strings.ToLower(filepath.Ext(m.out)) }
 
 // begin checks the output against every input.
 func (m *meshCall) begin(c *cli.Context, out string, inputs ...string) error {
-	if m.out = out; meshWriters[m.kind()] == nil && m.kind() != ".png" {
+	m.out = out
+	if meshWriters[m.kind()] == nil && m.kind() != ".png" {
 		return usagef("%s: the name must end in .obj, .ply or .png", out)
 	}
 	if c.IsSet("size") && m.kind() != ".png" {

@@ -18,7 +18,10 @@ import (
 
 // surfaceCommands returns the subcommands that work on surfaces.
 func surfaceCommands(con *console) []*cli.Command {
-	return []*cli.Command{mapCommand(con), textureCommand(con), unwrapCommand(con), matchCommand(con), smoothCommand(con), convergeCommand(con)}
+	return []*cli.Command{
+		mapCommand(con), textureCommand(con), unwrapCommand(con),
+		matchCommand(con), smoothCommand(con), convergeCommand(con),
+	}
 }
 
 const surfacesHelp = `
@@ -46,7 +49,8 @@ func (f *flowCall) flags(dx, steps, noise string) []cli.Flag {
 		realFlag("dx", "the grid spacing `DX` on the source (default "+dx+")", &f.flow.Dx, above(0)),
 		wholeFlag("steps", "take at most `N` steps (default "+steps+")", &f.flow.Steps, atLeast(0)),
 		realFlag("tol", "stop once a step moves no point further than `T`", &f.flow.Tol, atLeast(0)),
-		parsedFlag("noise", "add noise of standard deviation `A`, or A1,A2,A3 by axis, to the initial map (default "+noise+")",
+		parsedFlag("noise",
+			"add noise of standard deviation `A`, or A1,A2,A3 by axis, to the initial map (default "+noise+")",
 			&f.flow.Noise, func(text string) ([]float64, error) { return parseList(text, atLeast(0)) }),
 		seedFlag(&f.flow.Seed),
 		maxPixelsFlag(&f.read),
@@ -66,10 +70,12 @@ func (f *flowCall) load(out string, inputs ...string) (err error) {
 	if err := f.con.checkOutput(out, f.overwrite, append(inputs, f.from.Path, f.to.Path)...); err != nil {
 		return err
 	}
-	if f.flow.Source, err = f.from.Load(); err != nil {
+	f.flow.Source, err = f.from.Load()
+	if err != nil {
 		return err
 	}
-	if f.flow.Target, err = f.to.Load(); err != nil {
+	f.flow.Target, err = f.to.Load()
+	if err != nil {
 		return err
 	}
 	if n := f.flow.Source.Dim(); n != 3 {
@@ -85,7 +91,8 @@ func (f *flowCall) load(out string, inputs ...string) (err error) {
 }
 
 func (f *flowCall) warnCrowded(dx float64) {
-	f.con.warn(fmt.Sprintf("%s: parts of it are closer than the band is wide, and may exchange values; Δx = %g would separate them", f.flow.Source.Name, dx))
+	f.con.warn(fmt.Sprintf("%s: parts of it are closer than the band is wide, and may exchange values; "+
+		"Δx = %g would separate them", f.flow.Source.Name, dx))
 }
 
 // settleGrid fills in -dx and -steps where they were not given.
@@ -114,7 +121,8 @@ func (f *flowCall) summarise(out string, m *cpm.Map, start time.Time) {
 	} else if f.flow.Tol > 0 && m.Steps > 0 {
 		f.con.warn(fmt.Sprintf("the map is not yet steady after %s", did))
 	}
-	f.con.notef("%s: %s at Δx = %.4g, %s, %.2f s", out, count(m.Len(), "node"), f.flow.Dx, did, time.Since(start).Seconds())
+	f.con.notef("%s: %s at Δx = %.4g, %s, %.2f s",
+		out, count(m.Len(), "node"), f.flow.Dx, did, time.Since(start).Seconds())
 }
 
 // writeImage writes in the format that out's name asks for.
@@ -136,7 +144,8 @@ type resources struct {
 
 func (r *resources) flags(con *console) []cli.Flag {
 	return []cli.Flag{
-		parsedFlag("memory", "refuse a grid that needs more than `SIZE`, such as 512M (default 4G)", &r.memory, parseMemory),
+		parsedFlag("memory", "refuse a grid that needs more than `SIZE`, such as 512M (default 4G)",
+			&r.memory, parseMemory),
 		threadsFlag(&r.threads),
 		quietFlag(con),
 	}

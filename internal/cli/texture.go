@@ -35,9 +35,14 @@ func textureCommand(con *console) *cli.Command {
 		Description: textureHelp,
 		Flags: slices.Concat([]cli.Flag{
 			surfaceFlag("on", "the target `SURFACE`", &t.to),
-			surfaceFlag("from", "the `SURFACE` that the image starts on, which cannot be a mesh (default plane)", &t.from),
+			surfaceFlag("from", "the `SURFACE` that the image starts on, which cannot be a mesh (default plane)",
+				&t.from),
 			wholeFlag("size", "draw each view `N` pixels wide", &t.pixels, between(64, 2000)),
-		}, t.flags("0.005 on a plane, else 1/160 of its size", "300 from a plane, else 100; 30 from a plane to a mesh", "2.5% of the target's size; 0.5% of a mesh's")),
+		}, t.flags(
+			"0.005 on a plane, else 1/160 of its size",
+			"300 from a plane, else 100; 30 from a plane to a mesh",
+			"2.5% of the target's size; 0.5% of a mesh's",
+		)),
 		Action: t.run,
 	}
 }
@@ -58,7 +63,8 @@ func (t *textureCall) run(c *cli.Context) error {
 	}
 	t.con.warnAbout(in, picture.Warnings)
 	flow := &t.flow
-	layout, err := texture.Lay(c.Context, picture.Upright().Convert(raster.RGBA, raster.Uint8).Standard(), flow.Source, flow.Target, t.pixels)
+	upright := picture.Upright().Convert(raster.RGBA, raster.Uint8).Standard()
+	layout, err := texture.Lay(c.Context, upright, flow.Source, flow.Target, t.pixels)
 	if err != nil {
 		return err
 	}

@@ -36,8 +36,10 @@ func unwrapCommand(con *console) *cli.Command {
 		Description: unwrapHelp,
 		Flags: append([]cli.Flag{
 			choiceFlag("to", "the `TARGET`: sphere or disc", &u.options.To, unwrap.Sphere, unwrap.Disc),
-			realFlag("least-area", "give up angles where a part would get less than about this `SHARE` of its fair area "+
-				"(default 0 for the sphere, which is conformal; 0.25 for the disc)", &u.options.LeastArea, between(0, 1)),
+			realFlag("least-area",
+				"give up angles where a part would get less than about this `SHARE` of its fair area "+
+					"(default 0 for the sphere, which is conformal; 0.25 for the disc)",
+				&u.options.LeastArea, between(0, 1)),
 		}, u.flags()...),
 		Action: u.run,
 	}

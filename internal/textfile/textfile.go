@@ -95,16 +95,18 @@ func (s *Scanner) Scan() bool {
 		s.Line++
 		end := strings.IndexAny(s.Rest, "\r\n")
 		if end < 0 {
-			s.Text, s.Rest = s.Rest, ""
-		} else if s.Text = s.Rest[:end]; strings.HasPrefix(s.Rest[end:], "\r\n") {
-			s.Rest = s.Rest[end+2:]
+			s.Raw, s.Rest = s.Rest, ""
+		} else if strings.HasPrefix(s.Rest[end:], "\r\n") {
+			s.Raw, s.Rest = s.Rest[:end], s.Rest[end+2:]
 		} else {
-			s.Rest = s.Rest[end+1:]
+			s.Raw, s.Rest = s.Rest[:end], s.Rest[end+1:]
 		}
-		if s.Raw = s.Text; s.Comment != "" {
+		s.Text = s.Raw
+		if s.Comment != "" {
 			s.Text, _, _ = strings.Cut(s.Text, s.Comment)
 		}
-		if s.Text = strings.TrimFunc(s.Text, isPadding); s.Text != "" {
+		s.Text = strings.TrimFunc(s.Text, isPadding)
+		if s.Text != "" {
 			return true
 		}
 	}

@@ -19,10 +19,13 @@ import (
 
 func main() {
 	vertices := flag.Int("vertices", 50_000, "about how many each animal has")
-	if flag.Parse(); *vertices < 15_000 {
+	flag.Parse()
+	if *vertices < 15_000 {
 		log.Fatal("with under 15000 vertices the giraffe's legs fall off")
 	}
-	cat, giraffe, pig := figurine.Cat().Mesh(*vertices), figurine.Giraffe().Mesh(*vertices), figurine.Pig().Mesh(*vertices)
+	cat := figurine.Cat().Mesh(*vertices)
+	giraffe := figurine.Giraffe().Mesh(*vertices)
+	pig := figurine.Pig().Mesh(*vertices)
 	head := figurine.Cut(pig, r3.Vec{X: -1}, -0.45).Welded(0)
 	pairs, partners := []byte("source target\n"), figurine.Giraffe().Landmarks()
 	for k, p := range figurine.Cat().Landmarks() {

@@ -63,7 +63,8 @@ func (g *Grid) linkNeighbours(from, to int) {
 		step, guess := keySteps[direction/2]*key(direction%2*2-1), int32(from)
 		for i := from; i < to; i++ {
 			var found bool
-			if guess, found = g.band.find(g.band.keys[i]+step, guess); found {
+			guess, found = g.band.find(g.band.keys[i]+step, guess)
+			if found {
 				g.Neighbours[i][direction] = guess
 			} else {
 				g.Neighbours[i][direction] = int32(i)
@@ -112,7 +113,8 @@ func (g *Grid) groupByCell(ctx context.Context) error {
 		guess, found := int32(from), false
 		for i := from; i < to; i++ {
 			corner, _ := b.locate(g.Point(i))
-			if guess, found = b.find(corner, guess); !found {
+			guess, found = b.find(corner, guess)
+			if !found {
 				broken.Store(true)
 			}
 			corners[i] = guess
@@ -125,7 +127,8 @@ func (g *Grid) groupByCell(ctx context.Context) error {
 	// A counting sort: next holds each corner's count, then its next free place.
 	next, cells := make([]int32, g.Len()), 0
 	for _, corner := range corners {
-		if next[corner]++; next[corner] == 1 {
+		next[corner]++
+		if next[corner] == 1 {
 			cells++
 		}
 	}
@@ -154,7 +157,8 @@ func (g *Grid) groupByCell(ctx context.Context) error {
 				corner, at = b.locate(g.Point(int(b.nodes[m])))
 				b.weights[m], c.level = newNesting(at, 0), c.level && at.z == leastOffset
 			}
-			if !b.findRows(c, corner, &b.cells[max(from, i-1)]) {
+			complete := b.findRows(c, corner, &b.cells[max(from, i-1)])
+			if !complete {
 				broken.Store(true)
 			}
 		}

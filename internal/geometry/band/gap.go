@@ -65,7 +65,8 @@ func facingChords(source surface.Surface, size, near, far float64) (chords []cho
 		}
 		for _, normal := range [2]r3.Vec{r3.Unit(r3.Sub(node, from)), r3.Unit(r3.Sub(from, node))} {
 			for reach := near; reach < far; reach *= 2 {
-				if c := (chord{from, closest(r3.Add(from, r3.Scale(reach, normal)))}); c.length() > reach && c.steep(normal) {
+				c := (chord{from, closest(r3.Add(from, r3.Scale(reach, normal)))})
+				if c.length() > reach && c.steep(normal) {
 					chords = append(chords, c)
 					break
 				}
@@ -81,7 +82,8 @@ func (c chord) gap(source surface.Surface, touching float64) float64 {
 	gap := math.Inf(1)
 	for range 40 {
 		before := c.length()
-		if c = c.tightened(source); c.length() < touching {
+		c = c.tightened(source)
+		if c.length() < touching {
 			break
 		}
 		if c.length() > 0.95*before {

@@ -132,13 +132,15 @@ func (o Options) checkSize(count func(dx float64) float64) error {
 	}
 	cause := "is too fine for a source of this size and position"
 	if bytes := nodes * float64(nodeBytes+o.FieldBytes); bytes > float64(o.MaxMemory) && !math.IsInf(nodes, 1) {
-		cause = fmt.Sprintf("needs about %.3g GiB of memory, and the limit is %.3g GiB", bytes/(1<<30), float64(o.MaxMemory)/(1<<30))
+		cause = fmt.Sprintf("needs about %.3g GiB of memory, and the limit is %.3g GiB",
+			bytes/(1<<30), float64(o.MaxMemory)/(1<<30))
 	}
 	fits := o.Dx
 	for nodes > o.nodeLimit() {
 		// No grid thins out faster than the cube, so this never overshoots much.
 		fits *= min(10, max(1.06, math.Cbrt(nodes/o.nodeLimit())))
-		if fits, _ = strconv.ParseFloat(strconv.FormatFloat(fits, 'g', 2, 64), 64); fits > 1e100 {
+		fits, _ = strconv.ParseFloat(strconv.FormatFloat(fits, 'g', 2, 64), 64)
+		if fits > 1e100 {
 			return fmt.Errorf("no grid fits in %d bytes", o.MaxMemory)
 		}
 		nodes = count(fits)
@@ -208,7 +210,8 @@ func (g *Grid) Interpolate(value, field, x []float64) bool {
 	}
 	corner, offset := g.band.locate(x)
 	var c cell
-	if !g.band.findRows(&c, corner, &c) {
+	complete := g.band.findRows(&c, corner, &c)
+	if !complete {
 		return false
 	}
 	c.interpolate(value, field, offset, g.band.foldsAround(&c))

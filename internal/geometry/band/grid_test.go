@@ -37,7 +37,8 @@ func TestBandIsEveryNodeWithinItsRadius(t *testing.T) {
 			for i := range 25 * 25 * 25 {
 				x := []float64{float64(i/625-12) * dx, float64(i/25%25-12) * dx, float64(i%25-12) * dx}
 				p := slices.Clone(x)
-				if source.Project(p); floats.Distance(x, p, 2) <= 1.0001*radius*dx {
+				source.Project(p)
+				if floats.Distance(x, p, 2) <= 1.0001*radius*dx {
 					want = append(want, p...)
 				}
 			}
@@ -114,7 +115,8 @@ func TestBandCostsOnlyItsOwnSize(t *testing.T) {
 
 func TestTooLargeGridNamesASpacingThatFits(t *testing.T) {
 	const limit = 4 << 20
-	for _, source := range []surface.Surface{surface.Sphere{}, surface.Circle{Radius: 1}, surface.Box{Min: []float64{0, 0, 0}, Max: []float64{1, 1, 1}}} {
+	cube := surface.Box{Min: []float64{0, 0, 0}, Max: []float64{1, 1, 1}}
+	for _, source := range []surface.Surface{surface.Sphere{}, surface.Circle{Radius: 1}, cube} {
 		for _, dx := range []float64{1e-3, 1e-12} {
 			_, err := New(t.Context(), source, Options{Dx: dx, MaxMemory: limit})
 			if err == nil {
@@ -125,7 +127,8 @@ func TestTooLargeGridNamesASpacingThatFits(t *testing.T) {
 				t.Fatal(err)
 			}
 			fits, _ := strconv.ParseFloat(advice[1], 64)
-			if bytes := lay(t, source, Options{Dx: fits, MaxMemory: limit}).Len() * nodeBytes; bytes < limit/2 || bytes > limit*11/10 {
+			bytes := lay(t, source, Options{Dx: fits, MaxMemory: limit}).Len() * nodeBytes
+			if bytes < limit/2 || bytes > limit*11/10 {
 				t.Errorf("%T: Δx = %g takes %d bytes of %d", source, fits, bytes, limit)
 			}
 		}
@@ -147,7 +150,8 @@ func TestLatticeInterpolatesLinearFields(t *testing.T) {
 	g := lay(t, surface.Box{Min: []float64{-1, 2, 0}, Max: []float64{1, 2, 0.7}}, Options{Dx: 0.3})
 	for _, x := range [][]float64{{-1, 2, 0}, {1, 2, 0.7}, {0.123, 2, 0.456}} {
 		got := make([]float64, 3)
-		if g.Interpolate(got, g.Points, x); !floats.EqualApprox(got, x, 1e-14) {
+		g.Interpolate(got, g.Points, x)
+		if !floats.EqualApprox(got, x, 1e-14) {
 			t.Errorf("got %v, want %v", got, x)
 		}
 	}

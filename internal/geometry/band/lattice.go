@@ -58,7 +58,8 @@ func (g *Grid) layLattice(ctx context.Context, lo, hi []float64, dx float64) err
 				}
 				g.Neighbours[i][2*axis], g.Neighbours[i][2*axis+1] = int32(behind), int32(ahead)
 				if axis < g.Dim {
-					g.Points[g.Dim*i+axis] = min(hi[axis], lo[axis]+(hi[axis]-lo[axis])*float64(k)/float64(max(1, cells)))
+					along := (hi[axis] - lo[axis]) * float64(k) / float64(max(1, cells))
+					g.Points[g.Dim*i+axis] = min(hi[axis], lo[axis]+along)
 				}
 			}
 		}

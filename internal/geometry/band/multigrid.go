@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A Diffuser solves x − t Δx = b roughly, by one multigrid cycle, where Δ is the
-// plain difference Laplacian of all the grid's nodes. No heat leaves through the
-// edge of a band, so on fields that are constant along normals that is close to
-// the source's own Laplacian. Its cost does not depend on t.
+// A Diffuser solves x − t Δx = b roughly, by one cycle of aggregation multigrid.
+// Δ is the plain difference Laplacian of all the grid's nodes. No heat leaves
+// through the edge of a band, so on fields that are constant along normals that is
+// close to the source's own Laplacian. Its cost does not depend on t.
 type Diffuser struct {
 	grid       *Grid
 	components int
@@ -22,10 +22,10 @@ type Diffuser struct {
 // A level is a graph whose nodes lie in the cubes of a grid. Links join only
 // cubes that share a face, so never two of the same colour on a chequerboard.
 type level struct {
-	first []int32 // node i has links[first[i]:first[i+1]]
-	links []link
-	mass  []float64 // how many of the finest nodes each stands for
-	drain []float64 // the weight of its links to fixed nodes
+	first   []int32 // node i has links[first[i]:first[i+1]]
+	links   []link
+	mass    []float64 // how many of the finest nodes each stands for
+	toFixed []float64 // the weight of its links to fixed nodes
 
 	colours [2][]int32 // the nodes that are not fixed
 	inverse []float64  // of the diagonal, mass/t + drain + weights
@@ -52,14 +52,19 @@ func (g *Grid) NewDiffuser(components int, fixed []int32) *Diffuser {
 	for _, i := range fixed {
 		isFixed[i] = true
 	}
-	l := &level{first: make([]int32, 1, g.Len()+1), links: make([]link, 0, 6*g.Len()), mass: slices.Repeat([]float64{1}, g.Len()), drain: make([]float64, g.Len())}
+	l := &level{
+		first:   make([]int32, 1, g.Len()+1),
+		links:   make([]link, 0, 6*g.Len()),
+		mass:    slices.Repeat([]float64{1}, g.Len()),
+		toFixed: make([]float64, g.Len()),
+	}
 	for i, around := range g.Neighbours {
 		for direction, j := range around {
 			h := g.PerLength[direction/2] * g.Dx()
 			switch {
 			case isFixed[i] || int(j) == i || (int(j) > i) != (direction%2 == 1): // the last is a mirror image
 			case isFixed[j]:
-				l.drain[i] += h * h
+				l.toFixed[i] += h * h
 			default:
 				l.links = append(l.links, link{j, float32(h * h)})
 			}
@@ -121,11 +126,11 @@ func (l *level) coarsen(cubes []key) (coarseCubes []key) {
 	}
 
 	// A link that is twice as long conducts half as well.
-	c.mass, c.drain = make([]float64, len(coarseCubes)), make([]float64, len(coarseCubes))
+	c.mass, c.toFixed = make([]float64, len(coarseCubes)), make([]float64, len(coarseCubes))
 	for merged := range int32(len(coarseCubes)) {
 		for _, i := range members[ends[merged]:ends[merged+1]] {
 			c.mass[merged] += l.mass[i]
-			c.drain[merged] += l.drain[i] / 2
+			c.toFixed[merged] += l.toFixed[i] / 2
 			for _, e := range l.linksOf(i) {
 				own, to := c.links[c.first[merged]:], l.parent[e.to]
 				if k := slices.IndexFunc(own, func(e link) bool { return e.to == to }); k >= 0 {
@@ -145,7 +150,7 @@ func (d *Diffuser) SetTime(t float64) {
 	d.rate = d.grid.Dx() * d.grid.Dx() / t
 	for l := d.finest; l != nil; l = l.coarser {
 		for i, mass := range l.mass {
-			diagonal := d.rate*mass + l.drain[i]
+			diagonal := d.rate*mass + l.toFixed[i]
 			for _, e := range l.linksOf(int32(i)) {
 				diagonal += float64(e.weight)
 			}
@@ -162,8 +167,8 @@ func (d *Diffuser) Diffuse(ctx context.Context, x, b []float64) {
 	floats.Scale(d.rate, x)
 }
 
-// cycle improves l.x. Visiting the coarser level twice makes up for the crude
-// transfers, and costs little on a surface, where it has a quarter of the nodes.
+// cycle improves l.x. Visiting the coarser level twice (a W-cycle) makes up for the
+// crude transfers, and costs little on a surface, where it has a quarter of the nodes.
 func (d *Diffuser) cycle(ctx context.Context, l *level) {
 	d.relax(ctx, l, 0)
 	d.relax(ctx, l, 1)
@@ -174,12 +179,13 @@ func (d *Diffuser) cycle(ctx context.Context, l *level) {
 	clear(c.x)
 	clear(c.b)
 	for _, i := range l.colours[0] { // the others have just been solved for
-		l.pull(d.sum, i)
+		l.gather(d.sum, i)
 		for k, sum := range d.sum {
 			c.b[n*int(l.parent[i])+k] += sum - l.x[n*int(i)+k]/l.inverse[i]
 		}
 	}
-	if d.cycle(ctx, c); 3*len(c.mass) < len(l.mass) {
+	d.cycle(ctx, c)
+	if 3*len(c.mass) < len(l.mass) {
 		d.cycle(ctx, c)
 	}
 	for _, i := range l.colours[0] {
@@ -191,13 +197,13 @@ func (d *Diffuser) cycle(ctx context.Context, l *level) {
 	d.relax(ctx, l, 0)
 }
 
-// relax solves for each node of one colour, given its neighbours.
+// relax is half a sweep of red-black Gauss–Seidel: it solves for each node of one colour.
 func (d *Diffuser) relax(ctx context.Context, l *level, colour int) {
 	nodes, n := l.colours[colour], d.components
 	job := func(from, to int) {
 		for _, i := range nodes[from:to] {
 			x := l.x[n*int(i):][:n]
-			l.pull(x, i)
+			l.gather(x, i)
 			for k := range x {
 				x[k] *= l.inverse[i]
 			}
@@ -210,8 +216,8 @@ func (d *Diffuser) relax(ctx context.Context, l *level, colour int) {
 	}
 }
 
-// pull sets sum to node i's right-hand side, with what its neighbours add.
-func (l *level) pull(sum []float64, i int32) {
+// gather sets sum to node i's right-hand side, with what its neighbours add.
+func (l *level) gather(sum []float64, i int32) {
 	n, links := len(sum), l.linksOf(i)
 	if n == 3 { // the usual case, in one pass
 		b := (*[3]float64)(l.b[3*int(i):])

@@ -90,7 +90,8 @@ func (b *band) findNodes(ctx context.Context, threads int) error {
 	cubes := []key{0}
 	for side := b.rootSide() / 2; side >= 1; side /= 2 {
 		parts := slices.Collect(slices.Chunk(cubes, cubesPerJob))
-		if err := parallel.For(ctx, threads, len(parts), func(_, i int) { parts[i] = b.refine(parts[i], side) }); err != nil {
+		refine := func(_, i int) { parts[i] = b.refine(parts[i], side) }
+		if err := parallel.For(ctx, threads, len(parts), refine); err != nil {
 			return err
 		}
 		cubes = slices.Concat(parts...)

@@ -92,9 +92,15 @@ func at(field []float64, i int) r3.Vec {
 func (f *flow) findFlux(u []float64, from, to int) {
 	for i := from; i < to; i++ {
 		here, around, n := at(u, i), &f.grid.Neighbours[i], f.normals[i]
-		dx, dy, dz := r3.Sub(at(u, int(around[1])), here), r3.Sub(at(u, int(around[3])), here), r3.Sub(at(u, int(around[5])), here)
+		dx := r3.Sub(at(u, int(around[1])), here)
+		dy := r3.Sub(at(u, int(around[3])), here)
+		dz := r3.Sub(at(u, int(around[5])), here)
 		across := r3.Add(r3.Scale(n.X, dx), r3.Add(r3.Scale(n.Y, dy), r3.Scale(n.Z, dz)))
-		f.flux[i] = [3]r3.Vec{r3.Sub(dx, r3.Scale(n.X, across)), r3.Sub(dy, r3.Scale(n.Y, across)), r3.Sub(dz, r3.Scale(n.Z, across))}
+		f.flux[i] = [3]r3.Vec{
+			r3.Sub(dx, r3.Scale(n.X, across)),
+			r3.Sub(dy, r3.Scale(n.Y, across)),
+			r3.Sub(dz, r3.Scale(n.Z, across)),
+		}
 	}
 }
 

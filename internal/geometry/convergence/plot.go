@@ -62,8 +62,10 @@ func panel(rows []Row, label string, column func(Row) float64, slopes ...float64
 		p.Legend.Add(fmt.Sprintf("slope %g", slope), guide)
 	}
 	p.Add(line, marks)
-	p.X.Scale, p.Y.Scale, p.X.Tick.Marker, p.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, ticks, plot.LogTicks{Prec: 1}
+	p.X.Scale, p.X.Tick.Marker = plot.LogScale{}, ticks
+	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: 1}
 	p.X.Min, p.X.Max = p.X.Min/1.2, p.X.Max*1.2
-	p.Y.Min, p.Y.Max = math.Pow(10, math.Floor(math.Log10(p.Y.Min/1.1))), math.Pow(10, math.Ceil(math.Log10(p.Y.Max*1.1)))
+	p.Y.Min = math.Pow(10, math.Floor(math.Log10(p.Y.Min/1.1)))
+	p.Y.Max = math.Pow(10, math.Ceil(math.Log10(p.Y.Max*1.1)))
 	return p, nil
 }

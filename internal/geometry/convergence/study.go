@@ -131,7 +131,9 @@ type solution interface {
 }
 
 // runOnce flows one noisy map, and returns its largest error.
-func (s Study) runOnce(ctx context.Context, e experiment, dx float64, run int, progress func(share float64)) (worst float64, err error) {
+func (s Study) runOnce(
+	ctx context.Context, e experiment, dx float64, run int, progress func(share float64),
+) (worst float64, err error) {
 	random := rand.New(rand.NewPCG(s.Seed, uint64(run)))
 	initial := func(u, x []float64) {
 		e.exact(u, x, 0)

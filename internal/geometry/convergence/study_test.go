@@ -20,13 +20,15 @@ func TestErrorsAreNearThePapers(t *testing.T) {
 		{"torus", ClosestPoint, [2]float64{5.57e-2, 2.71e-2}},
 		{"sphere", LevelSet, [2]float64{7.54e-2, 3.60e-2}},
 	} {
-		rows, err := Study{Surface: c.surface, Method: c.method, Dx: []float64{0.2, 0.1}, Alpha: 0.05, Runs: 4, Seed: 1}.Run(t.Context())
+		study := Study{Surface: c.surface, Method: c.method, Dx: []float64{0.2, 0.1}, Alpha: 0.05, Runs: 4, Seed: 1}
+		rows, err := study.Run(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}
 		for i, row := range rows {
 			if !(math.Abs(row.Error/c.want[i]-1) < 0.15) {
-				t.Errorf("%s by %s, Δx = %g: the error is %.3g, and the paper's %.3g", c.surface, c.method, row.Dx, row.Error, c.want[i])
+				t.Errorf("%s by %s, Δx = %g: the error is %.3g, and the paper's %.3g",
+					c.surface, c.method, row.Dx, row.Error, c.want[i])
 			}
 		}
 	}
@@ -47,7 +49,8 @@ func TestNormalsPointAlongTheProjection(t *testing.T) {
 
 func TestPlaneIsFirstOrderWithNoiseAndSecondWithout(t *testing.T) {
 	for alpha, want := range map[float64]float64{0.05: 1, 0: 2} {
-		rows, err := Study{Surface: Plane, Method: ClosestPoint, Dx: []float64{0.1, 0.05}, Alpha: alpha, Runs: 32}.Run(t.Context())
+		study := Study{Surface: Plane, Method: ClosestPoint, Dx: []float64{0.1, 0.05}, Alpha: alpha, Runs: 32}
+		rows, err := study.Run(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}

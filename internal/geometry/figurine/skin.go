@@ -21,7 +21,9 @@ func (a *Animal) Mesh(vertices int) *mesh.Mesh {
 // which leaves a rim. The vertices stay.
 func Cut(m *mesh.Mesh, normal r3.Vec, offset float64) *mesh.Mesh {
 	beyond := func(v int) bool { return r3.Dot(m.Vertices[v], normal) > offset }
-	faces := slices.DeleteFunc(slices.Clone(m.Faces), func(face []int) bool { return slices.ContainsFunc(face, beyond) })
+	faces := slices.DeleteFunc(slices.Clone(m.Faces), func(face []int) bool {
+		return slices.ContainsFunc(face, beyond)
+	})
 	return &mesh.Mesh{Vertices: m.Vertices, Faces: faces}
 }
 

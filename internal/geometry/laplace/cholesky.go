@@ -59,7 +59,8 @@ func (e *elimination) eliminate(ctx context.Context, f *front, stack []float64) 
 	updates := make([][]float64, len(f.children))
 	var others sync.WaitGroup
 	for i, child := range f.children {
-		if i+1 < len(f.children) && child.size >= 32 && e.tryFork() {
+		forked := i+1 < len(f.children) && child.size >= 32 && e.tryFork()
+		if forked {
 			others.Go(func() { updates[i] = e.eliminate(ctx, child, nil); <-e.spare })
 			continue
 		}
@@ -136,7 +137,8 @@ func (e *elimination) reduce(ctx context.Context, f *front, update []float64) {
 			}
 			if j >= from {
 				pivot := above[j] - dot(above[:j], above)
-				if above[j] = 1 / math.Sqrt(pivot); !(pivot > 0) {
+				above[j] = 1 / math.Sqrt(pivot)
+				if !(pivot > 0) {
 					e.failed.Store(true)
 				}
 			}
@@ -149,7 +151,8 @@ func (e *elimination) reduce(ctx context.Context, f *front, update []float64) {
 
 // dot takes as much of b as there is of a.
 func dot(a, b []float64) (sum float64) {
-	if b = b[:len(a)]; len(a) > 8 {
+	b = b[:len(a)]
+	if len(a) > 8 {
 		return floats.Dot(a, b)
 	}
 	for i, x := range a {
@@ -202,7 +205,8 @@ func (c *cholesky) solve(sides [][]float64) {
 
 // subtract takes a multiple of b from a.
 func subtract(a []float64, times float64, b []float64) {
-	if b = b[:len(a)]; len(a) > 8 {
+	b = b[:len(a)]
+	if len(a) > 8 {
 		floats.AddScaled(a, -times, b)
 		return
 	}

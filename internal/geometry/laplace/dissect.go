@@ -55,7 +55,8 @@ func newPlan(ctx context.Context, n int, edges []Edge) (*plan, error) {
 		p.links[p.starts[e.A]], p.links[p.starts[e.B]] = link{int32(e.B), int32(i)}, link{int32(e.A), int32(i)}
 	}
 	p.level = slices.Repeat([]int32{outside}, n)
-	if p.roots = p.dissect(ctx, all); ctx.Err() != nil {
+	p.roots = p.dissect(ctx, all)
+	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	for _, f := range p.fronts {
@@ -139,7 +140,8 @@ func (p *plan) cut(piece []int32) (rest, separator []int32) {
 		p.mark(piece, unreached)
 		found := p.search(p.queue[:0], root)
 		from, to, cost := p.shortestRing(found)
-		if root = found[len(found)-1]; try == 1 {
+		root = found[len(found)-1]
+		if try == 1 {
 			root = found[from] // look across the first two searches
 		}
 		if cost < best {

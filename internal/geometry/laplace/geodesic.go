@@ -23,7 +23,8 @@ func (l *Operator) Geodesics(ctx context.Context) (g *Geodesics, err error) {
 	g = &Geodesics{operator: l}
 	// The moment is the squared mean edge, or longer if heat would underflow far away.
 	reach := max(floats.Sum(l.mesh.length)/float64(len(l.mesh.length)), r3.Norm(mesh.Around(l.vertices).Size())/150)
-	if g.heat, err = l.Factorise(ctx, System{Shift: 1 / (reach * reach)}); err != nil {
+	g.heat, err = l.Factorise(ctx, System{Shift: 1 / (reach * reach)})
+	if err != nil {
 		return nil, err
 	}
 	// A slight shift settles the constant that the Poisson equation leaves free.

@@ -25,14 +25,18 @@ func previous(side int) int { return side - side%3 + (side+2)%3 }
 func newIntrinsic(vertices []r3.Vec, triangles [][3]int) *intrinsic {
 	triangles = mesh.WoundAlike(len(vertices), triangles)
 	sides, total := 3*len(triangles), 0.0
-	m := &intrinsic{start: make([]int, sides), length: make([]float64, sides), twin: mesh.Twins(len(vertices), triangles)}
+	m := &intrinsic{
+		start:  make([]int, sides),
+		length: make([]float64, sides),
+		twin:   mesh.Twins(len(vertices), triangles),
+	}
 	for side := range sides {
 		t := triangles[side/3]
 		m.start[side], m.length[side] = t[side%3], r3.Norm(r3.Sub(vertices[t[(side+1)%3]], vertices[t[side%3]]))
 		total += m.length[side]
 	}
 	for side, twin := range m.twin {
-		m.length[side] += 1e-5 * total / float64(sides) // now no triangle is without area
+		m.length[side] += 1e-5 * total / float64(sides) // intrinsic mollification: every triangle gets area
 		if twin < 0 || m.start[twin] == m.start[side] {
 			m.twin[side] = -1
 		}
@@ -44,9 +48,12 @@ func newIntrinsic(vertices []r3.Vec, triangles [][3]int) *intrinsic {
 		for suspects = append(suspects, first); len(suspects) > 0; {
 			side := suspects[len(suspects)-1]
 			suspects = suspects[:len(suspects)-1]
-			if twin := m.twin[side]; twin >= 0 && twin/3 != side/3 && allowance > 0 && m.cotangent(side)+m.cotangent(twin) < -1e-9 {
+			twin := m.twin[side]
+			canFlip := twin >= 0 && twin/3 != side/3 && allowance > 0
+			if canFlip && m.cotangent(side)+m.cotangent(twin) < -1e-9 {
 				m.flip(side)
-				suspects, allowance = append(suspects, next(side), previous(side), next(twin), previous(twin)), allowance-1
+				suspects = append(suspects, next(side), previous(side), next(twin), previous(twin))
+				allowance--
 			}
 		}
 	}
@@ -88,7 +95,8 @@ func (m *intrinsic) flip(side int) {
 	}
 	for k := range ring {
 		s := ring[(k+3)%4]
-		if m.start[s], m.length[s], m.twin[s] = start[k], length[k], twins[k]; twins[k] >= 0 {
+		m.start[s], m.length[s], m.twin[s] = start[k], length[k], twins[k]
+		if twins[k] >= 0 {
 			m.twin[twins[k]] = s
 		}
 	}

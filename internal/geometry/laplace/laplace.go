@@ -82,8 +82,8 @@ type System struct {
 
 // Factor is a factorised system. It is safe for concurrent solves.
 type Factor struct {
-	matrix *cholesky
-	ties   []Edge // from a free vertex A to a fixed one B
+	matrix  *cholesky
+	toFixed []Edge // from a free vertex A to a fixed one B
 }
 
 // Factorise does the work that all right-hand sides share.
@@ -99,15 +99,16 @@ func (l *Operator) Factorise(ctx context.Context, s System) (*Factor, error) {
 		diagonal[e.B] += e.Weight
 		switch a, b := fixed(e.A), fixed(e.B); {
 		case a && !b:
-			f.ties = append(f.ties, Edge{A: e.B, B: e.A, Weight: e.Weight})
+			f.toFixed = append(f.toFixed, Edge{A: e.B, B: e.A, Weight: e.Weight})
 		case b && !a:
-			f.ties = append(f.ties, e)
+			f.toFixed = append(f.toFixed, e)
 		case !a:
 			weights[i] = e.Weight
 		}
 	}
 	for v := range diagonal {
-		if diagonal[v] += s.Shift * l.Mass[v]; s.Diagonal != nil {
+		diagonal[v] += s.Shift * l.Mass[v]
+		if s.Diagonal != nil {
 			diagonal[v] += s.Diagonal[v]
 		}
 		if fixed(v) {
@@ -135,7 +136,7 @@ func (l *Operator) planned(ctx context.Context) (_ *plan, err error) {
 // its solution. Several at once cost less than each alone.
 func (f *Factor) Solve(sides ...[]float64) {
 	for _, b := range sides {
-		for _, e := range f.ties {
+		for _, e := range f.toFixed {
 			b[e.A] += e.Weight * b[e.B]
 		}
 	}
@@ -162,10 +163,10 @@ func (f *Factor) SolveVectors(sides ...[]r3.Vec) {
 
 // Stiffness returns Ku.
 func (l *Operator) Stiffness(u []r3.Vec) []r3.Vec {
-	pull := make([]r3.Vec, len(u))
+	product := make([]r3.Vec, len(u))
 	for _, e := range l.Edges {
 		d := r3.Scale(e.Weight, r3.Sub(u[e.A], u[e.B]))
-		pull[e.A], pull[e.B] = r3.Add(pull[e.A], d), r3.Sub(pull[e.B], d)
+		product[e.A], product[e.B] = r3.Add(product[e.A], d), r3.Sub(product[e.B], d)
 	}
-	return pull
+	return product
 }

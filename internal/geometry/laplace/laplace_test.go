@@ -48,7 +48,8 @@ func TestAFixedRimGivesBackAPlane(t *testing.T) {
 	m.Vertices = append(m.Vertices, r3.Vec{X: 7}) // unused
 	fixed, x, y := make([]bool, len(m.Vertices)), make([]float64, len(m.Vertices)), make([]float64, len(m.Vertices))
 	for v, p := range m.Vertices {
-		if fixed[v] = v%31%30 == 0 || v/31%20 == 0; fixed[v] {
+		fixed[v] = v%31%30 == 0 || v/31%20 == 0
+		if fixed[v] {
 			x[v], y[v] = p.X, p.Y
 		}
 	}
@@ -117,7 +118,8 @@ func TestSolutionsSatisfyTheirEquations(t *testing.T) {
 	var b []float64
 	for range l.Mass {
 		b = append(b, random.NormFloat64())
-		system.Diagonal, system.Fixed = append(system.Diagonal, random.Float64()/100), append(system.Fixed, random.IntN(50) == 0)
+		system.Diagonal = append(system.Diagonal, random.Float64()/100)
+		system.Fixed = append(system.Fixed, random.IntN(50) == 0)
 	}
 	f, err := l.Factorise(t.Context(), system)
 	if err != nil {
@@ -130,7 +132,8 @@ func TestSolutionsSatisfyTheirEquations(t *testing.T) {
 		got[e.B] -= system.Weights[i] * (u[e.A] - u[e.B])
 	}
 	for v := range b {
-		if got[v] += (3*l.Mass[v] + system.Diagonal[v]) * u[v]; system.Fixed[v] {
+		got[v] += (3*l.Mass[v] + system.Diagonal[v]) * u[v]
+		if system.Fixed[v] {
 			got[v] = u[v]
 		}
 		if !(math.Abs(got[v]-b[v]) < 1e-9) {

@@ -35,7 +35,8 @@ func WriteCSV(w io.Writer, m *cpm.Map) error {
 	seen := make(map[r3.Vec]struct{}, m.Len())
 	for i := range m.Len() {
 		before := len(seen)
-		if seen[mesh.Vec(m.Point(i))] = struct{}{}; len(seen) == before {
+		seen[mesh.Vec(m.Point(i))] = struct{}{}
+		if len(seen) == before {
 			continue
 		}
 		line := out.AvailableBuffer()
@@ -190,10 +191,12 @@ func (l *csvLayout) parseRow(numbers []float64, cells []string) (err error) {
 	}
 	for k, column := range l.columns {
 		cell := cells[column]
-		if l.separator == ';' && !strings.Contains(cell, ".") { // where commas are decimal, spreadsheets save with semicolons
+		// Where commas are decimal, spreadsheets save with semicolons.
+		if l.separator == ';' && !strings.Contains(cell, ".") {
 			cell = strings.Replace(cell, ",", ".", 1)
 		}
-		if numbers[k], err = textfile.Number(cell); err != nil {
+		numbers[k], err = textfile.Number(cell)
+		if err != nil {
 			return fmt.Errorf("column %s: %w", l.header[column], err)
 		}
 		if math.Abs(numbers[k]) > mesh.MaxCoordinate {

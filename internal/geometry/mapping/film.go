@@ -70,7 +70,8 @@ func (f *Film) Keep(ctx context.Context, m *cpm.Map) {
 		const dots = 20000
 		f.samples = f.samples[:0]
 		for i := 0; i < m.Len(); i += m.Len()/dots | 1 {
-			f.samples, now.positions = append(f.samples, mesh.Vec(m.Point(i))), append(now.positions, mesh.Vec(m.Value(i)))
+			f.samples = append(f.samples, mesh.Vec(m.Point(i)))
+			now.positions = append(now.positions, mesh.Vec(m.Value(i)))
 		}
 	}
 	f.frames = append(f.frames, now)
@@ -158,7 +159,11 @@ func (f *Film) paint(positions []r3.Vec, on *Shape) render.Paint {
 				tone = 0.7
 			}
 		}
-		return render.Colour{tone * (base + 0.8*float32(x.X)), tone * (base + 0.8*float32(x.Y)), tone * (base + 0.8*float32(x.Z))}
+		return render.Colour{
+			tone * (base + 0.8*float32(x.X)),
+			tone * (base + 0.8*float32(x.Y)),
+			tone * (base + 0.8*float32(x.Z)),
+		}
 	}
 	return p
 }

@@ -39,7 +39,8 @@ func TestFixRimHoldsTheEdgeAndNothingElse(t *testing.T) {
 }
 
 func TestFixRimHoldsTheEndsOfACurve(t *testing.T) {
-	wire, _ := FromMesh("wire", &mesh.Mesh{Vertices: []r3.Vec{{}, {X: 1}, {X: 1, Y: 1}}, Faces: [][]int{{0, 1}, {1, 2}}})
+	bent := &mesh.Mesh{Vertices: []r3.Vec{{}, {X: 1}, {X: 1, Y: 1}}, Faces: [][]int{{0, 1}, {1, 2}}}
+	wire, _ := FromMesh("wire", bent)
 	fixed, err := FixRim(wire, Closest)
 	if err != nil {
 		t.Fatal(err)

@@ -43,8 +43,13 @@ type Initial func(u, x []float64)
 
 // Solve runs the flow. observe, if not nil, is as in cpm.Options.
 func (f *Flow) Solve(ctx context.Context, observe func(*cpm.Map)) (*cpm.Map, error) {
-	problem := cpm.Problem{Source: f.Source.Surface, Target: f.Target.Surface, Initial: f.noisyInitial(), P: f.P, Fixed: f.Fixed}
-	opts := cpm.Options{Dx: f.Dx, Steps: f.Steps, Implicit: f.Implicit, ProjectEvery: f.ProjectEvery, MaxMemory: f.MaxMemory, Threads: f.Threads}
+	problem := cpm.Problem{
+		Source: f.Source.Surface, Target: f.Target.Surface, Initial: f.noisyInitial(), P: f.P, Fixed: f.Fixed,
+	}
+	opts := cpm.Options{
+		Dx: f.Dx, Steps: f.Steps, Implicit: f.Implicit, ProjectEvery: f.ProjectEvery,
+		MaxMemory: f.MaxMemory, Threads: f.Threads,
+	}
 	if f.Steps > 0 {
 		opts.Tol = f.Tol
 	}
@@ -125,7 +130,8 @@ func (f *Flow) FineTol() float64 {
 	vertices, u := f.Source.Mesh(f.Source.Size()/20).Vertices, make([]float64, f.Target.Dim())
 	for i := 0; i < len(vertices); i += len(vertices)/1000 + 1 {
 		x := mesh.Coordinates(vertices[i])
-		if f.Source.Surface.Project(x); f.Fixed == nil || !f.Fixed(u, x) {
+		f.Source.Surface.Project(x)
+		if f.Fixed == nil || !f.Fixed(u, x) {
 			f.Initial.afresh(u, x)
 		}
 		f.Target.Surface.Project(u)

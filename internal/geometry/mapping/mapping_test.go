@@ -49,7 +49,10 @@ func solve(t *testing.T, f Flow) *cpm.Map {
 }
 
 func TestAFlowResumesFromItsCSV(t *testing.T) {
-	flow := Flow{Source: named(t, "mobius"), Target: named(t, "torus"), Initial: Closest, Noise: []float64{0.05}, P: 2, Dx: 0.25, Steps: 3}
+	flow := Flow{
+		Source: named(t, "mobius"), Target: named(t, "torus"), Initial: Closest, Noise: []float64{0.05},
+		P: 2, Dx: 0.25, Steps: 3,
+	}
 	var file bytes.Buffer
 	if err := WriteCSV(&file, solve(t, flow)); err != nil {
 		t.Fatal(err)
@@ -85,7 +88,8 @@ func TestCSVHoweverItWasSaved(t *testing.T) {
 			continue
 		}
 		u := make([]float64, 3)
-		if table.Initial(u, []float64{1.5, 0, 0}); !slices.Equal(u, []float64{0, -0.5, 1}) || table.Gap != 1 {
+		table.Initial(u, []float64{1.5, 0, 0})
+		if !slices.Equal(u, []float64{0, -0.5, 1}) || table.Gap != 1 {
 			t.Errorf("%q: the nearest row is %v, %g away", text, u, table.Gap)
 		}
 	}
@@ -116,7 +120,8 @@ func FuzzCSV(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if table, err := parseCSV(data, 3); err == nil {
 			u := make([]float64, 3)
-			if table.Initial(u, []float64{1, 2, 3}); floats.HasNaN(u) {
+			table.Initial(u, []float64{1, 2, 3})
+			if floats.HasNaN(u) {
 				t.Fatal(u)
 			}
 		}
@@ -127,8 +132,10 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	for _, p := range []float64{1.5, 2} {
 		at := func(from, to float64) []float64 {
 			const offset = 64
-			source, target := meshed(t, "ellipsoid", from, offset*from), meshed(t, "ellipsoid:a=1,b=1,c=0.7", to, -offset*to)
-			m := solve(t, Flow{Source: source, Target: target, Initial: Fitted(source, target), P: p, Dx: from / 4, Steps: 5})
+			source := meshed(t, "ellipsoid", from, offset*from)
+			target := meshed(t, "ellipsoid:a=1,b=1,c=0.7", to, -offset*to)
+			flow := Flow{Source: source, Target: target, Initial: Fitted(source, target), P: p, Dx: from / 4, Steps: 5}
+			m := solve(t, flow)
 			u := m.At([]float64{(offset + 0.7) * from, 0.4 * from, 0.5 * from})
 			floats.Scale(1/to, u)
 			return u
@@ -140,7 +147,10 @@ func TestUnitsDoNotMatter(t *testing.T) {
 }
 
 func TestSpacingResolvesScatteredPieces(t *testing.T) {
-	m := &mesh.Mesh{Vertices: []r3.Vec{{}, {X: 4}, {Y: 4}, {Z: 100}, {X: 4, Z: 100}, {Y: 4, Z: 100}}, Faces: [][]int{{0, 1, 2}, {3, 4, 5}}}
+	m := &mesh.Mesh{
+		Vertices: []r3.Vec{{}, {X: 4}, {Y: 4}, {Z: 100}, {X: 4, Z: 100}, {Y: 4, Z: 100}},
+		Faces:    [][]int{{0, 1, 2}, {3, 4, 5}},
+	}
 	pieces, err := FromMesh("pieces", m)
 	if err != nil {
 		t.Fatal(err)
@@ -178,7 +188,10 @@ func TestNormalMapSurvivesNoStepsAndIsSmoothedBySome(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		m := solve(t, Flow{Source: normals.Plane, Target: named(t, "sphere"), Initial: normals.Initial, P: 2, Dx: normals.Pixel, Steps: steps})
+		m := solve(t, Flow{
+			Source: normals.Plane, Target: named(t, "sphere"), Initial: normals.Initial,
+			P: 2, Dx: normals.Pixel, Steps: steps,
+		})
 		stored, err := normals.Store(t.Context(), m, 0)
 		if err != nil {
 			t.Fatal(err)

@@ -62,7 +62,8 @@ func FuzzParse(f *testing.F) {
 		}
 		x := make([]float64, spec.shape.Dim())
 		x[0] = 0.5
-		if spec.shape.Surface.Project(x); math.IsNaN(x[0] + x[1]) {
+		spec.shape.Surface.Project(x)
+		if math.IsNaN(x[0] + x[1]) {
 			t.Fatalf("the closest point is %v", x)
 		}
 	})

@@ -160,7 +160,9 @@ func torus(v values) (*Shape, error) {
 
 func cylinder(v values) (*Shape, error) {
 	r, h := v["r"], v["h"]
-	patch := &Patch{Width: 2 * math.Pi * r, Height: h, At: func(s, t float64) r3.Vec { return revolve(s, r, (t-0.5)*h) }}
+	patch := &Patch{Width: 2 * math.Pi * r, Height: h, At: func(s, t float64) r3.Vec {
+		return revolve(s, r, (t-0.5)*h)
+	}}
 	return &Shape{Surface: surface.Cylinder{Radius: r, Height: h}, Patch: patch}, nil
 }
 

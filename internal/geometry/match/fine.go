@@ -11,21 +11,22 @@ import (
 	"chromadenoise/internal/parallel"
 )
 
-// flowFine carries the coarse map over to every vertex, and ends the flow there,
+// alignFine carries the coarse map over to every vertex, and ends ICP there,
 // with the landmarks fixed.
-func (r *Result) flowFine(ctx context.Context, coarse *coarseMap, progress func(float64)) error {
+func (r *Result) alignFine(ctx context.Context, coarse *coarseMap, progress func(float64)) error {
 	const steps = 6
 	source, target := &r.source.fine, &r.target.fine
 	source.Operator = laplace.New(source.vertices, source.triangles)
 	walker := mesh.NewWalker(target.vertices, target.triangles)
-	u := &pose{level: source, turns: make([]mesh.Matrix, len(source.vertices))}
+	u := &deformation{level: source, rotations: make([]mesh.Matrix, len(source.vertices))}
 	r.points, r.under = make([]r3.Vec, len(source.vertices)), make([]int32, len(source.vertices))
-	for v, heir := range r.source.heir {
-		u.turns[v] = coarse.turns[heir]
-		r.points[v] = r3.Add(coarse.places[heir], u.turns[v].Apply(r3.Sub(source.vertices[v], coarse.vertices[heir])))
-		r.under[v] = walker.Around(r.target.origin[coarse.onTarget[heir]])[0]
+	for v, parent := range r.source.parent {
+		u.rotations[v] = coarse.rotations[parent]
+		offset := r3.Sub(source.vertices[v], coarse.vertices[parent])
+		r.points[v] = r3.Add(coarse.positions[parent], u.rotations[v].Apply(offset))
+		r.under[v] = walker.Around(r.target.origin[coarse.onTarget[parent]])[0]
 	}
-	fixed, rate := make([]bool, len(r.points)), 1/(lastReach*lastReach)
+	fixed, rate := make([]bool, len(r.points)), 1/(lastRadius*lastRadius)
 	for k, v := range source.landmarks {
 		fixed[v], r.under[v] = true, walker.Around(target.landmarks[k])[0]
 	}
@@ -33,7 +34,7 @@ func (r *Result) flowFine(ctx context.Context, coarse *coarseMap, progress func(
 	if err != nil {
 		return err
 	}
-	shape := u.shapeForces(make([]r3.Vec, len(r.points)))
+	shape := u.addARAP(make([]r3.Vec, len(r.points)))
 	for step := range steps {
 		// The step, as on the coarse level.
 		next := slices.Clone(shape)

@@ -1,10 +1,11 @@
 // Package match finds a smooth map from one mesh onto another, from a few pairs
 // of vertices.
 //
-// The map is a flow with a step and a projection, in a space that holds both a
-// point's place and its geodesic distances to the landmarks. The distances say
-// which part is which, whatever the pose. The places keep the map from folding or
-// twisting. The flow runs on coarse copies, and ends on the meshes themselves.
+// The method is non-rigid iterative closest point (ICP) with an as-rigid-as-possible
+// (ARAP) term. Closest points are found in a feature space of position, normal and
+// geodesic distances to the landmarks. The distances tell which part is which in any
+// deformation, and the positions keep the map from folding or twisting. ICP runs on coarse
+// copies of the meshes, and ends on the meshes themselves.
 package match
 
 import (
@@ -49,30 +50,37 @@ func Match(ctx context.Context, source, target Input, pairs []Pair, progress fun
 	}
 	r := &Result{}
 	var err error
-	if r.source, r.target, err = newSides(ctx, source, target, pairs); err != nil {
-		return nil, err
-	}
-	for _, s := range []*side{r.source, r.target} {
-		if s.strays > 0 {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("%s: pieces that have no landmark are left out of the matching: %d of %d", s.input.Name, s.strays, s.pieces))
-		}
-	}
-	progress(0.2)
-	coarse, err := r.flowCoarse(ctx, func(done float64) { progress(0.2 + 0.4*done) })
+	r.source, r.target, err = newSides(ctx, source, target, pairs)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.flowFine(ctx, coarse, func(done float64) { progress(0.6 + 0.4*done) }); err != nil {
+	for _, s := range []*side{r.source, r.target} {
+		if s.unmarked > 0 {
+			r.warnf("%s: pieces that have no landmark are left out of the matching: %d of %d",
+				s.input.Name, s.unmarked, s.pieces)
+		}
+	}
+	progress(0.2)
+	coarse, err := r.alignCoarse(ctx, func(done float64) { progress(0.2 + 0.4*done) })
+	if err != nil {
+		return nil, err
+	}
+	if err := r.alignFine(ctx, coarse, func(done float64) { progress(0.6 + 0.4*done) }); err != nil {
 		return nil, err
 	}
 	if r.Mirrored {
-		r.Warnings = append(r.Warnings, "the landmarks pair left with right, so the map is a mirror image")
+		r.warnf("the landmarks pair left with right, so the map is a mirror image")
 	}
-	if r.Quality = r.measure(); r.Folded > 0.05 || r.Covered < 0.8 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the map folds %.0f%% of the source and covers %.0f%% of the target: "+
-			"look for a wrong pair, or a limb without a landmark, in a .png", 100*r.Folded, 100*r.Covered))
+	r.Quality = r.measure()
+	if r.Folded > 0.05 || r.Covered < 0.8 {
+		r.warnf("the map folds %.0f%% of the source and covers %.0f%% of the target: "+
+			"look for a wrong pair, or a limb without a landmark, in a .png", 100*r.Folded, 100*r.Covered)
 	}
 	return r, nil
+}
+
+func (r *Result) warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
 // Mesh returns the source's vertices and faces in their order, lying on the target.
@@ -89,7 +97,8 @@ func (r *Result) Mesh() *mesh.Mesh {
 			p := s.surface.Place(s.input.Vertices[v])
 			_, found := search.Closest(p)
 			t := s.surface.Triangles[found]
-			number = t[mesh.Nearest([]r3.Vec{s.surface.Vertices[t[0]], s.surface.Vertices[t[1]], s.surface.Vertices[t[2]]}, p)]
+			corners := []r3.Vec{s.surface.Vertices[t[0]], s.surface.Vertices[t[1]], s.surface.Vertices[t[2]]}
+			number = t[mesh.Nearest(corners, p)]
 		}
 		laid.Vertices[v] = r.target.surface.Restore(r.points[number])
 	}

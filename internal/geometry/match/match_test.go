@@ -19,7 +19,8 @@ import (
 
 func pairsAt(source, target *mesh.Mesh, from, to []r3.Vec) (pairs []Pair) {
 	for k := range from {
-		pairs = append(pairs, Pair{Vertices: [2]int{mesh.Nearest(source.Vertices, from[k]), mesh.Nearest(target.Vertices, to[k])}})
+		ends := [2]int{mesh.Nearest(source.Vertices, from[k]), mesh.Nearest(target.Vertices, to[k])}
+		pairs = append(pairs, Pair{Vertices: ends})
 	}
 	return pairs
 }
@@ -66,7 +67,8 @@ func TestACatGoesOntoAGiraffe(t *testing.T) {
 	cat, giraffe := figurine.Cat(), figurine.Giraffe()
 	source, target := cat.Mesh(6000), giraffe.Mesh(14000)
 	r, laid := run(t, source, target, pairsAt(source, target, cat.Landmarks(), giraffe.Landmarks()))
-	if e := meanError(source, target, laid, cat.Checkpoints(), giraffe.Checkpoints()); e > 0.065 || r.Folded > 0.01 || r.Covered < 0.9 || r.Warnings != nil {
+	e := meanError(source, target, laid, cat.Checkpoints(), giraffe.Checkpoints())
+	if e > 0.065 || r.Folded > 0.01 || r.Covered < 0.9 || r.Warnings != nil {
 		t.Errorf("the error is %g, with %+v and warnings %q", e, r.Quality, r.Warnings)
 	}
 }
@@ -90,7 +92,8 @@ func TestUntidyMeshes(t *testing.T) {
 	source.Vertices = append(source.Vertices, r3.Vec{Y: -9})
 
 	r, laid := run(t, source, target, pairs)
-	if e := meanError(source, target, laid, pig.Checkpoints(), moved(pig.Checkpoints(), move)); e > 0.025 || !r.Mirrored || r.Folded > 0.01 {
+	e := meanError(source, target, laid, pig.Checkpoints(), moved(pig.Checkpoints(), move))
+	if e > 0.025 || !r.Mirrored || r.Folded > 0.01 {
 		t.Errorf("the error is %g, with %+v, and mirrored is %v", e, r.Quality, r.Mirrored)
 	}
 	if len(r.Warnings) != 2 || !strings.Contains(r.Warnings[0], "no landmark") {
@@ -129,7 +132,8 @@ func TestCancelling(t *testing.T) {
 	m := pig.Mesh(3000)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	_, err := Match(ctx, Input{"a", m}, Input{"b", m}, pairsAt(m, m, pig.Landmarks(), pig.Landmarks()), func(float64) { cancel() })
+	pairs := pairsAt(m, m, pig.Landmarks(), pig.Landmarks())
+	_, err := Match(ctx, Input{"a", m}, Input{"b", m}, pairs, func(float64) { cancel() })
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
@@ -137,7 +141,7 @@ func TestCancelling(t *testing.T) {
 
 func TestTheTreeFindsWhatTryingAllDoes(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	points := make(cloud, 1000)
+	points := make(features, 1000)
 	for i := range points {
 		for range 9 {
 			points[i] = append(points[i], random.Float32())
@@ -166,11 +170,13 @@ func BenchmarkMatch(b *testing.B) {
 			var r *Result
 			for b.Loop() {
 				var err error
-				if r, err = Match(b.Context(), Input{"cat", source}, Input{"giraffe", target}, pairs, nil); err != nil {
+				r, err = Match(b.Context(), Input{"cat", source}, Input{"giraffe", target}, pairs, nil)
+				if err != nil {
 					b.Fatal(err)
 				}
 			}
-			b.ReportMetric(meanError(source, target, r.Mesh().Vertices, cat.Checkpoints(), giraffe.Checkpoints()), "error")
+			e := meanError(source, target, r.Mesh().Vertices, cat.Checkpoints(), giraffe.Checkpoints())
+			b.ReportMetric(e, "error")
 			b.ReportMetric(r.Folded, "folded")
 			b.ReportMetric(r.Covered, "covered")
 		})

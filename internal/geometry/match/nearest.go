@@ -9,18 +9,18 @@ import (
 	"chromadenoise/internal/parallel"
 )
 
-// A cloud is points of any dimension.
-type cloud [][]float32
+// features are points of any dimension.
+type features [][]float32
 
-// A cloudTree is a node of a tree of boxes round a cloud.
-type cloudTree struct {
+// A kdTree is a node of a k-d tree, with the bounding box of its points.
+type kdTree struct {
 	low, high []float32
 	members   []int // of a leaf
-	halves    [2]*cloudTree
+	children  [2]*kdTree
 }
 
-func (c cloud) tree(members []int) *cloudTree {
-	t := &cloudTree{low: slices.Clone(c[members[0]]), high: slices.Clone(c[members[0]])}
+func (c features) tree(members []int) *kdTree {
+	t := &kdTree{low: slices.Clone(c[members[0]]), high: slices.Clone(c[members[0]])}
 	for _, i := range members {
 		for k, x := range c[i] {
 			if x < t.low[k] {
@@ -41,12 +41,12 @@ func (c cloud) tree(members []int) *cloudTree {
 		}
 	}
 	slices.SortFunc(members, func(a, b int) int { return cmp.Compare(c[a][axis], c[b][axis]) })
-	t.halves = [2]*cloudTree{c.tree(members[:len(members)/2]), c.tree(members[len(members)/2:])}
+	t.children = [2]*kdTree{c.tree(members[:len(members)/2]), c.tree(members[len(members)/2:])}
 	return t
 }
 
 // nearest finds the nearest point to each query. found holds guesses, which save time if they are good.
-func (c cloud) nearest(ctx context.Context, queries cloud, found []int) error {
+func (c features) nearest(ctx context.Context, queries features, found []int) error {
 	const run = 256
 	all := make([]int, len(c))
 	for i := range all {
@@ -60,7 +60,7 @@ func (c cloud) nearest(ctx context.Context, queries cloud, found []int) error {
 	})
 }
 
-func (c cloud) search(t *cloudTree, q []float32, best int, least float32) (int, float32) {
+func (c features) search(t *kdTree, q []float32, best int, least float32) (int, float32) {
 	if t.members != nil {
 		for _, i := range t.members {
 			if square := squareBetween(q, c[i], least); square < least {
@@ -69,7 +69,7 @@ func (c cloud) search(t *cloudTree, q []float32, best int, least float32) (int, 
 		}
 		return best, least
 	}
-	near, far := t.halves[0], t.halves[1]
+	near, far := t.children[0], t.children[1]
 	toNear, toFar := near.squareTo(q), far.squareTo(q)
 	if toFar < toNear {
 		near, far, toNear, toFar = far, near, toFar, toNear
@@ -83,7 +83,7 @@ func (c cloud) search(t *cloudTree, q []float32, best int, least float32) (int, 
 	return best, least
 }
 
-func (t *cloudTree) squareTo(q []float32) (square float32) {
+func (t *kdTree) squareTo(q []float32) (square float32) {
 	low, high := t.low[:len(q)], t.high[:len(q)]
 	for k, x := range q {
 		gap := max(low[k]-x, x-high[k], 0)
@@ -96,7 +96,8 @@ func (t *cloudTree) squareTo(q []float32) (square float32) {
 func squareBetween(a, b []float32, enough float32) (square float32) {
 	b = b[:len(a)]
 	for k, x := range a {
-		if square += (x - b[k]) * (x - b[k]); k == 5 && square > enough {
+		square += (x - b[k]) * (x - b[k])
+		if k == 5 && square > enough {
 			break
 		}
 	}

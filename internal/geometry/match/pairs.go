@@ -54,14 +54,17 @@ func (t *pairTable) parse(data []byte) error {
 		switch first := t.rows == 0; {
 		case len(words) == 0 || slices.Equal(cells, t.header):
 			continue
-		case first && len(words) == 1 && len(numbers) == 1 && len(cells) == 1 && countLine == 0: // some programs start with the number of pairs
+		case first && len(numbers) == 1 && len(cells) == 1 && countLine == 0:
+			// Some programs start with the number of pairs.
 			count, _ = textfile.Whole(numbers[0])
 			countLine = lines.Line
 			continue
 		case named && len(numbers) > 0: // a row, however broken
 		case first && !isNumeric(words[0]) && (len(numbers) < 2 || len(words) > 2*len(numbers)):
-			if t.header = cells; len(numbers) > 0 {
-				t.warnings = append(t.warnings, fmt.Sprintf("line %d is taken for a title: %s", lines.Line, textfile.Quote(lines.Text)))
+			t.header = cells
+			if len(numbers) > 0 {
+				warning := fmt.Sprintf("line %d is taken for a title: %s", lines.Line, textfile.Quote(lines.Text))
+				t.warnings = append(t.warnings, warning)
 			}
 			continue
 		}
@@ -76,14 +79,17 @@ func (t *pairTable) parse(data []byte) error {
 		case earlier.Vertices == pair.Vertices:
 			t.warnings = append(t.warnings, fmt.Sprintf("line %d repeats line %d", pair.Line, earlier.Line))
 		default:
-			return lines.Errorf("vertex %d of the source already has another partner, on line %d", pair.Vertices[0], earlier.Line)
+			return lines.Errorf("vertex %d of the source already has another partner, on line %d",
+				pair.Vertices[0], earlier.Line)
 		}
 	}
 	if countLine > 0 && count != t.rows {
-		return fmt.Errorf("line %d: a number alone is neither a pair nor the count of pairs, which is %d", countLine, t.rows)
+		return fmt.Errorf("line %d: a number alone is neither a pair nor the count of pairs, which is %d",
+			countLine, t.rows)
 	}
 	if len(t.pairs) < leastPairs {
-		return fmt.Errorf("it takes at least %d pairs of vertices, and a dozen is best; the file has %d", leastPairs, len(t.pairs))
+		return fmt.Errorf("it takes at least %d pairs of vertices, and a dozen is best; the file has %d",
+			leastPairs, len(t.pairs))
 	}
 	return nil
 }
@@ -128,18 +134,21 @@ func (t *pairTable) parseRow(cells, numbers []string, text string) (pair Pair, e
 		}
 	}
 	if len(numbers) != 2 {
-		return pair, fmt.Errorf("expected two vertex numbers, or a header that names the source and target columns, not %s", textfile.Quote(text))
+		return pair, fmt.Errorf("expected two vertex numbers, "+
+			"or a header that names the source and target columns, not %s", textfile.Quote(text))
 	}
 	for k, cell := range numbers {
 		if mayGroupThousands(cell) {
-			return pair, fmt.Errorf("%s could be thousands or a fraction: write vertex numbers with digits alone", textfile.Quote(cell))
+			return pair, fmt.Errorf("%s could be thousands or a fraction: write vertex numbers with digits alone",
+				textfile.Quote(cell))
 		}
 		v, err := textfile.Whole(strings.Replace(cell, ",", ".", 1))
 		if err != nil {
 			return pair, fmt.Errorf("%s is not a vertex number", textfile.Quote(cell))
 		}
 		if v < 0 || v >= t.vertices[k] {
-			return pair, fmt.Errorf("the %s has no vertex %d: it has %d, counted from 0", columnNames[k], v, t.vertices[k])
+			return pair, fmt.Errorf("the %s has no vertex %d: it has %d, counted from 0",
+				columnNames[k], v, t.vertices[k])
 		}
 		pair.Vertices[k] = v
 	}
@@ -149,7 +158,8 @@ func (t *pairTable) parseRow(cells, numbers []string, text string) (pair Pair, e
 // mayGroupThousands reports whether a cell is like 1,000 or 12.000.
 func mayGroupThousands(cell string) bool {
 	mark := strings.LastIndexAny(cell, ".,")
-	return mark > 0 && mark <= 3 && len(cell) == mark+4 && cell[0] != '0' && strings.Trim(cell[mark+1:], "0123456789") == ""
+	return mark > 0 && mark <= 3 && len(cell) == mark+4 && cell[0] != '0' &&
+		strings.Trim(cell[mark+1:], "0123456789") == ""
 }
 
 // namedColumns finds the source's and the target's columns, if the header names each just once.

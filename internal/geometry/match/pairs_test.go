@@ -31,7 +31,9 @@ func parsePairs(text string) (*pairTable, error) {
 func TestPairsAsPeopleSaveThem(t *testing.T) {
 	for name, text := range savedPairs {
 		table, err := parsePairs(text)
-		same := slices.EqualFunc(table.pairs, [][2]int{{0, 10}, {1, 11}, {2, 12}}, func(p Pair, want [2]int) bool { return p.Vertices == want })
+		same := slices.EqualFunc(table.pairs, [][2]int{{0, 10}, {1, 11}, {2, 12}}, func(p Pair, want [2]int) bool {
+			return p.Vertices == want
+		})
 		if err != nil || !same || table.warnings != nil {
 			t.Errorf("%s: got %v, %v, %v", name, table.pairs, table.warnings, err)
 		}

@@ -25,7 +25,8 @@ func (r *Result) measure() (q Quality) {
 			}
 		}
 		area := r3.Dot(mesh.Normal(r.points, t), up) / (2*r3.Norm(up) + 1e-30)
-		if q.Covered += area; area <= 0 {
+		q.Covered += area
+		if area <= 0 {
 			q.Folded += r3.Norm(mesh.Normal(source.vertices, t)) / 2
 		}
 	}

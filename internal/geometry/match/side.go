@@ -25,12 +25,12 @@ type level struct {
 
 // A side is the source or the target, with unit area and facing outwards.
 type side struct {
-	input          Input
-	surface        *mesh.Surface // the pieces that have landmarks, with long edges divided
-	pieces, strays int
-	fine, coarse   level
-	heir           []int // the coarse vertex that stands for each fine one
-	origin         []int // the fine vertex that each coarse one is
+	input            Input
+	surface          *mesh.Surface // the pieces that have landmarks, with long edges divided
+	pieces, unmarked int
+	fine, coarse     level
+	parent           []int // the coarse vertex that stands for each fine one
+	origin           []int // the fine vertex that each coarse one is
 }
 
 func newSides(ctx context.Context, source, target Input, pairs []Pair) (_, _ *side, err error) {
@@ -48,7 +48,8 @@ func newSides(ctx context.Context, source, target Input, pairs []Pair) (_, _ *si
 
 // prepare takes its landmarks from one column of the pairs.
 func (s *side) prepare(ctx context.Context, pairs []Pair, column int) (err error) {
-	if s.surface, err = s.input.Surface(true); err != nil {
+	s.surface, err = s.input.Surface(true)
+	if err != nil {
 		return err
 	}
 	var marks []int
@@ -59,10 +60,11 @@ func (s *side) prepare(ctx context.Context, pairs []Pair, column int) (err error
 		}
 		marks = append(marks, v)
 	}
-	if err := s.dropStrays(marks); err != nil {
+	if err := s.dropUnmarkedPieces(marks); err != nil {
 		return err
 	}
-	if mesh.Volume(s.surface.Vertices, s.surface.Triangles) < -1e-6 { // a flat sheet has no outside, and keeps its winding
+	// A flat sheet has no outside, and keeps its winding.
+	if mesh.Volume(s.surface.Vertices, s.surface.Triangles) < -1e-6 {
 		mesh.Reverse(s.surface.Triangles)
 	}
 	s.surface = s.surface.Divided(1.0/32, 60_000)
@@ -78,9 +80,10 @@ func (s *side) prepare(ctx context.Context, pairs []Pair, column int) (err error
 	}
 	var number []int
 	s.coarse.vertices, s.coarse.triangles, number = mesh.Compact(s.fine.vertices, collapser.Remaining())
-	s.heir = collapser.Heirs()
-	for v, heir := range s.heir {
-		if s.heir[v] = number[heir]; heir == v {
+	s.parent = collapser.Survivors()
+	for v, parent := range s.parent {
+		s.parent[v] = number[parent]
+		if parent == v {
 			s.origin = append(s.origin, v)
 		}
 	}
@@ -91,8 +94,8 @@ func (s *side) prepare(ctx context.Context, pairs []Pair, column int) (err error
 	return nil
 }
 
-// dropStrays takes out the pieces that have no landmark, such as eyes and teeth.
-func (s *side) dropStrays(marks []int) error {
+// dropUnmarkedPieces takes out the pieces that have no landmark, such as eyes and teeth.
+func (s *side) dropUnmarkedPieces(marks []int) error {
 	piece := mesh.Pieces(len(s.surface.Vertices), s.surface.Triangles)
 	marked := make([]bool, len(piece))
 	for _, v := range marks {
@@ -100,12 +103,13 @@ func (s *side) dropStrays(marks []int) error {
 	}
 	for v := range piece {
 		if piece[v] == v {
-			if s.pieces++; !marked[v] {
-				s.strays++
+			s.pieces++
+			if !marked[v] {
+				s.unmarked++
 			}
 		}
 	}
-	if s.strays == 0 {
+	if s.unmarked == 0 {
 		return nil
 	}
 	return s.surface.Keep(slices.DeleteFunc(s.surface.Triangles, func(t [3]int) bool { return !marked[piece[t[0]]] }))
@@ -116,7 +120,9 @@ func (l *level) normals(points []r3.Vec) []r3.Vec {
 	normals := make([]r3.Vec, len(points))
 	for _, t := range l.triangles {
 		n := mesh.Normal(points, t)
-		normals[t[0]], normals[t[1]], normals[t[2]] = r3.Add(normals[t[0]], n), r3.Add(normals[t[1]], n), r3.Add(normals[t[2]], n)
+		for _, v := range t {
+			normals[v] = r3.Add(normals[v], n)
+		}
 	}
 	for v, n := range normals {
 		normals[v] = r3.Scale(1/(r3.Norm(n)+1e-30), n)

@@ -33,11 +33,13 @@ func (s *Search) Closest(q r3.Vec) (p r3.Vec, triangle int) {
 func (s *Search) ClosestAll(x []float64) {
 	const longRun, shortRun = 3 * 128, 3 * 16
 	for run := range slices.Chunk(x, longRun) {
-		if len(run) > shortRun && s.closestNearby(run) {
+		done := len(run) > shortRun && s.closestNearby(run)
+		if done {
 			continue
 		}
 		for run := range slices.Chunk(run, shortRun) {
-			if len(run) == shortRun && s.closestNearby(run) {
+			done := len(run) == shortRun && s.closestNearby(run)
+			if done {
 				continue
 			}
 			for ; len(run) >= 3; run = run[3:] {
@@ -86,7 +88,8 @@ func (t *Tree) touching(found []int32, i int32, box *r3.Box) (_ []int32, few boo
 		return found, true
 	}
 	if n.count == 0 {
-		if found, few = t.touching(found, i+1, box); !few {
+		found, few = t.touching(found, i+1, box)
+		if !few {
 			return found, false
 		}
 		return t.touching(found, n.at, box)
@@ -103,7 +106,9 @@ func (t *Tree) touching(found []int32, i int32, box *r3.Box) (_ []int32, few boo
 }
 
 func meet(a, b *r3.Box) bool {
-	return a.Min.X <= b.Max.X && b.Min.X <= a.Max.X && a.Min.Y <= b.Max.Y && b.Min.Y <= a.Max.Y && a.Min.Z <= b.Max.Z && b.Min.Z <= a.Max.Z
+	return a.Min.X <= b.Max.X && b.Min.X <= a.Max.X &&
+		a.Min.Y <= b.Max.Y && b.Min.Y <= a.Max.Y &&
+		a.Min.Z <= b.Max.Z && b.Min.Z <= a.Max.Z
 }
 
 func (s *Search) start(q r3.Vec) {
@@ -152,8 +157,8 @@ func (s *Search) try(i int32) {
 // squareTo returns no more than the squared distance from q to the node's triangles.
 func (n *node) squareTo(q r3.Vec) float64 {
 	b := &n.box
-	if n.slanted != nil {
-		b, q = &n.slanted.box, n.slanted.place(q)
+	if n.oriented != nil {
+		b, q = &n.oriented.box, n.oriented.place(q)
 	}
 	return gapSquared(q.X, b.Min.X, b.Max.X) + gapSquared(q.Y, b.Min.Y, b.Max.Y) + gapSquared(q.Z, b.Min.Z, b.Max.Z)
 }

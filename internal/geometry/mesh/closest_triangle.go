@@ -44,7 +44,10 @@ func (t *triangle) closest(q r3.Vec, height, toBeat float64) (p r3.Vec, square f
 		return r3.Sub(q, r3.Scale(height, t.normal)), height * height
 	}
 	square = math.Inf(1)
-	if room := toBeat - height*height; pastAB > 0 && pastAB*pastAB > room || pastBC > 0 && pastBC*pastBC > room || pastCA > 0 && pastCA*pastCA > room {
+	room := toBeat - height*height
+	if pastAB > 0 && pastAB*pastAB > room ||
+		pastBC > 0 && pastBC*pastBC > room ||
+		pastCA > 0 && pastCA*pastCA > room {
 		return p, square
 	}
 	if pastAB >= 0 {

@@ -20,7 +20,8 @@ func Coarsen(ctx context.Context, vertices []r3.Vec, triangles [][3]int, count i
 	}
 	var ring []int
 	// Each pass takes longer edges than the last.
-	for longest := spacing * min(0.5, math.Sqrt(float64(count)/float64(len(vertices)))); len(left) > count && longest < 2*spacing; {
+	longest := spacing * min(0.5, math.Sqrt(float64(count)/float64(len(vertices))))
+	for len(left) > count && longest < 2*spacing {
 		for i, u := range left {
 			if i%4096 == 0 && ctx.Err() != nil {
 				return nil, ctx.Err()
@@ -31,11 +32,13 @@ func Coarsen(ctx context.Context, vertices []r3.Vec, triangles [][3]int, count i
 			square := func(v int) float64 { return r3.Norm2(r3.Sub(vertices[u], vertices[v])) }
 			ring = slices.DeleteFunc(c.Neighbours(ring[:0], u), func(v int) bool { return square(v) > longest*longest })
 			slices.SortFunc(ring, func(a, b int) int { return cmp.Compare(square(a), square(b)) })
-			if k := slices.IndexFunc(ring, func(v int) bool { return c.keepsShape(vertices, u, v) && c.CanCollapse(u, v) }); k >= 0 {
+			allowed := func(v int) bool { return c.keepsShape(vertices, u, v) && c.CanCollapse(u, v) }
+			if k := slices.IndexFunc(ring, allowed); k >= 0 {
 				c.Collapse(u, ring[k])
 			}
 		}
-		if left = slices.DeleteFunc(left, c.Gone); len(left) > 2*count {
+		left = slices.DeleteFunc(left, c.Gone)
+		if len(left) > 2*count {
 			longest *= 1.3
 		} else {
 			longest *= 1.08

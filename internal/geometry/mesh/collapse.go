@@ -2,8 +2,8 @@ package mesh
 
 import "slices"
 
-// A Collapser takes vertices out of triangles one at a time, without changing
-// their topology, and can put them back in the reverse order.
+// A Collapser makes half-edge collapses, which keep the topology, and can undo them
+// in the reverse order by vertex splits, as in a progressive mesh.
 type Collapser struct {
 	// Triangles holds those that are gone too. Around leads to the others.
 	Triangles [][3]int
@@ -17,7 +17,12 @@ type Collapser struct {
 
 // NewCollapser copies the triangles of n vertices.
 func NewCollapser(n int, triangles [][3]int) *Collapser {
-	c := &Collapser{Triangles: slices.Clone(triangles), around: make([][]int32, n), gone: make([]bool, n), stamps: make([]int, n)}
+	c := &Collapser{
+		Triangles: slices.Clone(triangles),
+		around:    make([][]int32, n),
+		gone:      make([]bool, n),
+		stamps:    make([]int, n),
+	}
 	counts, room := make([]int, n), make([]int32, 3*len(triangles)+2*n)
 	for _, t := range triangles {
 		counts[t[0]]++
@@ -58,7 +63,9 @@ func (c *Collapser) Collapsed() int { return len(c.history) }
 
 // Remaining returns the triangles that are not gone.
 func (c *Collapser) Remaining() [][3]int {
-	return slices.DeleteFunc(slices.Clone(c.Triangles), func(t [3]int) bool { return c.gone[t[0]] || c.gone[t[1]] || c.gone[t[2]] })
+	return slices.DeleteFunc(slices.Clone(c.Triangles), func(t [3]int) bool {
+		return c.gone[t[0]] || c.gone[t[1]] || c.gone[t[2]]
+	})
 }
 
 // Neighbours appends the vertices that share a triangle with v.
@@ -75,9 +82,10 @@ func (c *Collapser) Neighbours(list []int, v int) []int {
 	return list
 }
 
-// CanCollapse reports whether merging u into its neighbour v keeps the topology:
-// the two have no neighbour in common but the corners across their edge, a rim's
-// vertex stays on its rim, and they are not part of a lone triangle or tetrahedron.
+// CanCollapse reports whether merging u into its neighbour v keeps the topology.
+// That is the link condition: the two have no neighbour in common but the corners
+// across their edge, a rim's vertex stays on its rim,
+// and they are not part of a lone triangle or tetrahedron.
 func (c *Collapser) CanCollapse(u, v int) bool {
 	var room [2][24]int
 	ofU, ofV := c.Neighbours(room[0][:0], u), c.Neighbours(room[1][:0], v)
@@ -129,13 +137,13 @@ func (c *Collapser) Restore() (u, v int) {
 	return u, v
 }
 
-// Heirs returns, for each vertex, the remaining one that it has been merged into.
-func (c *Collapser) Heirs() []int {
-	heirs := newGroups(len(c.gone))
+// Survivors returns, for each vertex, the remaining one that it has been merged into.
+func (c *Collapser) Survivors() []int {
+	survivors := newUnionFind(len(c.gone))
 	for _, pair := range slices.Backward(c.history) {
-		heirs[pair[0]] = heirs[pair[1]]
+		survivors[pair[0]] = survivors[pair[1]]
 	}
-	return heirs
+	return survivors
 }
 
 func (c *Collapser) rename(t int32, from, to int) {

@@ -18,7 +18,9 @@ func (m *Matrix) Apply(p r3.Vec) r3.Vec {
 // AddOuter adds to fromᵀ. The rotation nearest to a sum of these is the one that
 // best takes each from to its to.
 func (m *Matrix) AddOuter(to, from r3.Vec) {
-	m[0], m[1], m[2] = r3.Add(m[0], r3.Scale(to.X, from)), r3.Add(m[1], r3.Scale(to.Y, from)), r3.Add(m[2], r3.Scale(to.Z, from))
+	m[0] = r3.Add(m[0], r3.Scale(to.X, from))
+	m[1] = r3.Add(m[1], r3.Scale(to.Y, from))
+	m[2] = r3.Add(m[2], r3.Scale(to.Z, from))
 }
 
 // NearestRotation returns the rotation R with the largest trace of Rᵀm, which for
@@ -46,7 +48,8 @@ func (m *Matrix) NearestRotation() Matrix {
 				square[j][i] = square[i][j]
 			}
 		}
-		if h = square; h[0][0]+h[1][1]+h[2][2]+h[3][3] > 1-1e-6 { // only one eigenvalue is left
+		h = square
+		if h[0][0]+h[1][1]+h[2][2]+h[3][3] > 1-1e-6 { // only one eigenvalue is left
 			break
 		}
 	}

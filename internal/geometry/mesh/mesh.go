@@ -60,7 +60,8 @@ func (m *Mesh) Welded(grain float64) *Mesh {
 			}
 			corners[k] = number
 		}
-		if corners = slices.Compact(corners); len(corners) > 1 && corners[0] == corners[len(corners)-1] {
+		corners = slices.Compact(corners)
+		if len(corners) > 1 && corners[0] == corners[len(corners)-1] {
 			corners = corners[1:]
 		}
 		if len(corners) >= min(3, len(face)) {

@@ -9,12 +9,15 @@ import (
 )
 
 // A U of area 5, with a corner in the middle of its base.
-var letterU = []r3.Vec{{}, {X: 1.5}, {X: 3}, {X: 3, Z: 2}, {X: 2, Z: 2}, {X: 2, Z: 1}, {X: 1, Z: 1}, {X: 1, Z: 2}, {Z: 2}}
+var letterU = []r3.Vec{
+	{}, {X: 1.5}, {X: 3}, {X: 3, Z: 2}, {X: 2, Z: 2}, {X: 2, Z: 1}, {X: 1, Z: 1}, {X: 1, Z: 2}, {Z: 2},
+}
 
 func TestTrianglesStayInsideAPolygonWithDents(t *testing.T) {
 	face := []int{0, 1, 2, 3, 4, 5, 6, 7, 8}
 	for turn := range 2 * len(face) {
-		if face = append(face[1:], face[0]); turn == len(face) {
+		face = append(face[1:], face[0])
+		if turn == len(face) {
 			slices.Reverse(face)
 		}
 		m := Mesh{Vertices: letterU, Faces: [][]int{face}}

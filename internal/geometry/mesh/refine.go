@@ -52,8 +52,8 @@ func Affordable(vertices []r3.Vec, triangles [][3]int, longest float64, budget i
 	}
 }
 
-// A refiner halves every edge that is too long, whichever triangle it is met
-// from, so neighbours always agree.
+// A refiner does longest-edge bisection. It halves every edge that is too long,
+// whichever triangle it is met from, so neighbours always agree.
 type refiner struct {
 	vertices []r3.Vec
 	todo     [][3]int
@@ -82,7 +82,7 @@ func (r *refiner) walk(path []int, a, b int) []int {
 	return r.walk(r.walk(path, a, middle), middle, b)
 }
 
-// cutAcross makes a ladder of a sliver whose longest side is ab. Halving it again
+// cutAcross cuts a sliver, whose longest side is ab, into a strip. Halving it again
 // and again would cut it lengthwise too, into ever thinner slivers.
 func (r *refiner) cutAcross(a, b, c int) {
 	low, high := r.walk(nil, a, b), r.walk(r.walk(nil, a, c), c, b)

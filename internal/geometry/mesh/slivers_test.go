@@ -14,7 +14,8 @@ func can(sides int) *Mesh {
 	m, turn := &Mesh{Faces: make([][]int, 2)}, r3.NewRotation(1, r3.Vec{X: 1, Y: 2, Z: 0.5})
 	for i := range sides {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(sides))
-		m.Vertices = append(m.Vertices, turn.Rotate(r3.Vec{X: cos, Y: sin, Z: -1}), turn.Rotate(r3.Vec{X: cos, Y: sin, Z: 1}))
+		m.Vertices = append(m.Vertices,
+			turn.Rotate(r3.Vec{X: cos, Y: sin, Z: -1}), turn.Rotate(r3.Vec{X: cos, Y: sin, Z: 1}))
 		next := 2 * ((i + 1) % sides)
 		m.Faces = append(m.Faces, []int{2 * i, next, next + 1, 2*i + 1})
 		m.Faces[0], m.Faces[1] = append(m.Faces[0], 2*(sides-1-i)), append(m.Faces[1], 2*i+1)
@@ -62,7 +63,7 @@ func TestAffordableKeepsToItsBudget(t *testing.T) {
 func TestSlantedBoxesLoseNoClosestPoint(t *testing.T) {
 	m, random := can(200), rand.New(rand.NewPCG(1, 1))
 	tree := NewTree(m.Vertices, m.Triangles())
-	if !slices.ContainsFunc(tree.nodes, func(n node) bool { return n.slanted != nil }) {
+	if !slices.ContainsFunc(tree.nodes, func(n node) bool { return n.oriented != nil }) {
 		t.Fatal("no box is slanted")
 	}
 	search := tree.NewSearch()
@@ -97,6 +98,7 @@ func BenchmarkClosestOnSlivers(b *testing.B) {
 	m, random := can(2048), rand.New(rand.NewPCG(1, 1))
 	search := NewTree(m.Vertices, m.Triangles()).NewSearch()
 	for b.Loop() {
-		search.Closest(r3.Scale(1.2, r3.Unit(r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()})))
+		direction := r3.Unit(r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()})
+		search.Closest(r3.Scale(1.2, direction))
 	}
 }

@@ -30,7 +30,7 @@ func (m *Mesh) Surface(sew bool) (*Surface, error) {
 	for v, p := range m.Vertices {
 		placed.Vertices[v] = r3.Scale(1/s.scale, r3.Sub(p, s.centre))
 	}
-	same := newGroups(len(m.Vertices))
+	same := newUnionFind(len(m.Vertices))
 	triangles := distinct(placed.Triangles(), same)
 	if sew {
 		sewRims(placed.Vertices, triangles, same)
@@ -70,7 +70,7 @@ func (s *Surface) Restore(p r3.Vec) r3.Vec { return r3.Add(s.centre, r3.Scale(s.
 func (s *Surface) Place(p r3.Vec) r3.Vec { return r3.Scale(1/s.scale, r3.Sub(p, s.centre)) }
 
 // distinct renames corners by their groups, and drops the triangles that repeat a corner or each other.
-func distinct(triangles [][3]int, same groups) [][3]int {
+func distinct(triangles [][3]int, same unionFind) [][3]int {
 	seen, kept := make(map[[3]int32]struct{}, len(triangles)), triangles[:0]
 	for _, t := range triangles {
 		t = [3]int{same.root(t[0]), same.root(t[1]), same.root(t[2])}
@@ -84,7 +84,7 @@ func distinct(triangles [][3]int, same groups) [][3]int {
 }
 
 // sewRims joins the rims' vertices that differ only by rounding, on a mesh of size 1.
-func sewRims(vertices []r3.Vec, triangles [][3]int, same groups) {
+func sewRims(vertices []r3.Vec, triangles [][3]int, same unionFind) {
 	const grain = 1e-9
 	first := map[r3.Vec]int{}
 	for side, twin := range Twins(len(vertices), triangles) {

@@ -25,14 +25,22 @@ func flat(t float64) (float64, float64)  { return t - 0.5, 0 }
 func TestTopology(t *testing.T) {
 	corners := []r3.Vec{{}, {X: 1}, {Y: 1}, {Z: 1}, {X: -1}}
 	for want, m := range map[string]*Mesh{
-		"genus 0, 0 rims and 1 piece":                                {Vertices: corners, Faces: [][]int{{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}}},
-		"genus 0, 1 rim and 1 piece":                                 {Vertices: corners, Faces: [][]int{{0, 1, 2}, {2, 1, 0}, {3, 3, 0}}},
-		"genus 0, 2 rims and 1 piece":                                ring(&Mesh{}, 0, 0, flat),
-		"genus 1, 0 rims and 1 piece":                                ring(&Mesh{}, 0, 0, round),
-		"genus 2, 0 rims and 2 pieces":                               ring(ring(&Mesh{}, 0, 0, round), 5, 0, round),
-		"genus 1, 1 rim, 1 piece and only one side":                  ring(&Mesh{}, 0, math.Pi, flat),
-		"genus 0, 2 rims, 1 piece and 1 vertex where sheets touch":   {Vertices: corners, Faces: [][]int{{0, 1, 2}, {0, 3, 4}}},
-		"genus 0, 3 rims, 1 piece and 1 edge in more than two faces": {Vertices: corners, Faces: [][]int{{0, 2, 1}, {0, 2, 3}, {0, 2, 4}}},
+		"genus 0, 0 rims and 1 piece": {
+			Vertices: corners, Faces: [][]int{{0, 1, 2}, {0, 1, 3}, {0, 2, 3}, {1, 2, 3}},
+		},
+		"genus 0, 1 rim and 1 piece": {
+			Vertices: corners, Faces: [][]int{{0, 1, 2}, {2, 1, 0}, {3, 3, 0}},
+		},
+		"genus 0, 2 rims and 1 piece":               ring(&Mesh{}, 0, 0, flat),
+		"genus 1, 0 rims and 1 piece":               ring(&Mesh{}, 0, 0, round),
+		"genus 2, 0 rims and 2 pieces":              ring(ring(&Mesh{}, 0, 0, round), 5, 0, round),
+		"genus 1, 1 rim, 1 piece and only one side": ring(&Mesh{}, 0, math.Pi, flat),
+		"genus 0, 2 rims, 1 piece and 1 vertex where sheets touch": {
+			Vertices: corners, Faces: [][]int{{0, 1, 2}, {0, 3, 4}},
+		},
+		"genus 0, 3 rims, 1 piece and 1 edge in more than two faces": {
+			Vertices: corners, Faces: [][]int{{0, 2, 1}, {0, 2, 3}, {0, 2, 4}},
+		},
 	} {
 		s, err := m.Surface(true)
 		if err != nil {
@@ -59,7 +67,7 @@ func TestCollapsesKeepTheTopologyAndCanBeUndone(t *testing.T) {
 		}
 		var least Surface
 		least.Vertices, least.Triangles, _ = Compact(s.Vertices, c.Remaining())
-		if len(least.Vertices) > 10 || least.Topology() != s.Topology() || slices.ContainsFunc(c.Heirs(), c.Gone) {
+		if len(least.Vertices) > 10 || least.Topology() != s.Topology() || slices.ContainsFunc(c.Survivors(), c.Gone) {
 			t.Errorf("%d vertices are left, with %v", len(least.Vertices), least.Topology())
 		}
 		for c.Collapsed() > 0 {
@@ -73,7 +81,9 @@ func TestCollapsesKeepTheTopologyAndCanBeUndone(t *testing.T) {
 
 func TestAWalkStaysOnItsSheet(t *testing.T) {
 	var hairpin Mesh // two arms, at z = ±0.1, that join at x = 0
-	hairpin.AddPatch(41, 4, func(s, t float64) r3.Vec { return r3.Vec{X: math.Abs(8*s - 4), Y: t, Z: math.Copysign(0.1, s-0.5)} })
+	hairpin.AddPatch(41, 4, func(s, t float64) r3.Vec {
+		return r3.Vec{X: math.Abs(8*s - 4), Y: t, Z: math.Copysign(0.1, s-0.5)}
+	})
 	got, _ := NewWalker(hairpin.Vertices, hairpin.Triangles()).Closest(r3.Vec{X: 2, Y: 0.6, Z: 0.09}, 0)
 	if want := (r3.Vec{X: 2, Y: 0.6, Z: -0.1}); r3.Norm(r3.Sub(got, want)) > 1e-12 {
 		t.Errorf("got %v, want %v", got, want)

@@ -6,11 +6,11 @@ import (
 	"strings"
 )
 
-// Side k of triangle t has the number 3t + k, and runs from corner k to the next.
-// These stand in for the twin of a side that has none, or several.
+// A side is a half-edge. Side k of triangle t has the number 3t + k,
+// and runs from corner k to the next. These stand in for the twin of a side that has none, or several.
 const (
-	OnRim   = -1
-	Crowded = -2
+	OnRim       = -1
+	NonManifold = -2
 )
 
 // Twins returns, for each side, the one other side that joins the same vertices,
@@ -50,7 +50,7 @@ func Twins(n int, triangles [][3]int) []int {
 				twins[a], twins[b] = int(b), int(a)
 			default:
 				for _, key := range keys[from:end] {
-					twins[uint32(key)] = Crowded
+					twins[uint32(key)] = NonManifold
 				}
 			}
 			from = end
@@ -93,18 +93,18 @@ func WoundAlike(n int, triangles [][3]int) [][3]int {
 	return wound
 }
 
-// groups joins numbers into sets.
-type groups []int
+// unionFind keeps disjoint sets of numbers.
+type unionFind []int
 
-func newGroups(n int) groups {
-	g := make(groups, n)
+func newUnionFind(n int) unionFind {
+	g := make(unionFind, n)
 	for i := range g {
 		g[i] = i
 	}
 	return g
 }
 
-func (g groups) root(i int) int {
+func (g unionFind) root(i int) int {
 	for g[i] != i {
 		g[i] = g[g[i]]
 		i = g[i]
@@ -113,15 +113,15 @@ func (g groups) root(i int) int {
 }
 
 // join reports whether the two were apart.
-func (g groups) join(a, b int) bool {
+func (g unionFind) join(a, b int) bool {
 	a, b = g.root(a), g.root(b)
 	g[max(a, b)] = min(a, b)
 	return a != b
 }
 
-// Pieces labels each of n vertices by the lowest that triangles connect it to.
+// Pieces finds connected components. It labels each of n vertices by the lowest that triangles connect it to.
 func Pieces(n int, triangles [][3]int) []int {
-	g := newGroups(n)
+	g := newUnionFind(n)
 	for _, t := range triangles {
 		g.join(t[0], t[1])
 		g.join(t[0], t[2])
@@ -136,13 +136,13 @@ func Pieces(n int, triangles [][3]int) []int {
 type Topology struct {
 	Genus, Rims, Pieces int
 	// A surface with any of these is no orientable manifold, and its genus is only a guide.
-	CrowdedEdges int // in more than two triangles
-	Pinches      int // vertices where sheets touch
-	OneSided     bool
+	NonManifoldEdges int // in more than two triangles
+	Pinches          int // vertices where sheets touch
+	OneSided         bool
 }
 
 // IsManifold reports whether the surface has two sides, and is like a plane or a half plane everywhere.
-func (t Topology) IsManifold() bool { return t.CrowdedEdges == 0 && t.Pinches == 0 && !t.OneSided }
+func (t Topology) IsManifold() bool { return t.NonManifoldEdges == 0 && t.Pinches == 0 && !t.OneSided }
 
 func (t Topology) String() string {
 	count := func(n int, one, many string) string {
@@ -151,12 +151,16 @@ func (t Topology) String() string {
 		}
 		return fmt.Sprintf("%d %s", n, many)
 	}
-	parts := []string{fmt.Sprintf("genus %d", t.Genus), count(t.Rims, "rim", "rims"), count(t.Pieces, "piece", "pieces")}
+	parts := []string{
+		fmt.Sprintf("genus %d", t.Genus),
+		count(t.Rims, "rim", "rims"),
+		count(t.Pieces, "piece", "pieces"),
+	}
 	if t.OneSided {
 		parts = append(parts, "only one side")
 	}
-	if t.CrowdedEdges > 0 {
-		parts = append(parts, count(t.CrowdedEdges, "edge", "edges")+" in more than two faces")
+	if t.NonManifoldEdges > 0 {
+		parts = append(parts, count(t.NonManifoldEdges, "edge", "edges")+" in more than two faces")
 	} else if t.Pinches > 0 {
 		parts = append(parts, count(t.Pinches, "vertex", "vertices")+" where sheets touch")
 	}
@@ -169,12 +173,12 @@ func (s *Surface) Topology() (found Topology) {
 	twins := Twins(len(s.Vertices), s.Triangles)
 	vertex := func(corner int) int { return s.Triangles[corner/3][corner%3] }
 	next := func(corner int) int { return corner - corner%3 + (corner+1)%3 }
-	fans, sheets := newGroups(len(twins)), newGroups(len(s.Triangles))
+	fans, sheets := newUnionFind(len(twins)), newUnionFind(len(s.Triangles))
 	vertices, edges, sheetCount := len(twins), len(twins), len(s.Triangles)
-	crowded := map[[2]int]bool{}
+	nonManifold := map[[2]int]bool{}
 	for side, twin := range twins {
-		if a, b := vertex(side), vertex(next(side)); twin == Crowded {
-			crowded[[2]int{min(a, b), max(a, b)}] = true
+		if a, b := vertex(side), vertex(next(side)); twin == NonManifold {
+			nonManifold[[2]int{min(a, b), max(a, b)}] = true
 		}
 		if twin < side {
 			continue
@@ -184,21 +188,29 @@ func (s *Surface) Topology() (found Topology) {
 			found.OneSided, across = true, [2]int{twin, next(twin)}
 		}
 		for k, corner := range [2]int{side, next(side)} {
-			if fans.join(corner, across[k]) {
+			joined := fans.join(corner, across[k])
+			if joined {
 				vertices--
 			}
 		}
-		if edges--; sheets.join(side/3, twin/3) {
+		edges--
+		joined := sheets.join(side/3, twin/3)
+		if joined {
 			sheetCount--
 		}
 	}
-	found.CrowdedEdges, found.Pinches = len(crowded), vertices-len(s.Vertices)
+	found.NonManifoldEdges, found.Pinches = len(nonManifold), vertices-len(s.Vertices)
 	for side, twin := range twins {
-		if twin < 0 && !fans.join(side, next(side)) { // the side that closes a loop
+		if twin >= 0 {
+			continue
+		}
+		joined := fans.join(side, next(side))
+		if !joined { // this side closes a loop
 			found.Rims++
 		}
 	}
-	if found.Genus = 2*sheetCount - found.Rims - (vertices - edges + len(s.Triangles)); !found.OneSided {
+	found.Genus = 2*sheetCount - found.Rims - (vertices - edges + len(s.Triangles))
+	if !found.OneSided {
 		found.Genus /= 2
 	}
 	for v, piece := range Pieces(len(s.Vertices), s.Triangles) {

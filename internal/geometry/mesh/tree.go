@@ -7,7 +7,7 @@ const MaxCoordinate = 1e50
 
 const leafSize = 4
 
-// Tree is an index of triangles. It is safe for concurrent searches.
+// Tree is a bounding volume hierarchy of triangles. It is safe for concurrent searches.
 type Tree struct {
 	nodes     []node // depth first: an inner node's first child follows it
 	triangles []triangle
@@ -18,7 +18,7 @@ type node struct {
 	at    int32 // a leaf's first triangle, or an inner node's second child
 	count int32 // of triangles; 0 in an inner node
 
-	slanted *slantedBox // nil unless it is much tighter than box
+	oriented *orientedBox // nil unless it is much tighter than box
 }
 
 // NewTree indexes at least one triangle.
@@ -51,8 +51,8 @@ func (t *Tree) split(from, to int) r3.Box {
 		box = Enclose(Enclose(box, second.Min), second.Max)
 	}
 	t.nodes[self].box = box
-	if slanted, tighter := slantedAround(t.triangles[from:to], box); tighter {
-		t.nodes[self].slanted = new(slanted)
+	if oriented, tighter := orientedAround(t.triangles[from:to], box); tighter {
+		t.nodes[self].oriented = new(oriented)
 	}
 	return box
 }

@@ -24,9 +24,9 @@ func (m *Mesh) Triangles() [][3]int {
 	return triangles
 }
 
-// clipEars cuts corners off a polygon where a fan would cover ground outside
-// it. It returns what is left for a fan: a triangle, a polygon that a fan suits,
-// or one that crosses itself.
+// clipEars triangulates by ear clipping where a fan would reach outside the
+// polygon. It returns what is left for a fan: a triangle, a polygon that a fan
+// suits, or one that crosses itself.
 func (m *Mesh) clipEars(triangles [][3]int, face []int) ([][3]int, []int) {
 	var normal r3.Vec
 	for k := 2; k < len(face); k++ {

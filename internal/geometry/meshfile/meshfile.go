@@ -66,7 +66,8 @@ func (b *builder) addVertex(x [3]float64) error {
 func (b *builder) parseVertex(words []string) (err error) {
 	var x [3]float64
 	for k := range min(3, len(words)) {
-		if x[k], err = textfile.Number(words[k]); err != nil {
+		x[k], err = textfile.Number(words[k])
+		if err != nil {
 			return err
 		}
 	}
@@ -122,7 +123,8 @@ func appendCorners(line []byte, corners []int, first int, textured bool) []byte 
 		if k > 0 {
 			line = append(line, ' ')
 		}
-		if line = strconv.AppendInt(line, int64(corner+first), 10); textured {
+		line = strconv.AppendInt(line, int64(corner+first), 10)
+		if textured {
 			line = strconv.AppendInt(append(line, '/'), int64(corner+first), 10)
 		}
 	}

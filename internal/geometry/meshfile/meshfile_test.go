@@ -45,13 +45,17 @@ var textSamples = map[string][]string{
 	},
 	".ply": {
 		wedgePLY,
-		"ply\nformat ascii 1.0\ncomment faces first\nelement face 2\nproperty list uint8 uint32 vertex_index\nproperty list uchar float uv\n" +
-			"element nothing 7\nelement vertex 5\nproperty double scan quality\nproperty double x\nproperty double y\nproperty double z\nend_header\n" +
+		"ply\nformat ascii 1.0\ncomment faces first\nelement face 2\n" +
+			"property list uint8 uint32 vertex_index\nproperty list uchar float uv\n" +
+			"element nothing 7\nelement vertex 5\nproperty double scan quality\n" +
+			"property double x\nproperty double y\nproperty double z\nend_header\n" +
 			"4 0 1 2 3 0\n3 0 1 4 2 .5 .5\nnan 0 0 0\n1 1.5 0 0\n1 1.5 -2 0\n1 0 -2 0\n1 0 0 4\n",
 	},
 	".stl": {
-		"solid vertex 1\nfacet normal nan nan nan\nouter loop\nvertex 0 0 0\nvertex 1.5 0 0\nvertex 1.5 -2 0\nvertex 0 -2 0\nendloop\nendfacet\nendsolid\n" +
-			"SOLID\nFACET NORMAL 0 1 0 OUTER LOOP VERTEX -0 0 0 VERTEX 1.5 0 0 VERTEX 0 0 4 ENDLOOP ENDFACET\nENDSOLID b\n",
+		"solid vertex 1\nfacet normal nan nan nan\nouter loop\n" +
+			"vertex 0 0 0\nvertex 1.5 0 0\nvertex 1.5 -2 0\nvertex 0 -2 0\nendloop\nendfacet\nendsolid\n" +
+			"SOLID\nFACET NORMAL 0 1 0 OUTER LOOP VERTEX -0 0 0 VERTEX 1.5 0 0 VERTEX 0 0 4 " +
+			"ENDLOOP ENDFACET\nENDSOLID b\n",
 	},
 }
 
@@ -62,7 +66,8 @@ func TestTextHoweverItWasSaved(t *testing.T) {
 			big, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(text)
 			for _, saved := range []string{
 				text, "\ufeff" + text, little, big, text + "\n\x1a",
-				strings.ReplaceAll(text, "\n", "\r\n"), strings.ReplaceAll(text, "\n", "\r"), strings.ReplaceAll(text, "\n", " \n\n"),
+				strings.ReplaceAll(text, "\n", "\r\n"), strings.ReplaceAll(text, "\n", "\r"),
+				strings.ReplaceAll(text, "\n", " \n\n"),
 			} {
 				if got, err := decode(extension, []byte(saved)); err != nil || !reflect.DeepEqual(got, wedge) {
 					t.Errorf("%q: got %v, %v", saved, got, err)
@@ -82,15 +87,21 @@ func pack(header string, order binary.ByteOrder, values ...any) []byte {
 
 func binaryPLY(format string, order binary.ByteOrder) []byte {
 	return pack("ply\r\nformat "+format+" 1.0\r\n"+wedgeHeader, order,
-		[]float32{0, 0, 0, 1.5, 0, 0, 1.5, -2, 0, 0, -2, 0, 0, 0, 4}, uint8(4), []int32{0, 1, 2, 3}, uint8(3), []int32{0, 1, 4})
+		[]float32{0, 0, 0, 1.5, 0, 0, 1.5, -2, 0, 0, -2, 0, 0, 0, 4},
+		uint8(4), []int32{0, 1, 2, 3}, uint8(3), []int32{0, 1, 4})
 }
 
 func binarySTL(count uint32, last float32) []byte {
-	return pack("solid"+strings.Repeat(" ", 75), binary.LittleEndian, count, []float32{0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, last}, uint16(0))
+	facet := []float32{0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, last}
+	return pack("solid"+strings.Repeat(" ", 75), binary.LittleEndian, count, facet, uint16(0))
 }
 
 func TestBinary(t *testing.T) {
-	for format, order := range map[string]binary.ByteOrder{"binary_little_endian": binary.LittleEndian, "binary_big_endian": binary.BigEndian} {
+	orders := map[string]binary.ByteOrder{
+		"binary_little_endian": binary.LittleEndian,
+		"binary_big_endian":    binary.BigEndian,
+	}
+	for format, order := range orders {
 		if got, err := decode(".ply", binaryPLY(format, order)); err != nil || !reflect.DeepEqual(got, wedge) {
 			t.Errorf("%s: got %v, %v", format, got, err)
 		}
@@ -132,7 +143,8 @@ func TestBrokenFilesNameThePlace(t *testing.T) {
 		{".off", "OFF\n5 1 0\n" + wedgeVertices + wedgeFaces, "line 9: the file goes on"},
 		{".ply", triangle, "line 1: a PLY file starts"},
 		{".ply", strings.Replace(wedgePLY, "float y", "real y", 1), `line 5: "property real y"`},
-		{".ply", strings.Replace(wedgePLY, "vertex 5", "vertex 6", 1), "line 15: vertex 6 of 6: the line has more values"},
+		{".ply", strings.Replace(wedgePLY, "vertex 5", "vertex 6", 1),
+			"line 15: vertex 6 of 6: the line has more values"},
 		{".ply", strings.Replace(wedgePLY, "0 0 4", "0 inf 4", 1), "line 14: vertex 5 of 5"},
 		{".ply", strings.Replace(wedgePLY, "3 0 1 4", "3 0 1 9", 1), "line 16: face 2 of 2: there is no vertex 9"},
 		{".ply", string(whole[:len(whole)-1]), "face 2 of 2: the file ends early"},
@@ -181,7 +193,8 @@ func fuzz(f *testing.F, extension string, seeds ...[]byte) {
 			t.Fatal(err)
 		}
 		x := []float64{1, 2, 3}
-		if mesh.Project(x); math.IsNaN(x[0] + x[1] + x[2]) {
+		mesh.Project(x)
+		if math.IsNaN(x[0] + x[1] + x[2]) {
 			t.Fatalf("the closest point is %v", x)
 		}
 	})

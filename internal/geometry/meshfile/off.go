@@ -28,8 +28,10 @@ func parseOFF(b *builder, data []byte) error {
 		}
 	}
 	// Edges may follow, but not more faces.
-	if lines.Scan() && len(lines.Fields()) > 3 && !strings.HasPrefix(lines.Text, "2 ") {
-		return lines.Errorf("the file goes on after the %d vertices and %d faces that its header promises", vertices, faces)
+	more := lines.Scan()
+	if more && len(lines.Fields()) > 3 && !strings.HasPrefix(lines.Text, "2 ") {
+		return lines.Errorf("the file goes on after the %d vertices and %d faces that its header promises",
+			vertices, faces)
 	}
 	return nil
 }
@@ -40,10 +42,12 @@ func parseOFFHeader(lines *textfile.Scanner) (vertices, faces int, err error) {
 	lines.Scan()
 	counts := lines.Fields()
 	if prefix, rest, found := strings.Cut(strings.ToUpper(lines.Text), "OFF"); found {
-		if strings.Trim(prefix, "STCN") != "" || strings.HasPrefix(lines.Text, "nOFF") || strings.Contains(rest, "BINARY") {
+		otherDimension := strings.Trim(prefix, "STCN") != "" || strings.HasPrefix(lines.Text, "nOFF")
+		if otherDimension || strings.Contains(rest, "BINARY") {
 			return 0, 0, fmt.Errorf("%s: only text OFF in three dimensions can be read", textfile.Quote(lines.Text))
 		}
-		if counts = strings.Fields(rest); len(counts) == 0 {
+		counts = strings.Fields(rest)
+		if len(counts) == 0 {
 			lines.Scan()
 			counts = lines.Fields()
 		}
@@ -69,7 +73,8 @@ func (b *builder) parseOFFFace(words []string) error {
 	}
 	corners := make([]int, count)
 	for k := range corners {
-		if corners[k], err = textfile.Whole(words[1+k]); err != nil {
+		corners[k], err = textfile.Whole(words[1+k])
+		if err != nil {
 			return err
 		}
 		if err := checkCorner(corners[k], len(b.vertices)); err != nil {

@@ -37,19 +37,22 @@ func parsePLY(b *builder, data []byte) error {
 		}
 		row := make([][]float64, len(element.properties))
 		for i := 0; i < element.count && len(row) > 0; i++ {
-			if err = readPLYRow(body, row, element.properties, wanted); err == nil {
+			err = readPLYRow(body, row, element.properties, wanted)
+			if err == nil {
 				err = use(row)
 			}
 			if err == nil {
 				continue
 			}
-			if err = fmt.Errorf("%.40s %d of %d: %w", element.name, i+1, element.count, err); header.order == nil {
+			err = fmt.Errorf("%.40s %d of %d: %w", element.name, i+1, element.count, err)
+			if header.order == nil {
 				err = lines.Errorf("%w", err)
 			}
 			return err
 		}
 	}
-	if header.order == nil && lines.Scan() {
+	more := header.order == nil && lines.Scan()
+	if more {
 		return lines.Errorf("the file goes on after all that its header promises")
 	}
 	return nil
@@ -77,7 +80,9 @@ func (b *builder) plyUse(e *plyElement, vertices int) (wanted []int, use func(ro
 		if min(x, y, z) < 0 {
 			return nil, nil, errors.New("needs the properties x, y and z")
 		}
-		return []int{x, y, z}, func(row [][]float64) error { return b.addVertex([3]float64{row[x][0], row[y][0], row[z][0]}) }, nil
+		return []int{x, y, z}, func(row [][]float64) error {
+			return b.addVertex([3]float64{row[x][0], row[y][0], row[z][0]})
+		}, nil
 	case "face", "tristrips":
 		list := e.column(true, "vertex_indices", "vertex_index")
 		if list < 0 {
@@ -120,7 +125,8 @@ func readPLYRow(body plyBody, row [][]float64, properties []plyProperty, wanted 
 		length, keep := 1.0, slices.Contains(wanted, k)
 		if property.length.bytes > 0 {
 			var err error
-			if length, err = body.next(property.length, true); err != nil {
+			length, err = body.next(property.length, true)
+			if err != nil {
 				return err
 			}
 			if length < 0 || length != math.Trunc(length) {
@@ -156,7 +162,8 @@ type plyText struct {
 }
 
 func (p *plyText) startRow() error {
-	if !p.lines.Scan() {
+	more := p.lines.Scan()
+	if !more {
 		return errEndsEarly
 	}
 	p.words = p.lines.Fields()
@@ -168,7 +175,8 @@ func (p *plyText) next(_ plyType, needed bool) (float64, error) {
 		return 0, errors.New("the line has too few values")
 	}
 	word := p.words[0]
-	if p.words = p.words[1:]; !needed {
+	p.words = p.words[1:]
+	if !needed {
 		return 0, nil
 	}
 	return textfile.Number(word)

@@ -45,7 +45,8 @@ var plyFormats = map[string]binary.ByteOrder{
 }
 
 func parsePLYHeader(lines *textfile.Scanner) (*plyHeader, error) {
-	if !lines.Scan() || !strings.EqualFold(lines.Text, "ply") {
+	lines.Scan()
+	if !strings.EqualFold(lines.Text, "ply") {
 		return nil, lines.Errorf("a PLY file starts with the word ply")
 	}
 	h := &plyHeader{}
@@ -109,7 +110,8 @@ func parsePLYProperty(words []string) (p plyProperty, err error) {
 		return p, errors.New("expected a type and a name")
 	}
 	for k, t := range types {
-		if *t = plyTypes[words[k]]; t.bytes == 0 {
+		*t = plyTypes[words[k]]
+		if t.bytes == 0 {
 			return p, fmt.Errorf("%s is not a PLY type", textfile.Quote(words[k]))
 		}
 	}

@@ -52,7 +52,8 @@ func parseBinarySTL(b *builder, data []byte) error {
 		size = int64(len(data) - (len(data)-stlHeaderBytes)%stlFacetBytes)
 	}
 	if size > int64(len(data)) {
-		return fmt.Errorf("the file ends in facet %d of %d", (len(data)-stlHeaderBytes)/stlFacetBytes+1, (size-stlHeaderBytes)/stlFacetBytes)
+		return fmt.Errorf("the file ends in facet %d of %d",
+			(len(data)-stlHeaderBytes)/stlFacetBytes+1, (size-stlHeaderBytes)/stlFacetBytes)
 	}
 	for facets := data[stlHeaderBytes:size]; len(facets) > 0; facets = facets[stlFacetBytes:] {
 		for corner := 1; corner <= 3; corner++ { // the normal comes first

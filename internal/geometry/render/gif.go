@@ -21,7 +21,9 @@ func WriteGIF(w io.Writer, frames []*image.RGBA) error {
 				indexed.Pix[i] = unchanged
 			}
 		}
-		film.Image, film.Delay, film.Disposal = append(film.Image, indexed), append(film.Delay, 15), append(film.Disposal, gif.DisposalNone)
+		film.Image = append(film.Image, indexed)
+		film.Delay = append(film.Delay, 15)
+		film.Disposal = append(film.Disposal, gif.DisposalNone)
 	}
 	film.Delay[0], film.Delay[len(frames)-1] = 80, 150
 	return gif.EncodeAll(w, film)
@@ -32,15 +34,17 @@ func bin(pixel []uint8) int { return int(pixel[0]>>2)<<12 | int(pixel[1]>>2)<<6 
 
 func level(bin, channel int) int { return bin >> (12 - 6*channel) & 63 }
 
-// choosePalette splits the widest box of colours in two until there are 255. It
-// returns their means and a transparent colour, and each bin's place among them.
+// choosePalette quantises by variance: it splits the widest box of colours in two
+// until there are 255. It returns their means and a transparent colour,
+// and each bin's place among them.
 func choosePalette(frames []*image.RGBA) (color.Palette, []uint8) {
 	counts := make([]int, 1<<18)
 	var used []int
 	for _, frame := range frames {
 		for i := 0; i < len(frame.Pix); i += 4 {
 			b := bin(frame.Pix[i:])
-			if counts[b]++; counts[b] == 1 {
+			counts[b]++
+			if counts[b] == 1 {
 				used = append(used, b)
 			}
 		}
@@ -59,7 +63,8 @@ func choosePalette(frames []*image.RGBA) (color.Palette, []uint8) {
 		}
 		below := func(b int) bool { return float64(level(b, widest.channel)) < widest.mean[widest.channel] }
 		boxes[i] = newColourBox(slices.DeleteFunc(slices.Clone(widest.bins), below), counts)
-		boxes = append(boxes, newColourBox(slices.DeleteFunc(widest.bins, func(b int) bool { return !below(b) }), counts))
+		above := slices.DeleteFunc(widest.bins, func(b int) bool { return !below(b) })
+		boxes = append(boxes, newColourBox(above, counts))
 	}
 	palette, nearest := slices.Repeat(color.Palette{color.RGBA{A: 255}}, 256), make([]uint8, len(counts))
 	palette[255] = color.RGBA{}

@@ -39,7 +39,8 @@ func Broadside(m *mesh.Mesh) View {
 	var shown r3.Vec
 	for _, t := range m.Triangles() {
 		n := mesh.Normal(m.Vertices, t)
-		shown = r3.Add(shown, r3.Vec{X: math.Abs(n.X), Y: math.Abs(n.Y), Z: 1.2 * math.Abs(n.Z)}) // z, unless another is clearly better
+		// The view is along z, unless another axis is clearly better.
+		shown = r3.Add(shown, r3.Vec{X: math.Abs(n.X), Y: math.Abs(n.Y), Z: 1.2 * math.Abs(n.Z)})
 	}
 	view := View{Toward: mesh.LongestAxis(r3.Box{Max: shown}), Up: r3.Vec{Y: 1}}
 	if view.Toward == view.Up {

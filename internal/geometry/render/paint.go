@@ -29,11 +29,11 @@ type Paint struct {
 
 // Draw returns the surface with paint on it, against white.
 func (s *Stage) Draw(p Paint) *image.RGBA {
-	coats := make([]coat, len(s.depth))
+	fragments := make([]fragment, len(s.depth))
 	if p.Triangles == nil {
-		s.dab(coats, p)
+		s.drawDots(fragments, p)
 	} else {
-		s.brush(coats, p)
+		s.drawTriangles(fragments, p)
 	}
 	pixels := s.side / oversample
 	picture := image.NewRGBA(image.Rect(0, 0, pixels, pixels))
@@ -43,7 +43,7 @@ func (s *Stage) Draw(p Paint) *image.RGBA {
 		for row := y * oversample; row < (y+1)*oversample; row++ {
 			for x := range s.side {
 				sum, i := &sums[x/oversample], row*s.side+x
-				red, green, blue := s.colourAt(i, &coats[i], &p)
+				red, green, blue := s.colourAt(i, &fragments[i], &p)
 				sum[0], sum[1], sum[2] = sum[0]+red, sum[1]+green, sum[2]+blue
 			}
 		}
@@ -55,14 +55,14 @@ func (s *Stage) Draw(p Paint) *image.RGBA {
 	return picture
 }
 
-// A coat is the topmost paint on a sample.
-type coat struct {
+// A fragment is the topmost paint on a sample.
+type fragment struct {
 	owner  int32 // one more than the number of its triangle or dot; 0 for none
 	depth  float32
 	wb, wc float32
 }
 
-func (s *Stage) colourAt(i int, top *coat, p *Paint) (red, green, blue float32) {
+func (s *Stage) colourAt(i int, top *fragment, p *Paint) (red, green, blue float32) {
 	colour, light := Bare, s.light[i]
 	switch {
 	case top.owner > 0 && p.Triangles == nil:
@@ -76,9 +76,9 @@ func (s *Stage) colourAt(i int, top *coat, p *Paint) (red, green, blue float32) 
 	return colour[0] * light, colour[1] * light, colour[2] * light
 }
 
-// brush paints where a triangle runs close to the visible surface. One that
+// drawTriangles paints where a triangle runs close to the visible surface. One that
 // spans a jump of the map passes through the air or the inside, and leaves no mark.
-func (s *Stage) brush(coats []coat, p Paint) {
+func (s *Stage) drawTriangles(fragments []fragment, p Paint) {
 	points, slack := s.onScreen(p.Positions), float32(s.slack)
 	for number, t := range p.Triangles {
 		a, b, c := points[t[0]], points[t[1]], points[t[2]]
@@ -86,16 +86,17 @@ func (s *Stage) brush(coats []coat, p Paint) {
 			for i := row.from; i < row.to; i++ {
 				wb, wc := row.weights(i)
 				z := float32(a.Z + wb*(b.Z-a.Z) + wc*(c.Z-a.Z))
-				if top := &coats[i]; (z > top.depth || top.owner == 0) && z > s.depth[i]-slack && z < s.depth[i]+slack {
-					*top = coat{int32(number + 1), z, float32(wb), float32(wc)}
+				top := &fragments[i]
+				if (z > top.depth || top.owner == 0) && z > s.depth[i]-slack && z < s.depth[i]+slack {
+					*top = fragment{int32(number + 1), z, float32(wb), float32(wc)}
 				}
 			}
 		})
 	}
 }
 
-// dab draws the dots whose centres can be seen.
-func (s *Stage) dab(coats []coat, p Paint) {
+// drawDots draws the dots whose centres can be seen.
+func (s *Stage) drawDots(fragments []fragment, p Paint) {
 	radius := max(1, p.DotRadius*float64(s.side))
 	for number, dot := range s.onScreen(p.Positions) {
 		x, y := math.Floor(dot.X), math.Floor(dot.Y)
@@ -108,7 +109,7 @@ func (s *Stage) dab(coats []coat, p Paint) {
 			half := math.Sqrt(max(0, radius*radius-dy*dy))
 			from, to := sampleRange(dot.X-half, dot.X+half, s.side)
 			for i := row*s.side + from; i < row*s.side+to; i++ {
-				coats[i].owner = int32(number + 1)
+				fragments[i].owner = int32(number + 1)
 			}
 		}
 	}

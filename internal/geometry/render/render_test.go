@@ -31,7 +31,8 @@ func TestPaintShowsTheNearSideTheRightWayRound(t *testing.T) {
 	stage, paint := ball(t)
 	picture := stage.Draw(paint)
 	right, top, middle := picture.RGBAAt(90, 50), picture.RGBAAt(50, 10), picture.RGBAAt(50, 50)
-	if right.R < right.G+50 || top.G < top.R+50 || middle.B > 5 || picture.RGBAAt(3, 3) != (color.RGBA{255, 255, 255, 255}) {
+	white := (color.RGBA{255, 255, 255, 255})
+	if right.R < right.G+50 || top.G < top.R+50 || middle.B > 5 || picture.RGBAAt(3, 3) != white {
 		t.Errorf("right %v, top %v, middle %v", right, top, middle)
 	}
 }

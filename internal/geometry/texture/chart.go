@@ -49,7 +49,9 @@ func orient(sheet *flatSheet) (flat []r3.Vec, toward r3.Vec) {
 	var spread r3.Vec
 	for v, p := range sheet.Flat {
 		p, q := r3.Sub(p, flatCentre), r3.Sub(sheet.Vertices[v], centre)
-		alongX, alongY, rim = r3.Add(alongX, r3.Scale(p.X, q)), r3.Add(alongY, r3.Scale(p.Y, q)), r3.Add(rim, r3.Scale(r3.Norm2(p), q))
+		alongX = r3.Add(alongX, r3.Scale(p.X, q))
+		alongY = r3.Add(alongY, r3.Scale(p.Y, q))
+		rim = r3.Add(rim, r3.Scale(r3.Norm2(p), q))
 		spread = r3.Add(spread, r3.Vec{X: p.X * p.X, Y: p.Y * p.Y})
 	}
 	alongX, alongY = r3.Scale(1/spread.X, alongX), r3.Scale(1/spread.Y, alongY)

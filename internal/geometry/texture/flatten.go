@@ -75,7 +75,8 @@ func scale(chosen []int, squares [][]float64) ([]r3.Vec, error) {
 		gram.SetSym(i/n, i%n, (means[i/n]+means[i%n]-mean-between(i/n, i%n))/2)
 	}
 	var eigen mat.EigenSym
-	if math.IsNaN(mean) || !eigen.Factorize(gram, true) || !(eigen.RawValues()[n-2] > 1e-12*eigen.RawValues()[n-1]) {
+	factorised := !math.IsNaN(mean) && eigen.Factorize(gram, true)
+	if !factorised || !(eigen.RawValues()[n-2] > 1e-12*eigen.RawValues()[n-1]) {
 		return nil, errors.New("it is too thin")
 	}
 	values, vectors := eigen.RawValues(), eigen.RawQ() // ascending
@@ -91,7 +92,9 @@ func scale(chosen []int, squares [][]float64) ([]r3.Vec, error) {
 
 // largestPiece returns the connected part with the most area, or nil if none has any.
 func largestPiece(m *mesh.Mesh) *flatSheet {
-	triangles := slices.DeleteFunc(m.Triangles(), func(t [3]int) bool { return t[0] == t[1] || t[1] == t[2] || t[2] == t[0] })
+	triangles := slices.DeleteFunc(m.Triangles(), func(t [3]int) bool {
+		return t[0] == t[1] || t[1] == t[2] || t[2] == t[0]
+	})
 	parent := make([]int, len(m.Vertices))
 	for v := range parent {
 		parent[v] = v
@@ -123,6 +126,7 @@ func largestPiece(m *mesh.Mesh) *flatSheet {
 	piece = piece.Welded(0) // drops the other pieces' vertices
 	// Heat cannot measure across just a few triangles.
 	sheet := &flatSheet{Pieces: pieces}
-	sheet.Vertices, sheet.Triangles = piece.Refined(mesh.Affordable(piece.Vertices, piece.Triangles(), r3.Norm(piece.Bounds().Size())/48, 50_000))
+	longest := mesh.Affordable(piece.Vertices, piece.Triangles(), r3.Norm(piece.Bounds().Size())/48, 50_000)
+	sheet.Vertices, sheet.Triangles = piece.Refined(longest)
 	return sheet
 }

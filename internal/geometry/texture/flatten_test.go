@@ -28,7 +28,8 @@ func TestFlattenUnrollsATube(t *testing.T) {
 		})
 		// A face without area, and a second piece.
 		n := len(m.Vertices)
-		m.Vertices = append(m.Vertices, r3.Vec{X: c.offset}, r3.Vec{X: c.offset, Y: c.scale / 9}, r3.Vec{X: c.offset, Z: c.scale / 9})
+		m.Vertices = append(m.Vertices,
+			r3.Vec{X: c.offset}, r3.Vec{X: c.offset, Y: c.scale / 9}, r3.Vec{X: c.offset, Z: c.scale / 9})
 		m.Faces = append(m.Faces, []int{0, 41, 82}, []int{5, 5, 6}, []int{n, n + 1, n + 2})
 
 		sheet, err := flatten(t.Context(), &m)
@@ -54,7 +55,8 @@ func TestFlattenUnrollsATube(t *testing.T) {
 
 // The corners are where the heat method is least accurate.
 func TestFlattenKeepsASingleQuadrilateral(t *testing.T) {
-	sheet, err := flatten(t.Context(), &mesh.Mesh{Vertices: []r3.Vec{{}, {X: 4}, {X: 4, Z: 3}, {Z: 3}}, Faces: [][]int{{0, 1, 2, 3}}})
+	rectangle := &mesh.Mesh{Vertices: []r3.Vec{{}, {X: 4}, {X: 4, Z: 3}, {Z: 3}}, Faces: [][]int{{0, 1, 2, 3}}}
+	sheet, err := flatten(t.Context(), rectangle)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -35,7 +35,8 @@ type Layout struct {
 // which must have a patch or be a mesh. A plane is reshaped to suit.
 func Lay(ctx context.Context, picture image.Image, source, target *mapping.Shape, pixels int) (*Layout, error) {
 	// Detail finer than the drawing would only alias.
-	l := &Layout{Source: source, target: target, crop: [2]float64{1, 1}, image: imaging.Fit(picture, 3*pixels, 3*pixels, imaging.Box)}
+	reduced := imaging.Fit(picture, 3*pixels, 3*pixels, imaging.Box)
+	l := &Layout{Source: source, target: target, crop: [2]float64{1, 1}, image: reduced}
 	aspect := float64(picture.Bounds().Dx()) / float64(picture.Bounds().Dy())
 	switch {
 	case !source.IsFlat():
@@ -55,7 +56,8 @@ func Lay(ctx context.Context, picture image.Image, source, target *mapping.Shape
 			return nil, fmt.Errorf("%s: cannot flatten the mesh: %w", target.Name, err)
 		}
 		if sheet.Pieces > 1 {
-			l.Warnings = append(l.Warnings, fmt.Sprintf("%s has %d pieces; the image goes on the largest", target.Name, sheet.Pieces))
+			warning := fmt.Sprintf("%s has %d pieces; the image goes on the largest", target.Name, sheet.Pieces)
+			l.Warnings = append(l.Warnings, warning)
 		}
 		chart := newChart(sheet)
 		l.Source, l.clean = chart.plane, chart.at
@@ -100,7 +102,8 @@ func (l *Layout) Draw(ctx context.Context, flow *mapping.Flow, pixels int) (*ima
 	if err != nil {
 		return nil, nil, err
 	}
-	if maps[1], err = mapping.Carry(ctx, m, samples, flow.Threads); err != nil {
+	maps[1], err = mapping.Carry(ctx, m, samples, flow.Threads)
+	if err != nil {
 		return nil, nil, err
 	}
 	mesh, views := l.target.Mesh(l.target.Size()/100), [2]render.View{view.Turned(-10, 8), view.Turned(42, 25)}
@@ -137,7 +140,8 @@ func (l *Layout) sample(dx float64) (points []r3.Vec, paint render.Paint, view r
 		st := square.Vertices[face[0]]
 		weight := math.Exp(-16 * r3.Norm2(r3.Sub(st, r3.Vec{X: 0.5, Y: 0.5})))
 		right, up := r3.Sub(clean[face[1]], clean[face[0]]), r3.Sub(clean[face[3]], clean[face[0]])
-		view.Toward, view.Up = r3.Add(view.Toward, r3.Scale(weight, r3.Cross(right, up))), r3.Add(view.Up, r3.Scale(weight, up))
+		view.Toward = r3.Add(view.Toward, r3.Scale(weight, r3.Cross(right, up)))
+		view.Up = r3.Add(view.Up, r3.Scale(weight, up))
 	}
 	return points, render.Paint{Triangles: square.Triangles(), Labels: square.Vertices, Colour: l.colour}, view
 }

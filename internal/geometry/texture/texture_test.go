@@ -59,8 +59,12 @@ func TestTheImageIsUprightAndTheFlowCleansIt(t *testing.T) {
 		}
 		clean, views := draw(0, 0), draw(0.03, 15)
 		top := views.Rect.Dy() - 2*pixels
-		for _, q := range []struct{ x, y, red, green int }{{22, 22, 0, 1}, {46, 22, 1, 1}, {22, 45, 0, 0}, {46, 45, 1, 0}} {
-			if got := views.RGBAAt(pixels+q.x, top+q.y); (got.R > 100) != (q.red == 1) || (got.G > 100) != (q.green == 1) || got.B > 50 {
+		quarters := []struct{ x, y, red, green int }{
+			{22, 22, 0, 1}, {46, 22, 1, 1}, {22, 45, 0, 0}, {46, 45, 1, 0},
+		}
+		for _, q := range quarters {
+			got := views.RGBAAt(pixels+q.x, top+q.y)
+			if (got.R > 100) != (q.red == 1) || (got.G > 100) != (q.green == 1) || got.B > 50 {
 				t.Errorf("%s: %+v is %v", name, q, got)
 			}
 		}
@@ -90,7 +94,10 @@ func BenchmarkCADCylinder(b *testing.B) {
 		if err != nil {
 			b.Fatal(err)
 		}
-		flow := mapping.Flow{Source: layout.Source, Target: target, Initial: layout.Initial, Noise: []float64{0.01}, P: 2, Dx: 0.005, Steps: 30}
+		flow := mapping.Flow{
+			Source: layout.Source, Target: target, Initial: layout.Initial, Noise: []float64{0.01},
+			P: 2, Dx: 0.005, Steps: 30,
+		}
 		if _, _, err := layout.Draw(b.Context(), &flow, pixels); err != nil {
 			b.Fatal(err)
 		}

@@ -56,9 +56,9 @@ func members(n int, list []int) []bool {
 	return is
 }
 
-// rimAngles makes the harmonic map conformal. Each stretch of the rim gets the
-// share of the circle that it takes of the heat from the deepest vertex, unless
-// that is too little.
+// rimAngles makes the harmonic map conformal. Each edge of the rim gets an arc in
+// proportion to its harmonic measure, which is the share of the heat from the deepest
+// vertex that leaves through it. leastArea sets a lower bound.
 func rimAngles(s *mesh.Surface, l *laplace.Operator, steady *laplace.Factor, rim []int, leastArea float64) []float64 {
 	depth, heat, taken := slices.Clone(l.Mass), make([]float64, len(l.Mass)), make([]float64, len(l.Mass))
 	for _, v := range rim {

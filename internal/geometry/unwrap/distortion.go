@@ -26,7 +26,11 @@ type Spread struct{ Median, Percentile95 float64 }
 
 func (r *Result) measure() Distortion {
 	s := r.surface
-	d := Distortion{Triangles: len(s.Triangles), Flipped: flipped(r.points, s.Triangles), FlippedAsFloat32: flipped(r.To.asFloat32(r.points), s.Triangles)}
+	d := Distortion{
+		Triangles:        len(s.Triangles),
+		Flipped:          flipped(r.points, s.Triangles),
+		FlippedAsFloat32: flipped(r.To.asFloat32(r.points), s.Triangles),
+	}
 	whole := mesh.Area(r.points, s.Triangles)
 	stretches, areas := stretches(s.Vertices, r.points, s.Triangles), []float64{}
 	for _, t := range s.Triangles {
@@ -45,7 +49,8 @@ func stretches(rest, u []r3.Vec, triangles [][3]int) (list []float64) {
 	for _, t := range triangles {
 		if mesh.Normal(rest, t) != (r3.Vec{}) {
 			cot, square := cotangents(restSquares(rest, t, 1e-14)), restSquares(u, t, 0)
-			mean := max(1, (cot[0]*square[0]+cot[1]*square[1]+cot[2]*square[2])/(2*r3.Norm(mesh.Normal(u, t)))) // of the stretch and its reciprocal
+			// This is the mean of the stretch and its reciprocal.
+			mean := max(1, (cot[0]*square[0]+cot[1]*square[1]+cot[2]*square[2])/(2*r3.Norm(mesh.Normal(u, t))))
 			list = append(list, mean+math.Sqrt(mean*mean-1))
 		}
 	}

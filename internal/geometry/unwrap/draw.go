@@ -23,7 +23,8 @@ func (r *Result) Draw(ctx context.Context, pixels int) (*image.RGBA, error) {
 		labels[v] = r3.Scale(1+halvings, p)
 	}
 	body := s.Mesh()
-	view, onBody := render.Broadside(body), render.Paint{Positions: s.Vertices, Triangles: s.Triangles, Labels: labels, Colour: r.To.chequer}
+	view := render.Broadside(body)
+	onBody := render.Paint{Positions: s.Vertices, Triangles: s.Triangles, Labels: labels, Colour: r.To.chequer}
 
 	var shape mesh.Mesh
 	shape.AddPatch(160, 80, func(s, t float64) r3.Vec {
@@ -38,7 +39,11 @@ func (r *Result) Draw(ctx context.Context, pixels int) (*image.RGBA, error) {
 	if r.To == Disc {
 		target.View = render.View{}
 	}
-	panels := []render.Panel{target, {Mesh: body, View: view, Paint: onBody}, {Mesh: body, View: view.Behind(), Paint: onBody}}
+	panels := []render.Panel{
+		target,
+		{Mesh: body, View: view, Paint: onBody},
+		{Mesh: body, View: view.Behind(), Paint: onBody},
+	}
 	return render.DrawTable(ctx, []string{string(r.To), "mesh", "from behind"}, panels, pixels)
 }
 
@@ -63,7 +68,11 @@ func (to Target) chequer(label r3.Vec) render.Colour {
 	if level := 2 * math.Floor(halvings/2+0.25); level > 0 {
 		tone = 1 - 0.12*dark(0) - 0.28*dark(level)
 	}
-	return render.Colour{float32(tone * (0.72 + 0.28*p.X)), float32(tone * (0.72 + 0.28*p.Y)), float32(tone * (0.72 + 0.28*p.Z))}
+	return render.Colour{
+		float32(tone * (0.72 + 0.28*p.X)),
+		float32(tone * (0.72 + 0.28*p.Y)),
+		float32(tone * (0.72 + 0.28*p.Z)),
+	}
 }
 
 // cubeAngle counts squares from the middle of a cube's side.

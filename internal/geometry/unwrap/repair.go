@@ -22,35 +22,39 @@ const evenRounds = 50
 // An embedding is a map whose mesh can be made coarser and finer.
 type embedding struct {
 	*mesh.Collapser
-	to           Target
-	rest, u      []r3.Vec
-	pinned       []bool    // the disc's rim
-	hidden       []float64 // how many vertices each has absorbed
-	least, room  float64   // the height that a triangle needs, and more for the square root of each
-	scale        float64   // the least that areas should be multiplied by
-	own, carried []float64 // the area round each vertex, and round those it has absorbed
-	loose        []int     // the vertices in and next to what was collapsed
-	isLoose      []bool
-	demands      []demand // of each triangle
-	fan          []wedge
+	to                       Target
+	rest, u                  []r3.Vec
+	pinned                   []bool    // the disc's rim
+	absorbed                 []float64 // how many vertices each has absorbed
+	least, room              float64   // the height that a triangle needs, and more for the square root of each
+	scale                    float64   // the least that areas should be multiplied by
+	vertexArea, absorbedArea []float64 // the area round each vertex, and round those it has absorbed
+	active                   []int     // the vertices in and next to what was collapsed
+	isActive                 []bool
+	goals                    []triangleGoal // of each triangle
+	fan                      []wedge
 }
 
 // repair returns a map with no flipped triangle, and the number of vertices that
-// it placed afresh. After Shen, Jiang, Zorin and Panozzo, it collapses edges until
-// every triangle that is left is sound, and then undoes the collapses one by one,
-// by moves that can flip nothing.
+// it placed afresh. It is the progressive embedding of Shen, Jiang, Zorin and Panozzo:
+// it collapses edges until every triangle that is left is valid, and then undoes the
+// collapses one by one, by moves that can flip nothing.
 //
 // It always ends. Each vertex has an edge that can be collapsed, until only a
-// tetrahedron or the convex rim is left, and those are sound. A vertex that comes
+// tetrahedron or the convex rim is left, and those are valid. A vertex that comes
 // back always has a place beside the one that absorbed it. Only rounding can
 // spoil that, so there are a few attempts, each of which clears more room.
-func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o Options) (best []r3.Vec, repaired int, err error) {
+func repair(
+	ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o Options,
+) (best []r3.Vec, repaired int, err error) {
 	to, pinned, triangles := o.To, make([]bool, len(u)), s.Triangles
 	if to == Disc {
 		pinned = members(len(u), rimOf(s))
-		triangles = slices.DeleteFunc(slices.Clone(triangles), func(t [3]int) bool { return pinned[t[0]] && pinned[t[1]] && pinned[t[2]] })
+		triangles = slices.DeleteFunc(slices.Clone(triangles), func(t [3]int) bool {
+			return pinned[t[0]] && pinned[t[1]] && pinned[t[2]]
+		})
 	}
-	own, fewest := mesh.VertexAreas(s.Vertices, s.Triangles), math.MaxInt
+	vertexArea, fewest := mesh.VertexAreas(s.Vertices, s.Triangles), math.MaxInt
 	for _, room := range []float64{4 * least, 100 * least, math.Inf(1)} {
 		if ctx.Err() != nil {
 			break
@@ -58,8 +62,9 @@ func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o O
 		start := func() *embedding {
 			return &embedding{
 				Collapser: mesh.NewCollapser(len(u), s.Triangles), to: to, rest: s.Vertices, u: slices.Clone(u),
-				pinned: pinned, hidden: make([]float64, len(u)), least: least, room: room, isLoose: make([]bool, len(u)),
-				scale: o.LeastArea * to.area(), own: own, carried: make([]float64, len(u)),
+				pinned: pinned, absorbed: make([]float64, len(u)),
+				least: least, room: room, isActive: make([]bool, len(u)),
+				scale: o.LeastArea * to.area(), vertexArea: vertexArea, absorbedArea: make([]float64, len(u)),
 			}
 		}
 		e := start()
@@ -67,12 +72,16 @@ func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o O
 		if len(rounds) > evenRounds {
 			// The collapses crept up a limb ring by ring, and would come back as unevenly.
 			// Now that it is known how far they go, they can start everywhere at once.
-			doomed := e.Gone
+			marked := e.Gone
 			e = start()
-			rounds = e.coarsen(ctx, doomed)
+			rounds = e.coarsen(ctx, marked)
 		}
 		collapsed := e.Collapsed()
-		if to == Sphere && !(math.Abs(degree(e.u, e.Remaining())-1) < 0.5) || !e.refine(ctx, rounds, o) {
+		if to == Sphere && !(math.Abs(degree(e.u, e.Remaining())-1) < 0.5) {
+			continue
+		}
+		restored := e.refine(ctx, rounds, o)
+		if !restored {
 			continue
 		}
 		e.polish(ctx)
@@ -89,84 +98,86 @@ func repair(ctx context.Context, s *mesh.Surface, u []r3.Vec, least float64, o O
 	return best, repaired, ctx.Err()
 }
 
-// need is the height that a triangle should have, to hold what is hidden in it.
-func (e *embedding) need(t [3]int) float64 {
-	return e.least + min(e.room, 1)*math.Sqrt((e.hidden[t[0]]+e.hidden[t[1]]+e.hidden[t[2]])/3)
+// minHeight is the height that a triangle should have, to hold the vertices that its corners have absorbed.
+func (e *embedding) minHeight(t [3]int) float64 {
+	return e.least + min(e.room, 1)*math.Sqrt((e.absorbed[t[0]]+e.absorbed[t[1]]+e.absorbed[t[2]])/3)
 }
 
-// leastDeterminant is twice the area that a triangle should have. One that stands
-// for others answers for its part of theirs.
+// leastDeterminant is twice the area that a triangle should have. One whose corners
+// have absorbed vertices also needs its share of their area.
 func (e *embedding) leastDeterminant(t [3]int) float64 {
 	if e.scale == 0 {
 		return 0
 	}
-	if e.hidden[t[0]]+e.hidden[t[1]]+e.hidden[t[2]] == 0 {
+	if e.absorbed[t[0]]+e.absorbed[t[1]]+e.absorbed[t[2]] == 0 {
 		return e.scale * math.Sqrt(r3.Norm2(mesh.Normal(e.rest, t)))
 	}
 	area := 0.0
 	for _, v := range t {
-		area += (e.own[v] + e.carried[v]) / float64(len(e.Around(v)))
+		area += (e.vertexArea[v] + e.absorbedArea[v]) / float64(len(e.Around(v)))
 	}
 	return 2 * e.scale * area
 }
 
-func (e *embedding) isSound(t [3]int) bool {
+func (e *embedding) isValid(t [3]int) bool {
 	det := determinant(e.u[t[0]], e.u[t[1]], e.u[t[2]])
-	return altitude(det, e.u, t) >= e.need(t) && det >= e.leastDeterminant(t) && !math.IsInf(e.room, 1)
+	return altitude(det, e.u, t) >= e.minHeight(t) && det >= e.leastDeterminant(t) && !math.IsInf(e.room, 1)
 }
 
-// coarsen collapses the vertices of unsound triangles, and the doomed ones, in
+// coarsen collapses the vertices of invalid triangles, and the marked ones, in
 // rounds that thin them out evenly. It returns how many were gone before each round.
-func (e *embedding) coarsen(ctx context.Context, doomed func(v int) bool) (rounds []int) {
-	suspects := make([]int, len(e.u))
-	for v := range suspects {
-		suspects[v] = v
+func (e *embedding) coarsen(ctx context.Context, marked func(v int) bool) (rounds []int) {
+	candidates := make([]int, len(e.u))
+	for v := range candidates {
+		candidates[v] = v
 	}
-	judged, busy := make([]int, len(e.u)), make([]int, len(e.u)) // the last rounds that looked at and that changed a vertex's triangles
+	// The last rounds that looked at a vertex's triangles, and that changed them.
+	lastChecked, lastChanged := make([]int, len(e.u)), make([]int, len(e.u))
 	var ring []int
+	isInvalid := func(t int32) bool { return !e.isValid(e.Triangles[t]) }
 	for ctx.Err() == nil {
-		suspects = slices.DeleteFunc(suspects, func(v int) bool {
-			repeated := judged[v] > len(rounds)
-			judged[v] = len(rounds) + 1
+		candidates = slices.DeleteFunc(candidates, func(v int) bool {
+			repeated := lastChecked[v] > len(rounds)
+			lastChecked[v] = len(rounds) + 1
 			return repeated || e.Gone(v) || e.pinned[v] ||
-				!doomed(v) && !slices.ContainsFunc(e.Around(v), func(t int32) bool { return !e.isSound(e.Triangles[t]) })
+				!marked(v) && !slices.ContainsFunc(e.Around(v), isInvalid)
 		})
-		slices.SortFunc(suspects, func(a, b int) int { return cmp.Or(int(e.hidden[a]-e.hidden[b]), a-b) })
+		slices.SortFunc(candidates, func(a, b int) int { return cmp.Or(int(e.absorbed[a]-e.absorbed[b]), a-b) })
 		before := e.Collapsed()
-		for _, u := range suspects {
-			if busy[u] > len(rounds) {
+		for _, u := range candidates {
+			if lastChanged[u] > len(rounds) {
 				continue
 			}
 			ring = e.Neighbours(ring[:0], u)
-			v := e.heir(u, ring)
+			v := e.collapseTarget(u, ring)
 			if v < 0 {
 				continue
 			}
 			e.Collapse(u, v)
-			e.hidden[v] += e.hidden[u] + 1
-			e.carried[v] += e.carried[u] + e.own[u]
-			e.loosen(u)
+			e.absorbed[v] += e.absorbed[u] + 1
+			e.absorbedArea[v] += e.absorbedArea[u] + e.vertexArea[u]
+			e.activate(u)
 			for _, w := range ring {
-				busy[w] = len(rounds) + 1
-				e.loosen(w)
+				lastChanged[w] = len(rounds) + 1
+				e.activate(w)
 			}
-			suspects = e.Neighbours(append(suspects, v), v)
+			candidates = e.Neighbours(append(candidates, v), v)
 		}
 		if e.Collapsed() == before {
 			break
 		}
 		rounds = append(rounds, before)
 	}
-	if e.to == Sphere && len(suspects) > 0 && len(e.u)-e.Collapsed() == 4 {
+	if e.to == Sphere && len(candidates) > 0 && len(e.u)-e.Collapsed() == 4 {
 		e.startFromTetrahedron()
 	}
 	e.room = min(e.room, 100*e.least)
 	return rounds
 }
 
-// heir picks the nearest neighbour that u can be merged into, sparing those that
+// collapseTarget picks the nearest neighbour that u can be merged into, sparing those that
 // have many triangles or lie on the rim. It is −1 for a corner of a tetrahedron.
-func (e *embedding) heir(u int, ring []int) int {
+func (e *embedding) collapseTarget(u int, ring []int) int {
 	cost := func(v int) float64 {
 		c := math.Sqrt(r3.Norm2(r3.Sub(e.rest[u], e.rest[v]))) * float64(len(e.Around(v)))
 		if e.pinned[v] {
@@ -181,9 +192,9 @@ func (e *embedding) heir(u int, ring []int) int {
 	return -1
 }
 
-func (e *embedding) loosen(v int) {
-	if !e.isLoose[v] {
-		e.isLoose[v], e.loose = true, append(e.loose, v)
+func (e *embedding) activate(v int) {
+	if !e.isActive[v] {
+		e.isActive[v], e.active = true, append(e.active, v)
 	}
 }
 
@@ -200,8 +211,8 @@ func (e *embedding) startFromTetrahedron() {
 // refine undoes the rounds of collapses, and reports whether every vertex found a place.
 func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
 	total := e.Collapsed()
-	slices.Sort(e.loose)
-	e.demands = make([]demand, len(e.Triangles))
+	slices.Sort(e.active)
+	e.goals = make([]triangleGoal, len(e.Triangles))
 	swept, sweeps := 0, 3
 	if e.scale > 0 {
 		sweeps = 12 // area has much further to spread than angles have
@@ -210,8 +221,8 @@ func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
 	for _, before := range slices.Backward(rounds) {
 		// Rounds can be many and small. To keep the work linear, they make room only
 		// where they are, until the mesh has grown by an eighth.
-		if present := len(e.loose) - e.Collapsed(); present > swept+swept/8 {
-			e.sweep(ctx, e.loose, sweeps, 15_000*sweeps)
+		if present := len(e.active) - e.Collapsed(); present > swept+swept/8 {
+			e.sweep(ctx, e.active, sweeps, 15_000*sweeps)
 			swept, recent = present, recent[:0]
 		} else {
 			slices.Sort(recent)
@@ -220,9 +231,10 @@ func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
 		}
 		for e.Collapsed() > before {
 			u, v := e.Restore()
-			e.hidden[v] -= e.hidden[u] + 1
-			e.carried[v] -= e.carried[u] + e.own[u]
-			if ctx.Err() != nil || !e.placeBeside(u, v) {
+			e.absorbed[v] -= e.absorbed[u] + 1
+			e.absorbedArea[v] -= e.absorbedArea[u] + e.vertexArea[u]
+			placed := ctx.Err() == nil && e.placeBeside(u, v)
+			if !placed {
 				return false
 			}
 			e.relax(u)
@@ -231,7 +243,7 @@ func (e *embedding) refine(ctx context.Context, rounds []int, o Options) bool {
 		}
 		o.report(1 - (1-flowShare)*float64(before)/float64(total))
 	}
-	e.sweep(ctx, e.loose, 5, 100_000)
+	e.sweep(ctx, e.active, 5, 100_000)
 	return true
 }
 

@@ -18,7 +18,8 @@ import (
 func flowToSphere(ctx context.Context, s *mesh.Surface, o Options) (u []r3.Vec, steps int, err error) {
 	const mostSteps, steady = 30, 2e-4
 	l := laplace.New(s.Vertices, s.Triangles)
-	if u, err = firstSphere(ctx, s, l); err != nil {
+	u, err = initialSphere(ctx, s, l)
+	if err != nil {
 		return nil, 0, err
 	}
 	o.report(0.4 * flowShare)
@@ -30,8 +31,8 @@ func flowToSphere(ctx context.Context, s *mesh.Surface, o Options) (u []r3.Vec, 
 	for moved := math.Inf(1); moved > steady && steps < mostSteps && ctx.Err() == nil; steps++ {
 		// The step: diffuse along the sphere.
 		next := l.Stiffness(u)
-		for v, pull := range next {
-			next[v] = r3.Sub(pull, r3.Scale(r3.Dot(pull, u[v]), u[v]))
+		for v, gradient := range next {
+			next[v] = r3.Sub(gradient, r3.Scale(r3.Dot(gradient, u[v]), u[v]))
 		}
 		implicit.SolveVectors(next)
 		// The projection: back onto the sphere, and centred, or the map would slide into a point.
@@ -50,8 +51,8 @@ func flowToSphere(ctx context.Context, s *mesh.Surface, o Options) (u []r3.Vec, 
 	return u, steps, ctx.Err()
 }
 
-// centre applies the Möbius transformations that bring the centre of the masses,
-// which sum to 1, towards the origin. They keep angles.
+// centre is the Möbius centring of Baden, Crane and Kazhdan. It brings the centre of
+// the masses, which sum to 1, towards the origin, by inversions that keep angles.
 func centre(u []r3.Vec, mass []float64) {
 	for range 10 {
 		var c r3.Vec
@@ -69,10 +70,10 @@ func centre(u []r3.Vec, mass []float64) {
 	}
 }
 
-// firstSphere is the flow's start, after Angenent, Haker, Tannenbaum and Kikinis.
+// initialSphere is the flow's start, after Angenent, Haker, Tannenbaum and Kikinis.
 // The field of a dipole maps the mesh conformally to the plane, with its pole at
 // infinity, and a stereographic projection closes that up.
-func firstSphere(ctx context.Context, s *mesh.Surface, l *laplace.Operator) ([]r3.Vec, error) {
+func initialSphere(ctx context.Context, s *mesh.Surface, l *laplace.Operator) ([]r3.Vec, error) {
 	grounded := make([]float64, len(s.Vertices))
 	grounded[0] = 1
 	poisson, err := l.Factorise(ctx, laplace.System{Diagonal: grounded})
@@ -84,12 +85,12 @@ func firstSphere(ctx context.Context, s *mesh.Surface, l *laplace.Operator) ([]r
 	// round then moves the pole as far towards it as can still be seen.
 	for range 50 {
 		z := dipole(s, poisson, largest(u, s.Triangles))
-		middle, spread, blur := bulk(z, l.Mass)
+		middle, spread, resolution := medianAndSpread(z, l.Mass)
 		for v := range u {
-			w := (z[v] - middle) / complex(max(spread, blur), 0)
+			w := (z[v] - middle) / complex(max(spread, resolution), 0)
 			u[v] = r3.Unit(r3.Vec{X: 2 * real(w), Y: 2 * imag(w), Z: real(w)*real(w) + imag(w)*imag(w) - 1})
 		}
-		if spread > blur || ctx.Err() != nil {
+		if spread > resolution || ctx.Err() != nil {
 			break
 		}
 	}
@@ -125,12 +126,12 @@ func dipole(s *mesh.Surface, poisson *laplace.Factor, t [3]int) []complex128 {
 	return z
 }
 
-// bulk returns the median of points by mass, their median distance from it, and
+// medianAndSpread returns the median of points by mass, their median distance from it, and
 // the distance below which rounding matters.
-func bulk(z []complex128, mass []float64) (middle complex128, spread, blur float64) {
+func medianAndSpread(z []complex128, mass []float64) (middle complex128, spread, resolution float64) {
 	var xs, ys, distances []float64
 	for v, passed := range floats.CumSum(make([]float64, len(mass)), mass) {
-		for blur = max(blur, 1e-8*cmplx.Abs(z[v])); float64(len(xs)) < 1000*passed; {
+		for resolution = max(resolution, 1e-8*cmplx.Abs(z[v])); float64(len(xs)) < 1000*passed; {
 			xs, ys = append(xs, real(z[v])), append(ys, imag(z[v]))
 		}
 	}
@@ -138,7 +139,7 @@ func bulk(z []complex128, mass []float64) (middle complex128, spread, blur float
 	for i := range xs {
 		distances = append(distances, cmplx.Abs(complex(xs[i], ys[i])-middle))
 	}
-	return middle, quantile(distances, 0.5), blur
+	return middle, quantile(distances, 0.5), resolution
 }
 
 // degree is the number of times that the triangles cover the sphere.

@@ -98,7 +98,8 @@ func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 	}
 	r := &Result{To: to, input: m, surface: s}
 	var rewound int
-	if r.faces, rewound = rewind(m, s); rewound > 0 {
+	r.faces, rewound = rewind(m, s)
+	if rewound > 0 {
 		r.warnf("faces that were wound against their neighbours are reversed: %d", rewound)
 	}
 	if to == Sphere && mesh.Volume(s.Vertices, s.Triangles) < 0 {
@@ -112,12 +113,13 @@ func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := r.settle(ctx, turnUpright(to, s, r.points[:len(s.Vertices)]), o); err != nil {
+	if err := r.repairForPrecision(ctx, turnUpright(to, s, r.points[:len(s.Vertices)]), o); err != nil {
 		return nil, err
 	}
 	r.Distortion = r.measure()
 	if fragile := r.Distortion.FlippedAsFloat32; fragile > 0 {
-		r.warnf("some triangles are so thin that single precision would flatten or flip them (a larger -least-area gives them room): %d", fragile)
+		r.warnf("some triangles are so thin that single precision would flatten or flip them "+
+			"(a larger -least-area gives them room): %d", fragile)
 	}
 	if left := m.TriangleCount() - len(s.Triangles); left > 0 {
 		r.warnf("triangles that repeat a corner or another triangle took no part: %d", left)
@@ -125,13 +127,14 @@ func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 	return r, nil
 }
 
-// settle repairs the flow's map so that even single precision flips nothing. On
+// repairForPrecision repairs the flow's map so that even single precision flips nothing. On
 // a mesh that is mostly limbs that costs the angles too much. A sphere that is
 // meant to be conformal then keeps them, and needs double precision.
-func (r *Result) settle(ctx context.Context, flowed []r3.Vec, o Options) (err error) {
+func (r *Result) repairForPrecision(ctx context.Context, flowed []r3.Vec, o Options) (err error) {
 	const unnoticed, affordable = 1.1, 1.03 // a median stretch, and a factor by which a larger one may grow
 	s := r.surface
-	if r.points, r.Repaired, err = repair(ctx, s, flowed, singleAltitude, o); err != nil || o.To == Disc || o.LeastArea > 0 {
+	r.points, r.Repaired, err = repair(ctx, s, flowed, singleAltitude, o)
+	if err != nil || o.To == Disc || o.LeastArea > 0 {
 		return err
 	}
 	stretch := medianStretch(s.Vertices, r.points, s.Triangles)
@@ -161,7 +164,8 @@ func prepare(m *mesh.Mesh, to Target) (*mesh.Surface, error) {
 		if err != nil {
 			return nil, err
 		}
-		if found = s.Topology(); found == wanted[to] {
+		found = s.Topology()
+		if found == wanted[to] {
 			return s, nil
 		}
 	}
@@ -203,7 +207,9 @@ func rewind(m *mesh.Mesh, s *mesh.Surface) (faces [][]int, reversed int) {
 			}
 			for _, t := range c.Around(v) {
 				a, b := c.Opposite(t, v)
-				inFace := func(w int) bool { return slices.ContainsFunc(face, func(x int) bool { return s.Number[x] == w }) }
+				inFace := func(w int) bool {
+					return slices.ContainsFunc(face, func(x int) bool { return s.Number[x] == w })
+				}
 				if a == next && inFace(b) {
 					agree++
 				} else if b == next && inFace(a) {
@@ -226,7 +232,8 @@ func rewind(m *mesh.Mesh, s *mesh.Surface) (faces [][]int, reversed int) {
 func (r *Result) Mesh() *mesh.Mesh {
 	points := make([]r3.Vec, len(r.input.Vertices))
 	for v, number := range r.surface.Number {
-		if points[v] = (r3.Vec{Z: 1}); number >= 0 {
+		points[v] = (r3.Vec{Z: 1})
+		if number >= 0 {
 			points[v] = r.points[number]
 		}
 	}

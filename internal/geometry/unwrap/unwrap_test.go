@@ -58,7 +58,8 @@ func run(t *testing.T, m *mesh.Mesh, o Options) (*Result, *mesh.Mesh) {
 		points[v] = r3.Vec{X: single(p.X), Y: single(p.Y), Z: single(p.Z)}
 	}
 	// Poles that were not sewn have triangles with no area.
-	triangles := slices.DeleteFunc((&mesh.Mesh{Vertices: m.Vertices, Faces: out.Faces}).Triangles(), func(c [3]int) bool {
+	written := (&mesh.Mesh{Vertices: m.Vertices, Faces: out.Faces}).Triangles()
+	triangles := slices.DeleteFunc(written, func(c [3]int) bool {
 		a, b, d := r.surface.Number[c[0]], r.surface.Number[c[1]], r.surface.Number[c[2]]
 		return a == b || b == d || d == a
 	})
@@ -88,7 +89,9 @@ func TestASphereStaysASphere(t *testing.T) {
 }
 
 func TestAHalfSphereIsProjectedStereographically(t *testing.T) {
-	m := turned(48, 16, func(t float64) (float64, float64) { return math.Cos(t * math.Pi / 2), math.Sin(t * math.Pi / 2) }).Welded(1e-9)
+	m := turned(48, 16, func(t float64) (float64, float64) {
+		return math.Cos(t * math.Pi / 2), math.Sin(t * math.Pi / 2)
+	}).Welded(1e-9)
 	r, out := run(t, m, Options{To: Disc})
 	for v, p := range m.Vertices {
 		if x, y := 2*out.Texture[v][0]-1, 2*out.Texture[v][1]-1; math.Hypot(x-p.X/(1+p.Z), y-p.Y/(1+p.Z)) > 0.02 {
@@ -119,7 +122,9 @@ func TestAnglesComeBeforeSinglePrecision(t *testing.T) {
 		t.Fatal(err)
 	}
 	roomy, _ := run(t, m, Options{To: Sphere, LeastArea: 0.01})
-	if d := r.Distortion; d.Flipped > 0 || d.Stretch.Median >= roomy.Distortion.Stretch.Median || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "-least-area") {
+	d := r.Distortion
+	if d.Flipped > 0 || d.Stretch.Median >= roomy.Distortion.Stretch.Median ||
+		len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "-least-area") {
 		t.Errorf("distortion %+v, warnings %q", d, r.Warnings)
 	}
 }
@@ -131,7 +136,9 @@ func TestNothingFlipsOnPipes(t *testing.T) {
 		length       float64
 	}{{12, 200, 100}, {3, 1000, 4000}, {100, 3, 100}, {64, 3, 0.01}, {3, 2, 1}} {
 		for _, to := range []Target{Sphere, Disc} {
-			t.Run(fmt.Sprint(c, to), func(t *testing.T) { run(t, pipe(c.around, c.rows, c.length, to), Options{To: to}) })
+			t.Run(fmt.Sprint(c, to), func(t *testing.T) {
+				run(t, pipe(c.around, c.rows, c.length, to), Options{To: to})
+			})
 		}
 	}
 }
@@ -140,7 +147,8 @@ func TestLeastAreaLeavesRoomForTexture(t *testing.T) {
 	m := pipe(24, 30, 8, Disc)
 	conformal, _ := run(t, m, Options{To: Disc})
 	roomy, _ := run(t, m, Options{To: Disc, LeastArea: TextureArea})
-	if before, after := conformal.Distortion.Area, roomy.Distortion.Area; before.Median < 100 || after.Percentile95 > 10 {
+	before, after := conformal.Distortion.Area, roomy.Distortion.Area
+	if before.Median < 100 || after.Percentile95 > 10 {
 		t.Errorf("areas change by %+v with angles kept, and by %+v without", before, after)
 	}
 }
@@ -185,7 +193,8 @@ func TestUntidyMeshes(t *testing.T) {
 		if got := (&mesh.Mesh{Vertices: m.Vertices, Faces: out.Faces}).Triangles(); !slices.Equal(got, want) {
 			t.Errorf("%s: the faces were not wound back", to)
 		}
-		if len(r.Warnings) != 2 || !strings.HasSuffix(r.Warnings[0], "reversed: 10") || !strings.HasSuffix(r.Warnings[1], "no part: 1") {
+		if len(r.Warnings) != 2 || !strings.HasSuffix(r.Warnings[0], "reversed: 10") ||
+			!strings.HasSuffix(r.Warnings[1], "no part: 1") {
 			t.Errorf("%s: the warnings are %q", to, r.Warnings)
 		}
 	}
@@ -194,7 +203,8 @@ func TestUntidyMeshes(t *testing.T) {
 func TestTheFanOfADentedFaceDoesNotFlip(t *testing.T) {
 	m := &mesh.Mesh{}
 	m.AddPatch(6, 6, func(s, t float64) r3.Vec { return r3.Vec{X: 6 * s, Y: 6 * t} })
-	m.Vertices[m.Faces[14][1]] = r3.Add(r3.Scale(0.3, m.Vertices[m.Faces[14][1]]), r3.Scale(0.7, m.Vertices[m.Faces[14][3]]))
+	corner, opposite := m.Faces[14][1], m.Faces[14][3]
+	m.Vertices[corner] = r3.Add(r3.Scale(0.3, m.Vertices[corner]), r3.Scale(0.7, m.Vertices[opposite]))
 	r, err := Unwrap(t.Context(), m, Options{To: Disc})
 	if err != nil {
 		t.Fatal(err)
@@ -228,7 +238,8 @@ func TestCancelling(t *testing.T) {
 				cancel()
 			}
 		}})
-		if cancel(); !errors.Is(err, context.Canceled) {
+		cancel()
+		if !errors.Is(err, context.Canceled) {
 			t.Errorf("at %g: got %v", at, err)
 		}
 	}
