@@ -15,7 +15,6 @@ import (
 	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/geometry/mapping"
 	"chromadenoise/internal/geometry/mesh"
-	"chromadenoise/internal/geometry/meshfile"
 	"chromadenoise/internal/geometry/render"
 	"chromadenoise/internal/photo/imagefile"
 )
@@ -30,13 +29,6 @@ Examples:
   chromadenoise map -from mesh.obj -to sphere -steps 500 round.obj
   chromadenoise map -from patch.obj -to sphere -fix rim -implicit cap.obj
   chromadenoise map -from plane -to sphere -init normals.png -normals smooth.png`
-
-// The initial maps that are not files.
-const (
-	initClosest = "closest"
-	initFitted  = "fitted"
-	initRandom  = "random"
-)
 
 type mapCall struct {
 	flowCall
@@ -59,14 +51,22 @@ func mapCommand(con *console) *cli.Command {
 		Flags: slices.Concat([]cli.Flag{
 			surfaceFlag("from", "the source `SURFACE`", &m.from),
 			surfaceFlag("to", "the target `SURFACE`", &m.to),
-			textFlag("init", "the initial `MAP`: closest, fitted (closest, after moving the source onto the target), random, "+
-				"a .csv file or a normal map image (default closest; fitted if the surfaces lie apart)", &m.init),
-			wholeFlag("project-every", "project onto the target after every `N` steps (default 1; 10 for -init random)", &m.flow.ProjectEvery, atLeast(1)),
-			switchFlag("implicit", "take implicit steps, which reach the same steady map in far less time", &m.flow.Implicit),
-			parsedFlag("fix", "hold `POINTS` fixed: rim, or the rows of a .csv file (x,y,z, and u1,u2,u3 to say where); may be repeated",
+			textFlag("init", "the initial `MAP`: closest, fitted (closest, after moving the source onto the target), "+
+				"random, a .csv file or a normal map image (default closest; fitted if the surfaces lie apart)",
+				&m.init),
+			wholeFlag("project-every", "project onto the target after every `N` steps (default 1; 10 for -init random)",
+				&m.flow.ProjectEvery, atLeast(1)),
+			switchFlag("implicit", "take implicit steps, which reach the same steady map in far less time",
+				&m.flow.Implicit),
+			parsedFlag("fix", "hold `POINTS` fixed: rim, or the rows of a .csv file "+
+				"(x,y,z, and u1,u2,u3 to say where); may be repeated",
 				&m.fix, func(text string) ([]string, error) { return append(m.fix, text), nil }),
 			switchFlag("normals", "write a map from the plane to the sphere as a normal map image", &m.normals),
-		}, m.flags("1/40 of its size, or finer for a thin mesh; 1/200 for a plane; a normal map's pixel", "100; 30 for a normal map; until steady for -implicit, -init random or -tol", "none")),
+		}, m.flags(
+			"1/40 of its size, or finer for a thin mesh; 1/200 for a plane; a normal map's pixel",
+			"100; 30 for a normal map; until steady for -implicit, -init random or -tol",
+			"none",
+		)),
 		Action: m.run,
 	}
 }
@@ -87,7 +87,7 @@ func (m *mapCall) run(c *cli.Context) error {
 
 	var film *mapping.Film
 	if !m.normals && (kind == ".png" || kind == ".gif") {
-		film = mapping.NewFilm(&m.flow, m.init != initRandom)
+		film = mapping.NewFilm(&m.flow, !m.flow.IsRandom())
 	}
 	var firstExtent float64
 	result, err := m.flow.Solve(c.Context, func(now *cpm.Map) {
@@ -102,9 +102,10 @@ func (m *mapCall) run(c *cli.Context) error {
 		return err
 	}
 	if m.table != nil && m.table.Gap > m.flow.Source.Size()/4 {
-		m.con.warn(fmt.Sprintf("%s: part of the source is %.3g away from every row; is it for another surface?", m.init, m.table.Gap))
+		m.con.warn(fmt.Sprintf("%s: part of the source is %.3g away from every row; is it for another surface?",
+			m.init, m.table.Gap))
 	}
-	if m.init != initRandom && mapping.Extent(result) < firstExtent/100 {
+	if !m.flow.IsRandom() && mapping.Extent(result) < firstExtent/100 {
 		m.con.warn("the map has shrunk to a point; take fewer steps, or hold it open with -fix")
 	}
 	switch {
@@ -148,7 +149,7 @@ func (m *mapCall) settle(c *cli.Context, out, kind string) error {
 	if n := m.flow.Target.Dim(); n != 3 && kind != ".csv" {
 		return usagef("a map into %d dimensions can only be written as .csv", n)
 	}
-	if err := m.chooseInitial(c.Context); err != nil {
+	if err := m.readInitial(c.Context); err != nil {
 		return err
 	}
 
@@ -160,69 +161,37 @@ func (m *mapCall) settle(c *cli.Context, out, kind string) error {
 			return fmt.Errorf("%s: %w", out, err)
 		}
 	}
-	return m.settleDefaults(c)
-}
-
-func (m *mapCall) settleDefaults(c *cli.Context) error {
-	dx, steps := mapping.Spacing(m.flow.Source, 40), 100
-	if m.normalMap != nil {
-		dx, steps = m.normalMap.Pixel, 30
-	} else if m.flow.Source.Name == "plane" && m.init != initRandom {
-		dx = mapping.Spacing(m.flow.Source, 200)
-	}
-	if err := m.settleGrid(c, dx, steps); err != nil {
-		return err
-	}
-	if m.init == initRandom && !c.IsSet("project-every") {
-		m.flow.ProjectEvery = 10
-	}
-	if err := m.chooseFixed(); err != nil {
-		return err
-	}
-	switch {
-	case c.IsSet("steps") || c.IsSet("tol"):
-	case m.init == initRandom:
-		m.flow.Tol, m.flow.Steps = m.flow.SteadyTol(), m.flow.PatientSteps()
-	case m.flow.Implicit:
-		m.flow.Tol, m.flow.Steps = m.flow.FineTol(), m.flow.PatientSteps()
-	}
-	return nil
-}
-
-func (m *mapCall) chooseFixed() error {
-	flow, clean := &m.flow, m.flow.Initial
-	if m.init == initRandom { // which has no one value at a point
-		clean = mapping.Fitted(flow.Source, flow.Target)
+	defaults := m.flow.Defaults()
+	if err := m.flow.ChooseSpacing(defaults); err != nil {
+		return usagef("-dx %v", err)
 	}
 	for _, what := range m.fix {
-		var fixed mapping.Fixed
-		var err error
-		switch {
-		case what == "rim":
-			fixed, err = mapping.FixRim(flow.Source, clean)
-		case isTable(what):
-			fixed, err = m.readFixed(what, clean)
-		default:
-			err = usagef("-fix %s: must be rim or a .csv file", what)
-		}
-		if err != nil {
+		if err := m.hold(what); err != nil {
 			return err
 		}
-		flow.Fixed = flow.Fixed.Or(fixed)
 	}
+	m.flow.ChooseSteps(defaults, givenLimits(c))
 	return nil
 }
 
-func (m *mapCall) readFixed(path string, clean mapping.Initial) (mapping.Fixed, error) {
-	rows, err := mapping.ReadPoints(path, m.flow.Target.Dim())
+// hold applies one value of -fix.
+func (m *mapCall) hold(what string) error {
+	if what == "rim" {
+		return m.flow.HoldRim()
+	}
+	if !isTable(what) {
+		return usagef("-fix %s: must be rim or a .csv file", what)
+	}
+	rows, err := mapping.ReadPoints(what, m.flow.Target.Dim())
 	if err != nil {
-		return nil, err
+		return err
 	}
-	fixed, furthest := mapping.FixPoints(m.flow.Source, rows, clean, m.flow.Dx)
-	if furthest > max(m.flow.Dx, m.flow.Source.Size()/40) {
-		m.con.warn(fmt.Sprintf("%s: a row is %.3g away from the source, whose closest point is fixed instead", path, furthest))
+	away := m.flow.HoldPoints(rows)
+	if away > 0 {
+		m.con.warn(fmt.Sprintf("%s: a row is %.3g away from the source, whose closest point is fixed instead",
+			what, away))
 	}
-	return fixed, nil
+	return nil
 }
 
 func isTable(path string) bool {
@@ -233,39 +202,36 @@ func (m *mapCall) planeToSphere() bool {
 	return m.flow.Source.Name == "plane" && m.flow.Target.Name == "sphere" && m.flow.Target.Dim() == 3
 }
 
-func (m *mapCall) chooseInitial(ctx context.Context) (err error) {
-	flow := &m.flow
-	together := mapping.LieTogether(flow.Source, flow.Target)
-	switch {
-	case m.init == initClosest || m.init == "" && together:
-		flow.Initial = mapping.Closest
-	case m.init == initFitted || m.init == "":
-		if flow.Initial = mapping.Fitted(flow.Source, flow.Target); m.init == "" {
+// readInitial applies -init.
+func (m *mapCall) readInitial(ctx context.Context) (err error) {
+	switch start := mapping.Start(m.init); {
+	case slices.Contains([]mapping.Start{"", mapping.StartClosest, mapping.StartFitted, mapping.StartRandom}, start):
+		taken := m.flow.StartFrom(start)
+		if start == "" && taken == mapping.StartFitted {
 			m.con.notef("the surfaces differ in place or size, so the map starts from -init fitted")
 		}
-	case m.init == initRandom:
-		flow.Initial = mapping.Random(flow.Target, flow.Seed)
+		return nil
 	case isTable(m.init):
-		m.table, err = mapping.ReadCSV(m.init, flow.Target.Dim())
-		flow.Initial = m.table.Initial
+		m.table, err = mapping.ReadCSV(m.init, m.flow.Target.Dim())
+		m.flow.Initial = m.table.Initial
+		return err
 	case filepath.Ext(m.init) == "" || !m.planeToSphere():
-		return usagef("-init %s: must be closest, fitted, random, a .csv file, or with -from plane -to sphere an image", m.init)
-	default:
-		return m.readNormals(ctx)
+		return usagef("-init %s: must be closest, fitted, random, a .csv file, "+
+			"or with -from plane -to sphere an image", m.init)
 	}
-	return err
+	return m.readNormals(ctx)
 }
 
 func (m *mapCall) readNormals(ctx context.Context) (err error) {
-	if m.picture, err = imagefile.Read(ctx, m.init, m.read); err != nil {
+	m.picture, err = imagefile.Read(ctx, m.init, m.read)
+	if err != nil {
 		return err
 	}
 	m.con.warnAbout(m.init, m.picture.Warnings)
-	if m.normalMap, err = mapping.NewNormalMap(m.picture.Image, m.flow.Source.Size()); err != nil {
+	m.normalMap, err = m.flow.StartFromNormals(m.picture.Image)
+	if err != nil {
 		return fmt.Errorf("%s: %w", m.init, err)
 	}
-	m.flow.Source, m.flow.Initial = m.normalMap.Plane, m.normalMap.Initial
-	m.flow.Slope = m.flow.Target.Size() / 2 / m.normalMap.Pixel // a radian per pixel
 	return nil
 }
 
@@ -273,7 +239,8 @@ func (m *mapCall) writeNormals(ctx context.Context, out string, result *cpm.Map)
 	if m.normalMap == nil {
 		m.picture, m.normalMap = &imagefile.Picture{}, mapping.BlankNormalMap(m.flow.Source, m.flow.Dx)
 	}
-	if m.picture.Image, err = m.normalMap.Store(ctx, result, m.flow.Threads); err != nil {
+	m.picture.Image, err = m.normalMap.Store(ctx, result, m.flow.Threads)
+	if err != nil {
 		return err
 	}
 	return m.writeImage(ctx, out, m.picture)
@@ -300,9 +267,6 @@ func (m *mapCall) writeMesh(ctx context.Context, out, kind string, result *cpm.M
 	if err != nil {
 		return err
 	}
-	write := meshfile.WritePLY
-	if kind == ".obj" {
-		write = meshfile.WriteOBJ
-	}
-	return atomicfile.Write(ctx, out, func(w io.Writer) error { return write(w, &mesh.Mesh{Vertices: moved, Faces: source.Faces}) })
+	image := &mesh.Mesh{Vertices: moved, Faces: source.Faces}
+	return atomicfile.Write(ctx, out, func(w io.Writer) error { return meshWriters[kind](w, image) })
 }

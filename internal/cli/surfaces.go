@@ -65,7 +65,7 @@ func surfaceFlag(name, usage string, dst *mapping.Spec) cli.Flag {
 // load checks the output against every input, and reads the surfaces.
 func (f *flowCall) load(out string, inputs ...string) (err error) {
 	f.flow.MaxMemory, f.flow.Threads = f.resources.settle()
-	f.flow.Crowded = f.warnCrowded
+	f.flow.OnCloseSheets = f.warnOfCloseSheets
 	f.read.Threads, f.read.OnePicture = f.flow.Threads, true
 	if err := f.con.checkOutput(out, f.overwrite, append(inputs, f.from.Path, f.to.Path)...); err != nil {
 		return err
@@ -90,28 +90,13 @@ func (f *flowCall) load(out string, inputs ...string) (err error) {
 	return nil
 }
 
-func (f *flowCall) warnCrowded(dx float64) {
+func (f *flowCall) warnOfCloseSheets(dx float64) {
 	f.con.warn(fmt.Sprintf("%s: parts of it are closer than the band is wide, and may exchange values; "+
 		"Δx = %g would separate them", f.flow.Source.Name, dx))
 }
 
-// settleGrid fills in -dx and -steps where they were not given.
-func (f *flowCall) settleGrid(c *cli.Context, dx float64, steps int) error {
-	size := f.flow.Source.Size()
-	switch {
-	case !c.IsSet("dx"):
-		f.flow.Dx = dx
-	case f.flow.Dx > size:
-		return usagef("-dx %g is more than the whole source, which is %.3g across; try %g", f.flow.Dx, size, dx)
-	}
-	switch {
-	case c.IsSet("steps"):
-	case f.flow.Tol > 0:
-		f.flow.Steps = f.flow.PatientSteps()
-	default:
-		f.flow.Steps = steps
-	}
-	return nil
+func givenLimits(c *cli.Context) mapping.Given {
+	return mapping.Given{Steps: c.IsSet("steps"), Tol: c.IsSet("tol")}
 }
 
 func (f *flowCall) summarise(out string, m *cpm.Map, start time.Time) {

@@ -69,10 +69,11 @@ func (t *textureCall) run(c *cli.Context) error {
 		return err
 	}
 	t.con.warn(layout.Warnings...)
-	flow.Source, flow.Initial = layout.Source, layout.Initial
-	if err := t.settleDefaults(c); err != nil {
-		return err
+	defaults := layout.Prepare(flow)
+	if err := flow.ChooseSpacing(defaults); err != nil {
+		return usagef("-dx %v", err)
 	}
+	flow.ChooseSteps(defaults, givenLimits(c))
 
 	update, stop := t.con.progress("flowing")
 	defer stop()
@@ -108,20 +109,4 @@ func (t *textureCall) check(c *cli.Context, in, out string) error {
 		return usagef("-on must be a surface in three dimensions: an image cannot lie on this %s", t.flow.Target.Name)
 	}
 	return nil
-}
-
-// settleDefaults follows the paper's experiments, where those are quick.
-func (t *textureCall) settleDefaults(c *cli.Context) error {
-	flow := &t.flow
-	dx, steps, noise := mapping.Spacing(flow.Source, 400), 300, 0.025
-	if flow.Target.IsFile() {
-		steps, noise = 30, 0.005
-	}
-	if !flow.Source.IsFlat() {
-		dx, steps = mapping.Spacing(flow.Source, 160), 100
-	}
-	if flow.Noise == nil {
-		flow.Noise = []float64{noise * flow.Target.Size()}
-	}
-	return t.settleGrid(c, dx, steps)
 }

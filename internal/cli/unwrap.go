@@ -107,6 +107,10 @@ func (u *unwrapCall) run(c *cli.Context) error {
 		Repaired: result.Repaired, Steps: result.Steps,
 		Seconds: figure(time.Since(start).Seconds()), Warnings: append([]string{}, result.Warnings...),
 	}
+	if d.FlippedAsFloat32 > 0 {
+		report.Warnings = append(report.Warnings, fmt.Sprintf("some triangles are so thin that single precision "+
+			"would flatten or flip them (a larger -least-area gives them room): %d", d.FlippedAsFloat32))
+	}
 	u.con.warnAbout(in, report.Warnings)
 	if u.json {
 		return u.con.printJSONBeside(out, report)

@@ -22,6 +22,35 @@ func (f Fixed) Or(other Fixed) Fixed {
 	return func(u, x []float64) bool { return f(u, x) || other(u, x) }
 }
 
+// HoldRim adds the edge of the source to what is fixed.
+func (f *Flow) HoldRim() error {
+	fixed, err := FixRim(f.Source, f.heldInitial())
+	if err != nil {
+		return err
+	}
+	f.Fixed = f.Fixed.Or(fixed)
+	return nil
+}
+
+// HoldPoints adds a table's rows to what is fixed. Dx must be set. If a row lies
+// well away from the source, it returns the largest distance, and otherwise 0.
+func (f *Flow) HoldPoints(rows *Table) (away float64) {
+	fixed, furthest := FixPoints(f.Source, rows, f.heldInitial(), f.Dx)
+	f.Fixed = f.Fixed.Or(fixed)
+	if furthest > max(f.Dx, f.Source.Size()/40) {
+		return furthest
+	}
+	return 0
+}
+
+// heldInitial gives the values of fixed points.
+func (f *Flow) heldInitial() Initial {
+	if f.random { // which has no one value at a point
+		return Fitted(f.Source, f.Target)
+	}
+	return f.Initial
+}
+
 // FixRim holds the edge of the source where initial puts it.
 func FixRim(source *Shape, initial Initial) (Fixed, error) {
 	toRim := source.rimDistance()
@@ -33,13 +62,13 @@ func FixRim(source *Shape, initial Initial) (Fixed, error) {
 		if toRim(mesh.Vec(x)) > rounding {
 			return false
 		}
-		initial.afresh(u, x)
+		initial.evaluate(u, x)
 		return true
 	}, nil
 }
 
-// afresh clears u first, as an Initial may leave its last components alone.
-func (initial Initial) afresh(u, x []float64) {
+// evaluate clears u first, as an Initial may leave its last components alone.
+func (initial Initial) evaluate(u, x []float64) {
 	clear(u)
 	initial(u, x)
 }
@@ -64,7 +93,7 @@ func FixPoints(source *Shape, rows *Table, initial Initial, dx float64) (_ Fixed
 		case r3.Norm(r3.Sub(pin, mesh.Vec(x))) > 2*dx:
 			return false
 		case len(rows.values) == 0:
-			initial.afresh(u, x)
+			initial.evaluate(u, x)
 		default:
 			copy(u, rows.values[len(u)*row:])
 		}

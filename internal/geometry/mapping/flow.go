@@ -6,12 +6,8 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"strconv"
-
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/cpm"
-	"chromadenoise/internal/geometry/mesh"
 )
 
 // Flow is a p-harmonic flow from a noisy map. Lengths are in the shapes' own units.
@@ -33,9 +29,12 @@ type Flow struct {
 	MaxMemory    int64
 	Threads      int
 	Progress     func(done float64) // may be nil
-	// Crowded, if not nil, hears before the first step that parts of the source
-	// share the band, and of a Δx that would separate them.
-	Crowded func(dx float64)
+	// OnCloseSheets, if not nil, is called before the first step if parts of the
+	// source share the band, with a Δx that would separate them.
+	OnCloseSheets func(dx float64)
+
+	random bool    // whether Initial is Random's
+	pixel  float64 // of the normal map that Initial reads, if it does
 }
 
 // Initial writes into u a map's value at x. It need not lie on the target.
@@ -61,9 +60,9 @@ func (f *Flow) Solve(ctx context.Context, observe func(*cpm.Map)) (*cpm.Map, err
 		opts.Dt = 0.1 * f.Dx * f.Dx * max(1e-150, min(1e150, math.Pow(slope, 2-f.P)))
 	}
 	opts.Observe = func(m *cpm.Map) {
-		if f.Crowded != nil && m.Steps == 0 && f.Steps > 0 {
+		if f.OnCloseSheets != nil && m.Steps == 0 && f.Steps > 0 {
 			if dx := m.SeparatingDx(); dx > 0 {
-				f.Crowded(dx)
+				f.OnCloseSheets(dx)
 			}
 		}
 		if observe != nil {
@@ -101,50 +100,4 @@ func (f *Flow) noisyInitial() Initial {
 			u[c] += f.Noise[c%len(f.Noise)] * random.NormFloat64()
 		}
 	}
-}
-
-// Spacing returns a round Δx that cuts a shape's longest side into about so many
-// cells. A thin or scattered mesh, which fills little of its box, gets more.
-func Spacing(s *Shape, cells float64) float64 {
-	length := s.Size()
-	if s.IsFile() {
-		if m := s.Mesh(0); !m.IsCurve() {
-			length = min(length, max(length/100, math.Sqrt(mesh.Area(m.Vertices, m.Triangles()))))
-		}
-	}
-	dx, _ := strconv.ParseFloat(strconv.FormatFloat(length/cells, 'g', 2, 64), 64)
-	return dx
-}
-
-// crossingSteps is the number of steps in which heat spreads across the source.
-func (f *Flow) crossingSteps() float64 { return 10 * math.Pow(f.Source.Size()/f.Dx, 2) }
-
-// SteadyTol returns a tolerance at which a shrinking map has about a thousandth
-// of the target's size left to go.
-func (f *Flow) SteadyTol() float64 { return 0.01 * f.Target.Size() / f.crossingSteps() }
-
-// FineTol is SteadyTol for a ten-thousandth of the size of the initial map, which
-// may fill little of the target. Initial must not be random.
-func (f *Flow) FineTol() float64 {
-	var values []r3.Vec
-	vertices, u := f.Source.Mesh(f.Source.Size()/20).Vertices, make([]float64, f.Target.Dim())
-	for i := 0; i < len(vertices); i += len(vertices)/1000 + 1 {
-		x := mesh.Coordinates(vertices[i])
-		f.Source.Surface.Project(x)
-		if f.Fixed == nil || !f.Fixed(u, x) {
-			f.Initial.afresh(u, x)
-		}
-		f.Target.Surface.Project(u)
-		values = append(values, mesh.Vec(u))
-	}
-	size := r3.Norm(mesh.Around(values).Size())
-	return f.SteadyTol() / 10 * max(1e-3, min(1, size/f.Target.Size()))
-}
-
-// PatientSteps returns a limit for a flow that is to run until it is steady.
-func (f *Flow) PatientSteps() int {
-	if f.Implicit {
-		return 1000
-	}
-	return int(min(1e9, max(1000, math.Round(4*f.crossingSteps()))))
 }

@@ -8,7 +8,47 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/photo/raster"
 )
+
+// A Start names an initial map that needs no file.
+type Start string
+
+// The starts. The zero Start is StartClosest if the shapes lie together, and else StartFitted.
+const (
+	StartClosest Start = "closest"
+	StartFitted  Start = "fitted"
+	StartRandom  Start = "random"
+)
+
+// StartFrom sets the initial map, and returns the Start that it took.
+func (f *Flow) StartFrom(start Start) Start {
+	switch {
+	case start == StartRandom:
+		f.Initial, f.random = Random(f.Target, f.Seed), true
+		return StartRandom
+	case start == StartClosest || start == "" && LieTogether(f.Source, f.Target):
+		f.Initial = Closest
+		return StartClosest
+	}
+	f.Initial = Fitted(f.Source, f.Target)
+	return StartFitted
+}
+
+// StartFromNormals takes the initial map from an image. The source, which must
+// be a plane, takes the image's shape.
+func (f *Flow) StartFromNormals(image *raster.Image) (*NormalMap, error) {
+	normals, err := NewNormalMap(image, f.Source.Size())
+	if err != nil {
+		return nil, err
+	}
+	f.Source, f.Initial, f.pixel = normals.Plane, normals.Initial, normals.Pixel
+	f.Slope = f.Target.Size() / 2 / normals.Pixel // a radian per pixel
+	return normals, nil
+}
+
+// IsRandom reports whether the initial map is StartRandom's.
+func (f *Flow) IsRandom() bool { return f.random }
 
 // Closest sends each point to the closest one of the target.
 func Closest(u, x []float64) { copy(u, x) }

@@ -163,7 +163,7 @@ func TestSpacingResolvesScatteredPieces(t *testing.T) {
 func TestRandomMapShrinksToAPoint(t *testing.T) {
 	target := meshed(t, "ellipsoid", 50, 1000)
 	flow := Flow{Source: named(t, "sphere"), Target: target, Initial: Random(target, 1), P: 2, Dx: 0.4}
-	flow.Tol, flow.Steps = flow.SteadyTol(), flow.PatientSteps()
+	flow.Tol, flow.Steps = flow.steadyTol(), flow.stepLimit()
 	m := solve(t, flow)
 	for i := range m.Len() {
 		if d := floats.Distance(m.Value(i), m.Value(0), 2); !m.Steady || d > target.Size()/200 {

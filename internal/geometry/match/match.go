@@ -4,7 +4,7 @@
 // The method is non-rigid iterative closest point (ICP) with an as-rigid-as-possible
 // (ARAP) term. Closest points are found in a feature space of position, normal and
 // geodesic distances to the landmarks. The distances tell which part is which in any
-// deformation, and the positions keep the map from folding or twisting. ICP runs on coarse
+// pose, and the positions keep the map from folding or twisting. ICP runs on coarse
 // copies of the meshes, and ends on the meshes themselves.
 package match
 

@@ -69,6 +69,23 @@ func Lay(ctx context.Context, picture image.Image, source, target *mapping.Shape
 	return l, nil
 }
 
+// Prepare gives a flow the layout's source and clean map, and noise unless it has
+// some. It returns defaults that follow the paper's experiments, where those are quick.
+func (l *Layout) Prepare(flow *mapping.Flow) mapping.Defaults {
+	flow.Source, flow.Initial = l.Source, l.Initial
+	defaults, noise := mapping.Defaults{Dx: mapping.Spacing(l.Source, 400), Steps: 300}, 0.025
+	if l.target.IsFile() {
+		defaults.Steps, noise = 30, 0.005
+	}
+	if !l.Source.IsFlat() {
+		defaults = mapping.Defaults{Dx: mapping.Spacing(l.Source, 160), Steps: 100}
+	}
+	if flow.Noise == nil {
+		flow.Noise = []float64{noise * l.target.Size()}
+	}
+	return defaults
+}
+
 // layOnPatch centres the image on the side of an analytic shape, at its own aspect.
 func (l *Layout) layOnPatch(aspect float64) {
 	patch, width, height := l.target.Patch, 2*min(1, aspect), 2*min(1, 1/aspect)

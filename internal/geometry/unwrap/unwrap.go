@@ -117,10 +117,6 @@ func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 		return nil, err
 	}
 	r.Distortion = r.measure()
-	if fragile := r.Distortion.FlippedAsFloat32; fragile > 0 {
-		r.warnf("some triangles are so thin that single precision would flatten or flip them "+
-			"(a larger -least-area gives them room): %d", fragile)
-	}
 	if left := m.TriangleCount() - len(s.Triangles); left > 0 {
 		r.warnf("triangles that repeat a corner or another triangle took no part: %d", left)
 	}

@@ -123,9 +123,8 @@ func TestAnglesComeBeforeSinglePrecision(t *testing.T) {
 	}
 	roomy, _ := run(t, m, Options{To: Sphere, LeastArea: 0.01})
 	d := r.Distortion
-	if d.Flipped > 0 || d.Stretch.Median >= roomy.Distortion.Stretch.Median ||
-		len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "-least-area") {
-		t.Errorf("distortion %+v, warnings %q", d, r.Warnings)
+	if d.Flipped > 0 || d.Stretch.Median >= roomy.Distortion.Stretch.Median || d.FlippedAsFloat32 == 0 {
+		t.Errorf("the distortion is %+v", d)
 	}
 }
 
