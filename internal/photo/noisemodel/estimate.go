@@ -2,7 +2,7 @@
 // network that was trained on simulated cameras. Values have white at 255.
 //
 // A lattice of patches is laid over the picture. The statistics of each go through
-// the network, which hears the patches around too, and come out as a Site.
+// the network, which also attends to the patches around, and come out as a Site.
 package noisemodel
 
 import (
@@ -19,8 +19,8 @@ const (
 	maxPatches = 640
 	// BlockOffset puts the patches' blocks astride those of a JPEG, in which the codec has emptied whole bands.
 	BlockOffset = 4
-	// lopsided is the length of Site.Skew from which one channel is much the noisiest.
-	lopsided = 0.5
+	// anisotropic is the length of Site.Skew from which one channel is much the noisiest.
+	anisotropic = 0.5
 )
 
 // Estimate is the noise of a picture.
@@ -50,18 +50,18 @@ func Measure(ctx context.Context, img *raster.Image, coding raster.Coding, threa
 	if err != nil {
 		return nil, err
 	}
-	belief := min(max((e.Typical.Chroma[blotchNode+1]-cleanUpTo)/(noisyFrom-cleanUpTo), 0), 1)
-	found, shift := e.found, e.byBrightness(func(s *Site) float64 { return float64(belief * s.Shift) })
-	scaleChroma(found, belief)
+	confidence := min(max((e.Typical.Chroma[blotchNode+1]-cleanUpTo)/(noisyFrom-cleanUpTo), 0), 1)
+	found, shift := e.found, e.byBrightness(func(s *Site) float64 { return float64(confidence * s.Shift) })
+	scaleChroma(found, confidence)
 	skew := float32(math.Hypot(float64(e.Typical.Skew[0]), float64(e.Typical.Skew[1])))
-	if belief > 0 && skew > lopsided {
+	if confidence > 0 && skew > anisotropic {
 		if e, err = measureIn(ctx, img, coding, basisFor(e.Typical.Skew), threads); err != nil {
 			return nil, err
 		}
 	}
 	e.found, e.Found, e.Shift = found, e.typicalOf(found), shift
 	// The filters take noise to be alike in all hues, and would leave that of the worst.
-	scaleChroma(e.sites, belief*(1+skew*skew))
+	scaleChroma(e.sites, confidence*(1+skew*skew))
 	e.Typical = e.typicalOf(e.sites)
 	if coding.ChromaWidth > 0 {
 		e.Typical.Subsampled = float32(min(coding.ChromaWidth*coding.ChromaHeight-1, 1))
@@ -118,7 +118,7 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 	}
 	e.sites, e.brightness = make([]Site, e.lattice.Count()), make([]float32, e.lattice.Count())
 	e.found = make([]Site, len(e.sites))
-	limits := make([]limit, len(e.sites))
+	observed := make([]bounds, len(e.sites))
 	var pass Pass
 	pass.Reset(e.lattice)
 	patches := parallel.NewScratch(threads, NewPatch)
@@ -126,7 +126,7 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 		p := patches.Of(worker)
 		p.Load(img, e.columns.start(i%e.lattice.Across), e.rows.start(i/e.lattice.Across), basis)
 		p.Describe((*[FeatureCount]float32)(pass.Features[i*FeatureCount:]), coding)
-		limits[i] = p.limit()
+		observed[i] = p.bounds()
 		if e.brightness[i] = (p.mean[0] + p.mean[1] + p.mean[2]) * (kernel.White / 765); p.Blank() {
 			e.brightness[i] = float32(math.NaN())
 		}
@@ -137,9 +137,9 @@ func measureIn(ctx context.Context, img *raster.Image, coding raster.Coding, bas
 	network.Run(&pass)
 	for i := range e.sites {
 		if !e.blank(i) {
-			e.sites[i] = Decode(pass.Outputs[Answer][i*AnswerWidth:])
-			limits[i].apply(&e.sites[i])
-			e.found[i] = limits[i].sober(e.sites[i])
+			e.sites[i] = Decode(pass.Outputs[Output][i*OutputWidth:])
+			observed[i].apply(&e.sites[i])
+			e.found[i] = observed[i].clampedToMedian(e.sites[i])
 		}
 	}
 	e.Typical = e.typicalOf(e.sites)

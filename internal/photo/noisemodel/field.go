@@ -117,7 +117,7 @@ func (e *Estimate) Gains(frequency float64) (intensity, chroma *Field) {
 		around := func(s *Site) float64 { return math.Hypot(of(s).At(frequency), of(s).At(frequency/2)) }
 		usual := around(&e.Typical) + 1e-6
 		return e.newField(func(i int) float32 {
-			if i = e.seenNear(i); i < 0 {
+			if i = e.nearestMeasured(i); i < 0 {
 				return 1
 			}
 			return max(float32(around(&e.sites[i])/usual)/e.Curve.At(e.brightness[i]), leastGain)
@@ -126,9 +126,9 @@ func (e *Estimate) Gains(frequency float64) (intensity, chroma *Field) {
 	return gains(func(s *Site) *Spectrum { return &s.Intensity }), gains(func(s *Site) *Spectrum { return &s.Chroma })
 }
 
-// seenNear returns patch i or, if that is blank, one beside it that is not, or else −1.
+// nearestMeasured returns patch i or, if that is blank, one beside it that is not, or else −1.
 // So a flat border does not dilute the noise of the photo within.
-func (e *Estimate) seenNear(i int) int {
+func (e *Estimate) nearestMeasured(i int) int {
 	for _, d := range [...][2]int{{0, 0}, {-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}} {
 		x, y := i%e.lattice.Across+d[0], i/e.lattice.Across+d[1]
 		if x >= 0 && y >= 0 && x < e.lattice.Across && y < e.lattice.Down && !e.blank(y*e.lattice.Across+x) {

@@ -6,37 +6,37 @@ import (
 	"chromadenoise/internal/kernel"
 )
 
-// The network reads each patch on its own, lets the patches around vote, and
-// then judges each patch by its own reading and the votes:
+// The network encodes each patch on its own, pools the encodings of the patches around it by
+// attention (as in Ilse, Tomczak and Welling's attention-based pooling), and gives both to a head:
 //
-//	features → Read → Think → ┬──────────────────────────┬→ Weigh → Judge → Answer
-//	                          └→ Vote → near and wide polls ┘
+//	features → Encoder1 → Encoder2 → ┬───────────────────────────────────┬→ Head1 → Head2 → Output
+//	                                 └→ Attention → near and wide pooling ┘
 const (
-	Read = iota
-	Think
-	Vote
-	Weigh
-	Judge
-	Answer
+	Encoder1 = iota
+	Encoder2
+	Attention
+	Head1
+	Head2
+	Output
 	LayerCount
 )
 
 const (
 	// Hidden is the width of most layers.
 	Hidden = 128
-	// Each of Heads polls has Opinions numbers, and a say that the patch sets
-	// itself: a calm patch knows more of the noise than a busy one.
-	Heads, Opinions = 4, 15
-	// VoteWidth holds, for each head, its say and then its opinions.
-	VoteWidth = Heads * (1 + Opinions)
-	// EvidenceWidth holds the patch's own reading and then each poll.
-	EvidenceWidth = Hidden + len(PollRadii)*VoteWidth
-	// AnswerWidth is the length of an encoded Site, in whole tiles.
-	AnswerWidth = 32
+	// Each attention head gives a patch a logit and a value of ValueWidth numbers. A pool is the
+	// softmax-weighted mean of the values. So a plain patch, which shows its noise best, can count most.
+	Heads, ValueWidth = 4, 15
+	// AttentionWidth holds, for each head, its logit and then its value.
+	AttentionWidth = Heads * (1 + ValueWidth)
+	// ContextWidth holds the patch's own encoding and then each pool.
+	ContextWidth = Hidden + len(PoolRadii)*AttentionWidth
+	// OutputWidth is the length of an encoded Site, rounded up for kernel.Multiply.
+	OutputWidth = 32
 )
 
-// PollRadii are how many patches away, in each direction, the polls reach.
-var PollRadii = [2]int{1, 4}
+// PoolRadii are how many patches away, in each direction, the pools reach.
+var PoolRadii = [2]int{1, 4}
 
 // Layer computes x·Weights + Bias.
 type Layer struct {
@@ -53,8 +53,8 @@ type Network struct {
 // NewNetwork returns a network whose parameters are zero.
 func NewNetwork() *Network {
 	n := &Network{Layers: [LayerCount]Layer{
-		Read: {In: FeatureCount, Out: Hidden}, Think: {In: Hidden, Out: Hidden}, Vote: {In: Hidden, Out: VoteWidth},
-		Weigh: {In: EvidenceWidth, Out: Hidden}, Judge: {In: Hidden, Out: Hidden}, Answer: {In: Hidden, Out: AnswerWidth},
+		Encoder1: {In: FeatureCount, Out: Hidden}, Encoder2: {In: Hidden, Out: Hidden}, Attention: {In: Hidden, Out: AttentionWidth},
+		Head1: {In: ContextWidth, Out: Hidden}, Head2: {In: Hidden, Out: Hidden}, Output: {In: Hidden, Out: OutputWidth},
 	}}
 	size := 0
 	for _, l := range n.Layers {
@@ -81,11 +81,11 @@ type Pass struct {
 	// Rows is the number of patches, rounded up to whole tiles.
 	Rows     int
 	Features []float32
-	// Outputs are those of each layer. Vote's has exp(say), and the opinions multiplied by that.
-	Outputs  [LayerCount][]float32
-	Evidence []float32
-	// Polls are the sums of the votes.
-	Polls [len(PollRadii)][]float32
+	// Outputs are those of each layer. Attention's has exp(logit), and the values multiplied by that.
+	Outputs [LayerCount][]float32
+	Context []float32
+	// Pooled are the numerators and denominators of the softmax.
+	Pooled [len(PoolRadii)][]float32
 }
 
 // Reset makes room for the patches of these pictures. The caller then fills Features.
@@ -110,16 +110,16 @@ func (p *Pass) Resize(s []float32, width int) []float32 {
 // Input returns what a layer reads.
 func (p *Pass) Input(layer int) []float32 {
 	switch layer {
-	case Read:
+	case Encoder1:
 		return p.Features
-	case Weigh:
-		return p.Evidence
+	case Head1:
+		return p.Context
 	}
 	return p.Outputs[layer-1]
 }
 
-// Rectified reports whether a layer's negative outputs become zero.
-func Rectified(layer int) bool { return layer != Vote && layer != Answer }
+// HasReLU reports whether a layer's negative outputs become zero.
+func HasReLU(layer int) bool { return layer != Attention && layer != Output }
 
 // Run fills p from its features.
 func (n *Network) Run(p *Pass) {
@@ -128,7 +128,7 @@ func (n *Network) Run(p *Pass) {
 		p.Outputs[i] = out
 		kernel.Multiply(kernel.Dense(out, l.Out), kernel.Dense(p.Input(i), l.In), kernel.Dense(l.Weights, l.Out), p.Rows, l.In, l.Out)
 		var sign int32
-		if Rectified(i) {
+		if HasReLU(i) {
 			sign = -1
 		}
 		for ; len(out) > 0; out = out[l.Out:] {
@@ -138,49 +138,49 @@ func (n *Network) Run(p *Pass) {
 				out[j] = math.Float32frombits(uint32(bits &^ (bits >> 31 & sign)))
 			}
 		}
-		if i == Vote {
-			p.poll()
+		if i == Attention {
+			p.pool()
 		}
 	}
 }
 
-// MaxSay bounds the logarithm of a say.
-const MaxSay = 5
+// MaxLogit bounds a logit, so that the softmax needs no rescaling.
+const MaxLogit = 5
 
-// Abstention is added to the say of every poll, so that an empty one gives zero.
-const Abstention = 1e-4
+// Epsilon is added to the softmax's denominator, so that an empty pool gives zero.
+const Epsilon = 1e-4
 
-func (p *Pass) poll() {
-	votes := p.Outputs[Vote]
-	for at := 0; at < len(votes); at += 1 + Opinions {
+func (p *Pass) pool() {
+	values := p.Outputs[Attention]
+	for at := 0; at < len(values); at += 1 + ValueWidth {
 		// The first feature is 0 for a blank patch, and 1 for any other.
-		say := p.Features[at/VoteWidth*FeatureCount] * float32(math.Exp(float64(min(max(votes[at], -MaxSay), MaxSay))))
-		votes[at] = 1
-		for i := range 1 + Opinions {
-			votes[at+i] *= say
+		weight := p.Features[at/AttentionWidth*FeatureCount] * float32(math.Exp(float64(min(max(values[at], -MaxLogit), MaxLogit))))
+		values[at] = 1
+		for i := range 1 + ValueWidth {
+			values[at+i] *= weight
 		}
 	}
-	p.Evidence = p.Resize(p.Evidence, EvidenceWidth)
+	p.Context = p.Resize(p.Context, ContextWidth)
 	for row := range p.Rows {
-		copy(p.Evidence[row*EvidenceWidth:], p.Outputs[Think][row*Hidden:][:Hidden])
+		copy(p.Context[row*ContextWidth:], p.Outputs[Encoder2][row*Hidden:][:Hidden])
 	}
-	for k, radius := range PollRadii {
-		p.Polls[k] = p.Resize(p.Polls[k], VoteWidth)
-		p.SumAround(p.Polls[k], votes, radius)
-		for at := 0; at < len(votes); at += 1 + Opinions {
-			sums, evidence := p.Polls[k][at:][:1+Opinions], p.Evidence[at/VoteWidth*EvidenceWidth+Hidden+k*VoteWidth+at%VoteWidth:]
-			perSay := 1 / (sums[0] + Abstention)
-			evidence[0] = 0
+	for k, radius := range PoolRadii {
+		p.Pooled[k] = p.Resize(p.Pooled[k], AttentionWidth)
+		p.SumAround(p.Pooled[k], values, radius)
+		for at := 0; at < len(values); at += 1 + ValueWidth {
+			sums, context := p.Pooled[k][at:][:1+ValueWidth], p.Context[at/AttentionWidth*ContextWidth+Hidden+k*AttentionWidth+at%AttentionWidth:]
+			perWeight := 1 / (sums[0] + Epsilon)
+			context[0] = 0
 			for i := 1; i < len(sums); i++ {
-				evidence[i] = sums[i] * perSay
+				context[i] = sums[i] * perWeight
 			}
 		}
 	}
 }
 
-// SumAround sets each patch's row of dst to the sum of the votes within radius of it.
-func (p *Pass) SumAround(dst, votes []float32, radius int) {
-	type row = [VoteWidth]float32
+// SumAround sets each patch's row of dst to the sum of the values within radius of it.
+func (p *Pass) SumAround(dst, values []float32, radius int) {
+	type row = [AttentionWidth]float32
 	sum := func(dst, src []float32, i, n, stride int) {
 		total := (*row)(dst[i*stride:])
 		for j := max(i-radius, 0); j <= min(i+radius, n-1); j++ {
@@ -191,15 +191,15 @@ func (p *Pass) SumAround(dst, votes []float32, radius int) {
 	}
 	clear(dst)
 	for _, l := range p.Pictures {
-		across := make([]float32, l.Count()*VoteWidth)
+		across := make([]float32, l.Count()*AttentionWidth)
 		for i := range l.Count() {
-			first := i / l.Across * l.Across * VoteWidth
-			sum(across[first:], votes[first:], i%l.Across, l.Across, VoteWidth)
+			first := i / l.Across * l.Across * AttentionWidth
+			sum(across[first:], values[first:], i%l.Across, l.Across, AttentionWidth)
 		}
 		for i := range l.Count() {
-			first := i % l.Across * VoteWidth
-			sum(dst[first:], across[first:], i/l.Across, l.Down, l.Across*VoteWidth)
+			first := i % l.Across * AttentionWidth
+			sum(dst[first:], across[first:], i/l.Across, l.Down, l.Across*AttentionWidth)
 		}
-		dst, votes = dst[len(across):], votes[len(across):]
+		dst, values = dst[len(across):], values[len(across):]
 	}
 }

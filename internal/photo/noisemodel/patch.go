@@ -158,7 +158,7 @@ func (p *Patch) count() {
 	p.black, p.white, p.clipped = share*float32(black), share*float32(white), share/3*float32(clipped)
 	p.repeats, p.near = share*float32(repeats), share*float32(near)
 	if p.repeats > 0.01 {
-		p.blankIfInked()
+		p.blankIfSynthetic()
 	}
 }
 

@@ -68,8 +68,8 @@ type Site struct {
 	Shift float32
 }
 
-// Answers is how many numbers of the network's answer are used, and WhiteAnswer the place of Site.White.
-const Answers, WhiteAnswer = 2*len(nodes) + 5, 2*len(nodes) + 2
+// OutputCount is how many numbers of the network's answer are used, and WhiteOutput the place of Site.White.
+const OutputCount, WhiteOutput = 2*len(nodes) + 5, 2*len(nodes) + 2
 
 // amplitudeFloor is where the network's scale turns from logarithmic to linear.
 const amplitudeFloor = 0.3
@@ -78,7 +78,7 @@ const amplitudeFloor = 0.3
 const largeShift = 8
 
 // Encode returns the answer that the network should give for s.
-func (s *Site) Encode() (answer [Answers]float32) {
+func (s *Site) Encode() (answer [OutputCount]float32) {
 	encode := func(amplitude float32) float32 { return float32(math.Log1p(float64(amplitude)/amplitudeFloor))/2 - 1 }
 	for i := range nodes {
 		answer[i], answer[len(nodes)+i] = encode(s.Chroma[i]), encode(s.Intensity[i])

@@ -108,7 +108,7 @@ func sampleLevels(img *raster.Image) (found levels) {
 			continue
 		}
 		beyond := int(outliers * float64(len(sorted)))
-		l := channelLevels{c, float64(sorted[beyond]), float64(sorted[len(sorted)-1-beyond]), math.Inf(1), calmByBrightness(swatches[c])}
+		l := channelLevels{c, float64(sorted[beyond]), float64(sorted[len(sorted)-1-beyond]), math.Inf(1), smoothByBrightness(swatches[c])}
 		for i, v := range sorted[1:] {
 			if v > sorted[i] {
 				l.step = min(l.step, float64(v-sorted[i]))
@@ -153,7 +153,7 @@ func summariseSwatch(samples []float32, width int) (s swatch) {
 	return s
 }
 
-func calmByBrightness(swatches []swatch) (calm []swatch) {
+func smoothByBrightness(swatches []swatch) (calm []swatch) {
 	const groups = 6
 	swatches = slices.DeleteFunc(swatches, func(s swatch) bool { return s.roughness == 0 })
 	if len(swatches) < 8*groups {

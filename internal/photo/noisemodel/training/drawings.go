@@ -23,8 +23,8 @@ func stamp(p *camera.Picture, x, y, reach float32, colour [3]float32, cover func
 	}
 }
 
-func (c chance) place(p *camera.Picture) (x, y float32) {
-	return c.between(0, float64(p.Width)), c.between(0, float64(p.Height))
+func (c sampler) place(p *camera.Picture) (x, y float32) {
+	return c.uniform(0, float64(p.Width)), c.uniform(0, float64(p.Height))
 }
 
 func fill(p *camera.Picture, colour [3]float32) {
@@ -36,8 +36,8 @@ func fill(p *camera.Picture, colour [3]float32) {
 }
 
 // shade adds an even slope, which is more or less coloured.
-func (c chance) shade(p *camera.Picture, slope float32) {
-	across, down, tint := c.normal(), c.normal(), c.between(0, 1)
+func (c sampler) shade(p *camera.Picture, slope float32) {
+	across, down, tint := c.normal(), c.normal(), c.uniform(0, 1)
 	for _, plane := range p.Planes {
 		dx, dy := slope*(across+tint*(c.normal()-across)), slope*(down+tint*(c.normal()-down))
 		for i := range plane {
@@ -46,10 +46,10 @@ func (c chance) shade(p *camera.Picture, slope float32) {
 	}
 }
 
-// scatterDiscs paints dead leaves, whose statistics are near those of photos.
-func (c chance) scatterDiscs(p *camera.Picture) {
-	ground, vividness, smallest := c.colour(40), float32(c.spanning(4, 60)), c.spanning(1, 6)
-	contrast := c.between(0.3, 1)
+// scatterDiscs paints Matheron's dead leaves model, whose statistics are near those of photos.
+func (c sampler) scatterDiscs(p *camera.Picture) {
+	ground, vividness, smallest := c.colour(40), float32(c.logUniform(4, 60)), c.logUniform(1, 6)
+	contrast := c.uniform(0.3, 1)
 	fill(p, ground)
 	for covered := float32(0); covered < 2*float32(p.Width*p.Height); {
 		radius := float32(min(smallest/math.Sqrt(c.Float64()+1e-9), 80))
@@ -64,14 +64,14 @@ func (c chance) scatterDiscs(p *camera.Picture) {
 }
 
 // drawShapes paints a few boxes and bars, upright or tilted. The ground may be shaded, or the whole.
-func (c chance) drawShapes(p *camera.Picture) {
-	vividness, shading, slope := float32(c.spanning(20, 200)), c.IntN(3), float32(c.spanning(0.03, 0.5))
+func (c sampler) drawShapes(p *camera.Picture) {
+	vividness, shading, slope := float32(c.logUniform(20, 200)), c.IntN(3), float32(c.logUniform(0.03, 0.5))
 	if fill(p, c.colour(vividness)); shading == 1 {
 		c.shade(p, slope)
 	}
-	size, tilted := c.spanning(4, 150), float64(c.IntN(2))
+	size, tilted := c.logUniform(4, 150), float64(c.IntN(2))
 	for range c.IntN(3 + p.Width*p.Height/int(200+4*size*size)) {
-		width, height := float32(size*c.spanning(0.3, 1.5)), float32(size*c.spanning(0.3, 1.5))
+		width, height := float32(size*c.logUniform(0.3, 1.5)), float32(size*c.logUniform(0.3, 1.5))
 		s, k := math.Sincos(tilted * math.Pi * c.Float64())
 		sin, cos := float32(s), float32(k)
 		x, y := c.place(p)
@@ -85,7 +85,7 @@ func (c chance) drawShapes(p *camera.Picture) {
 	}
 }
 
-func (c chance) inks() [][3]float32 {
+func (c sampler) inks() [][3]float32 {
 	inks := make([][3]float32, 1+c.IntN(6))
 	for i := range inks {
 		inks[i] = c.colour(120)
@@ -94,11 +94,11 @@ func (c chance) inks() [][3]float32 {
 }
 
 // drawStrokes scribbles short thin lines, as on a map or a chart.
-func (c chance) drawStrokes(p *camera.Picture) {
+func (c sampler) drawStrokes(p *camera.Picture) {
 	fill(p, c.paper())
 	inks := c.inks()
-	length, sharpness := float32(c.spanning(1.5, 8)), float32(c.spanning(1, 4))
-	for range int(float64(p.Width*p.Height) / float64(length) / c.spanning(4, 80)) {
+	length, sharpness := float32(c.logUniform(1.5, 8)), float32(c.logUniform(1, 4))
+	for range int(float64(p.Width*p.Height) / float64(length) / c.logUniform(4, 80)) {
 		s, k := math.Sincos(math.Pi / 4 * float64(c.IntN(4)))
 		sin, cos := float32(s), float32(k)
 		x, y := c.place(p)
@@ -110,36 +110,36 @@ func (c chance) drawStrokes(p *camera.Picture) {
 }
 
 // paper is white as often as not.
-func (c chance) paper() [3]float32 {
+func (c sampler) paper() [3]float32 {
 	return [...][3]float32{{255, 255, 255}, {255, 255, 255}, {}, c.colour(15), c.colour(15)}[c.IntN(5)]
 }
 
 // addGrit adds fine grey texture, like sand or cloth. Unlike grain, it is stronger in some places than in others.
-func (c chance) addGrit(p *camera.Picture) {
-	cell, strongest, unevenness := int(c.spanning(6, 48)), c.spanning(3, 35), c.spanning(0.02, 0.3)
+func (c sampler) addGrit(p *camera.Picture) {
+	cell, strongest, unevenness := int(c.logUniform(6, 48)), c.logUniform(3, 35), c.logUniform(0.02, 0.3)
 	across := p.Width/cell + 1
 	strengths, grit := make([]float32, across*(p.Height/cell+1)), make([]float32, p.Width*p.Height)
 	for i := range strengths {
-		strengths[i] = float32(strongest) * c.between(unevenness, 1)
+		strengths[i] = float32(strongest) * c.uniform(unevenness, 1)
 	}
 	for i := range grit {
 		grit[i] = strengths[i/p.Width/cell*across+i%p.Width/cell] * c.normal()
 	}
-	if c.happens(0.5) {
-		grit = p.Blurred(grit, c.spanning(0.4, 1.2))
+	if c.bernoulli(0.5) {
+		grit = p.Blurred(grit, c.logUniform(0.4, 1.2))
 	}
 	for _, plane := range p.Planes {
 		addTo(plane, grit, 1)
 	}
 }
 
-func (c chance) scatterStars(p *camera.Picture) {
-	sky := c.between(0, 50)
-	fill(p, [3]float32{sky * c.between(0.7, 1.3), sky, sky * c.between(0.7, 1.3)})
+func (c sampler) scatterStars(p *camera.Picture) {
+	sky := c.uniform(0, 50)
+	fill(p, [3]float32{sky * c.uniform(0.7, 1.3), sky, sky * c.uniform(0.7, 1.3)})
 	c.shade(p, 0.01)
-	width := float32(c.spanning(0.6, 2.5))
-	for range int(float64(p.Width*p.Height) / c.spanning(60, 3000)) {
-		warmth, peak := c.between(-0.5, 0.6), float32(c.spanning(0.03, 1.5))
+	width := float32(c.logUniform(0.6, 2.5))
+	for range int(float64(p.Width*p.Height) / c.logUniform(60, 3000)) {
+		warmth, peak := c.uniform(-0.5, 0.6), float32(c.logUniform(0.03, 1.5))
 		x, y := c.place(p)
 		stamp(p, x, y, 3*width, [3]float32{255 * min(1+warmth, 1), 255 * (1 - max(warmth, -warmth)/2), 255 * min(1-warmth, 1)}, func(dx, dy float32) float32 {
 			return peak * float32(math.Exp(float64(-(dx*dx+dy*dy)/(2*width*width))))

@@ -15,7 +15,7 @@ import (
 type Example struct {
 	Lattice  noisemodel.Lattice
 	Features [][noisemodel.FeatureCount]float32
-	Answers  [][noisemodel.Answers]float32
+	Targets  [][noisemodel.OutputCount]float32
 }
 
 // Simulate makes count examples from the photos. Each depends only on the seed and its number.
@@ -27,32 +27,32 @@ func Simulate(ctx context.Context, photos []Photo, count int, seed uint64, threa
 	examples := make([]Example, count)
 	patches := parallel.NewScratch(threads, noisemodel.NewPatch)
 	return examples, parallel.For(ctx, threads, count, func(worker, i int) {
-		examples[i] = chance{rand.New(rand.NewPCG(seed, uint64(i)))}.example(material{photos, glyphs}, patches.Of(worker))
+		examples[i] = sampler{rand.New(rand.NewPCG(seed, uint64(i)))}.example(material{photos, glyphs}, patches.Of(worker))
 	})
 }
 
-func (c chance) example(from material, patch *noisemodel.Patch) Example {
+func (c sampler) example(from material, patch *noisemodel.Patch) Example {
 	sides := [...]int{1, 2, 2, 3, 3, 3, 4, 4, 4, 5, 6, 7}
 	lattice := noisemodel.Lattice{Across: sides[c.IntN(len(sides))], Down: sides[c.IntN(len(sides))]}
 	width, height := lattice.Across*noisemodel.PatchSize, lattice.Down*noisemodel.PatchSize
 	s := c.take(from, width+camera.Unit, height+camera.Unit)
 	// Patches straddle a JPEG's blocks, unless the picture has been cropped since.
 	left, top := noisemodel.BlockOffset+8*c.IntN(2), noisemodel.BlockOffset+8*c.IntN(2)
-	cropped := c.happens(0.25)
+	cropped := c.bernoulli(0.25)
 	if cropped {
 		left, top = c.IntN(camera.Unit), c.IntN(camera.Unit)
 	}
 	known := s.coding
-	if cropped || c.happens(0.3) {
+	if cropped || c.bernoulli(0.3) {
 		known = raster.Coding{}
 	}
 	c.loseChannels(&s)
 	depth := raster.Uint8
-	if c.happens(0.15) {
+	if c.bernoulli(0.15) {
 		depth = raster.Float32
 	}
 	img := s.noisy.Image(left, top, width, height, depth)
-	if c.happens(0.06) {
+	if c.bernoulli(0.06) {
 		c.frame(img)
 	}
 
@@ -62,14 +62,14 @@ func (c chance) example(from material, patch *noisemodel.Patch) Example {
 		patch.Describe(&e.Features[i], known)
 	}
 	for _, site := range s.label(lattice, left, top, patch) {
-		e.Answers = append(e.Answers, site.Encode())
+		e.Targets = append(e.Targets, site.Encode())
 	}
 	return e
 }
 
 // loseChannels makes a few pictures grey, and gives others the mean of two
 // channels for the third, which is how an empty one is read.
-func (c chance) loseChannels(s *shot) {
+func (c sampler) loseChannels(s *shot) {
 	var m camera.Mixing
 	switch kind := c.Float64(); {
 	case kind < 0.03:
@@ -87,10 +87,10 @@ func (c chance) loseChannels(s *shot) {
 }
 
 // frame paints over one or two edges. What is left keeps its label.
-func (c chance) frame(img *raster.Image) {
+func (c sampler) frame(img *raster.Image) {
 	colour := c.colour(20)
 	left, top := c.IntN(img.Width*2/3), c.IntN(2)*c.IntN(img.Height*2/3)
-	flipped := c.happens(0.5)
+	flipped := c.bernoulli(0.5)
 	for y := range img.Height {
 		for x := range img.Width {
 			if !flipped && (x < left || y < top) || flipped && (img.Width-x <= left || img.Height-y <= top) {
@@ -132,14 +132,14 @@ func (s *shot) label(lattice noisemodel.Lattice, left, top int, patch *noisemode
 			sites[i].Subsampled = 1
 		}
 	}
-	steady(sites, func(s *noisemodel.Site) *noisemodel.Spectrum { return &s.Chroma })
-	steady(sites, func(s *noisemodel.Site) *noisemodel.Spectrum { return &s.Intensity })
+	poolCoarseNodes(sites, func(s *noisemodel.Site) *noisemodel.Spectrum { return &s.Chroma })
+	poolCoarseNodes(sites, func(s *noisemodel.Site) *noisemodel.Spectrum { return &s.Intensity })
 	return sites
 }
 
-// steady gives the coarse end of each spectrum the shape that it has over the
+// poolCoarseNodes gives the coarse end of each spectrum the shape that it has over the
 // whole picture. One patch has too few coefficients there to tell.
-func steady(sites []noisemodel.Site, of func(*noisemodel.Site) *noisemodel.Spectrum) {
+func poolCoarseNodes(sites []noisemodel.Site, of func(*noisemodel.Site) *noisemodel.Spectrum) {
 	const firstCoarse = 4
 	var total noisemodel.Spectrum
 	for i := range sites {

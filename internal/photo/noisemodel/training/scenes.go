@@ -38,7 +38,7 @@ type material struct {
 // scene returns a clean picture: mostly part of a photo, with other colours and tones.
 // A close-up is enlarged, as if the photo had never been reduced. It reports too
 // whether the scene is a drawing.
-func (c chance) scene(from material, width, height int, closeUp bool) (p *camera.Picture, drawn bool) {
+func (c sampler) scene(from material, width, height int, closeUp bool) (p *camera.Picture, drawn bool) {
 	p = camera.NewPicture(width, height)
 	switch kind := c.Float64(); {
 	case kind < 0.06:
@@ -55,16 +55,16 @@ func (c chance) scene(from material, width, height int, closeUp bool) (p *camera
 		c.setText(p, from.alphabets[c.IntN(len(from.alphabets))])
 		drawn = true
 	case closeUp:
-		c.crop(p, from.photos, 1, c.spanning(1.3, 4))
-		c.regrade(p, c.spanning(0.4, 1.3))
+		c.crop(p, from.photos, 1, c.logUniform(1.3, 4))
+		c.regrade(p, c.logUniform(0.4, 1.3))
 	default:
 		c.cropAnyhow(p, from.photos)
-		if c.happens(0.2) {
+		if c.bernoulli(0.2) {
 			c.dye(p, from.photos)
 		}
-		c.regrade(p, c.spanning(0.6, 2))
+		c.regrade(p, c.logUniform(0.6, 2))
 	}
-	if c.happens(0.12) {
+	if c.bernoulli(0.12) {
 		c.addGrit(p)
 	}
 	p.Clip()
@@ -72,12 +72,12 @@ func (c chance) scene(from material, width, height int, closeUp bool) (p *camera
 }
 
 // cropAnyhow mostly takes pixel for pixel, which is sharper than any lens.
-func (c chance) cropAnyhow(p *camera.Picture, photos []Photo) {
-	c.crop(p, photos, len(Photo{}), max(c.spanning(0.25, 3), 1))
+func (c sampler) cropAnyhow(p *camera.Picture, photos []Photo) {
+	c.crop(p, photos, len(Photo{}), max(c.logUniform(0.25, 3), 1))
 }
 
 // crop fills p from one of the first sizes of a photo. With a zoom above 1 it is turned too.
-func (c chance) crop(p *camera.Picture, photos []Photo, sizes int, zoom float64) {
+func (c sampler) crop(p *camera.Picture, photos []Photo, sizes int, zoom float64) {
 	from, left, top := c.spot(photos, sizes, max(p.Width, p.Height)/2)
 	quarter := c.IntN(4)
 	cos, sin := float32([4]int{1, 0, -1, 0}[quarter]), float32([4]int{0, 1, 0, -1}[quarter])
@@ -111,11 +111,11 @@ func (c chance) crop(p *camera.Picture, photos []Photo, sizes int, zoom float64)
 			r[x], g[x], b[x] = mix(0), mix(1), mix(2)
 		}
 	}
-	focus := camera.Smoothing{Radius: c.spanning(0.6, 2), Share: -c.between(0, 1), Edge: 200}
+	focus := camera.Smoothing{Radius: c.logUniform(0.6, 2), Share: -c.uniform(0, 1), Edge: 200}
 	if enlarged {
-		focus = camera.Smoothing{Radius: zoom * c.spanning(0.3, 0.8), Share: 1, Edge: 1e6}
+		focus = camera.Smoothing{Radius: zoom * c.logUniform(0.3, 0.8), Share: 1, Edge: 1e6}
 	}
-	if c.happens(0.4) {
+	if c.bernoulli(0.4) {
 		for _, plane := range p.Planes {
 			focus.Apply(p, plane)
 		}
@@ -123,7 +123,7 @@ func (c chance) crop(p *camera.Picture, photos []Photo, sizes int, zoom float64)
 }
 
 // spot picks the busiest of a few places, since much of a portrait is blur, which is easy.
-func (c chance) spot(photos []Photo, sizes, reach int) (from *raster.Image, left, top float32) {
+func (c sampler) spot(photos []Photo, sizes, reach int) (from *raster.Image, left, top float32) {
 	most := -1.0
 	for range 1 + c.IntN(5) {
 		img := photos[c.IntN(len(photos))][c.IntN(sizes)]
@@ -150,10 +150,10 @@ func reflections(count, n, stride int) []int {
 
 // dye adds colour texture from another photo. Published photos have been through
 // codecs, and have less of it than the world does.
-func (c chance) dye(p *camera.Picture, photos []Photo) {
+func (c sampler) dye(p *camera.Picture, photos []Photo) {
 	other := camera.NewPicture(p.Width, p.Height)
 	c.cropAnyhow(other, photos)
-	amount := float32(c.spanning(0.03, 0.4))
+	amount := float32(c.logUniform(0.03, 0.4))
 	for channel, plane := range p.Planes {
 		weight := amount * c.normal()
 		for i, v := range other.Planes[channel] {
@@ -163,17 +163,17 @@ func (c chance) dye(p *camera.Picture, photos []Photo) {
 }
 
 // regrade changes hue, saturation, exposure and contrast.
-func (c chance) regrade(p *camera.Picture, saturation float64) {
-	if c.happens(0.6) {
+func (c sampler) regrade(p *camera.Picture, saturation float64) {
+	if c.bernoulli(0.6) {
 		c.Shuffle(3, func(i, j int) { p.Planes[i], p.Planes[j] = p.Planes[j], p.Planes[i] })
 	}
-	gain, lift := float32(c.spanning(0.7, 1.5)), c.between(0, 25)
+	gain, lift := float32(c.logUniform(0.7, 1.5)), c.uniform(0, 25)
 	switch kind := c.Float64(); {
 	case kind < 0.15:
-		gain, lift = float32(c.spanning(0.12, 0.7)), c.between(0, 20)
+		gain, lift = float32(c.logUniform(0.12, 0.7)), c.uniform(0, 20)
 	case kind < 0.3:
-		gain = float32(c.spanning(0.15, 0.8))
-		lift = c.between(0, 255) * (1 - gain)
+		gain = float32(c.logUniform(0.15, 0.8))
+		lift = c.uniform(0, 255) * (1 - gain)
 	}
 	var m camera.Mixing
 	for channel := range m {

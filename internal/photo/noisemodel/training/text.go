@@ -40,15 +40,15 @@ var alphabets = sync.OnceValues(func() (all [][]*image.Alpha, err error) {
 })
 
 // setText fills a page with letters in a few inks. Packed tight, they have the spectrum of noise.
-func (c chance) setText(p *camera.Picture, glyphs []*image.Alpha) {
+func (c sampler) setText(p *camera.Picture, glyphs []*image.Alpha) {
 	fill(p, c.paper())
 	inks := c.inks()
-	ink, changes := inks[0], c.spanning(0.05, 3)
-	leading, gap := int(float64(glyphs[0].Rect.Dy())*c.spanning(0.8, 2.2)), c.IntN(2)-1
+	ink, changes := inks[0], c.logUniform(0.05, 3)
+	leading, gap := int(float64(glyphs[0].Rect.Dy())*c.logUniform(0.8, 2.2)), c.IntN(2)-1
 	for baseline := 0; baseline < p.Height+leading; baseline += leading {
 		for left := -c.IntN(8); left < p.Width; {
 			glyph := glyphs[c.IntN(len(glyphs))]
-			if c.happens(changes) {
+			if c.bernoulli(changes) {
 				ink = inks[c.IntN(len(inks))]
 			}
 			stamp(p, float32(left), float32(baseline), float32(max(glyph.Rect.Max.X, -glyph.Rect.Min.Y, glyph.Rect.Max.Y)), ink, func(dx, dy float32) float32 {

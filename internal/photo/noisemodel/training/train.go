@@ -15,12 +15,12 @@ import (
 )
 
 const (
-	// Each step is shared among this many learners, whatever the number of
+	// Each step is shared among this many shards, whatever the number of
 	// threads, and each of them takes this many examples.
-	learners, examplesEach = 2, 16
-	// The settings of Adam, with decoupled weight decay.
-	peakRate, warmUp, decay = 1.5e-3, 0.03, 0.03
-	momentum, memory        = 0.9, 0.99
+	shardCount, examplesEach = 2, 16
+	// The settings of Adam, with decoupled weight decay (AdamW, by Loshchilov and Hutter).
+	peakLearningRate, warmUp, weightDecay = 1.5e-3, 0.03, 0.03
+	beta1, beta2                          = 0.9, 0.99
 )
 
 // Fit trains a new network on the examples, and calls report after each pass over them.
@@ -33,28 +33,28 @@ func Fit(ctx context.Context, examples []Example, epochs int, seed uint64, threa
 		return nil, err
 	}
 	white.apply(examples)
-	var team [learners]learner
-	for i := range team {
-		team[i].gradient = noisemodel.NewNetwork()
+	var shards [shardCount]shard
+	for i := range shards {
+		shards[i].gradient = noisemodel.NewNetwork()
 	}
 	order := pointers(examples)
 	optimiser := adam{mean: make([]float32, len(n.Parameters)), square: make([]float32, len(n.Parameters))}
-	steps := len(order) / (learners * examplesEach)
+	steps := len(order) / (shardCount * examplesEach)
 	for epoch := range epochs {
 		random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 		for step := range steps {
-			err := parallel.For(ctx, threads, learners, func(_, i int) {
-				team[i].loss(n, order[(step*learners+i)*examplesEach:][:examplesEach])
-				team[i].backpropagate(n)
+			err := parallel.For(ctx, threads, shardCount, func(_, i int) {
+				shards[i].loss(n, order[(step*shardCount+i)*examplesEach:][:examplesEach])
+				shards[i].backpropagate(n)
 			})
 			if err != nil {
 				return nil, err
 			}
-			for i := 1; i < learners; i++ {
-				addTo(team[0].gradient.Parameters, team[i].gradient.Parameters, 1)
+			for i := 1; i < shardCount; i++ {
+				addTo(shards[0].gradient.Parameters, shards[i].gradient.Parameters, 1)
 			}
 			done := float64(epoch*steps+step+1) / float64(epochs*steps)
-			optimiser.step(n.Parameters, team[0].gradient.Parameters, float32(peakRate*min(done/warmUp, (1-done)/(1-warmUp))))
+			optimiser.step(n.Parameters, shards[0].gradient.Parameters, float32(peakLearningRate*min(done/warmUp, (1-done)/(1-warmUp))))
 		}
 		report(epoch+1, white.foldedInto(n))
 	}
@@ -63,7 +63,7 @@ func Fit(ctx context.Context, examples []Example, epochs int, seed uint64, threa
 
 // Loss is the mean error of a network's answers for a patch.
 func Loss(n *noisemodel.Network, examples []Example) float64 {
-	var l learner
+	var l shard
 	sum, patches := l.loss(n, pointers(examples))
 	return sum / float64(patches)
 }
@@ -95,11 +95,11 @@ type adam struct {
 
 func (a *adam) step(parameters, gradient []float32, rate float32) {
 	a.steps++
-	unbiased := rate * float32(math.Sqrt(1-math.Pow(memory, a.steps))/(1-math.Pow(momentum, a.steps)))
-	blas32.Scal(1-rate*decay, vector(parameters))
+	unbiased := rate * float32(math.Sqrt(1-math.Pow(beta2, a.steps))/(1-math.Pow(beta1, a.steps)))
+	blas32.Scal(1-rate*weightDecay, vector(parameters))
 	for i, g := range gradient {
 		// The tiny terms keep the moments of an idle unit from becoming denormal.
-		mean, square := momentum*a.mean[i]+(1-momentum)*g+1e-20, memory*a.square[i]+(1-memory)*g*g+1e-12
+		mean, square := beta1*a.mean[i]+(1-beta1)*g+1e-20, beta2*a.square[i]+(1-beta2)*g*g+1e-12
 		a.mean[i], a.square[i] = mean, square
 		parameters[i] -= unbiased * mean / float32(math.Sqrt(float64(square)))
 	}

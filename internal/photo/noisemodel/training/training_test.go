@@ -26,7 +26,7 @@ func simulated(t *testing.T, count, threads int) []Example {
 
 func TestGradientMatchesFiniteDifferences(t *testing.T) {
 	examples, n := pointers(simulated(t, 4, 0)), randomNetwork(rand.New(rand.NewPCG(1, 1)))
-	l := learner{gradient: noisemodel.NewNetwork()}
+	l := shard{gradient: noisemodel.NewNetwork()}
 	l.loss(n, examples)
 	l.backpropagate(n)
 	for i, layer := range n.Layers {
@@ -67,15 +67,15 @@ func TestATinyTrainingLearns(t *testing.T) {
 	}
 	// To have learnt is to beat the best answer that ignores the picture.
 	blind := noisemodel.NewNetwork()
-	for k := range noisemodel.Answers {
+	for k := range noisemodel.OutputCount {
 		var all []float32
 		for _, e := range heldOut {
-			for _, answer := range e.Answers {
+			for _, answer := range e.Targets {
 				all = append(all, answer[k])
 			}
 		}
 		slices.Sort(all)
-		blind.Layers[noisemodel.Answer].Bias[k] = all[len(all)/2]
+		blind.Layers[noisemodel.Output].Bias[k] = all[len(all)/2]
 	}
 	if got, guess := Loss(n, heldOut), Loss(blind, heldOut); got > 0.7*guess {
 		t.Errorf("the loss is %.2f; a blind guess has %.2f, and no training %.2f", got, guess, Loss(untrained, heldOut))

@@ -10,8 +10,8 @@ import (
 	nm "chromadenoise/internal/photo/noisemodel"
 )
 
-// whitening is a matrix before the network that centres the features and takes out what
-// they have in common. They all rise and fall together, and the small differences that tell
+// whitening is a matrix before the network that centres and decorrelates the features
+// (ZCA whitening). They all rise and fall together, and the small differences that tell
 // noise from texture are learned much sooner once they are as large as the rest.
 type whitening []float32
 
@@ -83,7 +83,7 @@ func (w whitening) apply(examples []Example) {
 func (w whitening) foldedInto(n *nm.Network) *nm.Network {
 	folded := nm.NewNetwork()
 	copy(folded.Parameters, n.Parameters)
-	read := n.Layers[nm.Read]
-	kernel.Multiply(kernel.Dense(folded.Layers[nm.Read].Weights, read.Out), kernel.Dense(w, width), kernel.Dense(read.Weights, read.Out), width, width, read.Out)
+	read := n.Layers[nm.Encoder1]
+	kernel.Multiply(kernel.Dense(folded.Layers[nm.Encoder1].Weights, read.Out), kernel.Dense(w, width), kernel.Dense(read.Weights, read.Out), width, width, read.Out)
 	return folded
 }

@@ -2,16 +2,16 @@ package noisemodel
 
 import "slices"
 
-// limit is what a patch shows beyond doubt, whatever the network makes of it.
-type limit struct {
+// bounds is what a patch shows beyond doubt, whatever the network makes of it.
+type bounds struct {
 	// mean is all that the patch holds, and median what half its blocks do. Each is one standard error more.
 	mean, median Site
 	// clipped is the share of its samples that are black or white.
 	clipped float32
 }
 
-func (p *Patch) limit() limit {
-	l := limit{mean: p.Spectrum(), clipped: p.clipped}
+func (p *Patch) bounds() bounds {
+	l := bounds{mean: p.Spectrum(), clipped: p.clipped}
 	for i, n := range nodes {
 		var intensities, chromas [cellsAcross * cellsAcross]float32
 		count := len(p.blocks[n.scale])
@@ -20,15 +20,15 @@ func (p *Patch) limit() limit {
 		}
 		slices.Sort(intensities[:count])
 		slices.Sort(chromas[:count])
-		doubt := 1 + 1/sqrt(float32(max(count*len(inBand[n.band]), 1)))
-		l.mean.Intensity[i], l.mean.Chroma[i] = doubt*l.mean.Intensity[i], doubt*l.mean.Chroma[i]
-		l.median.Intensity[i], l.median.Chroma[i] = doubt*sqrt(intensities[count/2]), doubt*sqrt(chromas[count/2])
+		margin := 1 + 1/sqrt(float32(max(count*len(inBand[n.band]), 1)))
+		l.mean.Intensity[i], l.mean.Chroma[i] = margin*l.mean.Intensity[i], margin*l.mean.Chroma[i]
+		l.median.Intensity[i], l.median.Chroma[i] = margin*sqrt(intensities[count/2]), margin*sqrt(chromas[count/2])
 	}
 	return l
 }
 
 // apply bounds a site's noise by what is there, and sets Unclipped.
-func (l *limit) apply(s *Site) {
+func (l *bounds) apply(s *Site) {
 	for i := range nodes {
 		s.Intensity[i], s.Chroma[i] = min(s.Intensity[i], l.mean.Intensity[i]), min(s.Chroma[i], l.mean.Chroma[i])
 	}
@@ -38,9 +38,9 @@ func (l *limit) apply(s *Site) {
 	s.Unclipped = s.White * sqrt((intensity*intensity+2*chroma*chroma)/3/(1-4.0/3*min(l.clipped, 0.5)))
 }
 
-// sober returns the noise to report. The network errs on the strong side, which suits
+// clampedToMedian returns the noise to report. The network errs on the strong side, which suits
 // smoothing, but white noise is in every block, and so is no more than their median.
-func (l *limit) sober(s Site) Site {
+func (l *bounds) clampedToMedian(s Site) Site {
 	for i := range nodes {
 		s.Intensity[i] -= s.White * max(s.Intensity[i]-l.median.Intensity[i], 0)
 		s.Chroma[i] -= s.White * max(s.Chroma[i]-l.median.Chroma[i], 0)

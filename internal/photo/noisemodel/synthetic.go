@@ -2,22 +2,22 @@ package noisemodel
 
 import "slices"
 
-// blankIfInked blanks a patch that is mostly ink, which has no noise to show.
-func (p *Patch) blankIfInked() {
-	var seen, inked int
+// blankIfSynthetic blanks a patch that is mostly synthetic content (text and line art), which has no noise.
+func (p *Patch) blankIfSynthetic() {
+	var seen, synthetic int
 	for i := range cellsAcross * cellsAcross {
 		if x, y := i%cellsAcross, i/cellsAcross; !p.blank[y][x] {
-			seen, inked = seen+1, inked+oneIf(p.inked(8*x, 8*y))
+			seen, synthetic = seen+1, synthetic+oneIf(p.synthetic(8*x, 8*y))
 		}
 	}
-	for i := 0; 2*inked > seen && i < cellsAcross*cellsAcross; i++ {
+	for i := 0; 2*synthetic > seen && i < cellsAcross*cellsAcross; i++ {
 		p.blank[i/cellsAcross][i%cellsAcross] = true
 	}
 }
 
-// inked reports whether a cell has a step that noise cannot have made: a strong one among pixels
+// synthetic reports whether a cell has a step that noise cannot have made: a strong one among pixels
 // that repeat exactly, which strong noise forbids, or a clear one among only a few colours.
-func (p *Patch) inked(left, top int) bool {
+func (p *Patch) synthetic(left, top int) bool {
 	const fewestRepeats, strongStep, clearStep = 3, 96, 16
 	var repeats int
 	var steepest float32
