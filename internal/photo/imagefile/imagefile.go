@@ -5,6 +5,8 @@
 package imagefile
 
 import (
+	"io"
+
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/jpeg"
 	"chromadenoise/internal/photo/imagefile/meta"
@@ -81,6 +83,9 @@ type ReadOptions struct {
 	// OnePicture is for callers that use Picture.Image alone. It refuses a file of
 	// several frames, and replaces samples that are not finite.
 	OnePicture bool
+	// Admit, if not nil, may refuse a file by its header before it is decoded. file is
+	// the whole of it; that of a stream stays readable afterwards.
+	Admit func(h Header, file *io.SectionReader) error
 	// Develop says how to develop a camera raw file; "" means DevelopSRGB.
 	Develop Development
 	// Slow, if not nil, is told once of each run of another program that takes

@@ -19,18 +19,19 @@ import (
 func ReadHeader(path string) (h Header, err error) {
 	err = withFile(context.Background(), path, func(file *os.File, info fs.FileInfo) error {
 		return codec.Guard(func() (err error) {
-			h, err = readHeader(io.NewSectionReader(file, 0, info.Size()))
+			src := io.NewSectionReader(file, 0, info.Size())
+			format, err := sniffSource(src)
+			if err != nil {
+				return err
+			}
+			h, err = readHeader(src, format)
 			return err
 		})
 	})
 	return h, err
 }
 
-func readHeader(src *io.SectionReader) (Header, error) {
-	format, err := sniffSource(src)
-	if err != nil {
-		return Header{}, err
-	}
+func readHeader(src *io.SectionReader, format Format) (Header, error) {
 	h, err := formats[format].readHeader(src)
 	h.Format, h.ProgramBytes = format, formats[format].decoderBytes*h.samples()
 	return h, err
@@ -79,6 +80,17 @@ func (o ReadOptions) maxPixels() int64 { return cmp.Or(o.MaxPixels, DefaultMaxPi
 
 func (o ReadOptions) forCodec() codec.Options {
 	return codec.Options{MaxPixels: o.maxPixels(), Threads: o.Threads}
+}
+
+func (o ReadOptions) admit(src *io.SectionReader, format Format) error {
+	if o.Admit == nil {
+		return nil
+	}
+	h, err := readHeader(src, format)
+	if err != nil {
+		return nil // decoding will say why
+	}
+	return o.Admit(h.As(o), src)
 }
 
 func withFile(ctx context.Context, path string, use func(*os.File, fs.FileInfo) error) error {
@@ -137,6 +149,9 @@ func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions)
 	err := codec.Guard(func() (err error) {
 		p.Format, err = sniffSource(src)
 		if err != nil {
+			return err
+		}
+		if err := opts.admit(io.NewSectionReader(file, 0, size), p.Format); err != nil {
 			return err
 		}
 		if err := formats[p.Format].decode(ctx, src, opts, &p, &found); err != nil {

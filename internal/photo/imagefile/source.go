@@ -2,10 +2,11 @@ package imagefile
 
 import (
 	"context"
-	"fmt"
 	"io"
 	"sync/atomic"
 
+	"chromadenoise/internal/memory"
+	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/meta"
 )
 
@@ -43,11 +44,18 @@ type spool struct {
 
 const pageSize = 64 << 10
 
-// newSpool gives up on a stream that is longer than any acceptable image would be.
+// newSpool gives up on a stream that is longer than any acceptable image would be,
+// or than memory can hold.
 func newSpool(ctx context.Context, r io.Reader, maxPixels int64) (*spool, error) {
 	const maxBytesPerPixel = 32
+	const checkEvery = 16 << 20
 	s := new(spool)
 	for (s.size-meta.MaxTotal)/maxBytesPerPixel <= maxPixels {
+		if s.size > 0 && s.size%checkEvery == 0 {
+			if err := memory.Check(2 * checkEvery); err != nil {
+				return nil, err
+			}
+		}
 		page := make([]byte, pageSize)
 		n, err := io.ReadFull(r, page)
 		s.pages, s.size = append(s.pages, page[:n]), s.size+int64(n)
@@ -61,7 +69,7 @@ func newSpool(ctx context.Context, r io.Reader, maxPixels int64) (*spool, error)
 			return nil, err
 		}
 	}
-	return nil, fmt.Errorf("too large: the stream is longer than an image of %d pixels can be; raise the limit with -max-pixels", maxPixels)
+	return nil, codec.TooLarge("the stream is longer than an image of %d pixels can be", maxPixels)
 }
 
 func (s *spool) ReadAt(p []byte, offset int64) (n int, err error) {
