@@ -1,6 +1,7 @@
 package imagefile
 
 import (
+	"context"
 	"slices"
 
 	"chromadenoise/internal/photo/imagefile/codec"
@@ -36,9 +37,50 @@ func (p *Picture) Denoised(colour, intensity bool) {
 	}
 }
 
+// Protect declares that the pixels under the black of a mask, which is the size of the picture as
+// shown, will not change. A JPEG output then keeps a JPEG's coefficients in the blocks that are
+// wholly black. It must come before ReleaseOriginal.
+func (p *Picture) Protect(mask *raster.Image) {
+	if p.Format != JPEG || p.Original == nil {
+		return
+	}
+	// The two quarter turns undo each other, and each other orientation undoes itself.
+	undo := [...]int{1: 1, 2, 3, 4, 5, 8, 7, 6}[p.Meta.Orientation()]
+	stored, _ := turnUpright(context.Background(), mask, undo, 0) // only cancelling fails
+	if stored.Bounds() == p.Image.Bounds() {
+		p.Original.Protected = blackBlocks(stored)
+	}
+}
+
+// blackBlocks returns the blocks of 8×8 pixels in which no sample is above zero.
+func blackBlocks(m *raster.Image) (black codec.BlockSet) {
+	r, g, b := make([]float32, m.Width), make([]float32, m.Width), make([]float32, m.Width)
+	lit := make([]bool, codec.CeilDiv(m.Width, 8))
+	for top := 0; top < m.Height; top += 8 {
+		clear(lit)
+		for y := top; y < min(top+8, m.Height); y++ {
+			m.ReadRGB(0, y, r, g, b)
+			for x := range r {
+				if r[x] > 0 || g[x] > 0 || b[x] > 0 {
+					lit[x/8] = true
+				}
+			}
+		}
+		for block, isLit := range lit {
+			if !isLit {
+				black.AddPixel(8*block, top)
+			}
+		}
+	}
+	return black
+}
+
 // originalFor returns the coded picture if the output could carry any of it over.
 func (p *Picture) originalFor(opts WriteOptions) *codec.Original {
-	if opts.Format != p.Format || opts.Format == JPEG && opts.Quality != 0 {
+	if opts.Format != p.Format || p.Original == nil {
+		return nil
+	}
+	if opts.Format == JPEG && opts.Quality != 0 && p.Original.Protected.IsEmpty() {
 		return nil
 	}
 	return p.Original
@@ -56,6 +98,6 @@ func (p *Picture) ReleaseOriginal(opts WriteOptions) {
 func (p *Picture) WarningsFor(opts WriteOptions) []string {
 	o := p.originalFor(opts)
 	return slices.DeleteFunc(slices.Clone(p.Warnings), func(warning string) bool {
-		return o.HoldsFor(p.Image) == codec.Everything && warning == o.Conversion
+		return opts.Quality == 0 && o.HoldsFor(p.Image) == codec.Everything && warning == o.Conversion
 	})
 }

@@ -14,7 +14,7 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-func TestSubjectSaysHowTheFileWasCoded(t *testing.T) {
+func TestCodingSaysHowTheFileWasCoded(t *testing.T) {
 	for name, want := range map[string][2]int{
 		"jpg_444.jpg": {1, 1}, "jpg_422.jpg": {2, 1}, "jpg_440.jpg": {1, 2}, "jpg_411.jpg": {4, 1},
 	} {
@@ -157,6 +157,38 @@ func TestLumaChangesOnlyWhereRepaired(t *testing.T) {
 		at := before.Offset(15, 8)
 		if max(int(before.Pix8[at])+int(after.Pix8[at])-255, 255-int(before.Pix8[at])-int(after.Pix8[at])) > 8 {
 			t.Errorf("%s: the negative of %d is not %d", name, before.Pix8[at], after.Pix8[at])
+		}
+	}
+}
+
+func TestAMaskProtectsTheBlocksThatAreShownUnderIt(t *testing.T) {
+	for orientation := 1; orientation <= 8; orientation++ {
+		p := sample(t, "jpg_444.jpg")
+		p.Meta.SetOrientation(orientation)
+		before := p.Upright().Clone()
+		// Black covers the first 3×2 blocks as shown, and part of their neighbours.
+		mask := raster.New(before.Width, before.Height, raster.Grey, raster.Uint16)
+		for i := range mask.Pix16 {
+			if i%mask.Width >= 27 || i/mask.Width >= 23 {
+				mask.Pix16[i] = 1
+			}
+		}
+		opts := WriteOptions{Format: JPEG, Quality: 100}
+		p.Protect(mask)
+		p.ReleaseOriginal(opts)
+		clear(p.Image.Pix8)
+		p.Denoised(true, true)
+		back, warnings := through(t, p, opts)
+		wantWarnings(t, warnings)
+		for i, got := range back.Upright().Pix8 {
+			x, y, want := i/3%mask.Width, i/3/mask.Width, uint8(0)
+			if x < 24 && y < 16 {
+				want = before.Pix8[i]
+			}
+			// Our own inverse transform may round a tie the other way with other steps.
+			if max(got, want)-min(got, want) > 2 {
+				t.Fatalf("orientation %d: pixel (%d, %d) is %d, want %d", orientation, x, y, got, want)
+			}
 		}
 	}
 }

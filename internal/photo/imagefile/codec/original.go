@@ -2,6 +2,7 @@ package codec
 
 import (
 	"fmt"
+	"image"
 	"io"
 	"slices"
 
@@ -24,12 +25,19 @@ type Original struct {
 	Holds Likeness
 	// Repaired marks the blocks of 8×8 pixels whose luma no longer holds.
 	Repaired BlockSet
+	// Protected marks those in which no pixel has changed, whatever Holds says.
+	Protected BlockSet
 }
 
-// HoldsFor returns Holds, or Nothing if m has another shape. o may be nil.
+// Describes reports whether there is a coded picture, and it has the shape of m. o may be nil.
+func (o *Original) Describes(m *raster.Image) bool {
+	shape := Header{Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}
+	return o != nil && o.Coded != nil && o.Header == shape
+}
+
+// HoldsFor returns Holds, or Nothing unless o describes m.
 func (o *Original) HoldsFor(m *raster.Image) Likeness {
-	if o == nil || o.Coded == nil ||
-		o.Header != (Header{Width: m.Width, Height: m.Height, Layout: m.Layout, Depth: m.Depth}) {
+	if !o.Describes(m) {
 		return Nothing
 	}
 	return o.Holds
@@ -77,12 +85,19 @@ func (s *BlockSet) AddPixel(x, y int) {
 	s.rows[y/8][x/8] = true
 }
 
-// Row marks the blocks of a row of blocks. It ends with the last that is in the set.
-func (s *BlockSet) Row(y int) []bool {
-	if y >= len(s.rows) {
-		return nil
+// IsEmpty reports whether the set has no block.
+func (s *BlockSet) IsEmpty() bool { return len(s.rows) == 0 }
+
+// Count returns how many of a rectangle's blocks are in the set. Its corners count blocks, not pixels.
+func (s *BlockSet) Count(r image.Rectangle) (n int) {
+	for _, row := range s.rows[min(r.Min.Y, len(s.rows)):min(r.Max.Y, len(s.rows))] {
+		for x := r.Min.X; x < min(r.Max.X, len(row)); x++ {
+			if row[x] {
+				n++
+			}
+		}
 	}
-	return s.rows[y]
+	return n
 }
 
 func extended[T any](s []T, n int) []T { return append(s, make([]T, max(0, n-len(s)))...) }

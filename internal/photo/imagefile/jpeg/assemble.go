@@ -36,15 +36,13 @@ type fillStep struct {
 // assemble makes the image. While one band is filled, those before it become
 // pixels, so neither the coefficients nor the planes are ever all in memory.
 func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
-	model := d.colourModel()
-	layout := d.header().Layout
+	model, layout := d.colourModel(), d.header().Layout
 	if d.asStored != nil {
 		model, layout = *d.asStored, raster.Layout(len(d.components))
-	} else if model.hasLuma(len(d.components)) {
-		d.luma = newLumaStore(d.components[0], d.mcusDown)
+	} else if model.hasLuma(len(d.components)) && !d.coefficientsOnly {
+		d.kept[0] = newRowStore(d.components[0], d.mcusDown)
 	}
-	d.image = raster.New(d.width, d.height, layout, raster.Uint8)
-	bands := codec.NewBands(d.mcusDown, d.mcuHeight*codec.RowBytes(d.image))
+	bands := codec.NewBands(d.mcusDown, d.mcuHeight*d.width*int(layout))
 	strips, halos := codec.PerWorker[strip](d.opts.Threads, bands.Count()), make([][]uint8, len(d.components))
 
 	var stages []codec.Stage
@@ -57,6 +55,16 @@ func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
 			return step.run(&strips[worker], top, bottom)
 		}})
 	}
+	stages = append(stages, codec.Stage{Run: func(worker, band int) error {
+		top, bottom := bands.Span(band)
+		d.keepRows(&strips[worker], top, bottom)
+		return nil
+	}})
+	if d.coefficientsOnly {
+		return codec.Pipeline(ctx, len(strips), bands.Count(), stages...)
+	}
+
+	d.image = raster.New(d.width, d.height, layout, raster.Uint8)
 	transform := func(worker, band int) error {
 		top, bottom := bands.Span(band)
 		for i, c := range d.components {
@@ -64,9 +72,6 @@ func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
 			plane.Top = 8*c.v*top - haloRows
 			for y, row := range strips[worker].rows[i][:c.v*(bottom-top)] {
 				row.transform(plane.Pix[(haloRows+8*y)*plane.Stride:], plane.Stride, c.quantiser)
-				if i == 0 && d.luma != nil {
-					d.luma.keep(c.v*top+y, row)
-				}
 			}
 		}
 		return nil
@@ -92,6 +97,18 @@ func (d *decoder) assemble(ctx context.Context, fill ...fillStep) error {
 		codec.Stage{InOrder: true, Run: exchangeHalos},
 		codec.Stage{Run: colour})
 	return codec.Pipeline(ctx, len(strips), bands.Count(), stages...)
+}
+
+// keepRows copies the wanted components' rows out of a strip, which is about to be used again.
+func (d *decoder) keepRows(band *strip, top, bottom int) {
+	for i, c := range d.components {
+		if d.kept[i] == nil {
+			continue
+		}
+		for y, row := range band.rows[i][:c.v*(bottom-top)] {
+			d.kept[i].keep(c.v*top+y, row)
+		}
+	}
 }
 
 // assemblePostponed makes the image, if it came in several scans.

@@ -42,7 +42,7 @@ func sampledAs(t *testing.T, m *raster.Image, quality int, factors ...int) []byt
 	}
 	f.layOut()
 	e := newEncoder(m, f, 0)
-	e.tables = []tableSet{newTableSet(stepsFor(0, quality), 0.5), newTableSet(stepsFor(1, quality), 0.5)}
+	e.setQuality(quality)
 	var file bytes.Buffer
 	if _, err := e.designCodes(t.Context()); err != nil {
 		t.Fatal(err)

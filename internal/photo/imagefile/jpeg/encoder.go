@@ -15,31 +15,31 @@ import (
 // they can be coded in parallel.
 type encoder struct {
 	frame
-	image  *raster.Image
-	tables []tableSet // of luma and chroma
-	// luma, unless nil, has the blocks to carry over, but for the repaired ones.
-	luma     []packedRow
-	repaired *codec.BlockSet
+	image        *raster.Image
+	quantisation [3]quantisation // of each component
+	codes        []huffmanCodes  // of luma and chroma
+	carried      carriedBlocks
 
 	bands   codec.Bands // of rows of MCUs
 	workers []encodeWorker
 	written int
 }
 
-type tableSet struct {
-	steps     *[64]uint16
+type quantisation struct {
+	steps     *[64]uint16 // in zigzag order
 	quantiser *kernel.Quantiser
-	dc, ac    huffmanCode
 }
 
-func newTableSet(steps *[64]uint16, rounding float32) tableSet {
-	return tableSet{steps: steps, quantiser: kernel.NewQuantiser(steps, rounding)}
+func newQuantisation(steps *[64]uint16, rounding float32) quantisation {
+	return quantisation{steps, kernel.NewQuantiser(steps, rounding)}
 }
+
+type huffmanCodes struct{ dc, ac huffmanCode }
 
 type encodeWorker struct {
 	*sampler
 	fresh  [3][]packedRow // of each component
-	merged []packedRow    // of luma, with repaired blocks among the carried ones
+	merged [3][]packedRow // fresh and carried blocks together
 	counts [2]symbolCounts
 	out    bitWriter
 }
@@ -48,7 +48,7 @@ type encodeWorker struct {
 const mcusPerBand = 2048
 
 func newEncoder(m *raster.Image, f frame, threads int) *encoder {
-	e := &encoder{frame: f, image: m, tables: make([]tableSet, min(len(f.components), 2))}
+	e := &encoder{frame: f, image: m, codes: make([]huffmanCodes, min(len(f.components), 2))}
 	e.bands = codec.Bands{Height: f.mcusDown, Rows: max(1, mcusPerBand/f.mcusAcross)}
 	e.workers = codec.PerWorker[encodeWorker](threads, e.bands.Count())
 	return e
@@ -61,86 +61,53 @@ func newFreshEncoder(ctx context.Context, m *raster.Image, quality, threads int)
 	}
 	f.layOut()
 	e := newEncoder(m, f, threads)
-	for slot := range e.tables {
-		e.tables[slot] = newTableSet(stepsFor(slot, quality), 0.5)
-	}
+	e.setQuality(quality)
 	_, err := e.designCodes(ctx)
 	return e, err
 }
 
-// newChromaEncoder keeps the sampling, luma table and luma coefficients of source.
-func newChromaEncoder(
-	ctx context.Context, m *raster.Image, source *original, repaired *codec.BlockSet, threads int,
-) (*encoder, error) {
-	e := newEncoder(m, source.frame, threads)
-	e.luma, e.repaired, e.tables[0] = source.luma, repaired, newTableSet(e.components[0].steps, 0.5)
-	if len(e.components) == 1 {
-		_, err := e.designCodes(ctx)
-		return e, err
+// setQuality gives every component the standard's table at a quality.
+func (e *encoder) setQuality(quality int) {
+	for i := range e.components {
+		e.setSteps(i, stepsFor(min(i, 1), quality), 0.5)
 	}
-	return e, e.fitChroma(ctx, e.components[1].steps, source.Size())
+}
+
+// setSteps gives component i the wanted steps, or the nearest that can state its protected blocks.
+func (e *encoder) setSteps(i int, wanted *[64]uint16, rounding float32) {
+	if e.carried.protected != nil {
+		wanted = nearestDivisors(e.components[i].steps, wanted)
+	}
+	e.quantisation[i] = newQuantisation(wanted, rounding)
 }
 
 // blocksOf returns each component's rows of blocks in a row of MCUs.
 func (e *encoder) blocksOf(w *encodeWorker, mcuRow int) (rows [3][]packedRow) {
-	luma := e.components[0]
 	if w.sampler == nil {
-		w.sampler, w.merged = newSampler(e.image, e.components), make([]packedRow, luma.v)
+		w.sampler = newSampler(e.image, e.components)
 		for i, c := range e.components {
-			w.fresh[i] = newRows(c.v, c.blocksAcross)
+			w.fresh[i], w.merged[i] = newRows(c.v, c.blocksAcross), make([]packedRow, c.v)
 		}
 	}
 	first := 0
-	if e.luma != nil && !e.hasRepairs(mcuRow) {
-		first = 1
+	if v := e.components[0].v; e.carriesAllLuma(mcuRow) {
+		first, rows[0] = 1, e.carried.rows[0][mcuRow*v:][:v]
 	}
 	w.load(mcuRow, first)
 	for i := first; i < len(e.components); i++ {
+		rows[i] = w.fresh[i]
 		for v, row := range w.fresh[i] {
-			w.fresh[i][v] = w.quantise(row[:0], i, v, e.tables[min(i, 1)].quantiser)
+			w.fresh[i][v] = w.quantise(row[:0], i, v, e.quantisation[i].quantiser)
 		}
-	}
-	rows = w.fresh
-	switch {
-	case first == 1:
-		rows[0] = e.luma[mcuRow*luma.v:][:luma.v]
-	case e.luma != nil:
-		for v, fresh := range w.fresh[0] {
-			w.merged[v] = e.merge(w.merged[v][:0], fresh, mcuRow*luma.v+v)
+		if e.carried.rows[i] == nil {
+			continue
 		}
-		rows[0] = w.merged
+		rows[i] = w.merged[i]
+		for v, fresh := range w.fresh[i] {
+			w.merged[i][v] = e.merge(w.merged[i][v][:0], fresh, i, mcuRow*e.components[i].v+v)
+		}
 	}
 	return rows
-}
-
-func (e *encoder) hasRepairs(mcuRow int) bool {
-	for y := mcuRow * e.mcuHeight / 8; y < (mcuRow+1)*e.mcuHeight/8; y++ {
-		if len(e.repaired.Row(y)) > 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// merge appends row y of the carried luma to dst, with fresh blocks for the repaired ones.
-func (e *encoder) merge(dst, fresh packedRow, y int) packedRow {
-	plane, carried := &e.components[0].plane, e.luma[y]
-	top, bottom := covered(plane.Y, y, e.height)
-	for x := 0; len(fresh) > 0; x++ {
-		chosen := carried
-		for row := top; row < bottom; row++ {
-			marks := e.repaired.Row(row)
-			left, right := covered(plane.X, x, len(marks))
-			if left < right && slices.Contains(marks[left:right], true) {
-				chosen = fresh
-			}
-		}
-		_, _, rest := chosen.next()
-		dst = append(dst, chosen[:len(chosen)-len(rest)]...)
-		_, _, carried = carried.next()
-		_, _, fresh = fresh.next()
-	}
-	return dst
 }
 
 // scans lists the components of each scan. One holds them all, unless that would
@@ -217,7 +184,7 @@ func (e *encoder) designCodes(ctx context.Context) (size int, err error) {
 		return nil
 	}})
 	bits := 0
-	for slot := range e.tables {
+	for slot := range e.codes {
 		var total symbolCounts
 		for i := range e.workers {
 			total.add(&e.workers[i].counts[slot])
@@ -226,7 +193,7 @@ func (e *encoder) designCodes(ctx context.Context) (size int, err error) {
 		if !exact {
 			total.allowEverySymbol()
 		}
-		t := &e.tables[slot]
+		t := &e.codes[slot]
 		t.dc, t.ac = newHuffmanCode(total.dc), newHuffmanCode(total.ac)
 		bits += t.dc.bits(&total.dc) + t.ac.bits(&total.ac)
 	}
@@ -240,7 +207,7 @@ func (e *encoder) write(ctx context.Context, to io.Writer) error {
 		return writeAll(to, data)
 	}
 	var codes []*encodeTables
-	for _, t := range e.tables {
+	for _, t := range e.codes {
 		codes = append(codes, newEncodeTables(t.dc, t.ac))
 	}
 	pending := e.headers()
@@ -274,25 +241,29 @@ func (e *encoder) write(ctx context.Context, to io.Writer) error {
 // headers returns the tables and the frame header.
 func (e *encoder) headers() []byte {
 	be, kind := binary.BigEndian, byte(markerBaseline)
-	var quantisation, codes []byte
-	for slot, t := range e.tables {
-		if slices.Max(t.steps[:]) > 255 {
-			quantisation, _ = binary.Append(append(quantisation, 0x10|byte(slot)), be, t.steps) // cannot fail
-			kind = markerExtended
-		} else {
-			quantisation = append(quantisation, byte(slot))
-			for _, step := range t.steps {
-				quantisation = append(quantisation, byte(step))
-			}
-		}
-		codes = slices.Concat(codes, []byte{byte(slot)}, t.dc.spec(), []byte{0x10 | byte(slot)}, t.ac.spec())
-	}
 	frame := be.AppendUint16(be.AppendUint16([]byte{8}, uint16(e.height)), uint16(e.width))
 	frame = append(frame, byte(len(e.components)))
+	var tables, codes []byte
 	for i, c := range e.components {
-		frame = append(frame, byte(i+1), byte(c.h<<4|c.v), byte(min(i, 1)))
+		slot, steps := byte(i), e.quantisation[i].steps
+		switch {
+		case i == 2 && *steps == *e.quantisation[1].steps:
+			slot = 1
+		case slices.Max(steps[:]) > 255:
+			tables, _ = binary.Append(append(tables, 0x10|slot), be, steps) // cannot fail
+			kind = markerExtended
+		default:
+			tables = append(tables, slot)
+			for _, step := range steps {
+				tables = append(tables, byte(step))
+			}
+		}
+		frame = append(frame, byte(i+1), byte(c.h<<4|c.v), slot)
 	}
-	segments := appendSegment(nil, markerQuantisation, quantisation)
+	for slot, t := range e.codes {
+		codes = slices.Concat(codes, []byte{byte(slot)}, t.dc.spec(), []byte{0x10 | byte(slot)}, t.ac.spec())
+	}
+	segments := appendSegment(nil, markerQuantisation, tables)
 	segments = appendSegment(segments, kind, frame)
 	return appendSegment(segments, markerHuffman, codes)
 }

@@ -1,6 +1,8 @@
 package jpeg
 
 import (
+	"context"
+	"math"
 	"sync"
 	"unsafe"
 
@@ -19,6 +21,24 @@ type original struct {
 }
 
 func (o *original) Size() int { return len(o.coded) }
+
+// chroma decodes the rows of the other two components, which only a mask has a use for.
+// They are nil if the picture is grey.
+func (o *original) chroma(ctx context.Context, threads int) (cb, cr []packedRow, err error) {
+	if len(o.frame.components) == 1 {
+		return nil, nil, nil
+	}
+	d := newDecoder(sectionOf(o.coded), codec.Options{MaxPixels: math.MaxInt64, Threads: threads}, nil)
+	if err := d.readFrame(); err != nil {
+		return nil, nil, err
+	}
+	d.coefficientsOnly = true
+	for i := 1; i <= 2; i++ {
+		d.kept[i] = newRowStore(d.components[i], d.mcusDown)
+	}
+	err = d.readScans(ctx)
+	return d.kept[1].rows, d.kept[2].rows, err
+}
 
 // byteRange is part of a file.
 type byteRange struct{ from, to int64 }
@@ -45,15 +65,15 @@ func (d *decoder) original() (_ *codec.Original, err error) {
 		}
 	}
 	o.coded = append(o.coded, 0xFF, markerEnd)
-	if d.luma != nil {
-		o.luma = d.luma.rows
+	if d.kept[0] != nil {
+		o.luma = d.kept[0].rows
 	}
 	return &codec.Original{Coding: d.coding(), Header: d.header(), Coded: o}, nil
 }
 
-// lumaStore keeps rows in a few large pieces of memory, which cost less to touch
+// rowStore keeps rows in a few large pieces of memory, which cost less to touch
 // for the first time than many small ones.
-type lumaStore struct {
+type rowStore struct {
 	rows  []packedRow
 	piece int // the length of each
 
@@ -61,12 +81,12 @@ type lumaStore struct {
 	free []int16
 }
 
-func newLumaStore(c *component, mcusDown int) *lumaStore {
+func newRowStore(c *component, mcusDown int) *rowStore {
 	rows := c.v * mcusDown
-	return &lumaStore{rows: make([]packedRow, rows), piece: min(rows*c.blocksAcross*packedRoom, 4<<20)}
+	return &rowStore{rows: make([]packedRow, rows), piece: min(rows*c.blocksAcross*packedRoom, 4<<20)}
 }
 
-func (s *lumaStore) keep(y int, row packedRow) {
+func (s *rowStore) keep(y int, row packedRow) {
 	s.mu.Lock()
 	if len(s.free) < len(row) {
 		s.free = unsafe.Slice((*int16)(unsafe.Pointer(&raster.Allocate[uint16](s.piece)[0])), s.piece)

@@ -45,6 +45,12 @@ func (r packedRow) next() (dc int16, tokens []token, rest packedRow) {
 	return r[0], r[blockHead:end], r[end:]
 }
 
+// cut is next for a block that is wanted whole.
+func (r packedRow) cut() (first, rest packedRow) {
+	end := blockHead + int(r[1])
+	return r[:end], r[end:]
+}
+
 // withBlock appends a block. The row must have room for it.
 func (r packedRow) withBlock(b *block) packedRow {
 	out, n, next := (*[packedRoom]int16)(r[len(r):cap(r)]), blockHead, 1

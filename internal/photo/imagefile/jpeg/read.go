@@ -25,7 +25,9 @@ type decoder struct {
 	asStored *colourModel
 	image    *raster.Image
 	coded    []byteRange
-	luma     *lumaStore
+	// kept has the coefficients of the components that are wanted beside the image, or in its place.
+	kept             [4]*rowStore
+	coefficientsOnly bool
 }
 
 func newDecoder(src *io.SectionReader, opts codec.Options, found *meta.Collector) *decoder {

@@ -2,6 +2,7 @@ package jpeg
 
 import (
 	"context"
+	"math"
 
 	"chromadenoise/internal/kernel"
 )
@@ -58,19 +59,51 @@ const (
 )
 
 // fitChroma chooses the finest chroma steps that keep the file near its size, and designs the codes.
-func (e *encoder) fitChroma(ctx context.Context, input *[64]uint16, size int) error {
-	for _, limit := range chromaCaps {
-		steps := new([64]uint16)
-		for k, step := range input {
-			steps[k] = min(max(step, 1), limit)
+func (e *encoder) fitChroma(ctx context.Context, size int) error {
+	for n, limit := range chromaCaps {
+		changed := n == 0
+		for i := 1; i < len(e.components); i++ {
+			steps, before := new([64]uint16), e.quantisation[i].steps
+			for k, step := range e.components[i].steps {
+				steps[k] = min(max(step, 1), limit)
+			}
+			e.setSteps(i, steps, chromaRounding)
+			changed = changed || *before != *e.quantisation[i].steps
 		}
-		if old := e.tables[1].steps; old != nil && *old == *steps {
+		if !changed {
 			continue
 		}
-		e.tables[1] = newTableSet(steps, chromaRounding)
-		if estimate, err := e.designCodes(ctx); err != nil || float64(estimate) <= allowedGrowth*float64(size) {
+		estimate, err := e.designCodes(ctx)
+		if err != nil || float64(estimate) <= allowedGrowth*float64(size) {
 			return err
 		}
 	}
 	return nil
+}
+
+// nearestDivisors returns for each step its divisor that is nearest, as a ratio, to the wanted one.
+func nearestDivisors(steps, wanted *[64]uint16) *[64]uint16 {
+	nearest := *steps
+	for k, step := range steps {
+		distance := func(divisor uint16) float64 { return math.Abs(math.Log(float64(divisor) / float64(wanted[k]))) }
+		finest := uint16(1)
+		if k == 0 {
+			finest = 2 // the mean of a black or white block may have been rounded past what steps of 1 can state
+		}
+		for divisor := finest; divisor <= step/2; divisor++ {
+			if step%divisor == 0 && distance(divisor) < distance(nearest[k]) {
+				nearest[k] = divisor
+			}
+		}
+	}
+	return &nearest
+}
+
+// isCoarser reports whether a quality has larger luma steps, on the whole, than a table.
+func isCoarser(quality int, than *[64]uint16) bool {
+	excess := 0
+	for k, step := range stepsFor(0, quality) {
+		excess += int(step) - int(than[k])
+	}
+	return excess > 0
 }

@@ -14,43 +14,62 @@ import (
 // MaxSide is the most pixels a side that libjpeg, and so most viewers, will read.
 const MaxSide = 65500
 
-// Encode writes an 8-bit grey or RGB image. Unless opts asks for a quality, it
-// carries over what still holds of opts.Original. What it codes afresh is baseline,
-// and without chroma subsampling.
+// Encode writes an 8-bit grey or RGB image. It carries over what still holds of opts.Original,
+// or only its protected blocks if opts asks for a quality. What it codes is baseline, and has
+// no chroma subsampling unless it carries some.
 func Encode(
 	ctx context.Context, w io.Writer, m *raster.Image, md meta.Metadata, opts codec.Options,
 ) (warnings []string, err error) {
-	holds := opts.Original.HoldsFor(m)
 	var source *original
-	if holds != codec.Nothing && opts.Quality == 0 {
+	holds := codec.Nothing
+	if opts.Original.Describes(m) {
 		source, _ = opts.Original.Coded.(*original)
 	}
-	// A camera's file starts with EXIF, and needs no JFIF.
-	colour := colourMarkers{isJFIF: md.Resolution.IsSet() || len(md.EXIF) == 0}
-	var e *encoder
-	switch {
-	case source != nil && holds == codec.Everything:
+	if source != nil && opts.Quality == 0 {
+		holds = opts.Original.Holds
+	}
+	if holds == codec.Everything {
 		if opts.Original.Conversion != "" {
 			md.Profile = opts.Original.Profile
 		}
 		return writeCoded(w, md, source.colour, source.coded)
-	case source != nil && source.luma != nil:
-		e, err = newChromaEncoder(ctx, m, source, &opts.Original.Repaired, opts.Threads)
-	default:
+	}
+
+	protects := source != nil && !opts.Original.Protected.IsEmpty()
+	carries, obstacle := protects || holds == codec.Luma, ""
+	if carries {
+		obstacle = source.whyNotCarried(opts.Quality)
+	}
+	var e *encoder
+	if carries && obstacle == "" {
+		e, err = newCarryingEncoder(ctx, m, source, holds == codec.Luma, opts)
+	} else {
 		e, err = newFreshEncoder(ctx, m, cmp.Or(opts.Quality, DefaultQuality), opts.Threads)
 	}
 	if err != nil {
 		return nil, err
 	}
-	warnings, err = e.writeFile(ctx, w, md, colour)
-	if source == nil {
-		return warnings, err
+	// A camera's file starts with EXIF, and needs no JFIF.
+	warnings, err = e.writeFile(ctx, w, md, colourMarkers{isJFIF: md.Resolution.IsSet() || len(md.EXIF) == 0})
+	if protects && obstacle != "" {
+		warnings = append(warnings, "what the mask protects was compressed again, because "+obstacle)
 	}
-	because := "it is now a baseline JPEG with other colours"
-	if source.luma == nil {
-		because = "a JPEG that is stored as RGB or CMYK has to be coded afresh; -quality chooses the size"
+	if holds == codec.Luma {
+		because := cmp.Or(obstacle, "it is now a baseline JPEG with other colours")
+		warnings = append(warnings, opts.Original.Growth(e.written, because)...)
 	}
-	return append(warnings, opts.Original.Growth(e.written, because)...), err
+	return warnings, err
+}
+
+// whyNotCarried says why single blocks cannot be carried into a picture of a quality, or returns "".
+func (o *original) whyNotCarried(quality int) string {
+	switch {
+	case o.luma == nil:
+		return "a JPEG that is stored as RGB or CMYK has to be coded afresh"
+	case quality != 0 && isCoarser(quality, o.frame.components[0].steps):
+		return "the quality that was asked for is lower than the input's"
+	}
+	return ""
 }
 
 // writeCoded writes a file round a coded picture.
