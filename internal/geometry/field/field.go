@@ -53,8 +53,8 @@ type Result struct {
 // it tells afford about how many bytes they and Smooth will take, and stops if that
 // returns an error.
 func (o Options) Read(ctx context.Context, r io.Reader, afford func(bytes int64) error) (*npyfile.Array, error) {
-	array, err := npyfile.Read(ctx, r, func(shape npyfile.Shape) error {
-		grid, err := o.grid(shape)
+	array, err := npyfile.Read(ctx, r, func(header *npyfile.Array) error {
+		grid, err := o.grid(header.Shape)
 		if err != nil {
 			return err
 		}
