@@ -18,7 +18,8 @@ func TestStandardImagesKeepTheirBoundsAndDepth(t *testing.T) {
 		{image.NewGray(bounds), &image.Gray{}}, {image.NewGray16(bounds), &image.Gray16{}},
 		{image.NewRGBA(bounds), &image.NRGBA{}}, {image.NewNRGBA(image.Rectangle{}), &image.NRGBA{}},
 		{image.NewYCbCr(bounds, image.YCbCrSubsampleRatio420), &image.NRGBA{}}, {image.NewCMYK(bounds), &image.NRGBA{}},
-		{image.NewPaletted(bounds, color.Palette{color.White}), &image.NRGBA{}}, {image.NewRGBA64(bounds), &image.NRGBA64{}},
+		{image.NewPaletted(bounds, color.Palette{color.White}), &image.NRGBA{}},
+		{image.NewRGBA64(bounds), &image.NRGBA64{}},
 	} {
 		out, _, err := Denoise(t.Context(), c.in, Options{})
 		if err != nil || reflect.TypeOf(out) != reflect.TypeOf(c.want) || out.Bounds() != c.in.Bounds() {
@@ -28,7 +29,9 @@ func TestStandardImagesKeepTheirBoundsAndDepth(t *testing.T) {
 }
 
 func TestBadOptionsAreRefused(t *testing.T) {
-	for _, opts := range []Options{{P: 0.5}, {P: math.NaN()}, {Steps: -1}, {Strength: -1}, {Luma: math.Inf(1)}, {Scheme: "implicit"}} {
+	for _, opts := range []Options{
+		{P: 0.5}, {P: math.NaN()}, {Steps: -1}, {Strength: -1}, {Luma: math.Inf(1)}, {Scheme: "implicit"},
+	} {
 		if _, _, err := Denoise(t.Context(), image.NewGray(image.Rect(0, 0, 1, 1)), opts); err == nil {
 			t.Errorf("%+v was accepted", opts)
 		}

@@ -1,5 +1,5 @@
 // Package pharmonic runs the p-harmonic flow of a map from a grid of pixels to
-// the sphere, by the closest point method: diffuse, then project.
+// the sphere, by King and Ruuth's closest point method: diffuse, then project.
 //
 // The flow lowers E[u] = Σ (1/p)|J|^p with Neumann boundaries. J is taken by
 // forward differences and the divergence by backward ones, with Δx = 1.
@@ -62,7 +62,7 @@ func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, erro
 	s := settings.withDefaults()
 	scratch := cmp.Or((*planes.Grid)(s.Scratch), new(planes.Grid))
 	var advance stepper
-	if s.beyondKernels() {
+	if s.needsFloat64() {
 		advance = explicitStepper(field, scratch, s)
 	} else {
 		advance = newSweeper(field, scratch, s).advance
@@ -74,7 +74,8 @@ func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, erro
 		if err != nil {
 			return result, err
 		}
-		result = Result{Steps: result.Steps + pass.Steps, Converged: pass.Converged, Unstable: result.Unstable || pass.Unstable}
+		result.Steps += pass.Steps
+		result.Converged, result.Unstable = pass.Converged, result.Unstable || pass.Unstable
 		if s.Progress != nil {
 			s.Progress(float64(result.Steps) / float64(s.Steps))
 		}
@@ -85,15 +86,16 @@ func Flow(ctx context.Context, u *sphere.Field, settings Settings) (Result, erro
 // stepper takes some of the steps that remain.
 type stepper func(ctx context.Context, remaining int) (Result, error)
 
-// beyondKernels reports whether their sum Σwⱼuⱼ − Σw·u would cancel to noise, at weights of 1/δ.
-func (s Settings) beyondKernels() bool { return s.Explicit && s.P != 2 }
+// needsFloat64 reports whether the kernels' sum Σwⱼuⱼ − Σw·u would cancel to rounding error, at weights of 1/δ.
+func (s Settings) needsFloat64() bool { return s.Explicit && s.P != 2 }
 
 // WorkingMemory returns the bytes that Flow needs beside a field of this size and its Guide.
 func (s Settings) WorkingMemory(width, height int) int64 {
 	if width <= 0 || height <= 0 {
 		return 0
 	}
-	if s = s.withDefaults(); s.beyondKernels() {
+	s = s.withDefaults()
+	if s.needsFloat64() {
 		return planes.Bytes(width, height, 3)
 	}
 	return planes.Bytes(planSweep(width, height, s).samples, 1, 1)

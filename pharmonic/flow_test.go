@@ -33,8 +33,10 @@ func randomGuide(width, height int) *Guide {
 
 func TestFlowMatchesTheFormulas(t *testing.T) {
 	for _, s := range []Settings{
-		{P: 1, Dt: 0.5, Delta: 1e-16}, {P: 1.5, Dt: 0.5, Delta: 1e-16}, {P: 2, Dt: 3, Delta: 1e-16}, {P: 3.7, Dt: 0.5, Delta: 0.01},
-		{P: 2, Dt: 0.1, Delta: 1e-16, Explicit: true}, {P: 1, Dt: 0.02, Delta: 0.1, Explicit: true}, {P: 3, Dt: 0.1, Delta: 1e-16, Explicit: true},
+		{P: 1, Dt: 0.5, Delta: 1e-16}, {P: 1.5, Dt: 0.5, Delta: 1e-16},
+		{P: 2, Dt: 3, Delta: 1e-16}, {P: 3.7, Dt: 0.5, Delta: 0.01},
+		{P: 2, Dt: 0.1, Delta: 1e-16, Explicit: true}, {P: 1, Dt: 0.02, Delta: 0.1, Explicit: true},
+		{P: 3, Dt: 0.1, Delta: 1e-16, Explicit: true},
 	} {
 		for _, size := range [][2]int{{1, 1}, {1, 9}, {9, 1}, {16, 5}, {37, 23}} {
 			u := randomField(size[0], size[1])
@@ -66,7 +68,8 @@ func TestFlowLowersTheEnergyAndStaysOnTheSphere(t *testing.T) {
 		}
 	}
 	for _, s := range []Settings{{}, {P: 1e300}, {P: 60, Dt: 1e300}, {Dt: 1e-300}, {Delta: 1e-300}, {Delta: 1e300},
-		{Explicit: true}, {P: 900, Dt: 1e300, Explicit: true}, {P: 2, Dt: 50, Explicit: true}, {P: 80, Guide: randomGuide(19, 7)}} {
+		{Explicit: true}, {P: 900, Dt: 1e300, Explicit: true}, {P: 2, Dt: 50, Explicit: true},
+		{P: 80, Guide: randomGuide(19, 7)}} {
 		u := randomField(19, 7)
 		flowed(t, u, s)
 		for i := range 19 * 7 {
@@ -78,10 +81,15 @@ func TestFlowLowersTheEnergyAndStaysOnTheSphere(t *testing.T) {
 }
 
 func TestResultIsTheSameForAnyTilesAndThreads(t *testing.T) {
-	defer func(steps, width, height int) { stepsPerPass, tileWidth, tileHeight = steps, width, height }(stepsPerPass, tileWidth, tileHeight)
-	for _, s := range []Settings{{P: 1}, {P: 1.5}, {P: 2}, {P: 1, Guide: randomGuide(101, 67)}, {P: 2, Guide: randomGuide(101, 67)}} {
+	steps, width, height := stepsPerPass, tileWidth, tileHeight
+	defer func() { stepsPerPass, tileWidth, tileHeight = steps, width, height }()
+	for _, s := range []Settings{
+		{P: 1}, {P: 1.5}, {P: 2}, {P: 1, Guide: randomGuide(101, 67)}, {P: 2, Guide: randomGuide(101, 67)},
+	} {
 		var want plane
-		for _, tiling := range [][4]int{{1, 512, 512, 1}, {12, 512, 256, 1}, {8, 16, 5, 3}, {17, 40, 1, 2}, {3, 8, 30, 7}} {
+		for _, tiling := range [][4]int{
+			{1, 512, 512, 1}, {12, 512, 256, 1}, {8, 16, 5, 3}, {17, 40, 1, 2}, {3, 8, 30, 7},
+		} {
 			stepsPerPass, tileWidth, tileHeight, s.Threads, s.Steps = tiling[0], tiling[1], tiling[2], tiling[3], 26
 			got, _ := flowed(t, randomField(101, 67), s)
 			if want == nil {
@@ -136,7 +144,9 @@ func TestResultSaysHowTheFlowEnded(t *testing.T) {
 }
 
 func TestFlowRefusesBadSettingsAndStopsWhenCancelled(t *testing.T) {
-	for _, s := range []Settings{{P: 0.5}, {P: math.NaN()}, {Steps: -1}, {Dt: math.Inf(1)}, {Guide: &Guide{}}, {Guide: randomGuide(2, 2)}} {
+	for _, s := range []Settings{
+		{P: 0.5}, {P: math.NaN()}, {Steps: -1}, {Dt: math.Inf(1)}, {Guide: &Guide{}}, {Guide: randomGuide(2, 2)},
+	} {
 		if _, err := Flow(t.Context(), randomField(4, 4), s); err == nil {
 			t.Errorf("%+v was accepted", s)
 		}
@@ -161,7 +171,8 @@ func BenchmarkPlain(b *testing.B) {
 				defer kernel.Portable()()
 			}
 			for b.Loop() {
-				if _, err := Flow(b.Context(), u, Settings{Steps: steps, Threads: c.threads, Scratch: scratch}); err != nil {
+				_, err := Flow(b.Context(), u, Settings{Steps: steps, Threads: c.threads, Scratch: scratch})
+				if err != nil {
 					b.Fatal(err)
 				}
 			}

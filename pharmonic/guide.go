@@ -24,13 +24,13 @@ type Guide struct {
 	Slack float32
 }
 
-// horizon says how far a flow has still to go: as far as its present pace would carry it in
-// this share of the steps behind it. The fastest point slows about as the cube of the
+// horizon predicts the distance that a point has still to move: its present speed, times this
+// share of the steps taken so far. The fastest point slows about as the cube of the
 // time at p = 1, and sooner at higher p, whatever the strength of the noise.
 const horizon = 0.4
 
-// stillLimit returns how far a pass may move a point, if the steps after it are to be skipped.
-func (g *Guide) stillLimit(before, pass, after int) float64 {
+// convergenceLimit returns how far a pass may move a point, if the steps after it are to be skipped.
+func (g *Guide) convergenceLimit(before, pass, after int) float64 {
 	if after == 0 {
 		return 0
 	}
@@ -53,7 +53,8 @@ func (t *Terms) Set(x, y int, right, down float32, pull sphere.Vector) {
 }
 
 func (g *Guide) validate(field *planes.Grid) error {
-	if terms := (*planes.Grid)(g.Terms); terms == nil || terms.Width() != field.Width() || terms.Height() != field.Height() {
+	terms := (*planes.Grid)(g.Terms)
+	if terms == nil || terms.Width() != field.Width() || terms.Height() != field.Height() {
 		return errors.New("pharmonic: the guide's terms must have the size of the field")
 	}
 	if !(g.Scale > 0 && g.Smoothing > 0) {

@@ -9,8 +9,8 @@ import (
 	"chromadenoise/internal/photo/planes"
 )
 
-// A pass takes several steps on one tile while it is in cache. A tile works on a
-// rim as wide as the pass is long and throws that away, so the result is the
+// A pass takes several steps on one tile while it is in cache (overlapped tiling). A tile works on a
+// halo as wide as the pass is long and throws that away, so the result is the
 // same for any tiling, unless tiles may stop early. These are variables so that tests can show it.
 var (
 	stepsPerPass = 12
@@ -21,23 +21,26 @@ var (
 // tile is the part of a field that one job of a pass writes.
 type tile struct {
 	left, right, top, bottom int
-	// rim is what the job reads of other tiles, as it was before the pass and in
+	// halo is what the job reads of other tiles, as it was before the pass and in
 	// the order of reading. So the pass needs no second field.
-	rim []float32
-	// still is set if the tile's last pass moved no point far.
-	still bool
+	halo []float32
+	// converged is set if the tile's last pass moved no point far.
+	converged bool
 }
 
-// reach returns the part of a field that some steps on the tile depend on.
-func (t *tile) reach(width, height, steps int) tile {
-	return tile{left: max(t.left-steps, 0), right: min(t.right+steps, width), top: max(t.top-steps, 0), bottom: min(t.bottom+steps, height)}
+// padded returns the part of a field that some steps on the tile depend on.
+func (t *tile) padded(width, height, steps int) tile {
+	return tile{
+		left: max(t.left-steps, 0), right: min(t.right+steps, width),
+		top: max(t.top-steps, 0), bottom: min(t.bottom+steps, height),
+	}
 }
 
 func (t *tile) area() int { return (t.right - t.left) * (t.bottom - t.top) }
 
-func (t *tile) rimSize(width, height, steps int) int {
-	reach := t.reach(width, height, steps)
-	return 3 * (reach.area() - t.area())
+func (t *tile) haloSize(width, height, steps int) int {
+	padded := t.padded(width, height, steps)
+	return 3 * (padded.area() - t.area())
 }
 
 // own returns the columns that the tile has of row y, which may be none.
@@ -48,14 +51,14 @@ func (t *tile) own(y int) (left, right int) {
 	return t.left, t.right
 }
 
-func (t *tile) saveRim(field *planes.Grid, steps int) {
-	reach := t.reach(field.Width(), field.Height(), steps)
-	t.rim = t.rim[:0]
-	for y := reach.top; y < reach.bottom; y++ {
+func (t *tile) saveHalo(field *planes.Grid, steps int) {
+	padded := t.padded(field.Width(), field.Height(), steps)
+	t.halo = t.halo[:0]
+	for y := padded.top; y < padded.bottom; y++ {
 		left, right := t.own(y)
 		for channel := range 3 {
 			row := field.Row(y, channel)
-			t.rim = append(append(t.rim, row[reach.left:left]...), row[right:reach.right]...)
+			t.halo = append(append(t.halo, row[padded.left:left]...), row[right:padded.right]...)
 		}
 	}
 }
@@ -64,9 +67,9 @@ func (t *tile) saveRim(field *planes.Grid, steps int) {
 type sweepPlan struct {
 	tiles            []tile
 	perPass, workers int
-	// cascadeWidth is the most columns that a job works on.
-	cascadeWidth int
-	// samples is the size of all rims and cascades.
+	// wavefrontWidth is the most columns that a job works on.
+	wavefrontWidth int
+	// samples is the size of all halos and wavefronts.
 	samples int
 }
 
@@ -79,26 +82,29 @@ func planSweep(width, height int, s Settings) sweepPlan {
 	p.tiles, p.workers = make([]tile, columns*rows), min(parallel.Workers(s.Threads), columns*rows)
 	for i := range p.tiles {
 		column, row := i%columns, i/columns
-		p.tiles[i] = tile{left: column * width / columns, right: (column + 1) * width / columns, top: row * height / rows, bottom: (row + 1) * height / rows}
-		p.samples += p.tiles[i].rimSize(width, height, p.perPass)
+		p.tiles[i] = tile{
+			left: column * width / columns, right: (column + 1) * width / columns,
+			top: row * height / rows, bottom: (row + 1) * height / rows,
+		}
+		p.samples += p.tiles[i].haloSize(width, height, p.perPass)
 	}
-	p.cascadeWidth = min((width+columns-1)/columns+2*p.perPass, width)
-	p.samples += p.workers * p.cascadeRoom()
+	p.wavefrontWidth = min((width+columns-1)/columns+2*p.perPass, width)
+	p.samples += p.workers * p.wavefrontRoom()
 	return p
 }
 
-// cascadeRoom leaves idle memory after a cascade. A processor's prefetcher strides on past
+// wavefrontRoom leaves idle memory after a wavefront. A processor's prefetcher strides on past
 // the last row, and would take cache lines from the next worker and slow that by a quarter.
-func (p *sweepPlan) cascadeRoom() int {
-	return cascadeSize(p.cascadeWidth, p.perPass) * min(p.workers, 2)
+func (p *sweepPlan) wavefrontRoom() int {
+	return wavefrontSize(p.wavefrontWidth, p.perPass) * min(p.workers, 2)
 }
 
 // sweeper runs passes over a field, in place.
 type sweeper struct {
 	sweepPlan
-	field    *planes.Grid
-	settings Settings
-	cascades []*cascade
+	field      *planes.Grid
+	settings   Settings
+	wavefronts []*wavefront
 }
 
 func newSweeper(field, scratch *planes.Grid, s Settings) *sweeper {
@@ -116,10 +122,11 @@ func newSweeper(field, scratch *planes.Grid, s Settings) *sweeper {
 		return part
 	}
 	for range w.workers {
-		w.cascades = append(w.cascades, newCascade(flow, field, terms, w.cascadeWidth, w.perPass, take(w.cascadeRoom())))
+		memory := take(w.wavefrontRoom())
+		w.wavefronts = append(w.wavefronts, newWavefront(flow, field, terms, w.wavefrontWidth, w.perPass, memory))
 	}
 	for i := range w.tiles {
-		w.tiles[i].rim = take(w.tiles[i].rimSize(field.Width(), field.Height(), w.perPass))
+		w.tiles[i].halo = take(w.tiles[i].haloSize(field.Width(), field.Height(), w.perPass))
 	}
 	return w
 }
@@ -129,14 +136,16 @@ func (w *sweeper) advance(ctx context.Context, remaining int) (Result, error) {
 	s, steps := w.settings, min(w.perPass, remaining)
 	limit := s.Tol
 	if limit == 0 && s.Guide != nil {
-		limit = s.Guide.stillLimit(s.Steps-remaining, steps, remaining-steps)
-		w.tiles = slices.DeleteFunc(w.tiles, func(t tile) bool { return t.still })
+		limit = s.Guide.convergenceLimit(s.Steps-remaining, steps, remaining-steps)
+		w.tiles = slices.DeleteFunc(w.tiles, func(t tile) bool { return t.converged })
 	}
-	err := parallel.For(ctx, w.workers, len(w.tiles), func(_, i int) { w.tiles[i].saveRim(w.field, steps) })
+	err := parallel.For(ctx, w.workers, len(w.tiles), func(_, i int) { w.tiles[i].saveHalo(w.field, steps) })
 	if err == nil {
-		err = parallel.For(ctx, w.workers, len(w.tiles), func(worker, i int) { w.cascades[worker].run(&w.tiles[i], steps, limit) })
+		err = parallel.For(ctx, w.workers, len(w.tiles), func(worker, i int) {
+			w.wavefronts[worker].run(&w.tiles[i], steps, limit)
+		})
 	}
 	neighbours := min(w.field.Width()-1, 2) + min(w.field.Height()-1, 2)
-	return Result{Steps: steps, Unstable: s.Explicit && s.Dt*float64(neighbours) > 1,
-		Converged: !slices.ContainsFunc(w.tiles, func(t tile) bool { return !t.still })}, err
+	moving := slices.ContainsFunc(w.tiles, func(t tile) bool { return !t.converged })
+	return Result{Steps: steps, Converged: !moving, Unstable: s.Explicit && s.Dt*float64(neighbours) > 1}, err
 }

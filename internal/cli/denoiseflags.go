@@ -18,13 +18,16 @@ func denoiseFlags(settings *job.Settings) []cli.Flag {
 	o.P, o.Strength = 1, 1
 	return []cli.Flag{
 		realFlag("p", "the energy's exponent `P`, from 1 up: 1 keeps edges, 2 is isotropic", &o.P, atLeast(1)),
-		wholeFlag("steps", "`N` flow steps at each scale; 0 converts the file and changes no pixel (default automatic)", &o.Steps, atLeast(0)),
+		wholeFlag("steps", "`N` flow steps at each scale; 0 converts the file and changes no pixel (default automatic)",
+			&o.Steps, atLeast(0)),
 		realFlag("strength", "multiply the measured noise by `S`; 0 only repairs impulses", &o.Strength, atLeast(0)),
-		realFlag("luma", "also denoise intensity: an `S` of 1 matches the measured noise, and the default, 0, keeps the grain", &o.Luma, atLeast(0)),
+		realFlag("luma", "also denoise intensity: an `S` of 1 matches the measured noise, "+
+			"and the default, 0, keeps the grain", &o.Luma, atLeast(0)),
 		switchFlag("plain", "run the published flow alone: no measuring, repair or guide", &o.Plain),
 		realFlag("dt", "with -plain, the time step `T` (default 0.1 for -p 2, else 0.5)", &o.Dt, above(0)),
 		realFlag("delta", "with -plain, the regulariser `D` (default 1e-16)", &o.Delta, above(0)),
-		choiceFlag("scheme", "with -plain, the `NAME` of the time stepping: damped or explicit (default explicit for -p 2, else damped)", &o.Scheme, denoise.Damped, denoise.Explicit),
+		choiceFlag("scheme", "with -plain, the `NAME` of the time stepping: damped or explicit "+
+			"(default explicit for -p 2, else damped)", &o.Scheme, denoise.Damped, denoise.Explicit),
 		realFlag("tol", "with -plain, stop once a step moves no pixel further than `T`", &o.Tol, atLeast(0)),
 		threadsFlag(&o.Threads),
 		maxPixelsFlag(&settings.Read),

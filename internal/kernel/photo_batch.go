@@ -13,8 +13,8 @@ const (
 type Batch struct {
 	// Channels has frequency (u, v) at index 8v+u.
 	Channels [3][64][BatchSize]float32
-	// Trust multiplies a Spectrum's inverse variances, of intensity and of chroma.
-	Trust [2][BatchSize]float32
+	// Precision has each block's factor for a Spectrum's inverse variances, of intensity and of chroma.
+	Precision [2][BatchSize]float32
 	// overhang starts, for each vertical frequency, with the four columns that wait for the next batch.
 	overhang [3][8][BatchSize]float32
 }
@@ -115,21 +115,21 @@ func (b *Batch) synthesise(c int, rows *BlockRows, x, n int, share float32) {
 	}
 }
 
-// Weigh runs [Batch.weigh].
-func (b *Batch) Weigh(noise *Curve) {
+// ScalePrecision runs [Batch.scalePrecision].
+func (b *Batch) ScalePrecision(noise *Curve) {
 	if !vectorised {
-		b.weigh(noise)
+		b.scalePrecision(noise)
 		return
 	}
-	weighVector(BatchSize, &b.Trust[0][0], &b.Channels[0][0][0], &noise[0])
+	scalePrecisionVector(BatchSize, &b.Precision[0][0], &b.Channels[0][0][0], &noise[0])
 }
 
-// weigh turns Trust from what divides the noise at each block's place into what multiplies
-// its inverse variance, given too how the noise goes with the block's brightness.
-func (b *Batch) weigh(noise *Curve) {
+// scalePrecision takes Precision to hold the inverse noise gain at each block's place. It divides that
+// by the noise level at the block's brightness, and squares it.
+func (b *Batch) scalePrecision(noise *Curve) {
 	for lane, mean := range b.Channels[0][0] {
-		for c := range b.Trust {
-			b.Trust[c][lane] = square(b.Trust[c][lane] / noise.At(mean/8))
+		for c := range b.Precision {
+			b.Precision[c][lane] = square(b.Precision[c][lane] / noise.At(mean/8))
 		}
 	}
 }
@@ -137,25 +137,27 @@ func (b *Batch) weigh(noise *Curve) {
 // Shrink runs [Block.shrink] on each block. Its gains are good to 11 bits.
 func (b *Batch) Shrink(spectrum *Spectrum, s Shrinkage) {
 	if !vectorised {
-		b.each(func(block Block, t trust) Block { block.shrink(t, spectrum, s); return block })
+		b.each(func(block Block, t precision) Block { block.shrink(t, spectrum, s); return block })
 		return
 	}
-	widest(shrinkVector, shrinkWide)(BatchSize, &b.Channels[0][0][0], &b.Trust[0][0], &spectrum.Intensity[0],
+	run := widest(shrinkVector, shrinkWide)
+	run(BatchSize, &b.Channels[0][0][0], &b.Precision[0][0], &spectrum.Intensity[0],
 		s.Own, s.Nearby, s.ChromaOwn, s.ChromaNearby, s.Shared, s.Ridge)
 }
 
 // Wiener runs [Block.wiener] on each block. Its gains are good to 11 bits.
 func (b *Batch) Wiener(spectrum *Spectrum) {
 	if !vectorised {
-		b.each(func(block Block, t trust) Block { block.wiener(t, spectrum); return block })
+		b.each(func(block Block, t precision) Block { block.wiener(t, spectrum); return block })
 		return
 	}
-	widest(wienerVector, wienerWide)(BatchSize, &b.Channels[0][0][0], &b.Trust[0][0], &spectrum.Intensity[0])
+	run := widest(wienerVector, wienerWide)
+	run(BatchSize, &b.Channels[0][0][0], &b.Precision[0][0], &spectrum.Intensity[0])
 }
 
-// each lets change see the blocks one at a time, with their trust. They go by value,
+// each lets change see the blocks one at a time, with their precision. They go by value,
 // as a pointer would put each call's block on the heap.
-func (b *Batch) each(change func(block Block, t trust) Block) {
+func (b *Batch) each(change func(block Block, t precision) Block) {
 	var block Block
 	for lane := range BatchSize {
 		for c := range block {
@@ -163,7 +165,7 @@ func (b *Batch) each(change func(block Block, t trust) Block) {
 				block[c][k] = b.Channels[c][k][lane]
 			}
 		}
-		block = change(block, trust{b.Trust[0][lane], b.Trust[1][lane]})
+		block = change(block, precision{b.Precision[0][lane], b.Precision[1][lane]})
 		for c := range block {
 			for k, v := range &block[c] {
 				b.Channels[c][k][lane] = v

@@ -22,8 +22,8 @@ func (b *bench) batch() (*Batch, *Spectrum) {
 	for c := range batch.Channels {
 		batch.analyse(c, rowsOf(b.pix[c*8*benchPitch:], benchPitch), 0, BatchSpan)
 	}
-	b.fill(batch.Trust[0][:], 0.5, 2)
-	b.fill(batch.Trust[1][:], 0.5, 2)
+	b.fill(batch.Precision[0][:], 0.5, 2)
+	b.fill(batch.Precision[1][:], 0.5, 2)
 	b.fill(spectrum.Intensity[1:], 1e-4, 2e-3)
 	b.fill(spectrum.Chroma[1:], 1e-4, 2e-3)
 	b.fill(spectrum.Response[1:], 0.2, 1)
@@ -40,8 +40,8 @@ func (b *bench) keep(batch *Batch) {
 			}
 		}
 	}
-	copy(b.pix[4000:], batch.Trust[0][:])
-	copy(b.pix[4100:], batch.Trust[1][:])
+	copy(b.pix[4000:], batch.Precision[0][:])
+	copy(b.pix[4100:], batch.Precision[1][:])
 }
 
 func TestBatchesMatchTheirTwins(t *testing.T) {
@@ -49,7 +49,9 @@ func TestBatchesMatchTheirTwins(t *testing.T) {
 		tolerance float64
 		run       func(b *bench, batch *Batch, spectrum *Spectrum)
 	}{
-		"analyse": {1e-5, func(b *bench, batch *Batch, _ *Spectrum) { batch.Analyse(1, rowsOf(b.pix, benchPitch), 7, BatchSpan) }},
+		"analyse": {1e-5, func(b *bench, batch *Batch, _ *Spectrum) {
+			batch.Analyse(1, rowsOf(b.pix, benchPitch), 7, BatchSpan)
+		}},
 		"synthesise": {1e-5, func(b *bench, batch *Batch, _ *Spectrum) {
 			sum := b.fill(make([]float32, 8*benchPitch), 0, 255)
 			for c := range 4 {
@@ -57,9 +59,13 @@ func TestBatchesMatchTheirTwins(t *testing.T) {
 			}
 			copy(b.pix[3100:], sum)
 		}},
-		"weigh": {1e-5, func(b *bench, batch *Batch, _ *Spectrum) { batch.Weigh((*Curve)(b.fill(make([]float32, 8), 0.5, 2))) }},
+		"scalePrecision": {1e-5, func(b *bench, batch *Batch, _ *Spectrum) {
+			batch.ScalePrecision((*Curve)(b.fill(make([]float32, 8), 0.5, 2)))
+		}},
 		// A gain is good to 11 bits, and a coefficient may be four times the usual size.
-		"shrink": {4.0 / 2048, func(_ *bench, batch *Batch, spectrum *Spectrum) { batch.Shrink(spectrum, usualShrinkage) }},
+		"shrink": {4.0 / 2048, func(_ *bench, batch *Batch, spectrum *Spectrum) {
+			batch.Shrink(spectrum, usualShrinkage)
+		}},
 		"wiener": {4.0 / 2048, func(_ *bench, batch *Batch, spectrum *Spectrum) { batch.Wiener(spectrum) }},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -77,7 +83,8 @@ func TestOverlappingBlocksAddUpToThePicture(t *testing.T) {
 	const size, span = 48, 28
 	random, picture := rand.New(rand.NewPCG(1, 0)), make([]float32, size*size)
 	for i := range picture {
-		if picture[i] = 255 * random.Float32(); i%size >= span {
+		picture[i] = 255 * random.Float32()
+		if i%size >= span {
 			picture[i] = float32(math.NaN())
 		}
 	}
@@ -89,7 +96,8 @@ func TestOverlappingBlocksAddUpToThePicture(t *testing.T) {
 		}
 		for i, want := range picture {
 			x, y := i%size, i/size
-			if min(x, y) >= BatchStep && x < span-BatchStep && y < size-BatchStep && !(math.Abs(float64(sum[i]-want)) < 1e-3) {
+			if min(x, y) >= BatchStep && x < span-BatchStep && y < size-BatchStep &&
+				!(math.Abs(float64(sum[i]-want)) < 1e-3) {
 				t.Fatalf("pixel (%d, %d): %v, want %v", x, y, sum[i], want)
 			}
 		}

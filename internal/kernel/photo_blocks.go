@@ -6,7 +6,7 @@ import "math"
 // Frequency (u, v) is at index 8v+u, so the mean comes first.
 type Block [3][64]float32
 
-// Spectrum says, frequency by frequency, how far a picture can be believed.
+// Spectrum describes the noise and the blur of a picture, frequency by frequency.
 type Spectrum struct {
 	// Intensity and Chroma are the inverse of the noise's variance. They are zero for the mean.
 	Intensity, Chroma [64]float32
@@ -14,10 +14,10 @@ type Spectrum struct {
 	Response [64]float32
 }
 
-// trust multiplies a Spectrum's inverse variances for one block.
-type trust struct{ intensity, chroma float32 }
+// precision multiplies a Spectrum's inverse variances for one block.
+type precision struct{ intensity, chroma float32 }
 
-// Shrinkage sets how much evidence a coefficient needs to be kept. A
+// Shrinkage sets the thresholds for keeping a coefficient. A
 // coefficient's energy is its square in units of the noise's variance.
 type Shrinkage struct {
 	// Own and Nearby weigh an intensity coefficient's energy and that of its four
@@ -25,9 +25,9 @@ type Shrinkage struct {
 	Own, Nearby float32
 	// ChromaOwn and ChromaNearby do the same for chroma.
 	ChromaOwn, ChromaNearby float32
-	// Shared adds to the evidence for chroma at frequencies that intensity keeps.
+	// Shared lowers the threshold for chroma at frequencies that intensity keeps.
 	Shared float32
-	// Ridge holds the slope of chroma on intensity near zero in flat blocks.
+	// Ridge regularises the regression: it holds the slope of chroma on intensity near zero in flat blocks.
 	Ridge float32
 }
 
@@ -95,10 +95,11 @@ func forward(blocks []Block, c int, src []float32, stride, step int) {
 	}
 }
 
-// evidence weighs coefficient k's energy with that of its four neighbours.
-func evidence(energy *[64]float32, k int, own, nearby float32) float32 {
+// localEnergy weighs coefficient k's energy with that of its four neighbours.
+func localEnergy(energy *[64]float32, k int, own, nearby float32) float32 {
 	u, v := k%8, k/8
-	return own*energy[k] + nearby*(energy[8*v+max(u-1, 0)]+energy[8*v+min(u+1, 7)]+energy[8*max(v-1, 0)+u]+energy[8*min(v+1, 7)+u])
+	around := energy[8*v+max(u-1, 0)] + energy[8*v+min(u+1, 7)] + energy[8*max(v-1, 0)+u] + energy[8*min(v+1, 7)+u]
+	return own*energy[k] + nearby*around
 }
 
 // gate is a smooth threshold at 1, which always keeps the mean.
@@ -109,37 +110,38 @@ func gate(s float32, k int) float32 {
 	return 1 - 1/(1+square(square(s)))
 }
 
-// shrink denoises a block of opponent colours. Intensity is thresholded. Chroma
-// keeps what follows the clean intensity, as shading does, and regains what
-// the response took from that. The rest is thresholded.
-func (b *Block) shrink(t trust, spectrum *Spectrum, s Shrinkage) {
-	var energy, gains, seen [64]float32
+// shrink denoises a block of opponent colours. Intensity is thresholded by the energy of each
+// coefficient's neighbourhood, as in Chen, Bui and Krzyżak's NeighShrink. Chroma is regressed on the
+// result, which is the local linear model of He, Sun and Tang's guided filter. The fit is kept, without
+// the blur of Response, and only the residual is thresholded.
+func (b *Block) shrink(t precision, spectrum *Spectrum, s Shrinkage) {
+	var energy, gains, blurred [64]float32
 	l, u, v := &b[0], &b[1], &b[2]
 	for k := range l {
 		energy[k] = l[k] * l[k] * t.intensity * spectrum.Intensity[k]
 	}
 	var ll, lu, lv float32
 	for k := range l {
-		gains[k] = gate(evidence(&energy, k, s.Own, s.Nearby), k)
+		gains[k] = gate(localEnergy(&energy, k, s.Own, s.Nearby), k)
 		l[k] *= gains[k]
-		seen[k] = l[k] * spectrum.Response[k]
-		weighted := seen[k] * spectrum.Chroma[k]
-		ll, lu, lv = ll+weighted*seen[k], lu+weighted*u[k], lv+weighted*v[k]
+		blurred[k] = l[k] * spectrum.Response[k]
+		weighted := blurred[k] * spectrum.Chroma[k]
+		ll, lu, lv = ll+weighted*blurred[k], lu+weighted*u[k], lv+weighted*v[k]
 	}
 	spread := t.chroma / (s.Ridge + t.chroma*ll)
 	slopeU, slopeV := lu*spread, lv*spread
 	for k := range l {
-		energy[k] = (square(u[k]-slopeU*seen[k]) + square(v[k]-slopeV*seen[k])) * t.chroma * spectrum.Chroma[k]
+		energy[k] = (square(u[k]-slopeU*blurred[k]) + square(v[k]-slopeV*blurred[k])) * t.chroma * spectrum.Chroma[k]
 	}
 	for k := range l {
-		gain := gate(evidence(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
-		u[k] = slopeU*l[k] + gain*(u[k]-slopeU*seen[k])
-		v[k] = slopeV*l[k] + gain*(v[k]-slopeV*seen[k])
+		gain := gate(localEnergy(&energy, k, s.ChromaOwn, s.ChromaNearby)*(1+s.Shared*gains[k]), k)
+		u[k] = slopeU*l[k] + gain*(u[k]-slopeU*blurred[k])
+		v[k] = slopeV*l[k] + gain*(v[k]-slopeV*blurred[k])
 	}
 }
 
-// wiener filters channel 0 of a block, taking channel 1 for the true signal.
-func (b *Block) wiener(t trust, spectrum *Spectrum) {
+// wiener is the empirical Wiener filter on channel 0 of a block, with channel 1 as the pilot estimate.
+func (b *Block) wiener(t precision, spectrum *Spectrum) {
 	noisy, pilot := &b[0], &b[1]
 	for k := 1; k < len(noisy); k++ {
 		noisy[k] *= 1 - 1/(1+pilot[k]*pilot[k]*t.intensity*spectrum.Intensity[k])

@@ -43,9 +43,9 @@ type FlowRows struct {
 	Terms int
 	// North has the weights of the upper edges, and receives those of the lower.
 	North int
-	// Soon starts N samples elsewhere that are wanted soon. Fetching them behind the
+	// Prefetch starts N samples elsewhere that are wanted soon. Fetching them behind the
 	// arithmetic hides the wait for memory. They are not read, and it may be nil.
-	Soon *float32
+	Prefetch *float32
 }
 
 // Span returns the row at a place in Pix.
@@ -72,12 +72,15 @@ func Advance(f *Flow, r FlowRows) {
 	if f.Pulled {
 		pulled, pull = 1, r.Terms+2*f.Pitch
 	}
-	f.checkRows(min(r.Above, r.Here, r.Below, r.Terms, r.North, edges), max(r.Above, r.Here, r.Below, pull, r.North, edges))
+	first := min(r.Above, r.Here, r.Below, r.Terms, r.North, edges)
+	last := max(r.Above, r.Here, r.Below, pull, r.North, edges)
+	f.checkRows(first, last)
 	run, pix := advanceVector, f.Pix
 	if wide {
 		run = advanceWide
 	}
-	run(f.N, &pix[r.Above], &pix[r.Here], &pix[r.Below], &pix[r.Terms], &pix[pull], &pix[edges], &pix[r.North], cmp.Or(r.Soon, &pix[r.Here]),
+	run(f.N, &pix[r.Above], &pix[r.Here], &pix[r.Below],
+		&pix[r.Terms], &pix[pull], &pix[edges], &pix[r.North], cmp.Or(r.Prefetch, &pix[r.Here]),
 		f.Pitch, energy, pulled, smoothing2, e.Delta, e.Scale, e.Exponent, f.Blend.Own, f.Blend.Inertia)
 }
 
@@ -95,17 +98,18 @@ func advance(f *Flow, r FlowRows) {
 	step(f.Span(r.Above), here, below, edges, pull, f.Span(r.North).Channel(0, 0, f.N), f.Blend)
 }
 
-// Contact runs [contact].
-func Contact(dst, here, below Span, n int) {
+// OpenEdges runs [openEdges].
+func OpenEdges(dst, here, below Span, n int) {
 	if !vectorised {
-		contact(dst, here, below, n)
+		openEdges(dst, here, below, n)
 		return
 	}
-	contactVector(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), shared(here.Pitch, below.Pitch, dst.Pitch))
+	pitch := shared(here.Pitch, below.Pitch, dst.Pitch)
+	openEdgesVector(n, dst.address(2, n, 0), here.address(3, n, 1), below.address(3, n, 0), pitch)
 }
 
-// contact writes 1 for each edge between two unit vectors, and 0 if either is zero.
-func contact(dst, here, below Span, n int) {
+// openEdges writes 1 for each edge between two unit vectors, and 0 if either is zero.
+func openEdges(dst, here, below Span, n int) {
 	right, down := dst.Channel(0, 0, n), dst.Channel(1, 0, n)
 	x, y, z := here.triple(0, n+1)
 	bx, by, bz := below.triple(0, n)

@@ -1,49 +1,56 @@
 package kernel
 
-// PatchReach is how far AverageAlike reads in each direction: three pixels of
+// PatchHalo is how far NonLocalMeans reads in each direction: three pixels of
 // search, and one of patch.
-const PatchReach = 4
+const PatchHalo = 4
 
-// Alike sets how AverageAlike weighs pixels.
-type Alike struct {
+// PatchWeights sets how NonLocalMeans weighs pixels.
+type PatchWeights struct {
 	// Noise scales the noise's standard deviation by intensity.
 	Noise Curve
 	// Precision weighs the squared distance between two patches. At 1 the weight is an eighth.
 	Precision float32
-	// Fresh is the noisy picture's share in what is averaged. The pilot has the rest.
-	Fresh float32
+	// NoisyShare is the noisy picture's share in what is averaged. The pilot has the rest.
+	NoisyShare float32
 }
 
-// AverageAlike runs [averageAlike].
-func AverageAlike(dst, calm []float32, pilot, noisy Span, a *Alike) {
+// NonLocalMeans runs [nonLocalMeans].
+func NonLocalMeans(dst, inverseGain []float32, pilot, noisy Span, a *PatchWeights) {
 	if !vectorised {
-		averageAlike(dst, calm, pilot, noisy, a)
+		nonLocalMeans(dst, inverseGain, pilot, noisy, a)
 		return
 	}
 	n := len(dst)
-	averageAlikeVector(n, address(dst, n), address(calm, n), pilot.above(n, PatchReach), noisy.above(n, PatchReach-1), &a.Noise[0],
-		pilot.Pitch, noisy.Pitch, a.Precision, a.Fresh)
+	nonLocalMeansVector(n, address(dst, n), address(inverseGain, n),
+		pilot.above(n, PatchHalo), noisy.above(n, PatchHalo-1), &a.Noise[0],
+		pilot.Pitch, noisy.Pitch, a.Precision, a.NoisyShare)
 }
 
-// averageAlike is non-local means over 7×7 pixels, for one row. Patches are
+// nonLocalMeans is Buades, Coll and Morel's filter over 7×7 pixels, for one row. Patches are
 // crosses of five pixels, and are compared in the pilot, which is already denoised.
-// Each span is one channel of a picture, with its rows Pitch apart. calm divides the noise.
-func averageAlike(dst, calm []float32, pilot, noisy Span, a *Alike) {
-	const search = PatchReach - 1
+// Each span is one channel of a picture, with its rows Pitch apart. inverseGain divides the noise.
+func nonLocalMeans(dst, inverseGain []float32, pilot, noisy Span, a *PatchWeights) {
+	const search = PatchHalo - 1
 	for x := range dst {
 		patch := func(dx, dy int) [5]float32 {
-			at := pilot.At + dy*pilot.Pitch + x + dx
-			return [5]float32{pilot.Pix[at], pilot.Pix[at-1], pilot.Pix[at+1], pilot.Pix[at-pilot.Pitch], pilot.Pix[at+pilot.Pitch]}
+			pix, at := pilot.Pix, pilot.At+dy*pilot.Pitch+x+dx
+			return [5]float32{pix[at], pix[at-1], pix[at+1], pix[at-pilot.Pitch], pix[at+pilot.Pitch]}
 		}
 		own := patch(0, 0)
-		precision := a.Precision * square(calm[x]/a.Noise.At(own[0]))
+		precision := a.Precision * square(inverseGain[x]/a.Noise.At(own[0]))
 		var sum, total float32
 		for dy := -search; dy <= search; dy++ {
 			for dx := -search; dx <= search; dx++ {
 				p := patch(dx, dy)
-				t := 1 + precision*(square(p[0]-own[0])+square(p[1]-own[1])+square(p[2]-own[2])+square(p[3]-own[3])+square(p[4]-own[4]))
+				var distance2 float32
+				for i := range p {
+					distance2 += square(p[i] - own[i])
+				}
+				t := 1 + precision*distance2
 				w := 1 / (t * t * t)
-				sum, total = sum+w*(p[0]+a.Fresh*(noisy.Pix[noisy.At+dy*noisy.Pitch+x+dx]-p[0])), total+w
+				residual := noisy.Pix[noisy.At+dy*noisy.Pitch+x+dx] - p[0]
+				sum += w * (p[0] + a.NoisyShare*residual)
+				total += w
 			}
 		}
 		dst[x] = sum / total

@@ -96,7 +96,8 @@ func Direct(dst, src Span, n int, pedestal float32) {
 		normalise(dst, src, n, Lift{Pedestal: pedestal})
 		return
 	}
-	widest(directVector, directWide)(wholeWidest(n), dst.address(3, n, 0), src.address(3, n, 0), shared(dst.Pitch, src.Pitch), pedestal)
+	run := widest(directVector, directWide)
+	run(wholeWidest(n), dst.address(3, n, 0), src.address(3, n, 0), shared(dst.Pitch, src.Pitch), pedestal)
 }
 
 // Rescale runs [rescale].

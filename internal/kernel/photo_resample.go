@@ -74,40 +74,45 @@ func subtractFrom(row, whole []float32) {
 	}
 }
 
-// HandOnRows are the rows that HandOn reads and writes, each with two channels of
+// CorrectionRows are the rows that Correction reads and writes, each with two channels of
 // chroma. All but Denoised share one Pitch.
-type HandOnRows struct {
+type CorrectionRows struct {
 	Clean, Change      Span // results
 	Above, Here, Below Span // noisy
 	Denoised           Span
 }
 
-// HandOn runs [handOn].
-func HandOn(r *HandOnRows, calm []float32, perSpot float32) {
+// Correction runs [correction].
+func Correction(r *CorrectionRows, inverseGain []float32, perSpot float32) {
 	if !vectorised {
-		handOn(r, calm, perSpot)
+		correction(r, inverseGain, perSpot)
 		return
 	}
-	n := len(calm)
-	handOnVector(n, r.Clean.address(2, n, 0), r.Change.address(2, n, 0), r.Above.address(2, n, 1), r.Here.address(2, n, 1), r.Below.address(2, n, 1),
-		r.Denoised.address(2, n, 0), &calm[0], shared(r.Clean.Pitch, r.Change.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch), r.Denoised.Pitch, perSpot)
+	n := len(inverseGain)
+	pitch := shared(r.Clean.Pitch, r.Change.Pitch, r.Above.Pitch, r.Here.Pitch, r.Below.Pitch)
+	correctionVector(n, r.Clean.address(2, n, 0), r.Change.address(2, n, 0),
+		r.Above.address(2, n, 1), r.Here.address(2, n, 1), r.Below.address(2, n, 1),
+		r.Denoised.address(2, n, 0), &inverseGain[0], pitch, r.Denoised.Pitch, perSpot)
 }
 
-// handOn writes the change to chroma that a coarse level passes to the next, and its result.
+// correction writes the change to chroma that a coarse level passes to the next, and its result.
 // A spot only a pixel or two wide has been dimmed at this level, so the finer ones are left
-// to clean it: half of the change is kept where its squared bend, times calm² and perSpot, is 1.
-func handOn(r *HandOnRows, calm []float32, perSpot float32) {
-	n := len(calm)
+// to clean it: half of the change is kept where its squared curvature, times calm² and perSpot, is 1.
+func correction(r *CorrectionRows, inverseGain []float32, perSpot float32) {
+	n := len(inverseGain)
 	var u, v [3][]float32
 	for i, row := range [3]Span{r.Above, r.Here, r.Below} {
 		u[i], v[i] = row.Channel(0, -1, n+2), row.Channel(1, -1, n+2)
 	}
-	for x := range calm {
-		bend := func(dx, dy int) float32 {
-			return square(u[1-dy][x+1-dx]+u[1+dy][x+1+dx]-2*u[1][x+1]) + square(v[1-dy][x+1-dx]+v[1+dy][x+1+dx]-2*v[1][x+1])
+	for x := range inverseGain {
+		curvature := func(dx, dy int) float32 {
+			inU := u[1-dy][x+1-dx] + u[1+dy][x+1+dx] - 2*u[1][x+1]
+			inV := v[1-dy][x+1-dx] + v[1+dy][x+1+dx] - 2*v[1][x+1]
+			return square(inU) + square(inV)
 		}
 		// An edge is level along one direction, and a spot along none.
-		spot := perSpot * square(calm[x]) * min(bend(1, 0), bend(0, 1), bend(1, 1), bend(-1, 1))
+		least := min(curvature(1, 0), curvature(0, 1), curvature(1, 1), curvature(-1, 1))
+		spot := perSpot * square(inverseGain[x]) * least
 		for c, noisy := range [2]float32{u[1][x+1], v[1][x+1]} {
 			change := (r.Denoised.Channel(c, x, 1)[0] - noisy) / (1 + spot*spot)
 			r.Change.Channel(c, x, 1)[0], r.Clean.Channel(c, x, 1)[0] = change, noisy+change

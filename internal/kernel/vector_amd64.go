@@ -20,43 +20,43 @@ func synthesiseWide(n int, channel *float32, overhang *float32, rows *[8][]float
 func synthesiseVector(n int, channel *float32, overhang *float32, rows *[8][]float32, x int, share float32)
 
 //go:noescape
-func weighVector(n int, trust *float32, means *float32, curve *float32)
+func scalePrecisionVector(n int, precision *float32, means *float32, curve *float32)
 
 //go:noescape
-func shrinkWide(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+func shrinkWide(n int, blocks *float32, precision *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 
 //go:noescape
-func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+func shrinkVector(n int, blocks *float32, precision *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 
 //go:noescape
-func wienerWide(n int, blocks *float32, trust *float32, spectrum *float32)
+func wienerWide(n int, blocks *float32, precision *float32, spectrum *float32)
 
 //go:noescape
-func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
+func wienerVector(n int, blocks *float32, precision *float32, spectrum *float32)
 
 //go:noescape
 func forwardVector(n int, dst *float32, src *float32, stride int, step int)
 
 //go:noescape
-func contactVector(n int, dst *float32, here *float32, below *float32, pitch int)
+func openEdgesVector(n int, dst *float32, here *float32, below *float32, pitch int)
 
 //go:noescape
-func advanceWide(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
+func advanceWide(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, ahead *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
 
 //go:noescape
-func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
+func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, ahead *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
 
 //go:noescape
-func steerWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+func flowTermsWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, inverseGain *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, dataWeight float32, stiffness float32)
 
 //go:noescape
-func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+func flowTermsVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, inverseGain *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, dataWeight float32, stiffness float32)
 
 //go:noescape
-func tintVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
+func toChromaVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
 
 //go:noescape
-func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
+func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32)
 
 //go:noescape
 func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
@@ -83,7 +83,7 @@ func farIsolationVector(n int, dst *float32, highest *float32, above *float32, h
 func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 
 //go:noescape
-func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
+func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
 
 //go:noescape
 func unpackVector(n int, red *float32, green *float32, blue *float32, src *uint8)
@@ -131,7 +131,7 @@ func blurVector(n int, dst *float32, above *float32, here *float32, below *float
 func subtractFromVector(n int, row *float32, whole *float32)
 
 //go:noescape
-func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32)
+func correctionVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, inverseGain *float32, pitch int, denoisedPitch int, perSpot float32)
 
 //go:noescape
 func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32)

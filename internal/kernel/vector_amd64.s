@@ -1678,10 +1678,10 @@ DATA synthesiseVector29<>+16(SB)/8, $0xbef1865bbef1865b
 DATA synthesiseVector29<>+24(SB)/8, $0xbef1865bbef1865b
 GLOBL synthesiseVector29<>(SB), RODATA|NOPTR, $32
 
-// func weighVector(n int, trust *float32, means *float32, curve *float32)
+// func scalePrecisionVector(n int, precision *float32, means *float32, curve *float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·weighVector(SB), NOSPLIT, $8-32
-	MOVQ     trust+8(FP), AX
+TEXT ·scalePrecisionVector(SB), NOSPLIT, $8-32
+	MOVQ     precision+8(FP), AX
 	MOVQ     means+16(FP), CX
 	MOVQ     curve+24(FP), DX
 	VSTMXCSR (SP)
@@ -1693,16 +1693,16 @@ TEXT ·weighVector(SB), NOSPLIT, $8-32
 
 loop:
 	VMOVUPS     (CX), Y0
-	VMULPS      weighVector0<>+0(SB), Y0, Y0
-	VMULPS      weighVector1<>+0(SB), Y0, Y0
+	VMULPS      scalePrecisionVector0<>+0(SB), Y0, Y0
+	VMULPS      scalePrecisionVector1<>+0(SB), Y0, Y0
 	VXORPS      Y1, Y1, Y1
 	VMAXPS      Y1, Y0, Y0
-	VMINPS      weighVector2<>+0(SB), Y0, Y0
+	VMINPS      scalePrecisionVector2<>+0(SB), Y0, Y0
 	VCVTTPS2DQ  Y0, Y1
 	VPERMPS     (DX), Y1, Y2
 	VCVTDQ2PS   Y1, Y3
 	VSUBPS      Y3, Y0, Y0
-	VPADDD      weighVector3<>+0(SB), Y1, Y1
+	VPADDD      scalePrecisionVector3<>+0(SB), Y1, Y1
 	VPERMPS     (DX), Y1, Y1
 	VSUBPS      Y2, Y1, Y1
 	VFMADD231PS Y1, Y0, Y2
@@ -1722,38 +1722,38 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA weighVector0<>+0(SB)/8, $0x3e0000003e000000
-DATA weighVector0<>+8(SB)/8, $0x3e0000003e000000
-DATA weighVector0<>+16(SB)/8, $0x3e0000003e000000
-DATA weighVector0<>+24(SB)/8, $0x3e0000003e000000
-GLOBL weighVector0<>(SB), RODATA|NOPTR, $32
+DATA scalePrecisionVector0<>+0(SB)/8, $0x3e0000003e000000
+DATA scalePrecisionVector0<>+8(SB)/8, $0x3e0000003e000000
+DATA scalePrecisionVector0<>+16(SB)/8, $0x3e0000003e000000
+DATA scalePrecisionVector0<>+24(SB)/8, $0x3e0000003e000000
+GLOBL scalePrecisionVector0<>(SB), RODATA|NOPTR, $32
 
-DATA weighVector1<>+0(SB)/8, $0x3c81d5683c81d568
-DATA weighVector1<>+8(SB)/8, $0x3c81d5683c81d568
-DATA weighVector1<>+16(SB)/8, $0x3c81d5683c81d568
-DATA weighVector1<>+24(SB)/8, $0x3c81d5683c81d568
-GLOBL weighVector1<>(SB), RODATA|NOPTR, $32
+DATA scalePrecisionVector1<>+0(SB)/8, $0x3c81d5683c81d568
+DATA scalePrecisionVector1<>+8(SB)/8, $0x3c81d5683c81d568
+DATA scalePrecisionVector1<>+16(SB)/8, $0x3c81d5683c81d568
+DATA scalePrecisionVector1<>+24(SB)/8, $0x3c81d5683c81d568
+GLOBL scalePrecisionVector1<>(SB), RODATA|NOPTR, $32
 
-DATA weighVector2<>+0(SB)/8, $0x40e0000040e00000
-DATA weighVector2<>+8(SB)/8, $0x40e0000040e00000
-DATA weighVector2<>+16(SB)/8, $0x40e0000040e00000
-DATA weighVector2<>+24(SB)/8, $0x40e0000040e00000
-GLOBL weighVector2<>(SB), RODATA|NOPTR, $32
+DATA scalePrecisionVector2<>+0(SB)/8, $0x40e0000040e00000
+DATA scalePrecisionVector2<>+8(SB)/8, $0x40e0000040e00000
+DATA scalePrecisionVector2<>+16(SB)/8, $0x40e0000040e00000
+DATA scalePrecisionVector2<>+24(SB)/8, $0x40e0000040e00000
+GLOBL scalePrecisionVector2<>(SB), RODATA|NOPTR, $32
 
-DATA weighVector3<>+0(SB)/8, $0x0000000100000001
-DATA weighVector3<>+8(SB)/8, $0x0000000100000001
-DATA weighVector3<>+16(SB)/8, $0x0000000100000001
-DATA weighVector3<>+24(SB)/8, $0x0000000100000001
-GLOBL weighVector3<>(SB), RODATA|NOPTR, $32
+DATA scalePrecisionVector3<>+0(SB)/8, $0x0000000100000001
+DATA scalePrecisionVector3<>+8(SB)/8, $0x0000000100000001
+DATA scalePrecisionVector3<>+16(SB)/8, $0x0000000100000001
+DATA scalePrecisionVector3<>+24(SB)/8, $0x0000000100000001
+GLOBL scalePrecisionVector3<>(SB), RODATA|NOPTR, $32
 
-// func shrinkWide(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+// func shrinkWide(n int, blocks *float32, precision *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·shrinkWide(SB), $9544-56
 	MOVQ     blocks+8(FP), AX
 	LEAQ     64(SP), CX
 	ANDQ     $-64, CX
 	MOVQ     spectrum+24(FP), DX
-	MOVQ     trust+16(FP), BX
+	MOVQ     precision+16(FP), BX
 	VSTMXCSR 9280(SP)
 	MOVL     9280(SP), SI
 	ORL      $0x00008040, SI
@@ -2402,14 +2402,14 @@ DATA shrinkWide0<>+16(SB)/8, $0x3f8000003f800000
 DATA shrinkWide0<>+24(SB)/8, $0x3f8000003f800000
 GLOBL shrinkWide0<>(SB), RODATA|NOPTR, $32
 
-// func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+// func shrinkVector(n int, blocks *float32, precision *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 // Requires: AVX, FMA3
 TEXT ·shrinkVector(SB), $9544-56
 	MOVQ     blocks+8(FP), AX
 	LEAQ     64(SP), CX
 	ANDQ     $-64, CX
 	MOVQ     spectrum+24(FP), DX
-	MOVQ     trust+16(FP), BX
+	MOVQ     precision+16(FP), BX
 	VSTMXCSR 9280(SP)
 	MOVL     9280(SP), SI
 	ORL      $0x00008040, SI
@@ -3055,11 +3055,11 @@ DATA shrinkVector0<>+16(SB)/8, $0x3f8000003f800000
 DATA shrinkVector0<>+24(SB)/8, $0x3f8000003f800000
 GLOBL shrinkVector0<>(SB), RODATA|NOPTR, $32
 
-// func wienerWide(n int, blocks *float32, trust *float32, spectrum *float32)
+// func wienerWide(n int, blocks *float32, precision *float32, spectrum *float32)
 // Requires: AVX, AVX512F
 TEXT ·wienerWide(SB), NOSPLIT, $136-32
 	MOVQ         blocks+8(FP), AX
-	MOVQ         trust+16(FP), CX
+	MOVQ         precision+16(FP), CX
 	MOVQ         spectrum+24(FP), DX
 	VBROADCASTSS wienerWide0<>+0(SB), Z0
 	VMOVUPS      Z0, Z0
@@ -3183,11 +3183,11 @@ DATA wienerWide0<>+16(SB)/8, $0x3f8000003f800000
 DATA wienerWide0<>+24(SB)/8, $0x3f8000003f800000
 GLOBL wienerWide0<>(SB), RODATA|NOPTR, $32
 
-// func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
+// func wienerVector(n int, blocks *float32, precision *float32, spectrum *float32)
 // Requires: AVX, FMA3
 TEXT ·wienerVector(SB), NOSPLIT, $136-32
 	MOVQ     blocks+8(FP), AX
-	MOVQ     trust+16(FP), CX
+	MOVQ     precision+16(FP), CX
 	MOVQ     spectrum+24(FP), DX
 	VMOVUPS  wienerVector0<>+0(SB), Y0
 	VSTMXCSR (SP)
@@ -3579,15 +3579,15 @@ DATA forwardVector16<>+16(SB)/8, $0xbeec835ebeec835e
 DATA forwardVector16<>+24(SB)/8, $0xbeec835ebeec835e
 GLOBL forwardVector16<>(SB), RODATA|NOPTR, $32
 
-// func contactVector(n int, dst *float32, here *float32, below *float32, pitch int)
+// func openEdgesVector(n int, dst *float32, here *float32, below *float32, pitch int)
 // Requires: AVX, FMA3
-TEXT ·contactVector(SB), NOSPLIT, $8-40
+TEXT ·openEdgesVector(SB), NOSPLIT, $8-40
 	MOVQ     pitch+32(FP), AX
 	SHLQ     $0x02, AX
 	MOVQ     dst+8(FP), CX
 	MOVQ     here+16(FP), DX
 	MOVQ     below+24(FP), BX
-	VMOVUPS  contactVector0<>+0(SB), Y0
+	VMOVUPS  openEdgesVector0<>+0(SB), Y0
 	VSTMXCSR (SP)
 	MOVL     (SP), SI
 	ORL      $0x00008040, SI
@@ -3603,7 +3603,7 @@ loop:
 	VMOVUPS     (DX)(AX*2), Y2
 	VFMADD231PS Y2, Y2, Y1
 	VCMPPS      $0x01, Y1, Y0, Y1
-	VANDPS      contactVector1<>+0(SB), Y1, Y1
+	VANDPS      openEdgesVector1<>+0(SB), Y1, Y1
 	VMOVUPS     4(DX), Y2
 	VMULPS      Y2, Y2, Y2
 	VMOVUPS     4(DX)(AX*1), Y3
@@ -3631,19 +3631,19 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA contactVector0<>+0(SB)/8, $0x3f0000003f000000
-DATA contactVector0<>+8(SB)/8, $0x3f0000003f000000
-DATA contactVector0<>+16(SB)/8, $0x3f0000003f000000
-DATA contactVector0<>+24(SB)/8, $0x3f0000003f000000
-GLOBL contactVector0<>(SB), RODATA|NOPTR, $32
+DATA openEdgesVector0<>+0(SB)/8, $0x3f0000003f000000
+DATA openEdgesVector0<>+8(SB)/8, $0x3f0000003f000000
+DATA openEdgesVector0<>+16(SB)/8, $0x3f0000003f000000
+DATA openEdgesVector0<>+24(SB)/8, $0x3f0000003f000000
+GLOBL openEdgesVector0<>(SB), RODATA|NOPTR, $32
 
-DATA contactVector1<>+0(SB)/8, $0x3f8000003f800000
-DATA contactVector1<>+8(SB)/8, $0x3f8000003f800000
-DATA contactVector1<>+16(SB)/8, $0x3f8000003f800000
-DATA contactVector1<>+24(SB)/8, $0x3f8000003f800000
-GLOBL contactVector1<>(SB), RODATA|NOPTR, $32
+DATA openEdgesVector1<>+0(SB)/8, $0x3f8000003f800000
+DATA openEdgesVector1<>+8(SB)/8, $0x3f8000003f800000
+DATA openEdgesVector1<>+16(SB)/8, $0x3f8000003f800000
+DATA openEdgesVector1<>+24(SB)/8, $0x3f8000003f800000
+GLOBL openEdgesVector1<>(SB), RODATA|NOPTR, $32
 
-// func advanceWide(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
+// func advanceWide(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, ahead *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
 // Requires: AVX, AVX512F, MMX+
 TEXT ·advanceWide(SB), NOSPLIT, $8-120
 	VSTMXCSR     (SP)
@@ -3941,7 +3941,7 @@ energyDone:
 	SHLQ         $0x02, AX
 	MOVQ         weights+48(FP), CX
 	MOVQ         north+56(FP), DX
-	MOVQ         soon+64(FP), BX
+	MOVQ         ahead+64(FP), BX
 	VBROADCASTSS own+112(FP), Z0
 	VBROADCASTSS inertia+116(FP), Z1
 	VBROADCASTSS advanceWide16<>+0(SB), Z2
@@ -4071,7 +4071,7 @@ pulledNot0:
 	SHLQ         $0x02, AX
 	MOVQ         weights+48(FP), CX
 	MOVQ         north+56(FP), DX
-	MOVQ         soon+64(FP), BX
+	MOVQ         ahead+64(FP), BX
 	VBROADCASTSS own+112(FP), Z0
 	VBROADCASTSS inertia+116(FP), Z1
 	VBROADCASTSS advanceWide16<>+0(SB), Z2
@@ -4317,7 +4317,7 @@ DATA advanceWide17<>+16(SB)/8, $0x4040000040400000
 DATA advanceWide17<>+24(SB)/8, $0x4040000040400000
 GLOBL advanceWide17<>(SB), RODATA|NOPTR, $32
 
-// func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
+// func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, ahead *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
 // Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·advanceVector(SB), NOSPLIT, $8-120
 	VSTMXCSR     (SP)
@@ -4577,7 +4577,7 @@ energyDone:
 	SHLQ         $0x02, AX
 	MOVQ         weights+48(FP), CX
 	MOVQ         north+56(FP), DX
-	MOVQ         soon+64(FP), BX
+	MOVQ         ahead+64(FP), BX
 	VBROADCASTSS own+112(FP), Y0
 	VBROADCASTSS inertia+116(FP), Y1
 	VMOVUPS      advanceVector16<>+0(SB), Y2
@@ -4705,7 +4705,7 @@ pulledNot0:
 	SHLQ         $0x02, AX
 	MOVQ         weights+48(FP), CX
 	MOVQ         north+56(FP), DX
-	MOVQ         soon+64(FP), BX
+	MOVQ         ahead+64(FP), BX
 	VBROADCASTSS own+112(FP), Y0
 	VBROADCASTSS inertia+116(FP), Y1
 	VMOVUPS      advanceVector16<>+0(SB), Y2
@@ -4949,9 +4949,9 @@ DATA advanceVector17<>+16(SB)/8, $0x4040000040400000
 DATA advanceVector17<>+24(SB)/8, $0x4040000040400000
 GLOBL advanceVector17<>(SB), RODATA|NOPTR, $32
 
-// func steerWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+// func flowTermsWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, inverseGain *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, dataWeight float32, stiffness float32)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·steerWide(SB), NOSPLIT, $8-120
+TEXT ·flowTermsWide(SB), NOSPLIT, $8-120
 	MOVQ     pitch+88(FP), AX
 	SHLQ     $0x02, AX
 	MOVQ     metric+8(FP), CX
@@ -4962,7 +4962,7 @@ TEXT ·steerWide(SB), NOSPLIT, $8-120
 	MOVQ     below+48(FP), R8
 	MOVQ     direction+56(FP), R9
 	MOVQ     directionBelow+64(FP), R10
-	MOVQ     calm+72(FP), R11
+	MOVQ     inverseGain+72(FP), R11
 	MOVQ     curve+80(FP), R12
 	VSTMXCSR (SP)
 	MOVL     (SP), R13
@@ -4972,13 +4972,13 @@ TEXT ·steerWide(SB), NOSPLIT, $8-120
 	MOVQ     n+0(FP), R13
 
 loop:
-	VBROADCASTSS    steerWide0<>+0(SB), Z0
+	VBROADCASTSS    flowTermsWide0<>+0(SB), Z0
 	VMOVUPS         Z0, Z0
 	VMOVUPS         (DI), Z1
-	VBROADCASTSS    steerWide1<>+0(SB), Z2
+	VBROADCASTSS    flowTermsWide1<>+0(SB), Z2
 	VMULPS          Z2, Z1, Z2
 	VXORPS          Z3, Z3, Z3
-	VBROADCASTSS    steerWide2<>+0(SB), Z4
+	VBROADCASTSS    flowTermsWide2<>+0(SB), Z4
 	VMAXPS          Z3, Z2, Z2
 	VMINPS          Z4, Z2, Z2
 	VCVTTPS2DQ      Z2, Z3
@@ -4986,7 +4986,7 @@ loop:
 	VPERMPS         Z4, Z3, Z5
 	VCVTDQ2PS       Z3, Z6
 	VSUBPS          Z6, Z2, Z2
-	VBROADCASTSS    steerWide3<>+0(SB), Z6
+	VBROADCASTSS    flowTermsWide3<>+0(SB), Z6
 	VPADDD          Z6, Z3, Z3
 	VPERMPS         Z4, Z3, Z3
 	VSUBPS          Z5, Z3, Z3
@@ -5054,7 +5054,7 @@ loop:
 	VMULPS          Z4, Z1, Z1
 	VBROADCASTSS    detail+108(FP), Z2
 	VMULPS          Z2, Z1, Z1
-	VBROADCASTSS    faith+112(FP), Z2
+	VBROADCASTSS    dataWeight+112(FP), Z2
 	VADDPS          Z2, Z1, Z2
 	VADDPS          Z0, Z1, Z0
 	VDIVPS          Z0, Z2, Z0
@@ -5097,33 +5097,33 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA steerWide0<>+0(SB)/8, $0x3f8000003f800000
-DATA steerWide0<>+8(SB)/8, $0x3f8000003f800000
-DATA steerWide0<>+16(SB)/8, $0x3f8000003f800000
-DATA steerWide0<>+24(SB)/8, $0x3f8000003f800000
-GLOBL steerWide0<>(SB), RODATA|NOPTR, $32
+DATA flowTermsWide0<>+0(SB)/8, $0x3f8000003f800000
+DATA flowTermsWide0<>+8(SB)/8, $0x3f8000003f800000
+DATA flowTermsWide0<>+16(SB)/8, $0x3f8000003f800000
+DATA flowTermsWide0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL flowTermsWide0<>(SB), RODATA|NOPTR, $32
 
-DATA steerWide1<>+0(SB)/8, $0x3c81d5683c81d568
-DATA steerWide1<>+8(SB)/8, $0x3c81d5683c81d568
-DATA steerWide1<>+16(SB)/8, $0x3c81d5683c81d568
-DATA steerWide1<>+24(SB)/8, $0x3c81d5683c81d568
-GLOBL steerWide1<>(SB), RODATA|NOPTR, $32
+DATA flowTermsWide1<>+0(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsWide1<>+8(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsWide1<>+16(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsWide1<>+24(SB)/8, $0x3c81d5683c81d568
+GLOBL flowTermsWide1<>(SB), RODATA|NOPTR, $32
 
-DATA steerWide2<>+0(SB)/8, $0x40e0000040e00000
-DATA steerWide2<>+8(SB)/8, $0x40e0000040e00000
-DATA steerWide2<>+16(SB)/8, $0x40e0000040e00000
-DATA steerWide2<>+24(SB)/8, $0x40e0000040e00000
-GLOBL steerWide2<>(SB), RODATA|NOPTR, $32
+DATA flowTermsWide2<>+0(SB)/8, $0x40e0000040e00000
+DATA flowTermsWide2<>+8(SB)/8, $0x40e0000040e00000
+DATA flowTermsWide2<>+16(SB)/8, $0x40e0000040e00000
+DATA flowTermsWide2<>+24(SB)/8, $0x40e0000040e00000
+GLOBL flowTermsWide2<>(SB), RODATA|NOPTR, $32
 
-DATA steerWide3<>+0(SB)/8, $0x0000000100000001
-DATA steerWide3<>+8(SB)/8, $0x0000000100000001
-DATA steerWide3<>+16(SB)/8, $0x0000000100000001
-DATA steerWide3<>+24(SB)/8, $0x0000000100000001
-GLOBL steerWide3<>(SB), RODATA|NOPTR, $32
+DATA flowTermsWide3<>+0(SB)/8, $0x0000000100000001
+DATA flowTermsWide3<>+8(SB)/8, $0x0000000100000001
+DATA flowTermsWide3<>+16(SB)/8, $0x0000000100000001
+DATA flowTermsWide3<>+24(SB)/8, $0x0000000100000001
+GLOBL flowTermsWide3<>(SB), RODATA|NOPTR, $32
 
-// func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
+// func flowTermsVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, inverseGain *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, dataWeight float32, stiffness float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·steerVector(SB), NOSPLIT, $8-120
+TEXT ·flowTermsVector(SB), NOSPLIT, $8-120
 	MOVQ     pitch+88(FP), AX
 	SHLQ     $0x02, AX
 	MOVQ     metric+8(FP), CX
@@ -5134,7 +5134,7 @@ TEXT ·steerVector(SB), NOSPLIT, $8-120
 	MOVQ     below+48(FP), R8
 	MOVQ     direction+56(FP), R9
 	MOVQ     directionBelow+64(FP), R10
-	MOVQ     calm+72(FP), R11
+	MOVQ     inverseGain+72(FP), R11
 	MOVQ     curve+80(FP), R12
 	VSTMXCSR (SP)
 	MOVL     (SP), R13
@@ -5144,17 +5144,17 @@ TEXT ·steerVector(SB), NOSPLIT, $8-120
 	MOVQ     n+0(FP), R13
 
 loop:
-	VMOVUPS      steerVector0<>+0(SB), Y0
+	VMOVUPS      flowTermsVector0<>+0(SB), Y0
 	VMOVUPS      (DI), Y1
-	VMULPS       steerVector1<>+0(SB), Y1, Y2
+	VMULPS       flowTermsVector1<>+0(SB), Y1, Y2
 	VXORPS       Y3, Y3, Y3
 	VMAXPS       Y3, Y2, Y2
-	VMINPS       steerVector2<>+0(SB), Y2, Y2
+	VMINPS       flowTermsVector2<>+0(SB), Y2, Y2
 	VCVTTPS2DQ   Y2, Y3
 	VPERMPS      (R12), Y3, Y4
 	VCVTDQ2PS    Y3, Y5
 	VSUBPS       Y5, Y2, Y2
-	VPADDD       steerVector3<>+0(SB), Y3, Y3
+	VPADDD       flowTermsVector3<>+0(SB), Y3, Y3
 	VPERMPS      (R12), Y3, Y3
 	VSUBPS       Y4, Y3, Y3
 	VFMADD231PS  Y3, Y2, Y4
@@ -5221,7 +5221,7 @@ loop:
 	VMULPS       Y4, Y1, Y1
 	VBROADCASTSS detail+108(FP), Y2
 	VMULPS       Y2, Y1, Y1
-	VBROADCASTSS faith+112(FP), Y2
+	VBROADCASTSS dataWeight+112(FP), Y2
 	VADDPS       Y2, Y1, Y2
 	VADDPS       Y0, Y1, Y0
 	VDIVPS       Y0, Y2, Y0
@@ -5264,33 +5264,33 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA steerVector0<>+0(SB)/8, $0x3f8000003f800000
-DATA steerVector0<>+8(SB)/8, $0x3f8000003f800000
-DATA steerVector0<>+16(SB)/8, $0x3f8000003f800000
-DATA steerVector0<>+24(SB)/8, $0x3f8000003f800000
-GLOBL steerVector0<>(SB), RODATA|NOPTR, $32
+DATA flowTermsVector0<>+0(SB)/8, $0x3f8000003f800000
+DATA flowTermsVector0<>+8(SB)/8, $0x3f8000003f800000
+DATA flowTermsVector0<>+16(SB)/8, $0x3f8000003f800000
+DATA flowTermsVector0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL flowTermsVector0<>(SB), RODATA|NOPTR, $32
 
-DATA steerVector1<>+0(SB)/8, $0x3c81d5683c81d568
-DATA steerVector1<>+8(SB)/8, $0x3c81d5683c81d568
-DATA steerVector1<>+16(SB)/8, $0x3c81d5683c81d568
-DATA steerVector1<>+24(SB)/8, $0x3c81d5683c81d568
-GLOBL steerVector1<>(SB), RODATA|NOPTR, $32
+DATA flowTermsVector1<>+0(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsVector1<>+8(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsVector1<>+16(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsVector1<>+24(SB)/8, $0x3c81d5683c81d568
+GLOBL flowTermsVector1<>(SB), RODATA|NOPTR, $32
 
-DATA steerVector2<>+0(SB)/8, $0x40e0000040e00000
-DATA steerVector2<>+8(SB)/8, $0x40e0000040e00000
-DATA steerVector2<>+16(SB)/8, $0x40e0000040e00000
-DATA steerVector2<>+24(SB)/8, $0x40e0000040e00000
-GLOBL steerVector2<>(SB), RODATA|NOPTR, $32
+DATA flowTermsVector2<>+0(SB)/8, $0x40e0000040e00000
+DATA flowTermsVector2<>+8(SB)/8, $0x40e0000040e00000
+DATA flowTermsVector2<>+16(SB)/8, $0x40e0000040e00000
+DATA flowTermsVector2<>+24(SB)/8, $0x40e0000040e00000
+GLOBL flowTermsVector2<>(SB), RODATA|NOPTR, $32
 
-DATA steerVector3<>+0(SB)/8, $0x0000000100000001
-DATA steerVector3<>+8(SB)/8, $0x0000000100000001
-DATA steerVector3<>+16(SB)/8, $0x0000000100000001
-DATA steerVector3<>+24(SB)/8, $0x0000000100000001
-GLOBL steerVector3<>(SB), RODATA|NOPTR, $32
+DATA flowTermsVector3<>+0(SB)/8, $0x0000000100000001
+DATA flowTermsVector3<>+8(SB)/8, $0x0000000100000001
+DATA flowTermsVector3<>+16(SB)/8, $0x0000000100000001
+DATA flowTermsVector3<>+24(SB)/8, $0x0000000100000001
+GLOBL flowTermsVector3<>(SB), RODATA|NOPTR, $32
 
-// func tintVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
+// func toChromaVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
 // Requires: AVX
-TEXT ·tintVector(SB), NOSPLIT, $0-44
+TEXT ·toChromaVector(SB), NOSPLIT, $0-44
 	MOVQ         pitch+24(FP), AX
 	SHLQ         $0x02, AX
 	MOVQ         row+8(FP), CX
@@ -5306,7 +5306,7 @@ loop:
 	VMAXPS  Y1, Y2, Y2
 	VADDPS  Y0, Y2, Y2
 	VMOVUPS (BX), Y3
-	VMAXPS  tintVector0<>+0(SB), Y3, Y3
+	VMAXPS  toChromaVector0<>+0(SB), Y3, Y3
 	VDIVPS  Y3, Y2, Y2
 	VMULPS  (BX)(DX*1), Y2, Y3
 	VMOVUPS Y3, (CX)(AX*1)
@@ -5319,13 +5319,13 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA tintVector0<>+0(SB)/8, $0x358637bd358637bd
-DATA tintVector0<>+8(SB)/8, $0x358637bd358637bd
-DATA tintVector0<>+16(SB)/8, $0x358637bd358637bd
-DATA tintVector0<>+24(SB)/8, $0x358637bd358637bd
-GLOBL tintVector0<>(SB), RODATA|NOPTR, $32
+DATA toChromaVector0<>+0(SB)/8, $0x358637bd358637bd
+DATA toChromaVector0<>+8(SB)/8, $0x358637bd358637bd
+DATA toChromaVector0<>+16(SB)/8, $0x358637bd358637bd
+DATA toChromaVector0<>+24(SB)/8, $0x358637bd358637bd
+GLOBL toChromaVector0<>(SB), RODATA|NOPTR, $32
 
-// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
+// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32)
 // Requires: AVX, FMA3
 TEXT ·recombineVector(SB), NOSPLIT, $8-76
 	MOVQ         dstPitch+40(FP), AX
@@ -5337,7 +5337,7 @@ TEXT ·recombineVector(SB), NOSPLIT, $8-76
 	MOVQ         intensity+24(FP), SI
 	VBROADCASTSS low+56(FP), Y0
 	VBROADCASTSS high+60(FP), Y1
-	MOVQ         calm+32(FP), DI
+	MOVQ         inverseGain+32(FP), DI
 	VSTMXCSR     (SP)
 	MOVL         (SP), R8
 	ORL          $0x00008040, R8
@@ -5348,7 +5348,7 @@ TEXT ·recombineVector(SB), NOSPLIT, $8-76
 loop:
 	VBROADCASTSS bias+64(FP), Y2
 	VDIVPS       (DI), Y2, Y2
-	VBROADCASTSS reach+68(FP), Y3
+	VBROADCASTSS falloff+68(FP), Y3
 	VMULPS       (DI), Y3, Y3
 	VMOVUPS      (BX), Y4
 	VMULPS       recombineVector0<>+0(SB), Y4, Y4
@@ -5428,7 +5428,7 @@ loop:
 	VMOVUPS      (SI), Y5
 	VMULPS       recombineVector0<>+0(SB), Y5, Y5
 	VSUBPS       Y3, Y5, Y5
-	VBROADCASTSS settled+72(FP), Y8
+	VBROADCASTSS intensityShare+72(FP), Y8
 	VSUBPS       Y4, Y3, Y3
 	VFMADD231PS  Y3, Y8, Y5
 	VMINPS       Y7, Y6, Y3
@@ -6888,14 +6888,14 @@ DATA residualVector3<>+16(SB)/8, $0x3f8000003f800000
 DATA residualVector3<>+24(SB)/8, $0x3f8000003f800000
 GLOBL residualVector3<>(SB), RODATA|NOPTR, $32
 
-// func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
+// func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·averageAlikeVector(SB), NOSPLIT, $8-72
+TEXT ·nonLocalMeansVector(SB), NOSPLIT, $8-72
 	MOVQ     dst+8(FP), AX
 	MOVQ     pilot+24(FP), CX
 	MOVQ     noisy+32(FP), DX
 	MOVQ     curve+40(FP), BX
-	MOVQ     calm+16(FP), SI
+	MOVQ     inverseGain+16(FP), SI
 	MOVQ     pilotStride+48(FP), DI
 	SHLQ     $0x02, DI
 	MOVQ     noisyStride+56(FP), R8
@@ -6916,15 +6916,15 @@ loop:
 	VMOVUPS      (R10), Y3
 	VMOVUPS      (R10)(DI*2), Y4
 	VBROADCASTSS precision+64(FP), Y5
-	VMULPS       averageAlikeVector0<>+0(SB), Y0, Y6
+	VMULPS       nonLocalMeansVector0<>+0(SB), Y0, Y6
 	VXORPS       Y7, Y7, Y7
 	VMAXPS       Y7, Y6, Y6
-	VMINPS       averageAlikeVector1<>+0(SB), Y6, Y6
+	VMINPS       nonLocalMeansVector1<>+0(SB), Y6, Y6
 	VCVTTPS2DQ   Y6, Y7
 	VPERMPS      (BX), Y7, Y8
 	VCVTDQ2PS    Y7, Y9
 	VSUBPS       Y9, Y6, Y6
-	VPADDD       averageAlikeVector2<>+0(SB), Y7, Y7
+	VPADDD       nonLocalMeansVector2<>+0(SB), Y7, Y7
 	VPERMPS      (BX), Y7, Y7
 	VSUBPS       Y8, Y7, Y7
 	VFMADD231PS  Y7, Y6, Y8
@@ -6932,7 +6932,7 @@ loop:
 	VDIVPS       Y8, Y6, Y6
 	VMULPS       Y6, Y6, Y6
 	VMULPS       Y6, Y5, Y5
-	VMOVUPS      averageAlikeVector3<>+0(SB), Y6
+	VMOVUPS      nonLocalMeansVector3<>+0(SB), Y6
 	VXORPS       Y7, Y7, Y7
 	VXORPS       Y8, Y8, Y8
 	VXORPS       Y9, Y9, Y9
@@ -7071,7 +7071,7 @@ turn:
 	ADDQ         R8, R11
 	SUBQ         $0x01, R12
 	JG           turn
-	VBROADCASTSS fresh+68(FP), Y0
+	VBROADCASTSS noisyShare+68(FP), Y0
 	VSUBPS       Y7, Y8, Y1
 	VFMADD231PS  Y1, Y0, Y7
 	VDIVPS       Y9, Y7, Y0
@@ -7086,29 +7086,29 @@ turn:
 	VZEROUPPER
 	RET
 
-DATA averageAlikeVector0<>+0(SB)/8, $0x3c81d5683c81d568
-DATA averageAlikeVector0<>+8(SB)/8, $0x3c81d5683c81d568
-DATA averageAlikeVector0<>+16(SB)/8, $0x3c81d5683c81d568
-DATA averageAlikeVector0<>+24(SB)/8, $0x3c81d5683c81d568
-GLOBL averageAlikeVector0<>(SB), RODATA|NOPTR, $32
+DATA nonLocalMeansVector0<>+0(SB)/8, $0x3c81d5683c81d568
+DATA nonLocalMeansVector0<>+8(SB)/8, $0x3c81d5683c81d568
+DATA nonLocalMeansVector0<>+16(SB)/8, $0x3c81d5683c81d568
+DATA nonLocalMeansVector0<>+24(SB)/8, $0x3c81d5683c81d568
+GLOBL nonLocalMeansVector0<>(SB), RODATA|NOPTR, $32
 
-DATA averageAlikeVector1<>+0(SB)/8, $0x40e0000040e00000
-DATA averageAlikeVector1<>+8(SB)/8, $0x40e0000040e00000
-DATA averageAlikeVector1<>+16(SB)/8, $0x40e0000040e00000
-DATA averageAlikeVector1<>+24(SB)/8, $0x40e0000040e00000
-GLOBL averageAlikeVector1<>(SB), RODATA|NOPTR, $32
+DATA nonLocalMeansVector1<>+0(SB)/8, $0x40e0000040e00000
+DATA nonLocalMeansVector1<>+8(SB)/8, $0x40e0000040e00000
+DATA nonLocalMeansVector1<>+16(SB)/8, $0x40e0000040e00000
+DATA nonLocalMeansVector1<>+24(SB)/8, $0x40e0000040e00000
+GLOBL nonLocalMeansVector1<>(SB), RODATA|NOPTR, $32
 
-DATA averageAlikeVector2<>+0(SB)/8, $0x0000000100000001
-DATA averageAlikeVector2<>+8(SB)/8, $0x0000000100000001
-DATA averageAlikeVector2<>+16(SB)/8, $0x0000000100000001
-DATA averageAlikeVector2<>+24(SB)/8, $0x0000000100000001
-GLOBL averageAlikeVector2<>(SB), RODATA|NOPTR, $32
+DATA nonLocalMeansVector2<>+0(SB)/8, $0x0000000100000001
+DATA nonLocalMeansVector2<>+8(SB)/8, $0x0000000100000001
+DATA nonLocalMeansVector2<>+16(SB)/8, $0x0000000100000001
+DATA nonLocalMeansVector2<>+24(SB)/8, $0x0000000100000001
+GLOBL nonLocalMeansVector2<>(SB), RODATA|NOPTR, $32
 
-DATA averageAlikeVector3<>+0(SB)/8, $0x3f8000003f800000
-DATA averageAlikeVector3<>+8(SB)/8, $0x3f8000003f800000
-DATA averageAlikeVector3<>+16(SB)/8, $0x3f8000003f800000
-DATA averageAlikeVector3<>+24(SB)/8, $0x3f8000003f800000
-GLOBL averageAlikeVector3<>(SB), RODATA|NOPTR, $32
+DATA nonLocalMeansVector3<>+0(SB)/8, $0x3f8000003f800000
+DATA nonLocalMeansVector3<>+8(SB)/8, $0x3f8000003f800000
+DATA nonLocalMeansVector3<>+16(SB)/8, $0x3f8000003f800000
+DATA nonLocalMeansVector3<>+24(SB)/8, $0x3f8000003f800000
+GLOBL nonLocalMeansVector3<>(SB), RODATA|NOPTR, $32
 
 // func unpackVector(n int, red *float32, green *float32, blue *float32, src *uint8)
 // Requires: AVX, AVX2
@@ -7937,9 +7937,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32)
+// func correctionVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, inverseGain *float32, pitch int, denoisedPitch int, perSpot float32)
 // Requires: AVX, FMA3
-TEXT ·handOnVector(SB), NOSPLIT, $8-84
+TEXT ·correctionVector(SB), NOSPLIT, $8-84
 	MOVQ         pitch+64(FP), AX
 	SHLQ         $0x02, AX
 	MOVQ         clean+8(FP), CX
@@ -7947,7 +7947,7 @@ TEXT ·handOnVector(SB), NOSPLIT, $8-84
 	MOVQ         denoisedPitch+72(FP), BX
 	SHLQ         $0x02, BX
 	MOVQ         denoised+48(FP), SI
-	MOVQ         calm+56(FP), DI
+	MOVQ         inverseGain+56(FP), DI
 	MOVQ         above+24(FP), R8
 	MOVQ         here+32(FP), R9
 	MOVQ         below+40(FP), R10
@@ -7962,48 +7962,48 @@ TEXT ·handOnVector(SB), NOSPLIT, $8-84
 loop:
 	VMOVUPS      (R9), Y1
 	VMOVUPS      (R9)(AX*1), Y2
-	VMOVUPS      (DI), Y3
+	VMOVUPS      -4(R9), Y3
+	VADDPS       4(R9), Y3, Y3
+	VFNMADD231PS correctionVector0<>+0(SB), Y1, Y3
 	VMULPS       Y3, Y3, Y3
-	VMULPS       Y3, Y0, Y3
-	VMOVUPS      -4(R9), Y4
-	VADDPS       4(R9), Y4, Y4
-	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y4
+	VMOVUPS      -4(R9)(AX*1), Y4
+	VADDPS       4(R9)(AX*1), Y4, Y4
+	VFNMADD231PS correctionVector0<>+0(SB), Y2, Y4
+	VFMADD231PS  Y4, Y4, Y3
+	VMOVUPS      (R8), Y4
+	VADDPS       (R10), Y4, Y4
+	VFNMADD231PS correctionVector0<>+0(SB), Y1, Y4
 	VMULPS       Y4, Y4, Y4
-	VMOVUPS      -4(R9)(AX*1), Y5
-	VADDPS       4(R9)(AX*1), Y5, Y5
-	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y5
+	VMOVUPS      (R8)(AX*1), Y5
+	VADDPS       (R10)(AX*1), Y5, Y5
+	VFNMADD231PS correctionVector0<>+0(SB), Y2, Y5
 	VFMADD231PS  Y5, Y5, Y4
-	VMOVUPS      (R8), Y5
-	VADDPS       (R10), Y5, Y5
-	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y5
+	VMINPS       Y4, Y3, Y3
+	VMOVUPS      -4(R8), Y4
+	VADDPS       4(R10), Y4, Y4
+	VFNMADD231PS correctionVector0<>+0(SB), Y1, Y4
+	VMULPS       Y4, Y4, Y4
+	VMOVUPS      -4(R8)(AX*1), Y5
+	VADDPS       4(R10)(AX*1), Y5, Y5
+	VFNMADD231PS correctionVector0<>+0(SB), Y2, Y5
+	VFMADD231PS  Y5, Y5, Y4
+	VMOVUPS      4(R8), Y5
+	VADDPS       -4(R10), Y5, Y5
+	VFNMADD231PS correctionVector0<>+0(SB), Y1, Y5
 	VMULPS       Y5, Y5, Y5
-	VMOVUPS      (R8)(AX*1), Y6
-	VADDPS       (R10)(AX*1), Y6, Y6
-	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y6
+	VMOVUPS      4(R8)(AX*1), Y6
+	VADDPS       -4(R10)(AX*1), Y6, Y6
+	VFNMADD231PS correctionVector0<>+0(SB), Y2, Y6
 	VFMADD231PS  Y6, Y6, Y5
 	VMINPS       Y5, Y4, Y4
-	VMOVUPS      -4(R8), Y5
-	VADDPS       4(R10), Y5, Y5
-	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y5
+	VMOVUPS      (DI), Y5
 	VMULPS       Y5, Y5, Y5
-	VMOVUPS      -4(R8)(AX*1), Y6
-	VADDPS       4(R10)(AX*1), Y6, Y6
-	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y6
-	VFMADD231PS  Y6, Y6, Y5
-	VMOVUPS      4(R8), Y6
-	VADDPS       -4(R10), Y6, Y6
-	VFNMADD231PS handOnVector0<>+0(SB), Y1, Y6
-	VMULPS       Y6, Y6, Y6
-	VMOVUPS      4(R8)(AX*1), Y7
-	VADDPS       -4(R10)(AX*1), Y7, Y7
-	VFNMADD231PS handOnVector0<>+0(SB), Y2, Y7
-	VFMADD231PS  Y7, Y7, Y6
-	VMINPS       Y6, Y5, Y5
-	VMINPS       Y5, Y4, Y4
-	VMULPS       Y4, Y3, Y3
-	VMOVUPS      handOnVector1<>+0(SB), Y4
+	VMULPS       Y5, Y0, Y5
+	VMINPS       Y4, Y3, Y3
+	VMULPS       Y3, Y5, Y3
+	VMOVUPS      correctionVector1<>+0(SB), Y4
 	VFMADD231PS  Y3, Y3, Y4
-	VMOVUPS      handOnVector1<>+0(SB), Y3
+	VMOVUPS      correctionVector1<>+0(SB), Y3
 	VDIVPS       Y4, Y3, Y3
 	VMOVUPS      (SI), Y4
 	VSUBPS       Y1, Y4, Y4
@@ -8030,17 +8030,17 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA handOnVector0<>+0(SB)/8, $0x4000000040000000
-DATA handOnVector0<>+8(SB)/8, $0x4000000040000000
-DATA handOnVector0<>+16(SB)/8, $0x4000000040000000
-DATA handOnVector0<>+24(SB)/8, $0x4000000040000000
-GLOBL handOnVector0<>(SB), RODATA|NOPTR, $32
+DATA correctionVector0<>+0(SB)/8, $0x4000000040000000
+DATA correctionVector0<>+8(SB)/8, $0x4000000040000000
+DATA correctionVector0<>+16(SB)/8, $0x4000000040000000
+DATA correctionVector0<>+24(SB)/8, $0x4000000040000000
+GLOBL correctionVector0<>(SB), RODATA|NOPTR, $32
 
-DATA handOnVector1<>+0(SB)/8, $0x3f8000003f800000
-DATA handOnVector1<>+8(SB)/8, $0x3f8000003f800000
-DATA handOnVector1<>+16(SB)/8, $0x3f8000003f800000
-DATA handOnVector1<>+24(SB)/8, $0x3f8000003f800000
-GLOBL handOnVector1<>(SB), RODATA|NOPTR, $32
+DATA correctionVector1<>+0(SB)/8, $0x3f8000003f800000
+DATA correctionVector1<>+8(SB)/8, $0x3f8000003f800000
+DATA correctionVector1<>+16(SB)/8, $0x3f8000003f800000
+DATA correctionVector1<>+24(SB)/8, $0x3f8000003f800000
+GLOBL correctionVector1<>(SB), RODATA|NOPTR, $32
 
 // func fromYCbCrVector(n int, dst *uint8, y *uint8, cb *uint8, cr *uint8, lumaGain float32, lumaBias float32, chromaGain float32)
 // Requires: AVX, AVX2, FMA3

@@ -1298,26 +1298,26 @@ loop:
 	MSR R2, FPCR
 	RET
 
-DATA weighVectorPool<>+0(SB)/8, $0x3e0000003e000000
-DATA weighVectorPool<>+8(SB)/8, $0x3e0000003e000000
-DATA weighVectorPool<>+16(SB)/8, $0x3c81d5683c81d568
-DATA weighVectorPool<>+24(SB)/8, $0x3c81d5683c81d568
-DATA weighVectorPool<>+32(SB)/8, $0x40e0000040e00000
-DATA weighVectorPool<>+40(SB)/8, $0x40e0000040e00000
-DATA weighVectorPool<>+48(SB)/8, $0x0302010003020100
-DATA weighVectorPool<>+56(SB)/8, $0x0302010003020100
-DATA weighVectorPool<>+64(SB)/8, $0x0404040404040404
-DATA weighVectorPool<>+72(SB)/8, $0x0404040404040404
-DATA weighVectorPool<>+80(SB)/8, $0x1010101010101010
-DATA weighVectorPool<>+88(SB)/8, $0x1010101010101010
-DATA weighVectorPool<>+96(SB)/8, $0x0000000100000001
-DATA weighVectorPool<>+104(SB)/8, $0x0000000100000001
-GLOBL weighVectorPool<>(SB), RODATA|NOPTR, $112
+DATA scalePrecisionVectorPool<>+0(SB)/8, $0x3e0000003e000000
+DATA scalePrecisionVectorPool<>+8(SB)/8, $0x3e0000003e000000
+DATA scalePrecisionVectorPool<>+16(SB)/8, $0x3c81d5683c81d568
+DATA scalePrecisionVectorPool<>+24(SB)/8, $0x3c81d5683c81d568
+DATA scalePrecisionVectorPool<>+32(SB)/8, $0x40e0000040e00000
+DATA scalePrecisionVectorPool<>+40(SB)/8, $0x40e0000040e00000
+DATA scalePrecisionVectorPool<>+48(SB)/8, $0x0302010003020100
+DATA scalePrecisionVectorPool<>+56(SB)/8, $0x0302010003020100
+DATA scalePrecisionVectorPool<>+64(SB)/8, $0x0404040404040404
+DATA scalePrecisionVectorPool<>+72(SB)/8, $0x0404040404040404
+DATA scalePrecisionVectorPool<>+80(SB)/8, $0x1010101010101010
+DATA scalePrecisionVectorPool<>+88(SB)/8, $0x1010101010101010
+DATA scalePrecisionVectorPool<>+96(SB)/8, $0x0000000100000001
+DATA scalePrecisionVectorPool<>+104(SB)/8, $0x0000000100000001
+GLOBL scalePrecisionVectorPool<>(SB), RODATA|NOPTR, $112
 
-// func weighVector(n int, trust *float32, means *float32, curve *float32)
-TEXT ·weighVector(SB), NOSPLIT, $0-32
-	MOVD $weighVectorPool<>(SB), R0
-	MOVD trust+8(FP), R1
+// func scalePrecisionVector(n int, precision *float32, means *float32, curve *float32)
+TEXT ·scalePrecisionVector(SB), NOSPLIT, $0-32
+	MOVD $scalePrecisionVectorPool<>(SB), R0
+	MOVD precision+8(FP), R1
 	MOVD means+16(FP), R2
 	MOVD curve+24(FP), R3
 	MRS FPCR, R4
@@ -1400,7 +1400,7 @@ DATA shrinkVectorPool<>+0(SB)/8, $0x3f8000003f800000
 DATA shrinkVectorPool<>+8(SB)/8, $0x3f8000003f800000
 GLOBL shrinkVectorPool<>(SB), RODATA|NOPTR, $16
 
-// func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
+// func shrinkVector(n int, blocks *float32, precision *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32)
 TEXT ·shrinkVector(SB), $9552-56
 	MOVD $shrinkVectorPool<>(SB), R0
 	MOVD blocks+8(FP), R1
@@ -1408,7 +1408,7 @@ TEXT ·shrinkVector(SB), $9552-56
 	MOVD $64(R2), R2
 	AND $-64, R2
 	MOVD spectrum+24(FP), R3
-	MOVD trust+16(FP), R4
+	MOVD precision+16(FP), R4
 	MRS FPCR, R5
 	ORR $16777216, R5, R6
 	MSR R6, FPCR
@@ -2727,11 +2727,11 @@ DATA wienerVectorPool<>+0(SB)/8, $0x3f8000003f800000
 DATA wienerVectorPool<>+8(SB)/8, $0x3f8000003f800000
 GLOBL wienerVectorPool<>(SB), RODATA|NOPTR, $16
 
-// func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32)
+// func wienerVector(n int, blocks *float32, precision *float32, spectrum *float32)
 TEXT ·wienerVector(SB), NOSPLIT, $144-32
 	MOVD $wienerVectorPool<>(SB), R0
 	MOVD blocks+8(FP), R1
-	MOVD trust+16(FP), R2
+	MOVD precision+16(FP), R2
 	MOVD spectrum+24(FP), R3
 	MRS FPCR, R4
 	ORR $16777216, R4, R5
@@ -3274,15 +3274,15 @@ loop:
 	BGT loop
 	RET
 
-DATA contactVectorPool<>+0(SB)/8, $0x3f0000003f000000
-DATA contactVectorPool<>+8(SB)/8, $0x3f0000003f000000
-DATA contactVectorPool<>+16(SB)/8, $0x3f8000003f800000
-DATA contactVectorPool<>+24(SB)/8, $0x3f8000003f800000
-GLOBL contactVectorPool<>(SB), RODATA|NOPTR, $32
+DATA openEdgesVectorPool<>+0(SB)/8, $0x3f0000003f000000
+DATA openEdgesVectorPool<>+8(SB)/8, $0x3f0000003f000000
+DATA openEdgesVectorPool<>+16(SB)/8, $0x3f8000003f800000
+DATA openEdgesVectorPool<>+24(SB)/8, $0x3f8000003f800000
+GLOBL openEdgesVectorPool<>(SB), RODATA|NOPTR, $32
 
-// func contactVector(n int, dst *float32, here *float32, below *float32, pitch int)
-TEXT ·contactVector(SB), NOSPLIT, $0-40
-	MOVD $contactVectorPool<>(SB), R0
+// func openEdgesVector(n int, dst *float32, here *float32, below *float32, pitch int)
+TEXT ·openEdgesVector(SB), NOSPLIT, $0-40
+	MOVD $openEdgesVectorPool<>(SB), R0
 	MOVD pitch+32(FP), R1
 	LSL $2, R1
 	MOVD dst+8(FP), R2
@@ -3391,7 +3391,7 @@ DATA advanceVectorPool<>+272(SB)/8, $0x4040000040400000
 DATA advanceVectorPool<>+280(SB)/8, $0x4040000040400000
 GLOBL advanceVectorPool<>(SB), RODATA|NOPTR, $288
 
-// func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
+// func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, ahead *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32)
 TEXT ·advanceVector(SB), NOSPLIT, $0-120
 	MOVD $advanceVectorPool<>(SB), R0
 	MRS FPCR, R1
@@ -3925,7 +3925,7 @@ energyDone:
 	LSL $2, R3
 	MOVD weights+48(FP), R4
 	MOVD north+56(FP), R5
-	MOVD soon+64(FP), R6
+	MOVD ahead+64(FP), R6
 	MOVD above+8(FP), R7
 	MOVD here+16(FP), R8
 	MOVD below+24(FP), R9
@@ -4198,7 +4198,7 @@ pulledNot0:
 	LSL $2, R2
 	MOVD weights+48(FP), R3
 	MOVD north+56(FP), R4
-	MOVD soon+64(FP), R5
+	MOVD ahead+64(FP), R5
 	MOVD above+8(FP), R6
 	MOVD here+16(FP), R7
 	MOVD below+24(FP), R8
@@ -4483,25 +4483,25 @@ pulledDone:
 	MSR R1, FPCR
 	RET
 
-DATA steerVectorPool<>+0(SB)/8, $0x3f8000003f800000
-DATA steerVectorPool<>+8(SB)/8, $0x3f8000003f800000
-DATA steerVectorPool<>+16(SB)/8, $0x3c81d5683c81d568
-DATA steerVectorPool<>+24(SB)/8, $0x3c81d5683c81d568
-DATA steerVectorPool<>+32(SB)/8, $0x40e0000040e00000
-DATA steerVectorPool<>+40(SB)/8, $0x40e0000040e00000
-DATA steerVectorPool<>+48(SB)/8, $0x0302010003020100
-DATA steerVectorPool<>+56(SB)/8, $0x0302010003020100
-DATA steerVectorPool<>+64(SB)/8, $0x0404040404040404
-DATA steerVectorPool<>+72(SB)/8, $0x0404040404040404
-DATA steerVectorPool<>+80(SB)/8, $0x1010101010101010
-DATA steerVectorPool<>+88(SB)/8, $0x1010101010101010
-DATA steerVectorPool<>+96(SB)/8, $0x0000000100000001
-DATA steerVectorPool<>+104(SB)/8, $0x0000000100000001
-GLOBL steerVectorPool<>(SB), RODATA|NOPTR, $112
+DATA flowTermsVectorPool<>+0(SB)/8, $0x3f8000003f800000
+DATA flowTermsVectorPool<>+8(SB)/8, $0x3f8000003f800000
+DATA flowTermsVectorPool<>+16(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsVectorPool<>+24(SB)/8, $0x3c81d5683c81d568
+DATA flowTermsVectorPool<>+32(SB)/8, $0x40e0000040e00000
+DATA flowTermsVectorPool<>+40(SB)/8, $0x40e0000040e00000
+DATA flowTermsVectorPool<>+48(SB)/8, $0x0302010003020100
+DATA flowTermsVectorPool<>+56(SB)/8, $0x0302010003020100
+DATA flowTermsVectorPool<>+64(SB)/8, $0x0404040404040404
+DATA flowTermsVectorPool<>+72(SB)/8, $0x0404040404040404
+DATA flowTermsVectorPool<>+80(SB)/8, $0x1010101010101010
+DATA flowTermsVectorPool<>+88(SB)/8, $0x1010101010101010
+DATA flowTermsVectorPool<>+96(SB)/8, $0x0000000100000001
+DATA flowTermsVectorPool<>+104(SB)/8, $0x0000000100000001
+GLOBL flowTermsVectorPool<>(SB), RODATA|NOPTR, $112
 
-// func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32)
-TEXT ·steerVector(SB), NOSPLIT, $0-120
-	MOVD $steerVectorPool<>(SB), R0
+// func flowTermsVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, inverseGain *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, dataWeight float32, stiffness float32)
+TEXT ·flowTermsVector(SB), NOSPLIT, $0-120
+	MOVD $flowTermsVectorPool<>(SB), R0
 	MOVD pitch+88(FP), R1
 	LSL $2, R1
 	MOVD metric+8(FP), R2
@@ -4512,7 +4512,7 @@ TEXT ·steerVector(SB), NOSPLIT, $0-120
 	MOVD below+48(FP), R7
 	MOVD direction+56(FP), R8
 	MOVD directionBelow+64(FP), R9
-	MOVD calm+72(FP), R10
+	MOVD inverseGain+72(FP), R10
 	MOVD curve+80(FP), R11
 	MRS FPCR, R12
 	ORR $16777216, R12, R13
@@ -4716,7 +4716,7 @@ loop:
 	WORD $0x6e33ddad // fmul v13.4s, v13.4s, v19.4s
 	WORD $0x6e2bdd8c // fmul v12.4s, v12.4s, v11.4s
 	WORD $0x6e2bddad // fmul v13.4s, v13.4s, v11.4s
-	FMOVS faith+112(FP), F14
+	FMOVS dataWeight+112(FP), F14
 	VDUP V14.S[0], V14.S4
 	WORD $0x4e2ed58f // fadd v15.4s, v12.4s, v14.4s
 	WORD $0x4e2ed5ae // fadd v14.4s, v13.4s, v14.4s
@@ -4797,13 +4797,13 @@ loop:
 	MSR R12, FPCR
 	RET
 
-DATA tintVectorPool<>+0(SB)/8, $0x358637bd358637bd
-DATA tintVectorPool<>+8(SB)/8, $0x358637bd358637bd
-GLOBL tintVectorPool<>(SB), RODATA|NOPTR, $16
+DATA toChromaVectorPool<>+0(SB)/8, $0x358637bd358637bd
+DATA toChromaVectorPool<>+8(SB)/8, $0x358637bd358637bd
+GLOBL toChromaVectorPool<>(SB), RODATA|NOPTR, $16
 
-// func tintVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
-TEXT ·tintVector(SB), NOSPLIT, $0-44
-	MOVD $tintVectorPool<>(SB), R0
+// func toChromaVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
+TEXT ·toChromaVector(SB), NOSPLIT, $0-44
+	MOVD $toChromaVectorPool<>(SB), R0
 	MOVD pitch+24(FP), R1
 	LSL $2, R1
 	MOVD row+8(FP), R2
@@ -4859,7 +4859,7 @@ DATA recombineVectorPool<>+80(SB)/8, $0x3eaaaaab3eaaaaab
 DATA recombineVectorPool<>+88(SB)/8, $0x3eaaaaab3eaaaaab
 GLOBL recombineVectorPool<>(SB), RODATA|NOPTR, $96
 
-// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32)
+// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32)
 TEXT ·recombineVector(SB), NOSPLIT, $0-76
 	MOVD $recombineVectorPool<>(SB), R0
 	MOVD dstPitch+40(FP), R1
@@ -4869,7 +4869,7 @@ TEXT ·recombineVector(SB), NOSPLIT, $0-76
 	LSL $2, R3
 	MOVD clean+16(FP), R4
 	MOVD intensity+24(FP), R5
-	MOVD calm+32(FP), R6
+	MOVD inverseGain+32(FP), R6
 	MRS FPCR, R7
 	ORR $16777216, R7, R8
 	MSR R8, FPCR
@@ -4883,12 +4883,12 @@ TEXT ·recombineVector(SB), NOSPLIT, $0-76
 	FMOVQ 0(R0), F4
 	FMOVS bias+64(FP), F5
 	VDUP V5.S[0], V5.S4
-	FMOVS reach+68(FP), F6
+	FMOVS falloff+68(FP), F6
 	VDUP V6.S[0], V6.S4
 	FMOVQ 16(R0), F7
 	FMOVQ 32(R0), F8
 	FMOVQ 80(R0), F9
-	FMOVS settled+72(FP), F10
+	FMOVS intensityShare+72(FP), F10
 	VDUP V10.S[0], V10.S4
 
 loop:
@@ -6955,30 +6955,30 @@ loop:
 	MSR R9, FPCR
 	RET
 
-DATA averageAlikeVectorPool<>+0(SB)/8, $0x3c81d5683c81d568
-DATA averageAlikeVectorPool<>+8(SB)/8, $0x3c81d5683c81d568
-DATA averageAlikeVectorPool<>+16(SB)/8, $0x40e0000040e00000
-DATA averageAlikeVectorPool<>+24(SB)/8, $0x40e0000040e00000
-DATA averageAlikeVectorPool<>+32(SB)/8, $0x0302010003020100
-DATA averageAlikeVectorPool<>+40(SB)/8, $0x0302010003020100
-DATA averageAlikeVectorPool<>+48(SB)/8, $0x0404040404040404
-DATA averageAlikeVectorPool<>+56(SB)/8, $0x0404040404040404
-DATA averageAlikeVectorPool<>+64(SB)/8, $0x1010101010101010
-DATA averageAlikeVectorPool<>+72(SB)/8, $0x1010101010101010
-DATA averageAlikeVectorPool<>+80(SB)/8, $0x0000000100000001
-DATA averageAlikeVectorPool<>+88(SB)/8, $0x0000000100000001
-DATA averageAlikeVectorPool<>+96(SB)/8, $0x3f8000003f800000
-DATA averageAlikeVectorPool<>+104(SB)/8, $0x3f8000003f800000
-GLOBL averageAlikeVectorPool<>(SB), RODATA|NOPTR, $112
+DATA nonLocalMeansVectorPool<>+0(SB)/8, $0x3c81d5683c81d568
+DATA nonLocalMeansVectorPool<>+8(SB)/8, $0x3c81d5683c81d568
+DATA nonLocalMeansVectorPool<>+16(SB)/8, $0x40e0000040e00000
+DATA nonLocalMeansVectorPool<>+24(SB)/8, $0x40e0000040e00000
+DATA nonLocalMeansVectorPool<>+32(SB)/8, $0x0302010003020100
+DATA nonLocalMeansVectorPool<>+40(SB)/8, $0x0302010003020100
+DATA nonLocalMeansVectorPool<>+48(SB)/8, $0x0404040404040404
+DATA nonLocalMeansVectorPool<>+56(SB)/8, $0x0404040404040404
+DATA nonLocalMeansVectorPool<>+64(SB)/8, $0x1010101010101010
+DATA nonLocalMeansVectorPool<>+72(SB)/8, $0x1010101010101010
+DATA nonLocalMeansVectorPool<>+80(SB)/8, $0x0000000100000001
+DATA nonLocalMeansVectorPool<>+88(SB)/8, $0x0000000100000001
+DATA nonLocalMeansVectorPool<>+96(SB)/8, $0x3f8000003f800000
+DATA nonLocalMeansVectorPool<>+104(SB)/8, $0x3f8000003f800000
+GLOBL nonLocalMeansVectorPool<>(SB), RODATA|NOPTR, $112
 
-// func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32)
-TEXT ·averageAlikeVector(SB), NOSPLIT, $0-72
-	MOVD $averageAlikeVectorPool<>(SB), R0
+// func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
+TEXT ·nonLocalMeansVector(SB), NOSPLIT, $0-72
+	MOVD $nonLocalMeansVectorPool<>(SB), R0
 	MOVD dst+8(FP), R1
 	MOVD pilot+24(FP), R2
 	MOVD noisy+32(FP), R3
 	MOVD curve+40(FP), R4
-	MOVD calm+16(FP), R5
+	MOVD inverseGain+16(FP), R5
 	MOVD pilotStride+48(FP), R6
 	LSL $2, R6
 	MOVD noisyStride+56(FP), R7
@@ -6997,7 +6997,7 @@ TEXT ·averageAlikeVector(SB), NOSPLIT, $0-72
 	FMOVQ 80(R0), F7
 	FMOVS precision+64(FP), F8
 	VDUP V8.S[0], V8.S4
-	FMOVS fresh+68(FP), F9
+	FMOVS noisyShare+68(FP), F9
 	VDUP V9.S[0], V9.S4
 
 loop:
@@ -8407,15 +8407,15 @@ loop:
 	BGT loop
 	RET
 
-DATA handOnVectorPool<>+0(SB)/8, $0x4000000040000000
-DATA handOnVectorPool<>+8(SB)/8, $0x4000000040000000
-DATA handOnVectorPool<>+16(SB)/8, $0x3f8000003f800000
-DATA handOnVectorPool<>+24(SB)/8, $0x3f8000003f800000
-GLOBL handOnVectorPool<>(SB), RODATA|NOPTR, $32
+DATA correctionVectorPool<>+0(SB)/8, $0x4000000040000000
+DATA correctionVectorPool<>+8(SB)/8, $0x4000000040000000
+DATA correctionVectorPool<>+16(SB)/8, $0x3f8000003f800000
+DATA correctionVectorPool<>+24(SB)/8, $0x3f8000003f800000
+GLOBL correctionVectorPool<>(SB), RODATA|NOPTR, $32
 
-// func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32)
-TEXT ·handOnVector(SB), NOSPLIT, $0-84
-	MOVD $handOnVectorPool<>(SB), R0
+// func correctionVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, inverseGain *float32, pitch int, denoisedPitch int, perSpot float32)
+TEXT ·correctionVector(SB), NOSPLIT, $0-84
+	MOVD $correctionVectorPool<>(SB), R0
 	MOVD pitch+64(FP), R1
 	LSL $2, R1
 	MOVD clean+8(FP), R2
@@ -8423,7 +8423,7 @@ TEXT ·handOnVector(SB), NOSPLIT, $0-84
 	MOVD denoisedPitch+72(FP), R4
 	LSL $2, R4
 	MOVD denoised+48(FP), R5
-	MOVD calm+56(FP), R6
+	MOVD inverseGain+56(FP), R6
 	MOVD above+24(FP), R7
 	MOVD here+32(FP), R8
 	MOVD below+40(FP), R9
@@ -8440,15 +8440,50 @@ loop:
 	FLDPQ 0(R8), (F3, F4)
 	ADD R1<<0, R8, R0
 	FLDPQ 0(R0), (F5, F6)
-	FLDPQ 0(R6), (F7, F8)
+	FMOVQ -4(R8), F7
+	FMOVQ 12(R8), F8
+	FMOVQ 4(R8), F9
+	FMOVQ 20(R8), F10
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	WORD $0x4ea0cc67 // fmls v7.4s, v3.4s, v0.4s
+	WORD $0x4ea0cc88 // fmls v8.4s, v4.4s, v0.4s
 	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
 	WORD $0x6e28dd08 // fmul v8.4s, v8.4s, v8.4s
-	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
-	WORD $0x6e28dc48 // fmul v8.4s, v2.4s, v8.4s
-	FMOVQ -4(R8), F9
-	FMOVQ 12(R8), F10
-	FMOVQ 4(R8), F11
-	FMOVQ 20(R8), F12
+	FMOVQ -4(R0), F9
+	FMOVQ 12(R0), F10
+	FMOVQ 4(R0), F11
+	FMOVQ 20(R0), F12
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4ea0cca9 // fmls v9.4s, v5.4s, v0.4s
+	WORD $0x4ea0ccca // fmls v10.4s, v6.4s, v0.4s
+	WORD $0x4e29cd27 // fmla v7.4s, v9.4s, v9.4s
+	WORD $0x4e2acd48 // fmla v8.4s, v10.4s, v10.4s
+	FLDPQ 0(R7), (F9, F10)
+	FLDPQ 0(R9), (F11, F12)
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	WORD $0x4ea0cc69 // fmls v9.4s, v3.4s, v0.4s
+	WORD $0x4ea0cc8a // fmls v10.4s, v4.4s, v0.4s
+	WORD $0x6e29dd29 // fmul v9.4s, v9.4s, v9.4s
+	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
+	ADD R1<<0, R7, R0
+	FLDPQ 0(R0), (F11, F12)
+	ADD R1<<0, R9, R12
+	FLDPQ 0(R12), (F13, F14)
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	WORD $0x4ea0ccab // fmls v11.4s, v5.4s, v0.4s
+	WORD $0x4ea0cccc // fmls v12.4s, v6.4s, v0.4s
+	WORD $0x4e2bcd69 // fmla v9.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd8a // fmla v10.4s, v12.4s, v12.4s
+	WORD $0x4ea9c4e7 // fminnm v7.4s, v7.4s, v9.4s
+	WORD $0x4eaac508 // fminnm v8.4s, v8.4s, v10.4s
+	FMOVQ -4(R7), F9
+	FMOVQ 12(R7), F10
+	FMOVQ 4(R9), F11
+	FMOVQ 20(R9), F12
 	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
 	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
 	WORD $0x4ea0cc69 // fmls v9.4s, v3.4s, v0.4s
@@ -8457,26 +8492,28 @@ loop:
 	WORD $0x6e2add4a // fmul v10.4s, v10.4s, v10.4s
 	FMOVQ -4(R0), F11
 	FMOVQ 12(R0), F12
-	FMOVQ 4(R0), F13
-	FMOVQ 20(R0), F14
+	FMOVQ 4(R12), F13
+	FMOVQ 20(R12), F14
 	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
 	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	WORD $0x4ea0ccab // fmls v11.4s, v5.4s, v0.4s
 	WORD $0x4ea0cccc // fmls v12.4s, v6.4s, v0.4s
 	WORD $0x4e2bcd69 // fmla v9.4s, v11.4s, v11.4s
 	WORD $0x4e2ccd8a // fmla v10.4s, v12.4s, v12.4s
-	FLDPQ 0(R7), (F11, F12)
-	FLDPQ 0(R9), (F13, F14)
+	FMOVQ 4(R7), F11
+	FMOVQ 20(R7), F12
+	FMOVQ -4(R9), F13
+	FMOVQ 12(R9), F14
 	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
 	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
 	WORD $0x4ea0cc6b // fmls v11.4s, v3.4s, v0.4s
 	WORD $0x4ea0cc8c // fmls v12.4s, v4.4s, v0.4s
 	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
 	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	ADD R1<<0, R7, R0
-	FLDPQ 0(R0), (F13, F14)
-	ADD R1<<0, R9, R12
-	FLDPQ 0(R12), (F15, F16)
+	FMOVQ 4(R0), F13
+	FMOVQ 20(R0), F14
+	FMOVQ -4(R12), F15
+	FMOVQ 12(R12), F16
 	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
 	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
 	WORD $0x4ea0ccad // fmls v13.4s, v5.4s, v0.4s
@@ -8485,52 +8522,15 @@ loop:
 	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
 	WORD $0x4eabc529 // fminnm v9.4s, v9.4s, v11.4s
 	WORD $0x4eacc54a // fminnm v10.4s, v10.4s, v12.4s
-	FMOVQ -4(R7), F11
-	FMOVQ 12(R7), F12
-	FMOVQ 4(R9), F13
-	FMOVQ 20(R9), F14
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	WORD $0x4ea0cc6b // fmls v11.4s, v3.4s, v0.4s
-	WORD $0x4ea0cc8c // fmls v12.4s, v4.4s, v0.4s
+	FLDPQ 0(R6), (F11, F12)
 	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
 	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	FMOVQ -4(R0), F13
-	FMOVQ 12(R0), F14
-	FMOVQ 4(R12), F15
-	FMOVQ 20(R12), F16
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4ea0ccad // fmls v13.4s, v5.4s, v0.4s
-	WORD $0x4ea0ccce // fmls v14.4s, v6.4s, v0.4s
-	WORD $0x4e2dcdab // fmla v11.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdcc // fmla v12.4s, v14.4s, v14.4s
-	FMOVQ 4(R7), F13
-	FMOVQ 20(R7), F14
-	FMOVQ -4(R9), F15
-	FMOVQ 12(R9), F16
-	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
-	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
-	WORD $0x4ea0cc6d // fmls v13.4s, v3.4s, v0.4s
-	WORD $0x4ea0cc8e // fmls v14.4s, v4.4s, v0.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	FMOVQ 4(R0), F15
-	FMOVQ 20(R0), F16
-	FMOVQ -4(R12), F17
-	FMOVQ 12(R12), F18
-	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
-	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
-	WORD $0x4ea0ccaf // fmls v15.4s, v5.4s, v0.4s
-	WORD $0x4ea0ccd0 // fmls v16.4s, v6.4s, v0.4s
-	WORD $0x4e2fcded // fmla v13.4s, v15.4s, v15.4s
-	WORD $0x4e30ce0e // fmla v14.4s, v16.4s, v16.4s
-	WORD $0x4eadc56b // fminnm v11.4s, v11.4s, v13.4s
-	WORD $0x4eaec58c // fminnm v12.4s, v12.4s, v14.4s
-	WORD $0x4eabc529 // fminnm v9.4s, v9.4s, v11.4s
-	WORD $0x4eacc54a // fminnm v10.4s, v10.4s, v12.4s
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2bdc4b // fmul v11.4s, v2.4s, v11.4s
+	WORD $0x6e2cdc4c // fmul v12.4s, v2.4s, v12.4s
+	WORD $0x4ea9c4e7 // fminnm v7.4s, v7.4s, v9.4s
+	WORD $0x4eaac508 // fminnm v8.4s, v8.4s, v10.4s
+	WORD $0x6e27dd67 // fmul v7.4s, v11.4s, v7.4s
+	WORD $0x6e28dd88 // fmul v8.4s, v12.4s, v8.4s
 	VMOV V1.B16, V9.B16
 	VMOV V1.B16, V10.B16
 	WORD $0x4e27cce9 // fmla v9.4s, v7.4s, v7.4s

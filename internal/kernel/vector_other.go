@@ -24,23 +24,23 @@ func synthesiseVector(n int, channel *float32, overhang *float32, rows *[8][]flo
 	panic("no assembly for this processor")
 }
 
-func weighVector(n int, trust *float32, means *float32, curve *float32) {
+func scalePrecisionVector(n int, precision *float32, means *float32, curve *float32) {
 	panic("no assembly for this processor")
 }
 
-func shrinkWide(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32) {
+func shrinkWide(n int, blocks *float32, precision *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32) {
 	panic("no assembly for this processor")
 }
 
-func shrinkVector(n int, blocks *float32, trust *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32) {
+func shrinkVector(n int, blocks *float32, precision *float32, spectrum *float32, own float32, nearby float32, chromaOwn float32, chromaNearby float32, shared float32, ridge float32) {
 	panic("no assembly for this processor")
 }
 
-func wienerWide(n int, blocks *float32, trust *float32, spectrum *float32) {
+func wienerWide(n int, blocks *float32, precision *float32, spectrum *float32) {
 	panic("no assembly for this processor")
 }
 
-func wienerVector(n int, blocks *float32, trust *float32, spectrum *float32) {
+func wienerVector(n int, blocks *float32, precision *float32, spectrum *float32) {
 	panic("no assembly for this processor")
 }
 
@@ -48,31 +48,31 @@ func forwardVector(n int, dst *float32, src *float32, stride int, step int) {
 	panic("no assembly for this processor")
 }
 
-func contactVector(n int, dst *float32, here *float32, below *float32, pitch int) {
+func openEdgesVector(n int, dst *float32, here *float32, below *float32, pitch int) {
 	panic("no assembly for this processor")
 }
 
-func advanceWide(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32) {
+func advanceWide(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, ahead *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32) {
 	panic("no assembly for this processor")
 }
 
-func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, soon *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32) {
+func advanceVector(n int, above *float32, here *float32, below *float32, metric *float32, pull *float32, weights *float32, north *float32, ahead *float32, pitch int, energy int, pulled int, smoothing2 float32, delta float32, scale float32, exponent float32, own float32, inertia float32) {
 	panic("no assembly for this processor")
 }
 
-func steerWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32) {
+func flowTermsWide(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, inverseGain *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, dataWeight float32, stiffness float32) {
 	panic("no assembly for this processor")
 }
 
-func steerVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, calm *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, faith float32, stiffness float32) {
+func flowTermsVector(n int, metric *float32, pull *float32, input *float32, above *float32, here *float32, below *float32, direction *float32, directionBelow *float32, inverseGain *float32, curve *float32, pitch int, pedestal float32, intensityEdge float32, chromaEdge float32, detail float32, dataWeight float32, stiffness float32) {
 	panic("no assembly for this processor")
 }
 
-func tintVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32) {
+func toChromaVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32) {
 	panic("no assembly for this processor")
 }
 
-func recombineVector(n int, dst *float32, clean *float32, intensity *float32, calm *float32, dstPitch int, pitch int, low float32, high float32, bias float32, reach float32, settled float32) {
+func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32) {
 	panic("no assembly for this processor")
 }
 
@@ -108,7 +108,7 @@ func residualVector(n int, result *float32, above *float32, here *float32, below
 	panic("no assembly for this processor")
 }
 
-func averageAlikeVector(n int, dst *float32, calm *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, fresh float32) {
+func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32) {
 	panic("no assembly for this processor")
 }
 
@@ -172,7 +172,7 @@ func subtractFromVector(n int, row *float32, whole *float32) {
 	panic("no assembly for this processor")
 }
 
-func handOnVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, calm *float32, pitch int, denoisedPitch int, perSpot float32) {
+func correctionVector(n int, clean *float32, change *float32, above *float32, here *float32, below *float32, denoised *float32, inverseGain *float32, pitch int, denoisedPitch int, perSpot float32) {
 	panic("no assembly for this processor")
 }
 

@@ -3,7 +3,7 @@ package main
 import "math"
 
 func init() {
-	register(alsoWide(analyse), alsoWide(synthesise), weigh, alsoWide(shrink), alsoWide(wiener))
+	register(alsoWide(analyse), alsoWide(synthesise), scalePrecision, alsoWide(shrink), alsoWide(wiener))
 }
 
 const (
@@ -17,7 +17,7 @@ const (
 
 func frequency(p place, k int) place { return p.plus(k * frequencyBytes) }
 
-// cosineTransform hands on each frequency of eight samples as soon as it is known.
+// cosineTransform gives result each frequency of eight samples as soon as it is known.
 func cosineTransform(samples [8]value, result func(k int, v value)) {
 	// sum needs only the first terms, since the others repeat them.
 	sum := func(k int, terms ...value) {
@@ -49,7 +49,8 @@ func windowedInverse(coefficient func(k int) value) (samples [8]value) {
 	for k := range 8 {
 		v := inRegister(coefficient(k))
 		for i, sum := range halves[k%2] {
-			halves[k%2][i] = accumulate(sum, v, constant(float32(basis(k, i)*math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/8), 2))))
+			window := math.Pow(math.Sin(math.Pi*(float64(i)+0.5)/8), 2)
+			halves[k%2][i] = accumulate(sum, v, constant(float32(basis(k, i)*window)))
 		}
 	}
 	for i := range 4 {
@@ -128,7 +129,10 @@ func synthesise() {
 		})
 		rows, columns, share := f.blockRows(), f.follow(locate(lines), 4*lanes), scalar("share")
 		f.repeat(lanes, func() {
-			for y, v := range windowedInverse(func(k int) value { return add(columns.plus(k*lineBytes), columns.plus(k*lineBytes+rightHalves)) }) {
+			bothHalves := func(k int) value {
+				return add(columns.plus(k*lineBytes), columns.plus(k*lineBytes+rightHalves))
+			}
+			for y, v := range windowedInverse(bothHalves) {
 				store(rows[y], accumulate(rows[y], v, share))
 			}
 		})
@@ -138,13 +142,13 @@ func synthesise() {
 	})
 }
 
-func weigh() {
-	f := begin("weigh", "trust means curve", "", "")
-	trust, means, curve := f.row("trust"), f.row("means"), pointer("curve")
+func scalePrecision() {
+	f := begin("scalePrecision", "precision means curve", "", "")
+	precision, means, curve := f.row("precision"), f.row("means"), pointer("curve")
 	f.loopFlushing(lanes, func() {
 		noise := curveAt(curve, mul(means, constant(1.0/8)))
 		for c := range 2 {
-			store(frequency(trust, c), square(div(frequency(trust, c), noise)))
+			store(frequency(precision, c), square(div(frequency(precision, c), noise)))
 		}
 	})
 }
@@ -169,7 +173,11 @@ func (q frequencies) response(u int) value { return broadcast(q.spectrum.plus(4 
 // eachRow runs body for the eight vertical frequencies.
 func (q frequencies) eachRow(body func(row frequencies)) {
 	f := newLoop()
-	row := frequencies{f.follow(locate(q.blocks), 8*frequencyBytes), f.follow(locate(q.scratch), 8*frequencyBytes), f.follow(locate(q.spectrum), 4*8)}
+	row := frequencies{
+		blocks:   f.follow(locate(q.blocks), 8*frequencyBytes),
+		scratch:  f.follow(locate(q.scratch), 8*frequencyBytes),
+		spectrum: f.follow(locate(q.spectrum), 4*8),
+	}
 	several(8, func() {
 		body(row)
 		f.advance()
@@ -189,17 +197,19 @@ func (q frequencies) setEnergies(energy func(row frequencies, u int) value) {
 	}
 }
 
-// gate hands on what each frequency loses, 1/(1 + s⁴), where s is its evidence as adjusted.
+// gate passes to use what each frequency loses, 1/(1 + s⁴), where s is its local energy, adjusted.
 // Each step is taken on four frequencies before the next, since a processor's scheduler
 // holds too few instructions to overlap their long chains.
-func (q frequencies) gate(own, nearby value, adjust func(row frequencies, u int, s value) value, use func(row frequencies, u int, loss value)) {
+func (q frequencies) gate(own, nearby value, adjust func(row frequencies, u int, s value) value,
+	use func(row frequencies, u int, loss value)) {
 	one := load(constant(1))
 	q.eachRow(func(row frequencies) {
 		for first := 0; first < 8; first += 4 {
 			var values [4]value
 			for _, step := range []func(u int, v value) value{
 				func(u int, _ value) value {
-					return add(add(add(row.energy(u-8), row.energy(u+8)), row.energy(max(u-1, 0))), row.energy(min(u+1, 7)))
+					vertical := add(row.energy(u-8), row.energy(u+8))
+					return add(add(vertical, row.energy(max(u-1, 0))), row.energy(min(u+1, 7)))
 				},
 				func(u int, around value) value { return accumulate(mul(own, row.energy(u)), around, nearby) },
 				func(u int, s value) value { return square(adjust(row, u, s)) },
@@ -229,42 +239,43 @@ func (q frequencies) keepingMeans(channels int, change func()) {
 }
 
 func shrink() {
-	f := begin("shrink", "blocks trust spectrum", "", "own nearby chromaOwn chromaNearby shared ridge")
-	q, trust := frequencies{f.row("blocks"), alignedLocal(scratchBytes), pointer("spectrum")}, f.row("trust")
+	f := begin("shrink", "blocks precision spectrum", "", "own nearby chromaOwn chromaNearby shared ridge")
+	q, precision := frequencies{f.row("blocks"), alignedLocal(scratchBytes), pointer("spectrum")}, f.row("precision")
 	f.loopFlushing(lanes, func() {
 		q.keepingMeans(3, func() {
-			chromaTrust := frequency(trust, 1)
-			ll, lu, lv := q.shrinkIntensity(trust)
-			spread := div(chromaTrust, accumulate(scalar("ridge"), ll, chromaTrust))
-			q.shrinkChroma(chromaTrust, [2]value{mul(lu, spread), mul(lv, spread)})
+			chromaPrecision := frequency(precision, 1)
+			ll, lu, lv := q.shrinkIntensity(precision)
+			spread := div(chromaPrecision, accumulate(scalar("ridge"), ll, chromaPrecision))
+			q.shrinkChroma(chromaPrecision, [2]value{mul(lu, spread), mul(lv, spread)})
 		})
 	})
 }
 
 // shrinkIntensity returns the sums from which the slopes of chroma follow.
-func (q frequencies) shrinkIntensity(trust place) (ll, lu, lv value) {
+func (q frequencies) shrinkIntensity(precision place) (ll, lu, lv value) {
 	q.setEnergies(func(row frequencies, u int) value { return mul(square(row.channel(0, u)), row.precision(u)) })
 	ll, lu, lv = zero(), zero(), zero()
-	q.gate(mul(scalar("own"), trust), mul(scalar("nearby"), trust), func(_ frequencies, _ int, s value) value { return s },
+	q.gate(mul(scalar("own"), precision), mul(scalar("nearby"), precision),
+		func(_ frequencies, _ int, s value) value { return s },
 		func(row frequencies, u int, loss value) {
 			kept := deduct(row.channel(0, u), loss, row.channel(0, u))
 			store(row.loss(u), loss)
 			store(row.channel(0, u), kept)
-			seen := mul(kept, row.response(u))
-			weighted := mul(seen, row.chromaPrecision(u))
-			accumulate(ll, weighted, seen)
+			blurred := mul(kept, row.response(u))
+			weighted := mul(blurred, row.chromaPrecision(u))
+			accumulate(ll, weighted, blurred)
 			accumulate(lu, weighted, row.channel(1, u))
 			accumulate(lv, weighted, row.channel(2, u))
 		})
 	return ll, lu, lv
 }
 
-func (q frequencies) shrinkChroma(trust place, slopes [2]value) {
+func (q frequencies) shrinkChroma(precision place, slopes [2]value) {
 	// Meanwhile the channels hold the rest of chroma, which intensity does not explain.
 	q.setEnergies(func(row frequencies, u int) (energy value) {
-		seen := mul(row.response(u), row.channel(0, u))
+		blurred := mul(row.response(u), row.channel(0, u))
 		for c, slope := range slopes {
-			rest := deduct(row.channel(1+c, u), slope, seen)
+			rest := deduct(row.channel(1+c, u), slope, blurred)
 			store(row.channel(1+c, u), rest)
 			energy = addSquares(energy, rest)
 		}
@@ -272,7 +283,7 @@ func (q frequencies) shrinkChroma(trust place, slopes [2]value) {
 	})
 	shared := scalar("shared")
 	most := add(shared, constant(1))
-	q.gate(mul(scalar("chromaOwn"), trust), mul(scalar("chromaNearby"), trust),
+	q.gate(mul(scalar("chromaOwn"), precision), mul(scalar("chromaNearby"), precision),
 		func(row frequencies, u int, s value) value { return mul(s, deduct(load(most), shared, row.loss(u))) },
 		func(row frequencies, u int, loss value) {
 			for c, slope := range slopes {
@@ -283,15 +294,16 @@ func (q frequencies) shrinkChroma(trust place, slopes [2]value) {
 }
 
 func wiener() {
-	f := begin("wiener", "blocks trust spectrum", "", "")
-	blocks, trusts := f.row("blocks"), f.row("trust")
+	f := begin("wiener", "blocks precision spectrum", "", "")
+	blocks, precisions := f.row("blocks"), f.row("precision")
 	q, one := frequencies{blocks, blocks, pointer("spectrum")}, load(constant(1))
 	f.loopFlushing(lanes, func() {
-		trust := load(trusts)
+		precision := load(precisions)
 		q.keepingMeans(1, func() {
 			q.eachRow(func(row frequencies) {
 				for u := range 8 {
-					loss := roughInverse(accumulate(load(one), square(row.channel(1, u)), mul(trust, row.precision(u))))
+					total := accumulate(load(one), square(row.channel(1, u)), mul(precision, row.precision(u)))
+					loss := roughInverse(total)
 					store(row.channel(0, u), deduct(row.channel(0, u), loss, row.channel(0, u)))
 				}
 			})

@@ -2,12 +2,13 @@ package main
 
 import "math"
 
-func init() { register(contact, alsoWide(advance)) }
+func init() { register(openEdges, alsoWide(advance)) }
 
 // advance runs the loops of weights and step in one call, since changing the
 // processor's treatment of denormals takes as long as several vectors.
 func advance() {
-	begin("advance", "above here below metric pull weights north soon", "pitch energy pulled", "smoothing2 delta scale exponent own inertia")
+	begin("advance", "above here below metric pull weights north ahead", "pitch energy pulled",
+		"smoothing2 delta scale exponent own inertia")
 	flushing(func() {
 		choose("energy", func() {
 			scale := scalar("scale")
@@ -23,8 +24,8 @@ func advance() {
 	})
 }
 
-func contact() {
-	f := begin("contact", "dst here below", "pitch", "")
+func openEdges() {
+	f := begin("openEdges", "dst here below", "pitch", "")
 	dst, here, under := f.span("dst", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	half := load(constant(0.5))
 	present := func(x, y, z value) value { return below(half, addSquares(nil, x, y, z)) }
@@ -58,7 +59,8 @@ func weights(label string, first, second func(value) value) {
 				clear(fresh)
 			}
 			u := load(here[c])
-			fresh[0], fresh[1] = addSquares(fresh[0], sub(u, right(here[c]))), addSquares(fresh[1], sub(u, under[c]))
+			fresh[0] = addSquares(fresh[0], sub(u, right(here[c])))
+			fresh[1] = addSquares(fresh[1], sub(u, under[c]))
 		}
 	}
 	var gx, gy value
@@ -104,8 +106,9 @@ func project(dst [3]place, v [3]value) {
 
 func step(label string, pulled bool) {
 	f := newLoop()
-	edges, north, soon := f.span("weights", "pitch"), f.row("north"), f.row("soon")
-	own, inertia, tiny, half := scalar("own"), scalar("inertia"), load(constant(1e-36)), load(constant(0.5))
+	edges, north, ahead := f.span("weights", "pitch"), f.row("north"), f.row("ahead")
+	own, inertia := scalar("own"), scalar("inertia")
+	tiny, half := load(constant(1e-36)), load(constant(0.5))
 	above, here, under := f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	var start [3]value
 	if pulled {
@@ -129,7 +132,7 @@ func step(label string, pulled bool) {
 	}
 	f.pipeline(label, fresh, carried, []func(){
 		func() {
-			prefetch(soon)
+			prefetch(ahead)
 			copy(fresh, start[:])
 			centre = load(edges[0])
 			gather(centre, here, 1)

@@ -1,6 +1,6 @@
 package main
 
-func init() { register(alsoWide(steer), tint, recombine) }
+func init() { register(alsoWide(flowTerms), toChroma, recombine) }
 
 // curveAt interpolates eight knots, spread from black to white, at an intensity.
 func curveAt(knots place, intensity value) value {
@@ -8,49 +8,55 @@ func curveAt(knots place, intensity value) value {
 	index := truncate(position)
 	table := eightFloats(knots)
 	low := permute(table, index)
-	return accumulate(low, sub(position, toFloat(index)), sub(permute(table, addIntegers(index, integer(1))), low))
+	fraction := sub(position, toFloat(index))
+	return accumulate(low, fraction, sub(permute(table, addIntegers(index, integer(1))), low))
 }
 
-func steer() {
-	f := begin("steer", "metric pull input above here below direction directionBelow calm curve", "pitch",
-		"pedestal intensityEdge chromaEdge detail faith stiffness")
+func flowTerms() {
+	f := begin("flowTerms", "metric pull input above here below direction directionBelow inverseGain curve", "pitch",
+		"pedestal intensityEdge chromaEdge detail dataWeight stiffness")
 	metric, pull, input := f.span("metric", "pitch"), f.span("pull", "pitch"), f.span("input", "pitch")
 	above, here, under := f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")
 	direction, directionBelow := f.span("direction", "pitch"), f.span("directionBelow", "pitch")
-	local, curve := f.span("calm", "pitch"), pointer("curve")
+	local, curve := f.span("inverseGain", "pitch"), pointer("curve")
 	f.loopFlushing(lanes, func() {
 		one, intensity := load(constant(1)), load(here[0])
 		byBrightness := roughInverse(curveAt(curve, intensity))
-		calm := mul(byBrightness, local[1])
-		trust, perStep := square(calm), mul(square(mul(byBrightness, local[0])), scalar("intensityEdge"))
+		inverseGain := mul(byBrightness, local[1])
+		precision := square(inverseGain)
+		perStep := mul(square(mul(byBrightness, local[0])), scalar("intensityEdge"))
 		lifted := add(largest(intensity, zero()), scalar("pedestal"))
 		length2 := addSquares(nil, lifted, here[1], here[2])
 
 		across, down := differences(direction, directionBelow)
-		perTurn := mul(mul(length2, trust), scalar("chromaEdge"))
+		perTurn := mul(mul(length2, precision), scalar("chromaEdge"))
 		for i, edge := range [2][2]value{{across, right(here[0])}, {down, under[0]}} {
-			store(metric[i], roughInverse(accumulate(accumulate(load(one), edge[0], perTurn), square(sub(intensity, edge[1])), perStep)))
+			resistance := accumulate(load(one), edge[0], perTurn)
+			resistance = accumulate(resistance, square(sub(intensity, edge[1])), perStep)
+			store(metric[i], roughInverse(resistance))
 		}
 
 		var slope value
 		for c := 1; c < 3; c++ {
 			slope = addSquares(slope, sub(right(here[c]), left(here[c])), sub(under[c], above[c]))
 		}
-		slope = mul(mul(slope, trust), scalar("detail"))
-		faith := div(add(slope, scalar("faith")), add(slope, one))
+		slope = mul(mul(slope, precision), scalar("detail"))
+		dataWeight := div(add(slope, scalar("dataWeight")), add(slope, one))
 		anchor := [3]value{lifted}
 		for c := 1; c < 3; c++ {
-			anchor[c] = accumulate(here[c], faith, sub(input[c], here[c]))
+			anchor[c] = accumulate(here[c], dataWeight, sub(input[c], here[c]))
 		}
-		strength := mul(mul(calm, scalar("stiffness")), mul(mul(length2, roughInverseRoot(length2)), roughInverseRoot(addSquares(nil, anchor[:]...))))
+		stiffness := mul(inverseGain, scalar("stiffness"))
+		length := mul(length2, roughInverseRoot(length2))
+		strength := mul(stiffness, mul(length, roughInverseRoot(addSquares(nil, anchor[:]...))))
 		for c := range anchor {
 			store(pull[c], mul(anchor[c], strength))
 		}
 	})
 }
 
-func tint() {
-	f := begin("tint", "row direction", "pitch directionPitch", "pedestal")
+func toChroma() {
+	f := begin("toChroma", "row direction", "pitch directionPitch", "pedestal")
 	row, direction := f.span("row", "pitch"), f.span("direction", "directionPitch")
 	pedestal, black := scalar("pedestal"), zero()
 	f.loop(8, func() {
@@ -61,26 +67,29 @@ func tint() {
 }
 
 func recombine() {
-	f := begin("recombine", "dst clean intensity calm", "dstPitch pitch", "low high bias reach settled")
+	f := begin("recombine", "dst clean intensity inverseGain", "dstPitch pitch", "low high bias falloff intensityShare")
 	dst, clean, intensity := f.span("dst", "dstPitch"), f.span("clean", "pitch"), f.row("intensity")
-	low, high, calm := scalar("low"), scalar("high"), f.row("calm")
-	var reach value
+	low, high, inverseGain := scalar("low"), scalar("high"), f.row("inverseGain")
+	var falloff value
 	nearness := func(distance value) value {
-		t := clamp(deduct(constant(1), distance, reach), constant(0), constant(1))
+		t := clamp(deduct(constant(1), distance, falloff), constant(0), constant(1))
 		return mul(square(square(t)), t)
 	}
 	f.loopFlushing(8, func() {
-		bias := div(scalar("bias"), calm)
-		reach = mul(scalar("reach"), calm)
+		bias := div(scalar("bias"), inverseGain)
+		falloff = mul(scalar("falloff"), inverseGain)
 		grey := mul(clean[0], constant(overRoot3))
-		warm, purple := mul(clean[1], constant(overRoot2)), mul(clean[2], constant(overRoot6))
-		rgb := [3]value{add(add(grey, purple), warm), sub(grey, add(purple, purple)), sub(add(grey, purple), warm)}
+		redBlue, magentaGreen := mul(clean[1], constant(overRoot2)), mul(clean[2], constant(overRoot6))
+		rgb := [3]value{add(add(grey, magentaGreen), redBlue), sub(grey, add(magentaGreen, magentaGreen)),
+			sub(add(grey, magentaGreen), redBlue)}
 		for c, v := range rgb {
 			rgb[c] = clamp(accumulate(v, bias, sub(nearness(sub(high, v)), nearness(sub(v, low)))), low, high)
 		}
 		mean := mul(add(add(rgb[0], rgb[1]), rgb[2]), constant(1.0/3))
-		grain := accumulate(sub(mul(intensity, constant(overRoot3)), mean), scalar("settled"), sub(mean, grey))
-		grain = clamp(grain, sub(low, least(least(rgb[0], rgb[1]), rgb[2])), sub(high, largest(largest(rgb[0], rgb[1]), rgb[2])))
+		grain := accumulate(sub(mul(intensity, constant(overRoot3)), mean), scalar("intensityShare"), sub(mean, grey))
+		roomBelow := sub(low, least(least(rgb[0], rgb[1]), rgb[2]))
+		roomAbove := sub(high, largest(largest(rgb[0], rgb[1]), rgb[2]))
+		grain = clamp(grain, roomBelow, roomAbove)
 		for c, v := range rgb {
 			store(dst[c], add(v, grain))
 		}

@@ -1,13 +1,13 @@
 package main
 
-func init() { register(averageAlike) }
+func init() { register(nonLocalMeans) }
 
-// averageAlike takes pilot and noisy at the top of the column that they read.
-func averageAlike() {
+// nonLocalMeans takes pilot and noisy at the top of the column that they read.
+func nonLocalMeans() {
 	const search = 3
-	f := begin("averageAlike", "dst calm pilot noisy curve", "pilotStride noisyStride", "precision fresh")
+	f := begin("nonLocalMeans", "dst inverseGain pilot noisy curve", "pilotStride noisyStride", "precision noisyShare")
 	dst, pilot, noisy, curve := f.row("dst"), f.row("pilot"), f.row("noisy"), pointer("curve")
-	calm := f.row("calm")
+	inverseGain := f.row("inverseGain")
 	pilotStride, noisyStride := bytesOf("pilotStride"), bytesOf("noisyStride")
 	// cross lists the patch under a pixel, with its centre first.
 	cross := func(top place) [5]place {
@@ -21,7 +21,7 @@ func averageAlike() {
 		for i, p := range cross(middle) {
 			own[i] = load(p)
 		}
-		precision := mul(scalar("precision"), square(div(calm, curveAt(curve, own[0]))))
+		precision := mul(scalar("precision"), square(div(inverseGain, curveAt(curve, own[0]))))
 		one, pilotSum, noisySum, total := load(constant(1)), zero(), zero(), zero()
 		pilotRow, noisyRow := locate(pilot), locate(noisy)
 		several(2*search+1, func() {
@@ -40,6 +40,6 @@ func averageAlike() {
 			move(pilotRow, pilotStride)
 			move(noisyRow, noisyStride)
 		})
-		store(dst, div(accumulate(pilotSum, scalar("fresh"), sub(noisySum, pilotSum)), total))
+		store(dst, div(accumulate(pilotSum, scalar("noisyShare"), sub(noisySum, pilotSum)), total))
 	})
 }

@@ -17,7 +17,9 @@ func pack() {
 	dst, src := f.stream("dst", 24), [3]place{f.row("red"), f.row("green"), f.row("blue")}
 	black := zero()
 	f.loop(8, func() {
-		storeTriples(dst, func(c int) value { return truncate(add(clamp(src[c], black, constant(255)), constant(0.5))) })
+		storeTriples(dst, func(c int) value {
+			return truncate(add(clamp(src[c], black, constant(255)), constant(0.5)))
+		})
 	})
 }
 

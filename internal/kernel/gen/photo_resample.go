@@ -1,6 +1,6 @@
 package main
 
-func init() { register(halve, addDoubled, blur, subtractFrom, handOn) }
+func init() { register(halve, addDoubled, blur, subtractFrom, correction) }
 
 func halve() {
 	f := begin("halve", "dst upper lower", "", "")
@@ -14,7 +14,8 @@ func halve() {
 func addDoubled() {
 	f := begin("addDoubled", "dst near far", "", "")
 	dst, near, far := f.row("dst"), f.stream("near", 16), f.stream("far", 16)
-	nearer, further := load(words([8]uint32{1, 1, 2, 2, 3, 3, 4, 4})), load(words([8]uint32{0, 2, 1, 3, 2, 4, 3, 5}))
+	nearer := load(words([8]uint32{1, 1, 2, 2, 3, 3, 4, 4}))
+	further := load(words([8]uint32{0, 2, 1, 3, 2, 4, 3, 5}))
 	most, rest := load(constant(0.75)), load(constant(0.25))
 	f.loop(8, func() {
 		coarse := accumulate(mul(most, left(near)), rest, left(far))
@@ -38,19 +39,23 @@ func subtractFrom() {
 	f.loop(8, func() { store(row, sub(whole, row)) })
 }
 
-func handOn() {
-	f := begin("handOn", "clean change above here below denoised calm", "pitch denoisedPitch", "perSpot")
-	clean, change, denoised, calm := f.span("clean", "pitch"), f.span("change", "pitch"), f.span("denoised", "denoisedPitch"), f.row("calm")
-	rows, perSpot := [3][3]place{f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")}, scalar("perSpot")
+func correction() {
+	f := begin("correction", "clean change above here below denoised inverseGain", "pitch denoisedPitch", "perSpot")
+	clean, change := f.span("clean", "pitch"), f.span("change", "pitch")
+	denoised, inverseGain := f.span("denoised", "denoisedPitch"), f.row("inverseGain")
+	rows := [3][3]place{f.span("above", "pitch"), f.span("here", "pitch"), f.span("below", "pitch")}
+	perSpot := scalar("perSpot")
 	f.loopFlushing(8, func() {
 		noisy := [2]value{load(rows[1][0]), load(rows[1][1])}
-		bend := func(dx, dy int) (sum value) {
+		curvature := func(dx, dy int) (sum value) {
 			for c, centre := range noisy {
-				sum = addSquares(sum, deduct(add(rows[1-dy][c].plus(-4*dx), rows[1+dy][c].plus(4*dx)), centre, constant(2)))
+				ends := add(rows[1-dy][c].plus(-4*dx), rows[1+dy][c].plus(4*dx))
+				sum = addSquares(sum, deduct(ends, centre, constant(2)))
 			}
 			return sum
 		}
-		spot := mul(mul(perSpot, square(calm)), least(least(bend(1, 0), bend(0, 1)), least(bend(1, 1), bend(-1, 1))))
+		straight, diagonal := least(curvature(1, 0), curvature(0, 1)), least(curvature(1, 1), curvature(-1, 1))
+		spot := mul(mul(perSpot, square(inverseGain)), least(straight, diagonal))
 		kept := div(constant(1), addSquares(constant(1), spot))
 		for c, from := range noisy {
 			step := mul(kept, sub(denoised[c], from))

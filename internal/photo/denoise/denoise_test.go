@@ -15,7 +15,8 @@ import (
 	"chromadenoise/noise"
 )
 
-var modes = []Options{{}, {Luma: 1}, {P: 1.5}, {P: 2}, {Plain: true, Steps: 15}, {Plain: true, P: 2}, {Plain: true, Scheme: Explicit, Steps: 3}}
+var modes = []Options{{}, {Luma: 1}, {P: 1.5}, {P: 2}, {Plain: true, Steps: 15},
+	{Plain: true, P: 2}, {Plain: true, Scheme: Explicit, Steps: 3}}
 
 // spoiled has both impulses and grain.
 func spoiled(t testing.TB, clean *raster.Image) *raster.Image {
@@ -75,14 +76,16 @@ func TestTextureIsNotTakenForGrain(t *testing.T) {
 		v := 128 + float32(random.NormFloat64())*float32(4+(x/16+y/16*5)%7*3)
 		return colour{v, v, v}
 	})
-	if _, report := denoised(t, disturbed(t, textured, noise.Gaussian, 5), Options{}); math.Abs(report.IntensityNoise-5) > 1 {
+	_, report := denoised(t, disturbed(t, textured, noise.Gaussian, 5), Options{})
+	if math.Abs(report.IntensityNoise-5) > 1 {
 		t.Errorf("uneven texture: %+v", report)
 	}
 	grainy := paint(256, 256, func(x, y int) colour {
 		v := 128 + float32(random.NormFloat64())*8
 		return colour{v, v, v}
 	})
-	if _, report := denoised(t, disturbed(t, grainy, noise.Gaussian, 5), Options{}); math.Abs(report.IntensityNoise-math.Hypot(5, 8*math.Sqrt(3))) > 1 {
+	_, report = denoised(t, disturbed(t, grainy, noise.Gaussian, 5), Options{})
+	if math.Abs(report.IntensityNoise-math.Hypot(5, 8*math.Sqrt(3))) > 1 {
 		t.Errorf("even grain: %+v", report)
 	}
 }
@@ -128,7 +131,8 @@ func TestPlainKeepsEdgesAtOneThatItBlursAtTwo(t *testing.T) {
 		out, _ := denoised(t, noisy, opts)
 		return meanOver(out, clean, func(d colour) float64 { return min(math.Floor(float64(d.Length())/40), 1) })
 	}
-	if one, two := blurred(Options{Plain: true, P: 1, Steps: 125}), blurred(Options{Plain: true, P: 2, Steps: 30}); one > two/4 {
+	one, two := blurred(Options{Plain: true, P: 1, Steps: 125}), blurred(Options{Plain: true, P: 2, Steps: 30})
+	if one > two/4 {
 		t.Errorf("%.2f%% of pixels are off at p = 1, and %.2f%% at p = 2", 100*one, 100*two)
 	}
 }
@@ -145,7 +149,9 @@ func TestBlackDoesNotTintItsNeighbours(t *testing.T) {
 func TestGreyIsUnchangedWithoutLuma(t *testing.T) {
 	clean := photo(t).Convert(raster.Grey, raster.Uint8)
 	grey := disturbed(t, photo(t), noise.Gaussian, 20).Convert(raster.Grey, raster.Uint8)
-	for _, img := range []*raster.Image{grey, grey.Convert(raster.RGB, raster.Uint8), grey.Convert(raster.RGBA, raster.Uint16)} {
+	for _, img := range []*raster.Image{
+		grey, grey.Convert(raster.RGB, raster.Uint8), grey.Convert(raster.RGBA, raster.Uint16),
+	} {
 		for _, opts := range []Options{{}, {Strength: 5}, {Plain: true}, {Plain: true, P: 2}} {
 			if out, _ := denoised(t, img, opts); largestChange(out, img) != 0 {
 				t.Errorf("layout %d, %+v: changed by %v", img.Layout, opts, largestChange(out, img))
@@ -173,14 +179,17 @@ func TestAssemblyAndGoAgree(t *testing.T) {
 func TestAnySmallPictureGivesFiniteSamples(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		side := rapid.SampledFrom([]int{1, 2, 3, 7, 17, 33})
-		img := raster.New(side.Draw(r, "width"), side.Draw(r, "height"), raster.Layout(rapid.IntRange(1, 4).Draw(r, "layout")), raster.Float32)
-		palette := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 1, 0.2, 0.7, 1e-30, -3, 9e5, 1e30}), 1, 5).Draw(r, "palette")
+		img := raster.New(side.Draw(r, "width"), side.Draw(r, "height"),
+			raster.Layout(rapid.IntRange(1, 4).Draw(r, "layout")), raster.Float32)
+		palette := rapid.SliceOfN(rapid.SampledFrom([]float32{0, 1, 0.2, 0.7, 1e-30, -3, 9e5, 1e30}),
+			1, 5).Draw(r, "palette")
 		state := rapid.Uint32().Draw(r, "seed")
 		for i := range img.Pix32 {
 			state = state*1664525 + 1013904223
 			img.Pix32[i] = palette[int(state>>20)%len(palette)]
 		}
-		opts := rapid.SampledFrom(append([]Options{{P: 1e9}, {Strength: 1e300, Luma: 1e300}, {Strength: 1e-300, Luma: 1}}, modes...)).Draw(r, "options")
+		opts := rapid.SampledFrom(append([]Options{{P: 1e9}, {Strength: 1e300, Luma: 1e300},
+			{Strength: 1e-300, Luma: 1}}, modes...)).Draw(r, "options")
 		out, report := denoised(t, img, opts)
 		for _, v := range append(out.Pix32, float32(report.ChromaNoise), float32(report.IntensityNoise)) {
 			if math.IsNaN(float64(v)) || math.IsInf(float64(v), 0) {
@@ -209,7 +218,8 @@ func TestHiddenColourNeitherChangesNorSpreads(t *testing.T) {
 	masked := func(hidden ...uint8) *raster.Image {
 		m := spoiled(t, clean).Convert(raster.RGBA, raster.Uint8)
 		for i := range 128 * 128 {
-			if m.Pix8[4*i+3] = uint8(100 + i%150); !visible(i) {
+			m.Pix8[4*i+3] = uint8(100 + i%150)
+			if !visible(i) {
 				copy(m.Pix8[4*i:], append(hidden, 0))
 			}
 		}
@@ -239,7 +249,8 @@ func TestProgressRisesToOneAndCancellingStops(t *testing.T) {
 	for _, opts := range []Options{{}, {Plain: true}} {
 		var seen []float64
 		opts.Progress = func(done float64) { seen = append(seen, done) }
-		if denoised(t, noisy, opts); len(seen) < 5 || !slices.IsSorted(seen) || seen[0] < 0 || seen[len(seen)-1] != 1 {
+		denoised(t, noisy, opts)
+		if len(seen) < 5 || !slices.IsSorted(seen) || seen[0] < 0 || seen[len(seen)-1] != 1 {
 			t.Errorf("progress was %v", seen)
 		}
 		ctx, cancel := context.WithCancel(t.Context())

@@ -5,9 +5,6 @@ import (
 	"context"
 )
 
-// defaultSteps settles the guided flow, which starts from the guide.
-const defaultSteps = 12
-
 // withDefaults fills in the guided flow's options that were left at zero.
 func (o Options) withDefaults() Options {
 	o.P, o.Steps, o.Strength = cmp.Or(o.P, 1), cmp.Or(o.Steps, defaultSteps), cmp.Or(o.Strength, 1)

@@ -86,7 +86,9 @@ func TestSmallThingsKeepTheirSaturation(t *testing.T) {
 func drawing(ground color.Color) *raster.Image {
 	page := image.NewRGBA(image.Rect(0, 0, 240, 200))
 	draw.Draw(page, page.Rect, image.NewUniform(ground), image.Point{}, draw.Src)
-	for i, ink := range []color.RGBA{{255, 0, 0, 255}, {0, 160, 0, 255}, {0, 0, 255, 255}, {200, 0, 200, 255}, {0, 0, 0, 255}} {
+	for i, ink := range []color.RGBA{
+		{255, 0, 0, 255}, {0, 160, 0, 255}, {0, 0, 255, 255}, {200, 0, 200, 255}, {0, 0, 0, 255},
+	} {
 		for along := range 200 {
 			page.Set(along, 5+3*i, ink)
 			page.Set(210+5*i, along, ink)
@@ -103,7 +105,9 @@ func drawing(ground color.Color) *raster.Image {
 }
 
 func TestCleanDrawingIsUnchanged(t *testing.T) {
-	for _, ground := range []color.Color{color.White, color.Black, color.RGBA{40, 44, 52, 255}, color.RGBA{147, 147, 147, 255}} {
+	for _, ground := range []color.Color{
+		color.White, color.Black, color.RGBA{40, 44, 52, 255}, color.RGBA{147, 147, 147, 255},
+	} {
 		page := drawing(ground)
 		out, report := denoised(t, page, Options{})
 		if change := largestChange(out, page); change != 0 {
@@ -121,7 +125,8 @@ func TestDenseAntialiasedTextIsUnchanged(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	inks := []color.RGBA{{255, 60, 60, 255}, {0, 200, 0, 255}, {60, 120, 255, 255}, {230, 200, 0, 255}, {220, 0, 220, 255}}
+	inks := []color.RGBA{{255, 60, 60, 255}, {0, 200, 0, 255}, {60, 120, 255, 255},
+		{230, 200, 0, 255}, {220, 0, 220, 255}}
 	for _, ground := range []color.Color{color.White, color.RGBA{30, 30, 30, 255}} {
 		page := image.NewRGBA(image.Rect(0, 0, 240, 200))
 		draw.Draw(page, page.Rect, image.NewUniform(ground), image.Point{}, draw.Src)
@@ -133,7 +138,8 @@ func TestDenseAntialiasedTextIsUnchanged(t *testing.T) {
 			}
 		}
 		out, report := denoised(t, raster.FromImage(page), Options{})
-		if change := meanOver(out, raster.FromImage(page), func(d colour) float64 { return float64(d.Length()) }); change > 0.1 {
+		change := meanOver(out, raster.FromImage(page), func(d colour) float64 { return float64(d.Length()) })
+		if change > 0.1 {
 			t.Errorf("on %v: changed by %.2f on average, %+v", ground, change, report)
 		}
 	}
@@ -147,7 +153,8 @@ func TestLinesOutliveTheImpulsesAroundThem(t *testing.T) {
 		return colour{120, 125, 110}
 	})
 	out := cleaned(t, disturbed(t, clean, noise.SaltPepper, 0.05))
-	if wrong := meanOver(out, clean, func(d colour) float64 { return min(math.Floor(chromaSize(d)/30), 1) }); wrong > 0.008 {
+	wrong := meanOver(out, clean, func(d colour) float64 { return min(math.Floor(chromaSize(d)/30), 1) })
+	if wrong > 0.008 {
 		t.Errorf("%.2f%% of the pixels are wrong", 100*wrong)
 	}
 }
@@ -202,7 +209,9 @@ func TestEdgesHaveNoHalo(t *testing.T) {
 }
 
 func TestDepthDoesNotMatter(t *testing.T) {
-	for _, noisy := range []*raster.Image{disturbed(t, photo(t), noise.Gaussian, 20), crop(sample(t, "coffee-noisy.png"), 200, 60, 256, 224)} {
+	for _, noisy := range []*raster.Image{
+		disturbed(t, photo(t), noise.Gaussian, 20), crop(sample(t, "coffee-noisy.png"), 200, 60, 256, 224),
+	} {
 		want := cleaned(t, noisy)
 		for _, depth := range []raster.Depth{raster.Uint16, raster.Float32} {
 			if change := largestChange(cleaned(t, noisy.Convert(raster.RGB, depth)), want); !(change < 1.01) {
@@ -215,7 +224,8 @@ func TestDepthDoesNotMatter(t *testing.T) {
 func TestJPEGBlotchesAreRemoved(t *testing.T) {
 	clean := sample(t, "coffee.png")
 	var file bytes.Buffer
-	if err := jpeg.Encode(&file, disturbed(t, clean, noise.Gaussian, 15).Standard(), &jpeg.Options{Quality: 85}); err != nil {
+	err := jpeg.Encode(&file, disturbed(t, clean, noise.Gaussian, 15).Standard(), &jpeg.Options{Quality: 85})
+	if err != nil {
 		t.Fatal(err)
 	}
 	picture, err := imagefile.Decode(t.Context(), &file, imagefile.ReadOptions{})

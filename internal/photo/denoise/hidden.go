@@ -97,7 +97,9 @@ func identical(img *raster.Image, a, b int) bool {
 		return img.SamePixel(a, b)
 	}
 	n := int(img.Layout)
-	return slices.EqualFunc(img.Pix32[a*n:][:n], img.Pix32[b*n:][:n], func(u, v float32) bool { return math.Float32bits(u) == math.Float32bits(v) })
+	return slices.EqualFunc(img.Pix32[a*n:][:n], img.Pix32[b*n:][:n], func(u, v float32) bool {
+		return math.Float32bits(u) == math.Float32bits(v)
+	})
 }
 
 // restore gives the hidden pixels the values that findHidden saw.
@@ -159,7 +161,7 @@ func (h hiddenPixels) cover(ctx context.Context, img *raster.Image, threads int)
 	})
 }
 
-// nearestVisible passes offsets on from pixel to pixel, down an area and back up. It reuses memory.
+// nearestVisible is Danielsson's vector distance transform, down an area and back up. It reuses memory.
 func (h hiddenPixels) nearestVisible(memory []offset, area image.Rectangle) []offset {
 	width, height := area.Dx(), area.Dy()
 	nearest := slices.Grow(memory[:0], width*height)[:width*height]

@@ -25,7 +25,9 @@ func TestWorkingMemoryIsWhatDenoiseAllocates(t *testing.T) {
 			_, _ = noise.FindImpulses(t.Context(), noisy, 1)
 			_, _ = noise.Measure(t.Context(), noisy, 1)
 		})
-		for _, opts := range []Options{{Threads: 1}, {Threads: 1, Luma: 1, Steps: 60}, {Threads: 1, Plain: true, Steps: 20}} {
+		for _, opts := range []Options{
+			{Threads: 1}, {Threads: 1, Luma: 1, Steps: 60}, {Threads: 1, Plain: true, Steps: 20},
+		} {
 			req := Request{Image: noisy.Clone(), Options: opts}
 			got := allocated(func() {
 				if _, err := Run(t.Context(), req); err != nil {
@@ -54,7 +56,8 @@ func TestWorkingMemoryDoesNotGrowWithHeightOrSteps(t *testing.T) {
 			t.Errorf("%+v: %d bytes for a strip, and %d for a square", opts, strip, square)
 		}
 	}
-	if few, many := (Options{}).WorkingMemory(4000, 3000), (Options{Steps: 10_000}).WorkingMemory(4000, 3000); many != few {
+	few, many := (Options{}).WorkingMemory(4000, 3000), (Options{Steps: 10_000}).WorkingMemory(4000, 3000)
+	if many != few {
 		t.Errorf("%d bytes, and %d with many steps", few, many)
 	}
 }

@@ -120,7 +120,9 @@ func chromaPSNR(a, b *raster.Image) float64 {
 }
 
 func rgbPSNR(a, b *raster.Image) float64 {
-	return 10 * math.Log10(255*255/meanOver(a, b, func(d colour) float64 { return math.Pow(float64(d.Length()), 2) / 3 }))
+	return 10 * math.Log10(255*255/meanOver(a, b, func(d colour) float64 {
+		return math.Pow(float64(d.Length()), 2) / 3
+	}))
 }
 
 // columnError is the mean chroma error of one column.

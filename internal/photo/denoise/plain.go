@@ -16,7 +16,7 @@ import (
 const bandRows = 32
 
 // The plain flow takes a slab of rows at a time. These bound its size, unless its
-// overlap is wide. They are variables so that tests can show that the result is the same.
+// halo is wide. They are variables so that tests can show that the result is the same.
 var slabPixels, slabRows = 16 << 20, 4096
 
 func (o Options) plainSettings() pharmonic.Settings {
@@ -24,34 +24,36 @@ func (o Options) plainSettings() pharmonic.Settings {
 	if o.P == 2 {
 		steps = 40
 	}
-	return pharmonic.Settings{P: o.P, Steps: cmp.Or(o.Steps, steps), Dt: o.Dt, Delta: o.Delta, Tol: o.Tol,
-		Explicit: o.Scheme == Explicit || o.Scheme == "" && o.P == 2, Threads: o.Threads}
+	return pharmonic.Settings{
+		P: o.P, Steps: cmp.Or(o.Steps, steps), Dt: o.Dt, Delta: o.Delta, Tol: o.Tol,
+		Explicit: o.Scheme == Explicit || o.Scheme == "" && o.P == 2, Threads: o.Threads,
+	}
 }
 
 // plainSlab returns how many rows a slab finishes, and how many more it takes above and below.
-// Nothing makes news fade in the plain flow, so that overlap is as wide as the flow is long.
-func plainSlab(width, height int, s pharmonic.Settings) (rows, overlap int) {
-	overlap = min(s.Steps, height)
+// The plain flow has no pull to damp an error at the slab's border, so that halo is a row for each step.
+func plainSlab(width, height int, s pharmonic.Settings) (rows, halo int) {
+	halo = min(s.Steps, height)
 	pixels := slabPixels
 	if s.Explicit && s.P != 2 {
 		pixels /= 2 // that flow keeps a second field
 	}
-	most := max(min(pixels/width, slabRows), 6*overlap)
+	most := max(min(pixels/width, slabRows), 6*halo)
 	// Tol asks about the whole picture after each step.
-	if s.Tol > 0 || most+2*overlap >= height {
+	if s.Tol > 0 || most+2*halo >= height {
 		return height, 0
 	}
-	return max(planes.CeilDiv(height, planes.CeilDiv(height, most)), overlap), overlap
+	return max(planes.CeilDiv(height, planes.CeilDiv(height, most)), halo), halo
 }
 
-// plainFlow is the published method: split I into |I| and u = I/|I|, let u flow, and multiply back.
+// plainFlow is King and Ruuth's method as published: split I into |I| and u = I/|I|, let u flow, and multiply back.
 type plainFlow struct {
 	img    *raster.Image
 	hidden hiddenPixels
 	// u holds the slab, from row first of the picture on.
 	u     planes.Grid
 	first int
-	// above has the overlap above the slab, as it was before the last slab was written.
+	// above has the halo above the slab, as it was before the last slab was written.
 	above   *raster.Image
 	threads int
 	rows    parallel.Scratch[planes.Grid]
@@ -63,18 +65,25 @@ func denoisePlain(ctx context.Context, req Request) (Result, error) {
 	if img.Layout.IsGrey() {
 		return Result{}, nil
 	}
-	rows, overlap := plainSlab(img.Width, img.Height, settings)
-	f := plainFlow{img: img, hidden: findHidden(img), above: raster.New(img.Width, overlap, img.Layout, img.Depth), threads: opts.Threads,
-		rows: parallel.NewScratch(opts.Threads, func() *planes.Grid { return planes.New(min(img.Width, largestTile.X), 1, 3) })}
+	rows, halo := plainSlab(img.Width, img.Height, settings)
+	f := plainFlow{
+		img:     img,
+		hidden:  findHidden(img),
+		above:   raster.New(img.Width, halo, img.Layout, img.Depth),
+		threads: opts.Threads,
+		rows: parallel.NewScratch(opts.Threads, func() *planes.Grid {
+			return planes.New(min(img.Width, largestTile.X), 1, 3)
+		}),
+	}
 	defer f.hidden.restore(img)
-	f.u.Reshape(img.Width, min(rows+2*overlap, img.Height), 3)
+	f.u.Reshape(img.Width, min(rows+2*halo, img.Height), 3)
 	settings.Scratch = new(sphere.Field)
 	(*planes.Grid)(settings.Scratch).Reserve(settings.WorkingMemory(img.Width, f.u.Height()))
 
 	var report Report
 	for top := 0; top < img.Height; top += rows {
 		bottom := min(top+rows, img.Height)
-		if err := f.split(ctx, max(top-overlap, 0), top, min(bottom+overlap, img.Height)); err != nil {
+		if err := f.split(ctx, max(top-halo, 0), top, min(bottom+halo, img.Height)); err != nil {
 			return Result{}, err
 		}
 		share := func(y int) float64 { return 0.02 + 0.96*float64(y)/float64(img.Height) }
@@ -84,7 +93,7 @@ func denoisePlain(ctx context.Context, req Request) (Result, error) {
 			return Result{}, err
 		}
 		report = Report{Steps: result.Steps, Converged: result.Converged, Unstable: report.Unstable || result.Unstable}
-		f.above.CopyPixels(0, img, (bottom-overlap)*img.Width, overlap*img.Width)
+		f.above.CopyPixels(0, img, (bottom-halo)*img.Width, halo*img.Width)
 		if err := f.multiply(ctx, top, bottom); err != nil {
 			return Result{}, err
 		}

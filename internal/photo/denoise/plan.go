@@ -11,14 +11,6 @@ import (
 // largestTile is a variable so that tests can show that seams leave no trace.
 var largestTile = image.Pt(768, 384)
 
-const (
-	// rim is how far beyond its core a tile works. That is exact for up to ten steps. After
-	// more, the pull has made the news from further away fade to a small part of a level.
-	rim = 16
-	// reach is how many rows a tile reads above and below its core.
-	reach = rim + apron
-)
-
 // plan cuts the pyramid into tiles, and says how many rows must be held. The tiles
 // depend on the picture's size alone, so the result does not depend on the threads.
 type plan struct {
@@ -44,7 +36,8 @@ func newPlan(width, height int, opts Options) plan {
 		if columns > 1 || i > 0 && p.levels[i-1].tile.X < p.levels[i-1].width && width > largestTile.X/2 {
 			columns += columns % 2
 		}
-		tile := image.Pt(kernel.RoundUp(planes.CeilDiv(width, columns)), kernel.RoundUp(planes.CeilDiv(height, planes.CeilDiv(height, rows))))
+		rows = planes.CeilDiv(height, planes.CeilDiv(height, rows))
+		tile := image.Pt(kernel.RoundUp(planes.CeilDiv(width, columns)), kernel.RoundUp(rows))
 		p.levels[i] = levelPlan{width: width, height: height, tile: tile}
 		width, height = (width+1)/2, (height+1)/2
 	}
@@ -54,28 +47,29 @@ func newPlan(width, height int, opts Options) plan {
 	for i := levels - 1; i >= 0; i-- {
 		l := &p.levels[i]
 		l.stripRows = tileRows * l.tile.Y
-		ahead = l.stripRows + reach + 2*ahead
+		ahead = l.stripRows + tileHalo + 2*ahead
 		if i == 0 {
-			l.resultRows = min(reach+l.stripRows, l.height)
+			l.resultRows = min(tileHalo+l.stripRows, l.height)
 			break
 		}
-		l.pixelRows = min(reach+ahead, l.height)
+		l.pixelRows = min(tileHalo+ahead, l.height)
 		// A strip of the finer level reads half its own rows, and this level may be a strip beyond those.
-		l.resultRows = min(tileRows*p.levels[i-1].tile.Y/2+reach+2+l.stripRows, l.height)
+		l.resultRows = min(tileRows*p.levels[i-1].tile.Y/2+tileHalo+2+l.stripRows, l.height)
 	}
 	return p
 }
 
-// largestArea is the size of the largest tile, with its rim.
+// largestArea is the size of the largest tile, with its halo.
 func (p *plan) largestArea() (size image.Point) {
 	for _, l := range p.levels {
-		size = image.Pt(max(size.X, min(l.tile.X+2*rim, l.width)), max(size.Y, min(l.tile.Y+2*rim, l.height)))
+		size.X = max(size.X, min(l.tile.X+2*areaHalo, l.width))
+		size.Y = max(size.Y, min(l.tile.Y+2*areaHalo, l.height))
 	}
 	return size
 }
 
-// WorkingMemory returns about how many bytes Denoise needs for a picture of this
-// size, beside the input and the output. Past a few thousand rows it does not grow
+// WorkingMemory returns about how many bytes Run needs for a picture of this
+// size, beside the picture. Past a few thousand rows it does not grow
 // with the height, unless Plain is set with Tol or with many hundreds of steps.
 // Transparent pixels, and impulses where they are common, take a few bytes a pixel more.
 func (o Options) WorkingMemory(width, height int) int64 {
@@ -85,23 +79,21 @@ func (o Options) WorkingMemory(width, height int) int64 {
 	const usualPixel = 4 // bytes, where rows are held as the picture stores them
 	if o.Plain {
 		settings := o.plainSettings()
-		rows, overlap := plainSlab(width, height, settings)
-		held := min(rows+2*overlap, height)
-		return planes.Bytes(width, held, 3) + settings.WorkingMemory(width, held) + usualPixel*int64(width)*int64(overlap)
+		rows, halo := plainSlab(width, height, settings)
+		held := min(rows+2*halo, height)
+		return planes.Bytes(width, held, 3) + settings.WorkingMemory(width, held) + usualPixel*int64(width)*int64(halo)
 	}
 	if o.transposes(width, height) {
 		return usualPixel*int64(width)*int64(height) + o.WorkingMemory(height, width)
 	}
-	p := newPlan(width, height, o)
-	finest, results := p.levels[0], 4
-	if o.Luma > 0 {
-		results++
+	p, stages := newPlan(width, height, o), newPipeline(o.withDefaults())
+	coarse := layout{countOnly: true}
+	for _, shape := range p.levels[1:] {
+		(&level{levelPlan: shape}).layOut(&coarse, stages.luma)
 	}
-	total := usualPixel * int64(width) * int64(finest.resultRows)
-	for _, l := range p.levels[1:] {
-		total += planes.Bytes(l.width, l.pixelRows, 3) + planes.Bytes(l.width, l.resultRows, results)
-	}
-	area := p.largestArea()
-	workers := min(parallel.Workers(o.Threads), planes.CeilDiv(width, finest.tile.X)*planes.CeilDiv(height, finest.tile.Y))
-	return total + int64(workers)*tileMemory(area, o)
+	finest := p.levels[0]
+	pending := usualPixel * int64(width) * int64(finest.resultRows)
+	tiles := planes.CeilDiv(width, finest.tile.X) * planes.CeilDiv(height, finest.tile.Y)
+	workers := min(parallel.Workers(o.Threads), tiles)
+	return pending + coarse.bytes + int64(workers)*stages.memory(p.largestArea())
 }

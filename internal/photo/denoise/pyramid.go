@@ -12,9 +12,6 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// levels is the number of scales, each half the size of the last.
-const levels = 4
-
 // level is the picture at one scale, in opponent colours. It is denoised from the
 // top down, and only as far ahead as the next finer level needs.
 type level struct {
@@ -24,15 +21,23 @@ type level struct {
 	// The finest level is the picture itself. The others hold some rows of their
 	// noisy pixels, and of their result.
 	picture *picture
-	pixels  *planes.Window
-	result  *coarseResult
+	pixels  planes.Window
+	result  coarseResult
 	// loaded and finished count the rows that have reached pixels, and been denoised.
 	loaded, finished int
 }
 
+func (l *level) isFinest() bool { return l.fine == nil }
+
+// layOut states the memory of a coarse level.
+func (l *level) layOut(m *layout, luma lumaStage) {
+	m.window(&l.pixels, l.width, l.height, 3, l.pixelRows)
+	l.result.layOut(m, l.levelPlan, luma)
+}
+
 // read fills dst with n noisy pixels from (x, y) on.
 func (l *level) read(dst kernel.Span, x, y, n int) {
-	if l.picture != nil {
+	if l.isFinest() {
 		l.picture.read(dst, x, y, n)
 		return
 	}
@@ -46,16 +51,24 @@ func (l *level) read(dst kernel.Span, x, y, n int) {
 type pyramid struct {
 	plan
 	threads int
-	tiles   parallel.Scratch[tile]
-	done    progress
+	// Each worker has its stages, and two rows to halve.
+	pipelines parallel.Scratch[pipeline]
+	rowPairs  parallel.Scratch[planes.Grid]
+	done      progress
 	// work and worked count pixels, over all levels.
 	work, worked float64
 }
 
 // flowPyramid denoises img in place, by the guided flow from the coarsest scale to its own.
-func flowPyramid(ctx context.Context, img *raster.Image, noise *noisemodel.Estimate, opts Options, done progress) error {
+func flowPyramid(ctx context.Context, img *raster.Image, noise *noisemodel.Estimate,
+	opts Options, done progress) error {
 	p := &pyramid{plan: newPlan(img.Width, img.Height, opts), threads: opts.Threads, done: done}
-	p.tiles = parallel.NewScratch(opts.Threads, func() *tile { return newTile(&p.plan, opts) })
+	p.pipelines = parallel.NewScratch(opts.Threads, func() *pipeline {
+		stages := newPipeline(opts)
+		stages.layOut(new(layout), p.largestArea())
+		return stages
+	})
+	p.rowPairs = parallel.NewScratch(opts.Threads, func() *planes.Grid { return new(planes.Grid) })
 	var all [levels]level
 	for i := range all {
 		l := &all[i]
@@ -63,12 +76,17 @@ func flowPyramid(ctx context.Context, img *raster.Image, noise *noisemodel.Estim
 		p.work += float64(l.width) * float64(l.height)
 		if i > 0 {
 			l.fine, all[i-1].coarse = &all[i-1], l
-			l.pixels, l.result = planes.NewWindow(l.width, l.height, 3, l.pixelRows), newCoarseResult(l.levelPlan, opts)
+			l.layOut(new(layout), newLumaStage(opts))
 		}
 	}
 	low, high := img.Range()
-	all[0].picture = &picture{image: img, basis: noise.Basis, gamut: gamutFor(low, high, noise, opts), shift: shiftOf(noise, opts),
-		pending: raster.New(img.Width, all[0].resultRows, img.Layout, img.Depth).Through(img.Tone())}
+	all[0].picture = &picture{
+		image:   img,
+		basis:   noise.Basis,
+		gamut:   gamutFor(low, high, noise, opts),
+		shift:   shiftOf(noise, opts),
+		pending: raster.New(img.Width, all[0].resultRows, img.Layout, img.Depth).Through(img.Tone()),
+	}
 	if err := p.finish(ctx, &all[0], img.Height); err != nil {
 		return err
 	}
@@ -80,11 +98,11 @@ func (p *pyramid) finish(ctx context.Context, l *level, bottom int) error {
 	for l.finished < min(bottom, l.height) {
 		strip := image.Rect(0, l.finished, l.width, min(l.finished+l.stripRows, l.height))
 		if l.coarse != nil {
-			if err := p.finish(ctx, l.coarse, (strip.Max.Y+reach)/2+1); err != nil {
+			if err := p.finish(ctx, l.coarse, (strip.Max.Y+tileHalo)/2+1); err != nil {
 				return err
 			}
 		}
-		if err := p.load(ctx, l, strip.Max.Y+reach); err != nil {
+		if err := p.load(ctx, l, strip.Max.Y+tileHalo); err != nil {
 			return err
 		}
 		if err := p.denoiseStrip(ctx, l, strip); err != nil {
@@ -101,15 +119,17 @@ func (p *pyramid) finish(ctx context.Context, l *level, bottom int) error {
 func (p *pyramid) denoiseStrip(ctx context.Context, l *level, strip image.Rectangle) error {
 	cores := planes.Tiles(strip, l.tile)
 	failures := make([]error, len(cores))
-	err := parallel.For(ctx, p.threads, len(cores), func(worker, i int) { failures[i] = p.tiles.Of(worker).denoise(ctx, l, cores[i]) })
+	err := parallel.For(ctx, p.threads, len(cores), func(worker, i int) {
+		failures[i] = p.pipelines.Of(worker).denoise(ctx, newTile(l, cores[i]))
+	})
 	if err != nil {
 		return err
 	}
 	if err := errors.Join(failures...); err != nil {
 		return err
 	}
-	if l.picture != nil {
-		return l.picture.commit(ctx, strip.Max.Y-reach, p.threads)
+	if l.isFinest() {
+		return l.picture.commit(ctx, strip.Max.Y-tileHalo, p.threads)
 	}
 	for y := strip.Min.Y; y < strip.Max.Y; y++ {
 		l.result.mirror(y)
@@ -120,7 +140,7 @@ func (p *pyramid) denoiseStrip(ctx context.Context, l *level, strip image.Rectan
 // load halves the finer level into l.pixels, down to row bottom.
 func (p *pyramid) load(ctx context.Context, l *level, bottom int) error {
 	top, bottom := l.loaded, min(bottom, l.height)
-	if l.fine == nil || bottom <= top {
+	if l.isFinest() || bottom <= top {
 		return nil
 	}
 	if err := p.load(ctx, l.fine, 2*bottom); err != nil {
@@ -129,7 +149,7 @@ func (p *pyramid) load(ctx context.Context, l *level, bottom int) error {
 	l.loaded = bottom
 	return parallel.Bands(ctx, p.threads, bottom-top, bandRows, func(worker, from, to int) {
 		for y := top + from; y < top+to; y++ {
-			l.loadRow(y, &p.tiles.Of(worker).spare)
+			l.loadRow(y, p.rowPairs.Of(worker))
 		}
 	})
 }

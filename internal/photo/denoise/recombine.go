@@ -1,35 +1,35 @@
 package denoise
 
 import (
+	"image"
+
 	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
 )
 
-// recombine writes the core of a tile of the finest level to the picture.
-func (t *tile) recombine() {
-	p, left, n := t.level.picture, t.core.Min.X, t.core.Dx()
-	t.spare.Reshape(n, 2, 3)
-	rgb, noisy := t.spare.Span(0, 0), t.spare.Span(0, 1)
-	for y := t.core.Min.Y; y < t.core.Max.Y; y++ {
-		clean, intensity := t.finished(y), noisy
-		if t.opts.Luma > 0 {
-			intensity = t.intensity.Span(left-t.area.Min.X, y-t.area.Min.Y)
-			p.basis.Leave(clean, n, intensity.Channel(0, 0, n))
-		} else {
-			p.readOpponent(noisy, left, y, n)
-			p.basis.Leave(clean, n, nil)
-		}
-		calm := t.calmAt(y-t.area.Min.Y).Channel(1, left-t.area.Min.X, kernel.RoundUp(n))
-		p.shift.undo(clean.Channel(0, 0, n), intensity.Channel(0, 0, n), calm)
-		kernel.Recombine(rgb, clean, intensity.Channel(0, 0, kernel.RoundUp(n)), calm, p.gamut)
-		p.write(rgb, left, y, n)
+// recombineStage joins clean chroma and intensity, and writes the core of a finest tile to the picture. It has no halo.
+type recombineStage struct {
+	rgb planes.Grid
+}
+
+func (s *recombineStage) layOut(l *layout, area image.Point) { l.grid(&s.rgb, area.X, 1, 3) }
+
+func (s *recombineStage) run(t tile, clean cleanRows, luma lumaStage, gains inverseGains) {
+	p, core, rgb, n := t.level.picture, t.inner(), s.rgb.Span(0, 0), t.core.Dx()
+	for y := core.Min.Y; y < core.Max.Y; y++ {
+		colours, inverseGain := clean(y), gains.chroma(core.Min.X, y, n)
+		intensity := luma.intensity(t, y, colours)
+		p.shift.undo(colours.Channel(0, 0, n), intensity, inverseGain)
+		kernel.Recombine(rgb, colours, intensity, inverseGain, p.gamut)
+		p.write(rgb, t.core.Min.X, t.area.Min.Y+y, n)
 	}
 }
 
 // keepFlatRuns copies the long runs of one exact colour in row y of src to a row of out.
 // Borders, blown highlights and drawn areas have no noise, whatever the rest has.
 func keepFlatRuns(out *raster.Image, row int, src *raster.Image, y int) {
-	const probe, shortest = 8, 24
+	const probe = shortestFlatRun / 3
 	first, end := y*src.Width, (y+1)*src.Width
 	for at := first; at+1 < end; at += probe {
 		if !src.SamePixel(at, at+1) {
@@ -42,7 +42,7 @@ func keepFlatRuns(out *raster.Image, row int, src *raster.Image, y int) {
 		for to < end && src.SamePixel(to, at) {
 			to++
 		}
-		if to-from >= shortest {
+		if to-from >= shortestFlatRun {
 			out.CopyPixels(row*src.Width+from-first, src, from, to-from)
 		}
 		at = max(at, to-probe)

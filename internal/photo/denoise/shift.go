@@ -9,9 +9,6 @@ import (
 // would keep that, as muddy or milky shadows. A nil shift is too faint to matter.
 type shift kernel.Curve
 
-// faintestShift is half a level.
-const faintestShift = 0.5
-
 // shiftOf leaves intensity alone, as far as Options.Luma does.
 func shiftOf(noise *noisemodel.Estimate, opts Options) *shift {
 	var s shift
@@ -27,13 +24,13 @@ func shiftOf(noise *noisemodel.Estimate, opts Options) *shift {
 }
 
 // undo corrects both intensities of a row. A shift goes with the noise's
-// variance, so a part that is calmer than the rest has less.
-func (s *shift) undo(guide, intensity, calm []float32) {
+// variance, so a part with less noise than the rest has less.
+func (s *shift) undo(guide, intensity, inverseGain []float32) {
 	if s == nil {
 		return
 	}
 	for x, level := range guide {
-		lost := (*kernel.Curve)(s).At(level) / max(calm[x]*calm[x], 1)
+		lost := (*kernel.Curve)(s).At(level) / max(inverseGain[x]*inverseGain[x], 1)
 		guide[x], intensity[x] = level-lost, intensity[x]-lost
 	}
 }

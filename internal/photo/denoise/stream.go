@@ -5,8 +5,8 @@ import (
 	"chromadenoise/internal/photo/planes"
 )
 
-// stream is a stage of a tile that makes its rows when the next stage asks for them,
-// and holds only the latest. So rows pass between stages while they are in cache.
+// stream is a line buffer: a stage's rows are made when the next stage asks for them,
+// and only the latest are held. So rows pass between stages while they are in cache.
 // Row 0 is the top of the area.
 type stream struct {
 	window planes.Window
@@ -14,18 +14,17 @@ type stream struct {
 	top, next int
 	// makeFrom makes row y, and perhaps some after it. It returns their number.
 	makeFrom func(y int) int
+	// prefetch has the memory that the reader will need next, for makeFrom to fetch meanwhile.
+	prefetch prefetchQueue
 }
 
 // streamRows is enough for a block, and for the rows about it that a stage reads.
 const streamRows = 12
 
-// reshape makes room for some of the rows from top to bottom−1.
-func (s *stream) reshape(width, top, bottom, channels, held int) {
-	s.top = top
-	s.window.Reshape(width, bottom-top, channels, held)
+func (s *stream) start(first int, makeFrom func(y int) int) *stream {
+	s.next, s.makeFrom = first, makeFrom
+	return s
 }
-
-func (s *stream) start(first int, makeFrom func(y int) int) { s.next, s.makeFrom = first, makeFrom }
 
 // eachRow is a makeFrom for stages that go a row at a time.
 func eachRow(makeRow func(y int)) func(y int) int {
@@ -35,23 +34,28 @@ func eachRow(makeRow func(y int)) func(y int) int {
 	}
 }
 
-// reach makes the rows down to y, or to the last.
-func (s *stream) reach(y int) {
+// makeThrough makes the rows down to y, or to the last.
+func (s *stream) makeThrough(y int) {
 	for y = min(y, s.top+s.window.Height()-1); s.next <= y; {
 		s.next += s.makeFrom(s.next)
 	}
 }
 
+// has reports whether row y has been made.
+func (s *stream) has(y int) bool { return y < s.next }
+
 // row returns row y, made.
 func (s *stream) row(y int) kernel.Span {
-	s.reach(y)
+	s.makeThrough(y)
 	return s.place(y)
 }
 
 // place returns where row y is kept, whether it is made or not.
 func (s *stream) place(y int) kernel.Span { return s.window.Span(0, y-s.top) }
 
-func (s *stream) mirror(y int) { s.window.Mirror(y - s.top) }
+func (s *stream) clear(y int)                      { s.window.Clear(y - s.top) }
+func (s *stream) mirror(y int)                     { s.window.Mirror(y - s.top) }
+func (s *stream) mirrorOutside(y, left, right int) { s.window.MirrorOutside(y-s.top, left, right) }
 
 // blockRows returns one channel of the eight rows from y on, with their left margins.
 func (s *stream) blockRows(y, channel int) (rows kernel.BlockRows) {
@@ -62,24 +66,28 @@ func (s *stream) blockRows(y, channel int) (rows kernel.BlockRows) {
 	return rows
 }
 
-// wishes are stretches of memory that a later stage will need. Fetching them a little at
+// prefetchQueue has stretches of memory that a later stage will need. Fetching them a little at
 // a time, between kernels that are bound by arithmetic, hides the wait for them.
-type wishes [][]float32
+type prefetchQueue [][]float32
 
-// addRows wishes for those of the rows from top to bottom−1 that g has.
-func (w *wishes) addRows(g *planes.Grid, top, bottom int) {
-	if top, bottom = max(top, 0), min(bottom, g.Height()); top < bottom {
+func (w *prefetchQueue) reset() { *w = (*w)[:0] }
+
+// addRows queues those of the rows from top to bottom−1 that g has.
+func (w *prefetchQueue) addRows(g *planes.Grid, top, bottom int) {
+	top, bottom = max(top, 0), min(bottom, g.Height())
+	if top < bottom {
 		*w = append(*w, g.Rows(top, bottom).From(0, 0, 0))
 	}
 }
 
-// fetchSome asks for as many cache lines as a processor can await at once.
-func (w *wishes) fetchSome() {
+// issue asks for as many cache lines as a processor can await at once.
+func (w *prefetchQueue) issue() {
 	const samples = 24 * 16
 	if last := len(*w) - 1; last >= 0 {
 		n := min(samples, len((*w)[last]))
 		kernel.Prefetch((*w)[last][:n])
-		if (*w)[last] = (*w)[last][n:]; len((*w)[last]) == 0 {
+		(*w)[last] = (*w)[last][n:]
+		if len((*w)[last]) == 0 {
 			*w = (*w)[:last]
 		}
 	}

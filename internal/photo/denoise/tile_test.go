@@ -46,7 +46,8 @@ func TestTilesLeaveNoSeams(t *testing.T) {
 		opts Options
 		most float64
 	}{{Options{Steps: 8}, 0}, {Options{Steps: 8, Luma: 1}, 0}, {Options{}, 0.01}, {Options{P: 2}, 0.01},
-		{Options{Plain: true, Steps: 25}, 0}, {Options{Plain: true, P: 2}, 0}, {Options{Plain: true, Scheme: Explicit, Steps: 3}, 0}} {
+		{Options{Plain: true, Steps: 25}, 0}, {Options{Plain: true, P: 2}, 0},
+		{Options{Plain: true, Scheme: Explicit, Steps: 3}, 0}} {
 		c.opts.Threads = 1
 		override(t, &largestTile, wholePicture)
 		override(t, &slabRows, wholePicture.Y)
@@ -63,7 +64,9 @@ func TestLongFlowsStayWithinALevelOfTakingEveryStep(t *testing.T) {
 	usualSlack := slack
 	for _, sigma := range []float64{8, 30} {
 		noisy := disturbed(t, photo(t), noise.Gaussian, sigma).Convert(raster.RGB, raster.Float32)
-		for _, opts := range []Options{{P: 1, Steps: 120}, {P: 2, Steps: 120}, {P: 1, Steps: 1000}, {P: 2, Steps: 1000}} {
+		for _, opts := range []Options{
+			{P: 1, Steps: 120}, {P: 2, Steps: 120}, {P: 1, Steps: 1000}, {P: 2, Steps: 1000},
+		} {
 			override(t, &largestTile, wholePicture)
 			override(t, &slack, 0)
 			want, _ := denoised(t, noisy, opts)

@@ -123,7 +123,8 @@ func Reflect(i, n int) int {
 	if i < 0 {
 		i = -1 - i
 	}
-	if i %= 2 * n; i >= n {
+	i %= 2 * n
+	if i >= n {
 		return 2*n - 1 - i
 	}
 	return i

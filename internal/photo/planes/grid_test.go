@@ -9,14 +9,16 @@ func TestMirrorReflectsARowNarrowerThanItsMargins(t *testing.T) {
 	g := New(3, 1, 1)
 	copy(g.Row(0, 0), []float32{1, 2, 3})
 	g.Mirror(0)
-	if got, want := g.Span(0, 0).Channel(0, -4, 11), []float32{3, 3, 2, 1, 1, 2, 3, 3, 2, 1, 1}; !slices.Equal(got, want) {
+	got, want := g.Span(0, 0).Channel(0, -4, 11), []float32{3, 3, 2, 1, 1, 2, 3, 3, 2, 1, 1}
+	if !slices.Equal(got, want) {
 		t.Errorf("%v, want %v", got, want)
 	}
 }
 
 func TestHalvingBlurringAndDoublingKeepARamp(t *testing.T) {
 	const size = 20
-	fine, halved, blurred, doubled := New(size, size, 1), New(size/2, size/2, 1), New(size/2, size/2, 1), New(size, size, 1)
+	fine, halved, blurred, doubled := New(size, size, 1), New(size/2, size/2, 1),
+		New(size/2, size/2, 1), New(size, size, 1)
 	for y := range size {
 		for x := range size {
 			fine.Row(y, 0)[x] = float32(x + 100*y)

@@ -39,7 +39,10 @@ func (m Mask) InRow(y, left, right int) iter.Seq[int] {
 			rest := m.words[at/64] >> (at % 64)
 			if rest == 0 {
 				x += int(63 - at%64)
-			} else if x += bits.TrailingZeros64(rest); x < right && !yield(x) {
+				continue
+			}
+			x += bits.TrailingZeros64(rest)
+			if x < right && !yield(x) {
 				return
 			}
 		}

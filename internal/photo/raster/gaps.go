@@ -59,7 +59,8 @@ func around[T sample](g Gaps, m *Image, change func(*Image) (*Image, error), pix
 	}
 	shown, colours := m, m.Layout.colours()
 	if missing != nil {
-		if shown = m.Convert(Layout(colours+1), m.Depth); shown == m {
+		shown = m.Convert(Layout(colours+1), m.Depth)
+		if shown == m {
 			shown = m.Clone()
 		}
 		for at, gap := range missing {
@@ -72,7 +73,8 @@ func around[T sample](g Gaps, m *Image, change func(*Image) (*Image, error), pix
 	if err != nil {
 		return nil, err
 	}
-	if colours = changed.Layout.colours(); colours > m.Layout.colours() {
+	colours = changed.Layout.colours()
+	if colours > m.Layout.colours() {
 		m = m.Convert(m.Layout+RGB-Grey, m.Depth)
 	}
 	from, to, beside := pix(changed), pix(m), T(Beside(g.Mark, m.Depth))

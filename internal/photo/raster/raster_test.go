@@ -15,7 +15,8 @@ func TestStandardImagesSurviveTheRoundTrip(t *testing.T) {
 	for _, img := range []draw.Image{image.NewGray(bounds), image.NewGray16(bounds), image.NewNRGBA(bounds),
 		image.NewNRGBA64(bounds), image.NewPaletted(bounds, palette.Plan9)} {
 		for i := range bounds.Dx() * bounds.Dy() {
-			img.Set(bounds.Min.X+i%bounds.Dx(), bounds.Min.Y+i/bounds.Dx(), color.NRGBA64{uint16(997 * i), uint16(65535 - 631*i), 12345, uint16(65535 - 300*i)})
+			img.Set(bounds.Min.X+i%bounds.Dx(), bounds.Min.Y+i/bounds.Dx(),
+				color.NRGBA64{uint16(997 * i), uint16(65535 - 631*i), 12345, uint16(65535 - 300*i)})
 		}
 		part := image.Rect(0, 4, 9, 7)
 		back := FromImage(img.(interface {
@@ -23,7 +24,8 @@ func TestStandardImagesSurviveTheRoundTrip(t *testing.T) {
 		}).SubImage(part)).StandardAt(part.Min)
 		for i := range part.Dx() * part.Dy() {
 			x, y := part.Min.X+i%part.Dx(), part.Min.Y+i/part.Dx()
-			if got, want := color.RGBA64Model.Convert(back.At(x, y)), color.RGBA64Model.Convert(img.At(x, y)); got != want {
+			got, want := color.RGBA64Model.Convert(back.At(x, y)), color.RGBA64Model.Convert(img.At(x, y))
+			if got != want {
 				t.Fatalf("%T at (%d, %d): %v, want %v", img, x, y, got, want)
 			}
 		}
