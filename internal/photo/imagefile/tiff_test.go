@@ -7,7 +7,10 @@ import (
 	"io"
 	"maps"
 	"reflect"
+	"strings"
 	"testing"
+
+	"github.com/klauspost/compress/zstd"
 
 	"chromadenoise/internal/photo/imagefile/ifd"
 	"chromadenoise/internal/photo/raster"
@@ -168,4 +171,39 @@ func TestADevelopedPictureWithADNGTagIsNotRaw(t *testing.T) {
 	if got := mustDecode(t, tiffFile(tiffTags{ifd.DNGVersion: {1}}, []byte("ab"))).Image.Pix8; string(got) != "ab" {
 		t.Errorf("pixels are %q", got)
 	}
+}
+
+func TestATileIsCheckedToItsEnd(t *testing.T) {
+	tile := strings.Repeat("abcdefghijklmnop", 48) // of which the picture has one row
+	encoder, _ := zstd.NewWriter(nil)
+	for compression, packed := range map[int]string{
+		8: deflated(tile), 50000: string(encoder.EncodeAll([]byte(tile), nil)),
+	} {
+		for name, tags := range map[string]tiffTags{
+			"grey":  {ifd.TileLength: {48}},
+			"YCbCr": {ifd.TileLength: {32}, ifd.SamplesPerPixel: {3}, ifd.Photometric: {6}},
+		} {
+			maps.Copy(tags, tiffTags{ifd.Compression: {compression}, ifd.TileWidth: {16}})
+			for _, harmless := range []string{packed, packed + "stray bytes"} {
+				if _, err := tryDecode(t, tiffFile(tags, []byte(harmless))); err != nil {
+					t.Errorf("%s, compression %d: %v", name, compression, err)
+				}
+			}
+			wrong := []byte(packed)
+			wrong[len(wrong)-1] ^= 4
+			_, err := tryDecode(t, tiffFile(tags, wrong))
+			wantError(t, err, "wrong checksum")
+		}
+	}
+}
+
+func TestAStripMayLackItsChecksumButNotItsRows(t *testing.T) {
+	tags, packed := tiffTags{ifd.Compression: {8}}, []byte(deflated("ab"))
+	if p := mustDecode(t, tiffFile(tags, packed[:len(packed)-4])); string(p.Image.Pix8) != "ab" {
+		t.Errorf("got %q", p.Image.Pix8)
+	}
+	// A stored block that promises a whole tile, and breaks off after the picture's row.
+	maps.Copy(tags, tiffTags{ifd.TileWidth: {16}, ifd.TileLength: {16}})
+	_, err := tryDecode(t, tiffFile(tags, []byte("\x78\x01\x01\x00\x01\xFF\xFE"+strings.Repeat("a", 40))))
+	wantError(t, err, "breaks off")
 }

@@ -59,6 +59,9 @@ func (f *pixelFormat) checkCompression(r *ifd.Reader, page ifd.Directory) error 
 
 // explain puts a decompressor's complaint in the user's terms.
 func (d *decoder) explain(err error) error {
+	if errors.Is(err, zlib.ErrChecksum) || errors.Is(err, zstd.ErrCRCMismatch) {
+		return codec.Damaged("a strip or tile has a wrong checksum")
+	}
 	if d.compression == jpegCompression || d.compression == uncompressed ||
 		errors.Is(err, io.EOF) || errors.Is(err, codec.ErrTruncated) {
 		return err
@@ -143,14 +146,24 @@ func (s *stream) openJPEG(ctx context.Context, d *decoder, src *io.SectionReader
 	return nil
 }
 
-// verify reads on to the checksum, if the compression has one and it comes next.
-func (s *stream) verify() error {
-	if s.zip != nil && !s.absent {
-		if _, err := s.zip.Read(make([]byte, 1)); errors.Is(err, zlib.ErrChecksum) {
-			return err
-		}
+// verify reads on to the checksum, if the compression has one. Before it come unread bytes of
+// padding, if the tile reaches below the picture. Some programs leave those out, or add more.
+func (s *stream) verify(unread, tileBytes int64) error {
+	if s.absent || s.zip == nil && s.zstd == nil {
+		return nil
 	}
-	return nil
+	n, err := io.CopyN(io.Discard, s.rows, unread+tileBytes)
+	switch {
+	case err == io.EOF:
+		return nil
+	case s.zstd != nil && n >= unread && !errors.Is(err, zstd.ErrCRCMismatch):
+		return nil // it takes stray bytes after its data for another frame
+	case errors.Is(err, io.ErrUnexpectedEOF) && (n == 0 || n == unread):
+		return nil // only the checksum is missing, which libtiff puts up with
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return errors.New("a strip or tile breaks off")
+	}
+	return err
 }
 
 // repeater gives the same row to every read.

@@ -147,7 +147,7 @@ func (p *plan) decodeFrame(
 	frame, err := first.decode(ctx, threads, found)
 	frame.Preview = !first.full
 	if err != nil || len(numbers) == 1 {
-		frame.Mask = p.maskOf(ctx, numbers[0], threads)
+		frame.Mask = p.maskOf(ctx, numbers[0], threads, found)
 		return frame, err
 	}
 	colour := raster.New(first.Width, first.Height, raster.RGB, first.Depth)
@@ -167,7 +167,7 @@ func (p *plan) decodeFrame(
 
 // maskOf returns the transparency mask of page i, which GDAL puts among the next
 // few pages, or nil.
-func (p *plan) maskOf(ctx context.Context, i, threads int) *raster.Image {
+func (p *plan) maskOf(ctx context.Context, i, threads int, found *meta.Collector) *raster.Image {
 	const pagesSearched = 64 // overviews may come between
 	for _, next := range p.pages[i+1 : min(i+pagesSearched, len(p.pages))] {
 		if next.full {
@@ -177,9 +177,11 @@ func (p *plan) maskOf(ctx context.Context, i, threads int) *raster.Image {
 			Width: p.pages[i].Width, Height: p.pages[i].Height, Layout: raster.Grey, Depth: raster.Uint8,
 		}
 		if p.Integer(next.page, ifd.Photometric, 0) == mask && next.unreadable == nil && next.Header == shape {
-			if frame, err := next.decode(ctx, threads, nil); err == nil {
+			frame, err := next.decode(ctx, threads, nil)
+			if err == nil {
 				return frame.Image
 			}
+			found.Warn("its transparency mask cannot be read, so the pixels under it are denoised too")
 			break
 		}
 	}

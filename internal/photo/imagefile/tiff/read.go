@@ -174,8 +174,9 @@ func (t *tileReader[T]) read(ctx context.Context, pix []T, extra [][]T, tile int
 			pick(extra[i][y*t.Width+left:], 1, t.row[c:], t.channels, width)
 		}
 	}
+	rowBytes, tileHeight := int64(len(t.raw)), int64(t.tileHeight)
 	for p := range t.streams {
-		if err := t.streams[p].verify(); err != nil {
+		if err := t.streams[p].verify((tileHeight-int64(height))*rowBytes, tileHeight*rowBytes); err != nil {
 			return t.explain(err)
 		}
 	}

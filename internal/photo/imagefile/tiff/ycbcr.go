@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"math"
@@ -73,8 +74,10 @@ func (d *decoder) readYCbCr(ctx context.Context, m *raster.Image, threads int) e
 		if err := s.open(ctx, d, tile, d.tileHeight); err != nil {
 			return d.explain(err)
 		}
-		for y := top; y < min(top+unitsDown, down) && ctx.Err() == nil; y++ {
-			if _, err := io.ReadFull(s.rows, raw); err != nil {
+		bottom := min(top+unitsDown, down)
+		for y := top; y < bottom; y++ {
+			_, err := io.ReadFull(s.rows, raw)
+			if err := cmp.Or(ctx.Err(), err); err != nil {
 				return d.explain(err)
 			}
 			d.toBigEndian(raw, nil, 3)
@@ -85,6 +88,10 @@ func (d *decoder) readYCbCr(ctx context.Context, m *raster.Image, threads int) e
 				}
 				cb.Pix[y*across+x], cr.Pix[y*across+x] = unit[h*v], unit[h*v+1]
 			}
+		}
+		rowBytes := int64(len(raw))
+		if err := s.verify(int64(top+unitsDown-bottom)*rowBytes, int64(unitsDown)*rowBytes); err != nil {
+			return d.explain(err)
 		}
 	}
 	return codec.NewBands(m.Height, codec.RowBytes(m)).Each(ctx, threads, func(top, bottom int) {
