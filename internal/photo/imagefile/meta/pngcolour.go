@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // HDRCurve names the transfer function of a cICP chunk that says HDR, or returns "".
@@ -27,8 +28,8 @@ func (m *Metadata) ReplacePNGColour(grey bool) bool {
 	}
 	m.PNGColour = nil
 	// The chunks overrule one another in this order.
-	if code, ok := chunks["cICP"]; ok && len(m.Profile) == 0 {
-		return string(code) == "\x01\x0D\x00\x01" // sRGB
+	if code := chunks["cICP"]; len(code) == 4 && code[0] != unspecified && code[1] != unspecified {
+		return m.replaceColourCode(code, grey)
 	}
 	if _, ok := chunks["sRGB"]; ok || len(m.Profile) > 0 {
 		return true
@@ -48,4 +49,46 @@ func (m *Metadata) ReplacePNGColour(grey bool) bool {
 		m.Profile = matrixProfile(fmt.Sprintf("Gamma %.2f, from PNG colour chunks", gamma), gamma, points, grey)
 	}
 	return !differs || m.Profile != nil
+}
+
+// unspecified is the code point of ITU-T H.273 that says nothing of primaries or a curve.
+const unspecified = 2
+
+// replaceColourCode is ReplacePNGColour for a cICP chunk, which outranks a profile. That stays if it
+// says the same, or if no profile can say what the chunk does: it is then the file's own fallback.
+func (m *Metadata) replaceColourCode(code []byte, grey bool) bool {
+	var coded Metadata
+	coded.SetColourCode(code[0], code[1], grey)
+	if len(coded.PNGColour) > 0 {
+		return false
+	}
+	if len(m.Profile) == 0 || !showAlike(m.Profile, coded.Profile, grey) {
+		m.Profile = coded.Profile
+	}
+	const fullRangeRGB = "\x00\x01"
+	return string(code[2:]) == fullRangeRGB
+}
+
+// showAlike reports whether two profiles give some test colours the same samples, to within an 8-bit
+// level. An empty one stands for sRGB.
+func showAlike(a, b []byte, grey bool) bool {
+	var samples [2][]float32
+	for i, profile := range [][]byte{a, b} {
+		if len(profile) == 0 {
+			profile = SRGBProfile(grey)
+		}
+		convert := Metadata{Profile: profile}.FromLinearSRGB(grey)
+		if convert == nil {
+			return false
+		}
+		samples[i] = []float32{0.8, 0.1, 0.1, 0.1, 0.8, 0.1, 0.1, 0.1, 0.8, 0.01, 0.01, 0.01, 0.3, 0.3, 0.3}
+		channels := 3
+		if grey {
+			channels = 1
+		}
+		for pixel := range slices.Chunk(samples[i], channels) {
+			convert(pixel)
+		}
+	}
+	return slices.EqualFunc(samples[0], samples[1], func(x, y float32) bool { return max(x-y, y-x) < 1.0/255 })
 }
