@@ -23,9 +23,12 @@ func fitsUnit(cards, data string) []byte {
 }
 
 const (
-	fitsColumn = " NAXIS=2 NAXIS1=1 NAXIS2=2 "
-	fitsTable  = "XTENSION='BINTABLE' BITPIX=8 NAXIS=2 NAXIS1=5 NAXIS2=1 PCOUNT=0 GCOUNT=1"
+	fitsColumn    = " NAXIS=2 NAXIS1=1 NAXIS2=2 "
+	fitsExtension = "XTENSION='IMAGE' BITPIX=8" + fitsColumn + "PCOUNT=0 GCOUNT=1 "
+	fitsTable     = "XTENSION='BINTABLE' BITPIX=8 NAXIS=2 NAXIS1=5 NAXIS2=1 PCOUNT=0 GCOUNT=1"
 )
+
+var fitsTopDown = fitsUnit("SIMPLE=T BITPIX=8 NAXIS=0 ROWORDER='TOP-DOWN'", "")
 
 var fitsVariants = map[string]struct {
 	file []byte
@@ -48,10 +51,21 @@ var fitsVariants = map[string]struct {
 		fitsUnit("SIMPLE=T BITPIX=8 NAXIS=3 NAXIS1=2 NAXIS2=1 NAXIS3=3", "\x01\x04\x02\x05\x03\x06"),
 		[]float32{1, 2, 3, 4, 5, 6},
 	},
+	"inherited":     {slices.Concat(fitsTopDown, fitsUnit(fitsExtension+"INHERIT=T", "\x01\x02")), []float32{1, 2}},
+	"not inherited": {slices.Concat(fitsTopDown, fitsUnit(fitsExtension, "\x01\x02")), []float32{2, 1}},
+	"overruled": {
+		slices.Concat(fitsTopDown, fitsUnit(fitsExtension+"INHERIT=T ROWORDER='BOTTOM-UP'", "\x01\x02")),
+		[]float32{2, 1},
+	},
+	"after a thumbnail": {
+		slices.Concat(fitsTopDown, fitsUnit(fitsExtension+"EXTNAME='Thumbnail'", "ab"),
+			fitsUnit(fitsExtension, "\x01\x02")),
+		[]float32{2, 1},
+	},
 	"extension": {
 		slices.Concat(
 			fitsUnit("SIMPLE=T BITPIX=8 NAXIS=0", ""),
-			fitsUnit("XTENSION='IMAGE' BITPIX=8"+fitsColumn+"PCOUNT=0 GCOUNT=1", "\x01\x02"),
+			fitsUnit(fitsExtension, "\x01\x02"),
 			fitsUnit(fitsTable, "stars"),
 		),
 		[]float32{2, 1},
@@ -73,6 +87,10 @@ func TestFITSIsReadAndWrittenBackAsItWas(t *testing.T) {
 			wantWarnings(t, warnings)
 			if len(written) != len(c.file) || words(written) != words(c.file) {
 				t.Errorf("wrote %q", strings.ReplaceAll(words(written), "\x00", ""))
+			}
+			stripped, _ := through(t, p, WriteOptions{Format: FITS, Strip: true})
+			if !sameSamples(stripped.Image, p.Image) {
+				t.Error("stripping changed the picture")
 			}
 		})
 	}
@@ -108,10 +126,29 @@ func TestFITSRefusalsNameTheCause(t *testing.T) {
 		"truncated":        fitsUnit("SIMPLE=T BITPIX=8 NAXIS=2 NAXIS1=100 NAXIS2=100", "a"),
 		"BITPIX":           fitsUnit("SIMPLE=T BITPIX=7"+fitsColumn, "ab"),
 		"without an image": empty,
-		"funpack":          slices.Concat(empty, fitsUnit(fitsTable+" ZIMAGE=T", "tiles")),
+		"tile-compressed": slices.Concat(empty,
+			fitsUnit(fitsTable+" ZIMAGE=T", "tiles"), fitsUnit(fitsExtension, "ab")),
+		"funpack": slices.Concat(empty, fitsUnit(fitsTable+" ZIMAGE=T", "tiles")),
 	} {
 		_, err := tryDecode(t, data)
 		wantError(t, err, cause)
+	}
+}
+
+func TestFITSMosaicsAreTold(t *testing.T) {
+	const planes = " NAXIS=3 NAXIS1=1 NAXIS2=1 NAXIS3=3 "
+	for cards, want := range map[string]bool{
+		fitsColumn + "BAYERPAT='RGGB'": true, fitsColumn + "COLORTYP='GRBG'": true,
+		fitsColumn + "BAYERPAT='VALID'": true, fitsColumn + "BAYERPAT='INVALID'": false,
+		fitsColumn + "BAYERPAT=''": false, planes + "BAYERPAT='RGGB'": false,
+	} {
+		p := mustDecode(t, fitsUnit("SIMPLE=T BITPIX=8"+cards, "abc"))
+		stripped, _ := mustEncode(t, p, WriteOptions{Format: FITS, Strip: true})
+		for _, p := range []*Picture{p, mustDecode(t, stripped)} {
+			if p.Frames()[0].Mosaic != want || strings.Contains(fmt.Sprint(p.Warnings), "Bayer mosaic") != want {
+				t.Errorf("%s: want a mosaic to be %v, with the warnings %q", cards, want, p.Warnings)
+			}
+		}
 	}
 }
 

@@ -105,7 +105,7 @@ func encodeFITS(ctx context.Context, w io.Writer, p *Picture, o *output) error {
 	if o.Strip {
 		surround = surround.Stripped()
 	}
-	return fits.Encode(ctx, w, frames[0], surround, o.meta.Text, asRead)
+	return fits.Encode(ctx, w, frames[0], surround, o.meta, asRead)
 }
 
 // adaptFrames is adapt for the formats that take whole frames: any type of number,

@@ -24,6 +24,8 @@ type Samples struct {
 	Extra []*raster.Image
 	// Mask is as in raster.Gaps.
 	Mask *raster.Image
+	// Mosaic marks grey samples that are the sites of a colour camera's sensor, not yet debayered.
+	Mosaic bool
 }
 
 // Gaps says what is missing from the image, which may have been deepened since it was read.

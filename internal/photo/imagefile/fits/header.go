@@ -3,10 +3,12 @@
 package fits
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -50,6 +52,10 @@ type hdu struct {
 	start, data, end int64
 	bitpix           int
 	axes             []int
+	dataBytes        int64
+	role             role
+	// inherited has the cards of the primary header that count as its own.
+	inherited cards
 }
 
 func (u hdu) number(key string, fallback float64) float64 {
@@ -63,8 +69,61 @@ func (u hdu) integer(key string, fallback int) int {
 	return int(max(-1<<40, min(u.number(key, float64(fallback)), 1<<40)))
 }
 
-func (u hdu) isImage() bool {
-	return (u.start == 0 || u.values["XTENSION"] == "IMAGE") && len(u.axes) >= 2 && !slices.Contains(u.axes, 0)
+// role is what an HDU holds.
+type role int
+
+const (
+	otherData role = iota
+	image
+	compressedImage
+	thumbnail
+	iccProfile
+)
+
+// The names of the extensions in which Siril and PixInsight store a profile and a preview.
+const profileName, thumbnailName = "ICCProfile", "Thumbnail"
+
+func (u hdu) findRole() role {
+	isArray := (u.start == 0 || u.values["XTENSION"] == "IMAGE") && len(u.axes) > 0 && !slices.Contains(u.axes, 0)
+	isNamed := func(name string) bool { return u.start > 0 && strings.EqualFold(u.values["EXTNAME"], name) }
+	switch {
+	case isArray && u.bitpix == 8 && isNamed(profileName):
+		return iccProfile
+	case u.values["ZIMAGE"] == "T":
+		return compressedImage
+	case !isArray || len(u.axes) < 2:
+		return otherData
+	case isNamed(thumbnailName):
+		return thumbnail
+	}
+	return image
+}
+
+func (u hdu) isPicture() bool { return u.role == image || u.role == compressedImage }
+
+// meaningKeys are those of the cards without which the samples would be misread.
+var meaningKeys = []string{"ROWORDER", "BAYERPAT", "COLORTYP", "XBAYROFF", "YBAYROFF"}
+
+func givesMeaning(card string) bool { return slices.Contains(meaningKeys, keyOf(card)) }
+
+// inherit takes from the primary header the cards of meaningKeys that u lacks, if u says INHERIT = T.
+func (u *hdu) inherit(primary hdu) {
+	if u.start == 0 || u.values["INHERIT"] != "T" {
+		return
+	}
+	for _, card := range primary.cards {
+		if key := keyOf(card); givesMeaning(card) && u.values[key] == "" {
+			u.values[key], u.inherited = primary.values[key], append(u.inherited, card)
+		}
+	}
+}
+
+// colourFilters matches a pattern such as RGGB, and what MaxIm DL and Fujifilm's cameras have in its place.
+var colourFilters = regexp.MustCompile(`^(?i:[RGBCMY]{4,}|VALID|X-?TRANS.*)$`)
+
+// saysMosaic is true also of many debayered pictures, whose programs leave the card in place.
+func (u hdu) saysMosaic() bool {
+	return colourFilters.MatchString(cmp.Or(u.values["BAYERPAT"], u.values["COLORTYP"]))
 }
 
 func padded(size int64) int64 { return (size + blockSize - 1) / blockSize * blockSize }
@@ -114,22 +173,23 @@ func (u *hdu) measure(fileSize int64) error {
 	if size > float64(fileSize-u.data) {
 		return codec.ErrTruncated
 	}
-	u.end = min(u.data+padded(int64(size)), fileSize) // some programs leave out the last padding
+	u.dataBytes, u.role = int64(size), u.findRole()
+	u.end = min(u.data+padded(u.dataBytes), fileSize) // some programs leave out the last padding
 	return nil
 }
 
-// readHDUs returns them all, and the index of the first image.
-func readHDUs(src *io.SectionReader) (hdus []hdu, image int, err error) {
-	image = -1
+// readHDUs returns them all, and the index of the first picture. Only that and the primary keep their cards.
+func readHDUs(src *io.SectionReader) (hdus []hdu, first int, err error) {
+	first = -1
 	for start := int64(0); ; {
 		u, err := readHDU(src, start)
 		if err != nil {
 			return nil, 0, err
 		}
-		if image < 0 && u.isImage() {
-			image = len(hdus)
-		} else {
-			u.cards, u.values = nil, map[string]string{"XTENSION": u.values["XTENSION"], "ZIMAGE": u.values["ZIMAGE"]}
+		if first < 0 && u.isPicture() {
+			first = len(hdus)
+		} else if start > 0 {
+			u.cards, u.values = nil, nil
 		}
 		hdus, start = append(hdus, u), u.end
 		if next, _ := codec.Bytes(src, start, keySize); string(next) != "XTENSION" {
@@ -137,12 +197,13 @@ func readHDUs(src *io.SectionReader) (hdus []hdu, image int, err error) {
 		}
 	}
 	switch {
-	case image >= 0:
-		return hdus, image, nil
-	case slices.ContainsFunc(hdus, func(u hdu) bool { return u.values["ZIMAGE"] == "T" }):
+	case first < 0:
+		return nil, 0, errors.New("it is a FITS file without an image")
+	case hdus[first].role == compressedImage:
 		return nil, 0, errors.New("tile-compressed FITS is not supported; unpack it first, with funpack")
 	}
-	return nil, 0, errors.New("it is a FITS file without an image")
+	hdus[first].inherit(hdus[0])
+	return hdus, first, nil
 }
 
 // shape returns the image that the HDU decodes to, but for its depth.

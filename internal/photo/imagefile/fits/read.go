@@ -17,14 +17,18 @@ import (
 // The zero value is that of a picture from another format.
 type Surround struct {
 	// cards lacks those that say how the samples are stored.
-	cards   cards
-	axes    []int
-	topDown bool
+	cards     cards
+	inherited cards
+	axes      []int
+	topDown   bool
 	// storage is that of values of the type stored.
 	storage storage
 	stored  codec.Number
 	// before and after are the other headers with their data, as they were.
 	before, after []byte
+	// others is their number, and hasProfile says that one of them holds the picture's profile.
+	others     int
+	hasProfile bool
 }
 
 // Parts names what there is.
@@ -34,17 +38,18 @@ func (s Surround) Parts() (parts []string) {
 	}) {
 		parts = append(parts, "the FITS header cards")
 	}
-	if len(s.after) > 0 || len(s.before) > 0 {
+	if s.others > 1 || s.others == 1 && !s.hasProfile {
 		parts = append(parts, "the other FITS headers and their data")
 	}
 	return parts
 }
 
-// Stripped returns a surround with only the way in which the samples are stored.
+// Stripped returns a surround with only what says how the samples are stored and what they mean.
 func (s Surround) Stripped() Surround {
-	s.cards = slices.DeleteFunc(slices.Clone(s.cards), func(card string) bool { return keyOf(card) != "ROWORDER" })
-	s.before, s.after = nil, nil
-	return s
+	kept := slices.DeleteFunc(slices.Concat(s.cards, s.inherited), func(card string) bool {
+		return !givesMeaning(card)
+	})
+	return Surround{cards: kept, axes: s.axes, topDown: s.topDown, storage: s.storage, stored: s.stored}
 }
 
 // ReadHeader returns the shape of the image, and the size of the rest of the file.
@@ -85,7 +90,14 @@ func Decode(
 		return frame, s, err
 	}
 	s.cards = slices.DeleteFunc(u.cards, func(card string) bool { return describesStorage(keyOf(card)) })
-	s.axes, s.stored, s.topDown = u.axes, frame.Stored, u.values["ROWORDER"] == "TOP-DOWN"
+	s.axes, s.stored, s.inherited, s.others = u.axes, frame.Stored, u.inherited, len(hdus)-1
+	s.topDown = strings.EqualFold(u.values["ROWORDER"], "TOP-DOWN")
+	s.hasProfile = readProfile(src, hdus, h.Layout, found)
+	frame.Mosaic = h.Layout.IsGrey() && u.saysMosaic()
+	if frame.Mosaic {
+		found.Warn("its header calls it a colour camera's Bayer mosaic, which cannot be denoised and looks grey; " +
+			"debayer it first, for example in Siril")
+	}
 	s.before, err = codec.Bytes(src, 0, u.start)
 	if err != nil {
 		return frame, s, err
@@ -94,7 +106,7 @@ func Decode(
 	if err != nil {
 		return frame, s, err
 	}
-	if slices.ContainsFunc(hdus[i+1:], hdu.isImage) {
+	if slices.ContainsFunc(hdus[i+1:], hdu.isPicture) {
 		found.Warn("only the first of its images is denoised")
 	}
 	rounded, err := readPlanes(ctx, codec.From(src, u.data), frame.Image,
@@ -103,6 +115,24 @@ func Decode(
 		found.Warn(codec.RoundedToFloats, s.storage.Bits)
 	}
 	return frame, s, err
+}
+
+// readProfile reports whether an extension has a profile that fits the picture. Any other is mere data.
+func readProfile(src *io.SectionReader, hdus []hdu, layout raster.Layout, found *meta.Collector) bool {
+	i := slices.IndexFunc(hdus, func(u hdu) bool { return u.role == iccProfile })
+	if i < 0 || !found.Admit("the colour profile", hdus[i].dataBytes) {
+		return false
+	}
+	space := meta.SpaceRGB
+	if layout.IsGrey() {
+		space = meta.SpaceGrey
+	}
+	profile, _ := codec.Bytes(src, hdus[i].data, hdus[i].dataBytes) // measure has checked that it is all there
+	if (meta.Metadata{Profile: profile}).ProfileSpace() != space {
+		return false
+	}
+	found.Profile = profile
+	return true
 }
 
 var storageKeys = []string{

@@ -15,21 +15,23 @@ import (
 
 // Encode writes a grey or RGB frame, whose Stored must be set to a type that its
 // image's depth holds. With rescale, values that were read from scaled numbers are
-// stored so again.
-func Encode(ctx context.Context, w io.Writer, frame codec.Frame, s Surround, comments []meta.Text, rescale bool) error {
+// stored so again. Of md it takes the comments and the profile.
+func Encode(ctx context.Context, w io.Writer, frame codec.Frame, s Surround, md meta.Metadata, rescale bool) error {
 	m, storage := frame.Image, storageFor(frame.Stored)
 	if rescale && s.stored == frame.Stored {
 		storage = s.storage
 	} else if frame.NoData != nil && storage.Kind != codec.Float {
 		storage.blank = new(*frame.NoData - storage.zero)
 	}
-	header := s.header(frame, storage)
-	for _, comment := range comments {
+	var profile []byte
+	if len(md.Profile) > 0 && !s.hasProfile {
+		profile = profileExtension(md.Profile)
+	}
+	header := s.header(frame, storage, profile != nil)
+	for _, comment := range md.Text {
 		header.addComment(comment.Value)
 	}
-	header.add("END")
-	text := strings.Join(header, "")
-	if _, err := fmt.Fprintf(w, "%s%s%s", s.before, text, strings.Repeat(" ", padding(len(text)))); err != nil {
+	if _, err := w.Write(slices.Concat(s.before, header.bytes())); err != nil {
 		return err
 	}
 	scaling, row, step := storage.scaling(frame.Samples), make([]float32, m.Width), int(m.Layout)
@@ -47,14 +49,33 @@ func Encode(ctx context.Context, w io.Writer, frame codec.Frame, s Surround, com
 	if err != nil {
 		return err
 	}
-	_, err = fmt.Fprintf(w, "%s%s%s", make([]byte, padding(m.Samples()*storage.Bits/8)),
-		s.after, make([]byte, padding(len(s.after))))
+	dataPadding := make([]byte, padding(m.Samples()*storage.Bits/8))
+	_, err = w.Write(slices.Concat(dataPadding, s.after, make([]byte, padding(len(s.after))), profile))
 	return err
+}
+
+// profileExtension returns an HDU that holds an ICC profile as Siril does.
+func profileExtension(profile []byte) []byte {
+	var header cards
+	header.add("XTENSION= 'IMAGE   '")
+	header.set("BITPIX", "8", "")
+	header.set("NAXIS", "1", "")
+	header.set("NAXIS1", strconv.Itoa(len(profile)), "")
+	header.set("PCOUNT", "0", "")
+	header.set("GCOUNT", "1", "")
+	header.add("EXTNAME = '" + profileName + "'")
+	return slices.Concat(header.bytes(), profile, make([]byte, padding(len(profile))))
+}
+
+// bytes ends the header, and pads it to whole blocks.
+func (c cards) bytes() []byte {
+	text := strings.Join(c, "") + "END"
+	return []byte(text + strings.Repeat(" ", padding(len(text))))
 }
 
 func padding(size int) int { return int(padded(int64(size))) - size }
 
-func (s Surround) header(frame codec.Frame, storage storage) (header cards) {
+func (s Surround) header(frame codec.Frame, storage storage, addsExtension bool) (header cards) {
 	if len(s.before) == 0 {
 		header.set("SIMPLE", "T", "")
 	} else {
@@ -82,6 +103,8 @@ func (s Surround) header(frame codec.Frame, storage storage) (header cards) {
 	extend := slices.IndexFunc(s.cards, func(card string) bool { return keyOf(card) == "EXTEND" })
 	if extend >= 0 {
 		header = append(header, s.cards[extend])
+	} else if addsExtension && len(s.before) == 0 {
+		header.set("EXTEND", "T", "")
 	}
 	if storage.zero != 0 || storage.scale != 1 {
 		header.set("BZERO", formatNumber(storage.zero), "")
