@@ -90,7 +90,7 @@ func (o *output) adaptTrailer(t *meta.Trailer, source Format) {
 	for _, part := range t.Others {
 		o.note(o.Format != JPEG, part)
 		if o.Format == JPEG {
-			o.warn("-strip dropped %s", part)
+			o.warn("stripping the metadata dropped %s", part)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"chromadenoise/internal/photo/imagefile/ifd"
@@ -110,7 +111,7 @@ func TestWhatIsDroppedIsNotAnnounced(t *testing.T) {
 func TestStripKeepsOnlyTheGainMap(t *testing.T) {
 	file := append(phoneFile(t, "ultrahdr"), "\x00\x00\x00\x18ftypmp42 with a place"...)
 	written, warnings := recoded(t, withSegment(file, 0xFE, "private"), true)
-	wantWarnings(t, warnings, "-strip dropped the motion photo's video")
+	wantWarnings(t, warnings, "stripping the metadata dropped the motion photo's video")
 	gainMap := indexedPictures(t, written)[1]
 	before, after := mustDecode(t, indexedPictures(t, file)[1]), mustDecode(t, gainMap)
 	if !bytes.HasSuffix(written, gainMap) || bytes.Contains(written, []byte("private")) ||
@@ -118,6 +119,95 @@ func TestStripKeepsOnlyTheGainMap(t *testing.T) {
 		t.Error("the gain map changed, or is not all that is left")
 	}
 	wantInXMP(t, mustDecode(t, written).Meta.XMP, fmt.Sprintf(`"GainMap" Item:Length="%d"`, len(gainMap)))
+}
+
+// appleNote makes a maker note with a private text, and then rational numbers under the given tags.
+func appleNote(private string, tags ...uint16) []byte {
+	be := binary.BigEndian
+	if private != "" {
+		tags = slices.Insert(tags, 0, 17)
+	}
+	note := be.AppendUint16([]byte("Apple iOS\x00\x00\x01MM"), uint16(len(tags)))
+	var values []byte
+	for _, tag := range tags {
+		kind, count, value := uint32(10), 1, fmt.Sprintf("%4d/100", tag)
+		if tag == 17 {
+			kind, count, value = 2, len(private), private
+		}
+		at := 16 + 12*len(tags) + 4 + len(values)
+		note, _ = binary.Append(note, be, []uint32{uint32(tag)<<16 | kind, uint32(count), uint32(at)})
+		values = append(values, value...)
+	}
+	return slices.Concat(note, make([]byte, 4), values)
+}
+
+func appleFile(t testing.TB) (file, gainMap []byte) {
+	const xmpPrefix = "http://ns.adobe.com/xap/1.0/\x00"
+	version := `<a:HDRGainMapVersion xmlns:a="http://ns.apple.com/HDRGainMap/1.0/">65536</a:HDRGainMapVersion>`
+	gainMap = withSegment(sampleFile(t, "jpg_gray.jpg"), 0xE1, xmpPrefix+string(xmpPacket(version)))
+	tags := cameraTags(6)
+	tags.Find(ifd.ExifIFD, ifd.MakerNote).Data = appleNote("private identifier", 29, 33, 48)
+	file = withSecondPicture(sampleFile(t, "jpg_444.jpg"), gainMap, 0)
+	file = withSegment(file, 0xEA, "AROT\x00\x00curve")
+	file = withSegment(file, 0xE1, xmpPrefix+string(xmpPacket(version+"<n:a>private</n:a>")))
+	return withSegment(file, 0xE1, "Exif\x00\x00"+string(tags.Marshal())), gainMap
+}
+
+func TestStripKeepsApplesGainMapAndItsHeadroom(t *testing.T) {
+	file, gainMap := appleFile(t)
+	written, warnings := recoded(t, file, true)
+	wantWarnings(t, warnings)
+	back := mustDecode(t, written)
+	tags, _ := back.Meta.Tags()
+	if note := tags.Find(ifd.ExifIFD, ifd.MakerNote); note == nil || !bytes.Equal(note.Data, appleNote("", 33, 48)) {
+		t.Errorf("the maker note is %+v", note)
+	}
+	wantInXMP(t, back.Meta.XMP, "HDRGainMapVersion='65536'")
+	if !bytes.Equal(indexedPictures(t, written)[1], gainMap) || !bytes.Contains(written, []byte("AROT")) {
+		t.Error("the gain map or its curve is gone")
+	}
+	if bytes.Contains(written, []byte("private")) ||
+		bytes.Contains(written, []byte("latitude")) || back.Meta.Orientation() != 6 {
+		t.Error("more or less than the looks is left")
+	}
+}
+
+func TestEveryCutInATrailerGetsAWarning(t *testing.T) {
+	motion, plain := phoneFile(t, "motion"), sampleFile(t, "jpg_444.jpg")
+	video := mustDecode(t, motion).Meta.Trailer.Data
+	apple, gainMap := appleFile(t)
+	offset := xmpPacket(`<n:MicroVideoOffset>600</n:MicroVideoOffset>`)
+	for name, c := range map[string]struct {
+		file []byte
+		// fewest is the number of the trailer's bytes from which a cut can be told.
+		fewest int
+	}{
+		"motion": {motion, 0}, "Ultra HDR": {phoneFile(t, "ultrahdr"), 0}, "Apple": {apple, 0},
+		"preview and video":   {phoneFile(t, "preview_video"), 600},
+		"unannounced video":   {slices.Concat(plain, video), 50},
+		"unannounced picture": {slices.Concat(plain, gainMap), 3},
+		"Samsung": {
+			slices.Concat(plain, video, []byte("SEFH"), make([]byte, 400), []byte("SEFT")), len(video) + 4,
+		},
+		"offset": {
+			slices.Concat(withSegment(plain, 0xE1, "http://ns.adobe.com/xap/1.0/\x00"+string(offset)),
+				bytes.Repeat([]byte("a"), 600)),
+			0,
+		},
+	} {
+		whole := mustDecode(t, c.file)
+		wantWarnings(t, whole.Warnings)
+		for end := int(whole.Meta.Trailer.At) + c.fewest; end < len(c.file); end += 97 {
+			if got := mustDecode(t, c.file[:end]).Warnings; len(got) != 1 || !strings.Contains(got[0], "cut short") {
+				t.Fatalf("%s without its last %d bytes gives the warnings %q", name, len(c.file)-end, got)
+			}
+		}
+	}
+	// An interrupted download may have its full size.
+	for _, file := range [][]byte{motion, apple} {
+		clear(file[len(file)-1000:])
+		wantWarnings(t, mustDecode(t, file).Warnings, "cut short")
+	}
 }
 
 func TestPreviewsAndPaddingGoWithoutAWarning(t *testing.T) {
@@ -133,10 +223,13 @@ func TestPreviewsAndPaddingGoWithoutAWarning(t *testing.T) {
 	}
 }
 
-// withSecondFrame joins two files under an index that calls the second a view for disparity.
-func withSecondFrame(first, second []byte) []byte {
+// disparity is the type of picture, in an index, that is another view of the scene.
+const disparity = 0x020002
+
+// withSecondPicture joins two files under an index.
+func withSecondPicture(first, second []byte, kind uint32) []byte {
 	index, entries := ifd.NewTree(), make([]byte, 32)
-	index.Order.PutUint32(entries[16:], 0x020002)
+	index.Order.PutUint32(entries[16:], kind)
 	index.Order.PutUint32(entries[20:], uint32(len(second)))
 	index.SetBytes(ifd.MPEntry, ifd.Undefined, entries)
 	index.Order.PutUint32(entries[24:], uint32(len(index.Marshal())+len(first)-2))
@@ -146,14 +239,14 @@ func withSecondFrame(first, second []byte) []byte {
 
 func TestStereoPairsAreRefused(t *testing.T) {
 	for _, view := range sampleFiles(t, "jpg_444.jpg", "jpg_gray.jpg") {
-		_, err := tryDecode(t, withSecondFrame(view, view))
+		_, err := tryDecode(t, withSecondPicture(view, view, disparity))
 		wantError(t, err, "stereo")
 	}
 }
 
 func TestADisparityMapIsNotAStereoPair(t *testing.T) {
 	depth := sampleFile(t, "jpg_gray.jpg")
-	file := withSecondFrame(sampleFile(t, "jpg_444.jpg"), depth)
+	file := withSecondPicture(sampleFile(t, "jpg_444.jpg"), depth, disparity)
 	if written, _ := recoded(t, file, false); !bytes.Equal(indexedPictures(t, written)[1], depth) {
 		t.Error("the map did not survive")
 	}
@@ -169,5 +262,9 @@ func FuzzTrailer(f *testing.F) {
 	small.Meta = Metadata{XMP: hdr.XMP, EXIF: cameraTags(1).Marshal(), Trailer: hdr.Trailer}
 	seed, _ := mustEncode(f, small, WriteOptions{Format: JPEG})
 	f.Add(seed)
+	apple, _ := appleFile(f)
+	small.Meta = mustDecode(f, apple).Meta
+	seed, _ = mustEncode(f, small, WriteOptions{Format: JPEG})
+	f.Add(append(seed, "\x00\x00\x00\x08ftyp\x00\x00\x00\x01mdat\x00\x00\x00\x00\x00\x00\x00\x10"...))
 	f.Fuzz(checkAnyInput)
 }

@@ -74,6 +74,7 @@ func (n *segmentNotes) readTrailer(src *io.SectionReader, at int64, own raster.L
 	extras = extras[min(1, len(extras)):]
 	switch {
 	case size == 0:
+		warnIfIncomplete(t, extras, n.found)
 		return nil
 	case slices.ContainsFunc(extras, func(e indexEntry) bool { return e.isView(codec.From(src, t.IndexAt), own) }):
 		return errSeveralPictures
@@ -84,15 +85,23 @@ func (n *segmentNotes) readTrailer(src *io.SectionReader, at int64, own raster.L
 	}
 	t.At = at
 	t.Data, err = codec.Bytes(src, at, size)
-	if err == nil && !isPadding(t.Data) {
-		describe(t, extras)
-		n.found.Trailer = t
+	if err != nil {
+		return err
 	}
-	return err
+	warnIfIncomplete(t, extras, n.found)
+	if isPadding(t.Data) {
+		return nil
+	}
+	describe(t, extras)
+	if t.GainMap != nil {
+		t.AppleHDR = n.found.AppleHDR()
+	}
+	n.found.Trailer = t
+	return nil
 }
 
 func isPadding(data []byte) bool {
-	return len(bytes.TrimLeft(data, "\x00\r\n ")) == 0 || len(bytes.TrimLeft(data, "\xFF")) == 0
+	return len(bytes.TrimLeft(data, "\x00\r\n ")) == 0 || bytes.Count(data, []byte{0xFF}) == len(data)
 }
 
 // describe finds the gain map, and names what else would be lost with the trailer.
@@ -118,48 +127,6 @@ func describe(t *meta.Trailer, extras []indexEntry) {
 	} else if !isPadding(unclaimed) {
 		t.Others = append(t.Others, fmt.Sprintf("%d bytes after the end of the picture "+
 			"(such as a depth map or a maker's data)", len(unclaimed)))
-	}
-}
-
-// gainMapAlone returns a gain map without its descriptive segments. It returns
-// nil for any picture that does not hold the parameters to apply it.
-func gainMapAlone(picture []byte) []byte {
-	r, kept, isGainMap := newMarkerReader(sectionOf(picture)), []byte{0xFF, markerStart}, false
-	if marker, _ := r.next(); marker != markerStart {
-		return nil
-	}
-	for {
-		marker, _ := r.next()
-		data, err := r.segment()
-		if err != nil {
-			return nil
-		}
-		starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
-		applies := starts(gainMapPrefix) || starts(xmpPrefix) && bytes.Contains(data, []byte(meta.GainMapSpace))
-		if applies || !isMetadata(marker) || starts(jfifPrefix) || starts(profilePrefix) || starts(adobePrefix) {
-			kept, isGainMap = appendSegment(kept, marker, data), isGainMap || applies
-		}
-		if marker == markerScan && !isGainMap {
-			return nil
-		} else if marker == markerScan {
-			return append(kept, picture[r.position():]...)
-		}
-	}
-}
-
-// AttachGainMap gives stripped metadata the gain map of a trailer, and what
-// announces it. Like a profile, it decides how the picture looks.
-func AttachGainMap(md *meta.Metadata, from *meta.Trailer) {
-	const tagVersion, tagCount, primary = 0xB000, 0xB001, 0x030000
-	data, index, list := gainMapAlone(from.GainMap), ifd.NewTree(), make([]byte, 32)
-	index.Order.PutUint32(list, primary)
-	index.Order.PutUint32(list[20:], uint32(len(data)))
-	index.SetBytes(tagVersion, ifd.Undefined, []byte("0100"))
-	index.SetIntegers(tagCount, ifd.Long, 2)
-	index.SetBytes(ifd.MPEntry, ifd.Undefined, list)
-	md.Trailer = &meta.Trailer{Data: data, Index: index.Marshal(), GainMapVersion: from.GainMapVersion}
-	if bytes.Contains(data, []byte(meta.GainMapSpace)) {
-		md.XMP = meta.GainMapPacket(len(data))
 	}
 }
 

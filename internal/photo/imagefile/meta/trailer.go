@@ -3,6 +3,7 @@ package meta
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -20,6 +21,8 @@ type Trailer struct {
 	GainMap []byte
 	// GainMapVersion is the segment that announces one of ISO 21496-1.
 	GainMapVersion []byte
+	// AppleHDR is what the first picture says of how to apply the gain map.
+	AppleHDR AppleHDR
 	// Others names the rest of Data, but for previews and padding.
 	Others []string
 }
@@ -28,15 +31,48 @@ type Trailer struct {
 const GainMapSpace = "http://ns.adobe.com/hdr-gain-map/1.0/"
 
 const (
-	containerSpace = "http://ns.google.com/photos/1.0/container/"
+	googleSpaces   = "http://ns.google.com/photos/"
+	containerSpace = googleSpaces + "1.0/container/"
 	itemSpace      = containerSpace + "item/"
 )
+
+// DescribesGainMap reports whether an embedded picture's XMP is that of an Ultra HDR or Apple gain map.
+func DescribesGainMap(xmp []byte) bool {
+	names := []string{GainMapSpace, appleGainMapSpace, "urn:com:apple:photo:2020:aux:hdrgainmap"}
+	return slices.ContainsFunc(names, func(name string) bool { return bytes.Contains(xmp, []byte(name)) })
+}
+
+// AnnouncedTrailerLength returns the least number of bytes that XMP says follow the picture.
+func (m Metadata) AnnouncedTrailerLength() int64 {
+	if !bytes.Contains(m.XMP, []byte("Length")) && !bytes.Contains(m.XMP, []byte("MicroVideoOffset")) {
+		return 0
+	}
+	p := parsePacket(m.XMP)
+	length := func(of *property) int64 {
+		n, _ := strconv.ParseUint(p.get(of), 10, 32) // what is no number announces nothing
+		return int64(n)
+	}
+	var items, video int64
+	isFirst := true
+	for _, found := range p.properties {
+		switch {
+		case found.field("Mime") != nil && strings.HasPrefix(found.field("Mime").Space, googleSpaces):
+			// A container lists the picture itself first.
+			if semantic := p.get(found.field("Semantic")); semantic != "Primary" && (semantic != "" || !isFirst) {
+				items += length(found.field("Length"))
+			}
+			isFirst = false
+		case announces(found) && (found.Local == "MicroVideoOffset" || found.Local == "VideoLength"):
+			video = max(video, length(found))
+		}
+	}
+	return max(items, video)
+}
 
 // announces reports whether a property tells viewers to look beyond the picture.
 func announces(p *property) bool {
 	switch p.Space {
-	case GainMapSpace, containerSpace, "http://ns.apple.com/HDRGainMap/1.0/",
-		"http://ns.google.com/photos/dd/1.0/device/":
+	case GainMapSpace, containerSpace, appleGainMapSpace, googleSpaces + "dd/1.0/device/":
 		return true
 	case "http://ns.oplus.com/photos/1.0/camera/":
 		if p.Local == "OLivePhotoVersion" || p.Local == "VideoLength" {
