@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -47,29 +46,19 @@ func (b *batchCall) writePage(c *cli.Context, elapsed time.Duration, finished bo
 		defer cancel()
 	}
 	kept, err := b.options.Page.Write(ctx, report.Run{
-		Program: program + " " + versionText(), Flags: flagsThatShow(c),
-		Ended: time.Now().Format("2 January 2006, 15:04 MST"), Took: fmt.Sprintf("%.1f s", elapsed.Seconds()),
+		Program:     program + " " + versionText(),
+		Ended:       time.Now().Format("2 January 2006, 15:04 MST"),
+		Took:        fmt.Sprintf("%.1f s", elapsed.Seconds()),
 		Interrupted: !finished,
 	})
-	if kept != "" {
-		b.con.warn(fmt.Sprintf("%s held something other than a report, which is now %s", b.pagePath, kept))
+	switch {
+	case kept.Path == "":
+	case kept.Crops > 0:
+		b.con.warn(fmt.Sprintf("%s had the only crops of %s whose files have changed or gone, so it was kept as %s",
+			b.pagePath, count(kept.Crops, "photo"), kept.Path))
+	default:
+		b.con.warn(fmt.Sprintf("%s held something other than a report that can be read, which is now %s",
+			b.pagePath, kept.Path))
 	}
 	return err
-}
-
-// flagsThatShow spells the flags of the call, but for those that only say where messages go.
-func flagsThatShow(c *cli.Context) string {
-	var words []string
-	for _, flag := range c.App.Flags {
-		name := flag.Names()[0]
-		if !c.IsSet(name) || name == "report" || name == "json" || name == "quiet" {
-			continue
-		}
-		if value, ok := c.Generic(name).(*flagValue); ok {
-			words = append(words, "-"+name, value.text)
-		} else if c.Bool(name) {
-			words = append(words, "-"+name)
-		}
-	}
-	return strings.Join(words, " ")
 }

@@ -22,14 +22,15 @@ type tab struct {
 	ctx context.Context
 }
 
-func openTab(t *testing.T, path string) tab {
+func openTab(t *testing.T) tab {
 	names := []string{"chromium", "chromium-browser", "google-chrome"}
 	found := slices.IndexFunc(names, func(name string) bool { _, err := exec.LookPath(name); return err == nil })
 	if found < 0 {
 		t.Skip("chromium is not on PATH")
 	}
 	options := []chromedp.ExecAllocatorOption{
-		chromedp.ExecPath(names[found]), chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun, chromedp.WindowSize(1200, 900),
+		chromedp.ExecPath(names[found]), chromedp.Headless, chromedp.DisableGPU, chromedp.NoFirstRun,
+		chromedp.WindowSize(1200, 900),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0), // it does not start as root otherwise
 	}
 	for _, service := range []string{"quic", "background-networking", "component-update", "sync"} {
@@ -41,9 +42,12 @@ func openTab(t *testing.T, path string) tab {
 	t.Cleanup(endBrowser)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(closeTab)
-	b := tab{t, ctx}
+	return tab{t, ctx}
+}
+
+func (b tab) open(path string) {
+	b.do(chromedp.Navigate("about:blank")) // or the browser would keep the page's state
 	b.do(chromedp.Navigate((&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String()))
-	return b
 }
 
 func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
@@ -55,59 +59,178 @@ func (b tab) do(steps ...chromedp.Action[chromedp.Void]) {
 
 func (b tab) press(keys string) { b.do(chromedp.KeyEvent(keys)) }
 
-// expect compares the value of a JavaScript expression, as text.
+func (b tab) focus(selector string) { b.do(chromedp.Focus(chromedp.CSS(selector))) }
+
+// value returns that of a JavaScript expression, as text.
+func (b tab) value(expression string) (string, error) {
+	script := "(async () => String(await (" + expression + ")))()"
+	return chromedp.Run(b.ctx, chromedp.Evaluate[string](script, chromedp.EvalAwaitPromise))
+}
+
 func (b tab) expect(expression, want string) {
 	b.Helper()
-	got, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("(async () => String(await ("+expression+")))()", chromedp.EvalAwaitPromise))
-	if err != nil || got != want {
+	if got, err := b.value(expression); err != nil || got != want {
 		b.Errorf("%s is %q (%v), want %q", expression, got, err, want)
 	}
 }
 
-func textOf(selector string) string {
-	return fmt.Sprintf("document.querySelector(%q).textContent", selector)
+// navigate runs a statement that leaves the document, and waits until another has loaded.
+func (b tab) navigate(statement string) {
+	b.Helper()
+	left := must(b.value("location.href"))
+	must(b.value("setTimeout(() => " + statement + ")"))
+	for b.ctx.Err() == nil {
+		now, err := b.value(`document.readyState === "complete" ? location.href : ""`)
+		if err == nil && now != "" && now != left {
+			return
+		}
+		time.Sleep(20 * time.Millisecond)
+	}
+	b.Fatalf("%s led nowhere", statement)
+}
+
+func (b tab) search(text string) {
+	b.focus("#find")
+	must(b.value(first("#find") + ".select()"))
+	b.press(kb.Backspace + text)
+}
+
+func first(selector string) string { return fmt.Sprintf("document.querySelector(%q)", selector) }
+
+func textOf(selector string) string { return first(selector) + ".textContent" }
+
+const (
+	manyPhotos = 5000
+	markup     = `!"'><img src=x onerror=alert(1)><!-- &amp; #?%.png`
+	longName   = "holidays/2019 summer/DSC_01234.jpg"
+)
+
+// writeLargePage writes report.html. Its photos are markup, Café, and numbered ones, of which every tenth is unchanged.
+func writeLargePage(t *testing.T) {
+	withPhotos(t, "in/Café à Łódź.png")
+	run := startRun(t, "in", "out").denoise("Café à Łódź.png")
+	entry := photo{Files: run.photos[0].Files, view: run.photos[0].view}
+	entry.Notes, entry.Noise = []string{"</script><b>bold</b>"}, new(0.0)
+	run.add(run.pair(markup), entry)
+	for i := 2; i < manyPhotos; i++ {
+		entry.Notes, entry.Noise, entry.Status = nil, new(float64(i*7%manyPhotos)), denoised
+		if i%10 == 0 {
+			entry.Status = unchanged
+		}
+		run.add(run.pair(fmt.Sprint(i, ".png")), entry)
+	}
+	run.Fail(filepath.Join("in", markup), errors.New("<b>damaged</b>"))
+	run.Fail(filepath.Join("in", longName), errors.New("its decoder is missing"))
+	run.finish()
 }
 
 func TestThePageInABrowser(t *testing.T) {
-	const photos, markup = 5000, `!"'><img src=x onerror=alert(1)><!-- &amp; #?%.png`
-	folder := t.TempDir()
-	page, photo := pageIn(folder), somePhoto(t, folder, markup, 0)
-	photo.Notes = []string{"</script><b>bold</b>"}
-	page.Add(photo)
-	for i := 1; i < photos; i++ {
-		photo.Input, photo.Notes, photo.Noise = filepath.Join(page.in, fmt.Sprint(i, ".png")), nil, new(float64(i*7%photos))
-		page.Add(photo)
+	writeLargePage(t)
+	browser := openTab(t)
+	for _, c := range []struct {
+		name string
+		test func(tab)
+	}{
+		{"names stay text", namesStayText},
+		{"one page is shown", onePageIsShown},
+		{"keyboard", keyboardReachesAll},
+		{"search", searchIsForgiving},
+		{"filter", filterChoosesByStatus},
+		{"back", backShowsTheSameList},
+		{"phone", phoneHasRoom},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			b := tab{t, browser.ctx}
+			b.open(absolute("report.html"))
+			c.test(b)
+		})
 	}
-	page.Fail(filepath.Join(page.in, markup), errors.New("<b>damaged</b>"))
-	must(page.Write(t.Context(), Run{}))
-	b := openTab(t, page.path)
+}
 
-	// Failures come first, and names stay text.
-	b.expect(textOf("#summary dd"), "5000")
+func namesStayText(b tab) {
+	b.expect(textOf("#summary dd"), "4501")
 	b.expect(textOf("main h2"), "Failures")
 	b.expect(textOf("#failures tbody tr"), markup+"<b>damaged</b>")
 	b.expect(textOf(".name"), markup)
 	b.expect(textOf(".warning"), "Warning: </script><b>bold</b>.")
 	b.expect(`document.querySelectorAll("b, img[src=x]").length`, "0")
-	b.expect(`decodeURIComponent(document.querySelector("a.output").pathname)`, filepath.ToSlash(photo.Output))
+	b.expect("decodeURIComponent("+first("a.output")+".pathname)", filepath.ToSlash(absolute("out/"+markup)))
+}
 
-	// Only a page of crops is in the document, and they need no other file.
-	b.expect(textOf("#shown"), "1–60 of 5000")
-	b.expect(`Promise.all([...document.images].map((image) => image.decode())).then((all) => all.length)`, "120")
+// Each card has two halves and an overview, which need no other file.
+func onePageIsShown(b tab) {
+	b.expect(textOf("#shown"), "1–60 of 5000, and 2 failed")
+	b.expect(`Promise.all([...document.images].map((image) => image.decode())).then((all) => all.length)`, "180")
 	b.expect(`performance.getEntriesByType("resource").length`, "0")
+	// The crop is the whole of these photos.
+	b.expect(first(".marker")+".offsetWidth", fmt.Sprint(cropWidth))
+}
 
-	// The keyboard alone sorts, reverses, searches, slides and turns pages.
-	b.press(kb.Tab + kb.Tab + kb.ArrowDown)
+func keyboardReachesAll(b tab) {
+	b.press(kb.Tab + kb.Tab + kb.Tab + kb.ArrowDown)
 	b.expect(textOf(".name"), "2857.png") // 2857 × 7 leaves 4999
 	b.press(kb.Tab + " ")
 	b.expect(textOf(".name"), markup)
-	b.press(kb.Tab + "4321")
-	b.expect(textOf("#shown")+"+"+textOf(".name"), "1–1 of 14321.png")
-	const clip = `getComputedStyle(document.querySelector(".before")).clipPath`
+
+	b.press(kb.Tab + kb.Tab + kb.Tab + kb.Enter) // past the failures and the list of pages
+	b.expect(textOf("#shown"), "61–120 of 5000, and 2 failed")
+	b.expect(first("#cards + .pager select")+".value", "2 of 84")
+
+	clip := "getComputedStyle(" + first(".before") + ").clipPath"
 	b.expect(clip, "inset(0px 50% 0px 0px)")
 	b.press(kb.Tab + kb.ArrowRight)
 	b.expect(clip, "inset(0px 48% 0px 0px)")
-	b.do(chromedp.Focus(chromedp.CSS("#find")), chromedp.KeyEvent(kb.Backspace+kb.Backspace+kb.Backspace+kb.Backspace), chromedp.Focus(chromedp.CSS("#next")))
+
+	b.focus("#cards + .pager .previous")
 	b.press(kb.Enter)
-	b.expect(textOf("#shown"), "61–120 of 5000")
+	b.expect(textOf("#shown"), "1–60 of 5000, and 2 failed")
+}
+
+func searchIsForgiving(b tab) {
+	for _, text := range []string{"cafe", "  CAFE   a lodz ", "łódź café"} {
+		b.search(text)
+		b.expect(textOf("#shown")+"+"+textOf(".name"), "1–1 of 1Café à Łódź.png")
+	}
+	b.search("summer dsc")
+	b.expect(textOf("#shown"), "1 failed")
+	b.expect(textOf("#failures tbody tr:not([hidden]) th"), longName)
+	b.search("winter")
+	b.expect(textOf("#shown"), "Nothing found")
+}
+
+func filterChoosesByStatus(b tab) {
+	b.focus("#status")
+	for _, want := range []string{"1–60 of 4501", "1–60 of 499", "2 failed", "1–1 of 1"} {
+		b.press(kb.ArrowDown)
+		b.expect(textOf("#shown"), want)
+	}
+}
+
+func backShowsTheSameList(b tab) {
+	b.search("1")
+	b.press(kb.Tab + kb.ArrowDown + kb.Tab + kb.ArrowDown + kb.Tab + " ")
+	b.focus(".pager .next")
+	b.press(kb.Enter)
+	const link = "#cards li:nth-child(30) a.output"
+	b.focus(link)
+	state := `[...document.querySelectorAll(".controls :is(input, select), .pager select")]
+		.map((control) => control.type === "checkbox" ? control.checked : control.value).join()`
+	b.expect(state, "1,denoised,noise,true,2 of 32,2 of 32")
+	place := first(link) + ".href + " + textOf("#shown") + " + Math.round(scrollY)"
+	want := must(b.value(state + " + " + place))
+
+	result := filepath.Join("out", must(b.value(textOf("#cards li:nth-child(30) .name"))))
+	save(b, result, speckled(0))
+	b.navigate(first(link) + ".click()")
+	b.expect("document.contentType", "image/png")
+	b.navigate("history.back()")
+	b.expect("new Promise(requestAnimationFrame).then(() => "+state+" + "+place+")", want)
+}
+
+func phoneHasRoom(b tab) {
+	b.do(chromedp.EmulateViewport(360, 740))
+	b.expect("document.documentElement.scrollWidth <= 360", "true")
+	b.expect(first("#failures tbody tr:last-child th")+".offsetWidth > 280", "true")
+	const targets = `[...document.querySelectorAll(".links a, button, select, #find")]`
+	b.expect(targets+".every((target) => Math.min(target.offsetWidth, target.offsetHeight) >= 44)", "true")
 }

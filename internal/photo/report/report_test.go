@@ -3,49 +3,76 @@ package report
 import (
 	"errors"
 	"os"
-	"path/filepath"
 	"reflect"
 	"runtime"
 	"testing"
 
-	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/origin"
 )
 
-// somePhoto has the noise n, and files that no other n has.
-func somePhoto(t testing.TB, folder, name string, n int) Photo {
-	after := flat(cropWidth, cropHeight, 0.5)
-	return Photo{
-		Input: filepath.Join(folder, "in", name), Output: filepath.Join(folder, "out", name),
-		Files: Files{Input: origin.Content{Size: 2000, Sum: uint32(n)}, Output: origin.Content{Size: 1000}},
-		View: View{
-			Width: 600, Height: 400, Findings: origin.Findings{Noise: new(float64(n))},
-			Crop: must(NewCrop(t.Context(), redden(after, after.Bounds(), 0.1), after, imagefile.Metadata{})),
-		},
+func TestALaterRunNeedNotDecodeAgain(t *testing.T) {
+	withPhotos(t, "in/a.png")
+	first := startRun(t, "in", "out")
+	first.flags = photosStart + "</script>"
+	first.Fail(failuresStart, errors.New(photosStart))
+	was := first.denoise("a.png").finish().photoAt(t, "./out/a.png")
+
+	second := startRun(t, "in", "out")
+	second.AddSkipped(t.Context(), second.pair("a.png"), func() error {
+		t.Error("it reserved memory")
+		return nil
+	})
+	if is := second.finish().photoAt(t, "./out/a.png"); !is.Earlier || !reflect.DeepEqual(is.view, was.view) {
+		t.Errorf("got %+v, want %+v", is.view, was.view)
 	}
 }
 
-func pageIn(folder string) *Page {
-	return Open(filepath.Join(folder, "report.html"), filepath.Join(folder, "in"), filepath.Join(folder, "out"))
+func TestOnlyDenoisedPhotosCountAsSuch(t *testing.T) {
+	withPhotos(t, "in/done.png", "in/clean.png", "in/copy.png", "in/unmarked.png", "out/unmarked.png")
+	check(t, os.Link("in/copy.png", "out/copy.png"))
+	save(t, "out/clean.png", speckled(9))
+	run := startRun(t, "in", "out").denoise("done.png").skip("copy.png", "unmarked.png")
+	clean := run.pair("clean.png")
+	clean.Origin, clean.Findings = ThisInput, &origin.Findings{Reason: "no colour noise was found"}
+	run.AddSkipped(t.Context(), clean, haveRoom)
+
+	if unmarked := run.finish().photoAt(t, "./out/unmarked.png"); unmarked.Crop == nil || unmarked.Noise != nil {
+		t.Errorf("an output without a mark should have a crop and no figures: %+v", unmarked)
+	}
+	expectOnPage(t, "report.html", "Denoised</dt><dd>1<", "Unchanged</dt><dd>2<", "Of unknown origin</dt><dd>1<")
 }
 
-func TestALaterRunFindsTheViews(t *testing.T) {
-	folder := t.TempDir()
-	page, photo := pageIn(folder), somePhoto(t, folder, "</script>.png", 1)
-	page.Add(photo)
-	page.Fail(dataStart, errors.New(dataStart))
-	must(page.Write(t.Context(), Run{Flags: dataStart}))
+func TestAReplacedPhotoShowsNothingOfTheOldOne(t *testing.T) {
+	withPhotos(t, "in/a.png")
+	startRun(t, "in", "out").denoise("a.png").finish()
+	save(t, "in/a.png", speckled(7))
 
-	later := pageIn(folder)
-	if view, ok := later.Earlier(photo.Files); !ok || !reflect.DeepEqual(view, photo.View) {
-		t.Errorf("got %+v, %v", view, ok)
+	run := startRun(t, "in", "out")
+	pair := run.pair("a.png")
+	pair.Origin, pair.Findings, pair.Flags = OtherInput, &origin.Findings{Noise: new(5.0), Impulses: 3}, new("-p 2")
+	run.AddSkipped(t.Context(), pair, haveRoom)
+	page, kept := run.end(Run{})
+	want := view{Status: stale, Width: cropWidth, Height: cropHeight}
+	if got := page.photoAt(t, "./out/a.png").view; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
 	}
-	if _, ok := later.Earlier(somePhoto(t, folder, "</script>.png", 2).Files); ok {
-		t.Error("other files under that name got the view")
+	if kept != (Kept{"report.html~", 1}) {
+		t.Errorf("the old photo's crop was not kept: %+v", kept)
 	}
-	if kept := must(later.Write(t.Context(), Run{})); kept != "" {
-		t.Errorf("the earlier page was kept as %s", kept)
-	}
+	expectOnPage(t, "report.html", "Denoised</dt><dd>0<", "Out of date</dt><dd>1<")
+}
+
+func TestTheHeadingNamesTheFlagsThatMadeThePhotos(t *testing.T) {
+	withPhotos(t, "in/a.png", "in/b.png", "in/c.png", "in/d.png", "out/d.png")
+	first := startRun(t, "in", "out")
+	first.flags = "-luma 1"
+	first.denoise("a.png", "b.png").finish()
+	startRun(t, "in", "out").skip("a.png", "b.png").finish()
+	expectOnPage(t, "report.html", ">Made with <code>-luma 1</code></p>")
+
+	startRun(t, "in", "out").skip("a.png", "b.png", "d.png").denoise("c.png").finish()
+	expectOnPage(t, "report.html", ">2 photos made with <code>-luma 1</code> · "+
+		"1 photo made with the default settings · 1 with no record of the flags</p>")
 }
 
 func TestThePageIsAsPrivateAsAnyPhotoOnIt(t *testing.T) {
@@ -53,27 +80,12 @@ func TestThePageIsAsPrivateAsAnyPhotoOnIt(t *testing.T) {
 		t.Skip("files have no modes")
 	}
 	for _, private := range []string{"in", "in/a", "in/a/b", "in/a/b/c.png"} {
-		folder := t.TempDir()
-		page, photo := pageIn(folder), somePhoto(t, folder, "a/b/c.png", 1)
-		err := errors.Join(os.MkdirAll(filepath.Dir(photo.Input), 0o711), os.WriteFile(photo.Input, nil, 0o644), os.Chmod(filepath.Join(folder, private), 0o700))
-		if err != nil {
-			t.Fatal(err)
-		}
-		page.Add(photo)
-		must(page.Write(t.Context(), Run{}))
-		if mode := must(os.Stat(page.path)).Mode(); mode&0o077 != 0 {
+		withPhotos(t, "in/a/b/c.png", "open/d.png")
+		check(t, os.Chmod(private, 0o700))
+		startRun(t, "in", "out").denoise("a/b/c.png").finish()
+		startRun(t, "open", "out").denoise("d.png").finish() // this page takes in the private photo
+		if mode := must(os.Stat("report.html")).Mode(); mode&0o077 != 0 {
 			t.Errorf("%s is private, and the page has the mode %v", private, mode)
 		}
 	}
-}
-
-func FuzzReadViews(f *testing.F) {
-	f.Add([]byte(dataStart + `[{"files":{"input":{"size":1}},"noise":2,"crop":{"gain":1,"before":"AA=="}},{}]</script>`))
-	f.Fuzz(func(t *testing.T, page []byte) {
-		for files, view := range readViews(page) {
-			if view.Crop == nil {
-				t.Errorf("%+v has a view without a crop", files)
-			}
-		}
-	})
 }

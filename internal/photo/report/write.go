@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"crypto/sha256"
 	_ "embed"
@@ -27,59 +26,82 @@ var (
 // A Run is what the page says of the run as a whole.
 type Run struct {
 	Program     string // with its version
-	Flags       string
 	Ended, Took string
 	Interrupted bool
 }
 
-// Write saves the page. If that replaces anything but a report, kept is its new name.
-func (p *Page) Write(ctx context.Context, run Run) (kept string, err error) {
+// Kept says why Write kept the file that it replaced.
+type Kept struct {
+	// Path is that file's new name, or "" if there was no need to keep it.
+	Path string
+	// Crops counts those that it alone has, of originals that are gone. It is 0
+	// for a file that could not be read as a report.
+	Crops int
+}
+
+// Write saves the page, together with what still holds of the one that it replaces.
+func (p *Page) Write(ctx context.Context, run Run) (Kept, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	slices.SortFunc(p.photos, func(a, b Photo) int { return cmp.Compare(a.Name, b.Name) })
-	slices.SortFunc(p.failures, func(a, b Failure) int { return cmp.Compare(a.Name, b.Name) })
+	if !p.earlier.isCurrent(p.path) {
+		p.earlier = readEarlier(p.path)
+	}
+	all := p.merge(run.Interrupted)
+	frame, err := p.frame(run, all)
+	if err != nil {
+		return Kept{}, err
+	}
+	top, bottom, _ := bytes.Cut(frame, []byte(photosStart))
+	options := atomicfile.Options{Source: p.mostPrivate, KeepOld: p.earlier.unreadable || all.lostCrops > 0}
+	kept, err := options.Write(ctx, p.path, func(w io.Writer) error {
+		if _, err := w.Write(slices.Concat(top, []byte(photosStart))); err != nil {
+			return err
+		}
+		if err := writePhotos(w, all.photos); err != nil {
+			return err
+		}
+		_, err := w.Write(bottom)
+		return err
+	})
+	return Kept{Path: kept, Crops: all.lostCrops}, err
+}
+
+// frame returns the page without its list of photos.
+func (p *Page) frame(run Run, all contents) ([]byte, error) {
 	layout, err := template.New("page").Parse(pageText)
 	if err != nil {
-		return "", err
+		return nil, err
 	}
 	var frame bytes.Buffer
 	err = layout.Execute(&frame, struct {
 		Run
 		summary
 		In, Out               string
-		Failures              []Failure
+		Failures              []failure
 		Style                 template.CSS
 		Script                template.JS
 		StyleHash, ScriptHash string
-	}{run, p.summarise(), p.in, p.out, p.failures, template.CSS(style), template.JS(script), hash(style), hash(script)})
-	if err != nil {
-		return "", err
-	}
-	top, bottom, _ := bytes.Cut(bytes.ToValidUTF8(frame.Bytes(), []byte("\uFFFD")), []byte(dataStart))
-	return atomicfile.Options{Source: p.mostPrivate, KeepOld: p.foreign}.Write(ctx, p.path, func(w io.Writer) error {
-		if _, err := w.Write(slices.Concat(top, []byte(dataStart))); err != nil {
-			return err
-		}
-		if err := p.writePhotos(w); err != nil {
-			return err
-		}
-		_, err := w.Write(bottom)
-		return err
+	}{
+		Run: run, summary: summarise(all.photos),
+		In: p.in, Out: p.out, Failures: all.failures,
+		Style: template.CSS(style), StyleHash: hash(style),
+		Script: template.JS(script), ScriptHash: hash(script),
 	})
+	return bytes.ToValidUTF8(frame.Bytes(), []byte("\uFFFD")), err
 }
 
 // writePhotos streams what would be too large to pass through the template. The
 // encoder escapes "<", so no name can end the element that holds the list.
-func (p *Page) writePhotos(w io.Writer) error {
+func writePhotos(w io.Writer, photos []photo) error {
 	encoder, comma := json.NewEncoder(w), ""
 	if _, err := io.WriteString(w, "["); err != nil {
 		return err
 	}
-	for _, photo := range p.photos {
+	for _, entry := range photos {
 		if _, err := io.WriteString(w, comma); err != nil {
 			return err
 		}
-		if err := encoder.Encode(photo); err != nil {
+		if err := encoder.Encode(entry); err != nil {
 			return err
 		}
 		comma = ","
