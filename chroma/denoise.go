@@ -18,6 +18,7 @@ import (
 // The copy has img's bounds. It is an *image.Gray or *image.Gray16 if img is, an
 // *image.NRGBA for other 8-bit images, and an *image.NRGBA64 otherwise. Alpha is
 // kept, and colour hidden under transparent pixels neither changes nor spreads.
+// An *image.YCbCr has its chroma interpolated, as when the command reads a JPEG.
 // If ctx is cancelled, Denoise soon returns its error.
 func Denoise(ctx context.Context, img image.Image, opts Options) (image.Image, Report, error) {
 	if err := opts.Validate(); err != nil {
@@ -26,10 +27,15 @@ func Denoise(ctx context.Context, img image.Image, opts Options) (image.Image, R
 	if img == nil {
 		return nil, Report{}, errors.New("no image to denoise")
 	}
-	pixels := raster.FromImage(img)
-	result, err := denoise.Run(ctx, denoise.Request{Image: pixels, Options: opts.engine()})
+	req := denoise.Request{Mask: opts.mask(), Options: opts.engine()}
+	if planar, ok := img.(*image.YCbCr); ok {
+		req.Image, req.Coding = fromYCbCr(planar)
+	} else {
+		req.Image = raster.FromImage(img)
+	}
+	result, err := denoise.Run(ctx, req)
 	if err != nil {
 		return nil, Report{}, err
 	}
-	return pixels.StandardAt(img.Bounds().Min), Report(result.Report), nil
+	return req.Image.StandardAt(img.Bounds().Min), Report(result.Report), nil
 }

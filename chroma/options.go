@@ -1,6 +1,11 @@
 package chroma
 
-import "chromadenoise/internal/photo/denoise"
+import (
+	"image"
+
+	"chromadenoise/internal/photo/denoise"
+	"chromadenoise/internal/photo/raster"
+)
 
 // Options adjust Denoise. The zero value measures the noise and needs no tuning.
 type Options struct {
@@ -18,9 +23,22 @@ type Options struct {
 	// Luma also denoises intensity: 1 matches the measured noise. Zero leaves
 	// the grain alone.
 	Luma float64
+	// Grain gives back this share, from 0 to 1, of the grain that Luma removed,
+	// without its colour. It is an error without Luma.
+	Grain float64
+	// Sigma, if not zero, replaces the measured noise: the noise is white, with this standard
+	// deviation in each of R, G and B, where white is 255. Strength still multiplies it.
+	Sigma float64
+	// Repair says which pixels are rebuilt from their neighbours. Empty means RepairAuto.
+	Repair Repair
+	// Mask, if not nil, says where to clean. It has the picture's size, and any origin. Black keeps the
+	// input exactly, white cleans in full, and grey blends the two. Transparency counts as black.
+	// It takes a copy of the picture, which WorkingMemory leaves out.
+	Mask image.Image
 
 	// Plain runs the published flow alone: no measuring, repair, guide or pull
-	// towards the input. It ignores Strength and Luma; only it reads the next four.
+	// towards the input. It ignores the options from Strength to Repair, and only
+	// it reads the next four.
 	Plain bool
 	// Dt is the time step. Zero means 0.1 for P = 2 and 0.5 otherwise.
 	Dt float64
@@ -39,6 +57,18 @@ type Options struct {
 	// Calls never overlap.
 	Progress func(done float64)
 }
+
+// Repair says which pixels are rebuilt from their neighbours.
+type Repair string
+
+const (
+	// RepairAuto takes those that are found to be impulses or hot sensor sites.
+	RepairAuto Repair = "auto"
+	// RepairOff takes none.
+	RepairOff Repair = "off"
+	// RepairAll also takes lone bright pixels of any colour, such as a render's fireflies.
+	RepairAll Repair = "all"
+)
 
 // Scheme names a way to step the plain flow through time.
 type Scheme string
@@ -65,9 +95,18 @@ func (o Options) WorkingMemory(width, height int) int64 {
 func (o Options) engine() denoise.Options {
 	return denoise.Options{
 		P: o.P, Steps: o.Steps, Strength: o.Strength, Luma: o.Luma,
+		Grain: o.Grain, Sigma: o.Sigma, Repair: denoise.Repair(o.Repair),
 		Plain: o.Plain, Dt: o.Dt, Delta: o.Delta, Scheme: denoise.Scheme(o.Scheme), Tol: o.Tol,
 		Threads: o.Threads, Progress: o.Progress,
 	}
+}
+
+// mask returns Mask as the engine takes it.
+func (o Options) mask() *raster.Image {
+	if o.Mask == nil {
+		return nil
+	}
+	return raster.FromImage(o.Mask)
 }
 
 // Report says what Denoise found and did.

@@ -11,11 +11,17 @@ import (
 	"chromadenoise/internal/photo/job"
 )
 
-// denoiseFlags are the flags of every command that denoises. Call
+// denoiseFlags are the flags of the commands that denoise a user's files. Call
 // settleDenoising once they are parsed.
 func denoiseFlags(settings *job.Settings) []cli.Flag {
+	const usage = "a picture `FILE` of the input's size: black keeps the input, white cleans in full, and grey blends"
+	return append(methodFlags(settings), textFlag("mask", usage, &settings.Mask))
+}
+
+// methodFlags are those of denoiseFlags that suit pictures of any size.
+func methodFlags(settings *job.Settings) []cli.Flag {
 	o := &settings.Denoise
-	o.P, o.Strength = 1, 1
+	o.P, o.Strength, o.Repair = 1, 1, denoise.RepairAuto
 	return []cli.Flag{
 		realFlag("p", "the energy's exponent `P`, from 1 up: 1 keeps edges, 2 is isotropic", &o.P, atLeast(1)),
 		wholeFlag("steps", "`N` flow steps at each scale; 0 converts the file and changes no pixel (default automatic)",
@@ -23,6 +29,13 @@ func denoiseFlags(settings *job.Settings) []cli.Flag {
 		realFlag("strength", "multiply the measured noise by `S`; 0 only repairs impulses", &o.Strength, atLeast(0)),
 		realFlag("luma", "also denoise intensity: an `S` of 1 matches the measured noise, "+
 			"and the default, 0, keeps the grain", &o.Luma, atLeast(0)),
+		realFlag("grain", "with -luma, give back the share `G` of the grain that it removed, without its colour",
+			&o.Grain, between(0, 1)),
+		realFlag("sigma", "measure nothing: the noise is white, with deviation `S` in each of R, G and B, "+
+			"where white is 255", &o.Sigma, above(0)),
+		choiceFlag("repair", "`WHICH` pixels to rebuild from their neighbours: auto takes impulses, off takes none, "+
+			"and all also takes lone bright pixels of any colour",
+			&o.Repair, denoise.RepairAuto, denoise.RepairOff, denoise.RepairAll),
 		switchFlag("plain", "run the published flow alone: no measuring, repair or guide", &o.Plain),
 		realFlag("dt", "with -plain, the time step `T` (default 0.1 for -p 2, else 0.5)", &o.Dt, above(0)),
 		realFlag("delta", "with -plain, the regulariser `D` (default 1e-16)", &o.Delta, above(0)),
@@ -48,12 +61,18 @@ func (con *console) settleDenoising(c *cli.Context, settings *job.Settings) erro
 		return usagef("-luma does not apply with -plain, which leaves intensity alone")
 	case o.Plain && o.Strength != 1:
 		return usagef("-strength does not apply with -plain, which measures no noise; use -steps")
+	case o.Plain && o.Sigma != 0:
+		return usagef("-sigma does not apply with -plain, which takes no account of the noise; use -steps")
+	case o.Plain && o.Repair == denoise.RepairAll:
+		return usagef("-repair all does not apply with -plain, which repairs nothing")
+	case c.IsSet("grain") && o.Luma == 0:
+		return usagef("-grain applies only with -luma; without that, all the grain is kept")
 	}
 	if err := o.Validate(); err != nil {
 		return usageError{err}
 	}
 	settings.ConvertOnly = c.IsSet("steps") && o.Steps == 0
-	for _, name := range []string{"p", "strength", "luma", "plain"} {
+	for _, name := range []string{"p", "strength", "luma", "grain", "sigma", "repair", "mask", "plain"} {
 		if settings.ConvertOnly && c.IsSet(name) {
 			con.warn("-" + name + " has no effect with -steps 0")
 		}
@@ -63,6 +82,9 @@ func (con *console) settleDenoising(c *cli.Context, settings *job.Settings) erro
 	}
 	if o.Strength == 0 && o.Luma > 0 {
 		con.warn("-luma has no effect with -strength 0")
+	}
+	if o.Strength == 0 && o.Sigma > 0 {
+		con.warn("-sigma has no effect with -strength 0")
 	}
 	o.RepairOnly = o.Strength == 0
 	settings.Read.Threads, settings.Write.Threads = o.Threads, o.Threads

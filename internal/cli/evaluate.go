@@ -33,7 +33,7 @@ func evaluateCommand(con *console) *cli.Command {
 		Usage:       "score the denoiser on a folder of photos",
 		ArgsUsage:   "DIR",
 		Description: evaluateHelp,
-		Flags: append(denoiseFlags(&e.options.Settings),
+		Flags: append(methodFlags(&e.options.Settings),
 			parsedFlag("cases", "a `LIST`, with commas, from "+strings.Join(score.CaseNames(), ", ")+" (default all)", &e.options.Cases, parseCases),
 			seedFlag(&e.seed), jsonFlag(&e.json), quietFlag(con)),
 		Action: e.run,

@@ -3,6 +3,7 @@
 package denoise
 
 import (
+	"cmp"
 	"context"
 
 	"chromadenoise/internal/photo/raster"
@@ -16,6 +17,7 @@ type Request struct {
 	Coding raster.Coding
 	// Mask, if not nil, has the size of Image. Where it is black the input is kept
 	// exactly, where it is white it is cleaned in full, and grey blends the two.
+	// Transparency counts as black. Run then holds a copy of Image, beside its WorkingMemory.
 	Mask *raster.Image
 	// Repaired, if not nil, is told each pixel that was rebuilt from its
 	// neighbours. Calls never overlap.
@@ -34,30 +36,30 @@ type Result struct {
 // Run denoises req.Image. If ctx is cancelled it soon returns that error, and
 // leaves the picture partly denoised.
 func Run(ctx context.Context, req Request) (Result, error) {
-	if err := req.Validate(); err != nil {
+	if err := cmp.Or(req.validate(), ctx.Err()); err != nil {
 		return Result{}, err
 	}
-	run := denoiseGuided
-	switch {
-	case req.Plain:
-		run = denoisePlain
-	case req.transposes(req.Image.Width, req.Image.Height):
-		run = denoiseTransposed
+	reason := ReasonNoNoise
+	if req.Image.Layout.IsGrey() {
+		reason = ReasonGrey
 	}
-	result, err := Result{}, ctx.Err()
-	if req.Image.Width > 0 && req.Image.Height > 0 && err == nil {
-		result, err = run(ctx, req)
+	var result Result
+	var err error
+	switch {
+	case req.Image.Bounds().Empty():
+	case req.Mask == nil:
+		result, err = req.denoiser()(ctx, req)
+	case protectsAll(req.Mask):
+		reason = ReasonMasked
+	default:
+		result, err = denoiseMasked(ctx, req, req.denoiser())
 	}
 	if err != nil {
 		return Result{}, err
 	}
 	progress(req.Progress).report(1)
-	result.Unchanged = result.Impulses == 0 && result.Steps == 0
-	if result.Unchanged {
-		result.Reason = ReasonNoNoise
-		if req.Image.Layout.IsGrey() {
-			result.Reason = ReasonGrey
-		}
+	if result.Impulses == 0 && result.Steps == 0 {
+		result.Unchanged, result.Reason = true, reason
 	}
 	return result, nil
 }
@@ -66,7 +68,28 @@ func Run(ctx context.Context, req Request) (Result, error) {
 const (
 	ReasonNoNoise = "no colour noise was found"
 	ReasonGrey    = "the picture is grey"
+	ReasonMasked  = "the mask is black throughout"
 )
+
+func (r Request) validate() error {
+	if r.Mask != nil && r.Mask.Bounds() != r.Image.Bounds() {
+		return &MaskSizeError{Mask: r.Mask.Bounds().Size(), Picture: r.Image.Bounds().Size()}
+	}
+	return r.Options.Validate()
+}
+
+// denoiser works in place on a picture that is not empty, and takes no notice of its mask.
+type denoiser func(context.Context, Request) (Result, error)
+
+func (r Request) denoiser() denoiser {
+	switch {
+	case r.Plain:
+		return denoisePlain
+	case r.transposes(r.Image.Width, r.Image.Height):
+		return denoiseTransposed
+	}
+	return denoiseGuided
+}
 
 // progress is Options.Progress, or a part of it. It may be nil.
 type progress func(done float64)

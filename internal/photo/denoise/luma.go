@@ -26,7 +26,7 @@ type lumaStage interface {
 
 func newLumaStage(opts Options) lumaStage {
 	if opts.Luma > 0 {
-		return new(denoisedLuma)
+		return &denoisedLuma{grain: float32(opts.Grain)}
 	}
 	return new(keptLuma)
 }
@@ -44,9 +44,13 @@ func (*keptLuma) run(tile, *stream, *stream, inverseGains) {}
 func (*keptLuma) storeCorrection(tile)                     {}
 
 func (s *keptLuma) intensity(t tile, y int, clean kernel.Span) []float32 {
-	p, noisy, n := t.level.picture, s.noisy.Span(0, 0), t.core.Dx()
-	p.readOpponent(noisy, t.core.Min.X, t.area.Min.Y+y, n)
-	p.basis.Leave(clean, n, nil)
+	t.level.picture.basis.Leave(clean, t.core.Dx(), nil)
+	return s.read(t, y)
+}
+
+func (s *keptLuma) read(t tile, y int) []float32 {
+	noisy, n := s.noisy.Span(0, 0), t.core.Dx()
+	t.level.picture.readOpponent(noisy, t.core.Min.X, t.area.Min.Y+y, n)
 	return noisy.Channel(0, 0, kernel.RoundUp(n))
 }
 
@@ -58,6 +62,9 @@ const wienerHalo = blockSize
 type denoisedLuma struct {
 	wiener blockFilter
 	result planes.Grid
+	// grain is Options.Grain, and kept supplies it.
+	grain float32
+	kept  keptLuma
 }
 
 func (*denoisedLuma) guideBlocks(l *level) blockGrid {
@@ -76,6 +83,7 @@ func (*denoisedLuma) correctedChannels() int { return 1 }
 func (s *denoisedLuma) layOut(l *layout, area image.Point) {
 	s.wiener.layOut(l, area, 1, s.rowsHeld(area))
 	l.grid(&s.result, area.X, area.Y, 1)
+	s.kept.layOut(l, area)
 }
 
 func (s *denoisedLuma) run(t tile, input, guide *stream, gains inverseGains) {
@@ -126,5 +134,10 @@ func (s *denoisedLuma) intensity(t tile, y int, clean kernel.Span) []float32 {
 	n := t.core.Dx()
 	row := s.result.Span(t.inner().Min.X, y).Channel(0, 0, kernel.RoundUp(n))
 	t.level.picture.basis.Leave(clean, n, row)
+	if s.grain > 0 {
+		for x, noisy := range s.kept.read(t, y) {
+			row[x] += s.grain * (noisy - row[x])
+		}
+	}
 	return row
 }

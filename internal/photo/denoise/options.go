@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // Options are those of package chroma, which documents each. Zero picks the default.
@@ -54,14 +55,26 @@ func (o Options) Validate() error {
 	for _, field := range []struct {
 		name  string
 		value float64
-	}{{"p", o.P}, {"strength", o.Strength}, {"luma", o.Luma}, {"dt", o.Dt}, {"delta", o.Delta}, {"tol", o.Tol},
-		{"steps", float64(o.Steps)}, {"threads", float64(o.Threads)}} {
+	}{
+		{"p", o.P}, {"strength", o.Strength}, {"luma", o.Luma}, {"sigma", o.Sigma}, {"grain", o.Grain},
+		{"dt", o.Dt}, {"delta", o.Delta}, {"tol", o.Tol},
+		{"steps", float64(o.Steps)}, {"threads", float64(o.Threads)},
+	} {
 		if !(field.value >= 0) || math.IsInf(field.value, 0) {
 			return fmt.Errorf("%s must be finite and not negative, got %v", field.name, field.value)
 		}
 	}
 	if o.P != 0 && o.P < 1 {
 		return fmt.Errorf("p must be at least 1, got %v", o.P)
+	}
+	if o.Grain > 1 {
+		return fmt.Errorf("grain must be at most 1, got %v", o.Grain)
+	}
+	if o.Grain > 0 && o.Luma == 0 {
+		return errors.New("grain applies only with luma, since otherwise all the grain is kept")
+	}
+	if !slices.Contains([]Repair{"", RepairAuto, RepairOff, RepairAll}, o.Repair) {
+		return errors.New(`repair must be "auto", "off" or "all"`)
 	}
 	if o.Scheme != "" && o.Scheme != Damped && o.Scheme != Explicit {
 		return errors.New(`scheme must be "damped" or "explicit"`)

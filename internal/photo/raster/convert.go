@@ -1,5 +1,8 @@
 package raster
 
+// Luma weighs a colour by Rec. 601. A grey keeps its value exactly.
+func Luma(r, g, b float32) float32 { return g + (0.299*(r-g) + 0.114*(b-g)) }
+
 // Convert returns the picture in another layout and depth, or m itself if
 // neither changes. Colour becomes grey by the Rec. 601 weights, and alpha is
 // dropped without compositing.
@@ -18,7 +21,7 @@ func (m *Image) Convert(layout Layout, depth Depth) *Image {
 		m.readColour(0, y, r, g, b, white)
 		if layout.IsGrey() && !m.Layout.IsGrey() {
 			for x := range g {
-				g[x] += 0.299*(r[x]-g[x]) + 0.114*(b[x]-g[x])
+				g[x] = Luma(r[x], g[x], b[x])
 			}
 		}
 		out.writeColour(0, y, r, g, b, white)

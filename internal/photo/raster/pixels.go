@@ -63,3 +63,29 @@ func (m *Image) SamePixel(a, b int) bool {
 	}
 	return slices.Equal(m.Pix32[a*n:a*n+n], m.Pix32[b*n:b*n+n])
 }
+
+// Blend mixes row y with that of a picture of the same size, layout and depth. Each pixel keeps
+// its share, from 0 to 1, of how it differs from the other's. Both ends are exact.
+func (m *Image) Blend(other *Image, y int, shares []float32) {
+	for x, share := range shares {
+		if share == 1 {
+			continue
+		}
+		first := m.Offset(x, y)
+		if share == 0 {
+			m.copySamples(first, other, first, int(m.Layout))
+			continue
+		}
+		for i := first; i < first+m.Layout.colours(); i++ {
+			from, to := other.Sample(i), m.Sample(i)
+			if from == to || !IsFinite(from) {
+				continue
+			}
+			mixed := float64(from) + float64(share)*(float64(to)-float64(from))
+			if m.Depth != Float32 {
+				mixed = math.RoundToEven(mixed)
+			}
+			m.SetSample(i, float32(mixed))
+		}
+	}
+}
