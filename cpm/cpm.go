@@ -47,6 +47,7 @@ type Problem struct {
 
 	// Fixed, if set, reports whether the map is held at x, a point of the source,
 	// and then may write into u the value to hold instead of the initial one.
+	// What it writes is ignored if it reports false.
 	// It must hold some node's point: a rim does, as does a disc of radius 2 Dx.
 	// [Map.At] calls it too, on the caller's goroutine.
 	Fixed func(u, x []float64) bool

@@ -91,6 +91,27 @@ func TestFixedPointsHoldTheirValues(t *testing.T) {
 	}
 }
 
+func TestWhatFixedWritesAtAFreePointIsIgnored(t *testing.T) {
+	problem := cpm.Problem{
+		Source:  square,
+		Initial: func(u, x []float64) { u[0] = x[0] },
+		Fixed: func(u, x []float64) bool {
+			u[0] = 7
+			return x[0] == 0
+		},
+	}
+	for _, steps := range []int{0, 5} {
+		m := solve(t, problem, cpm.Options{Dx: 0.1, Steps: steps})
+		if d := worst(m, func(i int) []float64 { return m.At(m.Point(i)) }); d > 1e-12 {
+			t.Errorf("after %d steps, At and Value differ by %g", steps, d)
+		}
+		held, free := m.At([]float64{0, 0.5})[0], m.At([]float64{0.7, 0.5})[0]
+		if held != 7 || math.Abs(free-0.7) > 1e-3 {
+			t.Errorf("after %d steps, a held point has %g and a free one %g", steps, held, free)
+		}
+	}
+}
+
 // BenchmarkSteadySphere flows to a steady map at Δx = 0.05 on one core with both
 // kinds of step. It reports how far apart they end, and how much sooner the implicit ones do.
 func BenchmarkSteadySphere(b *testing.B) {

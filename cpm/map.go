@@ -46,13 +46,24 @@ func (m *Map) At(x []float64) []float64 {
 		return slices.Repeat([]float64{math.NaN()}, m.components)
 	}
 	m.clamp(u)
-	if m.fixed != nil {
-		m.fixed(u, x)
-	}
+	m.applyFixed(u, x)
 	if m.target != nil {
 		m.target.Project(u)
 	}
 	return u
+}
+
+// applyFixed reports whether the map is held at x, and only then lets Problem.Fixed change u.
+func (m *Map) applyFixed(u, x []float64) (held bool) {
+	if m.fixed == nil {
+		return false
+	}
+	value := slices.Clone(u)
+	held = m.fixed(value, x)
+	if held {
+		copy(u, value)
+	}
+	return held
 }
 
 // SeparatingDx returns 0 if the grid keeps all parts of the source apart. Parts

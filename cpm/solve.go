@@ -185,7 +185,7 @@ func (s *solver) start(ctx context.Context, initial func(u, x []float64)) error 
 		} else {
 			copy(s.Value(i), s.Point(i))
 		}
-		held := s.fixed != nil && s.fixed(s.Value(i), s.Point(i))
+		held := s.applyFixed(s.Value(i), s.Point(i))
 		if held {
 			s.held = append(s.held, int32(i))
 		}
