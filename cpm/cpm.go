@@ -88,8 +88,8 @@ type Options struct {
 	ProjectEvery int
 
 	// MaxMemory is the most bytes that the grid and its fields may take. A
-	// larger problem is refused at once, by an error that gives a Dx that
-	// would fit. 0 means 4 GiB.
+	// larger problem, or one that needs more than the system has left, is refused
+	// at once, by an error that gives a Dx that would fit. 0 means 4 GiB.
 	MaxMemory int64
 
 	// Threads is the number of workers; 0 means one per core. It has no effect

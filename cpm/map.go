@@ -1,6 +1,8 @@
 package cpm
 
 import (
+	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -70,6 +72,15 @@ func (m *Map) applyFixed(u, x []float64) (held bool) {
 // that face each other across less than the band's width, about 8 Dx, exchange
 // values; it then returns a Dx at which none would. It takes up to half a second.
 func (m *Map) SeparatingDx() float64 { return m.grid.SeparatingDx() }
+
+// CheckDx returns an error if [Solve] would refuse the same problem at the spacing
+// dx for its size, as it may at the one that [Map.SeparatingDx] gives.
+func (m *Map) CheckDx(dx float64) error {
+	if !(dx > 0 && dx <= math.MaxFloat64) {
+		return fmt.Errorf("the spacing Δx must be a positive number, not %g", dx)
+	}
+	return m.grid.CheckSize(context.Background(), dx)
+}
 
 // clamp cuts off what cubic interpolation overshoots beside a jump.
 func (m *Map) clamp(values []float64) {

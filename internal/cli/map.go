@@ -223,7 +223,7 @@ func (m *mapCall) readInitial(ctx context.Context) (err error) {
 }
 
 func (m *mapCall) readNormals(ctx context.Context) (err error) {
-	m.picture, err = imagefile.Read(ctx, m.init, m.read)
+	m.picture, err = m.con.readWithin(ctx, m.init, m.read, nil)
 	if err != nil {
 		return err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"chromadenoise/internal/geometry/match"
+	"chromadenoise/internal/geometry/meshfile"
 )
 
 const matchHelp = `
@@ -69,11 +70,11 @@ func (m *matchCall) run(c *cli.Context) error {
 	if err := m.begin(c, out, source.Name, target.Name, m.landmarks); err != nil {
 		return err
 	}
-	source.Mesh, err = m.read(source.Name)
+	source.Mesh, err = meshfile.ReadWithin(source.Name, m.memory)
 	if err != nil {
 		return err
 	}
-	target.Mesh, err = m.read(target.Name)
+	target.Mesh, err = meshfile.ReadWithin(target.Name, m.memory)
 	if err != nil {
 		return err
 	}

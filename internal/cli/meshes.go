@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -26,7 +25,7 @@ type meshCall struct {
 	con             *console
 	out             string
 	pixels, threads int
-	memory          int64
+	memory          memory.Budget
 	overwrite, json bool
 }
 
@@ -36,8 +35,7 @@ func (m *meshCall) flags() []cli.Flag {
 	m.pixels = 600
 	return []cli.Flag{
 		wholeFlag("size", "draw each view of a .png `N` pixels wide", &m.pixels, between(64, 2000)),
-		parsedFlag("memory", "refuse work that needs more than `SIZE`, such as 512M (default 4G)",
-			&m.memory, parseMemory),
+		budgetFlag(&m.memory),
 		overwriteFlag(&m.overwrite),
 		jsonFlag(&m.json),
 		threadsFlag(&m.threads),
@@ -63,24 +61,12 @@ func (m *meshCall) begin(c *cli.Context, out string, inputs ...string) error {
 	return m.con.checkOutput(out, m.overwrite, inputs...)
 }
 
-func (m *meshCall) read(path string) (*mesh.Mesh, error) {
-	if info, err := os.Stat(path); err == nil {
-		if err := m.afford(path, meshfile.Memory(info.Size())); err != nil {
-			return nil, err
-		}
-	}
-	return meshfile.Read(path)
-}
-
 // afford refuses work that would pass -memory, or what the machine has left.
 func (m *meshCall) afford(name string, need int64) error {
 	if m.kind() == ".png" {
 		need += render.TableMemory(m.pixels)
 	}
-	if limit := cmp.Or(m.memory, 4<<30); need > limit {
-		return fmt.Errorf("%s: it needs about %s, and -memory allows %s", name, memory.Size(need), memory.Size(limit))
-	}
-	if err := memory.Check(need); err != nil {
+	if err := m.memory.Check(need); err != nil {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 
 	"chromadenoise/cpm"
 	"chromadenoise/internal/geometry/mapping"
+	"chromadenoise/internal/memory"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 )
@@ -70,11 +71,11 @@ func (f *flowCall) load(out string, inputs ...string) (err error) {
 	if err := f.con.checkOutput(out, f.overwrite, append(inputs, f.from.Path, f.to.Path)...); err != nil {
 		return err
 	}
-	f.flow.Source, err = f.from.Load()
+	f.flow.Source, err = f.from.Load(f.resources.memory)
 	if err != nil {
 		return err
 	}
-	f.flow.Target, err = f.to.Load()
+	f.flow.Target, err = f.to.Load(f.resources.memory)
 	if err != nil {
 		return err
 	}
@@ -90,9 +91,13 @@ func (f *flowCall) load(out string, inputs ...string) (err error) {
 	return nil
 }
 
-func (f *flowCall) warnOfCloseSheets(dx float64) {
-	f.con.warn(fmt.Sprintf("%s: parts of it are closer than the band is wide, and may exchange values; "+
-		"Δx = %g would separate them", f.flow.Source.Name, dx))
+func (f *flowCall) warnOfCloseSheets(dx float64, refusal error) {
+	advice := fmt.Sprintf("Δx = %g would separate them", dx)
+	if refusal != nil {
+		advice = "a grid that separates them would be refused (" + describe(refusal) + "); " +
+			"smooth -on and unwrap need no grid"
+	}
+	f.con.warn(f.flow.Source.Name + ": parts of it are closer than the band is wide, and may exchange values; " + advice)
 }
 
 func givenLimits(c *cli.Context) mapping.Given {
@@ -123,22 +128,21 @@ func drawing(m *image.RGBA) *imagefile.Picture {
 
 // resources are what such a command may use.
 type resources struct {
-	memory  int64
+	memory  memory.Budget
 	threads int
 }
 
 func (r *resources) flags(con *console) []cli.Flag {
 	return []cli.Flag{
-		parsedFlag("memory", "refuse a grid that needs more than `SIZE`, such as 512M (default 4G)",
-			&r.memory, parseMemory),
+		budgetFlag(&r.memory),
 		threadsFlag(&r.threads),
 		quietFlag(con),
 	}
 }
 
-func (r *resources) settle() (memory int64, threads int) {
+func (r *resources) settle() (budget int64, threads int) {
 	tuneRuntime(r.threads)
-	return r.memory, r.threads
+	return r.memory.Bytes(), r.threads
 }
 
 // parseList reads numbers between commas.

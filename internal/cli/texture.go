@@ -7,7 +7,9 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"chromadenoise/internal/geometry/mapping"
+	"chromadenoise/internal/geometry/render"
 	"chromadenoise/internal/geometry/texture"
+	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 )
 
@@ -57,7 +59,10 @@ func (t *textureCall) run(c *cli.Context) error {
 	if err := t.check(c, in, out); err != nil {
 		return err
 	}
-	picture, err := t.con.readPicture(c.Context, in, t.read)
+	picture, err := t.con.readWithin(c.Context, in, t.read, func(h imagefile.Header) int64 {
+		// An upright copy, one of 8 bits, and the views.
+		return 20*int64(h.Width)*int64(h.Height) + render.TableMemory(t.pixels)
+	})
 	if err != nil {
 		return err
 	}

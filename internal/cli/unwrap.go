@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"chromadenoise/internal/geometry/meshfile"
 	"chromadenoise/internal/geometry/unwrap"
 )
 
@@ -80,7 +81,7 @@ func (u *unwrapCall) run(c *cli.Context) error {
 	if err := u.begin(c, out, in); err != nil {
 		return err
 	}
-	m, err := u.read(in)
+	m, err := meshfile.ReadWithin(in, u.memory)
 	if err != nil {
 		return err
 	}

@@ -15,6 +15,8 @@ import (
 	"unicode"
 
 	utf "golang.org/x/text/encoding/unicode"
+
+	"chromadenoise/internal/memory"
 )
 
 // maxBytes is the size of the largest file that is read.
@@ -46,6 +48,10 @@ func read(path string) ([]byte, error) {
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		if info.Size() > maxBytes {
 			return nil, tooLarge
+		}
+		// The bytes, their text, and what a parser makes of them.
+		if err := memory.Check(4 * info.Size()); err != nil {
+			return nil, err
 		}
 		data.Grow(int(info.Size()) + bytes.MinRead)
 	}

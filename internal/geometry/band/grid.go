@@ -6,13 +6,11 @@
 package band
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"chromadenoise/internal/parallel"
 	"chromadenoise/surface"
@@ -33,6 +31,8 @@ type Grid struct {
 	// PerLength is 1/Δx on each axis, and 0 on one that a flat source lacks.
 	PerLength [3]float64
 
+	source  surface.Surface
+	options Options
 	threads int
 	band    *band    // for a curved source
 	lattice *lattice // for a box
@@ -47,22 +47,14 @@ type Options struct {
 	// Widening multiplies the band's radius, if above 1.
 	Widening float64
 	// MaxMemory bounds the bytes of the grid and its user's fields, which take
-	// FieldBytes per node. 0 means 4 GiB.
+	// FieldBytes per node. 0 means memory.DefaultBudget.
 	MaxMemory  int64
 	FieldBytes int
 	Threads    int
 }
 
-const (
-	maxNodes = 1 << 30 // node numbers are int32
-	// nodeBytes is what a band holds per node: its key, point, neighbours,
-	// weights, and its share of the cells and of the lists of nodes. A box needs less.
-	nodeBytes = 8 + 24 + 24 + 80 + 24
-)
-
 // New lays a grid over source.
 func New(ctx context.Context, source surface.Surface, opts Options) (*Grid, error) {
-	opts.MaxMemory = cmp.Or(opts.MaxMemory, 4<<30)
 	lo, hi, err := Bounds(source)
 	if err != nil {
 		return nil, fmt.Errorf("the source: %w", err)
@@ -73,27 +65,28 @@ func New(ctx context.Context, source surface.Surface, opts Options) (*Grid, erro
 	if !(opts.Dx > 0) || math.IsInf(opts.Dx, 0) {
 		return nil, fmt.Errorf("the spacing Δx must be a positive number, not %g", opts.Dx)
 	}
-	g := &Grid{Dim: len(lo), threads: opts.Threads}
-	switch source.(type) {
-	case surface.Box, *surface.Box:
-		if g.Dim > 3 {
-			return nil, fmt.Errorf("a box can be the source in up to 3 dimensions, not %d", g.Dim)
-		}
-		if err := opts.checkSize(func(dx float64) float64 { return latticeNodes(lo, hi, dx) }); err != nil {
-			return nil, err
-		}
-		return g, g.layLattice(ctx, lo, hi, opts.Dx)
-	}
-	if g.Dim != 3 {
+	g := &Grid{Dim: len(lo), threads: opts.Threads, source: source, options: opts}
+	switch {
+	case isBox(source) && g.Dim > 3:
+		return nil, fmt.Errorf("a box can be the source in up to 3 dimensions, not %d", g.Dim)
+	case !isBox(source) && g.Dim != 3:
 		return nil, fmt.Errorf("a curved source must lie in 3 dimensions, not %d", g.Dim)
 	}
-	count := func(dx float64) float64 {
-		return newBand(source, dx, opts.radius()).estimateNodes(ctx, opts.nodeLimit())
+	if err := g.CheckSize(ctx, opts.Dx); err != nil {
+		return nil, g.adviseSpacing(ctx, err)
 	}
-	if err := opts.checkSize(count); err != nil {
-		return nil, err
+	if isBox(source) {
+		return g, g.layLattice(ctx, lo, hi, opts.Dx)
 	}
 	return g, g.layBand(ctx, source, opts)
+}
+
+func isBox(s surface.Surface) bool {
+	switch s.(type) {
+	case surface.Box, *surface.Box:
+		return true
+	}
+	return false
 }
 
 // Bounds returns a surface's bounds, or an error if they make no sense.
@@ -117,35 +110,6 @@ func (o Options) radius() float64 {
 		square = 3*3 + 3*3 + 2*2
 	}
 	return 1.0001 * math.Sqrt(square) * max(1, o.Widening)
-}
-
-func (o Options) nodeLimit() float64 {
-	return min(maxNodes, float64(o.MaxMemory)/float64(nodeBytes+o.FieldBytes))
-}
-
-// checkSize refuses a grid with too many nodes. count may return +Inf for a Δx
-// too fine for the nodes to be numbered.
-func (o Options) checkSize(count func(dx float64) float64) error {
-	nodes := count(o.Dx)
-	if nodes <= o.nodeLimit() {
-		return nil
-	}
-	cause := "is too fine for a source of this size and position"
-	if bytes := nodes * float64(nodeBytes+o.FieldBytes); bytes > float64(o.MaxMemory) && !math.IsInf(nodes, 1) {
-		cause = fmt.Sprintf("needs about %.3g GiB of memory, and the limit is %.3g GiB",
-			bytes/(1<<30), float64(o.MaxMemory)/(1<<30))
-	}
-	fits := o.Dx
-	for nodes > o.nodeLimit() {
-		// No grid thins out faster than the cube, so this never overshoots much.
-		fits *= min(10, max(1.06, math.Cbrt(nodes/o.nodeLimit())))
-		fits, _ = strconv.ParseFloat(strconv.FormatFloat(fits, 'g', 2, 64), 64)
-		if fits > 1e100 {
-			return fmt.Errorf("no grid fits in %d bytes", o.MaxMemory)
-		}
-		nodes = count(fits)
-	}
-	return fmt.Errorf("the spacing Δx = %g %s; Δx = %g would fit", o.Dx, cause, fits)
 }
 
 // Len returns the number of nodes.

@@ -13,7 +13,7 @@ func TestFixRimHoldsTheEdgeAndNothingElse(t *testing.T) {
 	shapes := map[string]*Shape{}
 	for _, name := range []string{"plane", "cylinder", "zone", "mobius"} {
 		spec, _ := ParseSpec(name)
-		shapes[name], _ = spec.Load()
+		shapes[name], _ = spec.Load(0)
 	}
 	// This tube's seam is not sewn.
 	var tube mesh.Mesh

@@ -30,8 +30,9 @@ type Flow struct {
 	Threads      int
 	Progress     func(done float64) // may be nil
 	// OnCloseSheets, if not nil, is called before the first step if parts of the
-	// source share the band, with a Δx that would separate them.
-	OnCloseSheets func(dx float64)
+	// source share the band. dx would separate them. refusal says why no grid can
+	// have that spacing, and is nil if one can.
+	OnCloseSheets func(dx float64, refusal error)
 
 	random bool    // whether Initial is Random's
 	pixel  float64 // of the normal map that Initial reads, if it does
@@ -62,7 +63,7 @@ func (f *Flow) Solve(ctx context.Context, observe func(*cpm.Map)) (*cpm.Map, err
 	opts.Observe = func(m *cpm.Map) {
 		if f.OnCloseSheets != nil && m.Steps == 0 && f.Steps > 0 {
 			if dx := m.SeparatingDx(); dx > 0 {
-				f.OnCloseSheets(dx)
+				f.OnCloseSheets(dx, m.CheckDx(dx))
 			}
 		}
 		if observe != nil {

@@ -21,7 +21,7 @@ func named(t *testing.T, text string) *Shape {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, _ := spec.Load()
+	s, _ := spec.Load(0)
 	return s
 }
 

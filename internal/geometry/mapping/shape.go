@@ -8,6 +8,7 @@ import (
 
 	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/internal/geometry/meshfile"
+	"chromadenoise/internal/memory"
 	"chromadenoise/surface"
 )
 
@@ -43,10 +44,13 @@ func FromMesh(name string, m *mesh.Mesh) (*Shape, error) {
 	return &Shape{Name: name, Surface: indexed, file: m}, nil
 }
 
-func load(path string) (*Shape, error) {
-	m, err := meshfile.Read(path)
+func load(path string, budget memory.Budget) (*Shape, error) {
+	m, err := meshfile.ReadWithin(path, budget)
 	if err != nil {
 		return nil, err
+	}
+	if err := budget.Check(mesh.TreeMemory(m.TriangleCount())); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return FromMesh(path, m)
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/internal/geometry/meshfile"
+	"chromadenoise/internal/memory"
 	"chromadenoise/internal/textfile"
 	"chromadenoise/surface"
 )
@@ -21,9 +22,9 @@ type Spec struct {
 }
 
 // Load returns the shape, reading its file if it has one.
-func (s Spec) Load() (*Shape, error) {
+func (s Spec) Load(budget memory.Budget) (*Shape, error) {
 	if s.Path != "" {
-		return load(s.Path)
+		return load(s.Path, budget)
 	}
 	return s.shape, nil
 }

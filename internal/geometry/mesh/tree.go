@@ -21,6 +21,9 @@ type node struct {
 	oriented *orientedBox // nil unless it is much tighter than box
 }
 
+// TreeMemory estimates the most bytes that NewTree holds, with its list of triangles.
+func TreeMemory(triangles int) int64 { return 400 * int64(triangles) }
+
 // NewTree indexes at least one triangle.
 func NewTree(vertices []r3.Vec, triangles [][3]int) *Tree {
 	t := &Tree{triangles: make([]triangle, len(triangles))}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -13,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/memory"
 	"chromadenoise/internal/textfile"
 )
 
@@ -27,7 +29,15 @@ func HasExtension(path string) bool { return parsers[extension(path)] != nil }
 
 // Read reads the mesh at path, in the format that its extension names. The mesh
 // has at least one face, and keeps the file's vertices in their order.
-func Read(path string) (*mesh.Mesh, error) {
+func Read(path string) (*mesh.Mesh, error) { return ReadWithin(path, memory.Unlimited) }
+
+// ReadWithin is Read, but first refuses a file that needs more than budget.
+func ReadWithin(path string, budget memory.Budget) (*mesh.Mesh, error) {
+	if info, err := os.Stat(path); err == nil {
+		if err := budget.Check(Memory(info.Size())); err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+	}
 	return textfile.Parse(path, func(data []byte) (*mesh.Mesh, error) { return decode(extension(path), data) })
 }
 

@@ -14,7 +14,7 @@ import (
 
 func named(text string) *mapping.Shape {
 	spec, _ := mapping.ParseSpec(text)
-	s, _ := spec.Load()
+	s, _ := spec.Load(0)
 	return s
 }
 
