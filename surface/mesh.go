@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/geometry/meshfile"
+	"chromadenoise/internal/memory"
 )
 
 // Mesh is a union of triangles. Its closest points are exact.
@@ -32,6 +34,20 @@ func NewMesh(vertices []r3.Vec, triangles [][3]int) (*Mesh, error) {
 		}
 	}
 	return &Mesh{mesh.NewTree(vertices, triangles)}, nil
+}
+
+// ReadMesh reads an OBJ, PLY, OFF or STL file, in the format that its extension
+// names. Polygons are cut into triangles, and a file that has lines and no faces
+// gives a curve. An error names the file, and the line or element that is wrong.
+func ReadMesh(path string) (*Mesh, error) {
+	m, err := meshfile.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := memory.Check(mesh.TreeMemory(m.TriangleCount())); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return NewMesh(m.Vertices, m.Triangles())
 }
 
 // Project implements [Surface].

@@ -1,9 +1,13 @@
 package surface_test
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -110,4 +114,17 @@ func ExampleNewMesh() {
 	triangle.Project(x)
 	fmt.Println(x)
 	// Output: [0.5 0.5 0]
+}
+
+func TestReadMeshNamesTheFileAndLine(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "broken.obj")
+	if err := os.WriteFile(path, []byte("v 0 0 0\nv 1 nan 0\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := surface.ReadMesh(path); err == nil || !strings.HasPrefix(err.Error(), path+": line 2: ") {
+		t.Errorf("got %v", err)
+	}
+	if _, err := surface.ReadMesh(path + ".ply"); !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("a missing file gives %v", err)
+	}
 }

@@ -46,7 +46,7 @@ func TestProjectFindsTheClosestPoint(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			s, _ := spec.Load()
+			s, _ := spec.Load(0)
 			samples := s.Mesh(0.05).Vertices
 			lo, hi := s.Surface.Bounds()
 

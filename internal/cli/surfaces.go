@@ -97,7 +97,8 @@ func (f *flowCall) warnOfCloseSheets(dx float64, refusal error) {
 		advice = "a grid that separates them would be refused (" + describe(refusal) + "); " +
 			"smooth -on and unwrap need no grid"
 	}
-	f.con.warn(f.flow.Source.Name + ": parts of it are closer than the band is wide, and may exchange values; " + advice)
+	f.con.warn(f.flow.Source.Name + ": parts of it are closer than the band is wide, " +
+		"and may exchange values; " + advice)
 }
 
 func givenLimits(c *cli.Context) mapping.Given {

@@ -13,7 +13,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/internal/geometry/mesh"
-	"chromadenoise/surface"
 )
 
 // Every sample is this mesh.
@@ -188,13 +187,9 @@ func fuzz(f *testing.F, extension string, seeds ...[]byte) {
 		if err != nil {
 			return
 		}
-		mesh, err := surface.NewMesh(m.Vertices, m.Triangles())
-		if err != nil {
-			t.Fatal(err)
-		}
-		x := []float64{1, 2, 3}
-		mesh.Project(x)
-		if math.IsNaN(x[0] + x[1] + x[2]) {
+		search := mesh.NewTree(m.Vertices, m.Triangles()).NewSearch()
+		x, _ := search.Closest(r3.Vec{X: 1, Y: 2, Z: 3})
+		if math.IsNaN(x.X + x.Y + x.Z) {
 			t.Fatalf("the closest point is %v", x)
 		}
 	})
