@@ -2,6 +2,7 @@ package match
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -59,7 +60,7 @@ func (t *pairTable) parse(data []byte) error {
 			count, _ = textfile.Whole(numbers[0])
 			countLine = lines.Line
 			continue
-		case named && len(numbers) > 0: // a row, however broken
+		case named && len(numbers) > 0 || slices.ContainsFunc(words, isErrorValue): // a row, however broken
 		case first && !isNumeric(words[0]) && (len(numbers) < 2 || len(words) > 2*len(numbers)):
 			t.header = cells
 			if len(numbers) > 0 {
@@ -96,7 +97,8 @@ func (t *pairTable) parse(data []byte) error {
 
 // splitCells drops remarks, quotes and brackets. Spaces separate only if nothing else does.
 func splitCells(line string) []string {
-	for _, mark := range []string{"#", "%", "//", "```"} {
+	line = cutHashRemark(line)
+	for _, mark := range []string{"%", "//", "```"} {
 		line, _, _ = strings.Cut(line, mark)
 	}
 	isPadding := func(r rune) bool {
@@ -113,6 +115,47 @@ func splitCells(line string) []string {
 		cells[i] = strings.TrimFunc(cell, isPadding)
 	}
 	return cells
+}
+
+// errorValue matches, at the start of a cell, what a spreadsheet writes for a formula that
+// failed. That is #N/A, #REF! or #DIV/0! in any language, or #### if the column is too narrow.
+var errorValue = regexp.MustCompile(`^(?:#(?i:n/a)|#[¡¿]?\p{Lu}[\p{Lu}\d/_.]*[!?]?|##+)`)
+
+func isErrorValue(cell string) bool { return errorValue.MatchString(cell) }
+
+// cutHashRemark cuts a line at the first # that does not start an error value.
+func cutHashRemark(line string) string {
+	for at := 0; at < len(line); at++ {
+		if line[at] != '#' {
+			continue
+		}
+		value := errorValue.FindString(line[at:])
+		first := strings.TrimSpace(line[:at]) == ""
+		if value == "" || !standsAsCell(value, line[at+len(value):], first) {
+			return line[:at]
+		}
+		at += len(value) - 1
+	}
+	return line
+}
+
+// standsAsCell tells an error value from a remark in capitals, by the rest of its
+// line. A cell is followed by a separator, a number or another error, and a remark by
+// words. first says that nothing comes before the value.
+func standsAsCell(value, rest string, first bool) bool {
+	const separators, padding = ",;\t|", " \"'"
+	unmistakable := strings.Contains(value, "/") || value == "#NV" // the German #N/A
+	next := strings.TrimLeft(rest, separators+padding)
+	gap := rest[:len(rest)-len(next)]
+	separated := strings.ContainsAny(gap, separators)
+	punctuated := unmistakable || strings.ContainsAny(value, "!?")
+	switch {
+	case next == "":
+		return unmistakable || punctuated && (separated || !first)
+	case isNumeric(next) || isErrorValue(next):
+		return separated || punctuated && gap != ""
+	}
+	return punctuated && separated
 }
 
 // isNumeric tells what was meant as a number from a name.
@@ -132,6 +175,9 @@ func (t *pairTable) parseRow(cells, numbers []string, text string) (pair Pair, e
 		} else if len(numbers) == 2 && columns[0] > columns[1] {
 			slices.Reverse(numbers)
 		}
+	}
+	if i := slices.IndexFunc(cells, isErrorValue); i >= 0 && (len(numbers) != 2 || slices.Contains(numbers, cells[i])) {
+		return pair, fmt.Errorf("%s is a spreadsheet's error, not a vertex number", textfile.Quote(cells[i]))
 	}
 	if len(numbers) != 2 {
 		return pair, fmt.Errorf("expected two vertex numbers, "+

@@ -8,19 +8,22 @@ import (
 
 // Each of these holds the same three pairs.
 var savedPairs = map[string]string{
-	"spaces":          "0 10\n1  11\n 2 12",
-	"commas":          "source,target\r\n0,10\r\n1, 11\r\n2,12,\r\n",
-	"spreadsheet":     "\ufeffsep=;\nCat to lion;\n;\n\"cat\";\"lion\"\n0,0;10,0\n1;11\n;\n2;12\n",
-	"remarks":         "# cat lion\n0\t10 # nose\n% ears\n1\t11\n// tail\n2\t12\n",
-	"numpy":           "0.000000000000000000e+00 1.000000000000000000e+01\n1.0 11.0\n2 1.2e1\n",
-	"python":          "[(0, 10),\n (1, 11),\n (2, 12)]\n",
-	"pandas":          ",source,target\n0,0,10\n1,1,11\n2,2,12\n",
-	"R":               "\"source\" \"target\"\n\"1\" 0 10\n\"2\" 1 11\n\"3\" 2 12\n",
-	"fenced":          "```csv\n0,10\n1,11\n2,12\n```\n",
-	"names":           "nose 0 10\nleft ear 1 11\n2 12 tail\n",
-	"columns swapped": "name,weight,Target vertex,Source vertex\nnose,1,10,0\n,2,11,1\ntail,,12,2\n",
-	"count first":     "3\n0, 10\n1, 11\n2, 12\n",
-	"UTF-16":          "\xff\xfe0\x00 \x001\x000\x00\n\x001\x00 \x001\x001\x00\n\x002\x00 \x001\x002\x00",
+	"spaces":      "0 10\n1  11\n 2 12",
+	"commas":      "source,target\r\n0,10\r\n1, 11\r\n2,12,\r\n",
+	"spreadsheet": "\ufeffsep=;\nCat to lion;\n;\n\"cat\";\"lion\"\n0,0;10,0\n1;11\n;\n2;12\n",
+	"remarks":     "# cat lion\n0\t10 # nose\n% ears\n1\t11\n// tail\n2\t12\n",
+	"remarks in capitals": "#####\n#SOURCE,TARGET\n#NOTE!\n#N/A means missing\n#3,4\n## 3 pairs\n0,10 #NOSE\n" +
+		"#ROW 2\n1,11#EAR!\n2,12\n",
+	"names that failed": "#N/A,0,10\n#REF!,1,11\ntail,2,12\n",
+	"numpy":             "0.000000000000000000e+00 1.000000000000000000e+01\n1.0 11.0\n2 1.2e1\n",
+	"python":            "[(0, 10),\n (1, 11),\n (2, 12)]\n",
+	"pandas":            ",source,target\n0,0,10\n1,1,11\n2,2,12\n",
+	"R":                 "\"source\" \"target\"\n\"1\" 0 10\n\"2\" 1 11\n\"3\" 2 12\n",
+	"fenced":            "```csv\n0,10\n1,11\n2,12\n```\n",
+	"names":             "nose 0 10\nleft ear 1 11\n2 12 tail\n",
+	"columns swapped":   "name,weight,Target vertex,Source vertex\nnose,1,10,0\n,2,11,1\ntail,,12,2\n",
+	"count first":       "3\n0, 10\n1, 11\n2, 12\n",
+	"UTF-16":            "\xff\xfe0\x00 \x001\x000\x00\n\x001\x00 \x001\x001\x00\n\x002\x00 \x001\x002\x00",
 }
 
 func parsePairs(text string) (*pairTable, error) {
@@ -59,6 +62,27 @@ func TestBadPairsNameTheirLine(t *testing.T) {
 		if _, err := parsePairs(text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestASpreadsheetsErrorIsNoRemark(t *testing.T) {
+	values := []string{"#N/A", "#n/a", "#REF!", "#DIV/0!", "#NAME?", "#NV", "#¡VALOR!", "#Н/Д", "#ЗНАЧ!"}
+	var rows []string
+	for _, value := range values {
+		for _, form := range []string{"X,3", "X;3", "X\t3", "X 3", `"X","3"`, "3,X", "3 X", "X,X", "X X", "X,,", "X,nose"} {
+			rows = append(rows, strings.ReplaceAll(form, "X", value))
+		}
+	}
+	for _, row := range append(rows, "#N/A", "####,3", "#YOK;3") {
+		for _, before := range []string{"\n", "source,target\n", "cat lion\n", "4,4\n"} {
+			_, err := parsePairs(before + row + "\n0,10\n1,11\n2,12\n")
+			if err == nil || !strings.HasPrefix(err.Error(), "line 2: ") || !strings.Contains(err.Error(), "spreadsheet") {
+				t.Errorf("%q after %q: got %v", row, before, err)
+			}
+		}
+	}
+	if _, err := parsePairs("id source target\n1 2 #N/A\n2 0 10\n3 1 11\n4 3 12\n"); err == nil {
+		t.Error("a row's number was taken for its source")
 	}
 }
 
