@@ -70,7 +70,8 @@ func (m *matchCall) run(c *cli.Context) error {
 	if err := m.begin(c, out, source.Name, target.Name, m.landmarks); err != nil {
 		return err
 	}
-	source.Mesh, err = meshfile.ReadWithin(source.Name, m.memory)
+	var warnings []string
+	source.Mesh, warnings, err = meshfile.ReadTextured(source.Name, m.memory)
 	if err != nil {
 		return err
 	}
@@ -78,7 +79,7 @@ func (m *matchCall) run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	pairs, warnings, err := match.ReadPairs(m.landmarks, len(source.Vertices), len(target.Vertices))
+	pairs, skipped, err := match.ReadPairs(m.landmarks, len(source.Vertices), len(target.Vertices))
 	if err != nil {
 		return err
 	}
@@ -99,7 +100,7 @@ func (m *matchCall) run(c *cli.Context) error {
 		Source: source.Name, Target: target.Name, Output: out, Vertices: len(source.Vertices), Landmarks: len(pairs),
 		Folded: figure(result.Folded), Covered: figure(result.Covered), Mirrored: result.Mirrored, Steps: result.Steps,
 		Seconds:  figure(time.Since(start).Seconds()),
-		Warnings: append(append([]string{}, warnings...), result.Warnings...),
+		Warnings: append([]string{}, slices.Concat(warnings, skipped, result.Warnings)...),
 	}
 	m.con.warn(report.Warnings...)
 	if m.json {

@@ -83,11 +83,11 @@ func (r *Result) warnf(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }
 
-// Mesh returns the source's vertices and faces in their order, lying on the target.
-// A vertex that took no part goes with the nearest that did.
+// Mesh returns the source's vertices and faces in their order, lying on the target, with
+// its texture coordinates. A vertex that took no part goes with the nearest that did.
 func (r *Result) Mesh() *mesh.Mesh {
 	s := r.source
-	laid := &mesh.Mesh{Vertices: make([]r3.Vec, len(s.input.Vertices)), Faces: s.input.Faces}
+	laid := &mesh.Mesh{Vertices: make([]r3.Vec, len(s.input.Vertices)), Faces: s.input.Faces, Texture: s.input.Texture}
 	var search mesh.Search
 	if slices.Contains(s.surface.Number, -1) {
 		search = mesh.NewTree(s.surface.Vertices, s.surface.Triangles).NewSearch()

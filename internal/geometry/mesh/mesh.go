@@ -11,9 +11,18 @@ import (
 // Mesh is a surface, or a curve if every face has two corners.
 type Mesh struct {
 	Vertices []r3.Vec
-	Faces    [][]int // positions in Vertices
-	// Texture is nil, or holds each vertex's texture coordinates. They are written, but never read.
-	Texture [][2]float64
+	Faces    [][]int  // positions in Vertices
+	Texture  *Texture // may be nil
+}
+
+// Texture holds a mesh's texture coordinates.
+type Texture struct {
+	Points [][2]float64
+	// Faces has positions in Points for each corner of each face, or nil for a face
+	// that has none. If it is nil as a whole, Points has one for each vertex.
+	Faces [][]int
+	// Materials has OBJ's mtllib and usemtl statements, by the face that they precede.
+	Materials map[int][]string
 }
 
 // TriangleCount is the number of triangles that the faces would be cut into.

@@ -1,5 +1,6 @@
 // Package meshfile reads OBJ, PLY, OFF and STL meshes, and writes OBJ and PLY.
-// Only geometry is read. An error names the line, or in a binary file the element.
+// Geometry is read, and on request texture coordinates.
+// An error names the line, or in a binary file the element.
 package meshfile
 
 import (
@@ -33,24 +34,38 @@ func Read(path string) (*mesh.Mesh, error) { return ReadWithin(path, memory.Unli
 
 // ReadWithin is Read, but first refuses a file that needs more than budget.
 func ReadWithin(path string, budget memory.Budget) (*mesh.Mesh, error) {
+	return read(path, budget, &builder{})
+}
+
+// ReadTextured is ReadWithin, but also reads any texture coordinates. If those are
+// broken the mesh comes without them, and a warning says why.
+func ReadTextured(path string, budget memory.Budget) (m *mesh.Mesh, warnings []string, err error) {
+	b := &builder{texture: &textureBuilder{}}
+	m, err = read(path, budget, b)
+	if err == nil && b.texture.fault != nil {
+		warnings = append(warnings, fmt.Sprintf("%s: its texture coordinates are left out: %v", path, b.texture.fault))
+	}
+	return m, warnings, err
+}
+
+func read(path string, budget memory.Budget, b *builder) (*mesh.Mesh, error) {
 	if info, err := os.Stat(path); err == nil {
 		if err := budget.Check(Memory(info.Size())); err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
-	return textfile.Parse(path, func(data []byte) (*mesh.Mesh, error) { return decode(extension(path), data) })
+	return textfile.Parse(path, func(data []byte) (*mesh.Mesh, error) { return b.decode(extension(path), data) })
 }
 
 // Memory estimates the most bytes that Read holds for a file of the given size.
 func Memory(size int64) int64 { return 8 * size }
 
-func decode(extension string, data []byte) (*mesh.Mesh, error) {
+func (b *builder) decode(extension string, data []byte) (*mesh.Mesh, error) {
 	parse := parsers[extension]
 	if parse == nil {
 		return nil, errors.New("a mesh's name must end in .obj, .ply, .off or .stl")
 	}
-	var b builder
-	if err := parse(&b, data); err != nil {
+	if err := parse(b, data); err != nil {
 		return nil, err
 	}
 	return b.finish()
@@ -60,6 +75,7 @@ func decode(extension string, data []byte) (*mesh.Mesh, error) {
 type builder struct {
 	vertices           []r3.Vec
 	polygons, segments [][]int
+	texture            *textureBuilder // nil if texture coordinates are not wanted
 }
 
 func (b *builder) addVertex(x [3]float64) error {
@@ -108,6 +124,8 @@ func (b *builder) finish() (*mesh.Mesh, error) {
 	m := &mesh.Mesh{Vertices: b.vertices, Faces: b.polygons}
 	if len(m.Faces) == 0 {
 		m.Faces = b.segments
+	} else if b.texture != nil {
+		m.Texture = b.texture.finish(m)
 	}
 	if len(m.Faces) == 0 {
 		return nil, fmt.Errorf("the file has %d vertices and no faces", len(m.Vertices))
@@ -126,16 +144,16 @@ func appendNumbers(line []byte, numbers ...float64) []byte {
 	return append(line[:len(line)-1], '\n')
 }
 
-// appendCorners ends a line with vertex numbers. If textured, each is also the
-// number of its texture coordinates, as OBJ has it.
-func appendCorners(line []byte, corners []int, first int, textured bool) []byte {
+// appendCorners ends a line with vertex numbers that count from first. Unless
+// texture is nil, a slash and the number of its texture coordinates follow each.
+func appendCorners(line []byte, corners, texture []int, first int) []byte {
 	for k, corner := range corners {
 		if k > 0 {
 			line = append(line, ' ')
 		}
 		line = strconv.AppendInt(line, int64(corner+first), 10)
-		if textured {
-			line = strconv.AppendInt(append(line, '/'), int64(corner+first), 10)
+		if texture != nil {
+			line = strconv.AppendInt(append(line, '/'), int64(texture[k]+first), 10)
 		}
 	}
 	return append(line, '\n')

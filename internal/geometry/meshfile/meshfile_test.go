@@ -58,6 +58,10 @@ var textSamples = map[string][]string{
 	},
 }
 
+func decode(extension string, data []byte) (*mesh.Mesh, error) {
+	return new(builder).decode(extension, data)
+}
+
 func TestTextHoweverItWasSaved(t *testing.T) {
 	for extension, samples := range textSamples {
 		for _, text := range samples {
@@ -176,7 +180,7 @@ func TestWrittenMeshesReadBack(t *testing.T) {
 
 // fuzz checks that whatever is accepted makes a surface with finite closest points.
 func fuzz(f *testing.F, extension string, seeds ...[]byte) {
-	for _, text := range textSamples[extension] {
+	for _, text := range append(texturedSamples[extension], textSamples[extension]...) {
 		seeds = append(seeds, []byte(text))
 	}
 	for _, seed := range seeds {
@@ -187,6 +191,11 @@ func fuzz(f *testing.F, extension string, seeds ...[]byte) {
 		if err != nil {
 			return
 		}
+		textured, _, err := decodeTextured(extension, string(data))
+		if err != nil || !reflect.DeepEqual(textured.Faces, m.Faces) {
+			t.Fatalf("with texture coordinates: %v, %v", textured, err)
+		}
+		cornerPoints(textured) // which panics if a number is out of range
 		search := mesh.NewTree(m.Vertices, m.Triangles()).NewSearch()
 		x, _ := search.Closest(r3.Vec{X: 1, Y: 2, Z: 3})
 		if math.IsNaN(x.X + x.Y + x.Z) {

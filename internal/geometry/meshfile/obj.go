@@ -20,6 +20,9 @@ func parseOBJ(b *builder, data []byte) error {
 		if len(words) == 0 {
 			continue
 		}
+		if b.texture != nil {
+			b.texture.parseOBJ(lines, words, len(b.polygons))
+		}
 		switch keyword := strings.ToLower(words[0]); {
 		case keyword == "v":
 			if err := b.parseVertex(words[1:]); err != nil {
@@ -102,15 +105,28 @@ func WriteOBJ(w io.Writer, m *mesh.Mesh) error {
 	for _, v := range m.Vertices {
 		_, _ = out.Write(appendNumbers(append(out.AvailableBuffer(), "v "...), v.X, v.Y, v.Z))
 	}
-	for _, st := range m.Texture {
+	var texture mesh.Texture
+	if m.Texture != nil {
+		texture = *m.Texture
+	}
+	for _, st := range texture.Points {
 		_, _ = out.Write(appendNumbers(append(out.AvailableBuffer(), "vt "...), st[0], st[1]))
 	}
 	keyword := "f "
 	if m.IsCurve() {
 		keyword = "l "
 	}
-	for _, face := range m.Faces {
-		_, _ = out.Write(appendCorners(append(out.AvailableBuffer(), keyword...), face, 1, m.Texture != nil))
+	for i, face := range m.Faces {
+		for _, statement := range texture.Materials[i] {
+			fmt.Fprintln(out, statement)
+		}
+		var corners []int
+		if texture.Faces != nil {
+			corners = texture.Faces[i]
+		} else if texture.Points != nil {
+			corners = face
+		}
+		_, _ = out.Write(appendCorners(append(out.AvailableBuffer(), keyword...), face, corners, 1))
 	}
 	return out.Flush()
 }

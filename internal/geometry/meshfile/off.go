@@ -10,16 +10,24 @@ import (
 func parseOFF(b *builder, data []byte) error {
 	lines := textfile.NewScanner(data)
 	lines.Comment = "#"
+	lines.Scan()
+	textured := b.texture != nil && strings.HasPrefix(strings.ToUpper(lines.Text), "ST")
 	vertices, faces, err := parseOFFHeader(lines)
 	if err != nil {
 		return lines.Errorf("%w", err)
 	}
 	for i := range vertices + faces {
+		more := lines.Scan()
 		switch {
-		case !lines.Scan():
+		case !more:
 			err = fmt.Errorf("the file ends early: its header promises %d vertices and %d faces", vertices, faces)
 		case i < vertices:
-			err = b.parseVertex(lines.Fields())
+			words := lines.Fields()
+			err = b.parseVertex(words)
+			if err == nil && textured { // the coordinates end the line
+				point := b.texture.parsePoint(lines, words[max(3, len(words)-2):])
+				b.texture.atVertices = append(b.texture.atVertices, point)
+			}
 		default:
 			err = b.parseOFFFace(lines.Fields())
 		}
@@ -36,10 +44,9 @@ func parseOFF(b *builder, data []byte) error {
 	return nil
 }
 
-// parseOFFHeader reads the keyword, which is optional, and the counts, which
-// may share its line with or without a space.
+// parseOFFHeader starts on the first line. It reads the keyword, which is optional,
+// and the counts, which may share its line with or without a space.
 func parseOFFHeader(lines *textfile.Scanner) (vertices, faces int, err error) {
-	lines.Scan()
 	counts := lines.Fields()
 	if prefix, rest, found := strings.Cut(strings.ToUpper(lines.Text), "OFF"); found {
 		otherDimension := strings.Trim(prefix, "STCN") != "" || strings.HasPrefix(lines.Text, "nOFF")

@@ -1,15 +1,12 @@
 package meshfile
 
 import (
-	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
-	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/internal/textfile"
 )
 
@@ -35,11 +32,19 @@ func parsePLY(b *builder, data []byte) error {
 		if err != nil {
 			return fmt.Errorf("the header's %s element %w", element.name, err)
 		}
+		var optional []int
+		var useTexture func(row [][]float64)
+		if b.texture != nil {
+			optional, useTexture = b.texture.plyUse(b, &element)
+		}
 		row := make([][]float64, len(element.properties))
 		for i := 0; i < element.count && len(row) > 0; i++ {
-			err = readPLYRow(body, row, element.properties, wanted)
+			err = readPLYRow(body, row, element.properties, wanted, optional)
 			if err == nil {
 				err = use(row)
+			}
+			if err == nil && useTexture != nil {
+				useTexture(row)
 			}
 			if err == nil {
 				continue
@@ -116,13 +121,15 @@ func addStrips(strips []float64, addFace func(...float64) error) error {
 	return nil
 }
 
-// readPLYRow fills row with the values of each wanted property.
-func readPLYRow(body plyBody, row [][]float64, properties []plyProperty, wanted []int) error {
+// readPLYRow fills row with the values of each wanted or optional property. An
+// optional one that is no number is NaN.
+func readPLYRow(body plyBody, row [][]float64, properties []plyProperty, wanted, optional []int) error {
 	if err := body.startRow(); err != nil {
 		return err
 	}
 	for k, property := range properties {
-		length, keep := 1.0, slices.Contains(wanted, k)
+		length, needed := 1.0, slices.Contains(wanted, k)
+		keep := needed || slices.Contains(optional, k)
 		if property.length.bytes > 0 {
 			var err error
 			length, err = body.next(property.length, true)
@@ -135,6 +142,9 @@ func readPLYRow(body plyBody, row [][]float64, properties []plyProperty, wanted 
 		}
 		for row[k] = row[k][:0]; length > 0; length-- {
 			value, err := body.next(property.value, keep)
+			if _, garbled := errors.AsType[notANumber](err); garbled && !needed {
+				value, err = math.NaN(), nil
+			}
 			if err != nil {
 				return err
 			}
@@ -155,6 +165,9 @@ type plyBody interface {
 }
 
 var errEndsEarly = errors.New("the file ends early")
+
+// notANumber is the error for one bad value, after which a row can still be read.
+type notANumber struct{ error }
 
 type plyText struct {
 	lines *textfile.Scanner
@@ -179,7 +192,11 @@ func (p *plyText) next(_ plyType, needed bool) (float64, error) {
 	if !needed {
 		return 0, nil
 	}
-	return textfile.Number(word)
+	value, err := textfile.Number(word)
+	if err != nil {
+		return 0, notANumber{err}
+	}
+	return value, nil
 }
 
 func (p *plyText) endRow() error {
@@ -220,35 +237,4 @@ func (p *plyBinary) next(t plyType, _ bool) (float64, error) {
 		return float64(int64(bits) << spare >> spare), nil
 	}
 	return float64(bits), nil
-}
-
-// WritePLY writes m as text PLY.
-func WritePLY(w io.Writer, m *mesh.Mesh) error {
-	out := bufio.NewWriter(w) // it keeps the first error for Flush
-	fmt.Fprintf(out, "ply\nformat ascii 1.0\nelement vertex %d\n", len(m.Vertices))
-	fmt.Fprint(out, "property double x\nproperty double y\nproperty double z\n")
-	if m.Texture != nil {
-		fmt.Fprint(out, "property double s\nproperty double t\n")
-	}
-	faces := "element face %d\nproperty list uchar int vertex_indices\nend_header\n"
-	if m.IsCurve() {
-		faces = "element edge %d\nproperty int vertex1\nproperty int vertex2\nend_header\n"
-	} else if slices.ContainsFunc(m.Faces, func(face []int) bool { return len(face) > math.MaxUint8 }) {
-		faces = "element face %d\nproperty list int int vertex_indices\nend_header\n"
-	}
-	fmt.Fprintf(out, faces, len(m.Faces))
-	for i, v := range m.Vertices {
-		numbers := append(make([]float64, 0, 5), v.X, v.Y, v.Z)
-		if m.Texture != nil {
-			numbers = append(numbers, m.Texture[i][:]...)
-		}
-		_, _ = out.Write(appendNumbers(out.AvailableBuffer(), numbers...))
-	}
-	for _, face := range m.Faces {
-		if !m.IsCurve() {
-			fmt.Fprint(out, len(face), " ")
-		}
-		_, _ = out.Write(appendCorners(out.AvailableBuffer(), face, 0, false))
-	}
-	return out.Flush()
 }

@@ -236,9 +236,9 @@ func (r *Result) Mesh() *mesh.Mesh {
 	if r.To == Sphere {
 		return &mesh.Mesh{Vertices: points, Faces: r.faces}
 	}
-	m := &mesh.Mesh{Vertices: r.input.Vertices, Faces: r.faces, Texture: make([][2]float64, len(points))}
+	texture := &mesh.Texture{Points: make([][2]float64, len(points))}
 	for v, p := range points {
-		m.Texture[v] = [2]float64{(1 + p.X) / 2, (1 + p.Y) / 2}
+		texture.Points[v] = [2]float64{(1 + p.X) / 2, (1 + p.Y) / 2}
 	}
-	return m
+	return &mesh.Mesh{Vertices: r.input.Vertices, Faces: r.faces, Texture: texture}
 }

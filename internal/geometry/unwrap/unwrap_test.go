@@ -47,7 +47,7 @@ func run(t *testing.T, m *mesh.Mesh, o Options) (*Result, *mesh.Mesh) {
 	points, single := make([]r3.Vec, len(m.Vertices)), func(x float64) float64 { return float64(float32(x)) }
 	for v, p := range out.Vertices {
 		if o.To == Disc {
-			st := out.Texture[v]
+			st := out.Texture.Points[v]
 			if p != m.Vertices[v] || math.Hypot(st[0]-0.5, st[1]-0.5) > 0.5+1e-12 {
 				t.Fatalf("vertex %d is at %v, with texture at %v", v, p, st)
 			}
@@ -94,7 +94,7 @@ func TestAHalfSphereIsProjectedStereographically(t *testing.T) {
 	}).Welded(1e-9)
 	r, out := run(t, m, Options{To: Disc})
 	for v, p := range m.Vertices {
-		if x, y := 2*out.Texture[v][0]-1, 2*out.Texture[v][1]-1; math.Hypot(x-p.X/(1+p.Z), y-p.Y/(1+p.Z)) > 0.02 {
+		if x, y := 2*out.Texture.Points[v][0]-1, 2*out.Texture.Points[v][1]-1; math.Hypot(x-p.X/(1+p.Z), y-p.Y/(1+p.Z)) > 0.02 {
 			t.Fatalf("%v went to %g, %g", p, x, y)
 		}
 	}
