@@ -1,12 +1,16 @@
 package cli
 
 import (
+	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/urfave/cli/v2"
 
+	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/geometry/match"
+	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/internal/geometry/meshfile"
 )
 
@@ -17,15 +21,20 @@ one of the target that it goes to, counted from 0. Give about a dozen, with one
 on the end of every limb.
 
 OUT's extension picks the result: .obj or .ply (the source's vertices and faces
-in their order, lying on the target) or .png (the source's colours carried over).
+in their order, lying on the target, with its texture coordinates) or .png (the
+source's colours carried over).
+
+-table has a header, and then a row for each vertex of the source: three vertices
+of the target, counted from 0, and their three weights, the largest first.
 
 Examples:
   chromadenoise match -landmarks pairs.txt cat.obj lion.obj cat-as-lion.obj
-  chromadenoise match -landmarks pairs.csv template.ply scan.stl check.png`
+  chromadenoise match -landmarks pairs.csv template.ply scan.stl check.png
+  chromadenoise match -landmarks pairs.txt -table map.csv scan.ply atlas.obj laid.ply`
 
 type matchCall struct {
 	meshCall
-	landmarks string
+	landmarks, table string
 }
 
 func matchCommand(con *console) *cli.Command {
@@ -37,6 +46,7 @@ func matchCommand(con *console) *cli.Command {
 		Description: matchHelp,
 		Flags: slices.Concat([]cli.Flag{
 			textFlag("landmarks", "the file of vertex `PAIRS`", &m.landmarks),
+			textFlag("table", "also write each vertex to `FILE.csv`, as a blend of three of the target's", &m.table),
 		}, m.flags()),
 		Action: m.run,
 	}
@@ -70,6 +80,9 @@ func (m *matchCall) run(c *cli.Context) error {
 	if err := m.begin(c, out, source.Name, target.Name, m.landmarks); err != nil {
 		return err
 	}
+	if err := m.checkTable(source.Name, target.Name, m.landmarks); err != nil {
+		return err
+	}
 	var warnings []string
 	source.Mesh, warnings, err = meshfile.ReadTextured(source.Name, m.memory)
 	if err != nil {
@@ -83,7 +96,11 @@ func (m *matchCall) run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := m.afford(source.Name+" onto "+target.Name, match.Memory(source.Mesh, target.Mesh)); err != nil {
+	need := match.Memory(source.Mesh, target.Mesh)
+	if m.table != "" {
+		need += mesh.TreeMemory(target.TriangleCount())
+	}
+	if err := m.afford(source.Name+" onto "+target.Name, need); err != nil {
 		return err
 	}
 	update, stop := m.con.progress("matching")
@@ -94,6 +111,11 @@ func (m *matchCall) run(c *cli.Context) error {
 	}
 	if err := m.write(c.Context, result); err != nil {
 		return err
+	}
+	if m.table != "" {
+		if err := atomicfile.Write(c.Context, m.table, result.WriteTable); err != nil {
+			return err
+		}
 	}
 	stop()
 	report := matchReport{
@@ -109,4 +131,14 @@ func (m *matchCall) run(c *cli.Context) error {
 	m.con.notef("%s: %s, %.0f%% of the target covered, %.1f%% of the source folded, %.2f s",
 		out, count(len(pairs), "landmark"), 100*result.Covered, 100*result.Folded, report.Seconds)
 	return nil
+}
+
+func (m *matchCall) checkTable(inputs ...string) error {
+	if m.table == "" {
+		return nil
+	}
+	if !strings.EqualFold(filepath.Ext(m.table), ".csv") {
+		return usagef("%s: the table's name must end in .csv", m.table)
+	}
+	return m.con.checkOutput(m.table, m.overwrite, inputs...)
 }

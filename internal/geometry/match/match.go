@@ -32,6 +32,7 @@ type Result struct {
 	Quality
 	Warnings []string
 
+	pairs          []Pair
 	source, target *side
 	points         []r3.Vec // where each of the source's fine vertices lands,
 	under          []int32  // and in which of the target's fine triangles
@@ -48,7 +49,7 @@ func Match(ctx context.Context, source, target Input, pairs []Pair, progress fun
 	if progress == nil {
 		progress = func(float64) {}
 	}
-	r := &Result{}
+	r := &Result{pairs: pairs}
 	var err error
 	r.source, r.target, err = newSides(ctx, source, target, pairs)
 	if err != nil {

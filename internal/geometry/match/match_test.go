@@ -44,7 +44,35 @@ func run(t *testing.T, source, target *mesh.Mesh, pairs []Pair) (*Result, []r3.V
 			t.Errorf("the landmarks %v are %g apart", pair.Vertices, gap)
 		}
 	}
+	checkBlends(t, r.Blends(), target, laid, pairs)
 	return r, laid
+}
+
+// checkBlends checks that each is a point of one of the target's own triangles, where its vertex landed.
+func checkBlends(t *testing.T, blends []Blend, target *mesh.Mesh, laid []r3.Vec, pairs []Pair) {
+	t.Helper()
+	isTriangle := map[[3]int]bool{}
+	for _, corners := range target.Triangles() {
+		slices.Sort(corners[:])
+		isTriangle[corners] = true
+	}
+	tiny := 1e-7 * r3.Norm(target.Bounds().Size())
+	for v, miss := range laid {
+		b := blends[v]
+		for k, weight := range b.Weights {
+			miss = r3.Sub(miss, r3.Scale(weight, target.Vertices[b.Vertices[k]]))
+		}
+		slices.Sort(b.Vertices[:])
+		w := b.Weights
+		if !(r3.Norm(miss) < tiny) || !isTriangle[b.Vertices] || w[0] < w[1] || w[1] < w[2] || w[2] < 0 {
+			t.Fatalf("vertex %d has the blend %v, which misses by %v", v, blends[v], miss)
+		}
+	}
+	for _, pair := range pairs {
+		if b := blends[pair.Vertices[0]]; b.Vertices[0] != pair.Vertices[1] || b.Weights[0] != 1 {
+			t.Errorf("the landmarks %v have the blend %v", pair.Vertices, b)
+		}
+	}
 }
 
 // meanError is over the root of the target's area.

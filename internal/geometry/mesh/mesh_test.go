@@ -41,3 +41,21 @@ func TestRefinedKeepsTheSurface(t *testing.T) {
 		}
 	}
 }
+
+func TestBarycentricWeightsGiveThePoint(t *testing.T) {
+	blend := func(corners []r3.Vec, w [3]float64) r3.Vec {
+		return r3.Add(r3.Scale(w[0], corners[0]), r3.Add(r3.Scale(w[1], corners[1]), r3.Scale(w[2], corners[2])))
+	}
+	for _, corners := range [][]r3.Vec{
+		{{X: 1}, {Y: 2}, {Z: -3}}, {{}, {X: 1, Y: 1}, {X: 3, Y: 3, Z: 1e-15}}, {{X: 1}, {X: 1}, {Y: 1}}, {{}, {}, {}},
+	} {
+		for _, given := range [][3]float64{{0.2, 0.3, 0.5}, {0, 0.25, 0.75}, {0, 1, 0}} {
+			p := blend(corners, given)
+			w := Barycentric(corners, [3]int{0, 1, 2}, p)
+			miss := r3.Norm(r3.Sub(blend(corners, w), p)) + math.Abs(w[0]+w[1]+w[2]-1)
+			if !(miss < 1e-14) || min(w[0], w[1], w[2]) < 0 {
+				t.Errorf("%v of %v: got %v", given, corners, w)
+			}
+		}
+	}
+}
