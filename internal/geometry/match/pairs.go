@@ -130,8 +130,7 @@ func cutHashRemark(line string) string {
 			continue
 		}
 		value := errorValue.FindString(line[at:])
-		first := strings.TrimSpace(line[:at]) == ""
-		if value == "" || !standsAsCell(value, line[at+len(value):], first) {
+		if value == "" || !standsAsCell(line[:at], value, line[at+len(value):]) {
 			return line[:at]
 		}
 		at += len(value) - 1
@@ -139,11 +138,17 @@ func cutHashRemark(line string) string {
 	return line
 }
 
-// standsAsCell tells an error value from a remark in capitals, by the rest of its
-// line. A cell is followed by a separator, a number or another error, and a remark by
-// words. first says that nothing comes before the value.
-func standsAsCell(value, rest string, first bool) bool {
-	const separators, padding = ",;\t|", " \"'"
+// standsAsCell tells an error value from a remark in capitals, by the text round it.
+// A separator, a number or another error follows a cell, and words follow a remark.
+func standsAsCell(before, value, rest string) bool {
+	const separators, padding = ",;\t|", " \"'\ufeff"
+	previous := strings.TrimRight(before, padding)
+	first := previous == ""
+	afterSeparator := strings.TrimRight(previous, separators) != previous
+	afterSpace := previous != before && !strings.ContainsAny(before, separators)
+	if !first && !afterSeparator && !afterSpace {
+		return false
+	}
 	unmistakable := strings.Contains(value, "/") || value == "#NV" // the German #N/A
 	next := strings.TrimLeft(rest, separators+padding)
 	gap := rest[:len(rest)-len(next)]

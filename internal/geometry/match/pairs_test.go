@@ -13,7 +13,7 @@ var savedPairs = map[string]string{
 	"spreadsheet": "\ufeffsep=;\nCat to lion;\n;\n\"cat\";\"lion\"\n0,0;10,0\n1;11\n;\n2;12\n",
 	"remarks":     "# cat lion\n0\t10 # nose\n% ears\n1\t11\n// tail\n2\t12\n",
 	"remarks in capitals": "#####\n#SOURCE,TARGET\n#NOTE!\n#N/A means missing\n#3,4\n## 3 pairs\n0,10 #NOSE\n" +
-		"#ROW 2\n1,11#EAR!\n2,12\n",
+		"#ROW 2\n1,11#EAR!\n2,12 #TAIL?\n",
 	"names that failed": "#N/A,0,10\n#REF!,1,11\ntail,2,12\n",
 	"numpy":             "0.000000000000000000e+00 1.000000000000000000e+01\n1.0 11.0\n2 1.2e1\n",
 	"python":            "[(0, 10),\n (1, 11),\n (2, 12)]\n",
@@ -69,14 +69,16 @@ func TestASpreadsheetsErrorIsNoRemark(t *testing.T) {
 	values := []string{"#N/A", "#n/a", "#REF!", "#DIV/0!", "#NAME?", "#NV", "#¡VALOR!", "#Н/Д", "#ЗНАЧ!"}
 	var rows []string
 	for _, value := range values {
-		for _, form := range []string{"X,3", "X;3", "X\t3", "X 3", `"X","3"`, "3,X", "3 X", "X,X", "X X", "X,,", "X,nose"} {
+		forms := []string{"X,3", "X;3", "X\t3", "X 3", `"X","3"`, "3,X", "3 X", "X,X", "X X", "X,,", "X,nose"}
+		for _, form := range forms {
 			rows = append(rows, strings.ReplaceAll(form, "X", value))
 		}
 	}
 	for _, row := range append(rows, "#N/A", "####,3", "#YOK;3") {
 		for _, before := range []string{"\n", "source,target\n", "cat lion\n", "4,4\n"} {
 			_, err := parsePairs(before + row + "\n0,10\n1,11\n2,12\n")
-			if err == nil || !strings.HasPrefix(err.Error(), "line 2: ") || !strings.Contains(err.Error(), "spreadsheet") {
+			if err == nil || !strings.HasPrefix(err.Error(), "line 2: ") ||
+				!strings.Contains(err.Error(), "spreadsheet") {
 				t.Errorf("%q after %q: got %v", row, before, err)
 			}
 		}

@@ -94,7 +94,8 @@ func TestAHalfSphereIsProjectedStereographically(t *testing.T) {
 	}).Welded(1e-9)
 	r, out := run(t, m, Options{To: Disc})
 	for v, p := range m.Vertices {
-		if x, y := 2*out.Texture.Points[v][0]-1, 2*out.Texture.Points[v][1]-1; math.Hypot(x-p.X/(1+p.Z), y-p.Y/(1+p.Z)) > 0.02 {
+		x, y := 2*out.Texture.Points[v][0]-1, 2*out.Texture.Points[v][1]-1
+		if math.Hypot(x-p.X/(1+p.Z), y-p.Y/(1+p.Z)) > 0.02 {
 			t.Fatalf("%v went to %g, %g", p, x, y)
 		}
 	}
