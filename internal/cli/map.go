@@ -108,6 +108,9 @@ func (m *mapCall) run(c *cli.Context) error {
 	if !m.flow.IsRandom() && mapping.Extent(result) < firstExtent/100 {
 		m.con.warn("the map has shrunk to a point; take fewer steps, or hold it open with -fix")
 	}
+	if err := m.warnOfFlips(c.Context, result); err != nil {
+		return err
+	}
 	switch {
 	case m.normals:
 		err = m.writeNormals(c.Context, out, result)
@@ -121,6 +124,16 @@ func (m *mapCall) run(c *cli.Context) error {
 	}
 	if err == nil {
 		m.summarise(out, result, start)
+	}
+	return err
+}
+
+func (m *mapCall) warnOfFlips(ctx context.Context, result *cpm.Map) error {
+	flipped, total, err := m.flow.Flipped(ctx, result)
+	if flipped > 0 {
+		m.con.warn(fmt.Sprintf("%s: the map leaves %d of %s flipped (%.1f%%); "+
+			"unwrap -to sphere flips none, on a mesh without handles",
+			m.flow.Source.Name, flipped, count(total, "triangle"), 100*float64(flipped)/float64(total)))
 	}
 	return err
 }
