@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -13,13 +14,15 @@ import (
 const unwrapHelp = `
 MESH is an .obj, .ply, .off or .stl file in one piece, with no handles. A closed
 one goes onto the unit sphere; one with a single rim gets texture coordinates in
-the unit disc. No triangle is flipped.
+the unit disc. No triangle is flipped. -mend takes a scan with holes or pinched
+vertices too.
 
 OUT's extension picks the result: .obj or .ply (the vertices and faces in their
 order) or .png (a chequerboard on the mesh).
 
 Examples:
   chromadenoise unwrap -to sphere cortex.obj sphere.obj
+  chromadenoise unwrap -to sphere -mend scan.ply sphere.ply
   chromadenoise unwrap -to disc face.ply textured.obj
   chromadenoise unwrap -to disc -least-area 0 face.ply conformal.png`
 
@@ -41,6 +44,8 @@ func unwrapCommand(con *console) *cli.Command {
 				"give up angles where a part would get less than about this `SHARE` of its fair area "+
 					"(default 0 for the sphere, which is conformal; 0.25 for the disc)",
 				&u.options.LeastArea, between(0, 1)),
+			switchFlag("mend", "close holes for the work (all but the longest rim, for the disc), "+
+				"and split pinched vertices", &u.options.Mend),
 		}, u.flags()...),
 		Action: u.run,
 	}
@@ -60,6 +65,8 @@ type unwrapReport struct {
 	Area           figure        `json:"area_factor_median"`
 	Area95         figure        `json:"area_factor_95"`
 	Repaired       int           `json:"repaired"`
+	ClosedHoles    int           `json:"closed_holes"`
+	AddedVertices  int           `json:"added_vertices"`
 	Steps          int           `json:"steps"`
 	Seconds        figure        `json:"seconds"`
 	Warnings       []string      `json:"warnings"`
@@ -92,6 +99,9 @@ func (u *unwrapCall) run(c *cli.Context) error {
 	defer stop()
 	u.options.Progress = update
 	result, err := unwrap.Unwrap(c.Context, m, u.options)
+	if failure, ok := errors.AsType[*unwrap.TopologyError](err); ok && failure.Mendable {
+		return fmt.Errorf("%s: %w; give -mend to close its holes and split its pinched vertices", in, err)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", in, err)
 	}
@@ -105,7 +115,8 @@ func (u *unwrapCall) run(c *cli.Context) error {
 		Flipped: d.Flipped, FlippedFloat32: d.FlippedAsFloat32,
 		Stretch: figure(d.Stretch.Median), Stretch95: figure(d.Stretch.Percentile95),
 		Area: figure(d.Area.Median), Area95: figure(d.Area.Percentile95),
-		Repaired: result.Repaired, Steps: result.Steps,
+		Repaired: result.Repaired, ClosedHoles: result.ClosedHoles, AddedVertices: result.AddedVertices,
+		Steps:   result.Steps,
 		Seconds: figure(time.Since(start).Seconds()), Warnings: append([]string{}, result.Warnings...),
 	}
 	if d.FlippedAsFloat32 > 0 {
@@ -116,7 +127,11 @@ func (u *unwrapCall) run(c *cli.Context) error {
 	if u.json {
 		return u.con.printJSONBeside(out, report)
 	}
-	u.con.notef("%s: %s on the %s, %d flipped, median stretch %.2f and area factor %.3g, %.2f s",
-		out, count(d.Triangles, "triangle"), result.To, d.Flipped, report.Stretch, report.Area, report.Seconds)
+	mended := ""
+	if result.ClosedHoles > 0 {
+		mended = " with " + count(result.ClosedHoles, "hole") + " closed"
+	}
+	u.con.notef("%s: %s on the %s%s, %d flipped, median stretch %.2f and area factor %.3g, %.2f s",
+		out, count(d.Triangles, "triangle"), result.To, mended, d.Flipped, report.Stretch, report.Area, report.Seconds)
 	return nil
 }

@@ -167,36 +167,56 @@ func (t Topology) String() string {
 	return strings.Join(parts[:len(parts)-1], ", ") + " and " + parts[len(parts)-1]
 }
 
+// nextCorner returns the corner that follows in the same triangle.
+// Corners are numbered like the sides that they start.
+func nextCorner(corner int) int { return corner - corner%3 + (corner+1)%3 }
+
+func (s *Surface) vertexAt(corner int) int { return s.Triangles[corner/3][corner%3] }
+
+// fans groups the corners at each vertex that are joined across edges. A vertex
+// of a manifold has one such fan, and a pinched one has several.
+func (s *Surface) fans(twins []int) unionFind {
+	fans := newUnionFind(len(twins))
+	for side, twin := range twins {
+		if twin < side {
+			continue
+		}
+		across := [2]int{nextCorner(twin), twin}
+		if s.vertexAt(side) == s.vertexAt(twin) { // the two triangles are wound against each other
+			across = [2]int{twin, nextCorner(twin)}
+		}
+		fans.join(side, across[0])
+		fans.join(nextCorner(side), across[1])
+	}
+	return fans
+}
+
+// count returns the number of sets.
+func (g unionFind) count() (sets int) {
+	for i, parent := range g {
+		if i == parent {
+			sets++
+		}
+	}
+	return sets
+}
+
 // Topology counts the handles and rims as if the surface were cut apart wherever
 // it is no manifold.
 func (s *Surface) Topology() (found Topology) {
 	twins := Twins(len(s.Vertices), s.Triangles)
-	vertex := func(corner int) int { return s.Triangles[corner/3][corner%3] }
-	next := func(corner int) int { return corner - corner%3 + (corner+1)%3 }
-	fans, sheets := newUnionFind(len(twins)), newUnionFind(len(s.Triangles))
-	vertices, edges, sheetCount := len(twins), len(twins), len(s.Triangles)
+	fans, sheets := s.fans(twins), newUnionFind(len(s.Triangles))
+	vertices, edges := fans.count(), len(twins)
 	nonManifold := map[[2]int]bool{}
 	for side, twin := range twins {
-		if a, b := vertex(side), vertex(next(side)); twin == NonManifold {
+		a, b := s.vertexAt(side), s.vertexAt(nextCorner(side))
+		if twin == NonManifold {
 			nonManifold[[2]int{min(a, b), max(a, b)}] = true
 		}
-		if twin < side {
-			continue
-		}
-		across := [2]int{next(twin), twin}
-		if vertex(side) == vertex(twin) {
-			found.OneSided, across = true, [2]int{twin, next(twin)}
-		}
-		for k, corner := range [2]int{side, next(side)} {
-			joined := fans.join(corner, across[k])
-			if joined {
-				vertices--
-			}
-		}
-		edges--
-		joined := sheets.join(side/3, twin/3)
-		if joined {
-			sheetCount--
+		if twin > side {
+			edges--
+			sheets.join(side/3, twin/3)
+			found.OneSided = found.OneSided || a == s.vertexAt(twin)
 		}
 	}
 	found.NonManifoldEdges, found.Pinches = len(nonManifold), vertices-len(s.Vertices)
@@ -204,19 +224,15 @@ func (s *Surface) Topology() (found Topology) {
 		if twin >= 0 {
 			continue
 		}
-		joined := fans.join(side, next(side))
+		joined := fans.join(side, nextCorner(side))
 		if !joined { // this side closes a loop
 			found.Rims++
 		}
 	}
-	found.Genus = 2*sheetCount - found.Rims - (vertices - edges + len(s.Triangles))
+	found.Genus = 2*sheets.count() - found.Rims - (vertices - edges + len(s.Triangles))
 	if !found.OneSided {
 		found.Genus /= 2
 	}
-	for v, piece := range Pieces(len(s.Vertices), s.Triangles) {
-		if v == piece {
-			found.Pieces++
-		}
-	}
+	found.Pieces = unionFind(Pieces(len(s.Vertices), s.Triangles)).count()
 	return found
 }

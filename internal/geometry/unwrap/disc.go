@@ -15,7 +15,7 @@ import (
 // flowToDisc finds the harmonic map with the rim on the unit circle. The disc is
 // flat, so one implicit step of infinite length reaches the steady state.
 func flowToDisc(ctx context.Context, s *mesh.Surface, o Options) (u []r3.Vec, steps int, err error) {
-	l, rim := laplace.New(s.Vertices, s.Triangles), rimOf(s)
+	l, rim := laplace.New(s.Vertices, s.Triangles), s.Rims()[0]
 	steady, err := l.Factorise(ctx, laplace.System{Fixed: members(len(s.Vertices), rim)})
 	if err != nil {
 		return nil, 0, err
@@ -32,20 +32,6 @@ func flowToDisc(ctx context.Context, s *mesh.Surface, o Options) (u []r3.Vec, st
 		u[v] = Disc.project(p)
 	}
 	return u, 1, nil
-}
-
-// rimOf lists the vertices of a surface's only rim, with the surface on their left.
-func rimOf(s *mesh.Surface) (rim []int) {
-	next, first := map[int]int{}, -1
-	for side, twin := range mesh.Twins(len(s.Vertices), s.Triangles) {
-		if t := s.Triangles[side/3]; twin == mesh.OnRim {
-			first, next[t[side%3]] = t[side%3], t[(side+1)%3]
-		}
-	}
-	for v := first; len(rim) < len(next); v = next[v] {
-		rim = append(rim, v)
-	}
-	return rim
 }
 
 func members(n int, list []int) []bool {

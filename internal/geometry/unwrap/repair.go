@@ -49,7 +49,7 @@ func repair(
 ) (best []r3.Vec, repaired int, err error) {
 	to, pinned, triangles := o.To, make([]bool, len(u)), s.Triangles
 	if to == Disc {
-		pinned = members(len(u), rimOf(s))
+		pinned = members(len(u), s.Rims()[0])
 		triangles = slices.DeleteFunc(slices.Clone(triangles), func(t [3]int) bool {
 			return pinned[t[0]] && pinned[t[1]] && pinned[t[2]]
 		})

@@ -10,7 +10,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -55,8 +54,9 @@ type Result struct {
 	// Steps is the number that the flow took, and Repaired the number of vertices
 	// that had to be placed afresh.
 	Steps, Repaired int
-	Distortion      Distortion
-	Warnings        []string
+	Mending
+	Distortion Distortion
+	Warnings   []string
 
 	faces   [][]int
 	input   *mesh.Mesh
@@ -73,6 +73,9 @@ type Options struct {
 	// LeastArea, from 0 to 1, gives up angles where keeping them would leave a part
 	// with less than about this much of its fair share of the target.
 	LeastArea float64
+	// Mend splits pinched vertices, and closes holes while the map is found: all of
+	// them for the sphere, and all but the longest rim for the disc.
+	Mend bool
 	// Progress, if set, is given the share of the work that is done.
 	Progress func(done float64)
 }
@@ -89,14 +92,18 @@ func (o Options) report(done float64) {
 // flowShare is the part of the work that comes before the repair.
 const flowShare = 0.6
 
-// Unwrap maps m to a target.
+// Unwrap maps m to a target. If its topology is wrong, the error is a *TopologyError.
 func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 	to := o.To
-	s, err := prepare(m, to)
+	p, err := prepare(m, o)
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{To: to, input: m, surface: s}
+	m, s := p.input, p.surface
+	r := &Result{To: to, Mending: p.Mending, input: m, surface: s}
+	if r.AddedVertices > 0 {
+		r.warnf("pinched vertices are split, and these copies follow the mesh's own vertices: %d", r.AddedVertices)
+	}
 	var rewound int
 	r.faces, rewound = rewind(m, s)
 	if rewound > 0 {
@@ -115,6 +122,13 @@ func Unwrap(ctx context.Context, m *mesh.Mesh, o Options) (*Result, error) {
 	}
 	if err := r.repairForPrecision(ctx, turnUpright(to, s, r.points[:len(s.Vertices)]), o); err != nil {
 		return nil, err
+	}
+	if p.own < len(s.Triangles) {
+		// The vertices that closed the holes are the last, so the others keep their numbers.
+		if err := s.Keep(s.Triangles[:p.own]); err != nil {
+			return nil, err
+		}
+		r.points = r.points[:len(s.Vertices)]
 	}
 	r.Distortion = r.measure()
 	if left := m.TriangleCount() - len(s.Triangles); left > 0 {
@@ -149,81 +163,9 @@ func (r *Result) warnf(format string, count int) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, count))
 }
 
-// prepare takes the mesh as it is numbered if that will do, since a seam may
-// have been cut on purpose, and otherwise with its seams sewn.
-func prepare(m *mesh.Mesh, to Target) (*mesh.Surface, error) {
-	wanted := map[Target]mesh.Topology{Sphere: {Pieces: 1}, Disc: {Pieces: 1, Rims: 1}}
-	var found mesh.Topology
-	m = fanned(m)
-	for _, sew := range []bool{false, true} {
-		s, err := m.Surface(sew)
-		if err != nil {
-			return nil, err
-		}
-		found = s.Topology()
-		if found == wanted[to] {
-			return s, nil
-		}
-	}
-	hint := ""
-	for other, topology := range wanted {
-		if found == topology {
-			hint = fmt.Sprintf("; it would go to the %s", other)
-		}
-	}
-	return nil, fmt.Errorf("the mesh has %v, but a %s has %v%s", found, to, wanted[to], hint)
-}
-
-// fanned cuts faces of four or five corners into fans, as most programs that read
-// the result will, even where a face has a dent. A larger one keeps its true shape.
-func fanned(m *mesh.Mesh) *mesh.Mesh {
-	cut := &mesh.Mesh{Vertices: m.Vertices, Faces: make([][]int, 0, len(m.Faces))}
-	for _, face := range m.Faces {
-		if len(face) != 4 && len(face) != 5 {
-			cut.Faces = append(cut.Faces, face)
-			continue
-		}
-		for k := 2; k < len(face); k++ {
-			cut.Faces = append(cut.Faces, []int{face[0], face[k-1], face[k]})
-		}
-	}
-	return cut
-}
-
-// rewind returns the faces, with those reversed whose rim runs against the surface's triangles.
-func rewind(m *mesh.Mesh, s *mesh.Surface) (faces [][]int, reversed int) {
-	c := mesh.NewCollapser(len(s.Vertices), s.Triangles)
-	faces = slices.Clone(m.Faces)
-	for i, face := range faces {
-		agree := 0
-		for k, corner := range face {
-			v, next := s.Number[corner], s.Number[face[(k+1)%len(face)]]
-			if v < 0 || next < 0 || len(c.Around(v)) > 64 { // a hub is slow, and the other corners will tell
-				continue
-			}
-			for _, t := range c.Around(v) {
-				a, b := c.Opposite(t, v)
-				inFace := func(w int) bool {
-					return slices.ContainsFunc(face, func(x int) bool { return s.Number[x] == w })
-				}
-				if a == next && inFace(b) {
-					agree++
-				} else if b == next && inFace(a) {
-					agree--
-				}
-			}
-		}
-		if agree < 0 {
-			faces[i] = slices.Clone(face)
-			slices.Reverse(faces[i][1:])
-			reversed++
-		}
-	}
-	return faces, reversed
-}
-
-// Mesh returns the input's vertices and faces in their order. For the sphere the
-// vertices have moved onto it. For the disc they have texture coordinates instead.
+// Mesh returns the input's vertices and faces in their order, and then any copies of
+// pinched vertices. For the sphere the vertices have moved onto it. For the disc
+// they have texture coordinates instead.
 // A vertex that no face uses goes to the north pole, or the disc's centre.
 func (r *Result) Mesh() *mesh.Mesh {
 	points := make([]r3.Vec, len(r.input.Vertices))
