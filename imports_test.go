@@ -75,9 +75,12 @@ func TestImportsRunOneWay(t *testing.T) {
 
 func TestTheRulesForbidWhatTheyShould(t *testing.T) {
 	for _, c := range [][2]string{
-		{"chroma", "chromadenoise/surface"}, {"internal/photo/batch", "chromadenoise/internal/geometry/mesh"},
-		{"internal/geometry/texture", "chromadenoise/internal/photo/imagefile"}, {"internal/kernel", "chromadenoise/internal/photo/raster"},
-		{"cpm", "chromadenoise/internal/cli"}, {"internal/photo/job", "github.com/urfave/cli/v2"},
+		{"chroma", "chromadenoise/surface"},
+		{"internal/photo/batch", "chromadenoise/internal/geometry/mesh"},
+		{"internal/geometry/texture", "chromadenoise/internal/photo/imagefile"},
+		{"internal/kernel", "chromadenoise/internal/photo/raster"},
+		{"cpm", "chromadenoise/internal/cli"},
+		{"internal/photo/job", "github.com/urfave/cli/v2"},
 	} {
 		if mayImport(c[0], c[1]) {
 			t.Errorf("%s may import %s", c[0], c[1])

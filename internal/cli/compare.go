@@ -42,7 +42,8 @@ func compareCommand(con *console) *cli.Command {
 		Description: compareHelp,
 		Flags: []cli.Flag{
 			textFlag("sheet", "draw the images side by side, with an enlarged crop, into `FILE`", &m.sheetPath),
-			parsedFlag("crop", "centre the sheet's crop on the pixel `X,Y` (default where the reference has most colour detail)", &m.crop, parsePoint),
+			parsedFlag("crop", "centre the sheet's crop on the pixel `X,Y` "+
+				"(default where the reference has most colour detail)", &m.crop, parsePoint),
 			threadsFlag(&m.read.Threads), maxPixelsFlag(&m.read),
 			overwriteFlag(&m.overwrite), jsonFlag(&m.json), quietFlag(con),
 		},
@@ -67,6 +68,10 @@ type comparison struct {
 	SSIM      figure `json:"ssim"`
 	Angle     figure `json:"angle_degrees"`
 	CIEDE2000 figure `json:"ciede2000"`
+}
+
+func (r comparison) caption() string {
+	return fmt.Sprintf("PSNR %s dB RGB, %s dB CbCr; SSIM %s", r.RGB.text(1), r.CbCr.text(1), r.SSIM.text(3))
 }
 
 type psnrReport struct {
@@ -95,7 +100,9 @@ func (m *compareCall) run(c *cli.Context) error {
 	}
 	rows := [][]string{{"image", "RGB PSNR", "CbCr PSNR", "SSIM", "angle", "CIEDE2000"}}
 	for _, r := range results {
-		rows = append(rows, []string{r.Image, r.RGB.text(2), r.CbCr.text(2), r.SSIM.text(4), r.Angle.text(3), r.CIEDE2000.text(3)})
+		rows = append(rows, []string{
+			r.Image, r.RGB.text(2), r.CbCr.text(2), r.SSIM.text(4), r.Angle.text(3), r.CIEDE2000.text(3),
+		})
 	}
 	return m.con.print(alignColumns(rows))
 }
@@ -141,10 +148,17 @@ func (m *compareCall) compare(ctx context.Context, referencePath string, paths [
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
-		r := comparison{referencePath, path, newPSNRReport(scores.PSNR), figure(scores.SSIM), figure(scores.Angle), figure(scores.DeltaE)}
+		r := comparison{
+			Reference:  referencePath,
+			Image:      path,
+			psnrReport: newPSNRReport(scores.PSNR),
+			SSIM:       figure(scores.SSIM),
+			Angle:      figure(scores.Angle),
+			CIEDE2000:  figure(scores.DeltaE),
+		}
 		results = append(results, r)
 		if page != nil {
-			page.Add(img, printable(path), fmt.Sprintf("PSNR %s dB RGB, %s dB CbCr; SSIM %s", r.RGB.text(1), r.CbCr.text(1), r.SSIM.text(3)))
+			page.Add(img, printable(path), r.caption())
 		}
 		update(float64(i+1) / float64(len(paths)))
 	}
@@ -162,7 +176,8 @@ func (m *compareCall) startSheet(reference *raster.Image, path string) (*score.S
 	case m.crop == nil:
 		m.crop = new(score.MostColourDetail(reference))
 	case !m.crop.In(reference.Bounds()):
-		return nil, usagef("-crop %d,%d lies outside %s, which is %d×%d", m.crop.X, m.crop.Y, path, reference.Width, reference.Height)
+		return nil, usagef("-crop %d,%d lies outside %s, which is %d×%d",
+			m.crop.X, m.crop.Y, path, reference.Width, reference.Height)
 	}
 	page := score.NewSheet(reference.Bounds(), *m.crop)
 	page.Add(reference, printable(path), "reference")

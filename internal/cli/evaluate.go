@@ -34,7 +34,8 @@ func evaluateCommand(con *console) *cli.Command {
 		ArgsUsage:   "DIR",
 		Description: evaluateHelp,
 		Flags: append(methodFlags(&e.options.Settings),
-			parsedFlag("cases", "a `LIST`, with commas, from "+strings.Join(score.CaseNames(), ", ")+" (default all)", &e.options.Cases, parseCases),
+			parsedFlag("cases", "a `LIST`, with commas, from "+strings.Join(score.CaseNames(), ", ")+" (default all)",
+				&e.options.Cases, parseCases),
 			seedFlag(&e.seed), jsonFlag(&e.json), quietFlag(con)),
 		Action: e.run,
 	}
@@ -103,7 +104,8 @@ func newCaseReport(scored score.Case) caseReport {
 		Worst: beforeAfter{newPSNRReport(before.Worst), newPSNRReport(after.Worst)},
 	}
 	for _, s := range scored.Scores {
-		report.Images = append(report.Images, imageScores{s.Path, beforeAfter{newPSNRReport(s.Before), newPSNRReport(s.After)}})
+		scores := beforeAfter{newPSNRReport(s.Before), newPSNRReport(s.After)}
+		report.Images = append(report.Images, imageScores{s.Path, scores})
 	}
 	return report
 }

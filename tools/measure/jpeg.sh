@@ -14,4 +14,5 @@ for noisy in "$1"/*_real.jpg; do
     awk -v before="$(wc -c <"$noisy")" -v after="$(wc -c <"$work/out.jpg")" \
       'NR == 2 { png = $3 } NR == 3 { print after / before, png - $3 }'
 done | sort -n | awk '{ size[NR] = $1; lost += $2; if ($2 > worst) worst = $2 }
-  END { printf "size: median %.2f, largest %.2f; lost: mean %.2f dB, worst %.2f dB\n", size[int(NR / 2) + 1], size[NR], lost / NR, worst }'
+  END { printf "size: median %.2f, largest %.2f; lost: mean %.2f dB, worst %.2f dB\n",
+    size[int(NR / 2) + 1], size[NR], lost / NR, worst }'

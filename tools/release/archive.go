@@ -37,7 +37,9 @@ func writeTar(w io.Writer, folder string, members []member) error {
 	compressed := gzip.NewWriter(w)
 	archive := tar.NewWriter(compressed)
 	for _, m := range members {
-		header := &tar.Header{Name: folder + "/" + m.name, Mode: int64(m.mode), Size: int64(len(m.data)), ModTime: fixedTime}
+		header := &tar.Header{
+			Name: folder + "/" + m.name, Mode: int64(m.mode), Size: int64(len(m.data)), ModTime: fixedTime,
+		}
 		if err := archive.WriteHeader(header); err != nil {
 			return err
 		}

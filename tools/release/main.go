@@ -75,7 +75,8 @@ func release(version, out string, targets []string) error {
 		if err != nil {
 			return fmt.Errorf("building for %s: %w", target, err)
 		}
-		name, archive, err := pack(strings.Join([]string{program, version, system, architecture}, "_"), system, append(manual, binary))
+		folder := strings.Join([]string{program, version, system, architecture}, "_")
+		name, archive, err := pack(folder, system, append(manual, binary))
 		if err != nil {
 			return err
 		}
@@ -99,9 +100,11 @@ func build(system, architecture, version string) (member, error) {
 		binary.name += ".exe"
 	}
 	path := filepath.Join(folder, binary.name)
-	cmd := exec.Command("go", "build", "-trimpath", "-ldflags", "-s -w -X chromadenoise/internal/cli.version="+version, "-o", path, ".")
+	linking := "-s -w -X chromadenoise/internal/cli.version=" + version
+	cmd := exec.Command("go", "build", "-trimpath", "-ldflags", linking, "-o", path, ".")
 	// The oldest processor levels, whatever the builder's settings: vector code is chosen at run time.
-	cmd.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture, "GOAMD64=v1", "GOARM64=v8.0")
+	cmd.Env = append(os.Environ(), "GOAMD64=v1", "GOARM64=v8.0")
+	cmd.Env = append(cmd.Env, "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+architecture)
 	cmd.Stderr = os.Stderr
 	if err := cmd.Run(); err != nil {
 		return member{}, err

@@ -28,7 +28,8 @@ func TestTarKeepsTheBinaryExecutable(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if data, _ := io.ReadAll(reader); header.Name != "v1/tool" || header.Mode != 0o755 || string(data) != "machine code" {
+	data, _ := io.ReadAll(reader)
+	if header.Name != "v1/tool" || header.Mode != 0o755 || string(data) != "machine code" {
 		t.Errorf("got %+v holding %q", header, data)
 	}
 }
@@ -49,7 +50,8 @@ func TestWindowsGetsAZip(t *testing.T) {
 
 func TestOnlyTheManualAndSamplesShip(t *testing.T) {
 	members, err := readShipped(fstest.MapFS{
-		"LICENSE": {}, "README.md": {}, "go.mod": {}, "docs/a.md": {}, "docs/.DS_Store": {}, "samples/a.png": {}, "samples/gen/main.go": {},
+		"LICENSE": {}, "README.md": {}, "go.mod": {}, "docs/a.md": {}, "docs/.DS_Store": {},
+		"samples/a.png": {}, "samples/gen/main.go": {},
 	})
 	var names []string
 	for _, m := range members {
@@ -61,10 +63,12 @@ func TestOnlyTheManualAndSamplesShip(t *testing.T) {
 }
 
 func TestBadArgumentsAreRefusedBeforeBuilding(t *testing.T) {
-	if err := release("v1 -X other=1", t.TempDir(), platforms); err == nil || !strings.Contains(err.Error(), "may hold only") {
+	err := release("v1 -X other=1", t.TempDir(), platforms)
+	if err == nil || !strings.Contains(err.Error(), "may hold only") {
 		t.Errorf("a version with spaces gave %v", err)
 	}
-	if err := release("v1", t.TempDir(), []string{"linux"}); err == nil || !strings.Contains(err.Error(), "unknown platform") {
+	err = release("v1", t.TempDir(), []string{"linux"})
+	if err == nil || !strings.Contains(err.Error(), "unknown platform") {
 		t.Errorf("a platform with no architecture gave %v", err)
 	}
 }

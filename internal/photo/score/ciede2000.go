@@ -49,18 +49,18 @@ func labCurve(t float64) float64 {
 	return t/(3*knee*knee) + 4.0/29
 }
 
-// ciede2000 is the CIE's colour difference of 2000, with all three parametric
-// weights at 1.
+// ciede2000 is the CIE's colour difference of 2000, as Sharma, Wu and Dalal (2005)
+// state it, with all three parametric weights at 1.
 func ciede2000(p, q lab) float64 {
-	stretch := 1.5 - vividness((math.Hypot(p.a, p.b)+math.Hypot(q.a, q.b))/2)/2
+	stretch := 1.5 - chromaFactor((math.Hypot(p.a, p.b)+math.Hypot(q.a, q.b))/2)/2
 	c1, h1 := chromaAndHue(p.a*stretch, p.b)
 	c2, h2 := chromaAndHue(q.a*stretch, q.b)
 
 	// Go the short way round the hue circle. A grey has no hue, but then the hue
 	// difference below is zero, and the mean hue weighs nothing else.
-	turn, hue := h2-h1, (h1+h2)/2
-	if math.Abs(turn) > math.Pi+1e-12 {
-		turn -= math.Copysign(2*math.Pi, turn)
+	hueDifference, hue := h2-h1, (h1+h2)/2
+	if math.Abs(hueDifference) > math.Pi+1e-12 {
+		hueDifference -= math.Copysign(2*math.Pi, hueDifference)
 		hue = math.Mod(hue+math.Pi, 2*math.Pi)
 	}
 	chroma, fromMidGrey := (c1+c2)/2, (p.l+q.l)/2-50
@@ -69,15 +69,15 @@ func ciede2000(p, q lab) float64 {
 		0.32*math.Cos(3*hue+6*degree) - 0.20*math.Cos(4*hue-63*degree)
 	dl := (q.l - p.l) / (1 + 0.015*fromMidGrey*fromMidGrey/math.Sqrt(20+fromMidGrey*fromMidGrey))
 	dc := (c2 - c1) / (1 + 0.045*chroma)
-	dh := 2 * math.Sqrt(c1*c2) * math.Sin(turn/2) / (1 + 0.015*chroma*hueWeight)
+	dh := 2 * math.Sqrt(c1*c2) * math.Sin(hueDifference/2) / (1 + 0.015*chroma*hueWeight)
 
 	fromBlue := (hue/degree - 275) / 25
-	rotation := -2 * vividness(chroma) * math.Sin(60*degree*math.Exp(-fromBlue*fromBlue))
+	rotation := -2 * chromaFactor(chroma) * math.Sin(60*degree*math.Exp(-fromBlue*fromBlue))
 	return math.Sqrt(dl*dl + dc*dc + dh*dh + rotation*dc*dh)
 }
 
-// vividness is √(C⁷ / (C⁷ + 25⁷)).
-func vividness(chroma float64) float64 {
+// chromaFactor is √(C⁷ / (C⁷ + 25⁷)), which the terms G and R_C share.
+func chromaFactor(chroma float64) float64 {
 	c := chroma / 25
 	seventh := c * c * c * c * c * c * c
 	return math.Sqrt(seventh / (seventh + 1))
@@ -85,7 +85,8 @@ func vividness(chroma float64) float64 {
 
 // chromaAndHue returns the hue from 0 to 2π.
 func chromaAndHue(a, b float64) (chroma, hue float64) {
-	if hue = math.Atan2(b, a); hue < 0 {
+	hue = math.Atan2(b, a)
+	if hue < 0 {
 		hue += 2 * math.Pi
 	}
 	return math.Hypot(a, b), hue

@@ -29,7 +29,8 @@ func MostColourDetail(m *raster.Image) image.Point {
 			for x := range chroma {
 				chroma[x] = (chroma[x] - green[x]) * alpha[x]
 				if x > 0 && y > 0 {
-					detail[y/cellHeight*columns+x/cellWidth] += math.Hypot(float64(chroma[x]-chroma[x-1]), float64(chroma[x]-above[c][x]))
+					gradient := math.Hypot(float64(chroma[x]-chroma[x-1]), float64(chroma[x]-above[c][x]))
+					detail[y/cellHeight*columns+x/cellWidth] += gradient
 				}
 			}
 		}

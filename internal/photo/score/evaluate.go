@@ -158,7 +158,9 @@ func (e *evaluation) read(ctx context.Context, path string) (*imagefile.Picture,
 }
 
 // score denoises one image and files the result under the named case.
-func (e *evaluation) score(ctx context.Context, name, path string, picture *imagefile.Picture, truth *raster.Image) error {
+func (e *evaluation) score(
+	ctx context.Context, name, path string, picture *imagefile.Picture, truth *raster.Image,
+) error {
 	before, err := e.psnr(ctx, truth, picture.Upright())
 	if err != nil {
 		return err
@@ -176,7 +178,8 @@ func (e *evaluation) score(ctx context.Context, name, path string, picture *imag
 		i, e.cases = len(e.cases), append(e.cases, Case{Name: name})
 	}
 	e.cases[i].Scores = append(e.cases[i].Scores, Score{path, before, after, result.Warnings})
-	if e.done++; e.Progress != nil {
+	e.done++
+	if e.Progress != nil {
 		e.Progress(float64(e.done) / float64(e.total))
 	}
 	return nil

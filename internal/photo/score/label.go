@@ -17,13 +17,13 @@ const (
 // drawLine writes text on the numbered line of a panel.
 func drawLine(panel *image.RGBA, line int, text string) {
 	face := labelFace()
-	pen := font.Drawer{Dst: panel, Src: ink, Face: face, Dot: fixed.P(0, line*lineHeight+fontSize)}
+	pen := font.Drawer{Dst: panel, Src: foreground, Face: face, Dot: fixed.P(0, line*lineHeight+fontSize)}
 	pen.DrawString(shorten(face, text, panel.Rect.Dx()))
 }
 
 // drawCentred writes text on the numbered line around column x, or as near as the panel allows.
 func drawCentred(panel *image.RGBA, line, x int, text string) {
-	pen := font.Drawer{Dst: panel, Src: ink, Face: labelFace()}
+	pen := font.Drawer{Dst: panel, Src: foreground, Face: labelFace()}
 	width := pen.MeasureString(text).Ceil()
 	pen.Dot = fixed.P(max(min(x-width/2, panel.Rect.Dx()-width), 0), line*lineHeight+fontSize)
 	pen.DrawString(text)

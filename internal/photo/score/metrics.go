@@ -81,9 +81,12 @@ func colourErrors(a, b r3.Vec) (terms [3]float64) {
 
 // meanOverPixels averages up to three terms. Rows are summed in order, so the
 // result does not depend on threads.
-func meanOverPixels(ctx context.Context, reference, img *raster.Image, threads int, terms func(a, b r3.Vec) [3]float64) (means [3]float64, err error) {
+func meanOverPixels(
+	ctx context.Context, reference, img *raster.Image, threads int, terms func(a, b r3.Vec) [3]float64,
+) (means [3]float64, err error) {
 	if reference.Bounds() != img.Bounds() {
-		return means, fmt.Errorf("its size, %d×%d, is not the reference's, %d×%d", img.Width, img.Height, reference.Width, reference.Height)
+		return means, fmt.Errorf("its size, %d×%d, is not the reference's, %d×%d",
+			img.Width, img.Height, reference.Width, reference.Height)
 	}
 	sums := make([][3]float64, img.Height)
 	scratch := make([][2]row, parallel.Workers(threads))

@@ -83,7 +83,8 @@ func TestBlackHasNoAngle(t *testing.T) {
 }
 
 func TestHiddenColourDoesNotCount(t *testing.T) {
-	a := &raster.Image{Width: 2, Height: 1, Layout: raster.RGBA, Depth: raster.Uint8, Pix8: []uint8{9, 9, 9, 255, 1, 2, 3, 0}}
+	a := raster.New(2, 1, raster.RGBA, raster.Uint8)
+	a.Pix8 = []uint8{9, 9, 9, 255, 1, 2, 3, 0}
 	b := a.Clone()
 	b.Pix8[4] = 250
 	if got := measure(t, a, b).PSNR.RGB; !math.IsInf(got, 1) {

@@ -16,7 +16,7 @@ import (
 // mapSide is the longer side of each half of a noise map.
 const mapSide = 600
 
-// heat runs from no noise to the most, and gets lighter all the way.
+// heat is the colour map. It runs from no noise to the most, and gets lighter all the way.
 var heat = [...][3]float32{{10, 8, 40}, {80, 25, 120}, {185, 55, 110}, {245, 135, 55}, {255, 245, 170}}
 
 func heatAt(share float32) color.RGBA {
@@ -55,12 +55,11 @@ func DrawNoiseMap(found *job.NoiseMap, meta imagefile.Metadata) *raster.Image {
 	}
 	size := halves[0].Bounds().Size()
 	size.X = max(size.X, mapSide/2)
-	page := image.NewRGBA(image.Rect(0, 0, 2*size.X+3*gap, size.Y+3*gap+3*lineHeight))
-	draw.Draw(page, page.Rect, paper, image.Point{}, draw.Src)
+	page := blank(2*size.X+3*gap, size.Y+3*gap+3*lineHeight)
 	for i, half := range halves {
 		draw.Draw(page, half.Bounds().Add(image.Pt(gap+i*(size.X+gap), gap)), half, image.Point{}, draw.Src)
 	}
-	draw.Draw(page, page.Rect.Add(image.Pt(size.X+2*gap, size.Y+2*gap)), drawScale(size.X, top), image.Point{}, draw.Src)
+	paste(page, drawScale(size.X, top), image.Pt(size.X+2*gap, size.Y+2*gap))
 	return raster.FromImage(page).Convert(raster.RGB, raster.Uint8)
 }
 
@@ -77,14 +76,14 @@ func roundTop(most float32) float32 {
 
 // drawScale returns a bar of the colours, numbered at each quarter, over a caption.
 func drawScale(width int, top float32) *image.RGBA {
-	panel := image.NewRGBA(image.Rect(0, 0, width, 3*lineHeight))
-	draw.Draw(panel, panel.Rect, paper, image.Point{}, draw.Src)
+	panel := blank(width, 3*lineHeight)
 	for x := range width {
-		draw.Draw(panel, image.Rect(x, 0, x+1, lineHeight-4), image.NewUniform(heatAt(float32(x)/float32(width-1))), image.Point{}, draw.Src)
+		colour := image.NewUniform(heatAt(float32(x) / float32(width-1)))
+		draw.Draw(panel, image.Rect(x, 0, x+1, lineHeight-4), colour, image.Point{}, draw.Src)
 	}
 	for quarter := range 5 {
 		x := quarter * (width - 1) / 4
-		draw.Draw(panel, image.Rect(x, lineHeight-4, x+1, lineHeight+2), ink, image.Point{}, draw.Src)
+		draw.Draw(panel, image.Rect(x, lineHeight-4, x+1, lineHeight+2), foreground, image.Point{}, draw.Src)
 		drawCentred(panel, 1, x, strconv.FormatFloat(float64(top)*float64(quarter)/4, 'f', -1, 32))
 	}
 	drawCentred(panel, 2, width/2, "colour noise σ, where white is 255")

@@ -20,9 +20,9 @@ const (
 )
 
 var (
-	paper   = image.NewUniform(color.Gray{Y: 245})
-	ink     = image.NewUniform(color.Gray{Y: 20})
-	outline = image.NewUniform(color.RGBA{R: 255, G: 230, A: 255})
+	background = image.NewUniform(color.Gray{Y: 245})
+	foreground = image.NewUniform(color.Gray{Y: 20})
+	outline    = image.NewUniform(color.RGBA{R: 255, G: 230, A: 255})
 )
 
 // A Sheet collects panels of images that have one size. It keeps only the
@@ -85,7 +85,7 @@ func (s *Sheet) Image() *raster.Image {
 
 func blank(width, height int) *image.RGBA {
 	page := image.NewRGBA(image.Rect(0, 0, width, height))
-	draw.Draw(page, page.Rect, paper, image.Point{}, draw.Src)
+	draw.Draw(page, page.Rect, background, image.Point{}, draw.Src)
 	return page
 }
 

@@ -45,7 +45,8 @@ func count(log io.Reader) (map[string]int, error) {
 		case string(kind) == "IN:":
 			latest = newBlock(string(rest))
 		case bytes.HasPrefix(kind, []byte("0x")) && latest != nil:
-			if latest.length++; latest.length == 1 {
+			latest.length++
+			if latest.length == 1 {
 				address, _ := strconv.ParseUint(string(bytes.TrimSuffix(kind, []byte(":"))), 0, 64)
 				blocks[address] = latest
 			}

@@ -63,7 +63,9 @@ func run(flags []string) error {
 		if err := build.Run(); err != nil {
 			return fmt.Errorf("go build: %w", err)
 		}
-		if counts[i], err = trace(slices.Concat([]string{program, "-quiet", "-threads", "1"}, flags, []string{input, program + ".png"})); err != nil {
+		command := append([]string{program, "-quiet", "-threads", "1"}, flags...)
+		counts[i], err = trace(append(command, input, program+".png"))
+		if err != nil {
 			return fmt.Errorf("qemu-aarch64: %w", err)
 		}
 	}
@@ -73,9 +75,11 @@ func run(flags []string) error {
 
 // trace runs an arm64 program, and counts its instructions by kernel.
 func trace(command []string) (map[string]int, error) {
-	emulator := exec.Command("qemu-aarch64", append([]string{"-d", "in_asm,exec,nochain", "-D", "/dev/stdout"}, command...)...)
+	logging := []string{"-d", "in_asm,exec,nochain", "-D", "/dev/stdout"}
+	emulator := exec.Command("qemu-aarch64", append(logging, command...)...)
+	emulator.Stderr = os.Stderr
 	// The collector and the scheduler would interrupt kernels, and be counted with them.
-	emulator.Env, emulator.Stderr = append(os.Environ(), "GOGC=off", "GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1"), os.Stderr
+	emulator.Env = append(os.Environ(), "GOGC=off", "GOMAXPROCS=1", "GODEBUG=asyncpreemptoff=1")
 	lines, err := emulator.StdoutPipe()
 	if err != nil {
 		return nil, err
