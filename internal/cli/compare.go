@@ -17,7 +17,8 @@ import (
 
 const compareHelp = `
 Higher is better for PSNR (in dB) and SSIM; lower for the mean chromaticity
-angle (in degrees) and the mean CIEDE2000 colour difference.
+angle (in degrees), the mean CIEDE2000 colour difference, and the root mean
+square error in lightness (CIELAB's L*, from 0 to 100), which shows grain.
 
 Examples:
   chromadenoise compare true.png noisy.png clean.png
@@ -68,6 +69,7 @@ type comparison struct {
 	SSIM      figure `json:"ssim"`
 	Angle     figure `json:"angle_degrees"`
 	CIEDE2000 figure `json:"ciede2000"`
+	Lightness figure `json:"lightness_rmse"`
 }
 
 func (r comparison) caption() string {
@@ -79,8 +81,8 @@ type psnrReport struct {
 	CbCr figure `json:"psnr_cbcr"`
 }
 
-func newPSNRReport(psnr score.PSNR) psnrReport {
-	return psnrReport{figure(psnr.RGB), figure(psnr.CbCr)}
+func newPSNRReport(e score.Errors) psnrReport {
+	return psnrReport{figure(e.RGB), figure(e.CbCr)}
 }
 
 func (m *compareCall) run(c *cli.Context) error {
@@ -91,6 +93,7 @@ func (m *compareCall) run(c *cli.Context) error {
 	if err := m.check(files); err != nil {
 		return err
 	}
+	tuneRuntime(m.read.Threads)
 	results, err := m.compare(c.Context, files[0], files[1:])
 	if err != nil {
 		return err
@@ -98,10 +101,11 @@ func (m *compareCall) run(c *cli.Context) error {
 	if m.json {
 		return m.con.printJSON(results)
 	}
-	rows := [][]string{{"image", "RGB PSNR", "CbCr PSNR", "SSIM", "angle", "CIEDE2000"}}
+	rows := [][]string{{"image", "RGB PSNR", "CbCr PSNR", "SSIM", "angle", "CIEDE2000", "L* RMSE"}}
 	for _, r := range results {
 		rows = append(rows, []string{
 			r.Image, r.RGB.text(2), r.CbCr.text(2), r.SSIM.text(4), r.Angle.text(3), r.CIEDE2000.text(3),
+			r.Lightness.text(3),
 		})
 	}
 	return m.con.print(alignColumns(rows))
@@ -151,10 +155,11 @@ func (m *compareCall) compare(ctx context.Context, referencePath string, paths [
 		r := comparison{
 			Reference:  referencePath,
 			Image:      path,
-			psnrReport: newPSNRReport(scores.PSNR),
+			psnrReport: newPSNRReport(scores.Errors),
 			SSIM:       figure(scores.SSIM),
 			Angle:      figure(scores.Angle),
 			CIEDE2000:  figure(scores.DeltaE),
+			Lightness:  figure(scores.Lightness),
 		}
 		results = append(results, r)
 		if page != nil {
@@ -184,8 +189,19 @@ func (m *compareCall) startSheet(reference *raster.Image, path string) (*score.S
 	return page, nil
 }
 
+// memoryBeside estimates what comparing needs beside a picture. Turning it upright takes no more than reading it did.
+func (m *compareCall) memoryBeside(h imagefile.Header) int64 {
+	// Its rows may be columns once it is upright.
+	threads := m.read.Threads
+	need := max(score.MeasureMemory(h.Width, h.Height, threads), score.MeasureMemory(h.Height, h.Width, threads))
+	if m.sheetPath != "" {
+		need += score.SheetMemory(h.Width, h.Height)
+	}
+	return need
+}
+
 func (m *compareCall) readUpright(ctx context.Context, path string) (*raster.Image, error) {
-	picture, err := m.con.readPicture(ctx, path, m.read)
+	picture, err := m.con.readWithin(ctx, path, m.read, m.memoryBeside)
 	if err != nil {
 		return nil, err
 	}

@@ -12,7 +12,8 @@ import (
 const evaluateHelp = `
 Each clean photo in DIR is given each kind of noise, denoised, and compared with
 the original. Files named NAME_noisy and NAME_clean, or NAME_real and NAME_mean,
-are taken as a noisy photo and its truth. Scores are PSNR in dB, capped at 60.
+are taken as a noisy photo and its truth. Scores are PSNR in dB, capped at 60,
+and the root mean square error in lightness (CIELAB's L*), which shows grain.
 
 Examples:
   chromadenoise evaluate photos
@@ -87,8 +88,20 @@ type caseReport struct {
 }
 
 type beforeAfter struct {
-	Before psnrReport `json:"before"`
-	After  psnrReport `json:"after"`
+	Before errorReport `json:"before"`
+	After  errorReport `json:"after"`
+}
+
+type errorReport struct {
+	psnrReport
+	Lightness figure `json:"lightness_rmse"`
+}
+
+func newBeforeAfter(before, after score.Errors) beforeAfter {
+	return beforeAfter{
+		Before: errorReport{newPSNRReport(before), figure(before.Lightness)},
+		After:  errorReport{newPSNRReport(after), figure(after.Lightness)},
+	}
 }
 
 type imageScores struct {
@@ -100,23 +113,24 @@ func newCaseReport(scored score.Case) caseReport {
 	before, after := scored.Summaries()
 	report := caseReport{
 		Case:  scored.Name,
-		Mean:  beforeAfter{newPSNRReport(before.Mean), newPSNRReport(after.Mean)},
-		Worst: beforeAfter{newPSNRReport(before.Worst), newPSNRReport(after.Worst)},
+		Mean:  newBeforeAfter(before.Mean, after.Mean),
+		Worst: newBeforeAfter(before.Worst, after.Worst),
 	}
 	for _, s := range scored.Scores {
-		scores := beforeAfter{newPSNRReport(s.Before), newPSNRReport(s.After)}
-		report.Images = append(report.Images, imageScores{s.Path, scores})
+		report.Images = append(report.Images, imageScores{s.Path, newBeforeAfter(s.Before, s.After)})
 	}
 	return report
 }
 
 func caseTable(reports []caseReport) string {
 	change := func(before, after figure) string { return before.text(2) + " > " + after.text(2) }
-	rows := [][]string{{"case", "images", "RGB mean", "RGB worst", "CbCr mean", "CbCr worst"}}
+	rows := [][]string{{"case", "images", "RGB mean", "RGB worst", "CbCr mean", "CbCr worst", "L* mean", "L* worst"}}
 	for _, r := range reports {
 		rows = append(rows, []string{r.Case, strconv.Itoa(len(r.Images)),
 			change(r.Mean.Before.RGB, r.Mean.After.RGB), change(r.Worst.Before.RGB, r.Worst.After.RGB),
-			change(r.Mean.Before.CbCr, r.Mean.After.CbCr), change(r.Worst.Before.CbCr, r.Worst.After.CbCr)})
+			change(r.Mean.Before.CbCr, r.Mean.After.CbCr), change(r.Worst.Before.CbCr, r.Worst.After.CbCr),
+			change(r.Mean.Before.Lightness, r.Mean.After.Lightness),
+			change(r.Worst.Before.Lightness, r.Worst.After.Lightness)})
 	}
-	return alignColumns(rows) + "PSNR in dB, before > after denoising\n"
+	return alignColumns(rows) + "PSNR in dB, before > after denoising; L* is the RMS error in lightness\n"
 }

@@ -14,10 +14,17 @@ type lab struct{ l, a, b float64 }
 func labFromSRGB(rgb r3.Vec) lab {
 	r, g, b := linearLight(rgb.X), linearLight(rgb.Y), linearLight(rgb.Z)
 	x := labCurve((0.4124564*r + 0.3575761*g + 0.1804375*b) / 0.95047)
-	y := labCurve(0.2126729*r + 0.7151522*g + 0.0721750*b)
+	y := labCurve(relativeLuminance(r, g, b))
 	z := labCurve((0.0193339*r + 0.1191920*g + 0.9503041*b) / 1.08883)
 	return lab{116*y - 16, 500 * (x - y), 200 * (y - z)}
 }
+
+// lightness is the l of labFromSRGB alone.
+func lightness(rgb r3.Vec) float64 {
+	return 116*labCurve(relativeLuminance(linearLight(rgb.X), linearLight(rgb.Y), linearLight(rgb.Z))) - 16
+}
+
+func relativeLuminance(r, g, b float64) float64 { return 0.2126729*r + 0.7151522*g + 0.0721750*b }
 
 // linearLight undoes the sRGB curve. A table serves 8-bit values.
 func linearLight(v float64) float64 {

@@ -69,7 +69,7 @@ type Case struct {
 // A Score compares one photo with the truth, before and after denoising.
 type Score struct {
 	Path          string
-	Before, After PSNR
+	Before, After Errors
 	Warnings      []string
 }
 
@@ -151,17 +151,22 @@ func (e *evaluation) scorePair(ctx context.Context, p pair) error {
 	return nil
 }
 
+// read refuses a photo that there is no memory to score.
 func (e *evaluation) read(ctx context.Context, path string) (*imagefile.Picture, error) {
 	opts := e.Settings.Read
 	opts.OnePicture = true
-	return imagefile.Read(ctx, path, opts)
+	return job.Read(ctx, path, opts, func(h imagefile.Header) int64 {
+		// Beside the photo are its upright copy or its truth, and one that is being denoised.
+		need := e.Settings.MemoryNeed(h, 0)
+		return need.Picture + need.Peak + MeasureMemory(h.Width, h.Height, e.Settings.Denoise.Threads)
+	})
 }
 
 // score denoises one image and files the result under the named case.
 func (e *evaluation) score(
 	ctx context.Context, name, path string, picture *imagefile.Picture, truth *raster.Image,
 ) error {
-	before, err := e.psnr(ctx, truth, picture.Upright())
+	before, err := e.measure(ctx, truth, picture.Upright())
 	if err != nil {
 		return err
 	}
@@ -169,7 +174,7 @@ func (e *evaluation) score(
 	if err != nil {
 		return err
 	}
-	after, err := e.psnr(ctx, truth, picture.Upright())
+	after, err := e.measure(ctx, truth, picture.Upright())
 	if err != nil {
 		return err
 	}
@@ -185,17 +190,18 @@ func (e *evaluation) score(
 	return nil
 }
 
-func (e *evaluation) psnr(ctx context.Context, truth, img *raster.Image) (PSNR, error) {
-	psnr, err := MeasurePSNR(ctx, truth, img, e.Settings.Denoise.Threads)
-	return PSNR{RGB: min(psnr.RGB, MaxPSNR), CbCr: min(psnr.CbCr, MaxPSNR)}, err
+func (e *evaluation) measure(ctx context.Context, truth, img *raster.Image) (Errors, error) {
+	errors, err := measureErrors(ctx, truth, img, e.Settings.Denoise.Threads)
+	errors.RGB, errors.CbCr = min(errors.RGB, MaxPSNR), min(errors.CbCr, MaxPSNR)
+	return errors, err
 }
 
-// A Summary holds the mean and the lowest of a case's scores, for each measure.
-type Summary struct{ Mean, Worst PSNR }
+// A Summary holds the mean and the worst of a case's scores, for each measure.
+type Summary struct{ Mean, Worst Errors }
 
 // Summaries sums up the case before and after denoising.
 func (c Case) Summaries() (before, after Summary) {
-	before.Worst = PSNR{RGB: MaxPSNR, CbCr: MaxPSNR}
+	before.Worst = Errors{RGB: MaxPSNR, CbCr: MaxPSNR}
 	after.Worst = before.Worst
 	for _, score := range c.Scores {
 		before.include(score.Before, len(c.Scores))
@@ -204,8 +210,11 @@ func (c Case) Summaries() (before, after Summary) {
 	return before, after
 }
 
-func (s *Summary) include(psnr PSNR, count int) {
-	s.Mean.RGB += psnr.RGB / float64(count)
-	s.Mean.CbCr += psnr.CbCr / float64(count)
-	s.Worst = PSNR{RGB: min(s.Worst.RGB, psnr.RGB), CbCr: min(s.Worst.CbCr, psnr.CbCr)}
+func (s *Summary) include(e Errors, count int) {
+	s.Mean.RGB += e.RGB / float64(count)
+	s.Mean.CbCr += e.CbCr / float64(count)
+	s.Mean.Lightness += e.Lightness / float64(count)
+	s.Worst.RGB = min(s.Worst.RGB, e.RGB)
+	s.Worst.CbCr = min(s.Worst.CbCr, e.CbCr)
+	s.Worst.Lightness = max(s.Worst.Lightness, e.Lightness)
 }

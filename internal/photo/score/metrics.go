@@ -16,15 +16,19 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// PSNR holds peak signal-to-noise ratios in dB. No error at all gives +Inf.
-type PSNR struct {
-	RGB  float64 // over the three channels
-	CbCr float64 // over the two chroma channels of full-range Rec. 601
+// Errors holds the measures that come from squared errors.
+type Errors struct {
+	// RGB and CbCr are peak signal-to-noise ratios in dB, over the three channels and over
+	// the two chroma channels of full-range Rec. 601. No error at all gives +Inf.
+	RGB, CbCr float64
+	// Lightness is the root mean square error in CIELAB's L*, where white is 100,
+	// taking the samples as sRGB. It shows grain, which CbCr does not see.
+	Lightness float64
 }
 
 // Scores holds every measure.
 type Scores struct {
-	PSNR PSNR
+	Errors
 	// SSIM is the structural similarity, averaged over R, G and B.
 	SSIM float64
 	// Angle is the mean angle between chromaticities, in degrees. It leaves out
@@ -34,23 +38,24 @@ type Scores struct {
 	DeltaE float64
 }
 
-// MeasurePSNR is the quick part of Measure.
-func MeasurePSNR(ctx context.Context, reference, img *raster.Image, threads int) (PSNR, error) {
+// measureErrors is the quick part of Measure.
+func measureErrors(ctx context.Context, reference, img *raster.Image, threads int) (Errors, error) {
 	means, err := meanOverPixels(ctx, reference, img, threads, func(a, b r3.Vec) [3]float64 {
 		d := r3.Sub(a, b)
 		// Written as differences, so that an error in grey gives exactly zero.
 		cb := 0.168736*(d.Z-d.X) + 0.331264*(d.Z-d.Y)
 		cr := 0.418688*(d.X-d.Y) + 0.081312*(d.X-d.Z)
-		return [3]float64{r3.Norm2(d) / 3, (cb*cb + cr*cr) / 2}
+		l := lightness(a) - lightness(b)
+		return [3]float64{r3.Norm2(d) / 3, (cb*cb + cr*cr) / 2, l * l}
 	})
-	return PSNR{RGB: decibels(means[0]), CbCr: decibels(means[1])}, err
+	return Errors{RGB: decibels(means[0]), CbCr: decibels(means[1]), Lightness: math.Sqrt(means[2])}, err
 }
 
 func decibels(meanSquare float64) float64 { return 10 * math.Log10(255*255/meanSquare) }
 
 // Measure compares two images of the same size.
 func Measure(ctx context.Context, reference, img *raster.Image, threads int) (Scores, error) {
-	psnr, err := MeasurePSNR(ctx, reference, img, threads)
+	errors, err := measureErrors(ctx, reference, img, threads)
 	if err != nil {
 		return Scores{}, err
 	}
@@ -58,12 +63,23 @@ func Measure(ctx context.Context, reference, img *raster.Image, threads int) (Sc
 	if err != nil {
 		return Scores{}, err
 	}
-	scores := Scores{PSNR: psnr, DeltaE: means[0]}
+	scores := Scores{Errors: errors, DeltaE: means[0]}
 	if angle, lit := means[1], means[2]; lit > 0 {
 		scores.Angle = angle / lit / degree
 	}
 	scores.SSIM, err = ssim(ctx, reference, img, threads)
 	return scores, err
+}
+
+// MeasureMemory estimates the bytes that Measure needs beside two images of this size.
+func MeasureMemory(width, height, threads int) int64 {
+	const rowSums = 3 * 8
+	return rowsMemory(width, height, threads) + ssimMemory(width, height, threads) + rowSums*int64(height)
+}
+
+// rowsMemory is for two rows of four float32 planes in each thread.
+func rowsMemory(width, height, threads int) int64 {
+	return 2 * 4 * 4 * int64(width) * int64(min(parallel.Workers(threads), height))
 }
 
 // colourErrors returns ΔE, the angle in radians, and 1 if there is an angle.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -47,17 +48,18 @@ func patterns(width, height int) (a, b *raster.Image) {
 	return a, b
 }
 
-// The values are from NumPy and from scikit-image's peak_signal_noise_ratio,
+// The values are from NumPy and from scikit-image's peak_signal_noise_ratio, rgb2lab,
 // deltaE_ciede2000 and structural_similarity (with gaussian_weights=True and
 // use_sample_covariance=False).
 func TestMeasureMatchesScikitImage(t *testing.T) {
 	a, b := patterns(40, 150)
 	for _, depth := range []raster.Depth{raster.Uint8, raster.Uint16, raster.Float32} {
 		got := measure(t, a, b.Convert(raster.RGB, depth))
-		near(t, "RGB PSNR", got.PSNR.RGB, 31.683820, 1e-4)
-		near(t, "CbCr PSNR", got.PSNR.CbCr, 35.664317, 1e-4)
+		near(t, "RGB PSNR", got.RGB, 31.683820, 1e-4)
+		near(t, "CbCr PSNR", got.CbCr, 35.664317, 1e-4)
 		near(t, "SSIM", got.SSIM, 0.7916556, 1e-6)
 		near(t, "angle", got.Angle, 1.837213, 1e-4)
+		near(t, "L*", got.Lightness, 1.263844, 1e-3)
 		near(t, "CIEDE2000", got.DeltaE, 2.409885, 1e-3)
 	}
 }
@@ -68,9 +70,37 @@ func TestIdenticalImagesOfAnySize(t *testing.T) {
 		for _, m := range []*raster.Image{a, raster.New(size[0], size[1], raster.Grey, raster.Uint8)} {
 			got := measure(t, m, m)
 			near(t, "SSIM", got.SSIM, 1, 1e-9)
-			if want := (Scores{PSNR: PSNR{math.Inf(1), math.Inf(1)}, SSIM: got.SSIM}); got != want {
+			if want := (Scores{Errors: Errors{RGB: math.Inf(1), CbCr: math.Inf(1)}, SSIM: got.SSIM}); got != want {
 				t.Errorf("%v: got %+v", size, got)
 			}
+		}
+	}
+}
+
+// Grain that is the same in R, G and B leaves Cb and Cr exact.
+func TestLightnessShowsGrainThatChromaHides(t *testing.T) {
+	a := &raster.Image{Width: 2, Height: 1, Layout: raster.Grey, Depth: raster.Uint8, Pix8: []uint8{0, 119}}
+	b := a.Clone()
+	b.Pix8[0] = 255
+	got := measure(t, a, b)
+	near(t, "L*", got.Lightness, 100/math.Sqrt2, 1e-4)
+	if !math.IsInf(got.CbCr, 1) {
+		t.Errorf("the CbCr PSNR is %v", got.CbCr)
+	}
+}
+
+func TestMeasureStaysWithinItsEstimate(t *testing.T) {
+	for _, size := range [][2]int{{20000, 1}, {3, 20000}, {2000, 300}} {
+		m := raster.New(size[0], size[1], raster.RGBA, raster.Uint8)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		measure(t, m, m)
+		runtime.ReadMemStats(&after)
+		// The rows of the first of its three passes, and their sums, are garbage by the third.
+		garbage := rowsMemory(m.Width, m.Height, 3) + 24*int64(m.Height)
+		took, estimate := int64(after.TotalAlloc-before.TotalAlloc)-garbage, MeasureMemory(m.Width, m.Height, 3)
+		if took > estimate*11/10 {
+			t.Errorf("%v took %d bytes, and the estimate is %d", size, took, estimate)
 		}
 	}
 }
@@ -87,7 +117,7 @@ func TestHiddenColourDoesNotCount(t *testing.T) {
 	a.Pix8 = []uint8{9, 9, 9, 255, 1, 2, 3, 0}
 	b := a.Clone()
 	b.Pix8[4] = 250
-	if got := measure(t, a, b).PSNR.RGB; !math.IsInf(got, 1) {
+	if got := measure(t, a, b).RGB; !math.IsInf(got, 1) {
 		t.Errorf("PSNR is %v", got)
 	}
 }

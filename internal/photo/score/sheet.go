@@ -42,6 +42,9 @@ func NewSheet(bounds image.Rectangle, centre image.Point) *Sheet {
 	return &Sheet{crop: image.Rectangle{Min: corner, Max: corner.Add(size)}}
 }
 
+// SheetMemory estimates the bytes that Add needs for an image of this size: two copies at 8 bits.
+func SheetMemory(width, height int) int64 { return 2 * 4 * int64(width) * int64(height) }
+
 // Add draws a panel: the title and caption, the whole image with the crop
 // outlined, and the crop.
 func (s *Sheet) Add(m *raster.Image, title, caption string) {

@@ -3,6 +3,7 @@ package score
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -21,24 +22,40 @@ const (
 // ssimBand is the number of rows of windows in one job.
 const ssimBand = 64
 
+// ssimScratch is one thread's memory.
+type ssimScratch struct {
+	a, b row
+	// recent holds the last rows of each channel, blurred across.
+	recent [2*ssimRadius + 1][3][]moments
+}
+
+func ssimMemory(width, height, threads int) int64 {
+	const bytesOfMoments = 4 * 8
+	workers := min(parallel.Workers(threads), height/ssimBand+1)
+	blurred := int64(width) * int64(min(2*ssimRadius+1, height)) * 3 * bytesOfMoments
+	return int64(workers)*blurred + rowsMemory(width, height, workers)
+}
+
 // ssim averages over every window that lies wholly inside the image. The window
 // shrinks to fit an image that is narrower or lower than it.
 func ssim(ctx context.Context, reference, img *raster.Image, threads int) (float64, error) {
 	across, down := gaussianWindow(img.Width), gaussianWindow(img.Height)
 	columns, rows := img.Width-len(across)+1, img.Height-len(down)+1
 	sums := make([]float64, (rows+ssimBand-1)/ssimBand)
-	err := parallel.For(ctx, threads, len(sums), func(_, band int) {
-		var a, b row
-		// The last len(down) rows of each channel, blurred across.
-		recent := make([][3][]moments, len(down))
+	scratch := make([]ssimScratch, parallel.Workers(threads))
+	err := parallel.For(ctx, threads, len(sums), func(worker, band int) {
+		own := &scratch[worker]
+		a, b, recent := &own.a, &own.b, own.recent[:len(down)]
 		top := band * ssimBand
 		for y := top; y < min(top+ssimBand, rows)+len(down)-1; y++ {
 			a.read(reference, y)
 			b.read(img, y)
-			recent = append(recent[1:], recent[0])
+			oldest := recent[0]
+			copy(recent, recent[1:])
+			recent[len(down)-1] = oldest
 			for c := range 3 {
 				newest := &recent[len(down)-1][c]
-				*newest = blurAcross((*newest)[:0], a.rgb[c], b.rgb[c], across)
+				*newest = blurAcross(slices.Grow((*newest)[:0], columns), a.rgb[c], b.rgb[c], across)
 				for x := 0; x < columns && y >= top+len(down)-1; x++ {
 					var window moments
 					for i, weight := range down {
