@@ -1,13 +1,8 @@
 package main
 
 import (
-	"go/parser"
-	"go/token"
-	"io/fs"
 	"os"
 	"os/exec"
-	"path"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,19 +17,38 @@ const (
 	common   = "the common ground"
 )
 
+// layers are those of the photo wing, from the top down. None imports one above it.
+var layers = [][]string{
+	{"chroma"},
+	{"internal/photo/batch", "internal/photo/score"},
+	{"internal/photo/job"},
+	{"internal/photo/denoise"},
+}
+
+func isUnder(folder string, roots ...string) bool {
+	return slices.ContainsFunc(roots, func(root string) bool { return strings.HasPrefix(folder+"/", root+"/") })
+}
+
 func partOf(folder string) string {
-	under := func(roots ...string) bool {
-		return slices.ContainsFunc(roots, func(root string) bool { return strings.HasPrefix(folder+"/", root+"/") })
-	}
 	switch {
-	case under(".", "internal/cli", "tools"):
+	case isUnder(folder, ".", "internal/cli", "tools"):
 		return program
-	case under("chroma", "noise", "pharmonic", "sphere", "internal/photo"):
+	case isUnder(folder, "chroma", "noise", "pharmonic", "sphere", "internal/photo"):
 		return photo
-	case under("cpm", "surface", "internal/geometry"):
+	case isUnder(folder, "cpm", "surface", "internal/geometry"):
 		return geometry
 	}
 	return common
+}
+
+// depthOf counts the layers above a package. One that is in no layer lies below them all.
+func depthOf(folder string) int {
+	for depth, layer := range layers {
+		if isUnder(folder, layer...) {
+			return depth
+		}
+	}
+	return len(layers)
 }
 
 func mayImport(folder, imported string) bool {
@@ -45,32 +59,35 @@ func mayImport(folder, imported string) bool {
 		return true
 	case !isOwn:
 		return imported != "flag" && !strings.HasPrefix(imported, "github.com/urfave/cli")
+	case from == photo && partOf(own) == photo:
+		return depthOf(own) >= depthOf(folder)
 	}
 	return partOf(own) == from || partOf(own) == common || from == geometry && own == "internal/photo/raster"
 }
 
 func TestImportsRunOneWay(t *testing.T) {
 	seen := map[string]bool{}
-	err := filepath.WalkDir(".", func(file string, _ fs.DirEntry, err error) error {
-		if err != nil || !strings.HasSuffix(file, ".go") {
-			return err
+	for _, file := range sourceFiles(t) {
+		if file.syntax.Name.Name == "main" {
+			continue
 		}
-		source, err := parser.ParseFile(token.NewFileSet(), file, nil, parser.ImportsOnly)
-		if err != nil || source.Name.Name == "main" {
-			return err
-		}
-		folder := path.Dir(filepath.ToSlash(file))
-		seen[partOf(folder)] = true
-		for _, spec := range source.Imports {
-			if imported, _ := strconv.Unquote(spec.Path.Value); !mayImport(folder, imported) {
-				t.Errorf("%s is in %s, and must not import %s", file, partOf(folder), imported)
+		seen[partOf(file.folder())] = true
+		for _, spec := range file.syntax.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value)
+			if !mayImport(file.folder(), imported) && !file.mayTestThrough(imported) {
+				t.Errorf("%s is in %s, and must not import %s", file.path, partOf(file.folder()), imported)
 			}
 		}
-		return nil
-	})
-	if err != nil || len(seen) != 4 {
-		t.Errorf("found %v, error %v", seen, err)
 	}
+	if len(seen) != 4 {
+		t.Errorf("found only %v", seen)
+	}
+}
+
+// mayTestThrough lets a test of the photo wing use a layer above its own.
+func (f sourceFile) mayTestThrough(imported string) bool {
+	own := strings.TrimPrefix(imported, "chromadenoise/")
+	return f.isTest() && partOf(f.folder()) == photo && partOf(own) == photo
 }
 
 func TestTheRulesForbidWhatTheyShould(t *testing.T) {
@@ -80,6 +97,13 @@ func TestTheRulesForbidWhatTheyShould(t *testing.T) {
 		{"internal/geometry/texture", "chromadenoise/internal/photo/imagefile"},
 		{"internal/kernel", "chromadenoise/internal/photo/raster"},
 		{"cpm", "chromadenoise/internal/cli"},
+		{"internal/photo/batch", "chromadenoise/chroma"},
+		{"internal/photo/job", "chromadenoise/chroma"},
+		{"internal/photo/denoise", "chromadenoise/chroma"},
+		{"internal/photo/origin", "chromadenoise/chroma"},
+		{"internal/photo/job", "chromadenoise/internal/photo/batch"},
+		{"internal/photo/denoise", "chromadenoise/internal/photo/job"},
+		{"noise", "chromadenoise/internal/photo/denoise"},
 		{"internal/photo/job", "github.com/urfave/cli/v2"},
 	} {
 		if mayImport(c[0], c[1]) {

@@ -78,7 +78,8 @@ func FuzzParsePage(f *testing.F) {
 			t.Errorf("an interrupted run kept %d of %d photos", len(all.photos), len(page.earlier.photos))
 		}
 		for _, entry := range all.photos {
-			if entry.Status == "" || !strings.HasPrefix(entry.Output, "./") && !strings.HasPrefix(entry.Output, "file:") {
+			leadsToFile := strings.HasPrefix(entry.Output, "./") || strings.HasPrefix(entry.Output, "file:")
+			if entry.Status == "" || !leadsToFile {
 				t.Errorf("status %q, link %q", entry.Status, entry.Output)
 			}
 		}
