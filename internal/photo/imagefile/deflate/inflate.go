@@ -12,8 +12,10 @@ var ErrCorrupt = errors.New("invalid compressed data")
 const (
 	maxMatch    = 258
 	historySize = 32 << 10
-	outputSize  = historySize + 96<<10
-	inputSize   = 32 << 10
+	// outputRoom is a power of two, so that a mask can stand in for checking bounds.
+	outputRoom = 128 << 10
+	outputSize = outputRoom - slack
+	inputSize  = 32 << 10
 	// headerRoom is more input than the longest block header takes.
 	headerRoom = 1 << 10
 	// Both buffers have slack, so that the inner loop moves eight bytes at a
@@ -34,7 +36,7 @@ type Reader struct {
 	bit, end int   // position in input in bits, and its length in bytes
 	passed   int64 // bytes of the stream before input
 
-	output        [outputSize + slack]byte
+	output        [outputRoom + 2]byte
 	read, written int
 
 	place
@@ -177,8 +179,8 @@ func (r *Reader) startBlock() error {
 	default:
 		return ErrCorrupt
 	}
-	if !r.literals.build(lengths[:literals], literalMeanings[:]) ||
-		!r.distances.build(lengths[literals:][:distances], distanceMeanings[:]) {
+	if !r.literals.build(lengths[:literals], literalMeanings[:], tableBits, true) ||
+		!r.distances.build(lengths[literals:][:distances], distanceMeanings[:], distanceBits, false) {
 		return ErrCorrupt
 	}
 	r.inBlock = true
@@ -192,11 +194,11 @@ func (r *Reader) readLengths(lengths []uint8) bool {
 		own[symbol] = uint8(r.take(3))
 	}
 	code := &r.distances // free until the header has been read
-	if !code.build(own[:], literalMeanings[:]) {
+	if !code.build(own[:], literalMeanings[:], lengthBits, false) {
 		return false
 	}
 	for at := 0; at < len(lengths); {
-		e := code.short[r.peek()&tableMask] // these codes have seven bits at most
+		e := code.short[r.peek()&(1<<lengthBits-1)]
 		r.bit += int(e & 63)
 		value, repeat := uint8(e>>16), 1
 		switch {
@@ -249,21 +251,20 @@ func (r *Reader) decodeSymbols() (err error) {
 	b := bitBuffer{next: uint(r.bit / 8)}.topUp(&r.input).drop(uint32(r.bit % 8))
 	written, short := uint(r.written), &r.literals.short
 	for b.next <= last && written < outputSize {
-		// The look-up does not wait for the top-up: at least tableBits are always left.
+		// The look-up does not wait for the top-up, which fills all 64 bits: four entries leave tableBits.
 		e := short[b.bits&tableMask]
 		b = b.topUp(&r.input)
 		if e&isLiteral != 0 {
-			out := (*[4]byte)(r.output[written:])
-			out[0], b, written = byte(e>>16), b.drop(e), written+1
+			b, written = b.drop(e), r.putLiterals(written, e)
 			e = short[b.bits&tableMask]
 			if e&isLiteral != 0 {
-				out[1], b, written = byte(e>>16), b.drop(e), written+1
+				b, written = b.drop(e), r.putLiterals(written, e)
 				e = short[b.bits&tableMask]
 				if e&isLiteral != 0 {
-					out[2], b, written = byte(e>>16), b.drop(e), written+1
+					b, written = b.drop(e), r.putLiterals(written, e)
 					e = short[b.bits&tableMask]
 					if e&isLiteral != 0 {
-						out[3], b, written = byte(e>>16), b.drop(e), written+1
+						b, written = b.drop(e), r.putLiterals(written, e)
 						continue
 					}
 				}
@@ -275,8 +276,7 @@ func (r *Reader) decodeSymbols() (err error) {
 		}
 		b = b.drop(e)
 		if e&isLiteral != 0 {
-			r.output[written] = byte(e >> 16)
-			written++
+			written = r.putLiterals(written, e)
 			continue
 		}
 		if e&isEnd != 0 {
@@ -286,7 +286,7 @@ func (r *Reader) decodeSymbols() (err error) {
 		// The longest length and distance take 48 bits together.
 		length := rangeValue(e, b.bits)
 		b = b.drop(e >> 12 & 15)
-		d := r.distances.short[b.bits&tableMask]
+		d := r.distances.short[b.bits&(1<<distanceBits-1)]
 		if d&anyFlag == 0 {
 			d = r.distances.search(b.bits)
 		}
@@ -310,6 +310,12 @@ func (r *Reader) decodeSymbols() (err error) {
 	}
 	r.bit, r.written = int(8*b.next-b.count&63), int(written)
 	return err
+}
+
+// putLiterals always writes two bytes, to save a branch.
+func (r *Reader) putLiterals(at uint, e entry) uint {
+	binary.LittleEndian.PutUint16(r.output[at%outputRoom:], uint16(e>>16))
+	return at + uint(e>>12&15)
 }
 
 // rangeValue returns a length or distance, given the bits after its code.

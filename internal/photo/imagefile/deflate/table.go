@@ -2,12 +2,12 @@ package deflate
 
 import "math/bits"
 
-// An entry describes a decoded symbol:
+// An entry describes a decoded symbol, or two literals:
 //
-//	bits 0–5    length of its code
+//	bits 0–5    length of its code, or of both
 //	bits 8–11   one of the flags, or none if the code is too long for the table or unassigned
-//	bits 12–15  number of extra bits that follow
-//	bits 16–31  a literal byte, or the least length or distance
+//	bits 12–15  number of literals, or of the extra bits that follow
+//	bits 16–31  the literals, the first in the lower byte; or the least length or distance
 type entry = uint32
 
 const (
@@ -19,15 +19,17 @@ const (
 )
 
 const (
-	tableBits   = 11
-	tableMask   = 1<<tableBits - 1
-	maxCodeBits = 15
+	tableBits = 12
+	tableMask = 1<<tableBits - 1
+	// Distances are few, and code lengths have codes of seven bits at most, so less of a table is filled for them.
+	distanceBits, lengthBits = 8, 7
+	maxCodeBits              = 15
 )
 
 // What each symbol of deflate's alphabets stands for (RFC 1951, section 3.2.5).
 var literalMeanings, distanceMeanings = func() (literals [288]entry, distances [32]entry) {
 	for i := range 256 {
-		literals[i] = isLiteral | entry(i)<<16
+		literals[i] = isLiteral | 1<<12 | entry(i)<<16
 	}
 	ranges := func(meanings []entry, least, perWidth int) {
 		for i := range meanings {
@@ -51,8 +53,10 @@ type table struct {
 	complete bool                  // no code is unused
 }
 
-// build reports false if the lengths claim more codes than there are.
-func (t *table) build(lengths []uint8, meanings []entry) bool {
+// build reports false if the lengths claim more codes than there are. The table is indexed by
+// width bits. With pairs, two literals whose codes fit those bits together share an entry, which
+// nearly halves the look-ups in a photo.
+func (t *table) build(lengths []uint8, meanings []entry, width int, pairs bool) bool {
 	t.count = [maxCodeBits + 1]int{}
 	for _, n := range lengths {
 		t.count[n]++
@@ -75,16 +79,38 @@ func (t *table) build(lengths []uint8, meanings []entry) bool {
 	}
 	// The table for codes up to n bits is that for n-1 bits twice over, plus the new codes.
 	t.short[0] = 0
+	var places [len(t.ordered)]uint16          // of each code in the table
+	var firstRank, literals [tableBits + 1]int // of the codes of each length, which start with the literals
 	code, rank := 0, 0
-	for n := 1; n <= tableBits; n++ {
+	for n := 1; n <= width; n++ {
 		copy(t.short[1<<(n-1):], t.short[:1<<(n-1)])
+		firstRank[n] = rank
 		for range t.count[n] {
-			t.short[bits.Reverse16(uint16(code))>>(16-n)] = t.ordered[rank]
+			places[rank] = bits.Reverse16(uint16(code)) >> (16 - n)
+			t.short[places[rank]] = t.ordered[rank]
+			if t.ordered[rank]&isLiteral != 0 {
+				literals[n]++
+			}
 			code, rank = code+1, rank+1
 		}
 		code *= 2
+		for first := 1; pairs && first < n; first++ {
+			from, count := firstRank[n-first], literals[n-first]
+			for i := firstRank[first]; count > 0 && i < firstRank[first]+literals[first]; i++ {
+				t.addPairs(t.ordered[i], places[i], t.ordered[from:][:count], places[from:])
+			}
+		}
 	}
 	return true
+}
+
+// addPairs enters a literal followed by each of some others.
+func (t *table) addPairs(first entry, place uint16, seconds []entry, places []uint16) {
+	scale := uint16(1) << (first & 15)
+	first += 1<<12 + seconds[0]&63 // their codes are equally long
+	for i, second := range seconds {
+		t.short[(place+scale*places[i])&tableMask] = first + second>>16<<24
+	}
 }
 
 // search decodes a code of any length, a bit at a time.
