@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/raster"
 )
 
@@ -132,6 +133,34 @@ func TestFITSRefusalsNameTheCause(t *testing.T) {
 	} {
 		_, err := tryDecode(t, data)
 		wantError(t, err, cause)
+	}
+}
+
+func TestFITSKeepsItsProfile(t *testing.T) {
+	icc := profile(meta.SpaceRGB, 300)
+	extension := fitsUnit("XTENSION='IMAGE' BITPIX=8 NAXIS=1 NAXIS1=300 PCOUNT=0 GCOUNT=1 EXTNAME='ICCProfile'",
+		string(icc))
+	colour := fitsUnit("SIMPLE=T BITPIX=8 NAXIS=3 NAXIS1=1 NAXIS2=1 NAXIS3=3 EXTEND=T", "abc")
+	p := mustDecode(t, slices.Concat(colour, extension))
+	fromTIFF, _ := through(t, p, WriteOptions{Format: TIFF})
+	for _, p := range []*Picture{p, fromTIFF} {
+		for _, opts := range []WriteOptions{{Format: PNG}, {Format: FITS}, {Format: FITS, Strip: true}} {
+			written, warnings := mustEncode(t, p, opts)
+			wantWarnings(t, warnings)
+			if !bytes.Equal(mustDecode(t, written).Meta.Profile, icc) {
+				t.Errorf("%s to %+v lost the profile", p.Format, opts)
+			}
+			if opts.Format == FITS && (bytes.Count(written, icc) != 1 ||
+				bytes.Count(written, []byte("EXTEND  =")) != 1) {
+				t.Errorf("%s to %+v does not have one extension", p.Format, opts)
+			}
+		}
+	}
+	// One that does not fit the picture is other data, and must not make it RGB.
+	grey := mustDecode(t, slices.Concat(fitsVariants["bytes"].file, extension))
+	written, _ := mustEncode(t, grey, WriteOptions{Format: FITS})
+	if !grey.Image.Layout.IsGrey() || !bytes.HasSuffix(written, extension) {
+		t.Error("a grey picture took the profile, or lost its extension")
 	}
 }
 

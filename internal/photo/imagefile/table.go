@@ -95,7 +95,7 @@ var formats = map[Format]traits{
 	PFM: netpbm(holdsColour, floats),
 	FITS: {
 		readHeader: readFITSHeader, decode: decodeFITS, encode: encodeFITS,
-		features: holdsColour | holdsComments, depths: anyDepth,
+		features: holdsColour | holdsProfile | holdsComments, depths: anyDepth,
 	},
 	GIF:  {readHeader: rasterHeader(gif.ReadHeader), decode: rasterDecoder(gif.Decode)},
 	HEIC: {readHeader: rasterHeader(external.ReadHEICHeader), decode: rasterDecoder(external.DecodeHEIC), decoderBytes: 8},
