@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"chromadenoise/internal/memory"
+	"chromadenoise/internal/photo/imagefile/codec"
 )
 
 // Library packages know nothing of flags. Where a flag is the remedy for an error or a warning,
@@ -14,6 +15,8 @@ func describe(err error) string { return err.Error() + hintFor(err) }
 
 func hintFor(err error) string {
 	switch {
+	case is[*codec.TooLargeError](err):
+		return "; raise the limit with -max-pixels"
 	case is[*memory.OverBudget](err):
 		return "; raise it with -memory"
 	}

@@ -165,7 +165,7 @@ func TestTheLimitAppliesBeforeAProgramRuns(t *testing.T) {
 	folder := standIn(t, "")
 	for name := range programPackages {
 		_, err := Read(t.Context(), filepath.Join("testdata", name), ReadOptions{MaxPixels: 6000})
-		wantError(t, err, "-max-pixels")
+		wantError(t, err, "too large")
 	}
 	if _, err := os.Stat(filepath.Join(folder, "ran")); err == nil {
 		t.Error("a program ran")

@@ -227,7 +227,7 @@ func TestOversizedHeadersAreRefusedBeforeAllocating(t *testing.T) {
 		if n := allocated(func() { _, err = tryDecode(t, data) }); n > 2<<20 {
 			t.Errorf("%s allocated %d bytes", format, n)
 		}
-		wantError(t, err, "-max-pixels")
+		wantError(t, err, "too large")
 	}
 	for limit, refused := range map[int64]bool{96 * 64: false, 96*64 - 1: true} {
 		if _, err := Read(t.Context(), "testdata/jpg_420.jpg", ReadOptions{MaxPixels: limit}); (err != nil) != refused {

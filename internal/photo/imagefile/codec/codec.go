@@ -45,9 +45,7 @@ func (o Options) Check(h Header) error {
 // TooLargeError reports a picture with more pixels than Options.MaxPixels.
 type TooLargeError struct{ detail string }
 
-func (e *TooLargeError) Error() string {
-	return "too large: " + e.detail + "; raise the limit with -max-pixels"
-}
+func (e *TooLargeError) Error() string { return "too large: " + e.detail }
 
 // TooLarge returns a *TooLargeError that gives the size and the limit.
 func TooLarge(format string, args ...any) error { return &TooLargeError{fmt.Sprintf(format, args...)} }
