@@ -90,7 +90,8 @@ func operands(c *cli.Context, names ...string) ([]string, error) {
 	case len(got) > len(names) && len(names) == 0:
 		return nil, usagef("unexpected argument %q: this command takes only flags", got[0])
 	case len(got) > len(names) && !open:
-		return nil, usagef("too many arguments: expected %s, but %q follows", strings.Join(names, " and "), got[len(names)])
+		return nil, usagef("too many arguments: expected %s, but %q follows",
+			strings.Join(names, " and "), got[len(names)])
 	}
 	if i := slices.Index(got, ""); i >= 0 {
 		return nil, usagef("%s is empty", names[min(i, len(names)-1)])

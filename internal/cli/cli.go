@@ -40,7 +40,8 @@ func Main(args []string) int {
 
 // subcommands lists them in the order that help shows.
 func subcommands(con *console) []*cli.Command {
-	return append([]*cli.Command{batchCommand(con), noiseCommand(con), compareCommand(con), evaluateCommand(con)}, surfaceCommands(con)...)
+	photoCommands := []*cli.Command{batchCommand(con), noiseCommand(con), compareCommand(con), evaluateCommand(con)}
+	return append(photoCommands, surfaceCommands(con)...)
 }
 
 // dispatch runs the command that args call for. It hands urfave/cli that one

@@ -15,7 +15,8 @@ func TestSignalEndsTheFirstProcessOfAContainer(t *testing.T) {
 		GidMappings: []syscall.SysProcIDMap{{HostID: os.Getgid(), Size: 1}},
 	}
 	probe := exec.Command(program, "-version")
-	if probe.SysProcAttr = container; probe.Run() != nil {
+	probe.SysProcAttr = container
+	if probe.Run() != nil {
 		t.Skip("this user may not make namespaces")
 	}
 	folder := t.TempDir()

@@ -51,7 +51,8 @@ func (con *console) progress(label string) (update func(done float64), stop func
 
 func barText(label string, done float64, elapsed time.Duration) []rune {
 	left := time.Duration(float64(elapsed) * (1 - done) / done).Round(time.Second)
-	return []rune(fmt.Sprintf("%3d%% |%-*s| %s, %v left", int(100*done), barWidth, strings.Repeat("█", int(done*barWidth)), label, left))
+	filled := strings.Repeat("█", int(done*barWidth))
+	return []rune(fmt.Sprintf("%3d%% |%-*s| %s, %v left", int(100*done), barWidth, filled, label, left))
 }
 
 // eraseBar needs con.mu held. The next update draws the bar again.

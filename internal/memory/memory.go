@@ -26,7 +26,8 @@ type Shortage struct {
 }
 
 func (s *Shortage) Error() string {
-	return fmt.Sprintf("not enough memory: it needs about %s, and %s leaves %s", Size(s.Need), s.Limit, Size(s.Available))
+	return fmt.Sprintf("not enough memory: it needs about %s, and %s leaves %s",
+		Size(s.Need), s.Limit, Size(s.Available))
 }
 
 // Check returns a *Shortage unless need more bytes can be allocated now. It
@@ -76,7 +77,10 @@ type idleHeap struct {
 }
 
 func readIdleHeap() idleHeap {
-	samples := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	samples := []metrics.Sample{
+		{Name: "/memory/classes/heap/free:bytes"},
+		{Name: "/memory/classes/heap/released:bytes"},
+	}
 	metrics.Read(samples)
 	return idleHeap{int64(samples[0].Value.Uint64()), int64(samples[1].Value.Uint64())}
 }

@@ -17,7 +17,10 @@ func rooms(idle idleHeap) []room {
 	for _, kind := range []struct {
 		resource    int
 		used, limit string
-	}{{unix.RLIMIT_AS, "VmSize:", "the limit on address space (ulimit -v)"}, {unix.RLIMIT_DATA, "VmData:", "the limit on data (ulimit -d)"}} {
+	}{
+		{unix.RLIMIT_AS, "VmSize:", "the limit on address space (ulimit -v)"},
+		{unix.RLIMIT_DATA, "VmData:", "the limit on data (ulimit -d)"},
+	} {
 		var limit unix.Rlimit
 		if unix.Getrlimit(kind.resource, &limit) == nil && limit.Cur < Unlimited {
 			used := readTable(root, "proc/self/status")[kind.used]
@@ -63,21 +66,20 @@ func groupRoom(root fs.FS, folder string, swap int64) (free int64, limited bool)
 		used, _ := readNumber(root, path.Join(folder, usedFile))
 		return limit - used, true
 	}
-	prefix := ""
-	if free, limited = left("memory.max", "memory.current"); limited {
+	stat := readTable(root, path.Join(folder, "memory.stat"))
+	if free, ok := left("memory.max", "memory.current"); ok {
 		if allowed, ok := left("memory.swap.max", "memory.swap.current"); ok {
 			swap = min(swap, allowed)
 		}
-	} else if free, limited = left("memory.limit_in_bytes", "memory.usage_in_bytes"); limited {
+		return free + swap + stat["active_file"] + stat["inactive_file"], true
+	}
+	if free, ok := left("memory.limit_in_bytes", "memory.usage_in_bytes"); ok {
 		if both, ok := left("memory.memsw.limit_in_bytes", "memory.memsw.usage_in_bytes"); ok {
 			swap = min(swap, both-free)
 		}
-		prefix = "total_"
-	} else {
-		return 0, false
+		return free + swap + stat["total_active_file"] + stat["total_inactive_file"], true
 	}
-	stat := readTable(root, path.Join(folder, "memory.stat"))
-	return free + swap + stat[prefix+"active_file"] + stat[prefix+"inactive_file"], true
+	return 0, false
 }
 
 // controlGroups lists the folders of the process's groups and of all above them:
@@ -91,7 +93,8 @@ func controlGroups(root fs.FS) (folders []string) {
 			continue
 		}
 		for group := path.Join("/", fields[2]); ; group = path.Dir(group) {
-			if folders = append(folders, path.Join("sys/fs/cgroup", fields[1], group)); group == "/" {
+			folders = append(folders, path.Join("sys/fs/cgroup", fields[1], group))
+			if group == "/" {
 				break
 			}
 		}

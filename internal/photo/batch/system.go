@@ -12,12 +12,17 @@ import (
 // systemNames match, in lower case, what a system or a file server keeps among
 // people's files: thumbnails, deleted files, snapshots and indexes.
 var systemNames = []string{
-	"@eadir", "#recycle", "#snapshot", "@tmp", "@sharebin", "@sharesnap", ".synologyworkingdirectory", // Synology
-	"@recycle", "@recently-snapshot", "@__thumb", ".@__thumb", "@transcode", ".@upload_cache", // QNAP
-	"$recycle.bin", "recycler", "system volume information", // Windows
-	".trash", ".trashes", ".spotlight-v100", ".fseventsd", ".temporaryitems", ".documentrevisions-v100", "__macosx", // macOS
-	"network trash folder", "temporary items", ".appledb", ".appledesktop", // its file servers
-	"lost+found", ".trash-*", ".thumbnails", ".recycle", ".snapshot", ".snapshots", "~snapshot", ".zfs", // Unix, Samba and NetApp
+	// Synology
+	"@eadir", "#recycle", "#snapshot", "@tmp", "@sharebin", "@sharesnap", ".synologyworkingdirectory",
+	// QNAP
+	"@recycle", "@recently-snapshot", "@__thumb", ".@__thumb", "@transcode", ".@upload_cache",
+	// Windows
+	"$recycle.bin", "recycler", "system volume information",
+	// macOS and its file servers
+	".trash", ".trashes", ".spotlight-v100", ".fseventsd", ".temporaryitems", ".documentrevisions-v100", "__macosx",
+	"network trash folder", "temporary items", ".appledb", ".appledesktop",
+	// Unix, Samba and NetApp
+	"lost+found", ".trash-*", ".thumbnails", ".recycle", ".snapshot", ".snapshots", "~snapshot", ".zfs",
 	origin.MarkFolder,
 }
 
