@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 )
 
@@ -34,7 +35,11 @@ type Options struct {
 	// of Source, as far as the user and the disk allow.
 	Preserve bool
 	// KeepOld keeps the file that is replaced, as NAME~, or NAME~2 and so on.
+	// One that is empty, or holds the very bytes of the new file, is never kept.
 	KeepOld bool
+	// Decide, if set, takes the place of KeepOld. It is asked once the new file is written, so that
+	// it sees what was saved at the path meanwhile. An error leaves the path as it is.
+	Decide func(temporary string) (Keep, error)
 	// Seal, if set, is shown the finished file just before it gets its name.
 	Seal func(temporary string)
 }
@@ -98,15 +103,14 @@ func (o Options) replace(ctx context.Context, to target, write func(io.Writer) e
 	if err := temp.Close(); err != nil {
 		return "", err
 	}
+	keep, err := o.decide(ctx, temp.Name(), to.path)
+	if err != nil {
+		return "", err
+	}
 	if err := o.finish(temp.Name(), to); err != nil {
 		return "", err
 	}
-	rename := func() error { return os.Rename(temp.Name(), to.path) }
-	if o.KeepOld && to.old != nil {
-		kept, err = keepOld(to.path, rename)
-	} else {
-		err = rename()
-	}
+	kept, err = keep.around(to.path, func() error { return os.Rename(temp.Name(), to.path) })
 	renamed = err == nil
 	return kept, err
 }
@@ -166,14 +170,17 @@ type cancellableWriter struct {
 
 // Write works in pieces, so that a slow disk cannot delay cancellation for long.
 func (w cancellableWriter) Write(p []byte) (written int, err error) {
-	for written < len(p) && err == nil {
-		if err = w.ctx.Err(); err == nil {
-			var n int
-			n, err = w.file.Write(p[written:min(len(p), written+1<<20)])
-			written += n
+	for piece := range slices.Chunk(p, 1<<20) {
+		if err := w.ctx.Err(); err != nil {
+			return written, err
+		}
+		n, err := w.file.Write(piece)
+		written += n
+		if err != nil {
+			return written, err
 		}
 	}
-	return written, err
+	return written, nil
 }
 
 // eagerFile is a new file that goes to the disk while it is written, which leaves sync little to wait for.
@@ -185,7 +192,8 @@ type eagerFile struct {
 func (f *eagerFile) Write(p []byte) (int, error) {
 	const stretch = 2 << 20
 	n, err := f.file.Write(p)
-	if f.written += int64(n); f.written-f.sent >= stretch {
+	f.written += int64(n)
+	if f.written-f.sent >= stretch {
 		size := (f.written - f.sent) / stretch * stretch
 		startWriteback(f.file, f.sent, size)
 		f.sent += size

@@ -1,8 +1,11 @@
 package atomicfile
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -10,14 +13,81 @@ import (
 	"strings"
 )
 
-// keepOld gives the file at path a second name that no file has, and then calls replace.
-func keepOld(path string, replace func() error) (kept string, err error) {
-	for n := 1; ; n++ {
+// Keep says what becomes of the file that a new one replaces.
+type Keep int
+
+// The choices. No existing file ever gives way to a copy.
+const (
+	KeepNothing Keep = iota
+	KeepIfFree       // as NAME~, unless that name is taken
+	KeepAlways       // as NAME~, or NAME~2 and so on
+)
+
+// decide asks again if the file at path changed while it was being looked at.
+func (o Options) decide(ctx context.Context, temporary, path string) (Keep, error) {
+	if o.Decide == nil && !o.KeepOld {
+		return KeepNothing, nil
+	}
+	for range 3 {
+		before, _ := os.Stat(path)
+		keep := KeepAlways
+		if o.Decide != nil {
+			var err error
+			keep, err = o.Decide(temporary)
+			if err != nil {
+				return keep, err
+			}
+		}
+		if keep != KeepNothing && (before == nil || before.Size() == 0 || SameBytes(ctx, temporary, path)) {
+			keep = KeepNothing
+		}
+		if after, _ := os.Stat(path); sameState(before, after) {
+			return keep, ctx.Err()
+		}
+	}
+	return KeepNothing, errors.New("another program keeps changing it")
+}
+
+// sameState compares two looks at a path. Each is nil if nothing was there.
+func sameState(a, b fs.FileInfo) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime())
+}
+
+// SameBytes reports whether two regular files can be read, and are equal.
+func SameBytes(ctx context.Context, a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA != nil || errB != nil || infoA.Size() != infoB.Size() || !(infoA.Mode() | infoB.Mode()).IsRegular() {
+		return false
+	}
+	fileA, errA := os.Open(a)
+	defer fileA.Close()
+	fileB, errB := os.Open(b)
+	defer fileB.Close()
+	pieceA, pieceB := make([]byte, 64<<10), make([]byte, 64<<10)
+	for errA == nil && errB == nil && ctx.Err() == nil {
+		var countA, countB int
+		countA, errA = io.ReadFull(fileA, pieceA)
+		countB, errB = io.ReadFull(fileB, pieceB)
+		if !bytes.Equal(pieceA[:countA], pieceB[:countB]) {
+			return false
+		}
+	}
+	return errA == errB && (errA == io.EOF || errA == io.ErrUnexpectedEOF)
+}
+
+// around gives the file at path a second name, if it is to be kept, and then calls replace.
+func (k Keep) around(path string, replace func() error) (kept string, err error) {
+	for n := 1; k == KeepAlways || k == KeepIfFree && n == 1; n++ {
 		kept = copyName(path, n)
 		undo, err := setAside(path, kept)
 		if errors.Is(err, fs.ErrExist) {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return "", fmt.Errorf("the old file cannot be kept: %w", err)
 		}
 		if err := replace(); err != nil {
@@ -26,6 +96,7 @@ func keepOld(path string, replace func() error) (kept string, err error) {
 		}
 		return kept, nil
 	}
+	return "", replace()
 }
 
 func copyName(path string, n int) string {
