@@ -5,11 +5,9 @@ import (
 	"fmt"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/urfave/cli/v2"
 
-	"chromadenoise/internal/memory"
 	"chromadenoise/internal/photo/batch"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/job"
@@ -17,8 +15,8 @@ import (
 
 const denoiseHelp = `
 The extension of OUT picks its format. IN or OUT may be - for standard input or
-output. If OUT holds a different picture, that is kept as OUT~ unless -overwrite
-is given. Exit codes: 0 success, 1 a failed job, 2 a wrong call.
+output. If OUT holds anything but an unedited result of IN, that is kept as OUT~.
+Exit codes: 0 success, 1 a failed job, 2 a wrong call.
 
 Examples:
   chromadenoise noisy.jpg clean.jpg                no tuning needed
@@ -28,6 +26,7 @@ Examples:
   chromadenoise -plain -p 2 in.png out.png         the published isotropic flow
   chromadenoise -format png - - <in.jpg >out.png   in a pipeline
   chromadenoise *.jpg cleaned/                     several, into a folder
+  chromadenoise -overwrite *.jpg ./                several, in place
   chromadenoise batch photos cleaned               a whole folder`
 
 // denoiseCall is the main command, which has no name.
@@ -44,11 +43,19 @@ func denoiseCommand(con *console) *cli.Command {
 		Usage:       "remove colour noise from an image",
 		ArgsUsage:   "IN OUT",
 		Description: denoiseHelp,
-		Flags: slices.Concat(denoiseFlags(&d.settings), writeFlags(&d.settings.Write),
-			[]cli.Flag{textFlag("noise-map", "also draw how much colour noise was found where, in the PNG `FILE`", &d.noiseMap),
-				overwriteFlag(&d.overwrite), jsonFlag(&d.json), quietFlag(con)}),
+		Flags: slices.Concat(fileFlags(&d.settings), []cli.Flag{
+			textFlag("noise-map", "also draw how much colour noise was found where, in the PNG `FILE`", &d.noiseMap),
+			switchFlag("overwrite", "let OUT be IN, and keep no copy of another file that OUT replaces", &d.overwrite),
+			jsonFlag(&d.json),
+			quietFlag(con),
+		}),
 		Action: d.run,
 	}
+}
+
+// fileFlags are the flags of the commands that denoise one file into another.
+func fileFlags(settings *job.Settings) []cli.Flag {
+	return slices.Concat(denoiseFlags(settings), []cli.Flag{developFlag(&settings.Read)}, writeFlags(&settings.Write))
 }
 
 func (d *denoiseCall) run(c *cli.Context) error {
@@ -58,14 +65,23 @@ func (d *denoiseCall) run(c *cli.Context) error {
 	if info := statOrStream(c.Args().First(), d.con.stdin); info != nil && info.IsDir() && c.NArg() == 2 {
 		return fmt.Errorf("%s is a folder; '%s batch' denoises folders", c.Args().First(), program)
 	}
-	if names := c.Args().Slice(); len(names) > 1 && namesFolder(names[len(names)-1]) {
+	names := c.Args().Slice()
+	if len(names) > 1 && namesFolder(names[len(names)-1]) {
 		return d.runSeveral(c)
-	} else if len(names) > 2 {
-		return usagef("too many arguments: expected IN and OUT, but %q follows; for several inputs, end with a folder, such as cleaned/", names[2])
 	}
+	if len(names) > 2 {
+		return usagef("too many arguments: expected IN and OUT, but %q follows; "+
+			"for several inputs, end with a folder, such as cleaned/", names[2])
+	}
+	d.settings.CopyUnchanged = d.settings.Write.Format == imagefile.Same
 	in, out, err := d.con.inAndOut(c, &d.settings.Write, d.overwrite)
 	if err != nil {
 		return err
+	}
+	if d.settings.Mask != "" {
+		if err := d.con.checkOutput(out, d.overwrite, d.settings.Mask); err != nil {
+			return err
+		}
 	}
 	if err := d.checkNoiseMap(in, out); err != nil {
 		return err
@@ -85,7 +101,8 @@ func (d *denoiseCall) run(c *cli.Context) error {
 // namesFolder reports whether path is a folder, or is spelt like one.
 func namesFolder(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.IsDir() && path != standardStream || path != "" && os.IsPathSeparator(path[len(path)-1])
+	isFolder := err == nil && info.IsDir() && path != standardStream
+	return isFolder || path != "" && os.IsPathSeparator(path[len(path)-1])
 }
 
 // runSeveral is the form FILE... DIR/.
@@ -101,62 +118,39 @@ func (d *denoiseCall) runSeveral(c *cli.Context) error {
 	if d.noiseMap != "" {
 		return usagef("-noise-map draws one picture's noise; give IN and OUT")
 	}
-	b := newBatchCall(d.con)
-	b.options, b.json, b.each = batch.Options{Settings: d.settings, Overwrite: d.overwrite}, d.json, true
-	return b.perform(c, folder, func() error { return batch.RunFiles(c.Context, files, folder, b.options) })
+	b := &batchCall{con: d.con, json: d.json, each: true, tally: newTally()}
+	b.options = batch.Options{Settings: d.settings, Overwrite: d.overwrite}
+	return b.perform(c, folder, false, func() error { return batch.RunFiles(c.Context, files, folder, b.options) })
 }
 
-// read refuses a picture that there is no memory to finish: a file by its header,
-// and a stream, which has none to ask, once it is decoded.
-func (d *denoiseCall) read(ctx context.Context, in string) (*imagefile.Picture, error) {
-	info, err := os.Stat(in)
-	isFile := in != standardStream && err == nil && info.Mode().IsRegular()
-	if isFile {
-		header, _ := imagefile.ReadHeader(in) // if this fails, reading will say why
-		if err := memory.Check(d.settings.MemoryNeed(header, info.Size()).Peak); err != nil {
-			return nil, fmt.Errorf("%s: %w", in, err)
-		}
+func (d *denoiseCall) permission() job.Permission {
+	if d.overwrite {
+		return job.Overwrite
 	}
-	picture, err := d.con.readPicture(ctx, in, d.settings.Read)
-	if err != nil || isFile {
-		return picture, err
-	}
-	need := d.settings.MemoryNeed(picture.Header(), 0)
-	if err := memory.Check(need.Peak - need.Picture); err != nil {
-		return nil, fmt.Errorf("%s: %w", in, err)
-	}
-	return picture, nil
+	return job.OwnResult
 }
 
 func (d *denoiseCall) denoise(ctx context.Context, in, out string) (job.Result, error) {
-	start := time.Now()
+	file := job.File{Destination: job.Destination{Path: out, Input: in, Replace: d.permission()}}
+	if out == standardStream {
+		file.Path, file.Stdout = "", d.con.stdout
+	}
+	name := in
+	if in == standardStream {
+		if isTerminal(d.con.stdin) {
+			return job.Result{}, errTerminalInput
+		}
+		file.Input, file.Stdin, name = "", d.con.stdin, "standard input"
+	}
 	update, stop := d.con.progress("denoising")
 	defer stop()
-	d.settings.Denoise.Progress = update
-	picture, err := d.read(ctx, in)
-	if err != nil {
-		return job.Result{}, err
-	}
-	to := job.Destination{Path: out, Guarded: !d.overwrite && !d.con.isStdout(out)}
-	if in != standardStream {
-		to.Input = in
-	}
-	to.Inspect(ctx, picture, d.settings.Read)
-	result, err := d.settings.Clean(ctx, picture)
-	if err != nil {
-		return job.Result{}, fmt.Errorf("%s: %w", in, err)
-	}
-	if out == standardStream {
-		var warnings []string
-		warnings, err = d.con.writePicture(ctx, out, picture, d.settings.Write)
-		result.Warnings = append(result.Warnings, warnings...)
-	} else {
-		err = to.Save(ctx, picture, d.settings, &result)
-	}
+	slow := func(notice string) { d.con.warn(name + ": " + notice) }
+	d.settings.Read.Slow, d.settings.Write.Slow = slow, slow
+	d.settings.Denoise.Progress, d.settings.Describe = update, describe
+	result, err := d.settings.Run(ctx, file)
 	if err == nil {
-		err = d.writeNoiseMap(ctx, to, picture.Meta, &result)
+		err = d.writeNoiseMap(ctx, file.Input, &result)
 	}
-	result.Elapsed = time.Since(start)
 	return result, err
 }
 
@@ -164,7 +158,7 @@ func summarise(r job.Result, settings job.Settings) string {
 	did := fmt.Sprintf("colour noise %.1f, %s repaired", r.ChromaNoise, count(r.Impulses, "impulse"))
 	switch {
 	case r.Unchanged:
-		did = "unchanged: " + r.Reason
+		did = "unchanged: " + explainReason(r.Reason)
 	case r.Converged:
 		did = "steady after " + count(r.Steps, "step")
 	case settings.Denoise.Plain:
@@ -212,7 +206,7 @@ func newFileReport(in, out string, r job.Result) fileReport {
 			Width: r.Width, Height: r.Height,
 			ChromaNoise: figure(r.ChromaNoise), IntensityNoise: figure(r.IntensityNoise),
 			Impulses: r.Impulses, Steps: r.Steps, Converged: r.Converged,
-			Unchanged: r.Unchanged, Reason: r.Reason,
+			Unchanged: r.Unchanged, Reason: reasonText(r.Reason),
 			Seconds: figure(r.Elapsed.Seconds()),
 		},
 		Warnings: append([]string{}, r.Warnings...), // never null

@@ -5,6 +5,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/pkg/xattr"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
@@ -13,6 +14,7 @@ func init() {
 	scriptCommands["hasdate"] = hasDateCommand
 	scriptCommands["hasmode"] = hasModeCommand
 	scriptCommands["unmark"] = unmarkCommand
+	scriptCommands["setmark"] = setMarkCommand
 }
 
 // setDateCommand is "setdate YYYY-MM-DD FILE...".
@@ -55,4 +57,9 @@ func unmarkCommand(ts *testscript.TestScript, _ bool, names []string) {
 		ts.Check(os.WriteFile(path, []byte(content), info.Mode()))
 		ts.Check(os.Chtimes(path, time.Time{}, info.ModTime()))
 	}
+}
+
+// setMarkCommand is "setmark FILE MARK": FILE gets the text in the file MARK as its attribute.
+func setMarkCommand(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(xattr.Set(ts.MkAbs(args[0]), "user.chromadenoise", []byte(ts.ReadFile(args[1]))))
 }

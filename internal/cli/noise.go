@@ -43,8 +43,10 @@ func noiseCommand(con *console) *cli.Command {
 		ArgsUsage:   "IN OUT",
 		Description: noiseHelp,
 		Flags: slices.Concat([]cli.Flag{
-			choiceFlag("kind", "the `KIND` of noise: saltpepper, anyhue, gaussian or camera", &n.kind, noise.SaltPepper, noise.AnyHue, noise.Gaussian, noise.Camera),
-			textFlag("amount", "`A` is the share of pixels to hit, as 0.05 or 5% (the default); for gaussian and camera, sigma on a 0-255 scale (default 10)", &n.amount),
+			choiceFlag("kind", "the `KIND` of noise: saltpepper, anyhue, gaussian or camera",
+				&n.kind, noise.SaltPepper, noise.AnyHue, noise.Gaussian, noise.Camera),
+			textFlag("amount", "`A` is the share of pixels to hit, as 0.05 or 5% (the default); "+
+				"for gaussian and camera, sigma on a 0-255 scale (default 10)", &n.amount),
 			seedFlag(&n.seed),
 			maxPixelsFlag(&n.read),
 		}, writeFlags(&n.write), []cli.Flag{overwriteFlag(&n.overwrite), jsonFlag(&n.json), quietFlag(con)}),
@@ -91,6 +93,16 @@ type noiseReport struct {
 	Warnings []string   `json:"warnings"`
 }
 
+// memoryBeside estimates what the command needs beside the decoded picture: the noisy one,
+// which is in colour, and its writing.
+func (n *noiseCall) memoryBeside(h imagefile.Header) int64 {
+	if h.Layout.IsGrey() {
+		h.Layout, h.MoreSamples = h.Layout+2, 3*h.MoreSamples
+	}
+	need := job.Settings{Read: n.read, Write: n.write, ConvertOnly: true}.MemoryNeed(h, 0)
+	return need.Writing - need.Original
+}
+
 func (n *noiseCall) run(c *cli.Context) error {
 	amount, err := parseAmount(n.kind, n.amount)
 	if err != nil {
@@ -100,7 +112,7 @@ func (n *noiseCall) run(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	picture, err := n.con.readPicture(c.Context, in, n.read)
+	picture, err := n.con.readWithin(c.Context, in, n.read, n.memoryBeside)
 	if err != nil {
 		return err
 	}

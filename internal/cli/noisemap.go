@@ -2,16 +2,19 @@ package cli
 
 import (
 	"context"
+	"io"
 
 	"chromadenoise/internal/photo/batch"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/job"
+	"chromadenoise/internal/photo/origin"
 	"chromadenoise/internal/photo/score"
 )
 
 // checkNoiseMap finds out, before the long work, whether -noise-map can be drawn and written.
 func (d *denoiseCall) checkNoiseMap(in, out string) error {
-	if d.settings.MapNoise = d.noiseMap != ""; !d.settings.MapNoise {
+	d.settings.MapNoise = d.noiseMap != ""
+	if !d.settings.MapNoise {
 		return nil
 	}
 	if d.settings.Denoise.Plain || d.settings.ConvertOnly {
@@ -20,8 +23,8 @@ func (d *denoiseCall) checkNoiseMap(in, out string) error {
 	if format, _ := formatByName(d.noiseMap); format != imagefile.PNG {
 		return usagef("-noise-map needs a name that ends in .png, not %s", d.noiseMap)
 	}
-	for _, other := range []string{in, out} {
-		if batch.SameTarget(d.noiseMap, other) {
+	for _, other := range []string{in, out, d.settings.Mask} {
+		if other != "" && batch.SameTarget(d.noiseMap, other) {
 			return usagef("-noise-map %s would replace %s; give it a name of its own", d.noiseMap, other)
 		}
 	}
@@ -29,12 +32,16 @@ func (d *denoiseCall) checkNoiseMap(in, out string) error {
 }
 
 // writeNoiseMap guards what it replaces, and keeps the input's privacy, as the main output does.
-func (d *denoiseCall) writeNoiseMap(ctx context.Context, beside job.Destination, meta imagefile.Metadata, result *job.Result) error {
+func (d *denoiseCall) writeNoiseMap(ctx context.Context, input string, result *job.Result) error {
 	if result.NoiseMap == nil {
 		return nil
 	}
-	drawn := &imagefile.Picture{Image: score.DrawNoiseMap(result.NoiseMap, meta)}
-	to := job.Destination{Path: d.noiseMap, Input: beside.Input, Guarded: !d.overwrite}
-	to.Inspect(ctx, drawn, d.settings.Read)
-	return to.Save(ctx, drawn, job.Settings{ConvertOnly: true, Write: imagefile.WriteOptions{Format: imagefile.PNG}}, result)
+	drawn := &imagefile.Picture{Image: score.DrawNoiseMap(result.NoiseMap, result.NoiseMap.Meta)}
+	to := job.Destination{Path: d.noiseMap, Input: input, Replace: d.permission()}
+	warnings, err := to.Save(ctx, origin.Mark{Source: result.Mark.Source}, func(w io.Writer) error {
+		_, err := imagefile.Encode(ctx, w, drawn, imagefile.WriteOptions{Format: imagefile.PNG})
+		return err
+	})
+	result.Warnings = append(result.Warnings, d.settings.Texts(warnings...)...)
+	return err
 }

@@ -13,15 +13,14 @@ import (
 // standardStream is the file name that means standard input or output.
 const standardStream = "-"
 
+var errTerminalInput = usagef("standard input is a terminal; pipe an image in, or name a file")
+
 // readWithin is readPicture, but it first refuses a picture for which there is no memory.
 // more, if not nil, gives the bytes that the caller will need beside the decoded picture.
 func (con *console) readWithin(
 	ctx context.Context, path string, read imagefile.ReadOptions, more func(imagefile.Header) int64,
 ) (*imagefile.Picture, error) {
-	if path == standardStream {
-		return con.readPicture(ctx, path, read)
-	}
-	return job.Read(ctx, path, read, more)
+	return con.readPicture(ctx, path, job.WithinMemory(read, more))
 }
 
 // checkOutput finds out, before the long work, whether path can be written. It

@@ -38,13 +38,6 @@ func randomPNG(t *testing.T, side int) string {
 	return path
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
 // signalWhen starts cmd, and signals it as soon as ready is true. It reports
 // whether the signal ended it, rather than its finishing first.
 func signalWhen(t *testing.T, cmd *exec.Cmd, sig syscall.Signal, ready func() bool) bool {
@@ -84,7 +77,8 @@ func TestSignalDuringAWriteLeavesTheOldFile(t *testing.T) {
 			folder := t.TempDir()
 			out := filepath.Join(folder, "out.png")
 			must(t, os.WriteFile(out, old, 0o666))
-			signalled := signalWhen(t, exec.Command(program, "-steps", "0", in, out), sig, func() bool { return writingIn(folder) })
+			cmd := exec.Command(program, "-steps", "0", in, out)
+			signalled := signalWhen(t, cmd, sig, func() bool { return writingIn(folder) })
 			if entries, _ := os.ReadDir(folder); sig != syscall.SIGKILL && len(entries) != 1 {
 				t.Fatalf("%v left %v", sig, entries)
 			}
@@ -134,11 +128,13 @@ func TestKilledBatchResumes(t *testing.T) {
 		paths, _ := filepath.Glob(filepath.Join(out, "*.png"))
 		return paths
 	}
-	signalWhen(t, exec.Command(program, "batch", "-plain", "-threads", "1", in, out), syscall.SIGKILL, func() bool { return len(finished()) > 0 })
+	cmd := exec.Command(program, "batch", "-plain", "-threads", "1", in, out)
+	signalWhen(t, cmd, syscall.SIGKILL, func() bool { return len(finished()) > 0 })
 	before := len(finished())
 	lines, err := exec.Command(program, "batch", "-plain", "-json", in, out).Output()
 	must(t, err)
-	if skipped := bytes.Count(lines, []byte(`"skipped"`)); skipped != before || skipped == 0 || len(finished()) != images {
+	skipped := bytes.Count(lines, []byte(`"skipped"`))
+	if skipped != before || skipped == 0 || len(finished()) != images {
 		t.Errorf("%d outputs before the rerun, which skipped %d and left %d", before, skipped, len(finished()))
 	}
 	first, _ := os.ReadFile(finished()[0])

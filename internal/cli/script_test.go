@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pkg/xattr"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
@@ -22,16 +24,24 @@ var scriptCommands = map[string]func(ts *testscript.TestScript, neg bool, args [
 	"exits": exitsCommand,
 }
 
-// TestScripts runs the program as a user would. $SAMPLES is the samples folder.
+// TestScripts runs the program as a user would. $SAMPLES is the samples folder,
+// and [xattr] holds where the disk has extended attributes.
 func TestScripts(t *testing.T) {
 	samples, err := filepath.Abs("../../samples")
 	if err != nil {
 		t.Fatal(err)
 	}
+	attributes := xattr.Set(t.TempDir(), "user.probe", []byte{1}) == nil
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata/script",
 		Cmds:                scriptCommands,
 		RequireExplicitExec: true,
+		Condition: func(name string) (bool, error) {
+			if name != "xattr" {
+				return false, fmt.Errorf("unknown condition %q", name)
+			}
+			return attributes, nil
+		},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("SAMPLES", samples)
 			return nil
@@ -56,5 +66,12 @@ func exitsCommand(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	if want == exitUsage && (ts.ReadFile("stdout") != "" || strings.Count(ts.ReadFile("stderr"), "\n") != 1) {
 		ts.Fatalf("a wrong call must print one line, on standard error")
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/photo/job"
+	"chromadenoise/internal/photo/origin"
 	"chromadenoise/internal/photo/report"
 )
 
@@ -24,7 +25,7 @@ var ErrInPlace = errors.New("the output folder is the input folder")
 type Options struct {
 	// Settings.Write.Format, if set, converts every image.
 	Settings job.Settings
-	// Force redoes outputs that exist.
+	// Force redoes outputs that exist, and keeps no copy of them.
 	Force bool
 	// Overwrite lets an output replace its own input.
 	Overwrite bool
@@ -36,9 +37,17 @@ type Options struct {
 	Memory int64
 	// Shard picks a part of the tree. The zero value takes all of it.
 	Shard Shard
+	// Filter picks the files to denoise. With Preserve, the others are copied.
+	Filter Filter
+	// DryRun reports what would happen to each file, and writes nothing. It takes no Page.
+	DryRun bool
 
 	// Page, if not nil, receives every photo and failure.
 	Page *report.Page
+	// Spell, if not nil, words for the page the settings that made an output.
+	Spell func(origin.Options) string
+	// Slow, if not nil, is told of another program that takes unusually long over an input.
+	Slow func(input, notice string)
 	// Report receives each file's outcome. Calls never overlap. An error ends the run.
 	Report func(Outcome) error
 	// Progress, if not nil, receives the finished share of the work. Calls never overlap.
@@ -50,59 +59,88 @@ type Status string
 
 // The ways in which a file can end.
 const (
-	Done    Status = "done"
-	Skipped Status = "skipped" // its output was there already
-	Failed  Status = "failed"
-	Ignored Status = "ignored" // it is no image
-	Copied  Status = "copied"  // it is no image, and the output has it
-	System  Status = "system"  // it is a folder of thumbnails, deleted files or the like
+	Done     Status = "done"
+	Planned  Status = "planned" // it would be done, but for Options.DryRun
+	Skipped  Status = "skipped" // its output was there already
+	Failed   Status = "failed"
+	Copied   Status = "copied"   // it is not denoised, and the output has it
+	Ignored  Status = "ignored"  // it is no image
+	Backup   Status = "backup"   // it is named as an earlier version of a file
+	Excluded Status = "excluded" // the filter did not choose it
+	System   Status = "system"   // it is a folder of thumbnails, deleted files or the like
 )
 
 // An Outcome is the end of one file, or of a folder that could not be entered.
 type Outcome struct {
 	Input, Output string // Output is empty if it was never settled
 	Status        Status
-	Result        job.Result // all of it when Done, and otherwise only warnings
+	Result        job.Result // all of it when Done, and otherwise only warnings and the output's mark
 	Err           error      // when Failed; it names the file
+
+	Origin       Origin // when Skipped
+	OtherOptions bool   // when Skipped: the output was made from this input, but with other settings
 }
 
 // Run denoises the images under in. A file that fails does not stop it: an
 // error means that the run as a whole could not start or go on.
 func Run(ctx context.Context, in, out string, opts Options) error {
 	top, _ := os.Stat(in) // before anything is written in it
-	folders, err := openTree(in, out, opts)
+	plan, err := newPlanner(ctx, in, out, opts)
 	if err != nil {
 		return err
 	}
-	plan := planner{tree: folders, Options: opts}
-	plan.inputs = plan.survey(ctx, opts.Progress != nil)
-	ctx, workers := newPool(ctx, folders, opts, plan.inputs.bytes)
+	ctx, workers := newPool(ctx, plan.tree, plan.Options, plan.inputs.bytes)
 	// Writing in a folder changes its date, so that is restored last.
 	preserved := map[string]fs.FileInfo{}
-	for listed := range folders.walk(ctx) {
-		if info, err := os.Stat(folders.inPath(listed.path)); opts.Preserve && err == nil && plan.mayMake(listed) {
-			if listed.path == "." {
-				info = top
-			}
-			if err := folders.makeFolder(listed.path); err != nil {
-				listed.err = err
-			} else {
-				preserved[folders.outPath(listed.path)] = info
+	for listed := range plan.walk(ctx) {
+		info, err := os.Stat(plan.inPath(listed.path))
+		if listed.path == "." {
+			info = top
+		}
+		if err == nil && plan.mustPreserve(listed) {
+			listed.err = plan.makeFolder(listed.path)
+			if listed.err == nil {
+				preserved[plan.outPath(listed.path)] = info
 			}
 		}
-		removeStaleTemps(folders.outPath(listed.path))
-		for t := range plan.tasks(listed) {
-			if ctx.Err() != nil {
-				break
-			}
-			workers.start(ctx, t)
+		if !opts.DryRun {
+			removeStaleTemps(plan.outPath(listed.path))
 		}
+		workers.startAll(ctx, plan.tasks(ctx, listed))
 	}
 	err = workers.wait(ctx)
 	for path, info := range preserved {
 		atomicfile.PreserveFolder(path, info)
 	}
 	return err
+}
+
+// newPlanner checks all that would fail the whole run, and only then makes the output folder.
+func newPlanner(ctx context.Context, in, out string, opts Options) (p planner, err error) {
+	p.Options = opts
+	p.tree, err = openTree(in, out, opts)
+	if err != nil {
+		return p, err
+	}
+	p.Settings, err = p.Settings.LoadMask(ctx)
+	if err != nil {
+		return p, err
+	}
+	p.inputs = p.survey(ctx, opts.Progress != nil)
+	err = p.checkEncoders(func(yield func(task) bool) {
+		for listed := range p.walk(ctx) {
+			for t := range p.tasks(ctx, listed) {
+				if !yield(t) {
+					return
+				}
+			}
+		}
+	})
+	if err != nil || opts.DryRun {
+		return p, err
+	}
+	err = p.makeOutput()
+	return p, err
 }
 
 // A meter measures progress in bytes of input. Files that need no work leave

@@ -98,8 +98,16 @@ func TestOutputName(t *testing.T) {
 		{"a.GIF", imagefile.GIF, "", "a.png", imagefile.PNG},
 		{"a.b.JPG", imagefile.JPEG, imagefile.PNG, "a.b.png", imagefile.PNG},
 		{"scan.001", imagefile.PNG, imagefile.JPEG, "scan.001.jpg", imagefile.JPEG},
+		{"a.heic", imagefile.HEIC, "", "a.png", imagefile.PNG},
+		{"bare", imagefile.AVIF, "", "bare.png", imagefile.PNG},
+		{"a.NEF", imagefile.Raw, "", "a.tif", imagefile.TIFF},
+		{"a.NEF", imagefile.Raw, imagefile.Same, "a.tif", imagefile.TIFF},
+		{"a.gif", imagefile.GIF, imagefile.Same, "a.png", imagefile.PNG},
+		{"a.JPEG", imagefile.JPEG, imagefile.Same, "a.JPEG", imagefile.JPEG},
+		{"misnamed.png", imagefile.JPEG, imagefile.Same, "misnamed.png", imagefile.JPEG},
 	} {
-		if output, format := outputName(c.name, imagefile.Header{Format: c.content}, c.wanted); output != c.output || format != c.format {
+		output, format := outputName(c.name, c.content, c.wanted)
+		if output != c.output || format != c.format {
 			t.Errorf("%+v: got %s as %s", c, output, format)
 		}
 	}
@@ -119,7 +127,7 @@ func TestNamesCollideOnADiskThatIgnoresCase(t *testing.T) {
 		plan, failed := planner{tree: folders}, 0
 		plan.inputs = plan.survey(t.Context(), false)
 		for listed := range folders.walk(t.Context()) {
-			for planned := range plan.tasks(listed) {
+			for planned := range plan.tasks(t.Context(), listed) {
 				if planned.Status == Failed {
 					failed++
 				}
@@ -132,7 +140,8 @@ func TestNamesCollideOnADiskThatIgnoresCase(t *testing.T) {
 }
 
 func TestTheBudgetBoundsWhatIsInFlight(t *testing.T) {
-	need := job.Settings{}.MemoryNeed(imagefile.Header{Width: 8, Height: 8, Layout: raster.RGB, Depth: raster.Uint8}, 0).Peak
+	header := imagefile.Header{Width: 8, Height: 8, Layout: raster.RGB, Depth: raster.Uint8}
+	need := job.Settings{}.MemoryNeed(header, 0).Peak
 	in := makeImages(t, numbered(12)...)
 
 	// With room for less than one image, each is done alone, so in order.
@@ -180,7 +189,11 @@ func TestOnlyStaleTemporaryFilesAreRemoved(t *testing.T) {
 		name     string
 		modified time.Time
 		kept     bool
-	}{{".chromadenoise-OLD.tmp", old, false}, {".chromadenoise-NEW.tmp", time.Now(), true}, {".users-own.tmp", old, true}}
+	}{
+		{".chromadenoise-OLD.tmp", old, false},
+		{".chromadenoise-NEW.tmp", time.Now(), true},
+		{".users-own.tmp", old, true},
+	}
 	for _, f := range files {
 		path := filepath.Join(out, f.name)
 		if err := errors.Join(os.WriteFile(path, nil, 0o666), os.Chtimes(path, f.modified, f.modified)); err != nil {

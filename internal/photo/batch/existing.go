@@ -2,152 +2,142 @@ package batch
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"maps"
 	"os"
 	"time"
 
-	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/photo/job"
 	"chromadenoise/internal/photo/origin"
 	"chromadenoise/internal/photo/report"
 )
 
+// dateSlack is the precision of dates on the coarsest disks.
+const dateSlack = 2 * time.Second
+
+// Outdated is the warning that an output or a copy does not agree with its input, and was kept.
+type Outdated struct{ Cause string }
+
+func (o *Outdated) Error() string { return o.Cause + ", which was kept" }
+
+// Origin is what the mark on a skipped output tells.
+type Origin string
+
+// The origins.
 const (
-	redoHint = ", which was kept; -force redoes it"
-	// dateSlack is the precision of dates on the coarsest disks.
-	dateSlack = 2 * time.Second
+	ThisInput  Origin = "input"
+	OtherInput Origin = "other"
+	Unknown    Origin = "unknown" // it has no mark, or was edited since it got one
 )
 
-// A history is what the marks tell of an input and the output that is there.
-type history struct {
-	mark          origin.Mark // of the output, or zero
-	input, output origin.Stamp
-	// One of these is set, unless it takes the pixels to tell.
-	same, other bool
-	replaced    bool // the output has taken the input's place
-}
-
-func historyOf(t task) (h history) {
-	var marked bool
-	h.mark, h.output, marked = origin.ReadMark(t.Output)
-	h.input, _ = origin.StampOf(t.Input)
-	if h.replaced = sameFile(t.Input, t.Output); h.replaced && marked {
-		h.input = h.mark.Source
+// considerExisting decides about a file that stands where the output goes.
+// Writes are atomic, so any output with content is a finished one. Even an
+// outdated one is kept: if the two folders were swapped, it is an original.
+func (p planner) considerExisting(ctx context.Context, t task) task {
+	output, err := os.Stat(t.Output)
+	switch {
+	case err != nil:
+		return t // if the cause is not its absence, writing will report it
+	case !output.Mode().IsRegular():
+		return t.failed(fmt.Errorf("%s: its output, %s, exists and is not a file", t.Input, t.Output))
+	case p.Force && p.inPlace:
+		return t.failed(errAmongInputs(t))
+	case p.Force || output.Size() == 0 || !p.inPlace && isPlaceholder(ctx, t):
+		return t
 	}
-	h.same = h.replaced || marked && h.mark.Source == h.input
-	h.other = marked && h.mark.Source.Content != h.input.Content
-	return h
+	return p.skip(t)
 }
 
-func (h history) files() report.Files {
-	return report.Files{Input: h.input.Content, Output: h.output.Content}
+// isPlaceholder recognises the plain copy that stands for an image which an earlier run did not denoise.
+func isPlaceholder(ctx context.Context, t task) bool {
+	if mark, _, marked := origin.ReadMark(t.Output); marked && !mark.IsGuess() {
+		input, _ := origin.StampOf(t.Input)
+		if mark.Placeholder || mark.Source.Content == input.Content {
+			return mark.Placeholder
+		}
+	}
+	return atomicfile.SameBytes(ctx, t.Input, t.Output)
 }
 
 // skip leaves the output as it is. A review still tells whether it belongs to the input.
 func (p planner) skip(t task) task {
-	if t.Status, t.action = Skipped, review; p.inputs.isSecondName(t.Input) && sameFile(t.Input, t.Output) {
+	if p.inputs.isSecondName(t.Input) && job.SameFile(t.Input, t.Output) {
+		t.Origin = ThisInput
 		return t.settled(Skipped) // the file may be changing under its other name
 	}
+	t.Status, t.action = Skipped, review
 	return t
 }
 
-// isMereCopy recognises what stands in for an image that failed in an earlier run.
-func isMereCopy(t task) bool {
-	h := historyOf(t)
-	return !h.same && h.input.Content == h.output.Content
+// errAlreadyDone means that another run denoised a file in place after this one had planned to.
+var errAlreadyDone = errors.New("it has been denoised meanwhile")
+
+// wasDenoised reports whether the file at path is a result that this run should leave alone.
+func (o Options) wasDenoised(path string) bool {
+	mark, _, _ := origin.ReadMark(path)
+	return mark.Denoised && !o.Force && !o.Settings.ConvertOnly
 }
 
-// review warns if the output was not made from this input, and shows the two on
-// the page. It decodes them only if marks and the earlier page do not suffice,
-// after calling reserve.
+// review finds out from its mark what a skipped output was made from, and how.
 func (p *pool) review(ctx context.Context, t task, settings job.Settings, reserve func() error) task {
-	h := historyOf(t)
-	view, viewed := report.View{Width: t.header.Width, Height: t.header.Height}, p.Page == nil
-	if h.mark.Findings != nil {
-		view.Findings = *h.mark.Findings
+	mark, output, marked := origin.ReadMark(t.Output)
+	input, _ := origin.StampOf(t.Input)
+	t = t.settled(Skipped)
+	t.Origin = ThisInput
+	switch {
+	case !marked:
+		t.Origin = Unknown
+	case job.SameFile(t.Input, t.Output):
+		input = mark.Source
+	case !isSource(ctx, mark.Source, input, t.Input):
+		t.Origin = OtherInput
+		t.Result.Warnings = settings.Texts(&Outdated{"it is not the file that went into its output"})
+	case mark.IsGuess():
+		t.Origin = Unknown
+	case mark.Source.Checksum == 0 && mark.Source != input && input.Modified > output.Modified && !p.Preserve:
+		t.Result.Warnings = settings.Texts(&Outdated{"it is newer than its output"})
+	case p.Preserve && !p.DryRun && time.Duration(output.Modified-input.Modified).Abs() > dateSlack:
+		_ = os.Chtimes(t.Output, time.Time{}, time.Unix(0, input.Modified)) // not every disk allows it
+	}
+	if ctx.Err() != nil {
+		return t.failed(ctx.Err())
+	}
+	t.Result.Mark = mark
+	if t.Origin == ThisInput && mark.Options != nil {
+		t.OtherOptions = !maps.Equal(mark.Options, settings.Record(t.header.Format))
 	}
 	if p.Page != nil {
-		if earlier, ok := p.Page.Earlier(h.files()); ok {
-			view, viewed = earlier, true
-		}
+		pair := p.pairFor(t, settings)
+		pair.Source = input.Content
+		pair.Origin = map[Origin]report.Origin{
+			ThisInput: report.ThisInput, OtherInput: report.OtherInput, Unknown: report.Unknown,
+		}[t.Origin]
+		p.Page.AddSkipped(ctx, pair, reserve)
 	}
-	var err error
-	if !h.same && !h.other || !viewed && !h.other && !h.replaced {
-		if err = reserve(); err == nil {
-			err = compare(ctx, t, settings, &h, &view, !viewed)
-		}
-	}
-	switch {
-	case ctx.Err() != nil:
-		return t.failed(ctx.Err())
-	case h.other && h.mark.Version == 0:
-		t = t.settled(Skipped, "it does not look like the source of its output"+redoHint)
-	case h.other:
-		t = t.settled(Skipped, "it is not the file that went into its output"+redoHint)
-	case err != nil:
-		t = t.settled(Skipped, "it cannot be compared with its output"+redoHint+" ("+err.Error()+")")
-	case h.mark.Source != h.input && h.input.Modified > h.output.Modified && !p.Preserve:
-		t = t.settled(Skipped, "it is newer than its output"+redoHint)
-	case !h.replaced:
-		p.adopt(t, h)
-	}
-	p.show(t, h.files(), view)
 	return t
 }
 
-// compare decodes both files, to complete h and, if wanted, the view.
-func compare(ctx context.Context, t task, settings job.Settings, h *history, view *report.View, wantView bool) error {
-	in, err := imagefile.Read(ctx, t.Input, settings.Read)
-	if err != nil {
-		return err
+// isSource compares an input, whose quick stamp is now, with the source in a mark. It reads the whole
+// input only if the date has changed.
+func isSource(ctx context.Context, source, now origin.Stamp, input string) bool {
+	if source.Content != now.Content {
+		return false
 	}
-	out, err := imagefile.Read(ctx, t.Output, settings.Read)
-	if err != nil {
-		return err
-	}
-	if !h.same {
-		h.same = origin.Derives(out, in)
-		h.other = !h.same
-	}
-	before, aligned := origin.Aligned(in, out)
-	if !wantView || !aligned || h.other {
-		return nil
-	}
-	if view.Crop, err = report.NewCrop(ctx, before, out.Image, out.Meta); err != nil || h.mark.Findings != nil {
-		return err
-	}
-	var measuring job.Settings
-	measuring.Denoise.Steps, measuring.Denoise.Threads = 1, settings.Denoise.Threads
-	result, err := measuring.Clean(ctx, in)
-	if err == nil {
-		h.mark.Findings = measuring.Findings(result)
-		view.Findings = *h.mark.Findings
-	}
-	return err
+	return source.Modified == now.Modified || source.Checksum == 0 || source.Fits(ctx, input)
 }
 
-// adopt brings the date and the mark of a rightful output up to date, which
-// spares the next run the decoding.
-func (p *pool) adopt(t task, h history) {
-	redate := p.Preserve && time.Duration(h.output.Modified-h.input.Modified).Abs() > dateSlack
-	if redate {
-		_ = os.Chtimes(t.Output, time.Time{}, time.Unix(0, h.input.Modified))
+// pairFor describes an output to the page.
+func (p *pool) pairFor(t task, settings job.Settings) report.Pair {
+	mark := t.Result.Mark
+	pair := report.Pair{
+		Input: t.Input, Output: t.Output,
+		Source: mark.Source.Content, Findings: mark.Findings,
+		Warnings: t.Result.Warnings, Read: settings.Read,
 	}
-	if redate || h.mark.Source != h.input {
-		h.mark.Source = h.input
-		_ = h.mark.Attach(t.Output) // if the disk cannot hold it, the pixels will tell again
+	if mark.Options != nil && p.Spell != nil {
+		pair.Flags = new(p.Spell(mark.Options))
 	}
-}
-
-// show puts a photo on the page, if there is one.
-func (p *pool) show(t task, files report.Files, view report.View) {
-	if p.Page == nil {
-		return
-	}
-	photo := report.Photo{Input: t.Input, Output: t.Output, Files: files, View: view}
-	if photo.Earlier = t.Status == Skipped; photo.Earlier {
-		photo.Warnings = t.Result.Warnings
-	} else {
-		photo.Notes = t.Result.Warnings
-	}
-	p.Page.Add(photo)
+	return pair
 }

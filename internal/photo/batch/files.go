@@ -7,32 +7,38 @@ import (
 	"slices"
 
 	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/job"
 )
 
-// RunFiles denoises the named images into the folder out, each as the main
-// command would: an output that exists is replaced, and kept under another name
-// if it holds a different picture. Force, Preserve, Shard and Page do not apply.
-func RunFiles(ctx context.Context, paths []string, out string, opts Options) error {
-	folders := tree{out: out}
-	err := os.MkdirAll(out, 0o777)
-	if err == nil {
-		folders.foldsNames, err = foldsNames(out)
-	}
+// RunFiles denoises the named images into the folder out, each as the main command would: an output
+// that exists is replaced, and kept under another name unless it is a result of the same picture.
+// Force, Preserve, Shard, Filter, DryRun and Page do not apply.
+func RunFiles(ctx context.Context, paths []string, out string, opts Options) (err error) {
+	plan := planner{tree: tree{out: out}, Options: opts}
+	plan.Settings, err = plan.Settings.LoadMask(ctx)
 	if err != nil {
-		return fmt.Errorf("cannot write in the folder %s: %w", out, cause(err))
+		return err
 	}
-	tasks := planner{tree: folders, Options: opts}.planFiles(paths)
+	err = plan.checkEncoders(func(yield func(task) bool) {
+		for _, path := range paths {
+			if !yield(plan.planNamed(path)) {
+				return
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if err := plan.makeOutput(); err != nil {
+		return err
+	}
+	tasks := plan.planFiles(paths)
 	var total float64
 	for _, t := range tasks {
 		total += float64(t.bytes)
 	}
-	ctx, workers := newPool(ctx, folders, opts, total)
-	workers.guarded = !opts.Overwrite
-	for _, t := range tasks {
-		if ctx.Err() == nil {
-			workers.start(ctx, t)
-		}
-	}
+	ctx, workers := newPool(ctx, plan.tree, plan.Options, total)
+	workers.startAll(ctx, slices.Values(tasks))
 	return workers.wait(ctx)
 }
 
@@ -44,7 +50,7 @@ func (p planner) planFiles(paths []string) (tasks []task) {
 		inputs[key(path)] = true
 		if t.Status != Failed {
 			rivals := claims[key(t.Output)]
-			if slices.ContainsFunc(rivals, func(rival string) bool { return sameFile(rival, path) }) {
+			if slices.ContainsFunc(rivals, func(rival string) bool { return job.SameFile(rival, path) }) {
 				continue // it was named twice
 			}
 			claims[key(t.Output)] = append(rivals, path)
@@ -55,8 +61,9 @@ func (p planner) planFiles(paths []string) (tasks []task) {
 		if t.Status == Failed {
 			continue
 		}
-		rivals := slices.DeleteFunc(slices.Clone(claims[key(t.Output)]), func(path string) bool { return path == t.Input })
-		switch replacesItself := sameFile(t.Input, t.Output); {
+		isOwn := func(path string) bool { return path == t.Input }
+		rivals := slices.DeleteFunc(slices.Clone(claims[key(t.Output)]), isOwn)
+		switch replacesItself := job.SameFile(t.Input, t.Output); {
 		case len(rivals) > 0:
 			tasks[i] = t.failed(errRivals(t, rivals[0]))
 		case replacesItself && !p.Overwrite:
@@ -75,9 +82,12 @@ func (p planner) planNamed(path string) task {
 	} else if err == nil && !info.Mode().IsRegular() {
 		return t.failed(fmt.Errorf("%s: it is a pipe or a device, so its output needs a name", path))
 	}
-	var err error
-	if t.header, err = imagefile.ReadHeader(path); err != nil {
+	header, err := imagefile.ReadHeader(path)
+	if err != nil {
 		return t.failed(err)
 	}
-	return p.aim(t)
+	if p.Overwrite {
+		t.replace = job.Overwrite
+	}
+	return p.aim(t, header)
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"chromadenoise/internal/photo/job"
 	"chromadenoise/internal/photo/origin"
 )
 
@@ -15,26 +16,26 @@ import (
 type inputs struct {
 	roots  []string // real paths of the folders that are walked
 	infos  []fs.FileInfo
-	out    fs.FileInfo
+	out    string            // the real path of the output folder, which may not exist yet
 	linked map[string]string // from a real path to the first link that leads to it
-	// echoes are the links that lead to a result in the output folder, or will once it is made.
-	echoes map[string]bool
-	bytes  float64 // in the shard's files, if they were to be counted
+	// toResults are the links that lead to a result in the output folder, or will once it is made.
+	toResults map[string]bool
+	bytes     float64 // in the shard's files, if they were to be counted
 }
 
 // survey walks the whole tree. What it keeps grows only with the number of links.
 func (p planner) survey(ctx context.Context, countBytes bool) *inputs {
-	found := &inputs{linked: map[string]string{}, echoes: map[string]bool{}}
-	found.out, _ = os.Stat(p.realOut)
+	found := &inputs{linked: map[string]string{}, toResults: map[string]bool{}, out: p.realOut}
 	for listed := range p.walk(ctx) {
 		if listed.root != "" {
 			info, _ := os.Stat(listed.root)
 			found.roots, found.infos = append(found.roots, listed.root), append(found.infos, info)
 		}
 		for _, name := range listed.linkedFiles {
-			link := p.inPath(filepath.Join(listed.path, name))
-			if real := resolve(link); p.isResult(real) && real != resolve(p.outPath(filepath.Join(listed.path, name))) {
-				found.echoes[link] = true
+			path := filepath.Join(listed.path, name)
+			link := p.inPath(path)
+			if real := resolve(link); p.isResult(real) && real != resolve(p.outPath(path)) {
+				found.toResults[link] = true
 			} else if found.linked[real] == "" {
 				found.linked[real] = link
 			}
@@ -63,14 +64,11 @@ func (in *inputs) hold(real string) bool {
 	}
 	// Folders are compared as files, since a disk may have several spellings for one.
 	for folder, below := filepath.Dir(real), real; folder != below; folder, below = filepath.Dir(folder), folder {
-		info, err := os.Stat(folder)
-		if err != nil {
-			continue
-		}
+		info, _ := os.Stat(folder)
 		if slices.ContainsFunc(in.infos, func(root fs.FileInfo) bool { return os.SameFile(info, root) }) {
 			return true
 		}
-		if os.SameFile(info, in.out) {
+		if folder == in.out || job.SameFile(folder, in.out) {
 			return false
 		}
 	}
@@ -84,5 +82,6 @@ func (in *inputs) isSecondName(path string) bool {
 		return false
 	}
 	real := resolve(path)
-	return in.linked[real] != path || slices.ContainsFunc(in.roots, func(root string) bool { return visiblyWithin(real, root) })
+	isWalkedFrom := func(root string) bool { return visiblyWithin(real, root) }
+	return in.linked[real] != path || slices.ContainsFunc(in.roots, isWalkedFrom)
 }

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"chromadenoise/internal/photo/job"
 )
 
 const separator = string(filepath.Separator)
@@ -46,9 +48,12 @@ func resolve(path string) string {
 			return filepath.Join(real, missing)
 		}
 		folder, name := filepath.Split(strings.TrimRight(path, separator))
-		if target, err := os.Readlink(folder + name); err != nil {
+		switch target, err := os.Readlink(folder + name); {
+		case err != nil:
 			path, missing = cmp.Or(folder, "."), filepath.Join(name, missing)
-		} else if path = target; !filepath.IsAbs(target) {
+		case filepath.IsAbs(target):
+			path = target
+		default:
 			path = folder + target
 		}
 	}
@@ -57,6 +62,12 @@ func resolve(path string) string {
 
 func isLink(path string) bool {
 	_, err := os.Readlink(path)
+	return err == nil
+}
+
+// exists counts a broken link too.
+func exists(path string) bool {
+	_, err := os.Lstat(path)
 	return err == nil
 }
 
@@ -74,19 +85,12 @@ func within(path, folder string) bool {
 
 // visiblyWithin is within, but false if the walk from folder would pass path over.
 func visiblyWithin(path, folder string) bool {
-	return within(path, folder) && !slices.ContainsFunc(strings.Split(path[len(folder):], separator), func(name string) bool {
-		return strings.HasPrefix(name, ".") || isSystemFolder(name)
-	})
+	passedOver := func(name string) bool { return strings.HasPrefix(name, ".") || isSystemFolder(name) }
+	return within(path, folder) && !slices.ContainsFunc(strings.Split(path[len(folder):], separator), passedOver)
 }
 
 // SameTarget reports whether writing to a would replace b, which need not exist yet.
-func SameTarget(a, b string) bool { return resolve(a) == resolve(b) || sameFile(a, b) }
-
-func sameFile(a, b string) bool {
-	infoA, errA := os.Stat(a)
-	infoB, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
-}
+func SameTarget(a, b string) bool { return resolve(a) == resolve(b) || job.SameFile(a, b) }
 
 // cause drops the operation and path from an error, for a message that gives its own.
 func cause(err error) error {

@@ -3,9 +3,10 @@ package batch
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"iter"
 	"sync"
-	"time"
 
 	"golang.org/x/sync/semaphore"
 
@@ -13,7 +14,6 @@ import (
 	"chromadenoise/internal/parallel"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/job"
-	"chromadenoise/internal/photo/origin"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/internal/photo/report"
 )
@@ -31,7 +31,6 @@ const pixelsPerThread = 1 << 18
 type pool struct {
 	tree
 	Options
-	guarded  bool // see job.Destination
 	cores    int
 	budget   int64 // Options.Memory, or less if the system has less to give
 	lanes    chan struct{}
@@ -46,7 +45,8 @@ type pool struct {
 // newPool also returns the context for its work, which ends if a report fails.
 func newPool(ctx context.Context, folders tree, opts Options, totalBytes float64) (context.Context, *pool) {
 	p := &pool{tree: folders, Options: opts, progress: meter{show: opts.Progress, total: totalBytes}}
-	p.cores, p.budget = parallel.Workers(opts.Settings.Denoise.Threads), max(1, min(cmp.Or(opts.Memory, DefaultMemory), memory.Available()))
+	p.cores = parallel.Workers(opts.Settings.Denoise.Threads)
+	p.budget = max(1, min(cmp.Or(opts.Memory, DefaultMemory), memory.Available()))
 	p.lanes, p.memory = make(chan struct{}, p.cores+1), semaphore.NewWeighted(p.budget)
 	ctx, p.abort = context.WithCancelCause(ctx)
 	return ctx, p
@@ -59,9 +59,21 @@ func (p *pool) wait(ctx context.Context) error {
 	return context.Cause(ctx)
 }
 
+func (p *pool) startAll(ctx context.Context, tasks iter.Seq[task]) {
+	for t := range tasks {
+		if ctx.Err() != nil {
+			return
+		}
+		p.start(ctx, t)
+	}
+}
+
 // start waits until there is room for t, and leaves it running.
 func (p *pool) start(ctx context.Context, t task) {
-	if t.action != denoise && t.action != duplicate {
+	if p.DryRun {
+		t = withoutWriting(t)
+	}
+	if t.action != denoise && t.action != duplicate && t.action != duplicateForNow {
 		p.progress.add(0, -float64(t.bytes))
 		t.bytes = 0
 	}
@@ -69,7 +81,7 @@ func (p *pool) start(ctx context.Context, t task) {
 		p.report(ctx, t)
 		return
 	}
-	settings, room := p.settingsFor(t), &reservation{pool: p}
+	settings, room := p.settingsOf(t), &reservation{pool: p}
 	p.lanes <- struct{}{}
 	if t.action == denoise {
 		if err := room.take(ctx, p.needOf(t, settings).Peak); err != nil {
@@ -88,18 +100,33 @@ func (p *pool) start(ctx context.Context, t task) {
 	})
 }
 
-func (p *pool) settingsFor(t task) job.Settings {
-	settings := p.Settings
-	settings.Write.Format = t.format
+// withoutWriting settles a task as it would end if all went well.
+func withoutWriting(t task) task {
+	t.original = ""
+	switch t.action {
+	case denoise:
+		return t.settled(Planned)
+	case review:
+		return t
+	}
+	return t.settled(t.Status)
+}
+
+func (p *pool) settingsOf(t task) job.Settings {
+	settings := p.settingsFor(t.format)
 	threads := int(min(1+float64(t.header.Width)*float64(t.header.Height)/pixelsPerThread, float64(p.cores)))
 	settings.Read.Threads, settings.Denoise.Threads, settings.Write.Threads = threads, threads, threads
+	if p.Slow != nil {
+		slow := func(notice string) { p.Slow(t.Input, notice) }
+		settings.Read.Slow, settings.Write.Slow = slow, slow
+	}
 	return settings
 }
 
-// needOf counts a second picture where one is compared with the first.
+// needOf counts a second picture where the page compares two.
 func (p *pool) needOf(t task, settings job.Settings) job.Need {
 	need := settings.MemoryNeed(t.header, fileSize(t.Input))
-	if p.Page != nil || t.action == review || p.guarded && fileSize(t.Output) > 0 {
+	if p.Page != nil {
 		need.Peak += need.Picture
 	}
 	return need
@@ -107,13 +134,19 @@ func (p *pool) needOf(t task, settings job.Settings) job.Need {
 
 func (p *pool) perform(ctx context.Context, t task, settings job.Settings, room *reservation) task {
 	var err error
+	reserve := func() error { return room.take(ctx, p.needOf(t, settings).Peak) }
 	switch t.action {
 	case denoise:
 		t, err = p.denoise(ctx, t, settings, room)
+		if errors.Is(err, errAlreadyDone) {
+			return p.review(ctx, t, settings, reserve)
+		}
 	case review:
-		t = p.review(ctx, t, settings, func() error { return room.take(ctx, p.needOf(t, settings).Peak) })
+		t = p.review(ctx, t, settings, reserve)
 	case duplicate:
 		t.Result.Warnings, err = p.copyFile(ctx, t, t.Output)
+	case duplicateForNow:
+		err = p.copyPlaceholder(ctx, t, t.Output)
 	case relink:
 		err = p.copyLink(t)
 	}
@@ -123,47 +156,57 @@ func (p *pool) perform(ctx context.Context, t task, settings job.Settings, room 
 	return t
 }
 
+// TooLarge is the warning that an image needed more than Options.Memory.
+type TooLarge struct{ Need int64 }
+
+func (t *TooLarge) Error() string {
+	return fmt.Sprintf("it was done alone, as it needs about %s, more than the budget", memory.Size(t.Need))
+}
+
 func (p *pool) denoise(ctx context.Context, t task, settings job.Settings, room *reservation) (task, error) {
-	start, need := time.Now(), p.needOf(t, settings)
-	picture, err := imagefile.Read(ctx, t.Input, settings.Read)
+	need := p.needOf(t, settings)
+	// Another run in place may reach the file first, while it waits for its turn or during the work.
+	replacesItself := p.in != "" && t.replace == job.Overwrite
+	isDoneMeanwhile := func() bool { return replacesItself && p.wasDenoised(t.Input) }
+	var before *raster.Image
+	var sample *report.Sample
+	result, err := settings.Run(ctx, job.File{
+		Destination: job.Destination{
+			Path: t.Output, Input: t.Input, Replace: t.replace,
+			Preserve: p.Preserve, MustMark: p.inPlace || replacesItself,
+		},
+		Admit: func() error {
+			if isDoneMeanwhile() {
+				return errAlreadyDone
+			}
+			return nil // its memory is reserved
+		},
+		Decoded: func(picture *imagefile.Picture) error {
+			if p.Page != nil {
+				before = picture.Image.Clone() // cleaning overwrites it
+			}
+			return p.makeFolder(t.folder)
+		},
+		Cleaned: func(picture *imagefile.Picture) {
+			if p.Page != nil {
+				sample, before = report.NewSample(before, picture), nil
+			} else {
+				room.shrinkTo(need.Writing)
+			}
+		},
+	})
+	if errors.Is(err, job.ErrInputChanged) && isDoneMeanwhile() {
+		return t, errAlreadyDone
+	}
 	if err != nil {
 		return t, err
 	}
-	failed := func(err error) (task, error) { return t, fmt.Errorf("%s: %w", t.Input, err) }
-	to := job.Destination{Path: t.Output, Input: t.Input, Preserve: p.Preserve, Guarded: p.guarded, MustMark: p.inPlace}
-	if err := p.makeFolder(t.folder); err != nil {
-		return failed(err)
-	}
-	if err := to.Check(); err != nil {
-		return failed(err)
-	}
-	to.Inspect(ctx, picture, settings.Read)
-	var before *raster.Image
-	if p.Page != nil {
-		before = picture.Image.Clone() // cleaning overwrites it
-	}
-	result, err := settings.Clean(ctx, picture)
-	if err != nil {
-		return failed(err)
-	}
-	view := report.View{Width: result.Width, Height: result.Height, Findings: *settings.Findings(result)}
-	if p.Page != nil && before.Bounds() == picture.Image.Bounds() {
-		if view.Crop, err = report.NewCrop(ctx, before, picture.Image, picture.Meta); err != nil {
-			return failed(err)
-		}
-	}
-	room.shrinkTo(need.Writing)
-	if err := to.Save(ctx, picture, settings, &result); err != nil {
-		return failed(err)
-	}
 	if p.Memory > 0 && need.Peak > p.Memory {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("it needs about %s, more than -memory, so it was done alone", memory.Size(need.Peak)))
+		result.Warnings = append(result.Warnings, settings.Texts(&TooLarge{need.Peak})...)
 	}
 	t.Status, t.Result = Done, result
-	t.Result.Elapsed = time.Since(start)
 	if p.Page != nil {
-		written, _ := origin.StampOf(t.Output)
-		p.show(t, report.Files{Input: to.Source().Content, Output: written.Content}, view)
+		p.Page.AddMade(ctx, p.pairFor(t, settings), sample)
 	}
 	return t, nil
 }
@@ -175,7 +218,7 @@ func (p *pool) report(ctx context.Context, t task) {
 		return // the file is not at fault
 	}
 	if t.Status == Failed && p.Page != nil {
-		p.Page.Fail(t.Input, t.Err)
+		p.Page.Fail(t.Input, errors.New(p.Settings.Texts(t.Err)[0]))
 	}
 	if err := p.Report(t.Outcome); err != nil {
 		p.abort(err)

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,13 +15,16 @@ import (
 
 	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/job"
 	"chromadenoise/internal/photo/origin"
 )
 
-// mayMake reports whether a folder's mirror may be made and changed for its own sake.
-func (p planner) mayMake(listed listing) bool {
-	inside := filepath.Join(resolve(p.outPath(listed.path)), "any")
-	return listed.err == nil && (p.inPlace || !p.inputs.hold(inside))
+// mustPreserve reports whether a folder's mirror is to be made, and changed, for its own sake.
+func (p planner) mustPreserve(listed listing) bool {
+	if !p.Preserve || p.DryRun || listed.err != nil {
+		return false
+	}
+	return p.inPlace || !p.inputs.hold(filepath.Join(resolve(p.outPath(listed.path)), "any"))
 }
 
 // planCopy plans a file that is not denoised, whose copy would have this name.
@@ -30,9 +34,22 @@ func (p planner) planCopy(t task, name string) task {
 	case p.copies && err != nil && isLink(t.Input):
 		return p.planLink(t, name)
 	case !p.copies || err == nil && !info.Mode().IsRegular():
-		return t.settled(Ignored)
+		return t.settled(cmp.Or(t.Status, Ignored))
 	}
 	return p.planBeside(t, name, duplicate)
+}
+
+// planExcluded plans a file that the filter did not choose. The copy of an image never replaces
+// anything, since another run may have put a result there.
+func (p planner) planExcluded(t task, listed listing) task {
+	t = p.planCopy(t, p.sidecarName(listed, filepath.Base(t.Input)))
+	if t.action != duplicate {
+		return t
+	}
+	if _, err := job.Identify(t.Input); !errors.Is(err, job.ErrOtherFile) {
+		t.action = duplicateForNow
+	}
+	return t
 }
 
 // planLink plans a link that is not followed.
@@ -49,9 +66,10 @@ func (p planner) planBeside(t task, name string, what action) task {
 	if what == relink {
 		written = filepath.Join(resolve(p.outPath(t.folder)), name)
 	}
-	if sameFile(t.Input, t.Output) {
+	if job.SameFile(t.Input, t.Output) {
 		return t.settled(Copied)
-	} else if p.inputs.hold(written) {
+	}
+	if p.inputs.hold(written) {
 		return t.failed(errAmongInputs(t))
 	}
 	return t
@@ -61,13 +79,16 @@ func (p planner) planBeside(t task, name string, what action) task {
 func (p planner) sidecarName(listed listing, name string) string {
 	extension, wanted := filepath.Ext(name), p.Settings.Write.Format
 	image := strings.TrimSuffix(name, extension)
-	if wanted == "" || !isWritable(filepath.Ext(image)) || !listed.has(image) {
+	named, _ := imagefile.ParseFormat(filepath.Ext(image))
+	converts := wanted != "" && wanted != imagefile.Same && p.Filter.chooses(filepath.Join(listed.path, image))
+	if !converts || !isWrittenByDefault(named) || !listed.has(image) || backupName.MatchString(name) {
 		return name
 	}
-	if image, _ = outputName(image, imagefile.Header{}, wanted); listed.has(image + extension) {
+	renamed := stem(image) + wanted.Extension() + extension
+	if listed.has(renamed) {
 		return name
 	}
-	return image + extension
+	return renamed
 }
 
 func (l listing) has(file string) bool {
@@ -84,7 +105,7 @@ func (p *pool) copyFile(ctx context.Context, t task, to string) (warnings []stri
 	}
 	if there, err := origin.StampOf(to); err == nil && !p.Force {
 		if there.Content != source.Content || time.Duration(source.Modified-there.Modified) > dateSlack {
-			warnings = []string{"it has changed since it was copied to " + to + redoHint}
+			warnings = p.Settings.Texts(&Outdated{"it has changed since it was copied to " + to})
 		}
 		return warnings, nil
 	}
@@ -93,18 +114,46 @@ func (p *pool) copyFile(ctx context.Context, t task, to string) (warnings []stri
 		return nil, fmt.Errorf("%s: %w", t.Input, cause(err))
 	}
 	defer file.Close()
-	if info, statErr := os.Stat(to); statErr == nil && !info.Mode().IsRegular() {
-		err = fmt.Errorf("its copy, %s, exists and is not a file", to)
-	} else if err = p.makeFolder(t.folder); err == nil {
-		_, err = atomicfile.Options{Source: t.Input, Preserve: true}.Write(ctx, to, func(w io.Writer) error {
-			_, err := io.Copy(w, file)
-			return err
-		})
+	if info, err := os.Stat(to); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s: its copy, %s, exists and is not a file", t.Input, to)
 	}
+	if err := p.makeFolder(t.folder); err != nil {
+		return nil, fmt.Errorf("%s: %w", t.Input, err)
+	}
+	options := atomicfile.Options{Source: t.Input, Preserve: true, KeepOld: !p.Force}
+	kept, err := options.Write(ctx, to, func(w io.Writer) error {
+		_, err := io.Copy(w, file)
+		return err
+	})
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", t.Input, err)
 	}
-	return nil, nil
+	if kept != "" {
+		warnings = []string{fmt.Sprintf("another file was saved as %s meanwhile, which is now %s", to, kept)}
+	}
+	return warnings, nil
+}
+
+// copyPlaceholder copies an image that was not denoised, unless the name is taken. Its mark tells
+// the next run to try again, even if the input has been mended by then.
+func (p *pool) copyPlaceholder(ctx context.Context, t task, to string) error {
+	if exists(to) {
+		return nil
+	}
+	source, err := origin.FullStampOf(ctx, t.Input)
+	if err == nil {
+		err = p.makeFolder(t.folder)
+	}
+	if err == nil {
+		earlier, _, _ := origin.ReadMark(t.Input)
+		mark := origin.Mark{Source: source, Denoised: earlier.Denoised, Placeholder: true}
+		destination := job.Destination{Path: to, Input: t.Input, Preserve: true}
+		_, err = destination.Save(ctx, mark, func(w io.Writer) error { return destination.CopyInput(w, source) })
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", t.Input, err)
+	}
+	return nil
 }
 
 // copyLink never replaces anything.
@@ -122,19 +171,16 @@ func (p *pool) copyLink(t task) error {
 	return nil
 }
 
-// keepOriginal copies an image that no output can stand for: one that failed, or
-// one in a format that cannot be written, such as a camera's raw file.
+// keepOriginal copies an image that no output can stand for: one that failed, or one that
+// became another format because its own is not written by default, such as a camera's raw file.
 func (p *pool) keepOriginal(ctx context.Context, t task) task {
-	_, absent := os.Lstat(t.original)
 	switch {
 	case t.original == "" || ctx.Err() != nil:
 	case t.Status == Failed:
-		if absent != nil {
-			if _, err := p.copyFile(ctx, t, t.original); err == nil {
-				t.Err = fmt.Errorf("%w; it was copied as it is", t.Err)
-			}
+		if !exists(t.original) && p.copyPlaceholder(ctx, t, t.original) == nil {
+			t.Err = fmt.Errorf("%w; it was copied as it is", t.Err)
 		}
-	case t.original != t.Output && !isWritable(string(t.header.Format)):
+	case t.original != t.Output && t.format != t.header.Format && !isWrittenByDefault(t.header.Format):
 		warnings, err := p.copyFile(ctx, t, t.original)
 		if err != nil {
 			return t.failed(err)

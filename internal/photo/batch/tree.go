@@ -1,7 +1,9 @@
 package batch
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io/fs"
 	"iter"
@@ -9,8 +11,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"chromadenoise/internal/atomicfile"
 	"chromadenoise/internal/photo/job"
@@ -25,35 +25,55 @@ type tree struct {
 	copies          bool   // whether what is not denoised is copied
 }
 
-// openTree checks both folders, and makes the output's.
-func openTree(in, out string, opts Options) (tree, error) {
-	t := tree{in: in, out: out}
+// openTree checks both folders, and changes nothing.
+func openTree(in, out string, opts Options) (t tree, err error) {
+	t = tree{in: in, out: out, inPlace: job.SameFile(in, out)}
 	if _, err := os.ReadDir(in); err != nil {
 		return t, fmt.Errorf("cannot read the folder %s: %w", in, cause(err))
 	}
-	t.inPlace = sameFile(in, out)
-	t.copies = opts.Preserve && !t.inPlace
 	if t.inPlace && !opts.Overwrite {
 		return t, ErrInPlace
 	}
-	parent, _ := filepath.Split(strings.TrimRight(out, separator))
-	err := os.MkdirAll(parent+".", 0o777)
-	if err == nil {
-		err = atomicfile.MakeFolder(out, in)
-	}
-	if err == nil {
-		t.foldsNames, err = foldsNames(out)
-	}
+	t.copies = opts.Preserve && !t.inPlace
+	t.realIn, err = realPath(in)
 	if err != nil {
-		return t, fmt.Errorf("cannot write in the folder %s: %w", out, cause(err))
-	}
-	if t.realIn, err = realPath(in); err != nil {
 		return t, err
 	}
-	if t.realOut, err = realPath(out); t.inPlace {
+	if t.inPlace {
 		t.realOut = t.realIn
 	}
+	err = t.openOutput()
 	return t, err
+}
+
+// openOutput learns what it can of the output folder, which need not exist, without writing.
+func (t *tree) openOutput() error {
+	t.realOut = cmp.Or(t.realOut, resolve(t.out))
+	t.foldsNames = seemsToFoldNames(t.realOut)
+	if _, err := os.Stat(join(t.out, "") + "."); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return t.errUnwritable(err)
+	}
+	return nil
+}
+
+// makeOutput makes the output folder, as private as the input folder if there is one.
+func (t *tree) makeOutput() error {
+	parent, _ := filepath.Split(strings.TrimRight(t.out, separator))
+	err := os.MkdirAll(parent+".", 0o777)
+	if err == nil {
+		err = atomicfile.MakeFolder(t.out, t.in)
+	}
+	if err == nil {
+		t.foldsNames, err = foldsNames(t.out)
+	}
+	if err != nil {
+		return t.errUnwritable(err)
+	}
+	return nil
+}
+
+func (t tree) errUnwritable(err error) error {
+	return fmt.Errorf("cannot write in the folder %s: %w", t.out, cause(err))
 }
 
 func (t tree) inPath(path string) string  { return join(t.in, path) }
@@ -81,7 +101,7 @@ func (t tree) isInOutput(real string) bool {
 // nameKey is equal for names that the output's disk cannot tell apart.
 func (t tree) nameKey(name string) string {
 	if t.foldsNames {
-		return strings.ToLower(norm.NFC.String(name))
+		return normalised(name)
 	}
 	return name
 }
@@ -129,7 +149,8 @@ func (w *walker) visit(path string, trail []string, hidden bool) bool {
 	for i, name := range listed.folders {
 		sub := filepath.Join(path, name)
 		if namesakes[w.nameKey(name)] > 1 {
-			err := fmt.Errorf("%s: the output's disk cannot tell this folder's name from another's; rename one", w.inPath(sub))
+			err := fmt.Errorf("%s: the output's disk cannot tell this folder's name from another's; rename one",
+				w.inPath(sub))
 			if !w.yield(listing{path: sub, err: err}) {
 				return false
 			}
@@ -143,7 +164,8 @@ func (w *walker) visit(path string, trail []string, hidden bool) bool {
 // list also returns the real path of each of the listing's folders.
 func (w *walker) list(path string, trail []string, inHidden bool) (listed listing, reals []string) {
 	here := trail[len(trail)-1]
-	if listed.path = path; slices.Contains(w.roots, here) {
+	listed.path = path
+	if slices.Contains(w.roots, here) {
 		listed.root = here
 	}
 	entries, err := os.ReadDir(w.inPath(path))
@@ -161,7 +183,8 @@ func (w *walker) list(path string, trail []string, inHidden bool) (listed listin
 		case hidden && link:
 			listed.links = append(listed.links, name)
 		case folder:
-			if real, ok := w.admit(real, entry, trail); ok {
+			real, entered := w.admit(real, entry, trail)
+			if entered {
 				listed.folders, reals = append(listed.folders, name), append(reals, real)
 			} else if link && w.copies {
 				listed.links = append(listed.links, name)
@@ -169,7 +192,8 @@ func (w *walker) list(path string, trail []string, inHidden bool) (listed listin
 		case hidden:
 			listed.verbatim = append(listed.verbatim, name)
 		default:
-			if listed.files = append(listed.files, name); link {
+			listed.files = append(listed.files, name)
+			if link {
 				listed.linkedFiles = append(listed.linkedFiles, name)
 			}
 		}
@@ -189,7 +213,7 @@ func isFolder(path string, entry fs.DirEntry) bool {
 // returns where that really is.
 func (w *walker) admit(path string, entry fs.DirEntry, trail []string) (real string, ok bool) {
 	if entry.IsDir() {
-		return path, !sameFile(path, w.realOut) && !slices.Contains(w.roots, path)
+		return path, !job.SameFile(path, w.realOut) && !slices.Contains(w.roots, path)
 	}
 	real, err := realPath(path)
 	if err != nil {

@@ -2,104 +2,162 @@ package job
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
-	"slices"
+	"path/filepath"
 
 	"chromadenoise/internal/atomicfile"
-	"chromadenoise/internal/memory"
-	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/origin"
 )
 
-// A Destination is the file that a picture's result goes to.
+// A Permission says what an output may replace without keeping a copy. Whatever it is, that
+// includes an empty file, the very bytes that are written, and an unchanged result of the same input.
+// docs/commands.md has the table.
+type Permission int
+
+// The permissions.
+const (
+	// OwnResult allows no more than that.
+	OwnResult Permission = iota
+	// CopyOfInput also allows a file with the bytes of the input.
+	CopyOfInput
+	// Overwrite allows the input itself, and any other file but one that a shell pattern may have
+	// named by mistake.
+	Overwrite
+	// Anything allows all.
+	Anything
+)
+
+// ErrIsInput means that the output is the input, and that the Permission does not allow it.
+var ErrIsInput = errors.New("the output is the input")
+
+// ErrInputChanged means that the input was saved again during the work.
+var ErrInputChanged = errors.New("it changed during the work, so nothing was written; run again")
+
+// Kept is the warning that another file was in the output's place.
+type Kept struct {
+	Path string
+	// Copy is where that file is now. It is empty if that name was taken, and the file is gone.
+	Copy string
+	// BesideInput is set if Overwrite spared the file because it lay in the input's folder.
+	BesideInput bool
+}
+
+func (k *Kept) Error() string {
+	if k.Copy == "" {
+		return fmt.Sprintf("%s held something other than a result of this picture, and was replaced with no copy, "+
+			"as %[1]s~ exists", k.Path)
+	}
+	return fmt.Sprintf("%s held something other than a result of this picture, which is now %s", k.Path, k.Copy)
+}
+
+// A Destination is the file that something made from an input goes to.
 type Destination struct {
 	Path string
-	// Input is the file that the picture came from, or "" for a stream. The result
-	// is as private as it is.
-	Input string
+	// Input is the file that it is made from, or "" for a stream. The new file is as private as it is.
+	Input   string
+	Replace Permission
 	// Preserve also copies the input's date, permissions and attributes.
 	Preserve bool
-	// Guarded keeps a file at Path under another name, unless it is an earlier result
-	// of the same picture.
-	Guarded bool
 	// MustMark is for a result among the inputs, which only its mark tells from them.
 	MustMark bool
-
-	source  origin.Stamp
-	keepOld bool
 }
 
-// Check reports why Save would be unable to write.
-func (d *Destination) Check() error { return d.fileOptions().Check(d.Path) }
-
-func (d *Destination) fileOptions() atomicfile.Options {
-	return atomicfile.Options{Source: d.Input, Preserve: d.Preserve, KeepOld: d.keepOld}
+func (d Destination) fileOptions() atomicfile.Options {
+	return atomicfile.Options{Source: d.Input, Preserve: d.Preserve}
 }
 
-// Inspect must see the picture before it is cleaned.
-func (d *Destination) Inspect(ctx context.Context, picture *imagefile.Picture, read imagefile.ReadOptions) {
-	d.source, _ = origin.StampOf(d.Input) // a stream has none
-	if info, err := os.Stat(d.Path); !d.Guarded || err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
-		return
+// Save gives the path the bytes that write produces, and the mark. It decides what becomes of the file
+// that is there from marks and bytes alone, and only once the new file is ready.
+func (d Destination) Save(
+	ctx context.Context, mark origin.Mark, write func(io.Writer) error,
+) (warnings []error, err error) {
+	keep, options := atomicfile.KeepNothing, d.fileOptions()
+	options.Decide = func(temporary string) (atomicfile.Keep, error) {
+		if mark.InPlace && !mark.Source.Fits(ctx, d.Path) {
+			return keep, ErrInputChanged
+		}
+		if !mark.InPlace {
+			keep = d.judge(ctx, mark.Source, temporary)
+		}
+		return keep, nil
 	}
-	if mark, now, ok := origin.ReadMark(d.Path); ok && mark.Self == now && mark.Source == d.source && d.source.Size > 0 {
-		return
-	}
-	d.keepOld = !holdsResultOf(ctx, d.Path, picture, read)
-}
-
-// holdsResultOf judges by content. It is false for a file that cannot be read.
-func holdsResultOf(ctx context.Context, path string, picture *imagefile.Picture, read imagefile.ReadOptions) bool {
-	header, err := imagefile.ReadHeader(path)
-	hasThatSize := func(f imagefile.Frame) bool { return f.Image.Width*f.Image.Height == header.Width*header.Height }
-	if err != nil || !slices.ContainsFunc(picture.Frames(), hasThatSize) {
-		return false
-	}
-	if memory.Check(Settings{Read: read, ConvertOnly: true}.MemoryNeed(header, 0).Peak) != nil {
-		return false
-	}
-	old, err := imagefile.Read(ctx, path, read)
-	return err == nil && origin.Derives(old, picture)
-}
-
-// Source identifies the input as Inspect found it.
-func (d *Destination) Source() origin.Stamp { return d.source }
-
-// Save writes the cleaned picture, and adds its warnings to result.
-func (d *Destination) Save(ctx context.Context, picture *imagefile.Picture, s Settings, result *Result) error {
-	mark := origin.Mark{Source: d.source, Denoised: !s.ConvertOnly, Findings: s.Findings(*result)}
-	if s.ConvertOnly {
-		earlier, _, _ := origin.ReadMark(d.Input)
-		mark.Denoised = earlier.Denoised
-	}
-	options := d.fileOptions()
 	options.Seal = func(temporary string) {
 		if mark.Attach(temporary) == nil || !d.MustMark {
 			return
 		}
 		if err := mark.AttachBeside(temporary, d.Path); err != nil {
-			result.Warnings = append(result.Warnings, fmt.Sprintf("it cannot be marked as done, so another run would denoise it again: %v", err))
+			err = fmt.Errorf("it cannot be marked as done, so another run would denoise it again: %w", err)
+			warnings = append(warnings, err)
 		}
 	}
+	mark.Self.Checksum = 0
 	kept, err := options.Write(ctx, d.Path, func(w io.Writer) error {
-		warnings, err := imagefile.Encode(ctx, w, picture, s.Write)
-		result.Warnings = append(result.Warnings, warnings...)
-		return err
+		return write(io.MultiWriter(w, &mark.Self.Checksum))
 	})
-	if kept != "" {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("%s held something other than a result of this picture, which is now %s; -overwrite keeps no copy", d.Path, kept))
+	if errors.Is(err, ErrInputChanged) {
+		return nil, ErrInputChanged // the disk is not at fault
 	}
-	return err
+	if err != nil {
+		return nil, err
+	}
+	if besideInput := keep == atomicfile.KeepIfFree; kept != "" || besideInput {
+		warnings = append(warnings, &Kept{Path: d.Path, Copy: kept, BesideInput: besideInput})
+	}
+	return warnings, nil
 }
 
-// Findings returns what is worth remembering of a result.
-func (s Settings) Findings(r Result) *origin.Findings {
-	found := &origin.Findings{Impulses: r.Impulses, Reason: r.Reason}
-	if noise := math.Round(r.ChromaNoise*100) / 100; !s.ConvertOnly && !s.Denoise.Plain && noise < math.Inf(1) {
-		found.Noise = &noise
+// judge decides about a file in the output's place that is not the input.
+func (d Destination) judge(ctx context.Context, source origin.Stamp, temporary string) atomicfile.Keep {
+	if info, err := os.Stat(d.Path); err != nil || info.Size() == 0 || d.Replace == Anything {
+		return atomicfile.KeepNothing
 	}
-	return found
+	if d.Replace == Overwrite && !d.isBesideInput() {
+		return atomicfile.KeepNothing
+	}
+	old, proven := origin.ProvenMark(ctx, d.Path)
+	switch {
+	case proven && old.Source.Matches(source):
+		return atomicfile.KeepNothing
+	case d.Replace == CopyOfInput && source.Fits(ctx, d.Path):
+		return atomicfile.KeepNothing
+	case d.Replace != Overwrite:
+		return atomicfile.KeepAlways
+	case proven && !old.MayBeOnlyCopy() || atomicfile.SameBytes(ctx, temporary, d.Path):
+		return atomicfile.KeepNothing
+	}
+	return atomicfile.KeepIfFree
+}
+
+// isBesideInput compares the folders as they were named, since that is what a shell pattern lists.
+func (d Destination) isBesideInput() bool {
+	inFolder, _ := filepath.Split(d.Input)
+	outFolder, _ := filepath.Split(d.Path)
+	return d.Input != "" && SameFile(inFolder+".", outFolder+".")
+}
+
+// SameFile reports whether two paths lead to one file or folder.
+func SameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// CopyInput writes the bytes of the input, which must still be those that were stamped.
+func (d Destination) CopyInput(w io.Writer, source origin.Stamp) error {
+	file, err := os.Open(d.Input)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	var copied origin.Checksum
+	if _, err := io.Copy(io.MultiWriter(w, &copied), file); err != nil {
+		return err
+	}
+	if copied != source.Checksum {
+		return ErrInputChanged
+	}
+	return nil
 }

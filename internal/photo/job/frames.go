@@ -12,6 +12,7 @@ type Part struct {
 	Image   *raster.Image
 	Index   int
 	Preview bool
+	Mosaic  bool // its samples are the sites of a colour sensor
 	// From and To are the shares of the file's pixels that are done before it and with it.
 	From, To float64
 }
@@ -25,10 +26,11 @@ func Change(picture *imagefile.Picture, change func(Part) (*raster.Image, error)
 	}
 	for i, frame := range frames {
 		frames[i].Image = nil // so that the old pixels can be collected
-		part := Part{Index: i, Preview: frame.Preview, From: float64(done) / float64(total)}
+		part := Part{Index: i, Preview: frame.Preview, Mosaic: frame.Mosaic, From: float64(done) / float64(total)}
 		done += frame.Image.Width * frame.Image.Height
 		part.To = float64(done) / float64(total)
-		changed, err := frame.Gaps(frame.Image.Depth).Around(frame.Image, func(m *raster.Image) (*raster.Image, error) {
+		gaps := frame.Gaps(frame.Image.Depth)
+		changed, err := gaps.Around(frame.Image, func(m *raster.Image) (*raster.Image, error) {
 			part.Image = m
 			return change(part)
 		})
@@ -44,7 +46,8 @@ func Change(picture *imagefile.Picture, change func(Part) (*raster.Image, error)
 func combine(reports []denoise.Report) denoise.Report {
 	all := reports[0]
 	for _, r := range reports[1:] {
-		all.ChromaNoise, all.IntensityNoise = max(all.ChromaNoise, r.ChromaNoise), max(all.IntensityNoise, r.IntensityNoise)
+		all.ChromaNoise = max(all.ChromaNoise, r.ChromaNoise)
+		all.IntensityNoise = max(all.IntensityNoise, r.IntensityNoise)
 		all.Impulses, all.Steps = all.Impulses+r.Impulses, max(all.Steps, r.Steps)
 		all.Converged, all.Unstable = all.Converged && r.Converged, all.Unstable || r.Unstable
 		if !r.Unchanged {

@@ -29,15 +29,6 @@ func Identify(path string) (imagefile.Header, error) {
 	return header, err
 }
 
-// StandIn returns the format that a batch writes for an input whose own format
-// can only be read.
-func StandIn(input imagefile.Header) imagefile.Format {
-	if input.Format == imagefile.Raw {
-		return imagefile.TIFF
-	}
-	return imagefile.PNG
-}
-
 func isBrokenLink(path string) bool {
 	_, notLink := os.Readlink(path)
 	_, broken := os.Stat(path)
@@ -51,17 +42,19 @@ func IsHidden(path string) bool { return strings.HasPrefix(filepath.Base(path), 
 // or else "".
 func ImageExtension(name string) string {
 	extension := filepath.Ext(name)
-	if _, err := imagefile.ParseFormat(extension); err != nil && !slices.Contains(unwritable, strings.ToLower(extension)) {
+	_, err := imagefile.ParseFormat(extension)
+	if err != nil && !slices.Contains(otherExtensions, strings.ToLower(extension)) {
 		return ""
 	}
 	return extension
 }
 
-// unwritable are the extensions of the formats that are only read, of cameras' raw
-// files, and of those that can be neither read nor written.
-var unwritable = strings.Fields(`
+// otherExtensions are those of the formats that need another program or are only read, of cameras' raw
+// files, and of the formats that can be neither read nor written.
+var otherExtensions = strings.Fields(`
 	.gif .heic .heif .hif .avif .jxl
-	.3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .iiq .kdc .mef .mos .mrw .nef .nrw .orf .pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f
+	.3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .iiq .kdc .mef .mos .mrw .nef .nrw .orf
+	.pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f
 	.czi .dcm .dpx .exr .j2k .jp2 .jxr .lif .nd2 .pcx .psb .psd .tga .xcf .xisf`)
 
 // isNamedAsImage leaves out the extensions that other kinds of file share.

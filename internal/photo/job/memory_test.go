@@ -15,7 +15,11 @@ func TestMemoryNeedCoversMeasuredPeaks(t *testing.T) {
 		format           imagefile.Format
 		depth            raster.Depth
 		fileMiB, peakMiB int64
-	}{{imagefile.PNG, raster.Uint8, 50, 204}, {imagefile.JPEG, raster.Uint8, 16, 281}, {imagefile.TIFF, raster.Uint16, 137, 284}} {
+	}{
+		{imagefile.PNG, raster.Uint8, 50, 204},
+		{imagefile.JPEG, raster.Uint8, 16, 281},
+		{imagefile.TIFF, raster.Uint16, 137, 284},
+	} {
 		header := imagefile.Header{Format: c.format, Width: 6000, Height: 4000, Layout: raster.RGB, Depth: c.depth}
 		if need := settings.MemoryNeed(header, c.fileMiB<<20).Peak >> 20; need < c.peakMiB || need > 2*c.peakMiB {
 			t.Errorf("%s: %d MiB, and the peak was %d", c.format, need, c.peakMiB)

@@ -2,27 +2,28 @@ package job
 
 import (
 	"context"
-	"fmt"
-	"os"
+	"io"
 
 	"chromadenoise/internal/memory"
 	"chromadenoise/internal/photo/imagefile"
 )
 
-// Read is imagefile.Read, but it first refuses a picture for which there is no memory.
+// WithinMemory returns options that refuse a picture for which there is no memory, before decoding it.
 // more, if not nil, gives the bytes that the caller will need beside the decoded picture.
+func WithinMemory(read imagefile.ReadOptions, more func(imagefile.Header) int64) imagefile.ReadOptions {
+	read.Admit = func(header imagefile.Header, file *io.SectionReader) error {
+		need := Settings{Read: read, ConvertOnly: true}.MemoryNeed(header, file.Size())
+		if more == nil || need.Picture == 0 { // too large: reading will say so
+			return memory.Check(need.Reading)
+		}
+		return memory.Check(max(need.Reading, need.Original+need.Picture+more(header.As(read))))
+	}
+	return read
+}
+
+// Read is imagefile.Read, WithinMemory.
 func Read(
 	ctx context.Context, path string, read imagefile.ReadOptions, more func(imagefile.Header) int64,
 ) (*imagefile.Picture, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-		header, _ := imagefile.ReadHeader(path) // if this fails, reading will say why
-		need := Settings{Read: read, ConvertOnly: true}.MemoryNeed(header, info.Size())
-		if more != nil && need.Picture > 0 {
-			need.Peak = max(need.Peak, need.Picture+more(header))
-		}
-		if err := memory.Check(need.Peak); err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
-		}
-	}
-	return imagefile.Read(ctx, path, read)
+	return imagefile.Read(ctx, path, WithinMemory(read, more))
 }

@@ -1,15 +1,13 @@
-// Package origin tells whether a file was made from a picture.
+// Package origin tells what a file was made from, by the mark that each result carries.
 //
-// A result carries a mark that answers at once. Marks are lost when files are
-// copied or sent, and some disks cannot hold them; then Derives judges by content.
+// It never judges by how pictures look. A file whose mark was lost, as in most copies,
+// is of unknown origin.
 package origin
 
 import (
-	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
-	"hash/crc32"
-	"io"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -20,46 +18,10 @@ import (
 	"chromadenoise/internal/atomicfile"
 )
 
-// A Stamp identifies a file without reading all of it.
-type Stamp struct {
-	Content
-	Modified int64 `json:"modified"` // in nanoseconds since 1970
-}
-
-// Content is the part of a Stamp that a copy keeps. Files that differ in it
-// differ; the reverse is certain only for small ones.
-type Content struct {
-	Size int64  `json:"size"`
-	Sum  uint32 `json:"sum"` // CRC-32 of pieces spread evenly from the start to the end
-}
-
-// StampOf stamps the regular file at path.
-func StampOf(path string) (Stamp, error) {
-	const pieces, pieceSize = 8, 16 << 10
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return Stamp{}, cmp.Or(err, os.ErrInvalid) // opening a pipe would wait
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return Stamp{}, err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return Stamp{}, err
-	}
-	stamp := Stamp{Content{Size: info.Size()}, info.ModTime().UnixNano()}
-	piece := make([]byte, min(pieceSize, stamp.Size))
-	for i := range int64(pieces) {
-		if _, err := file.ReadAt(piece, (stamp.Size-int64(len(piece)))*i/(pieces-1)); err != nil && err != io.EOF {
-			return Stamp{}, err
-		}
-		stamp.Sum = crc32.Update(stamp.Sum, crc32.IEEETable, piece)
-	}
-	return stamp, nil
-}
-
 // A Mark says what a file was made from. It holds no name and no pixel.
+//
+// The first release wrote no checksums, and none of the fields after Findings. Adding fields
+// does not change the version, so that jobs which run different releases can share a folder.
 type Mark struct {
 	Version int   `json:"version"`
 	Source  Stamp `json:"source"`
@@ -69,7 +31,29 @@ type Mark struct {
 	Denoised bool `json:"denoised"`
 	// Findings are nil if they are not known.
 	Findings *Findings `json:"findings,omitempty"`
+	// Options are nil if they are not known.
+	Options Options `json:"options,omitzero"`
+	// InPlace says that the file replaced its own source.
+	InPlace bool `json:"in_place,omitempty"`
+	// Placeholder says that the file is a plain copy of a source that could not be denoised.
+	Placeholder bool `json:"placeholder,omitempty"`
 }
+
+// Options are the settings that shaped a result and were not at their defaults, by name.
+// A setting that is only on or off has the value "".
+type Options map[string]string
+
+// fromFirstRelease reports whether the mark lacks the later fields.
+func (m Mark) fromFirstRelease() bool { return m.Self.Checksum == 0 }
+
+// IsGuess reports whether the first release put the mark on a file that it had not written,
+// because the picture looked like a result. Its conversions have findings without a noise.
+func (m Mark) IsGuess() bool {
+	return m.fromFirstRelease() && !m.Denoised && (m.Findings == nil || m.Findings.Noise != nil)
+}
+
+// MayBeOnlyCopy reports whether the file may be all that is left of its source.
+func (m Mark) MayBeOnlyCopy() bool { return m.InPlace || m.Placeholder || m.fromFirstRelease() }
 
 // Findings are what the denoiser reported.
 type Findings struct {
@@ -85,8 +69,8 @@ const (
 	MarkFolder = ".chromadenoise"
 )
 
-// ReadMark returns the mark of the file at path, if it has one that still fits
-// its content. It also stamps the file, or returns the zero Stamp.
+// ReadMark returns the mark of the file at path, if it has one that still fits its Content.
+// It also stamps the file, or returns the zero Stamp.
 func ReadMark(path string) (mark Mark, now Stamp, ok bool) {
 	now, err := StampOf(path)
 	if err != nil {
@@ -100,6 +84,16 @@ func ReadMark(path string) (mark Mark, now Stamp, ok bool) {
 	return mark, now, ok
 }
 
+// ProvenMark is ReadMark for a file that is about to be replaced. ok means that the program
+// wrote the file, and that no byte of it has changed since.
+func ProvenMark(ctx context.Context, path string) (mark Mark, ok bool) {
+	mark, _, ok = ReadMark(path)
+	if !ok || mark.IsGuess() || !mark.Self.Fits(ctx, path) {
+		return Mark{}, false
+	}
+	return mark, true
+}
+
 func parseMark(text []byte, file Content) (mark Mark, ok bool) {
 	if json.Unmarshal(text, &mark) != nil || mark.Version != markVersion || mark.Self.Content != file {
 		return Mark{}, false
@@ -107,7 +101,7 @@ func parseMark(text []byte, file Content) (mark Mark, ok bool) {
 	return mark, true
 }
 
-// Attach marks the file at path.
+// Attach marks the file at path. Of m.Self, the caller sets only the checksum.
 func (m Mark) Attach(path string) error {
 	text, err := m.textFor(path)
 	if err != nil {
@@ -115,7 +109,8 @@ func (m Mark) Attach(path string) error {
 	}
 	if xattr.XATTR_SUPPORTED {
 		return xattr.Set(path, attribute, text)
-	} else if runtime.GOOS != "windows" {
+	}
+	if runtime.GOOS != "windows" {
 		return errors.ErrUnsupported
 	}
 	// A stream serves as an attribute, but writing it changes the file's date.
@@ -123,7 +118,8 @@ func (m Mark) Attach(path string) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(os.WriteFile(path+":"+attribute, text, 0o666), os.Chtimes(path, time.Time{}, info.ModTime()))
+	err = os.WriteFile(path+":"+attribute, text, 0o666)
+	return errors.Join(err, os.Chtimes(path, time.Time{}, info.ModTime()))
 }
 
 func readAttribute(path string) ([]byte, error) {
@@ -152,10 +148,11 @@ func besidePath(path string) string {
 	return folder + filepath.Join(MarkFolder, name)
 }
 
-func (m Mark) textFor(path string) (text []byte, err error) {
-	if m.Self, err = StampOf(path); err != nil {
+func (m Mark) textFor(path string) ([]byte, error) {
+	self, err := StampOf(path)
+	if err != nil {
 		return nil, err
 	}
-	m.Version = markVersion
+	m.Version, m.Self.Content, m.Self.Modified = markVersion, self.Content, self.Modified
 	return json.Marshal(m)
 }
