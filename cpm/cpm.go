@@ -128,6 +128,12 @@ func (p Problem) components() (int, error) {
 // weighted reports whether the flow is p-harmonic with p ≠ 2.
 func (p Problem) weighted() bool { return p.P != 0 && p.P != 2 }
 
+// correctsCreases reports whether the flow is the harmonic one on a mesh.
+func (p Problem) correctsCreases() bool {
+	_, isMesh := p.Source.(*surface.Mesh)
+	return isMesh && p.F == nil && !p.weighted()
+}
+
 func (o Options) check() error {
 	names := [...]string{"Dx", "Dt", "Steps", "Time", "Tol", "ProjectEvery", "MaxMemory"}
 	values := [...]float64{
@@ -169,6 +175,9 @@ func gridOptions(p Problem, o Options, components int) band.Options {
 	}
 	if p.weighted() {
 		opts.FieldBytes += 8
+	}
+	if p.correctsCreases() {
+		opts.FieldBytes += band.CreaseBytes
 	}
 	if p.Fixed != nil {
 		opts.FieldBytes += 4 + 8*components

@@ -9,8 +9,10 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"chromadenoise/cpm"
+	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/surface"
 )
 
@@ -241,5 +243,36 @@ func BenchmarkSphere(b *testing.B) {
 		if _, err := cpm.Solve(b.Context(), problem, cpm.Options{Dx: 0.025, Time: 0.01, Threads: 1}); err != nil {
 			b.Fatal(err)
 		}
+	}
+}
+
+// A polygon is as long a way round as a circle of the same perimeter.
+func TestHeatGoesRoundAPolygon(t *testing.T) {
+	const sides, end = 7, 0.2
+	var corners []r3.Vec
+	var segments [][3]int
+	for k := range sides {
+		corners = append(corners, r3.Rotate(r3.Vec{X: 1}, 2*math.Pi*float64(k)/sides, r3.Vec{Y: 0.3, Z: 1}))
+		segments = append(segments, [3]int{k, (k + 1) % sides, (k + 1) % sides})
+	}
+	polygon, _ := surface.NewMesh(corners, segments)
+	side := r3.Norm(r3.Sub(corners[0], corners[1]))
+	wave := 2 * math.Pi / (sides * side)
+	initial := func(u, x []float64) {
+		for k, s := range segments {
+			along := r3.Norm(r3.Sub(mesh.Vec(x), corners[s[0]]))
+			if along+r3.Norm(r3.Sub(mesh.Vec(x), corners[s[1]])) < side+1e-9 {
+				u[0] = math.Sin(wave * (float64(k)*side + along))
+			}
+		}
+	}
+	m := solve(t, cpm.Problem{Source: polygon, Initial: initial}, cpm.Options{Dx: 0.05, Time: end})
+	d := worst(m, func(i int) []float64 {
+		u := []float64{0}
+		initial(u, m.Point(i))
+		return []float64{u[0] * math.Exp(-wave*wave*end)}
+	})
+	if d > 0.08 { // 0.19 without the correction at creases
+		t.Errorf("the error is %g", d)
 	}
 }

@@ -26,6 +26,14 @@ func (s *solver) harmonic(ctx context.Context, v, u []float64) {
 	})
 }
 
+// correctCreases shows the grid what a harmonic step does to the source's coordinates.
+func (s *solver) correctCreases(ctx context.Context) error {
+	g := s.grid
+	stepped, k := make([]float64, len(g.Points)), s.dt/(g.Dx()*g.Dx())
+	s.eachInner(ctx, func(nodes []int32) { diffuseVectors(stepped, g.Points, nodes, g.Neighbours, k, k, k) })
+	return g.CorrectCreases(ctx, stepped)
+}
+
 // diffuse is the harmonic step for n components, with k = Δt/Δx² on each axis.
 func diffuse(v, u []float64, n int, nodes []int32, neighbours [][6]int32, kx, ky, kz float64) {
 	for _, i := range nodes {

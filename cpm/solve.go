@@ -164,6 +164,11 @@ func newSolver(ctx context.Context, problem Problem, opts Options) (*solver, err
 	if opts.Implicit {
 		s.implicit = newImplicit(s, linear, problem, opts)
 	}
+	if problem.correctsCreases() && s.maxSteps > 0 {
+		if err := s.correctCreases(ctx); err != nil {
+			return nil, err
+		}
+	}
 	// Within the stability limit, a step is a convex combination of old values.
 	neighbourWeight := 2 * s.dt * floats.Dot(g.PerLength[:], g.PerLength[:])
 	if problem.F != nil || !problem.weighted() && neighbourWeight > 1 {
