@@ -60,6 +60,7 @@ func (e *evaluateCall) run(c *cli.Context) error {
 	if err := e.con.settleDenoising(c, &e.options.Settings); err != nil {
 		return err
 	}
+	e.options.Settings.Describe = describe
 	update, stop := e.con.progress("evaluating")
 	e.options.Seed, e.options.Progress = uint64(e.seed), update
 	cases, err := score.Evaluate(c.Context, folder[0], e.options)

@@ -46,6 +46,9 @@ func (p *Page) AddMade(ctx context.Context, pair Pair, sample *Sample) {
 		entry.show(sample)
 	}
 	p.add(pair, entry)
+	if sameFile(pair.Input, pair.Output) {
+		p.checkpoint(ctx)
+	}
 }
 
 // AddSkipped puts on the page an output that was there already. If the earlier page
@@ -55,7 +58,7 @@ func (p *Page) AddSkipped(ctx context.Context, pair Pair, reserve func() error) 
 	if pair.Origin == OtherInput { // what is known of the output is about another photo
 		entry.Status = stale
 	} else {
-		entry.view = p.earlier.views[entry.Files]
+		entry.view = p.earlierView(entry.Files)
 		entry.describe(pair)
 		entry.completePictures(ctx, pair, reserve)
 	}

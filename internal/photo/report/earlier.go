@@ -16,9 +16,11 @@ type earlierPage struct {
 	info fs.FileInfo // nil if there is no file
 	// unreadable says that the file is no report, or one that is damaged or too new.
 	unreadable bool
-	photos     []photo
-	failures   []failure
-	views      map[files]view // of the photos that have a crop
+	// isKept says that this run has kept a copy, which has all of these crops.
+	isKept   bool
+	photos   []photo
+	failures []failure
+	views    map[files]view // of the photos that have a crop
 }
 
 func readEarlier(path string) earlierPage {

@@ -6,6 +6,7 @@ import (
 	"os"
 	"reflect"
 	"testing"
+	"time"
 )
 
 func expectCrops(t *testing.T, page earlierPage, want ...photo) {
@@ -27,6 +28,22 @@ func TestARunThatComesToFewerPhotosKeepsTheRest(t *testing.T) {
 			t.Errorf("%+v: %d photos, %+v", run, len(second.photos), kept)
 		}
 	}
+}
+
+func TestALongRunInPlaceSavesItsCropsOnTheWay(t *testing.T) {
+	withPhotos(t, "here/a.png", "here/b.png", "here/c.png")
+	first := startRun(t, "here", "here").denoise("a.png", "b.png").finish()
+
+	again := startRun(t, "here", "here")
+	for _, name := range []string{"c.png", "a.png", "b.png"} {
+		again.nextCheckpoint = time.Now()
+		again.denoise(name)
+		expectCrops(t, readEarlier("report.html"), again.photos...)
+	}
+	if _, kept := again.end(Run{}); kept != (Kept{"report.html~", 2}) {
+		t.Fatalf("got %+v, want one copy of the first crops", kept)
+	}
+	expectCrops(t, readEarlier("report.html~"), first.photos...)
 }
 
 func TestAnotherFolderJoinsThePage(t *testing.T) {

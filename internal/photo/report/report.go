@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"time"
 
 	"chromadenoise/internal/atomicfile"
 )
@@ -20,25 +21,28 @@ type Page struct {
 	path    string
 	in, out string
 	links   linker
-	earlier earlierPage
 
-	mu          sync.Mutex
-	photos      []photo
-	failures    []failure
-	mostPrivate string // of the inputs
-	openness    fs.FileMode
+	mu             sync.Mutex
+	earlier        earlierPage
+	photos         []photo
+	failures       []failure
+	mostPrivate    string // of the inputs
+	openness       fs.FileMode
+	kept           Kept // by any write so far
+	nextCheckpoint time.Time
 }
 
 // Open starts the page for a run from the folder in to the folder out. If path
 // holds the page of an earlier run, its crops are at hand for this one.
 func Open(path, in, out string) *Page {
 	return &Page{
-		path:     path,
-		in:       in,
-		out:      out,
-		links:    linkerFor(path),
-		earlier:  readEarlier(path),
-		openness: fs.ModePerm,
+		path:           path,
+		in:             in,
+		out:            out,
+		links:          linkerFor(path),
+		earlier:        readEarlier(path),
+		openness:       fs.ModePerm,
+		nextCheckpoint: time.Now().Add(checkpointInterval),
 	}
 }
 
@@ -66,6 +70,13 @@ func (p *Page) add(pair Pair, entry photo) {
 	defer p.mu.Unlock()
 	p.notePrivacy(pair.Input)
 	p.photos = append(p.photos, entry)
+}
+
+// earlierView returns what the earlier page shows for these files, or the zero view.
+func (p *Page) earlierView(f files) view {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.earlier.views[f]
 }
 
 // notePrivacy remembers the input, or folder on the way to it, that fewest can

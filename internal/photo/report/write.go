@@ -9,7 +9,9 @@ import (
 	"encoding/json"
 	"html/template"
 	"io"
+	"os"
 	"slices"
+	"time"
 
 	"chromadenoise/internal/atomicfile"
 )
@@ -43,16 +45,38 @@ type Kept struct {
 func (p *Page) Write(ctx context.Context, run Run) (Kept, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	err := p.write(ctx, run)
+	return p.kept, err
+}
+
+const checkpointInterval = 30 * time.Second
+
+// checkpoint saves the unfinished page now and then. A run that is killed, or that has no time left
+// to write a large page, then loses only its last few crops.
+func (p *Page) checkpoint(ctx context.Context) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	start := time.Now()
+	if start.Before(p.nextCheckpoint) {
+		return
+	}
+	_ = p.write(ctx, Run{Interrupted: true}) // if the cause lasts, Write will report it
+	// A large page is saved less often, so that this takes at most a fiftieth of the time.
+	p.nextCheckpoint = time.Now().Add(max(checkpointInterval, 50*time.Since(start)))
+}
+
+func (p *Page) write(ctx context.Context, run Run) error {
 	if !p.earlier.isCurrent(p.path) {
 		p.earlier = readEarlier(p.path)
 	}
 	all := p.merge(run.Interrupted)
 	frame, err := p.frame(run, all)
 	if err != nil {
-		return Kept{}, err
+		return err
 	}
 	top, bottom, _ := bytes.Cut(frame, []byte(photosStart))
-	options := atomicfile.Options{Source: p.mostPrivate, KeepOld: p.earlier.unreadable || all.lostCrops > 0}
+	keep := !p.earlier.isKept && (p.earlier.unreadable || all.lostCrops > 0)
+	options := atomicfile.Options{Source: p.mostPrivate, KeepOld: keep}
 	kept, err := options.Write(ctx, p.path, func(w io.Writer) error {
 		if _, err := w.Write(slices.Concat(top, []byte(photosStart))); err != nil {
 			return err
@@ -63,7 +87,17 @@ func (p *Page) Write(ctx context.Context, run Run) (Kept, error) {
 		_, err := w.Write(bottom)
 		return err
 	})
-	return Kept{Path: kept, Crops: all.lostCrops}, err
+	if err != nil {
+		return err
+	}
+	p.earlier.info, _ = os.Stat(p.path) // so that the next write knows it from another run's
+	if kept != "" {
+		p.kept.Path, p.earlier.isKept = kept, true
+	}
+	if p.earlier.isKept {
+		p.kept.Crops = all.lostCrops
+	}
+	return nil
 }
 
 // frame returns the page without its list of photos.

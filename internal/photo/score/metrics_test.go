@@ -64,6 +64,14 @@ func TestMeasureMatchesScikitImage(t *testing.T) {
 	}
 }
 
+func TestThreadsDoNotChangeTheScores(t *testing.T) {
+	a, b := patterns(40, 300)
+	alone, err := Measure(t.Context(), a, b, 1)
+	if shared := measure(t, a, b); err != nil || shared != alone {
+		t.Errorf("one thread gives %+v (%v), and three %+v", alone, err, shared)
+	}
+}
+
 func TestIdenticalImagesOfAnySize(t *testing.T) {
 	for _, size := range [][2]int{{1, 1}, {1, 30}, {30, 2}, {11, 75}} {
 		a, _ := patterns(size[0], size[1])

@@ -3,7 +3,6 @@ package score
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -55,7 +54,10 @@ func ssim(ctx context.Context, reference, img *raster.Image, threads int) (float
 			recent[len(down)-1] = oldest
 			for c := range 3 {
 				newest := &recent[len(down)-1][c]
-				*newest = blurAcross(slices.Grow((*newest)[:0], columns), a.rgb[c], b.rgb[c], across)
+				if *newest == nil {
+					*newest = make([]moments, 0, columns)
+				}
+				*newest = blurAcross((*newest)[:0], a.rgb[c], b.rgb[c], across)
 				for x := 0; x < columns && y >= top+len(down)-1; x++ {
 					var window moments
 					for i, weight := range down {
