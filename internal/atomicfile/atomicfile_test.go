@@ -69,7 +69,9 @@ func TestCreatesAndReplacesEvenTheLongestName(t *testing.T) {
 
 func TestAFailingWriteLeavesTheOldFile(t *testing.T) {
 	path, failure := oldFile(t), errors.New("no more pixels")
-	err := Write(t.Context(), path, func(w io.Writer) error { return errors.Join(text(strings.Repeat("new", 1<<16))(w), failure) })
+	err := Write(t.Context(), path, func(w io.Writer) error {
+		return errors.Join(text(strings.Repeat("new", 1<<16))(w), failure)
+	})
 	if !errors.Is(err, failure) || !strings.Contains(err.Error(), path) {
 		t.Errorf("error is %v", err)
 	}
@@ -123,7 +125,9 @@ func TestAKillLeavesTheOldFile(t *testing.T) {
 func TestCheckNamesTheProblem(t *testing.T) {
 	path := oldFile(t)
 	folder := filepath.Dir(path)
-	for bad, cause := range map[string]string{folder: "is a folder", filepath.Join(folder, "missing", "a.png"): "missing does not exist", "": "empty"} {
+	for bad, cause := range map[string]string{
+		folder: "is a folder", filepath.Join(folder, "missing", "a.png"): "missing does not exist", "": "empty",
+	} {
 		if err := Check(bad); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q gives %v", bad, err)
 		}

@@ -35,7 +35,8 @@ func TestLinksAreFollowed(t *testing.T) {
 	for _, real := range []string{existing, filepath.Join(t.TempDir(), "not yet.png")} {
 		folder := t.TempDir()
 		link := filepath.Join(folder, "link")
-		must(t, os.Symlink(real, filepath.Join(folder, "between")), os.Symlink("between", link), Write(t.Context(), link, text("new")))
+		must(t, os.Symlink(real, filepath.Join(folder, "between")), os.Symlink("between", link))
+		must(t, Write(t.Context(), link, text("new")))
 		wantAlone(t, real, "new")
 		if _, err := os.Readlink(link); err != nil {
 			t.Errorf("the link was replaced: %v", err)

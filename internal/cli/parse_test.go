@@ -34,7 +34,8 @@ func TestParseCall(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", line, err)
 		}
-		if got := parsed.command.Name + "|" + strings.Join(parsed.flags, " ") + "|" + strings.Join(parsed.operands, " "); got != want {
+		got := parsed.command.Name + "|" + strings.Join(parsed.flags, " ") + "|" + strings.Join(parsed.operands, " ")
+		if got != want {
 			t.Errorf("%s: got %s, want %s", line, got, want)
 		}
 	}
@@ -42,7 +43,8 @@ func TestParseCall(t *testing.T) {
 
 func TestParseMemory(t *testing.T) {
 	for text, want := range map[string]int64{
-		"512M": 512 << 20, "1.5g": 3 << 29, "2GiB": 2 << 30, "2GB": 2 << 30, "4Gi": 4 << 30, "2048K": 2 << 20, "1T": 1 << 40, "5000000": 5e6,
+		"512M": 512 << 20, "1.5g": 3 << 29, "2GiB": 2 << 30, "2GB": 2 << 30, "4Gi": 4 << 30,
+		"2048K": 2 << 20, "1T": 1 << 40, "5000000": 5e6,
 		"512": 0, "0G": 0, "-1G": 0, "G": 0, "1X": 0, "1e30T": 0, "NaNG": 0, "5000000iB": 0,
 	} {
 		if got, err := parseMemory(text); got != want || (err == nil) != (want > 0) {
@@ -53,7 +55,9 @@ func TestParseMemory(t *testing.T) {
 
 func TestHelpFitsATerminal(t *testing.T) {
 	con := &console{}
-	for _, command := range []*cli.Command{testRoot(), batchCommand(con), noiseCommand(con), compareCommand(con), evaluateCommand(con)} {
+	for _, command := range []*cli.Command{
+		testRoot(), batchCommand(con), noiseCommand(con), compareCommand(con), evaluateCommand(con),
+	} {
 		for line := range strings.Lines(helpText(command)) {
 			if len(line) > 81 {
 				t.Errorf("%s: too wide: %s", fullName(command), line)
@@ -65,7 +69,9 @@ func TestHelpFitsATerminal(t *testing.T) {
 // FuzzCall checks that sorting arguments loses no flag's value, and never lets
 // a word that looks like a flag become a file name unless "--" came first.
 func FuzzCall(f *testing.F) {
-	for _, seed := range []string{"a b", "a -p 2 b -quiet", "-seed 3 noise -- -a b", "help batch", "-p", "---p=1 -= a", "-sheet -- compare a"} {
+	for _, seed := range []string{
+		"a b", "a -p 2 b -quiet", "-seed 3 noise -- -a b", "help batch", "-p", "---p=1 -= a", "-sheet -- compare a",
+	} {
 		f.Add(seed)
 	}
 	root := testRoot()
@@ -93,7 +99,9 @@ var decimal = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
 
 // FuzzValues checks that whatever a flag accepts is what its users may rely on.
 func FuzzValues(f *testing.F) {
-	for _, seed := range []string{"010", "1e3", "0x10", "1_0", "NaN", "1e999", "5%", "2/8", "3,4", "1.5GiB", "16", "none,mixed"} {
+	for _, seed := range []string{
+		"010", "1e3", "0x10", "1_0", "NaN", "1e999", "5%", "2/8", "3,4", "1.5GiB", "16", "none,mixed",
+	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -101,7 +109,8 @@ func FuzzValues(f *testing.F) {
 		if err == nil && (!decimal.MatchString(text) || !(real >= 1) || math.IsInf(real, 0)) {
 			t.Errorf("real %v", real)
 		}
-		if whole, err := parseWhole[int](text, atLeast(1)); err == nil && strconv.Itoa(whole) != strings.TrimLeft(text, "+0") {
+		whole, err := parseWhole[int](text, atLeast(1))
+		if err == nil && strconv.Itoa(whole) != strings.TrimLeft(text, "+0") {
 			t.Errorf("whole number %v", whole)
 		}
 		if size, err := parseMemory(text); err == nil && size < 1<<20 {

@@ -6,7 +6,8 @@ import (
 )
 
 func TestBarShowsTheShareAndTheTimeLeft(t *testing.T) {
-	if got, want := string(barText("denoising", 0.1, 10*time.Second)), " 10% |███                           | denoising, 1m30s left"; got != want {
+	const want = " 10% |███                           | denoising, 1m30s left"
+	if got := string(barText("denoising", 0.1, 10*time.Second)); got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -14,7 +14,10 @@ func TestTheTightestLimitIsFound(t *testing.T) {
 		want  int64
 	}{
 		"no group": {nil, 52 << 10},
-		"no limit": {map[string]string{"proc/self/cgroup": "0::/user\n", "sys/fs/cgroup/user/memory.max": "max\n"}, 52 << 10},
+		"no limit": {map[string]string{
+			"proc/self/cgroup":              "0::/user\n",
+			"sys/fs/cgroup/user/memory.max": "max\n",
+		}, 52 << 10},
 		"a job above the process": {map[string]string{
 			"proc/self/cgroup":                  "0::/job/step/task\n",
 			"sys/fs/cgroup/job/step/memory.max": "max\n",

@@ -50,15 +50,19 @@ func TestEveryFrameIsDenoised(t *testing.T) {
 func TestGapsNeitherMoveNorSpread(t *testing.T) {
 	// A BLANK card in the place of another gives the whole numbers a mark.
 	var file bytes.Buffer
-	if _, err := imagefile.Encode(t.Context(), &file, &imagefile.Picture{Image: noisyGrey(raster.Uint8)}, imagefile.WriteOptions{Format: imagefile.FITS}); err != nil {
+	whole, asFITS := &imagefile.Picture{Image: noisyGrey(raster.Uint8)}, imagefile.WriteOptions{Format: imagefile.FITS}
+	if _, err := imagefile.Encode(t.Context(), &file, whole, asFITS); err != nil {
 		t.Fatal(err)
 	}
-	marked, err := imagefile.Decode(t.Context(), bytes.NewReader(bytes.Replace(file.Bytes(), []byte("ROWORDER= 'BOTTOM-UP'"), []byte("BLANK   =           0"), 1)), imagefile.ReadOptions{})
+	withBlank := bytes.Replace(file.Bytes(), []byte("ROWORDER= 'BOTTOM-UP'"), []byte("BLANK   =           0"), 1)
+	marked, err := imagefile.Decode(t.Context(), bytes.NewReader(withBlank), imagefile.ReadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	isGap := func(i int) bool { return i/3%64 < 10 || i == 3*(64*30+30)+1 }
-	for picture, mark := range map[*imagefile.Picture]float32{marked: 0, {Image: noisyGrey(raster.Float32)}: float32(math.NaN())} {
+	for picture, mark := range map[*imagefile.Picture]float32{
+		marked: 0, {Image: noisyGrey(raster.Float32)}: float32(math.NaN()),
+	} {
 		for i := range picture.Image.Samples() {
 			if isGap(i) {
 				picture.Image.SetSample(i, mark)
