@@ -82,3 +82,20 @@ func TestGapsNeitherMoveNorSpread(t *testing.T) {
 		}
 	}
 }
+
+func TestABayerMosaicIsLeftAsItIs(t *testing.T) {
+	var file bytes.Buffer
+	sites := noisyGrey(raster.Uint8).Convert(raster.Grey, raster.Uint8)
+	asFITS := imagefile.WriteOptions{Format: imagefile.FITS}
+	_, err := imagefile.Encode(t.Context(), &file, &imagefile.Picture{Image: sites}, asFITS)
+	must(t, err)
+	withPattern := bytes.Replace(file.Bytes(), []byte("ROWORDER= 'BOTTOM-UP'"), []byte("BAYERPAT= 'RGGB     '"), 1)
+	picture, err := imagefile.Decode(t.Context(), bytes.NewReader(withPattern), imagefile.ReadOptions{})
+	must(t, err)
+	var settings Settings
+	settings.Denoise.Luma = 1
+	result, err := settings.Clean(t.Context(), picture)
+	if err != nil || result.Reason != ReasonMosaic || !bytes.Equal(picture.Image.Pix8, sites.Pix8) {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}
