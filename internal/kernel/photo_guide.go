@@ -108,48 +108,59 @@ func toChroma(row, direction Span, n int, pedestal float32) {
 	}
 }
 
-// Gamut describes the range of a picture's samples, and what clipping did to its noise.
+// Gamut describes the way back to a picture's samples: their axes, their range, and what clipping did to their noise.
 type Gamut struct {
+	// ToRGB has grey for its first column. Weights, which sum to 1, give the grey of an RGB colour's intensity.
+	ToRGB     ColourMatrix
+	Weights   [3]float32
 	Low, High float32
 	// Clipped noise moves the mean of a channel inwards by about
 	// Bias·(1 − Falloff·d)⁵, at a distance d from either end.
-	Bias, Falloff float32
+	Bias, Falloff [3]float32
 	// IntensityShare is how much of that move is also undone in intensity, from 0 to 1.
 	IntensityShare float32
 }
 
 // Recombine runs [recombine].
-func Recombine(dst, clean Span, intensity, inverseGain []float32, g Gamut) {
+func Recombine(dst, clean Span, intensity, inverseGain []float32, g *Gamut) {
 	if !vectorised {
 		recombine(dst, clean, intensity, inverseGain, g)
 		return
 	}
-	n := len(intensity)
+	n, biased := len(intensity), 0
+	if g.Bias != [3]float32{} {
+		biased = 1
+	}
 	recombineVector(n, dst.address(3, n, 0), clean.address(3, n, 0), address(intensity, n), address(inverseGain, n),
-		dst.Pitch, clean.Pitch, g.Low, g.High, g.Bias, g.Falloff, g.IntensityShare)
+		&g.ToRGB[0][0], &g.Weights[0], &g.Bias[0], &g.Falloff[0],
+		dst.Pitch, clean.Pitch, biased, g.Low, g.High, g.IntensityShare)
 }
 
-// recombine turns clean opponent colours into RGB with the given intensity. The
+// recombine turns clean colours into RGB with the given intensity. The
 // grain runs along grey, and stops where a channel would clip and tint the pixel.
 // inverseGain divides the noise that g describes.
-func recombine(dst, clean Span, intensity, inverseGain []float32, g Gamut) {
+func recombine(dst, clean Span, intensity, inverseGain []float32, g *Gamut) {
 	red, green, blue := dst.triple(0, len(intensity))
 	l, u, v := clean.triple(0, len(intensity))
-	var bias, falloff float32
-	nearness := func(distance float32) float32 {
-		t := clamp(1-distance*falloff, 0, 1)
-		return square(square(t)) * t
-	}
-	unclip := func(v float32) float32 {
-		return clamp(v+bias*(nearness(g.High-v)-nearness(v-g.Low)), g.Low, g.High)
-	}
 	for i := range intensity {
-		bias, falloff = g.Bias/inverseGain[i], g.Falloff*inverseGain[i]
-		grey, redBlue, magentaGreen := l[i]*overRoot3, u[i]*overRoot2, v[i]*overRoot6
-		x, y, z := unclip(grey+magentaGreen+redBlue), unclip(grey-2*magentaGreen), unclip(grey+magentaGreen-redBlue)
-		mean := (x + y + z) / 3
+		grey := l[i] * overRoot3
+		var rgb [3]float32
+		var mean float32
+		for c := range rgb {
+			level := grey + g.ToRGB[c][1]*u[i] + g.ToRGB[c][2]*v[i]
+			falloff := g.Falloff[c] * inverseGain[i]
+			outwards := nearness((g.High-level)*falloff) - nearness((level-g.Low)*falloff)
+			rgb[c] = clamp(level+outwards*g.Bias[c]/inverseGain[i], g.Low, g.High)
+			mean += g.Weights[c] * rgb[c]
+		}
 		grain := intensity[i]*overRoot3 - mean + g.IntensityShare*(mean-grey)
-		grain = clamp(grain, g.Low-min(x, y, z), g.High-max(x, y, z))
-		red[i], green[i], blue[i] = x+grain, y+grain, z+grain
+		grain = clamp(grain, g.Low-min(rgb[0], rgb[1], rgb[2]), g.High-max(rgb[0], rgb[1], rgb[2]))
+		red[i], green[i], blue[i] = rgb[0]+grain, rgb[1]+grain, rgb[2]+grain
 	}
+}
+
+// nearness falls from 1 to 0 as distance goes from 0 to 1.
+func nearness(distance float32) float32 {
+	t := clamp(1-distance, 0, 1)
+	return square(square(t)) * t
 }

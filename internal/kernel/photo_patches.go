@@ -12,6 +12,8 @@ type PatchWeights struct {
 	Precision float32
 	// NoisyShare is the noisy picture's share in what is averaged. The pilot has the rest.
 	NoisyShare float32
+	// Window weighs pixels by their offset. An even one would let fine grain through its side lobes, as a weave.
+	Window [7][7]float32
 }
 
 // NonLocalMeans runs [nonLocalMeans].
@@ -22,7 +24,7 @@ func NonLocalMeans(dst, inverseGain []float32, pilot, noisy Span, a *PatchWeight
 	}
 	n := len(dst)
 	nonLocalMeansVector(n, address(dst, n), address(inverseGain, n),
-		pilot.above(n, PatchHalo), noisy.above(n, PatchHalo-1), &a.Noise[0],
+		pilot.above(n, PatchHalo), noisy.above(n, PatchHalo-1), &a.Noise[0], &a.Window[0][0],
 		pilot.Pitch, noisy.Pitch, a.Precision, a.NoisyShare)
 }
 
@@ -47,7 +49,7 @@ func nonLocalMeans(dst, inverseGain []float32, pilot, noisy Span, a *PatchWeight
 					distance2 += square(p[i] - own[i])
 				}
 				t := 1 + precision*distance2
-				w := 1 / (t * t * t)
+				w := a.Window[search+dy][search+dx] / (t * t * t)
 				residual := noisy.Pix[noisy.At+dy*noisy.Pitch+x+dx] - p[0]
 				sum += w * (p[0] + a.NoisyShare*residual)
 				total += w

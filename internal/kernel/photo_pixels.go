@@ -71,6 +71,27 @@ func opponent(row Span, n int) {
 	}
 }
 
+// ColourMatrix is a linear map of colours, row by row.
+type ColourMatrix [3][3]float32
+
+// Transform runs [transform].
+func Transform(row Span, n int, m *ColourMatrix) {
+	if !vectorised {
+		transform(row, n, m)
+		return
+	}
+	transformVector(n, row.address(3, n, 0), &m[0][0], row.Pitch)
+}
+
+// transform multiplies colours by a matrix, in place.
+func transform(row Span, n int, m *ColourMatrix) {
+	x, y, z := row.triple(0, n)
+	for i := range x {
+		times := func(row *[3]float32) float32 { return row[0]*x[i] + row[1]*y[i] + row[2]*z[i] }
+		x[i], y[i], z[i] = times(&m[0]), times(&m[1]), times(&m[2])
+	}
+}
+
 // Normalise runs [normalise].
 func Normalise(dst, src Span, n int, lift Lift) {
 	if !vectorised {

@@ -8,6 +8,15 @@ import (
 // factors returns n numbers near 1, such as noise gains.
 func (b *bench) factors(n int) []float32 { return b.fill(make([]float32, n), 0.5, 2) }
 
+func (b *bench) gamut() *Gamut {
+	g := &Gamut{Weights: [3]float32{0.3, 0.6, 0.1}, High: 255, IntensityShare: 0.5}
+	b.fill(g.Falloff[:], 0.01, 0.05)
+	for c := range g.ToRGB {
+		b.fill(g.ToRGB[c][:], -0.5, 0.5)
+	}
+	return g
+}
+
 func TestDenoisingKernelsMatchTheirTwins(t *testing.T) {
 	for name, run := range map[string]func(b *bench){
 		"open edges": func(b *bench) { OpenEdges(b.row(0), b.directions(1), b.directions(2), b.n) },
@@ -22,6 +31,9 @@ func TestDenoisingKernelsMatchTheirTwins(t *testing.T) {
 		"non-local means": func(b *bench) {
 			pilot, noisy := Span{b.pix, b.row(2).At, benchPitch}, Span{b.pix, b.row(6).At, 2 * benchPitch}
 			weights := PatchWeights{Noise: Curve(b.factors(8)), Precision: 2e-5, NoisyShare: 0.4}
+			for y := range weights.Window {
+				b.fill(weights.Window[y][:], 0.1, 1)
+			}
 			NonLocalMeans(b.pix[:b.n], b.factors(b.n), pilot, noisy, &weights)
 		},
 		"bytes": func(b *bench) {
@@ -33,8 +45,13 @@ func TestDenoisingKernelsMatchTheirTwins(t *testing.T) {
 			}
 			Unpack(red, green, blue, bytes)
 		},
+		"transform": func(b *bench) { Transform(b.row(0), b.n, &b.gamut().ToRGB) },
 		"recombine": func(b *bench) {
-			gamut := Gamut{High: 255, Bias: 15, Falloff: 0.02, IntensityShare: 0.5}
+			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), b.factors(b.n), b.gamut())
+		},
+		"recombine with a bias": func(b *bench) {
+			gamut := b.gamut()
+			gamut.Bias = [3]float32{15, 5, 20}
 			Recombine(b.row(0), b.row(1), b.row(2).Channel(0, 0, b.n), b.factors(b.n), gamut)
 		},
 		"forward": func(b *bench) {

@@ -5325,133 +5325,239 @@ DATA toChromaVector0<>+16(SB)/8, $0x358637bd358637bd
 DATA toChromaVector0<>+24(SB)/8, $0x358637bd358637bd
 GLOBL toChromaVector0<>(SB), RODATA|NOPTR, $32
 
-// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32)
+// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, toRGB *float32, weights *float32, bias *float32, falloff *float32, dstPitch int, pitch int, biased int, low float32, high float32, intensityShare float32)
 // Requires: AVX, FMA3
-TEXT ·recombineVector(SB), NOSPLIT, $8-76
-	MOVQ         dstPitch+40(FP), AX
+TEXT ·recombineVector(SB), NOSPLIT, $8-108
+	VSTMXCSR     (SP)
+	MOVL         (SP), AX
+	ORL          $0x00008040, AX
+	MOVL         AX, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         biased+88(FP), AX
+	CMPQ         AX, $0x00
+	JNE          biasedNot0
+	MOVQ         dstPitch+72(FP), AX
 	SHLQ         $0x02, AX
 	MOVQ         dst+8(FP), CX
-	MOVQ         pitch+48(FP), DX
+	MOVQ         pitch+80(FP), DX
 	SHLQ         $0x02, DX
 	MOVQ         clean+16(FP), BX
 	MOVQ         intensity+24(FP), SI
-	VBROADCASTSS low+56(FP), Y0
-	VBROADCASTSS high+60(FP), Y1
 	MOVQ         inverseGain+32(FP), DI
-	VSTMXCSR     (SP)
-	MOVL         (SP), R8
-	ORL          $0x00008040, R8
-	MOVL         R8, 4(SP)
-	VLDMXCSR     4(SP)
-	MOVQ         n+0(FP), R8
+	MOVQ         toRGB+40(FP), R8
+	MOVQ         weights+48(FP), R9
+	MOVQ         bias+56(FP), R10
+	MOVQ         falloff+64(FP), R10
+	VBROADCASTSS low+96(FP), Y0
+	VBROADCASTSS high+100(FP), Y1
+	MOVQ         n+0(FP), R10
 
 loop:
-	VBROADCASTSS bias+64(FP), Y2
-	VDIVPS       (DI), Y2, Y2
-	VBROADCASTSS falloff+68(FP), Y3
-	VMULPS       (DI), Y3, Y3
-	VMOVUPS      (BX), Y4
-	VMULPS       recombineVector0<>+0(SB), Y4, Y4
-	VMOVUPS      (BX)(DX*1), Y5
-	VMULPS       recombineVector1<>+0(SB), Y5, Y5
-	VMOVUPS      (BX)(DX*2), Y6
-	VMULPS       recombineVector2<>+0(SB), Y6, Y6
-	VADDPS       Y6, Y4, Y7
-	VADDPS       Y5, Y7, Y7
-	VADDPS       Y6, Y6, Y8
-	VSUBPS       Y8, Y4, Y8
-	VADDPS       Y6, Y4, Y6
-	VSUBPS       Y5, Y6, Y5
-	VSUBPS       Y7, Y1, Y6
-	VMOVUPS      recombineVector3<>+0(SB), Y9
-	VFNMADD231PS Y3, Y6, Y9
-	VMAXPS       recombineVector4<>+0(SB), Y9, Y6
-	VMINPS       recombineVector3<>+0(SB), Y6, Y6
-	VMULPS       Y6, Y6, Y9
-	VMULPS       Y9, Y9, Y9
-	VMULPS       Y6, Y9, Y6
-	VSUBPS       Y0, Y7, Y9
-	VMOVUPS      recombineVector3<>+0(SB), Y10
-	VFNMADD231PS Y3, Y9, Y10
-	VMAXPS       recombineVector4<>+0(SB), Y10, Y9
-	VMINPS       recombineVector3<>+0(SB), Y9, Y9
-	VMULPS       Y9, Y9, Y10
-	VMULPS       Y10, Y10, Y10
-	VMULPS       Y9, Y10, Y9
-	VSUBPS       Y9, Y6, Y6
-	VFMADD231PS  Y6, Y2, Y7
-	VMAXPS       Y0, Y7, Y6
+	VMOVUPS      (BX), Y2
+	VMULPS       recombineVector0<>+0(SB), Y2, Y2
+	VMOVUPS      Y2, Y3
+	VBROADCASTSS 4(R8), Y4
+	VFMADD231PS  (BX)(DX*1), Y4, Y3
+	VBROADCASTSS 8(R8), Y4
+	VFMADD231PS  (BX)(DX*2), Y4, Y3
+	VMAXPS       Y0, Y3, Y3
+	VMINPS       Y1, Y3, Y3
+	VBROADCASTSS (R9), Y4
+	VMULPS       Y3, Y4, Y4
+	VMOVUPS      Y2, Y5
+	VBROADCASTSS 16(R8), Y6
+	VFMADD231PS  (BX)(DX*1), Y6, Y5
+	VBROADCASTSS 20(R8), Y6
+	VFMADD231PS  (BX)(DX*2), Y6, Y5
+	VMAXPS       Y0, Y5, Y5
+	VMINPS       Y1, Y5, Y5
+	VBROADCASTSS 4(R9), Y6
+	VFMADD231PS  Y5, Y6, Y4
+	VMOVUPS      Y2, Y6
+	VBROADCASTSS 28(R8), Y7
+	VFMADD231PS  (BX)(DX*1), Y7, Y6
+	VBROADCASTSS 32(R8), Y7
+	VFMADD231PS  (BX)(DX*2), Y7, Y6
+	VMAXPS       Y0, Y6, Y6
 	VMINPS       Y1, Y6, Y6
-	VSUBPS       Y8, Y1, Y7
-	VMOVUPS      recombineVector3<>+0(SB), Y9
-	VFNMADD231PS Y3, Y7, Y9
-	VMAXPS       recombineVector4<>+0(SB), Y9, Y7
-	VMINPS       recombineVector3<>+0(SB), Y7, Y7
-	VMULPS       Y7, Y7, Y9
-	VMULPS       Y9, Y9, Y9
-	VMULPS       Y7, Y9, Y7
-	VSUBPS       Y0, Y8, Y9
-	VMOVUPS      recombineVector3<>+0(SB), Y10
-	VFNMADD231PS Y3, Y9, Y10
-	VMAXPS       recombineVector4<>+0(SB), Y10, Y9
-	VMINPS       recombineVector3<>+0(SB), Y9, Y9
-	VMULPS       Y9, Y9, Y10
-	VMULPS       Y10, Y10, Y10
-	VMULPS       Y9, Y10, Y9
-	VSUBPS       Y9, Y7, Y7
-	VFMADD231PS  Y7, Y2, Y8
-	VMAXPS       Y0, Y8, Y7
-	VMINPS       Y1, Y7, Y7
-	VSUBPS       Y5, Y1, Y8
-	VMOVUPS      recombineVector3<>+0(SB), Y9
-	VFNMADD231PS Y3, Y8, Y9
-	VMAXPS       recombineVector4<>+0(SB), Y9, Y8
-	VMINPS       recombineVector3<>+0(SB), Y8, Y8
-	VMULPS       Y8, Y8, Y9
-	VMULPS       Y9, Y9, Y9
-	VMULPS       Y8, Y9, Y8
-	VSUBPS       Y0, Y5, Y9
-	VMOVUPS      recombineVector3<>+0(SB), Y10
-	VFNMADD231PS Y3, Y9, Y10
-	VMAXPS       recombineVector4<>+0(SB), Y10, Y3
-	VMINPS       recombineVector3<>+0(SB), Y3, Y3
-	VMULPS       Y3, Y3, Y9
-	VMULPS       Y9, Y9, Y9
-	VMULPS       Y3, Y9, Y3
-	VSUBPS       Y3, Y8, Y3
-	VFMADD231PS  Y3, Y2, Y5
-	VMAXPS       Y0, Y5, Y2
-	VMINPS       Y1, Y2, Y2
-	VADDPS       Y7, Y6, Y3
-	VADDPS       Y2, Y3, Y3
-	VMULPS       recombineVector5<>+0(SB), Y3, Y3
-	VMOVUPS      (SI), Y5
-	VMULPS       recombineVector0<>+0(SB), Y5, Y5
-	VSUBPS       Y3, Y5, Y5
-	VBROADCASTSS intensityShare+72(FP), Y8
-	VSUBPS       Y4, Y3, Y3
-	VFMADD231PS  Y3, Y8, Y5
-	VMINPS       Y7, Y6, Y3
-	VMINPS       Y2, Y3, Y3
-	VSUBPS       Y3, Y0, Y3
-	VMAXPS       Y7, Y6, Y4
-	VMAXPS       Y2, Y4, Y4
+	VBROADCASTSS 8(R9), Y7
+	VFMADD231PS  Y6, Y7, Y4
+	VMOVUPS      (SI), Y7
+	VMULPS       recombineVector0<>+0(SB), Y7, Y7
+	VSUBPS       Y4, Y7, Y7
+	VBROADCASTSS intensityShare+104(FP), Y8
+	VSUBPS       Y2, Y4, Y2
+	VFMADD231PS  Y2, Y8, Y7
+	VMINPS       Y5, Y3, Y2
+	VMINPS       Y6, Y2, Y2
+	VSUBPS       Y2, Y0, Y2
+	VMAXPS       Y5, Y3, Y4
+	VMAXPS       Y6, Y4, Y4
 	VSUBPS       Y4, Y1, Y4
-	VMAXPS       Y3, Y5, Y3
-	VMINPS       Y4, Y3, Y3
-	VADDPS       Y3, Y6, Y4
-	VMOVUPS      Y4, (CX)
-	VADDPS       Y3, Y7, Y4
-	VMOVUPS      Y4, (CX)(AX*1)
-	VADDPS       Y3, Y2, Y2
+	VMAXPS       Y2, Y7, Y2
+	VMINPS       Y4, Y2, Y2
+	VADDPS       Y2, Y3, Y3
+	VMOVUPS      Y3, (CX)
+	VADDPS       Y2, Y5, Y3
+	VMOVUPS      Y3, (CX)(AX*1)
+	VADDPS       Y2, Y6, Y2
 	VMOVUPS      Y2, (CX)(AX*2)
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, BX
 	ADDQ         $0x20, SI
 	ADDQ         $0x20, DI
-	SUBQ         $0x08, R8
+	SUBQ         $0x08, R10
 	JG           loop
-	VLDMXCSR     (SP)
+	JMP          biasedDone
+
+biasedNot0:
+	CMPQ         AX, $0x01
+	JNE          biasedNot1
+	MOVQ         dstPitch+72(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         dst+8(FP), CX
+	MOVQ         pitch+80(FP), DX
+	SHLQ         $0x02, DX
+	MOVQ         clean+16(FP), BX
+	MOVQ         intensity+24(FP), SI
+	MOVQ         inverseGain+32(FP), DI
+	MOVQ         toRGB+40(FP), R8
+	MOVQ         weights+48(FP), R9
+	MOVQ         bias+56(FP), R10
+	MOVQ         falloff+64(FP), R11
+	VBROADCASTSS low+96(FP), Y0
+	VBROADCASTSS high+100(FP), Y1
+	MOVQ         n+0(FP), R12
+
+loop2:
+	VMOVUPS      (BX), Y2
+	VMULPS       recombineVector0<>+0(SB), Y2, Y2
+	VMOVUPS      recombineVector1<>+0(SB), Y3
+	VDIVPS       (DI), Y3, Y3
+	VMOVUPS      Y2, Y4
+	VBROADCASTSS 4(R8), Y5
+	VFMADD231PS  (BX)(DX*1), Y5, Y4
+	VBROADCASTSS 8(R8), Y5
+	VFMADD231PS  (BX)(DX*2), Y5, Y4
+	VBROADCASTSS (R11), Y5
+	VMULPS       (DI), Y5, Y5
+	VSUBPS       Y4, Y1, Y6
+	VMOVUPS      recombineVector1<>+0(SB), Y7
+	VFNMADD231PS Y5, Y6, Y7
+	VMAXPS       recombineVector2<>+0(SB), Y7, Y6
+	VMINPS       recombineVector1<>+0(SB), Y6, Y6
+	VMULPS       Y6, Y6, Y7
+	VMULPS       Y7, Y7, Y7
+	VMULPS       Y6, Y7, Y6
+	VSUBPS       Y0, Y4, Y7
+	VMOVUPS      recombineVector1<>+0(SB), Y8
+	VFNMADD231PS Y5, Y7, Y8
+	VMAXPS       recombineVector2<>+0(SB), Y8, Y5
+	VMINPS       recombineVector1<>+0(SB), Y5, Y5
+	VMULPS       Y5, Y5, Y7
+	VMULPS       Y7, Y7, Y7
+	VMULPS       Y5, Y7, Y5
+	VSUBPS       Y5, Y6, Y5
+	VBROADCASTSS (R10), Y6
+	VMULPS       Y3, Y6, Y6
+	VFMADD231PS  Y6, Y5, Y4
+	VMAXPS       Y0, Y4, Y4
+	VMINPS       Y1, Y4, Y4
+	VBROADCASTSS (R9), Y5
+	VMULPS       Y4, Y5, Y5
+	VMOVUPS      Y2, Y6
+	VBROADCASTSS 16(R8), Y7
+	VFMADD231PS  (BX)(DX*1), Y7, Y6
+	VBROADCASTSS 20(R8), Y7
+	VFMADD231PS  (BX)(DX*2), Y7, Y6
+	VBROADCASTSS 4(R11), Y7
+	VMULPS       (DI), Y7, Y7
+	VSUBPS       Y6, Y1, Y8
+	VMOVUPS      recombineVector1<>+0(SB), Y9
+	VFNMADD231PS Y7, Y8, Y9
+	VMAXPS       recombineVector2<>+0(SB), Y9, Y8
+	VMINPS       recombineVector1<>+0(SB), Y8, Y8
+	VMULPS       Y8, Y8, Y9
+	VMULPS       Y9, Y9, Y9
+	VMULPS       Y8, Y9, Y8
+	VSUBPS       Y0, Y6, Y9
+	VMOVUPS      recombineVector1<>+0(SB), Y10
+	VFNMADD231PS Y7, Y9, Y10
+	VMAXPS       recombineVector2<>+0(SB), Y10, Y7
+	VMINPS       recombineVector1<>+0(SB), Y7, Y7
+	VMULPS       Y7, Y7, Y9
+	VMULPS       Y9, Y9, Y9
+	VMULPS       Y7, Y9, Y7
+	VSUBPS       Y7, Y8, Y7
+	VBROADCASTSS 4(R10), Y8
+	VMULPS       Y3, Y8, Y8
+	VFMADD231PS  Y8, Y7, Y6
+	VMAXPS       Y0, Y6, Y6
+	VMINPS       Y1, Y6, Y6
+	VBROADCASTSS 4(R9), Y7
+	VFMADD231PS  Y6, Y7, Y5
+	VMOVUPS      Y2, Y7
+	VBROADCASTSS 28(R8), Y8
+	VFMADD231PS  (BX)(DX*1), Y8, Y7
+	VBROADCASTSS 32(R8), Y8
+	VFMADD231PS  (BX)(DX*2), Y8, Y7
+	VBROADCASTSS 8(R11), Y8
+	VMULPS       (DI), Y8, Y8
+	VSUBPS       Y7, Y1, Y9
+	VMOVUPS      recombineVector1<>+0(SB), Y10
+	VFNMADD231PS Y8, Y9, Y10
+	VMAXPS       recombineVector2<>+0(SB), Y10, Y9
+	VMINPS       recombineVector1<>+0(SB), Y9, Y9
+	VMULPS       Y9, Y9, Y10
+	VMULPS       Y10, Y10, Y10
+	VMULPS       Y9, Y10, Y9
+	VSUBPS       Y0, Y7, Y10
+	VMOVUPS      recombineVector1<>+0(SB), Y11
+	VFNMADD231PS Y8, Y10, Y11
+	VMAXPS       recombineVector2<>+0(SB), Y11, Y8
+	VMINPS       recombineVector1<>+0(SB), Y8, Y8
+	VMULPS       Y8, Y8, Y10
+	VMULPS       Y10, Y10, Y10
+	VMULPS       Y8, Y10, Y8
+	VSUBPS       Y8, Y9, Y8
+	VBROADCASTSS 8(R10), Y9
+	VMULPS       Y3, Y9, Y3
+	VFMADD231PS  Y3, Y8, Y7
+	VMAXPS       Y0, Y7, Y3
+	VMINPS       Y1, Y3, Y3
+	VBROADCASTSS 8(R9), Y7
+	VFMADD231PS  Y3, Y7, Y5
+	VMOVUPS      (SI), Y7
+	VMULPS       recombineVector0<>+0(SB), Y7, Y7
+	VSUBPS       Y5, Y7, Y7
+	VBROADCASTSS intensityShare+104(FP), Y8
+	VSUBPS       Y2, Y5, Y2
+	VFMADD231PS  Y2, Y8, Y7
+	VMINPS       Y6, Y4, Y2
+	VMINPS       Y3, Y2, Y2
+	VSUBPS       Y2, Y0, Y2
+	VMAXPS       Y6, Y4, Y5
+	VMAXPS       Y3, Y5, Y5
+	VSUBPS       Y5, Y1, Y5
+	VMAXPS       Y2, Y7, Y2
+	VMINPS       Y5, Y2, Y2
+	VADDPS       Y2, Y4, Y4
+	VMOVUPS      Y4, (CX)
+	VADDPS       Y2, Y6, Y4
+	VMOVUPS      Y4, (CX)(AX*1)
+	VADDPS       Y2, Y3, Y2
+	VMOVUPS      Y2, (CX)(AX*2)
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, BX
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	SUBQ         $0x08, R12
+	JG           loop2
+	JMP          biasedDone
+
+biasedNot1:
+biasedDone:
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
@@ -5461,35 +5567,17 @@ DATA recombineVector0<>+16(SB)/8, $0x3f13cd3a3f13cd3a
 DATA recombineVector0<>+24(SB)/8, $0x3f13cd3a3f13cd3a
 GLOBL recombineVector0<>(SB), RODATA|NOPTR, $32
 
-DATA recombineVector1<>+0(SB)/8, $0x3f3504f33f3504f3
-DATA recombineVector1<>+8(SB)/8, $0x3f3504f33f3504f3
-DATA recombineVector1<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA recombineVector1<>+24(SB)/8, $0x3f3504f33f3504f3
+DATA recombineVector1<>+0(SB)/8, $0x3f8000003f800000
+DATA recombineVector1<>+8(SB)/8, $0x3f8000003f800000
+DATA recombineVector1<>+16(SB)/8, $0x3f8000003f800000
+DATA recombineVector1<>+24(SB)/8, $0x3f8000003f800000
 GLOBL recombineVector1<>(SB), RODATA|NOPTR, $32
 
-DATA recombineVector2<>+0(SB)/8, $0x3ed105ec3ed105ec
-DATA recombineVector2<>+8(SB)/8, $0x3ed105ec3ed105ec
-DATA recombineVector2<>+16(SB)/8, $0x3ed105ec3ed105ec
-DATA recombineVector2<>+24(SB)/8, $0x3ed105ec3ed105ec
+DATA recombineVector2<>+0(SB)/8, $0x0000000000000000
+DATA recombineVector2<>+8(SB)/8, $0x0000000000000000
+DATA recombineVector2<>+16(SB)/8, $0x0000000000000000
+DATA recombineVector2<>+24(SB)/8, $0x0000000000000000
 GLOBL recombineVector2<>(SB), RODATA|NOPTR, $32
-
-DATA recombineVector3<>+0(SB)/8, $0x3f8000003f800000
-DATA recombineVector3<>+8(SB)/8, $0x3f8000003f800000
-DATA recombineVector3<>+16(SB)/8, $0x3f8000003f800000
-DATA recombineVector3<>+24(SB)/8, $0x3f8000003f800000
-GLOBL recombineVector3<>(SB), RODATA|NOPTR, $32
-
-DATA recombineVector4<>+0(SB)/8, $0x0000000000000000
-DATA recombineVector4<>+8(SB)/8, $0x0000000000000000
-DATA recombineVector4<>+16(SB)/8, $0x0000000000000000
-DATA recombineVector4<>+24(SB)/8, $0x0000000000000000
-GLOBL recombineVector4<>(SB), RODATA|NOPTR, $32
-
-DATA recombineVector5<>+0(SB)/8, $0x3eaaaaab3eaaaaab
-DATA recombineVector5<>+8(SB)/8, $0x3eaaaaab3eaaaaab
-DATA recombineVector5<>+16(SB)/8, $0x3eaaaaab3eaaaaab
-DATA recombineVector5<>+24(SB)/8, $0x3eaaaaab3eaaaaab
-GLOBL recombineVector5<>(SB), RODATA|NOPTR, $32
 
 // func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
 // Requires: AVX, AVX2, FMA3
@@ -6888,17 +6976,17 @@ DATA residualVector3<>+16(SB)/8, $0x3f8000003f800000
 DATA residualVector3<>+24(SB)/8, $0x3f8000003f800000
 GLOBL residualVector3<>(SB), RODATA|NOPTR, $32
 
-// func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
+// func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, window *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
 // Requires: AVX, AVX2, FMA3
-TEXT ·nonLocalMeansVector(SB), NOSPLIT, $8-72
+TEXT ·nonLocalMeansVector(SB), NOSPLIT, $8-80
 	MOVQ     dst+8(FP), AX
 	MOVQ     pilot+24(FP), CX
 	MOVQ     noisy+32(FP), DX
 	MOVQ     curve+40(FP), BX
 	MOVQ     inverseGain+16(FP), SI
-	MOVQ     pilotStride+48(FP), DI
+	MOVQ     pilotStride+56(FP), DI
 	SHLQ     $0x02, DI
-	MOVQ     noisyStride+56(FP), R8
+	MOVQ     noisyStride+64(FP), R8
 	SHLQ     $0x02, R8
 	VSTMXCSR (SP)
 	MOVL     (SP), R9
@@ -6915,7 +7003,7 @@ loop:
 	VMOVUPS      4(R10)(DI*1), Y2
 	VMOVUPS      (R10), Y3
 	VMOVUPS      (R10)(DI*2), Y4
-	VBROADCASTSS precision+64(FP), Y5
+	VBROADCASTSS precision+72(FP), Y5
 	VMULPS       nonLocalMeansVector0<>+0(SB), Y0, Y6
 	VXORPS       Y7, Y7, Y7
 	VMAXPS       Y7, Y6, Y6
@@ -6938,7 +7026,8 @@ loop:
 	VXORPS       Y9, Y9, Y9
 	LEAQ         (CX), R10
 	LEAQ         (DX), R11
-	MOVQ         $0x00000007, R12
+	MOVQ         window+48(FP), R12
+	MOVQ         $0x00000007, R13
 
 turn:
 	VSUBPS       -12(R10)(DI*1), Y0, Y10
@@ -6953,9 +7042,10 @@ turn:
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
-	VMULPS       Y11, Y11, Y10
-	VMULPS       Y11, Y10, Y10
-	VDIVPS       Y10, Y6, Y10
+	VBROADCASTSS (R12), Y10
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y11, Y12, Y11
+	VDIVPS       Y11, Y10, Y10
 	VFMADD231PS  -12(R10)(DI*1), Y10, Y7
 	VFMADD231PS  -12(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
@@ -6971,9 +7061,10 @@ turn:
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
-	VMULPS       Y11, Y11, Y10
-	VMULPS       Y11, Y10, Y10
-	VDIVPS       Y10, Y6, Y10
+	VBROADCASTSS 4(R12), Y10
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y11, Y12, Y11
+	VDIVPS       Y11, Y10, Y10
 	VFMADD231PS  -8(R10)(DI*1), Y10, Y7
 	VFMADD231PS  -8(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
@@ -6989,9 +7080,10 @@ turn:
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
-	VMULPS       Y11, Y11, Y10
-	VMULPS       Y11, Y10, Y10
-	VDIVPS       Y10, Y6, Y10
+	VBROADCASTSS 8(R12), Y10
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y11, Y12, Y11
+	VDIVPS       Y11, Y10, Y10
 	VFMADD231PS  -4(R10)(DI*1), Y10, Y7
 	VFMADD231PS  -4(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
@@ -7007,9 +7099,10 @@ turn:
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
-	VMULPS       Y11, Y11, Y10
-	VMULPS       Y11, Y10, Y10
-	VDIVPS       Y10, Y6, Y10
+	VBROADCASTSS 12(R12), Y10
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y11, Y12, Y11
+	VDIVPS       Y11, Y10, Y10
 	VFMADD231PS  (R10)(DI*1), Y10, Y7
 	VFMADD231PS  (R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
@@ -7025,9 +7118,10 @@ turn:
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
-	VMULPS       Y11, Y11, Y10
-	VMULPS       Y11, Y10, Y10
-	VDIVPS       Y10, Y6, Y10
+	VBROADCASTSS 16(R12), Y10
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y11, Y12, Y11
+	VDIVPS       Y11, Y10, Y10
 	VFMADD231PS  4(R10)(DI*1), Y10, Y7
 	VFMADD231PS  4(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
@@ -7043,9 +7137,10 @@ turn:
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
-	VMULPS       Y11, Y11, Y10
-	VMULPS       Y11, Y10, Y10
-	VDIVPS       Y10, Y6, Y10
+	VBROADCASTSS 20(R12), Y10
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y11, Y12, Y11
+	VDIVPS       Y11, Y10, Y10
 	VFMADD231PS  8(R10)(DI*1), Y10, Y7
 	VFMADD231PS  8(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
@@ -7061,17 +7156,19 @@ turn:
 	VFMADD231PS  Y11, Y11, Y10
 	VMOVUPS      Y6, Y11
 	VFMADD231PS  Y5, Y10, Y11
-	VMULPS       Y11, Y11, Y10
-	VMULPS       Y11, Y10, Y10
-	VDIVPS       Y10, Y6, Y10
+	VBROADCASTSS 24(R12), Y10
+	VMULPS       Y11, Y11, Y12
+	VMULPS       Y11, Y12, Y11
+	VDIVPS       Y11, Y10, Y10
 	VFMADD231PS  12(R10)(DI*1), Y10, Y7
 	VFMADD231PS  12(R11), Y10, Y8
 	VADDPS       Y10, Y9, Y9
 	ADDQ         DI, R10
 	ADDQ         R8, R11
-	SUBQ         $0x01, R12
+	ADDQ         $0x1c, R12
+	SUBQ         $0x01, R13
 	JG           turn
-	VBROADCASTSS noisyShare+68(FP), Y0
+	VBROADCASTSS noisyShare+76(FP), Y0
 	VSUBPS       Y7, Y8, Y1
 	VFMADD231PS  Y1, Y0, Y7
 	VDIVPS       Y9, Y7, Y0
@@ -7274,6 +7371,46 @@ DATA opponentVector2<>+8(SB)/8, $0x3ed105ec3ed105ec
 DATA opponentVector2<>+16(SB)/8, $0x3ed105ec3ed105ec
 DATA opponentVector2<>+24(SB)/8, $0x3ed105ec3ed105ec
 GLOBL opponentVector2<>(SB), RODATA|NOPTR, $32
+
+// func transformVector(n int, row *float32, matrix *float32, pitch int)
+// Requires: AVX, FMA3
+TEXT ·transformVector(SB), NOSPLIT, $0-32
+	MOVQ         pitch+24(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         row+8(FP), CX
+	MOVQ         matrix+16(FP), DX
+	VBROADCASTSS (DX), Y0
+	VBROADCASTSS 4(DX), Y1
+	VBROADCASTSS 8(DX), Y2
+	VBROADCASTSS 12(DX), Y3
+	VBROADCASTSS 16(DX), Y4
+	VBROADCASTSS 20(DX), Y5
+	VBROADCASTSS 24(DX), Y6
+	VBROADCASTSS 28(DX), Y7
+	VBROADCASTSS 32(DX), Y8
+	MOVQ         n+0(FP), DX
+
+loop:
+	VMOVUPS     (CX), Y9
+	VMOVUPS     (CX)(AX*1), Y10
+	VMOVUPS     (CX)(AX*2), Y11
+	VMULPS      Y0, Y9, Y12
+	VFMADD231PS Y1, Y10, Y12
+	VFMADD231PS Y2, Y11, Y12
+	VMOVUPS     Y12, (CX)
+	VMULPS      Y3, Y9, Y12
+	VFMADD231PS Y4, Y10, Y12
+	VFMADD231PS Y5, Y11, Y12
+	VMOVUPS     Y12, (CX)(AX*1)
+	VMULPS      Y6, Y9, Y9
+	VFMADD231PS Y7, Y10, Y9
+	VFMADD231PS Y8, Y11, Y9
+	VMOVUPS     Y9, (CX)(AX*2)
+	ADDQ        $0x20, CX
+	SUBQ        $0x08, DX
+	JG          loop
+	VZEROUPPER
+	RET
 
 // func normaliseVector(n int, dst *float32, src *float32, dstPitch int, pitch int, floor float32, pedestal float32)
 // Requires: AVX, FMA3

@@ -62,7 +62,7 @@ func flowTermsVector(n int, metric *float32, pull *float32, input *float32, abov
 func toChromaVector(n int, row *float32, direction *float32, pitch int, directionPitch int, pedestal float32)
 
 //go:noescape
-func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32)
+func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, toRGB *float32, weights *float32, bias *float32, falloff *float32, dstPitch int, pitch int, biased int, low float32, high float32, intensityShare float32)
 
 //go:noescape
 func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
@@ -91,7 +91,7 @@ func farIsolationVector(n int, dst *float32, highest *float32, above *float32, h
 func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 
 //go:noescape
-func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
+func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, window *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
 
 //go:noescape
 func unpackVector(n int, red *float32, green *float32, blue *float32, src *uint8)
@@ -101,6 +101,9 @@ func packVector(n int, dst *uint8, red *float32, green *float32, blue *float32)
 
 //go:noescape
 func opponentVector(n int, row *float32, pitch int)
+
+//go:noescape
+func transformVector(n int, row *float32, matrix *float32, pitch int)
 
 //go:noescape
 func normaliseVector(n int, dst *float32, src *float32, dstPitch int, pitch int, floor float32, pedestal float32)

@@ -4847,249 +4847,430 @@ loop:
 
 DATA recombineVectorPool<>+0(SB)/8, $0x3f13cd3a3f13cd3a
 DATA recombineVectorPool<>+8(SB)/8, $0x3f13cd3a3f13cd3a
-DATA recombineVectorPool<>+16(SB)/8, $0x3f3504f33f3504f3
-DATA recombineVectorPool<>+24(SB)/8, $0x3f3504f33f3504f3
-DATA recombineVectorPool<>+32(SB)/8, $0x3ed105ec3ed105ec
-DATA recombineVectorPool<>+40(SB)/8, $0x3ed105ec3ed105ec
-DATA recombineVectorPool<>+48(SB)/8, $0x3f8000003f800000
-DATA recombineVectorPool<>+56(SB)/8, $0x3f8000003f800000
-DATA recombineVectorPool<>+64(SB)/8, $0x0000000000000000
-DATA recombineVectorPool<>+72(SB)/8, $0x0000000000000000
-DATA recombineVectorPool<>+80(SB)/8, $0x3eaaaaab3eaaaaab
-DATA recombineVectorPool<>+88(SB)/8, $0x3eaaaaab3eaaaaab
-GLOBL recombineVectorPool<>(SB), RODATA|NOPTR, $96
+DATA recombineVectorPool<>+16(SB)/8, $0x3f8000003f800000
+DATA recombineVectorPool<>+24(SB)/8, $0x3f8000003f800000
+DATA recombineVectorPool<>+32(SB)/8, $0x0000000000000000
+DATA recombineVectorPool<>+40(SB)/8, $0x0000000000000000
+GLOBL recombineVectorPool<>(SB), RODATA|NOPTR, $48
 
-// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32)
-TEXT ·recombineVector(SB), NOSPLIT, $0-76
+// func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, toRGB *float32, weights *float32, bias *float32, falloff *float32, dstPitch int, pitch int, biased int, low float32, high float32, intensityShare float32)
+TEXT ·recombineVector(SB), NOSPLIT, $0-108
 	MOVD $recombineVectorPool<>(SB), R0
-	MOVD dstPitch+40(FP), R1
-	LSL $2, R1
-	MOVD dst+8(FP), R2
-	MOVD pitch+48(FP), R3
+	MRS FPCR, R1
+	ORR $16777216, R1, R2
+	MSR R2, FPCR
+	MOVD biased+88(FP), R2
+	CMP $0, R2
+	BNE biasedNot0
+	MOVD dstPitch+72(FP), R3
 	LSL $2, R3
-	MOVD clean+16(FP), R4
-	MOVD intensity+24(FP), R5
-	MOVD inverseGain+32(FP), R6
-	MRS FPCR, R7
-	ORR $16777216, R7, R8
-	MSR R8, FPCR
-	MOVD n+0(FP), R8
-	FMOVQ 48(R0), F0
-	FMOVS high+60(FP), F1
+	MOVD dst+8(FP), R4
+	MOVD pitch+80(FP), R5
+	LSL $2, R5
+	MOVD clean+16(FP), R6
+	MOVD intensity+24(FP), R7
+	MOVD inverseGain+32(FP), R8
+	MOVD toRGB+40(FP), R9
+	MOVD weights+48(FP), R10
+	MOVD bias+56(FP), R11
+	MOVD falloff+64(FP), R11
+	MOVD n+0(FP), R11
+	FMOVS low+96(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS high+100(FP), F1
 	VDUP V1.S[0], V1.S4
-	FMOVS low+56(FP), F2
-	VDUP V2.S[0], V2.S4
-	FMOVQ 64(R0), F3
-	FMOVQ 0(R0), F4
-	FMOVS bias+64(FP), F5
-	VDUP V5.S[0], V5.S4
-	FMOVS falloff+68(FP), F6
-	VDUP V6.S[0], V6.S4
-	FMOVQ 16(R0), F7
-	FMOVQ 32(R0), F8
-	FMOVQ 80(R0), F9
-	FMOVS intensityShare+72(FP), F10
-	VDUP V10.S[0], V10.S4
+	FMOVQ 0(R0), F2
+	FMOVS intensityShare+104(FP), F3
+	VDUP V3.S[0], V3.S4
 
 loop:
-	FLDPQ 0(R6), (F11, F12)
-	WORD $0x6e2bfcab // fdiv v11.4s, v5.4s, v11.4s
-	WORD $0x6e2cfcac // fdiv v12.4s, v5.4s, v12.4s
-	FLDPQ 0(R6), (F13, F14)
-	WORD $0x6e2ddccd // fmul v13.4s, v6.4s, v13.4s
-	WORD $0x6e2edcce // fmul v14.4s, v6.4s, v14.4s
-	FLDPQ 0(R4), (F15, F16)
-	WORD $0x6e24ddef // fmul v15.4s, v15.4s, v4.4s
-	WORD $0x6e24de10 // fmul v16.4s, v16.4s, v4.4s
-	ADD R3<<0, R4, R0
-	FLDPQ 0(R0), (F17, F18)
-	WORD $0x6e27de31 // fmul v17.4s, v17.4s, v7.4s
-	WORD $0x6e27de52 // fmul v18.4s, v18.4s, v7.4s
-	ADD R3<<1, R4, R0
-	FLDPQ 0(R0), (F19, F20)
-	WORD $0x6e28de73 // fmul v19.4s, v19.4s, v8.4s
-	WORD $0x6e28de94 // fmul v20.4s, v20.4s, v8.4s
-	WORD $0x4e33d5f5 // fadd v21.4s, v15.4s, v19.4s
-	WORD $0x4e34d616 // fadd v22.4s, v16.4s, v20.4s
-	WORD $0x4e31d6b5 // fadd v21.4s, v21.4s, v17.4s
-	WORD $0x4e32d6d6 // fadd v22.4s, v22.4s, v18.4s
-	WORD $0x4e33d677 // fadd v23.4s, v19.4s, v19.4s
-	WORD $0x4e34d698 // fadd v24.4s, v20.4s, v20.4s
-	WORD $0x4eb7d5f7 // fsub v23.4s, v15.4s, v23.4s
-	WORD $0x4eb8d618 // fsub v24.4s, v16.4s, v24.4s
-	WORD $0x4e33d5f3 // fadd v19.4s, v15.4s, v19.4s
-	WORD $0x4e34d614 // fadd v20.4s, v16.4s, v20.4s
-	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
-	WORD $0x4eb2d692 // fsub v18.4s, v20.4s, v18.4s
-	WORD $0x4eb5d433 // fsub v19.4s, v1.4s, v21.4s
-	WORD $0x4eb6d434 // fsub v20.4s, v1.4s, v22.4s
-	VMOV V0.B16, V25.B16
-	VMOV V0.B16, V26.B16
-	WORD $0x4eadce79 // fmls v25.4s, v19.4s, v13.4s
-	WORD $0x4eaece9a // fmls v26.4s, v20.4s, v14.4s
-	WORD $0x4e23c733 // fmaxnm v19.4s, v25.4s, v3.4s
-	WORD $0x4e23c754 // fmaxnm v20.4s, v26.4s, v3.4s
-	WORD $0x4ea0c673 // fminnm v19.4s, v19.4s, v0.4s
-	WORD $0x4ea0c694 // fminnm v20.4s, v20.4s, v0.4s
-	WORD $0x6e33de79 // fmul v25.4s, v19.4s, v19.4s
-	WORD $0x6e34de9a // fmul v26.4s, v20.4s, v20.4s
-	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
-	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
-	WORD $0x6e33df33 // fmul v19.4s, v25.4s, v19.4s
-	WORD $0x6e34df54 // fmul v20.4s, v26.4s, v20.4s
-	WORD $0x4ea2d6b9 // fsub v25.4s, v21.4s, v2.4s
-	WORD $0x4ea2d6da // fsub v26.4s, v22.4s, v2.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4eadcf3b // fmls v27.4s, v25.4s, v13.4s
-	WORD $0x4eaecf5c // fmls v28.4s, v26.4s, v14.4s
-	WORD $0x4e23c779 // fmaxnm v25.4s, v27.4s, v3.4s
-	WORD $0x4e23c79a // fmaxnm v26.4s, v28.4s, v3.4s
-	WORD $0x4ea0c739 // fminnm v25.4s, v25.4s, v0.4s
-	WORD $0x4ea0c75a // fminnm v26.4s, v26.4s, v0.4s
-	WORD $0x6e39df3b // fmul v27.4s, v25.4s, v25.4s
-	WORD $0x6e3adf5c // fmul v28.4s, v26.4s, v26.4s
-	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e39df79 // fmul v25.4s, v27.4s, v25.4s
-	WORD $0x6e3adf9a // fmul v26.4s, v28.4s, v26.4s
-	WORD $0x4eb9d673 // fsub v19.4s, v19.4s, v25.4s
-	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
-	WORD $0x4e33cd75 // fmla v21.4s, v11.4s, v19.4s
-	WORD $0x4e34cd96 // fmla v22.4s, v12.4s, v20.4s
-	WORD $0x4e22c6b3 // fmaxnm v19.4s, v21.4s, v2.4s
-	WORD $0x4e22c6d4 // fmaxnm v20.4s, v22.4s, v2.4s
-	WORD $0x4ea1c673 // fminnm v19.4s, v19.4s, v1.4s
-	WORD $0x4ea1c694 // fminnm v20.4s, v20.4s, v1.4s
-	WORD $0x4eb7d435 // fsub v21.4s, v1.4s, v23.4s
-	WORD $0x4eb8d436 // fsub v22.4s, v1.4s, v24.4s
-	VMOV V0.B16, V25.B16
-	VMOV V0.B16, V26.B16
-	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
-	WORD $0x4eaeceda // fmls v26.4s, v22.4s, v14.4s
-	WORD $0x4e23c735 // fmaxnm v21.4s, v25.4s, v3.4s
-	WORD $0x4e23c756 // fmaxnm v22.4s, v26.4s, v3.4s
-	WORD $0x4ea0c6b5 // fminnm v21.4s, v21.4s, v0.4s
-	WORD $0x4ea0c6d6 // fminnm v22.4s, v22.4s, v0.4s
-	WORD $0x6e35deb9 // fmul v25.4s, v21.4s, v21.4s
-	WORD $0x6e36deda // fmul v26.4s, v22.4s, v22.4s
-	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
-	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
-	WORD $0x6e35df35 // fmul v21.4s, v25.4s, v21.4s
-	WORD $0x6e36df56 // fmul v22.4s, v26.4s, v22.4s
-	WORD $0x4ea2d6f9 // fsub v25.4s, v23.4s, v2.4s
-	WORD $0x4ea2d71a // fsub v26.4s, v24.4s, v2.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4eadcf3b // fmls v27.4s, v25.4s, v13.4s
-	WORD $0x4eaecf5c // fmls v28.4s, v26.4s, v14.4s
-	WORD $0x4e23c779 // fmaxnm v25.4s, v27.4s, v3.4s
-	WORD $0x4e23c79a // fmaxnm v26.4s, v28.4s, v3.4s
-	WORD $0x4ea0c739 // fminnm v25.4s, v25.4s, v0.4s
-	WORD $0x4ea0c75a // fminnm v26.4s, v26.4s, v0.4s
-	WORD $0x6e39df3b // fmul v27.4s, v25.4s, v25.4s
-	WORD $0x6e3adf5c // fmul v28.4s, v26.4s, v26.4s
-	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e39df79 // fmul v25.4s, v27.4s, v25.4s
-	WORD $0x6e3adf9a // fmul v26.4s, v28.4s, v26.4s
-	WORD $0x4eb9d6b5 // fsub v21.4s, v21.4s, v25.4s
-	WORD $0x4ebad6d6 // fsub v22.4s, v22.4s, v26.4s
-	WORD $0x4e35cd77 // fmla v23.4s, v11.4s, v21.4s
-	WORD $0x4e36cd98 // fmla v24.4s, v12.4s, v22.4s
-	WORD $0x4e22c6f5 // fmaxnm v21.4s, v23.4s, v2.4s
-	WORD $0x4e22c716 // fmaxnm v22.4s, v24.4s, v2.4s
-	WORD $0x4ea1c6b5 // fminnm v21.4s, v21.4s, v1.4s
-	WORD $0x4ea1c6d6 // fminnm v22.4s, v22.4s, v1.4s
-	WORD $0x4eb1d437 // fsub v23.4s, v1.4s, v17.4s
-	WORD $0x4eb2d438 // fsub v24.4s, v1.4s, v18.4s
-	VMOV V0.B16, V25.B16
-	VMOV V0.B16, V26.B16
-	WORD $0x4eadcef9 // fmls v25.4s, v23.4s, v13.4s
-	WORD $0x4eaecf1a // fmls v26.4s, v24.4s, v14.4s
-	WORD $0x4e23c737 // fmaxnm v23.4s, v25.4s, v3.4s
-	WORD $0x4e23c758 // fmaxnm v24.4s, v26.4s, v3.4s
-	WORD $0x4ea0c6f7 // fminnm v23.4s, v23.4s, v0.4s
-	WORD $0x4ea0c718 // fminnm v24.4s, v24.4s, v0.4s
-	WORD $0x6e37def9 // fmul v25.4s, v23.4s, v23.4s
-	WORD $0x6e38df1a // fmul v26.4s, v24.4s, v24.4s
-	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
-	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
-	WORD $0x6e37df37 // fmul v23.4s, v25.4s, v23.4s
-	WORD $0x6e38df58 // fmul v24.4s, v26.4s, v24.4s
-	WORD $0x4ea2d639 // fsub v25.4s, v17.4s, v2.4s
-	WORD $0x4ea2d65a // fsub v26.4s, v18.4s, v2.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4eadcf3b // fmls v27.4s, v25.4s, v13.4s
-	WORD $0x4eaecf5c // fmls v28.4s, v26.4s, v14.4s
-	WORD $0x4e23c76d // fmaxnm v13.4s, v27.4s, v3.4s
-	WORD $0x4e23c78e // fmaxnm v14.4s, v28.4s, v3.4s
-	WORD $0x4ea0c5ad // fminnm v13.4s, v13.4s, v0.4s
-	WORD $0x4ea0c5ce // fminnm v14.4s, v14.4s, v0.4s
-	WORD $0x6e2dddb9 // fmul v25.4s, v13.4s, v13.4s
-	WORD $0x6e2eddda // fmul v26.4s, v14.4s, v14.4s
-	WORD $0x6e39df39 // fmul v25.4s, v25.4s, v25.4s
-	WORD $0x6e3adf5a // fmul v26.4s, v26.4s, v26.4s
-	WORD $0x6e2ddf2d // fmul v13.4s, v25.4s, v13.4s
-	WORD $0x6e2edf4e // fmul v14.4s, v26.4s, v14.4s
-	WORD $0x4eadd6ed // fsub v13.4s, v23.4s, v13.4s
-	WORD $0x4eaed70e // fsub v14.4s, v24.4s, v14.4s
-	WORD $0x4e2dcd71 // fmla v17.4s, v11.4s, v13.4s
-	WORD $0x4e2ecd92 // fmla v18.4s, v12.4s, v14.4s
-	WORD $0x4e22c62b // fmaxnm v11.4s, v17.4s, v2.4s
-	WORD $0x4e22c64c // fmaxnm v12.4s, v18.4s, v2.4s
+	FLDPQ 0(R6), (F4, F5)
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	WORD $0x6e22dca5 // fmul v5.4s, v5.4s, v2.4s
+	VMOV V4.B16, V6.B16
+	VMOV V5.B16, V7.B16
+	FMOVS 4(R9), F8
+	VDUP V8.S[0], V8.S4
+	ADD R5<<0, R6, R12
+	FLDPQ 0(R12), (F9, F10)
+	WORD $0x4e29cd06 // fmla v6.4s, v8.4s, v9.4s
+	WORD $0x4e2acd07 // fmla v7.4s, v8.4s, v10.4s
+	FMOVS 8(R9), F8
+	VDUP V8.S[0], V8.S4
+	ADD R5<<1, R6, R13
+	FLDPQ 0(R13), (F9, F10)
+	WORD $0x4e29cd06 // fmla v6.4s, v8.4s, v9.4s
+	WORD $0x4e2acd07 // fmla v7.4s, v8.4s, v10.4s
+	WORD $0x4e20c4c6 // fmaxnm v6.4s, v6.4s, v0.4s
+	WORD $0x4e20c4e7 // fmaxnm v7.4s, v7.4s, v0.4s
+	WORD $0x4ea1c4c6 // fminnm v6.4s, v6.4s, v1.4s
+	WORD $0x4ea1c4e7 // fminnm v7.4s, v7.4s, v1.4s
+	FMOVS 0(R10), F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x6e26dd09 // fmul v9.4s, v8.4s, v6.4s
+	WORD $0x6e27dd08 // fmul v8.4s, v8.4s, v7.4s
+	VMOV V4.B16, V10.B16
+	VMOV V5.B16, V11.B16
+	FMOVS 16(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 0(R12), (F13, F14)
+	WORD $0x4e2dcd8a // fmla v10.4s, v12.4s, v13.4s
+	WORD $0x4e2ecd8b // fmla v11.4s, v12.4s, v14.4s
+	FMOVS 20(R9), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 0(R13), (F13, F14)
+	WORD $0x4e2dcd8a // fmla v10.4s, v12.4s, v13.4s
+	WORD $0x4e2ecd8b // fmla v11.4s, v12.4s, v14.4s
+	WORD $0x4e20c54a // fmaxnm v10.4s, v10.4s, v0.4s
+	WORD $0x4e20c56b // fmaxnm v11.4s, v11.4s, v0.4s
+	WORD $0x4ea1c54a // fminnm v10.4s, v10.4s, v1.4s
 	WORD $0x4ea1c56b // fminnm v11.4s, v11.4s, v1.4s
+	FMOVS 4(R10), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x4e2acd89 // fmla v9.4s, v12.4s, v10.4s
+	WORD $0x4e2bcd88 // fmla v8.4s, v12.4s, v11.4s
+	VMOV V4.B16, V12.B16
+	VMOV V5.B16, V13.B16
+	FMOVS 28(R9), F14
+	VDUP V14.S[0], V14.S4
+	FLDPQ 0(R12), (F15, F16)
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	FMOVS 32(R9), F14
+	VDUP V14.S[0], V14.S4
+	FLDPQ 0(R13), (F15, F16)
+	WORD $0x4e2fcdcc // fmla v12.4s, v14.4s, v15.4s
+	WORD $0x4e30cdcd // fmla v13.4s, v14.4s, v16.4s
+	WORD $0x4e20c58c // fmaxnm v12.4s, v12.4s, v0.4s
+	WORD $0x4e20c5ad // fmaxnm v13.4s, v13.4s, v0.4s
 	WORD $0x4ea1c58c // fminnm v12.4s, v12.4s, v1.4s
-	WORD $0x4e35d66d // fadd v13.4s, v19.4s, v21.4s
-	WORD $0x4e36d68e // fadd v14.4s, v20.4s, v22.4s
-	WORD $0x4e2bd5ad // fadd v13.4s, v13.4s, v11.4s
-	WORD $0x4e2cd5ce // fadd v14.4s, v14.4s, v12.4s
-	WORD $0x6e29ddad // fmul v13.4s, v13.4s, v9.4s
-	WORD $0x6e29ddce // fmul v14.4s, v14.4s, v9.4s
-	FLDPQ 0(R5), (F17, F18)
-	WORD $0x6e24de31 // fmul v17.4s, v17.4s, v4.4s
-	WORD $0x6e24de52 // fmul v18.4s, v18.4s, v4.4s
-	WORD $0x4eadd631 // fsub v17.4s, v17.4s, v13.4s
-	WORD $0x4eaed652 // fsub v18.4s, v18.4s, v14.4s
-	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
-	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
-	WORD $0x4e2dcd51 // fmla v17.4s, v10.4s, v13.4s
-	WORD $0x4e2ecd52 // fmla v18.4s, v10.4s, v14.4s
-	WORD $0x4eb5c66d // fminnm v13.4s, v19.4s, v21.4s
-	WORD $0x4eb6c68e // fminnm v14.4s, v20.4s, v22.4s
-	WORD $0x4eabc5ad // fminnm v13.4s, v13.4s, v11.4s
-	WORD $0x4eacc5ce // fminnm v14.4s, v14.4s, v12.4s
-	WORD $0x4eadd44d // fsub v13.4s, v2.4s, v13.4s
-	WORD $0x4eaed44e // fsub v14.4s, v2.4s, v14.4s
-	WORD $0x4e35c66f // fmaxnm v15.4s, v19.4s, v21.4s
-	WORD $0x4e36c690 // fmaxnm v16.4s, v20.4s, v22.4s
-	WORD $0x4e2bc5ef // fmaxnm v15.4s, v15.4s, v11.4s
-	WORD $0x4e2cc610 // fmaxnm v16.4s, v16.4s, v12.4s
-	WORD $0x4eafd42f // fsub v15.4s, v1.4s, v15.4s
-	WORD $0x4eb0d430 // fsub v16.4s, v1.4s, v16.4s
-	WORD $0x4e2dc62d // fmaxnm v13.4s, v17.4s, v13.4s
-	WORD $0x4e2ec64e // fmaxnm v14.4s, v18.4s, v14.4s
-	WORD $0x4eafc5ad // fminnm v13.4s, v13.4s, v15.4s
-	WORD $0x4eb0c5ce // fminnm v14.4s, v14.4s, v16.4s
-	WORD $0x4e2dd66f // fadd v15.4s, v19.4s, v13.4s
-	WORD $0x4e2ed690 // fadd v16.4s, v20.4s, v14.4s
-	FSTPQ (F15, F16), 0(R2)
-	WORD $0x4e2dd6af // fadd v15.4s, v21.4s, v13.4s
-	WORD $0x4e2ed6d0 // fadd v16.4s, v22.4s, v14.4s
-	ADD R1<<0, R2, R0
-	FSTPQ (F15, F16), 0(R0)
-	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
-	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
-	ADD R1<<1, R2, R0
-	FSTPQ (F11, F12), 0(R0)
-	ADD $32, R2
+	WORD $0x4ea1c5ad // fminnm v13.4s, v13.4s, v1.4s
+	FMOVS 8(R10), F14
+	VDUP V14.S[0], V14.S4
+	WORD $0x4e2ccdc9 // fmla v9.4s, v14.4s, v12.4s
+	WORD $0x4e2dcdc8 // fmla v8.4s, v14.4s, v13.4s
+	FLDPQ 0(R7), (F14, F15)
+	WORD $0x6e22ddce // fmul v14.4s, v14.4s, v2.4s
+	WORD $0x6e22ddef // fmul v15.4s, v15.4s, v2.4s
+	WORD $0x4ea9d5ce // fsub v14.4s, v14.4s, v9.4s
+	WORD $0x4ea8d5ef // fsub v15.4s, v15.4s, v8.4s
+	WORD $0x4ea4d524 // fsub v4.4s, v9.4s, v4.4s
+	WORD $0x4ea5d505 // fsub v5.4s, v8.4s, v5.4s
+	WORD $0x4e24cc6e // fmla v14.4s, v3.4s, v4.4s
+	WORD $0x4e25cc6f // fmla v15.4s, v3.4s, v5.4s
+	WORD $0x4eaac4c4 // fminnm v4.4s, v6.4s, v10.4s
+	WORD $0x4eabc4e5 // fminnm v5.4s, v7.4s, v11.4s
+	WORD $0x4eacc484 // fminnm v4.4s, v4.4s, v12.4s
+	WORD $0x4eadc4a5 // fminnm v5.4s, v5.4s, v13.4s
+	WORD $0x4ea4d404 // fsub v4.4s, v0.4s, v4.4s
+	WORD $0x4ea5d405 // fsub v5.4s, v0.4s, v5.4s
+	WORD $0x4e2ac4c8 // fmaxnm v8.4s, v6.4s, v10.4s
+	WORD $0x4e2bc4e9 // fmaxnm v9.4s, v7.4s, v11.4s
+	WORD $0x4e2cc508 // fmaxnm v8.4s, v8.4s, v12.4s
+	WORD $0x4e2dc529 // fmaxnm v9.4s, v9.4s, v13.4s
+	WORD $0x4ea8d428 // fsub v8.4s, v1.4s, v8.4s
+	WORD $0x4ea9d429 // fsub v9.4s, v1.4s, v9.4s
+	WORD $0x4e24c5c4 // fmaxnm v4.4s, v14.4s, v4.4s
+	WORD $0x4e25c5e5 // fmaxnm v5.4s, v15.4s, v5.4s
+	WORD $0x4ea8c484 // fminnm v4.4s, v4.4s, v8.4s
+	WORD $0x4ea9c4a5 // fminnm v5.4s, v5.4s, v9.4s
+	WORD $0x4e24d4c6 // fadd v6.4s, v6.4s, v4.4s
+	WORD $0x4e25d4e7 // fadd v7.4s, v7.4s, v5.4s
+	FSTPQ (F6, F7), 0(R4)
+	WORD $0x4e24d546 // fadd v6.4s, v10.4s, v4.4s
+	WORD $0x4e25d567 // fadd v7.4s, v11.4s, v5.4s
+	ADD R3<<0, R4, R12
+	FSTPQ (F6, F7), 0(R12)
+	WORD $0x4e24d584 // fadd v4.4s, v12.4s, v4.4s
+	WORD $0x4e25d5a5 // fadd v5.4s, v13.4s, v5.4s
+	ADD R3<<1, R4, R12
+	FSTPQ (F4, F5), 0(R12)
 	ADD $32, R4
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	SUBS $8, R11
+	BGT loop
+	B biasedDone
+
+biasedNot0:
+	CMP $1, R2
+	BNE biasedNot1
+	MOVD dstPitch+72(FP), R2
+	LSL $2, R2
+	MOVD dst+8(FP), R3
+	MOVD pitch+80(FP), R4
+	LSL $2, R4
+	MOVD clean+16(FP), R5
+	MOVD intensity+24(FP), R6
+	MOVD inverseGain+32(FP), R7
+	MOVD toRGB+40(FP), R8
+	MOVD weights+48(FP), R9
+	MOVD bias+56(FP), R10
+	MOVD falloff+64(FP), R11
+	MOVD n+0(FP), R12
+	FMOVQ 16(R0), F0
+	FMOVS high+100(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVS low+96(FP), F2
+	VDUP V2.S[0], V2.S4
+	FMOVQ 32(R0), F3
+	FMOVQ 0(R0), F4
+	FMOVS intensityShare+104(FP), F5
+	VDUP V5.S[0], V5.S4
+
+loop2:
+	FLDPQ 0(R5), (F6, F7)
+	WORD $0x6e24dcc6 // fmul v6.4s, v6.4s, v4.4s
+	WORD $0x6e24dce7 // fmul v7.4s, v7.4s, v4.4s
+	FLDPQ 0(R7), (F8, F9)
+	WORD $0x6e28fc08 // fdiv v8.4s, v0.4s, v8.4s
+	WORD $0x6e29fc09 // fdiv v9.4s, v0.4s, v9.4s
+	VMOV V6.B16, V10.B16
+	VMOV V7.B16, V11.B16
+	FMOVS 4(R8), F12
+	VDUP V12.S[0], V12.S4
+	ADD R4<<0, R5, R0
+	FLDPQ 0(R0), (F13, F14)
+	WORD $0x4e2dcd8a // fmla v10.4s, v12.4s, v13.4s
+	WORD $0x4e2ecd8b // fmla v11.4s, v12.4s, v14.4s
+	FMOVS 8(R8), F12
+	VDUP V12.S[0], V12.S4
+	ADD R4<<1, R5, R13
+	FLDPQ 0(R13), (F13, F14)
+	WORD $0x4e2dcd8a // fmla v10.4s, v12.4s, v13.4s
+	WORD $0x4e2ecd8b // fmla v11.4s, v12.4s, v14.4s
+	FMOVS 0(R11), F12
+	VDUP V12.S[0], V12.S4
+	FLDPQ 0(R7), (F13, F14)
+	WORD $0x6e2ddd8d // fmul v13.4s, v12.4s, v13.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	WORD $0x4eaad42e // fsub v14.4s, v1.4s, v10.4s
+	WORD $0x4eabd42f // fsub v15.4s, v1.4s, v11.4s
+	VMOV V0.B16, V16.B16
+	VMOV V0.B16, V17.B16
+	WORD $0x4eadcdd0 // fmls v16.4s, v14.4s, v13.4s
+	WORD $0x4eaccdf1 // fmls v17.4s, v15.4s, v12.4s
+	WORD $0x4e23c60e // fmaxnm v14.4s, v16.4s, v3.4s
+	WORD $0x4e23c62f // fmaxnm v15.4s, v17.4s, v3.4s
+	WORD $0x4ea0c5ce // fminnm v14.4s, v14.4s, v0.4s
+	WORD $0x4ea0c5ef // fminnm v15.4s, v15.4s, v0.4s
+	WORD $0x6e2eddd0 // fmul v16.4s, v14.4s, v14.4s
+	WORD $0x6e2fddf1 // fmul v17.4s, v15.4s, v15.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e2ede0e // fmul v14.4s, v16.4s, v14.4s
+	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
+	WORD $0x4ea2d550 // fsub v16.4s, v10.4s, v2.4s
+	WORD $0x4ea2d571 // fsub v17.4s, v11.4s, v2.4s
+	VMOV V0.B16, V18.B16
+	VMOV V0.B16, V19.B16
+	WORD $0x4eadce12 // fmls v18.4s, v16.4s, v13.4s
+	WORD $0x4eacce33 // fmls v19.4s, v17.4s, v12.4s
+	WORD $0x4e23c64c // fmaxnm v12.4s, v18.4s, v3.4s
+	WORD $0x4e23c66d // fmaxnm v13.4s, v19.4s, v3.4s
+	WORD $0x4ea0c58c // fminnm v12.4s, v12.4s, v0.4s
+	WORD $0x4ea0c5ad // fminnm v13.4s, v13.4s, v0.4s
+	WORD $0x6e2cdd90 // fmul v16.4s, v12.4s, v12.4s
+	WORD $0x6e2dddb1 // fmul v17.4s, v13.4s, v13.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e2cde0c // fmul v12.4s, v16.4s, v12.4s
+	WORD $0x6e2dde2d // fmul v13.4s, v17.4s, v13.4s
+	WORD $0x4eacd5cc // fsub v12.4s, v14.4s, v12.4s
+	WORD $0x4eadd5ed // fsub v13.4s, v15.4s, v13.4s
+	FMOVS 0(R10), F14
+	VDUP V14.S[0], V14.S4
+	WORD $0x6e28ddcf // fmul v15.4s, v14.4s, v8.4s
+	WORD $0x6e29ddce // fmul v14.4s, v14.4s, v9.4s
+	WORD $0x4e2fcd8a // fmla v10.4s, v12.4s, v15.4s
+	WORD $0x4e2ecdab // fmla v11.4s, v13.4s, v14.4s
+	WORD $0x4e22c54a // fmaxnm v10.4s, v10.4s, v2.4s
+	WORD $0x4e22c56b // fmaxnm v11.4s, v11.4s, v2.4s
+	WORD $0x4ea1c54a // fminnm v10.4s, v10.4s, v1.4s
+	WORD $0x4ea1c56b // fminnm v11.4s, v11.4s, v1.4s
+	FMOVS 0(R9), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2add8d // fmul v13.4s, v12.4s, v10.4s
+	WORD $0x6e2bdd8c // fmul v12.4s, v12.4s, v11.4s
+	VMOV V6.B16, V14.B16
+	VMOV V7.B16, V15.B16
+	FMOVS 16(R8), F16
+	VDUP V16.S[0], V16.S4
+	FLDPQ 0(R0), (F17, F18)
+	WORD $0x4e31ce0e // fmla v14.4s, v16.4s, v17.4s
+	WORD $0x4e32ce0f // fmla v15.4s, v16.4s, v18.4s
+	FMOVS 20(R8), F16
+	VDUP V16.S[0], V16.S4
+	FLDPQ 0(R13), (F17, F18)
+	WORD $0x4e31ce0e // fmla v14.4s, v16.4s, v17.4s
+	WORD $0x4e32ce0f // fmla v15.4s, v16.4s, v18.4s
+	FMOVS 4(R11), F16
+	VDUP V16.S[0], V16.S4
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x6e31de11 // fmul v17.4s, v16.4s, v17.4s
+	WORD $0x6e32de10 // fmul v16.4s, v16.4s, v18.4s
+	WORD $0x4eaed432 // fsub v18.4s, v1.4s, v14.4s
+	WORD $0x4eafd433 // fsub v19.4s, v1.4s, v15.4s
+	VMOV V0.B16, V20.B16
+	VMOV V0.B16, V21.B16
+	WORD $0x4eb1ce54 // fmls v20.4s, v18.4s, v17.4s
+	WORD $0x4eb0ce75 // fmls v21.4s, v19.4s, v16.4s
+	WORD $0x4e23c692 // fmaxnm v18.4s, v20.4s, v3.4s
+	WORD $0x4e23c6b3 // fmaxnm v19.4s, v21.4s, v3.4s
+	WORD $0x4ea0c652 // fminnm v18.4s, v18.4s, v0.4s
+	WORD $0x4ea0c673 // fminnm v19.4s, v19.4s, v0.4s
+	WORD $0x6e32de54 // fmul v20.4s, v18.4s, v18.4s
+	WORD $0x6e33de75 // fmul v21.4s, v19.4s, v19.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e32de92 // fmul v18.4s, v20.4s, v18.4s
+	WORD $0x6e33deb3 // fmul v19.4s, v21.4s, v19.4s
+	WORD $0x4ea2d5d4 // fsub v20.4s, v14.4s, v2.4s
+	WORD $0x4ea2d5f5 // fsub v21.4s, v15.4s, v2.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4eb1ce96 // fmls v22.4s, v20.4s, v17.4s
+	WORD $0x4eb0ceb7 // fmls v23.4s, v21.4s, v16.4s
+	WORD $0x4e23c6d0 // fmaxnm v16.4s, v22.4s, v3.4s
+	WORD $0x4e23c6f1 // fmaxnm v17.4s, v23.4s, v3.4s
+	WORD $0x4ea0c610 // fminnm v16.4s, v16.4s, v0.4s
+	WORD $0x4ea0c631 // fminnm v17.4s, v17.4s, v0.4s
+	WORD $0x6e30de14 // fmul v20.4s, v16.4s, v16.4s
+	WORD $0x6e31de35 // fmul v21.4s, v17.4s, v17.4s
+	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
+	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
+	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
+	WORD $0x4eb0d650 // fsub v16.4s, v18.4s, v16.4s
+	WORD $0x4eb1d671 // fsub v17.4s, v19.4s, v17.4s
+	FMOVS 4(R10), F18
+	VDUP V18.S[0], V18.S4
+	WORD $0x6e28de53 // fmul v19.4s, v18.4s, v8.4s
+	WORD $0x6e29de52 // fmul v18.4s, v18.4s, v9.4s
+	WORD $0x4e33ce0e // fmla v14.4s, v16.4s, v19.4s
+	WORD $0x4e32ce2f // fmla v15.4s, v17.4s, v18.4s
+	WORD $0x4e22c5ce // fmaxnm v14.4s, v14.4s, v2.4s
+	WORD $0x4e22c5ef // fmaxnm v15.4s, v15.4s, v2.4s
+	WORD $0x4ea1c5ce // fminnm v14.4s, v14.4s, v1.4s
+	WORD $0x4ea1c5ef // fminnm v15.4s, v15.4s, v1.4s
+	FMOVS 4(R9), F16
+	VDUP V16.S[0], V16.S4
+	WORD $0x4e2ece0d // fmla v13.4s, v16.4s, v14.4s
+	WORD $0x4e2fce0c // fmla v12.4s, v16.4s, v15.4s
+	VMOV V6.B16, V16.B16
+	VMOV V7.B16, V17.B16
+	FMOVS 28(R8), F18
+	VDUP V18.S[0], V18.S4
+	FLDPQ 0(R0), (F19, F20)
+	WORD $0x4e33ce50 // fmla v16.4s, v18.4s, v19.4s
+	WORD $0x4e34ce51 // fmla v17.4s, v18.4s, v20.4s
+	FMOVS 32(R8), F18
+	VDUP V18.S[0], V18.S4
+	FLDPQ 0(R13), (F19, F20)
+	WORD $0x4e33ce50 // fmla v16.4s, v18.4s, v19.4s
+	WORD $0x4e34ce51 // fmla v17.4s, v18.4s, v20.4s
+	FMOVS 8(R11), F18
+	VDUP V18.S[0], V18.S4
+	FLDPQ 0(R7), (F19, F20)
+	WORD $0x6e33de53 // fmul v19.4s, v18.4s, v19.4s
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	WORD $0x4eb0d434 // fsub v20.4s, v1.4s, v16.4s
+	WORD $0x4eb1d435 // fsub v21.4s, v1.4s, v17.4s
+	VMOV V0.B16, V22.B16
+	VMOV V0.B16, V23.B16
+	WORD $0x4eb3ce96 // fmls v22.4s, v20.4s, v19.4s
+	WORD $0x4eb2ceb7 // fmls v23.4s, v21.4s, v18.4s
+	WORD $0x4e23c6d4 // fmaxnm v20.4s, v22.4s, v3.4s
+	WORD $0x4e23c6f5 // fmaxnm v21.4s, v23.4s, v3.4s
+	WORD $0x4ea0c694 // fminnm v20.4s, v20.4s, v0.4s
+	WORD $0x4ea0c6b5 // fminnm v21.4s, v21.4s, v0.4s
+	WORD $0x6e34de96 // fmul v22.4s, v20.4s, v20.4s
+	WORD $0x6e35deb7 // fmul v23.4s, v21.4s, v21.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
+	WORD $0x6e34ded4 // fmul v20.4s, v22.4s, v20.4s
+	WORD $0x6e35def5 // fmul v21.4s, v23.4s, v21.4s
+	WORD $0x4ea2d616 // fsub v22.4s, v16.4s, v2.4s
+	WORD $0x4ea2d637 // fsub v23.4s, v17.4s, v2.4s
+	VMOV V0.B16, V24.B16
+	VMOV V0.B16, V25.B16
+	WORD $0x4eb3ced8 // fmls v24.4s, v22.4s, v19.4s
+	WORD $0x4eb2cef9 // fmls v25.4s, v23.4s, v18.4s
+	WORD $0x4e23c712 // fmaxnm v18.4s, v24.4s, v3.4s
+	WORD $0x4e23c733 // fmaxnm v19.4s, v25.4s, v3.4s
+	WORD $0x4ea0c652 // fminnm v18.4s, v18.4s, v0.4s
+	WORD $0x4ea0c673 // fminnm v19.4s, v19.4s, v0.4s
+	WORD $0x6e32de56 // fmul v22.4s, v18.4s, v18.4s
+	WORD $0x6e33de77 // fmul v23.4s, v19.4s, v19.4s
+	WORD $0x6e36ded6 // fmul v22.4s, v22.4s, v22.4s
+	WORD $0x6e37def7 // fmul v23.4s, v23.4s, v23.4s
+	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
+	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
+	WORD $0x4eb2d692 // fsub v18.4s, v20.4s, v18.4s
+	WORD $0x4eb3d6b3 // fsub v19.4s, v21.4s, v19.4s
+	FMOVS 8(R10), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e28de88 // fmul v8.4s, v20.4s, v8.4s
+	WORD $0x6e29de89 // fmul v9.4s, v20.4s, v9.4s
+	WORD $0x4e28ce50 // fmla v16.4s, v18.4s, v8.4s
+	WORD $0x4e29ce71 // fmla v17.4s, v19.4s, v9.4s
+	WORD $0x4e22c608 // fmaxnm v8.4s, v16.4s, v2.4s
+	WORD $0x4e22c629 // fmaxnm v9.4s, v17.4s, v2.4s
+	WORD $0x4ea1c508 // fminnm v8.4s, v8.4s, v1.4s
+	WORD $0x4ea1c529 // fminnm v9.4s, v9.4s, v1.4s
+	FMOVS 8(R9), F16
+	VDUP V16.S[0], V16.S4
+	WORD $0x4e28ce0d // fmla v13.4s, v16.4s, v8.4s
+	WORD $0x4e29ce0c // fmla v12.4s, v16.4s, v9.4s
+	FLDPQ 0(R6), (F16, F17)
+	WORD $0x6e24de10 // fmul v16.4s, v16.4s, v4.4s
+	WORD $0x6e24de31 // fmul v17.4s, v17.4s, v4.4s
+	WORD $0x4eadd610 // fsub v16.4s, v16.4s, v13.4s
+	WORD $0x4eacd631 // fsub v17.4s, v17.4s, v12.4s
+	WORD $0x4ea6d5a6 // fsub v6.4s, v13.4s, v6.4s
+	WORD $0x4ea7d587 // fsub v7.4s, v12.4s, v7.4s
+	WORD $0x4e26ccb0 // fmla v16.4s, v5.4s, v6.4s
+	WORD $0x4e27ccb1 // fmla v17.4s, v5.4s, v7.4s
+	WORD $0x4eaec546 // fminnm v6.4s, v10.4s, v14.4s
+	WORD $0x4eafc567 // fminnm v7.4s, v11.4s, v15.4s
+	WORD $0x4ea8c4c6 // fminnm v6.4s, v6.4s, v8.4s
+	WORD $0x4ea9c4e7 // fminnm v7.4s, v7.4s, v9.4s
+	WORD $0x4ea6d446 // fsub v6.4s, v2.4s, v6.4s
+	WORD $0x4ea7d447 // fsub v7.4s, v2.4s, v7.4s
+	WORD $0x4e2ec54c // fmaxnm v12.4s, v10.4s, v14.4s
+	WORD $0x4e2fc56d // fmaxnm v13.4s, v11.4s, v15.4s
+	WORD $0x4e28c58c // fmaxnm v12.4s, v12.4s, v8.4s
+	WORD $0x4e29c5ad // fmaxnm v13.4s, v13.4s, v9.4s
+	WORD $0x4eacd42c // fsub v12.4s, v1.4s, v12.4s
+	WORD $0x4eadd42d // fsub v13.4s, v1.4s, v13.4s
+	WORD $0x4e26c606 // fmaxnm v6.4s, v16.4s, v6.4s
+	WORD $0x4e27c627 // fmaxnm v7.4s, v17.4s, v7.4s
+	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
+	WORD $0x4eadc4e7 // fminnm v7.4s, v7.4s, v13.4s
+	WORD $0x4e26d54a // fadd v10.4s, v10.4s, v6.4s
+	WORD $0x4e27d56b // fadd v11.4s, v11.4s, v7.4s
+	FSTPQ (F10, F11), 0(R3)
+	WORD $0x4e26d5ca // fadd v10.4s, v14.4s, v6.4s
+	WORD $0x4e27d5eb // fadd v11.4s, v15.4s, v7.4s
+	ADD R2<<0, R3, R0
+	FSTPQ (F10, F11), 0(R0)
+	WORD $0x4e26d506 // fadd v6.4s, v8.4s, v6.4s
+	WORD $0x4e27d527 // fadd v7.4s, v9.4s, v7.4s
+	ADD R2<<1, R3, R0
+	FSTPQ (F6, F7), 0(R0)
+	ADD $32, R3
 	ADD $32, R5
 	ADD $32, R6
-	SUBS $8, R8
-	BGT loop
-	MSR R7, FPCR
+	ADD $32, R7
+	SUBS $8, R12
+	BGT loop2
+	B biasedDone
+
+biasedNot1:
+
+biasedDone:
+	MSR R1, FPCR
 	RET
 
 DATA inverseDCTVectorPool<>+0(SB)/8, $0x3fb504f33fb504f3
@@ -6971,17 +7152,17 @@ DATA nonLocalMeansVectorPool<>+96(SB)/8, $0x3f8000003f800000
 DATA nonLocalMeansVectorPool<>+104(SB)/8, $0x3f8000003f800000
 GLOBL nonLocalMeansVectorPool<>(SB), RODATA|NOPTR, $112
 
-// func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
-TEXT ·nonLocalMeansVector(SB), NOSPLIT, $0-72
+// func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, window *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
+TEXT ·nonLocalMeansVector(SB), NOSPLIT, $0-80
 	MOVD $nonLocalMeansVectorPool<>(SB), R0
 	MOVD dst+8(FP), R1
 	MOVD pilot+24(FP), R2
 	MOVD noisy+32(FP), R3
 	MOVD curve+40(FP), R4
 	MOVD inverseGain+16(FP), R5
-	MOVD pilotStride+48(FP), R6
+	MOVD pilotStride+56(FP), R6
 	LSL $2, R6
-	MOVD noisyStride+56(FP), R7
+	MOVD noisyStride+64(FP), R7
 	LSL $2, R7
 	MRS FPCR, R8
 	ORR $16777216, R8, R9
@@ -6995,436 +7176,452 @@ TEXT ·nonLocalMeansVector(SB), NOSPLIT, $0-72
 	FMOVQ 0(R0), F5
 	FMOVQ 16(R0), F6
 	FMOVQ 80(R0), F7
-	FMOVS precision+64(FP), F8
+	FMOVS precision+72(FP), F8
 	VDUP V8.S[0], V8.S4
-	FMOVS noisyShare+68(FP), F9
-	VDUP V9.S[0], V9.S4
 
 loop:
 	ADD R6<<1, R2, R0
 	MOVD $0(R0), R0
 	ADD R6, R0
 	ADD R6<<0, R0, R10
-	FLDPQ 0(R10), (F10, F11)
-	FMOVQ -4(R10), F12
-	FMOVQ 12(R10), F13
-	FMOVQ 4(R10), F14
-	FMOVQ 20(R10), F15
-	FLDPQ 0(R0), (F16, F17)
+	FLDPQ 0(R10), (F9, F10)
+	FMOVQ -4(R10), F11
+	FMOVQ 12(R10), F12
+	FMOVQ 4(R10), F13
+	FMOVQ 20(R10), F14
+	FLDPQ 0(R0), (F15, F16)
 	ADD R6<<1, R0, R0
-	FLDPQ 0(R0), (F18, F19)
+	FLDPQ 0(R0), (F17, F18)
+	WORD $0x6e25dd33 // fmul v19.4s, v9.4s, v5.4s
 	WORD $0x6e25dd54 // fmul v20.4s, v10.4s, v5.4s
-	WORD $0x6e25dd75 // fmul v21.4s, v11.4s, v5.4s
+	WORD $0x4e21c673 // fmaxnm v19.4s, v19.4s, v1.4s
 	WORD $0x4e21c694 // fmaxnm v20.4s, v20.4s, v1.4s
-	WORD $0x4e21c6b5 // fmaxnm v21.4s, v21.4s, v1.4s
+	WORD $0x4ea6c673 // fminnm v19.4s, v19.4s, v6.4s
 	WORD $0x4ea6c694 // fminnm v20.4s, v20.4s, v6.4s
-	WORD $0x4ea6c6b5 // fminnm v21.4s, v21.4s, v6.4s
+	WORD $0x4ea1ba75 // fcvtzs v21.4s, v19.4s
 	WORD $0x4ea1ba96 // fcvtzs v22.4s, v20.4s
-	WORD $0x4ea1bab7 // fcvtzs v23.4s, v21.4s
-	FLDPQ 0(R4), (F24, F25)
+	FLDPQ 0(R4), (F23, F24)
+	VMOV V2.B16, V25.B16
 	VMOV V2.B16, V26.B16
-	VMOV V2.B16, V27.B16
+	WORD $0x4ea396b9 // mla v25.4s, v21.4s, v3.4s
 	WORD $0x4ea396da // mla v26.4s, v22.4s, v3.4s
-	WORD $0x4ea396fb // mla v27.4s, v23.4s, v3.4s
+	WORD $0x6e241f3b // eor v27.16b, v25.16b, v4.16b
 	WORD $0x6e241f5c // eor v28.16b, v26.16b, v4.16b
-	WORD $0x6e241f7d // eor v29.16b, v27.16b, v4.16b
-	WORD $0x4e1a031a // tbl v26.16b, {v24.16b}, v26.16b
-	WORD $0x4e1c133a // tbx v26.16b, {v25.16b}, v28.16b
-	WORD $0x4e1b0318 // tbl v24.16b, {v24.16b}, v27.16b
-	WORD $0x4e1d1338 // tbx v24.16b, {v25.16b}, v29.16b
-	WORD $0x4e21dad9 // scvtf v25.4s, v22.4s
-	WORD $0x4e21dafb // scvtf v27.4s, v23.4s
-	WORD $0x4eb9d694 // fsub v20.4s, v20.4s, v25.4s
-	WORD $0x4ebbd6b5 // fsub v21.4s, v21.4s, v27.4s
+	WORD $0x4e1902f9 // tbl v25.16b, {v23.16b}, v25.16b
+	WORD $0x4e1b1319 // tbx v25.16b, {v24.16b}, v27.16b
+	WORD $0x4e1a02f7 // tbl v23.16b, {v23.16b}, v26.16b
+	WORD $0x4e1c1317 // tbx v23.16b, {v24.16b}, v28.16b
+	WORD $0x4e21dab8 // scvtf v24.4s, v21.4s
+	WORD $0x4e21dada // scvtf v26.4s, v22.4s
+	WORD $0x4eb8d673 // fsub v19.4s, v19.4s, v24.4s
+	WORD $0x4ebad694 // fsub v20.4s, v20.4s, v26.4s
+	WORD $0x4ea786b5 // add v21.4s, v21.4s, v7.4s
 	WORD $0x4ea786d6 // add v22.4s, v22.4s, v7.4s
-	WORD $0x4ea786f7 // add v23.4s, v23.4s, v7.4s
-	FLDPQ 0(R4), (F25, F27)
+	FLDPQ 0(R4), (F24, F26)
+	VMOV V2.B16, V27.B16
 	VMOV V2.B16, V28.B16
-	VMOV V2.B16, V29.B16
+	WORD $0x4ea396bb // mla v27.4s, v21.4s, v3.4s
 	WORD $0x4ea396dc // mla v28.4s, v22.4s, v3.4s
-	WORD $0x4ea396fd // mla v29.4s, v23.4s, v3.4s
+	WORD $0x6e241f75 // eor v21.16b, v27.16b, v4.16b
 	WORD $0x6e241f96 // eor v22.16b, v28.16b, v4.16b
-	WORD $0x6e241fb7 // eor v23.16b, v29.16b, v4.16b
-	WORD $0x4e1c033c // tbl v28.16b, {v25.16b}, v28.16b
-	WORD $0x4e16137c // tbx v28.16b, {v27.16b}, v22.16b
-	WORD $0x4e1d0336 // tbl v22.16b, {v25.16b}, v29.16b
-	WORD $0x4e171376 // tbx v22.16b, {v27.16b}, v23.16b
-	WORD $0x4ebad797 // fsub v23.4s, v28.4s, v26.4s
-	WORD $0x4eb8d6d6 // fsub v22.4s, v22.4s, v24.4s
-	WORD $0x4e37ce9a // fmla v26.4s, v20.4s, v23.4s
-	WORD $0x4e36ceb8 // fmla v24.4s, v21.4s, v22.4s
-	FLDPQ 0(R5), (F20, F21)
-	WORD $0x6e3afe94 // fdiv v20.4s, v20.4s, v26.4s
-	WORD $0x6e38feb5 // fdiv v21.4s, v21.4s, v24.4s
+	WORD $0x4e1b031b // tbl v27.16b, {v24.16b}, v27.16b
+	WORD $0x4e15135b // tbx v27.16b, {v26.16b}, v21.16b
+	WORD $0x4e1c0315 // tbl v21.16b, {v24.16b}, v28.16b
+	WORD $0x4e161355 // tbx v21.16b, {v26.16b}, v22.16b
+	WORD $0x4eb9d776 // fsub v22.4s, v27.4s, v25.4s
+	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
+	WORD $0x4e36ce79 // fmla v25.4s, v19.4s, v22.4s
+	WORD $0x4e35ce97 // fmla v23.4s, v20.4s, v21.4s
+	FLDPQ 0(R5), (F19, F20)
+	WORD $0x6e39fe73 // fdiv v19.4s, v19.4s, v25.4s
+	WORD $0x6e37fe94 // fdiv v20.4s, v20.4s, v23.4s
+	WORD $0x6e33de73 // fmul v19.4s, v19.4s, v19.4s
 	WORD $0x6e34de94 // fmul v20.4s, v20.4s, v20.4s
-	WORD $0x6e35deb5 // fmul v21.4s, v21.4s, v21.4s
+	WORD $0x6e33dd13 // fmul v19.4s, v8.4s, v19.4s
 	WORD $0x6e34dd14 // fmul v20.4s, v8.4s, v20.4s
-	WORD $0x6e35dd15 // fmul v21.4s, v8.4s, v21.4s
+	VMOV V1.B16, V21.B16
 	VMOV V1.B16, V22.B16
 	VMOV V1.B16, V23.B16
 	VMOV V1.B16, V24.B16
 	VMOV V1.B16, V25.B16
 	VMOV V1.B16, V26.B16
-	VMOV V1.B16, V27.B16
 	MOVD $0(R2), R0
 	MOVD $0(R3), R10
-	MOVD $7, R11
+	MOVD window+48(FP), R11
+	MOVD $7, R12
 
 turn:
-	ADD R6<<0, R0, R12
-	FMOVQ -12(R12), F28
-	FMOVQ 4(R12), F29
+	ADD R6<<0, R0, R13
+	FMOVQ -12(R13), F27
+	FMOVQ 4(R13), F28
+	WORD $0x4ebbd53b // fsub v27.4s, v9.4s, v27.4s
 	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
-	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
 	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FLDPQ -16(R12), (F30, F31)
-	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
-	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -8(R12), F30
-	FMOVQ 8(R12), F31
-	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -12(R0), F30
-	FMOVQ 4(R0), F31
-	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
-	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	ADD R6<<1, R0, R13
-	FMOVQ -12(R13), F30
-	FMOVQ 4(R13), F31
-	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
-	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	VMOV V0.B16, V30.B16
-	VMOV V0.B16, V31.B16
-	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
-	WORD $0x4e35cfbf // fmla v31.4s, v29.4s, v21.4s
-	WORD $0x6e3edfdc // fmul v28.4s, v30.4s, v30.4s
-	WORD $0x6e3fdffd // fmul v29.4s, v31.4s, v31.4s
-	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
-	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
-	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
-	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ -12(R12), F30
-	FMOVQ 4(R12), F31
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ -12(R10), F30
-	FMOVQ 4(R10), F31
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ -8(R12), F28
-	FMOVQ 8(R12), F29
-	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
+	FLDPQ -16(R13), (F29, F30)
 	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ -12(R12), F30
-	FMOVQ 4(R12), F31
 	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
-	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -4(R12), F30
-	FMOVQ 12(R12), F31
-	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -8(R0), F30
-	FMOVQ 8(R0), F31
-	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
-	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -8(R13), F30
-	FMOVQ 8(R13), F31
-	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
-	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	VMOV V0.B16, V30.B16
-	VMOV V0.B16, V31.B16
-	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
-	WORD $0x4e35cfbf // fmla v31.4s, v29.4s, v21.4s
-	WORD $0x6e3edfdc // fmul v28.4s, v30.4s, v30.4s
-	WORD $0x6e3fdffd // fmul v29.4s, v31.4s, v31.4s
-	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
-	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
-	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
-	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ -8(R12), F30
-	FMOVQ 8(R12), F31
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ -8(R10), F30
-	FMOVQ 8(R10), F31
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ -4(R12), F28
-	FMOVQ 12(R12), F29
-	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
-	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ -8(R12), F30
-	FMOVQ 8(R12), F31
-	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
-	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FLDPQ 0(R12), (F30, F31)
-	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -4(R0), F30
-	FMOVQ 12(R0), F31
-	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
-	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ -4(R13), F30
-	FMOVQ 12(R13), F31
-	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
-	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	VMOV V0.B16, V30.B16
-	VMOV V0.B16, V31.B16
-	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
-	WORD $0x4e35cfbf // fmla v31.4s, v29.4s, v21.4s
-	WORD $0x6e3edfdc // fmul v28.4s, v30.4s, v30.4s
-	WORD $0x6e3fdffd // fmul v29.4s, v31.4s, v31.4s
-	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
-	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
-	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
-	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ -4(R12), F30
-	FMOVQ 12(R12), F31
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ -4(R10), F30
-	FMOVQ 12(R10), F31
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FLDPQ 0(R12), (F28, F29)
-	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
-	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ -4(R12), F30
-	FMOVQ 12(R12), F31
-	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
-	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 4(R12), F30
-	FMOVQ 20(R12), F31
-	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FLDPQ 0(R0), (F30, F31)
-	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
-	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FLDPQ 0(R13), (F30, F31)
-	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
-	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	VMOV V0.B16, V30.B16
-	VMOV V0.B16, V31.B16
-	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
-	WORD $0x4e35cfbf // fmla v31.4s, v29.4s, v21.4s
-	WORD $0x6e3edfdc // fmul v28.4s, v30.4s, v30.4s
-	WORD $0x6e3fdffd // fmul v29.4s, v31.4s, v31.4s
-	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
-	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
-	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
-	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FLDPQ 0(R12), (F30, F31)
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FLDPQ 0(R10), (F30, F31)
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ 4(R12), F28
-	FMOVQ 20(R12), F29
-	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
-	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FLDPQ 0(R12), (F30, F31)
-	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
-	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 8(R12), F30
-	FMOVQ 24(R12), F31
-	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 4(R0), F30
-	FMOVQ 20(R0), F31
-	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
-	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 4(R13), F30
-	FMOVQ 20(R13), F31
-	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
-	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	VMOV V0.B16, V30.B16
-	VMOV V0.B16, V31.B16
-	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
-	WORD $0x4e35cfbf // fmla v31.4s, v29.4s, v21.4s
-	WORD $0x6e3edfdc // fmul v28.4s, v30.4s, v30.4s
-	WORD $0x6e3fdffd // fmul v29.4s, v31.4s, v31.4s
-	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
-	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
-	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
-	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ 4(R12), F30
-	FMOVQ 20(R12), F31
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ 4(R10), F30
-	FMOVQ 20(R10), F31
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ 8(R12), F28
-	FMOVQ 24(R12), F29
-	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
-	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ 4(R12), F30
-	FMOVQ 20(R12), F31
-	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
-	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 12(R12), F30
-	FMOVQ 28(R12), F31
-	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 8(R0), F30
-	FMOVQ 24(R0), F31
-	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
-	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
+	FMOVQ -8(R13), F29
 	FMOVQ 8(R13), F30
-	FMOVQ 24(R13), F31
-	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
-	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	VMOV V0.B16, V30.B16
-	VMOV V0.B16, V31.B16
-	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
-	WORD $0x4e35cfbf // fmla v31.4s, v29.4s, v21.4s
-	WORD $0x6e3edfdc // fmul v28.4s, v30.4s, v30.4s
-	WORD $0x6e3fdffd // fmul v29.4s, v31.4s, v31.4s
-	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
-	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
-	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
-	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ 8(R12), F30
-	FMOVQ 24(R12), F31
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
-	FMOVQ 8(R10), F30
-	FMOVQ 24(R10), F31
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
-	FMOVQ 12(R12), F28
-	FMOVQ 28(R12), F29
-	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
-	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
-	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
-	WORD $0x6e3ddfbd // fmul v29.4s, v29.4s, v29.4s
-	FMOVQ 8(R12), F30
-	FMOVQ 24(R12), F31
-	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
-	WORD $0x4ebfd5bf // fsub v31.4s, v13.4s, v31.4s
-	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FLDPQ 16(R12), (F30, F31)
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
 	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
-	WORD $0x4ebfd5ff // fsub v31.4s, v15.4s, v31.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 12(R0), F30
-	FMOVQ 28(R0), F31
+	FMOVQ -12(R0), F29
+	FMOVQ 4(R0), F30
+	WORD $0x4ebdd5fd // fsub v29.4s, v15.4s, v29.4s
 	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
-	WORD $0x4ebfd63f // fsub v31.4s, v17.4s, v31.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
-	FMOVQ 12(R13), F30
-	FMOVQ 28(R13), F31
+	ADD R6<<1, R0, R14
+	FMOVQ -12(R14), F29
+	FMOVQ 4(R14), F30
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
 	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
-	WORD $0x4ebfd67f // fsub v31.4s, v19.4s, v31.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
 	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
-	WORD $0x4e3fcffd // fmla v29.4s, v31.4s, v31.4s
+	VMOV V0.B16, V29.B16
 	VMOV V0.B16, V30.B16
-	VMOV V0.B16, V31.B16
+	WORD $0x4e33cf7d // fmla v29.4s, v27.4s, v19.4s
 	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
-	WORD $0x4e35cfbf // fmla v31.4s, v29.4s, v21.4s
-	WORD $0x6e3edfdc // fmul v28.4s, v30.4s, v30.4s
-	WORD $0x6e3fdffd // fmul v29.4s, v31.4s, v31.4s
-	WORD $0x6e3edf9c // fmul v28.4s, v28.4s, v30.4s
-	WORD $0x6e3fdfbd // fmul v29.4s, v29.4s, v31.4s
-	WORD $0x6e3cfc1c // fdiv v28.4s, v0.4s, v28.4s
-	WORD $0x6e3dfc1d // fdiv v29.4s, v0.4s, v29.4s
-	FMOVQ 12(R12), F30
-	FMOVQ 28(R12), F31
-	WORD $0x4e3ecf96 // fmla v22.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb7 // fmla v23.4s, v29.4s, v31.4s
+	FMOVS 0(R11), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x6e3ddfbc // fmul v28.4s, v29.4s, v29.4s
+	WORD $0x6e3edfdf // fmul v31.4s, v30.4s, v30.4s
+	WORD $0x6e3ddf9c // fmul v28.4s, v28.4s, v29.4s
+	WORD $0x6e3edffd // fmul v29.4s, v31.4s, v30.4s
+	WORD $0x6e3cff7c // fdiv v28.4s, v27.4s, v28.4s
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	FMOVQ -12(R13), F29
+	FMOVQ 4(R13), F30
+	WORD $0x4e3dcf95 // fmla v21.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf76 // fmla v22.4s, v27.4s, v30.4s
+	FMOVQ -12(R10), F29
+	FMOVQ 4(R10), F30
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf78 // fmla v24.4s, v27.4s, v30.4s
+	WORD $0x4e3cd739 // fadd v25.4s, v25.4s, v28.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	FMOVQ -8(R13), F27
+	FMOVQ 8(R13), F28
+	WORD $0x4ebbd53b // fsub v27.4s, v9.4s, v27.4s
+	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	FMOVQ -12(R13), F29
+	FMOVQ 4(R13), F30
+	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
+	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ -4(R13), F29
+	FMOVQ 12(R13), F30
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ -8(R0), F29
+	FMOVQ 8(R0), F30
+	WORD $0x4ebdd5fd // fsub v29.4s, v15.4s, v29.4s
+	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ -8(R14), F29
+	FMOVQ 8(R14), F30
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
+	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	VMOV V0.B16, V29.B16
+	VMOV V0.B16, V30.B16
+	WORD $0x4e33cf7d // fmla v29.4s, v27.4s, v19.4s
+	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
+	FMOVS 4(R11), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x6e3ddfbc // fmul v28.4s, v29.4s, v29.4s
+	WORD $0x6e3edfdf // fmul v31.4s, v30.4s, v30.4s
+	WORD $0x6e3ddf9c // fmul v28.4s, v28.4s, v29.4s
+	WORD $0x6e3edffd // fmul v29.4s, v31.4s, v30.4s
+	WORD $0x6e3cff7c // fdiv v28.4s, v27.4s, v28.4s
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	FMOVQ -8(R13), F29
+	FMOVQ 8(R13), F30
+	WORD $0x4e3dcf95 // fmla v21.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf76 // fmla v22.4s, v27.4s, v30.4s
+	FMOVQ -8(R10), F29
+	FMOVQ 8(R10), F30
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf78 // fmla v24.4s, v27.4s, v30.4s
+	WORD $0x4e3cd739 // fadd v25.4s, v25.4s, v28.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	FMOVQ -4(R13), F27
+	FMOVQ 12(R13), F28
+	WORD $0x4ebbd53b // fsub v27.4s, v9.4s, v27.4s
+	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	FMOVQ -8(R13), F29
+	FMOVQ 8(R13), F30
+	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
+	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FLDPQ 0(R13), (F29, F30)
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ -4(R0), F29
+	FMOVQ 12(R0), F30
+	WORD $0x4ebdd5fd // fsub v29.4s, v15.4s, v29.4s
+	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ -4(R14), F29
+	FMOVQ 12(R14), F30
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
+	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	VMOV V0.B16, V29.B16
+	VMOV V0.B16, V30.B16
+	WORD $0x4e33cf7d // fmla v29.4s, v27.4s, v19.4s
+	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
+	FMOVS 8(R11), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x6e3ddfbc // fmul v28.4s, v29.4s, v29.4s
+	WORD $0x6e3edfdf // fmul v31.4s, v30.4s, v30.4s
+	WORD $0x6e3ddf9c // fmul v28.4s, v28.4s, v29.4s
+	WORD $0x6e3edffd // fmul v29.4s, v31.4s, v30.4s
+	WORD $0x6e3cff7c // fdiv v28.4s, v27.4s, v28.4s
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	FMOVQ -4(R13), F29
+	FMOVQ 12(R13), F30
+	WORD $0x4e3dcf95 // fmla v21.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf76 // fmla v22.4s, v27.4s, v30.4s
+	FMOVQ -4(R10), F29
 	FMOVQ 12(R10), F30
-	FMOVQ 28(R10), F31
-	WORD $0x4e3ecf98 // fmla v24.4s, v28.4s, v30.4s
-	WORD $0x4e3fcfb9 // fmla v25.4s, v29.4s, v31.4s
-	WORD $0x4e3cd75a // fadd v26.4s, v26.4s, v28.4s
-	WORD $0x4e3dd77b // fadd v27.4s, v27.4s, v29.4s
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf78 // fmla v24.4s, v27.4s, v30.4s
+	WORD $0x4e3cd739 // fadd v25.4s, v25.4s, v28.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	FLDPQ 0(R13), (F27, F28)
+	WORD $0x4ebbd53b // fsub v27.4s, v9.4s, v27.4s
+	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	FMOVQ -4(R13), F29
+	FMOVQ 12(R13), F30
+	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
+	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 4(R13), F29
+	FMOVQ 20(R13), F30
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FLDPQ 0(R0), (F29, F30)
+	WORD $0x4ebdd5fd // fsub v29.4s, v15.4s, v29.4s
+	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FLDPQ 0(R14), (F29, F30)
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
+	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	VMOV V0.B16, V29.B16
+	VMOV V0.B16, V30.B16
+	WORD $0x4e33cf7d // fmla v29.4s, v27.4s, v19.4s
+	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
+	FMOVS 12(R11), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x6e3ddfbc // fmul v28.4s, v29.4s, v29.4s
+	WORD $0x6e3edfdf // fmul v31.4s, v30.4s, v30.4s
+	WORD $0x6e3ddf9c // fmul v28.4s, v28.4s, v29.4s
+	WORD $0x6e3edffd // fmul v29.4s, v31.4s, v30.4s
+	WORD $0x6e3cff7c // fdiv v28.4s, v27.4s, v28.4s
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	FLDPQ 0(R13), (F29, F30)
+	WORD $0x4e3dcf95 // fmla v21.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf76 // fmla v22.4s, v27.4s, v30.4s
+	FLDPQ 0(R10), (F29, F30)
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf78 // fmla v24.4s, v27.4s, v30.4s
+	WORD $0x4e3cd739 // fadd v25.4s, v25.4s, v28.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	FMOVQ 4(R13), F27
+	FMOVQ 20(R13), F28
+	WORD $0x4ebbd53b // fsub v27.4s, v9.4s, v27.4s
+	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	FLDPQ 0(R13), (F29, F30)
+	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
+	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 8(R13), F29
+	FMOVQ 24(R13), F30
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 4(R0), F29
+	FMOVQ 20(R0), F30
+	WORD $0x4ebdd5fd // fsub v29.4s, v15.4s, v29.4s
+	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 4(R14), F29
+	FMOVQ 20(R14), F30
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
+	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	VMOV V0.B16, V29.B16
+	VMOV V0.B16, V30.B16
+	WORD $0x4e33cf7d // fmla v29.4s, v27.4s, v19.4s
+	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
+	FMOVS 16(R11), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x6e3ddfbc // fmul v28.4s, v29.4s, v29.4s
+	WORD $0x6e3edfdf // fmul v31.4s, v30.4s, v30.4s
+	WORD $0x6e3ddf9c // fmul v28.4s, v28.4s, v29.4s
+	WORD $0x6e3edffd // fmul v29.4s, v31.4s, v30.4s
+	WORD $0x6e3cff7c // fdiv v28.4s, v27.4s, v28.4s
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	FMOVQ 4(R13), F29
+	FMOVQ 20(R13), F30
+	WORD $0x4e3dcf95 // fmla v21.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf76 // fmla v22.4s, v27.4s, v30.4s
+	FMOVQ 4(R10), F29
+	FMOVQ 20(R10), F30
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf78 // fmla v24.4s, v27.4s, v30.4s
+	WORD $0x4e3cd739 // fadd v25.4s, v25.4s, v28.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	FMOVQ 8(R13), F27
+	FMOVQ 24(R13), F28
+	WORD $0x4ebbd53b // fsub v27.4s, v9.4s, v27.4s
+	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	FMOVQ 4(R13), F29
+	FMOVQ 20(R13), F30
+	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
+	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 12(R13), F29
+	FMOVQ 28(R13), F30
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 8(R0), F29
+	FMOVQ 24(R0), F30
+	WORD $0x4ebdd5fd // fsub v29.4s, v15.4s, v29.4s
+	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 8(R14), F29
+	FMOVQ 24(R14), F30
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
+	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	VMOV V0.B16, V29.B16
+	VMOV V0.B16, V30.B16
+	WORD $0x4e33cf7d // fmla v29.4s, v27.4s, v19.4s
+	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
+	FMOVS 20(R11), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x6e3ddfbc // fmul v28.4s, v29.4s, v29.4s
+	WORD $0x6e3edfdf // fmul v31.4s, v30.4s, v30.4s
+	WORD $0x6e3ddf9c // fmul v28.4s, v28.4s, v29.4s
+	WORD $0x6e3edffd // fmul v29.4s, v31.4s, v30.4s
+	WORD $0x6e3cff7c // fdiv v28.4s, v27.4s, v28.4s
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	FMOVQ 8(R13), F29
+	FMOVQ 24(R13), F30
+	WORD $0x4e3dcf95 // fmla v21.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf76 // fmla v22.4s, v27.4s, v30.4s
+	FMOVQ 8(R10), F29
+	FMOVQ 24(R10), F30
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf78 // fmla v24.4s, v27.4s, v30.4s
+	WORD $0x4e3cd739 // fadd v25.4s, v25.4s, v28.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
+	FMOVQ 12(R13), F27
+	FMOVQ 28(R13), F28
+	WORD $0x4ebbd53b // fsub v27.4s, v9.4s, v27.4s
+	WORD $0x4ebcd55c // fsub v28.4s, v10.4s, v28.4s
+	WORD $0x6e3bdf7b // fmul v27.4s, v27.4s, v27.4s
+	WORD $0x6e3cdf9c // fmul v28.4s, v28.4s, v28.4s
+	FMOVQ 8(R13), F29
+	FMOVQ 24(R13), F30
+	WORD $0x4ebdd57d // fsub v29.4s, v11.4s, v29.4s
+	WORD $0x4ebed59e // fsub v30.4s, v12.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FLDPQ 16(R13), (F29, F30)
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x4ebed5de // fsub v30.4s, v14.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 12(R0), F29
+	FMOVQ 28(R0), F30
+	WORD $0x4ebdd5fd // fsub v29.4s, v15.4s, v29.4s
+	WORD $0x4ebed61e // fsub v30.4s, v16.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	FMOVQ 12(R14), F29
+	FMOVQ 28(R14), F30
+	WORD $0x4ebdd63d // fsub v29.4s, v17.4s, v29.4s
+	WORD $0x4ebed65e // fsub v30.4s, v18.4s, v30.4s
+	WORD $0x4e3dcfbb // fmla v27.4s, v29.4s, v29.4s
+	WORD $0x4e3ecfdc // fmla v28.4s, v30.4s, v30.4s
+	VMOV V0.B16, V29.B16
+	VMOV V0.B16, V30.B16
+	WORD $0x4e33cf7d // fmla v29.4s, v27.4s, v19.4s
+	WORD $0x4e34cf9e // fmla v30.4s, v28.4s, v20.4s
+	FMOVS 24(R11), F27
+	VDUP V27.S[0], V27.S4
+	WORD $0x6e3ddfbc // fmul v28.4s, v29.4s, v29.4s
+	WORD $0x6e3edfdf // fmul v31.4s, v30.4s, v30.4s
+	WORD $0x6e3ddf9c // fmul v28.4s, v28.4s, v29.4s
+	WORD $0x6e3edffd // fmul v29.4s, v31.4s, v30.4s
+	WORD $0x6e3cff7c // fdiv v28.4s, v27.4s, v28.4s
+	WORD $0x6e3dff7b // fdiv v27.4s, v27.4s, v29.4s
+	FMOVQ 12(R13), F29
+	FMOVQ 28(R13), F30
+	WORD $0x4e3dcf95 // fmla v21.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf76 // fmla v22.4s, v27.4s, v30.4s
+	FMOVQ 12(R10), F29
+	FMOVQ 28(R10), F30
+	WORD $0x4e3dcf97 // fmla v23.4s, v28.4s, v29.4s
+	WORD $0x4e3ecf78 // fmla v24.4s, v27.4s, v30.4s
+	WORD $0x4e3cd739 // fadd v25.4s, v25.4s, v28.4s
+	WORD $0x4e3bd75a // fadd v26.4s, v26.4s, v27.4s
 	ADD R6, R0
 	ADD R7, R10
-	SUBS $1, R11
+	ADD $28, R11
+	SUBS $1, R12
 	BGT turn
+	WORD $0x4eb5d6e9 // fsub v9.4s, v23.4s, v21.4s
 	WORD $0x4eb6d70a // fsub v10.4s, v24.4s, v22.4s
-	WORD $0x4eb7d72b // fsub v11.4s, v25.4s, v23.4s
-	WORD $0x4e2acd36 // fmla v22.4s, v9.4s, v10.4s
-	WORD $0x4e2bcd37 // fmla v23.4s, v9.4s, v11.4s
+	FMOVS noisyShare+76(FP), F11
+	VDUP V11.S[0], V11.S4
+	WORD $0x4e29cd75 // fmla v21.4s, v11.4s, v9.4s
+	WORD $0x4e2acd76 // fmla v22.4s, v11.4s, v10.4s
+	WORD $0x6e39fea9 // fdiv v9.4s, v21.4s, v25.4s
 	WORD $0x6e3afeca // fdiv v10.4s, v22.4s, v26.4s
-	WORD $0x6e3bfeeb // fdiv v11.4s, v23.4s, v27.4s
-	FSTPQ (F10, F11), 0(R1)
+	FSTPQ (F9, F10), 0(R1)
 	ADD $32, R1
 	ADD $32, R2
 	ADD $32, R3
@@ -7613,6 +7810,64 @@ loop:
 	FSTPQ (F3, F4), 0(R4)
 	ADD $32, R2
 	SUBS $8, R3
+	BGT loop
+	RET
+
+// func transformVector(n int, row *float32, matrix *float32, pitch int)
+TEXT ·transformVector(SB), NOSPLIT, $0-32
+	MOVD pitch+24(FP), R0
+	LSL $2, R0
+	MOVD row+8(FP), R1
+	MOVD matrix+16(FP), R2
+	FMOVS 0(R2), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS 4(R2), F1
+	VDUP V1.S[0], V1.S4
+	FMOVS 8(R2), F2
+	VDUP V2.S[0], V2.S4
+	FMOVS 12(R2), F3
+	VDUP V3.S[0], V3.S4
+	FMOVS 16(R2), F4
+	VDUP V4.S[0], V4.S4
+	FMOVS 20(R2), F5
+	VDUP V5.S[0], V5.S4
+	FMOVS 24(R2), F6
+	VDUP V6.S[0], V6.S4
+	FMOVS 28(R2), F7
+	VDUP V7.S[0], V7.S4
+	FMOVS 32(R2), F8
+	VDUP V8.S[0], V8.S4
+	MOVD n+0(FP), R2
+
+loop:
+	FLDPQ 0(R1), (F9, F10)
+	ADD R0<<0, R1, R3
+	FLDPQ 0(R3), (F11, F12)
+	ADD R0<<1, R1, R4
+	FLDPQ 0(R4), (F13, F14)
+	WORD $0x6e20dd2f // fmul v15.4s, v9.4s, v0.4s
+	WORD $0x6e20dd50 // fmul v16.4s, v10.4s, v0.4s
+	WORD $0x4e21cd6f // fmla v15.4s, v11.4s, v1.4s
+	WORD $0x4e21cd90 // fmla v16.4s, v12.4s, v1.4s
+	WORD $0x4e22cdaf // fmla v15.4s, v13.4s, v2.4s
+	WORD $0x4e22cdd0 // fmla v16.4s, v14.4s, v2.4s
+	FSTPQ (F15, F16), 0(R1)
+	WORD $0x6e23dd2f // fmul v15.4s, v9.4s, v3.4s
+	WORD $0x6e23dd50 // fmul v16.4s, v10.4s, v3.4s
+	WORD $0x4e24cd6f // fmla v15.4s, v11.4s, v4.4s
+	WORD $0x4e24cd90 // fmla v16.4s, v12.4s, v4.4s
+	WORD $0x4e25cdaf // fmla v15.4s, v13.4s, v5.4s
+	WORD $0x4e25cdd0 // fmla v16.4s, v14.4s, v5.4s
+	FSTPQ (F15, F16), 0(R3)
+	WORD $0x6e26dd29 // fmul v9.4s, v9.4s, v6.4s
+	WORD $0x6e26dd4a // fmul v10.4s, v10.4s, v6.4s
+	WORD $0x4e27cd69 // fmla v9.4s, v11.4s, v7.4s
+	WORD $0x4e27cd8a // fmla v10.4s, v12.4s, v7.4s
+	WORD $0x4e28cda9 // fmla v9.4s, v13.4s, v8.4s
+	WORD $0x4e28cdca // fmla v10.4s, v14.4s, v8.4s
+	FSTPQ (F9, F10), 0(R4)
+	ADD $32, R1
+	SUBS $8, R2
 	BGT loop
 	RET
 

@@ -72,7 +72,7 @@ func toChromaVector(n int, row *float32, direction *float32, pitch int, directio
 	panic("no assembly for this processor")
 }
 
-func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, dstPitch int, pitch int, low float32, high float32, bias float32, falloff float32, intensityShare float32) {
+func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, toRGB *float32, weights *float32, bias *float32, falloff *float32, dstPitch int, pitch int, biased int, low float32, high float32, intensityShare float32) {
 	panic("no assembly for this processor")
 }
 
@@ -108,7 +108,7 @@ func residualVector(n int, result *float32, above *float32, here *float32, below
 	panic("no assembly for this processor")
 }
 
-func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32) {
+func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, window *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32) {
 	panic("no assembly for this processor")
 }
 
@@ -121,6 +121,10 @@ func packVector(n int, dst *uint8, red *float32, green *float32, blue *float32) 
 }
 
 func opponentVector(n int, row *float32, pitch int) {
+	panic("no assembly for this processor")
+}
+
+func transformVector(n int, row *float32, matrix *float32, pitch int) {
 	panic("no assembly for this processor")
 }
 

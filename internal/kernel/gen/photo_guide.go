@@ -67,26 +67,42 @@ func toChroma() {
 }
 
 func recombine() {
-	f := begin("recombine", "dst clean intensity inverseGain", "dstPitch pitch", "low high bias falloff intensityShare")
-	dst, clean, intensity := f.span("dst", "dstPitch"), f.span("clean", "pitch"), f.row("intensity")
-	low, high, inverseGain := scalar("low"), scalar("high"), f.row("inverseGain")
-	var falloff value
-	nearness := func(distance value) value {
+	begin("recombine", "dst clean intensity inverseGain toRGB weights bias falloff", "dstPitch pitch biased",
+		"low high intensityShare")
+	flushing(func() { choose("biased", func() { recombineRow(false) }, func() { recombineRow(true) }) })
+}
+
+func recombineRow(biased bool) {
+	f := newLoop()
+	dst, clean := f.span("dst", "dstPitch"), f.span("clean", "pitch")
+	intensity, inverseGain := f.row("intensity"), f.row("inverseGain")
+	toRGB, weights, biases, falloffs := pointer("toRGB"), pointer("weights"), pointer("bias"), pointer("falloff")
+	entry := func(table place, i int) value { return broadcast(table.plus(4 * i)) }
+	low, high := scalar("low"), scalar("high")
+	nearness := func(distance, falloff value) value {
 		t := clamp(deduct(constant(1), distance, falloff), constant(0), constant(1))
 		return mul(square(square(t)), t)
 	}
-	f.loopFlushing(8, func() {
-		bias := div(scalar("bias"), inverseGain)
-		falloff = mul(scalar("falloff"), inverseGain)
+	f.repeat(8, func() {
 		grey := mul(clean[0], constant(overRoot3))
-		redBlue, magentaGreen := mul(clean[1], constant(overRoot2)), mul(clean[2], constant(overRoot6))
-		rgb := [3]value{add(add(grey, magentaGreen), redBlue), sub(grey, add(magentaGreen, magentaGreen)),
-			sub(add(grey, magentaGreen), redBlue)}
-		for c, v := range rgb {
-			rgb[c] = clamp(accumulate(v, bias, sub(nearness(sub(high, v)), nearness(sub(v, low)))), low, high)
+		var gain, mean value
+		if biased {
+			gain = div(constant(1), inverseGain)
 		}
-		mean := mul(add(add(rgb[0], rgb[1]), rgb[2]), constant(1.0/3))
-		grain := accumulate(sub(mul(intensity, constant(overRoot3)), mean), scalar("intensityShare"), sub(mean, grey))
+		var rgb [3]value
+		for c := range rgb {
+			level := accumulate(load(grey), entry(toRGB, 3*c+1), clean[1])
+			level = accumulate(level, entry(toRGB, 3*c+2), clean[2])
+			if biased {
+				falloff := mul(entry(falloffs, c), inverseGain)
+				outwards := sub(nearness(sub(high, level), falloff), nearness(sub(level, low), falloff))
+				level = accumulate(level, outwards, mul(entry(biases, c), gain))
+			}
+			rgb[c] = clamp(level, low, high)
+			mean = accumulate(mean, entry(weights, c), rgb[c])
+		}
+		grain := sub(mul(intensity, constant(overRoot3)), mean)
+		grain = accumulate(grain, scalar("intensityShare"), sub(mean, grey))
 		roomBelow := sub(low, least(least(rgb[0], rgb[1]), rgb[2]))
 		roomAbove := sub(high, largest(largest(rgb[0], rgb[1]), rgb[2]))
 		grain = clamp(grain, roomBelow, roomAbove)

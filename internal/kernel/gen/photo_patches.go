@@ -5,7 +5,7 @@ func init() { register(nonLocalMeans) }
 // nonLocalMeans takes pilot and noisy at the top of the column that they read.
 func nonLocalMeans() {
 	const search = 3
-	f := begin("nonLocalMeans", "dst inverseGain pilot noisy curve", "pilotStride noisyStride", "precision noisyShare")
+	f := begin("nonLocalMeans", "dst inverseGain pilot noisy curve window", "pilotStride noisyStride", "precision noisyShare")
 	dst, pilot, noisy, curve := f.row("dst"), f.row("pilot"), f.row("noisy"), pointer("curve")
 	inverseGain := f.row("inverseGain")
 	pilotStride, noisyStride := bytesOf("pilotStride"), bytesOf("noisyStride")
@@ -24,6 +24,8 @@ func nonLocalMeans() {
 		precision := mul(scalar("precision"), square(div(inverseGain, curveAt(curve, own[0]))))
 		one, pilotSum, noisySum, total := load(constant(1)), zero(), zero(), zero()
 		pilotRow, noisyRow := locate(pilot), locate(noisy)
+		rows := newLoop()
+		window := rows.stream("window", 4*(2*search+1))
 		several(2*search+1, func() {
 			for dx := -search; dx <= search; dx++ {
 				patch := cross(pilotRow.plus(4 * dx))
@@ -32,13 +34,14 @@ func nonLocalMeans() {
 					distance = addSquares(distance, sub(own[i], p))
 				}
 				t := accumulate(load(one), distance, precision)
-				w := div(one, mul(square(t), t))
+				w := div(broadcast(window.plus(4*(search+dx))), mul(square(t), t))
 				accumulate(pilotSum, w, patch[0])
 				accumulate(noisySum, w, noisyRow.plus(4*dx))
 				addTo(total, w)
 			}
 			move(pilotRow, pilotStride)
 			move(noisyRow, noisyStride)
+			rows.advance()
 		})
 		store(dst, div(accumulate(pilotSum, scalar("noisyShare"), sub(noisySum, pilotSum)), total))
 	})

@@ -1,6 +1,8 @@
 package main
 
-func init() { register(unpack, pack, opponent, normalise, alsoWide(direct), rescale, prefetchRow) }
+func init() {
+	register(unpack, pack, opponent, transform, normalise, alsoWide(direct), rescale, prefetchRow)
+}
 
 func unpack() {
 	f := begin("unpack", "red green blue src:*uint8", "", "")
@@ -33,6 +35,21 @@ func opponent() {
 		store(row[0], mul(add(add(r, b), g), constant(overRoot3)))
 		store(row[1], mul(sub(r, b), constant(overRoot2)))
 		store(row[2], mul(sub(add(r, b), add(g, g)), constant(overRoot6)))
+	})
+}
+
+func transform() {
+	f := begin("transform", "row matrix", "pitch", "")
+	row, entries := f.span("row", "pitch"), pointer("matrix")
+	var m [9]value
+	for i := range m {
+		m[i] = broadcast(entries.plus(4 * i))
+	}
+	f.loop(8, func() {
+		x, y, z := load(row[0]), load(row[1]), load(row[2])
+		for c := range row {
+			store(row[c], accumulate(accumulate(mul(x, m[3*c]), y, m[3*c+1]), z, m[3*c+2]))
+		}
 	})
 }
 

@@ -5,6 +5,13 @@ import "chromadenoise/internal/kernel"
 // This file has every tuned constant of the guided flow. docs/quality.md names the photos that they
 // were tuned on. White is 255, and "in units of the noise" means as a multiple of its deviation.
 
+// covarianceBlocks is about the most blocks from which the covariance of the channels is measured.
+const covarianceBlocks = 4096
+
+// typicalEnergy is the share of the estimated noise's energy at which a block counts for half in that covariance.
+// It is under 1 because the estimate errs on the strong side.
+const typicalEnergy = 0.5
+
 // The pyramid.
 const (
 	// levels is the number of scales, each half the size of the last.
@@ -20,15 +27,13 @@ type scaleTuning struct {
 	guideVariance float64
 	// lambda is the weight of the energy against the pull, in units of the noise.
 	lambda float64
-	// wienerGain divides the variance that the Wiener filter assumes.
-	wienerGain float64
 	// slackShare multiplies slack. What coarse levels leave undone adds to the finest's, and they are cheap.
 	slackShare float32
 }
 
 var (
-	fineTuning   = scaleTuning{guideVariance: 1, lambda: 2, wienerGain: 1.1, slackShare: 1}
-	coarseTuning = scaleTuning{guideVariance: 1.5, lambda: 0.85, wienerGain: 2, slackShare: 0.5}
+	fineTuning   = scaleTuning{guideVariance: 1, lambda: 2, slackShare: 1}
+	coarseTuning = scaleTuning{guideVariance: 1.5, lambda: 0.85, slackShare: 0.5}
 )
 
 // The guide's thresholds.
@@ -37,6 +42,12 @@ var guideShrinkage = kernel.Shrinkage{
 	ChromaOwn: 0.055, ChromaNearby: 0.014,
 	Shared: 0.9, Ridge: 2,
 }
+
+// pivotBand is the frequency, in half cycles across a block, at which guideShrinkage's threshold for intensity
+// holds. Elsewhere the energy that a coefficient needs is in proportion to its frequency. Photos have little fine
+// detail, so a fine coefficient that stands out is more often noise, which would show as a weave. A coarse one
+// is more often texture.
+const pivotBand = 4.7
 
 // The metric and the pull. kernel.TermWeights says what each of the first five does.
 const (
@@ -67,9 +78,11 @@ var slack = float32(1)
 // The denoising of intensity.
 const (
 	// patchPrecision, in units of the noise, and noisyShare are those of kernel.PatchWeights.
-	patchPrecision, noisyShare = 0.5, 0.33
+	patchPrecision, noisyShare = 0.3, 0.33
+	// searchRadius is the deviation of the window of non-local means, in pixels.
+	searchRadius = 1.5
 	// coarseLumaShare is the part of its correction to intensity that a coarse level passes on.
-	coarseLumaShare = 0.5
+	coarseLumaShare = 0.75
 )
 
 // The recombination.
@@ -77,8 +90,6 @@ const (
 	// Clipping moves the mean of Gaussian noise by about clipBias·σ·(1 − d/(clipRange·σ))⁵,
 	// where d is that mean's distance from the end of the range.
 	clipBias, clipRange = 0.815, 3
-	// That is undone for white noise above clippedFrom, and in full from clippedFully.
-	clippedFrom, clippedFully = 8, 11
 	// faintestShift is the least shift of the mean intensity that is undone.
 	faintestShift = 0.5
 	// shortestFlatRun is the number of equal pixels in a row that noise is taken never to make.

@@ -19,9 +19,8 @@ type lumaStage interface {
 	run(t tile, input, guide *stream, gains inverseGains)
 	// storeCorrection writes the core of a coarse tile to its level's correction of intensity.
 	storeCorrection(t tile)
-	// intensity returns the core's part of row y of a finest tile. It takes that and the
-	// clean colours beside it out of the noise's basis.
-	intensity(t tile, y int, clean kernel.Span) []float32
+	// intensity returns the core's part of row y of a finest tile.
+	intensity(t tile, y int) []float32
 }
 
 func newLumaStage(opts Options) lumaStage {
@@ -43,14 +42,9 @@ func (s *keptLuma) layOut(l *layout, area image.Point)     { l.grid(&s.noisy, ar
 func (*keptLuma) run(tile, *stream, *stream, inverseGains) {}
 func (*keptLuma) storeCorrection(tile)                     {}
 
-func (s *keptLuma) intensity(t tile, y int, clean kernel.Span) []float32 {
-	t.level.picture.basis.Leave(clean, t.core.Dx(), nil)
-	return s.read(t, y)
-}
-
-func (s *keptLuma) read(t tile, y int) []float32 {
+func (s *keptLuma) intensity(t tile, y int) []float32 {
 	noisy, n := s.noisy.Span(0, 0), t.core.Dx()
-	t.level.picture.readOpponent(noisy, t.core.Min.X, t.area.Min.Y+y, n)
+	t.level.picture.read(noisy, t.core.Min.X, t.area.Min.Y+y, n)
 	return noisy.Channel(0, 0, kernel.RoundUp(n))
 }
 
@@ -130,12 +124,11 @@ func (s *denoisedLuma) storeCorrection(t tile) {
 	}
 }
 
-func (s *denoisedLuma) intensity(t tile, y int, clean kernel.Span) []float32 {
+func (s *denoisedLuma) intensity(t tile, y int) []float32 {
 	n := t.core.Dx()
 	row := s.result.Span(t.inner().Min.X, y).Channel(0, 0, kernel.RoundUp(n))
-	t.level.picture.basis.Leave(clean, n, row)
 	if s.grain > 0 {
-		for x, noisy := range s.kept.read(t, y) {
+		for x, noisy := range s.kept.intensity(t, y) {
 			row[x] += s.grain * (noisy - row[x])
 		}
 	}

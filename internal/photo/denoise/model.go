@@ -18,6 +18,8 @@ type model struct {
 	patches kernel.PatchWeights
 	// variance is that of one chroma sample, and angle its root as a change of direction.
 	variance, angle float32
+	// intensityEnergy and chromaEnergy are the sums of the variances of a block's coefficients.
+	intensityEnergy, chromaEnergy float64
 	// slack is that of pharmonic.Guide.
 	slack float32
 	// All that is the picture's typical noise, which the gains scale from place to
@@ -41,14 +43,14 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 
 	m := &model{scale: float32(scale), slack: tuning.slackShare * slack / (pedestal + kernel.White)}
 	m.intensityGain, m.chromaGain = noise.Gains(flowBand / 16 / scale)
-	var intensityVariance float64
 	for k := 1; k < 64; k++ {
 		radius := math.Hypot(float64(k%8), float64(k/8))
 		intensity, chroma := amplitude(&typical.Intensity, radius), amplitude(&typical.Chroma, radius)
-		m.spectrum.Intensity[k] = float32(1 / (tuning.guideVariance * intensity * intensity))
+		m.spectrum.Intensity[k] = float32(pivotBand / radius / (tuning.guideVariance * intensity * intensity))
 		m.spectrum.Chroma[k] = float32(1 / (tuning.guideVariance * chroma * chroma))
-		m.wiener.Intensity[k] = float32(tuning.wienerGain / lumaVariance(intensity))
-		intensityVariance += intensity * intensity / 63
+		m.wiener.Intensity[k] = float32(1 / lumaVariance(intensity))
+		m.intensityEnergy += intensity * intensity
+		m.chromaEnergy += 2 * chroma * chroma
 	}
 	// Undoing the blur of subsampling pays where the noise was white. A camera's colour was blurred before.
 	subsampled := float64(typical.Subsampled*typical.White) * min(opts.Strength, 1)
@@ -59,7 +61,7 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 	m.terms = kernel.TermWeights{
 		Noise:         noise.Curve,
 		Pedestal:      pedestal,
-		IntensityEdge: float32(intensityEdge / intensityVariance),
+		IntensityEdge: float32(intensityEdge / (m.intensityEnergy / 63)),
 		ChromaEdge:    float32(chromaEdge / (sigma * sigma)),
 		Detail:        float32(detail * (1 - subsampledDetail*subsampled) / (broad * broad)),
 		DataWeight:    dataWeight,
@@ -69,8 +71,20 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 		Noise:      noise.Curve,
 		Precision:  float32(patchPrecision / lumaVariance(amplitude(&typical.Intensity, detailBand))),
 		NoisyShare: noisyShare,
+		Window:     searchWindow(),
 	}
 	return m
+}
+
+// searchWindow returns a Gaussian.
+func searchWindow() (window [7][7]float32) {
+	for y := range window {
+		for x := range window {
+			distance := math.Hypot(float64(x-len(window)/2), float64(y-len(window)/2)) / searchRadius
+			window[y][x] = float32(math.Exp(-distance * distance / 2))
+		}
+	}
+	return window
 }
 
 // subsamplingResponse returns what is left of each frequency of a block, at a level whose pixels are scale wide.
@@ -83,15 +97,9 @@ func subsamplingResponse(share, scale float64) (response [64]float32) {
 	return response
 }
 
-// gamutFor describes what clipping did to the picture's noise. Only strong white
-// noise is taken to have been clipped last. A camera's blotches have been through
-// a tone curve since, and the bias of weak noise is too small to be worth moving a mean.
-func gamutFor(low, high float32, noise *noisemodel.Estimate, opts Options) kernel.Gamut {
-	sigma := float64(noise.Typical.Unclipped)
-	share := min(max((sigma-clippedFrom)/(clippedFully-clippedFrom), 0), 1) * min(opts.Strength, 1)
-	return kernel.Gamut{
-		Low: low, High: high,
-		Bias: float32(clipBias * sigma * share), Falloff: float32(1 / (clipRange*sigma + 1e-3)),
-		IntensityShare: float32(min(opts.Luma, 1)),
-	}
+// energyAt returns the sum of the noise's squares over a block of three channels, at a place and an intensity.
+func (m *model) energyAt(x, y, intensity float32) float64 {
+	level := float64(m.terms.Noise.At(intensity))
+	inIntensity, inChroma := level*float64(m.intensityGain.At(x, y)), level*float64(m.chromaGain.At(x, y))
+	return m.intensityEnergy*inIntensity*inIntensity + m.chromaEnergy*inChroma*inChroma
 }

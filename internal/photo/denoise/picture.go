@@ -10,26 +10,42 @@ import (
 )
 
 // picture is the finest level of the pyramid, and the only way from the image's
-// samples to opponent colours and back. The result goes over the input, so it
+// samples to the working colours and back. The result goes over the input, so it
 // waits in pending until no tile needs those rows any more.
 type picture struct {
 	image     *raster.Image
-	basis     *noisemodel.Basis
+	toWorking kernel.ColourMatrix
 	gamut     kernel.Gamut
 	shift     *shift
 	pending   *raster.Image // row y is at y modulo its height
 	committed int           // the rows that hold the result
 }
 
-// read fills dst with n colours from (x, y) on, in the noise's basis. It may write to the end of the last vector.
-func (p *picture) read(dst kernel.Span, x, y, n int) {
-	p.readOpponent(dst, x, y, n)
-	p.basis.Enter(dst, n)
+func newPicture(img *raster.Image, finest *level, noise *noisemodel.Estimate, opts Options) *picture {
+	p := &picture{
+		image:   img,
+		shift:   shiftOf(noise, opts),
+		pending: raster.New(img.Width, finest.resultRows, img.Layout, img.Depth).Through(img.Tone()),
+	}
+	channels := whiteCovariance
+	if opts.Sigma == 0 {
+		channels = measureCovariance(img, finest.model)
+	}
+	weights := channels.quietestMean()
+	p.toWorking, p.gamut.ToRGB = axesFor(weights, noise.Basis)
+	for c, weight := range weights {
+		p.gamut.Weights[c] = float32(weight)
+	}
+	p.gamut.Low, p.gamut.High = img.Range()
+	p.gamut.Bias, p.gamut.Falloff = clippingBias(&channels, noise, opts)
+	p.gamut.IntensityShare = float32(min(opts.Luma, 1))
+	return p
 }
 
-func (p *picture) readOpponent(dst kernel.Span, x, y, n int) {
+// read fills dst with n working colours from (x, y) on. It may write to the end of the last vector.
+func (p *picture) read(dst kernel.Span, x, y, n int) {
 	p.image.ReadRGB(x, y, dst.Channel(0, 0, n), dst.Channel(1, 0, n), dst.Channel(2, 0, n))
-	kernel.Opponent(dst, kernel.RoundUp(n))
+	kernel.Transform(dst, kernel.RoundUp(n), &p.toWorking)
 }
 
 // write stores n colours from (x, y) on, in pending.

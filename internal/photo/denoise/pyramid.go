@@ -79,14 +79,7 @@ func flowPyramid(ctx context.Context, img *raster.Image, noise *noisemodel.Estim
 			l.layOut(new(layout), newLumaStage(opts))
 		}
 	}
-	low, high := img.Range()
-	all[0].picture = &picture{
-		image:   img,
-		basis:   noise.Basis,
-		gamut:   gamutFor(low, high, noise, opts),
-		shift:   shiftOf(noise, opts),
-		pending: raster.New(img.Width, all[0].resultRows, img.Layout, img.Depth).Through(img.Tone()),
-	}
+	all[0].picture = newPicture(img, &all[0], noise, opts)
 	if err := p.finish(ctx, &all[0], img.Height); err != nil {
 		return err
 	}

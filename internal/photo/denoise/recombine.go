@@ -19,9 +19,9 @@ func (s *recombineStage) run(t tile, clean cleanRows, luma lumaStage, gains inve
 	p, core, rgb, n := t.level.picture, t.inner(), s.rgb.Span(0, 0), t.core.Dx()
 	for y := core.Min.Y; y < core.Max.Y; y++ {
 		colours, inverseGain := clean(y), gains.chroma(core.Min.X, y, n)
-		intensity := luma.intensity(t, y, colours)
-		p.shift.undo(colours.Channel(0, 0, n), intensity, inverseGain)
-		kernel.Recombine(rgb, colours, intensity, inverseGain, p.gamut)
+		intensity := luma.intensity(t, y)
+		p.shift.undo(colours.Channel(0, 0, n), intensity)
+		kernel.Recombine(rgb, colours, intensity, inverseGain, &p.gamut)
 		p.write(rgb, t.core.Min.X, t.area.Min.Y+y, n)
 	}
 }
