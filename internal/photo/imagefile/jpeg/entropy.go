@@ -90,7 +90,7 @@ type decodeTable struct {
 	// The first code that is longer than the short ones, and its place in ordered.
 	longFirst, longRank int
 
-	pairs *[1 << pairBits]pair // by the next bits of input
+	pairs *pairTable
 }
 
 // newDecodeTable reads the number of codes of each length and then their

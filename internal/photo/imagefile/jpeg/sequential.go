@@ -2,15 +2,17 @@ package jpeg
 
 // cursor is a place in the decoding of a block. It holds four counts in one word, so
 // that one addition moves them all: from its lowest bits up, the bit in the window,
-// the place in the packed block, whether the block has ended, and the next coefficient.
+// the place in the packed block, the next coefficient, and whether the block has ended.
 type cursor uint64
 
 const (
 	packedShift      = 17
-	ended            = 1 << 24
-	coefficientShift = 25
+	coefficientShift = 24
+	ended            = 1 << 31
 
-	// pastBlock is the least cursor that has more coefficients behind it than a block has.
+	// Every cursor from fullBlock up has ended or has no coefficient left. One that is at
+	// pastBlock or above, without counting its end, has more behind it than a block has.
+	fullBlock = 64 << coefficientShift
 	pastBlock = 65 << coefficientShift
 )
 
@@ -36,19 +38,29 @@ func (s symbol) token(input uint64) token {
 	return newToken(int(s.run), s.value(input))
 }
 
-// pair is what some bits of input decode to: a cursor's move in its lower half, and
-// one or two tokens in its upper. If they hold no whole token, the move is too long for any block.
-type pair uint64
+// pair is what some bits of input decode to: a cursor's move, and one or two tokens.
+// If they hold no whole token, the move is too long for any block.
+type pair struct {
+	move   uint32
+	tokens [2]token
+}
 
-const pairBits = 11
+const pairBits = 12
+
+// pairTable is indexed by the next bits of input. Each look-up waits for the length of the one before,
+// so the lengths are also kept apart, where they stay in the nearest cache.
+type pairTable struct {
+	entries [1 << pairBits]pair
+	lengths [1 << pairBits]uint8
+}
 
 // preparePairs readies a table for the AC coefficients of a sequential scan.
 func (t *decodeTable) preparePairs() {
 	if t.pairs != nil {
 		return
 	}
-	t.pairs = new([1 << pairBits]pair)
-	for i := range t.pairs {
+	t.pairs = new(pairTable)
+	for i := range t.pairs.entries {
 		var move cursor
 		var tokens [2]token
 		for move.packed() < 2 && move&ended == 0 {
@@ -61,9 +73,9 @@ func (t *decodeTable) preparePairs() {
 			move += sym.step()
 		}
 		if move == 0 {
-			move = pastBlock
+			move = fullBlock
 		}
-		t.pairs[i] = pair(move) | pair(uint16(tokens[0]))<<32 | pair(uint16(tokens[1]))<<48
+		t.pairs.entries[i], t.pairs.lengths[i] = pair{uint32(move), tokens}, uint8(move.bit())
 	}
 }
 
@@ -74,44 +86,57 @@ type blockBuffer [128 + 1]int16
 func (s *scan) packBlock(part *scanPart, out *blockBuffer) (n int, valid bool) {
 	valid = s.nextDC(part)
 	at := cursor(s.coded.bit) + blockHead<<packedShift + 1<<coefficientShift
-	for {
-		at = packPairs(out, s.coded.data, part.ac.pairs, at)
-		if at&ended != 0 || at>>coefficientShift >= 64 {
+	for at < fullBlock {
+		var next cursor
+		at, next = packPairs(out, s.coded.data, part.ac.pairs, at)
+		if next&^ended < pastBlock {
+			at = next
 			break
 		}
 		// The symbol is long, or the block's last.
 		input := peek(s.coded.data, at.bit())
-		sym := part.ac.lookup(input)
+		sym := part.ac.short[input>>(64-shortBits)] // lookup is too long to be inlined
+		if sym.codeLength == 0 {
+			sym = part.ac.search(input)
+		}
 		out[at.packed()] = sym.token(input)
 		at += sym.step()
-		if at >= pastBlock || at&ended != 0 {
+		if at >= pastBlock {
 			out[at.packed()-1], valid = endToken, valid && sym.codeLength != 0 && sym.size == 0
-			break
 		}
 	}
 	s.coded.bit, out[0], out[1] = at.bit(), clampMean(part.lastDC), int16(at.packed()-blockHead)
 	return at.packed(), valid
 }
 
-// packPairs decodes for as long as the table of pairs serves.
+// packPairs decodes up to the pair that fills, ends or overruns the block, and returns the cursor
+// before and after that. The compiler does not unroll loops, so the four steps are written out.
 //
 //go:noinline
-func packPairs(out *blockBuffer, data *window, pairs *[1 << pairBits]pair, at cursor) cursor {
-	_, _, _ = out[0], data[0], pairs[0]
+func packPairs(out *blockBuffer, data *window, pairs *pairTable, at cursor) (before, after cursor) {
+	_, _, _ = out[0], data[0], pairs.lengths[0]
+	step := func(at cursor, input uint64) (cursor, uint64) {
+		i := input >> (64 - pairBits)
+		p := &pairs.entries[i]
+		*(*[2]token)(out[at.packed():]) = p.tokens
+		return at + cursor(p.move), input << (pairs.lengths[i] & 63)
+	}
 	for {
-		input := peek(data, at.bit())
-		for range 57 / pairBits {
-			p := pairs[input>>(64-pairBits)]
-			next := at + cursor(uint32(p))
-			if next >= pastBlock {
-				return at
-			}
-			n := at.packed()
-			out[n], out[n+1] = token(p>>32), token(p>>48)
-			at, input = next, input<<(p&63)
-			if at&ended != 0 {
-				return at
-			}
+		first, input := step(at, peek(data, at.bit()))
+		if first >= fullBlock {
+			return at, first
+		}
+		second, input := step(first, input)
+		if second >= fullBlock {
+			return first, second
+		}
+		third, input := step(second, input)
+		if third >= fullBlock {
+			return second, third
+		}
+		at, _ = step(third, input)
+		if at >= fullBlock {
+			return third, at
 		}
 	}
 }
