@@ -24,21 +24,16 @@ type Compressor struct {
 // Band compresses data as a stretch of a deflate stream that refers to nothing
 // before it and ends on a byte boundary. The result is valid until the next call.
 func (c *Compressor) Band(data []byte, rows Rows, last bool) []byte {
-	sample := c.takeSample(data, max(rows.Size, 1))
+
+	sample, sampleRows := c.takeSample(data, rows)
 	size := len(c.levels[quick].compress(quick, sample, last))
 	level := levelFor(size, len(sample))
-	if rows.Size > 0 && level <= thorough {
-		if c.pixels == nil {
-			c.pixels = new(pixelCoder)
-		}
-		c.pixels.fit(sample, rows)
-		if level == thorough {
-			size -= size / 20 // about what the longer search would gain
-		} else if size > len(sample)*55/100 {
-			size += size / 40 // grain slows the search most, so speed decides a near tie
-		}
-		if len(c.pixels.compress(sample, rows, last)) <= size {
-			return c.pixels.compress(data, rows, last)
+	if level == thorough {
+		size -= size / 20 // about what the longer search would gain
+	}
+	if level <= thorough && len(data) >= leastForOwnCodes {
+		if compressed := c.withoutSearch(data, rows, sample, sampleRows, size, last); compressed != nil {
+			return compressed
 		}
 	}
 	best := c.levels[level].compress(level, data, last)
@@ -55,19 +50,45 @@ func (c *Compressor) Band(data []byte, rows Rows, last bool) []byte {
 	return best
 }
 
-// takeSample joins whole rows from several places in data.
-func (c *Compressor) takeSample(data []byte, rowSize int) []byte {
-	const places, bytesPerPlace = 4, 8 << 10
-	rowsPerPlace, rowsApart := (bytesPerPlace+rowSize-1)/rowSize, len(data)/rowSize/places
-	if rowsApart <= rowsPerPlace {
-		return data
+// leastForOwnCodes is the size from which data repays the header and the tables of a pixelCoder.
+const leastForOwnCodes = 16 << 10
+
+// withoutSearch compresses data as literals alone, or else with copies of single pixels. Those take
+// about a tenth and a third of the time of a search for repeats, so each may cost a few percent in size.
+// It returns nil if that is not enough to match the size that the search gives the sample.
+func (c *Compressor) withoutSearch(data []byte, rows Rows, sample []byte, sampleRows Rows, size int, last bool) []byte {
+	const tolerance = 1.03
+	if c.pixels == nil {
+		c.pixels = new(pixelCoder)
 	}
+	asLiterals, withCopies := c.pixels.survey(sample, sampleRows)
+	allowed := int(tolerance * float64(min(size, withCopies)))
+	switch {
+	case asLiterals <= allowed:
+		return c.pixels.compressLiterals(data, last)
+	case withCopies <= allowed:
+		return c.pixels.compress(data, rows, last)
+	}
+	return nil
+}
+
+// takeSample joins stretches from places along the diagonal of data. Each is like a short row.
+func (c *Compressor) takeSample(data []byte, rows Rows) ([]byte, Rows) {
+	const places, bytesPerPlace = 8, 1024 * pixelSize
+	if len(data) < 2*places*bytesPerPlace {
+		return data, rows
+	}
+	rowSize := max(rows.Size, 1)
+	stretch := min(rowSize, rows.Prefix+bytesPerPlace)
+	rowCount, rowsPerPlace := len(data)/rowSize, max(1, bytesPerPlace/stretch)
 	c.sample = c.sample[:0]
 	for place := range places {
-		first := place*rowsApart + (rowsApart-rowsPerPlace)/2
-		c.sample = append(c.sample, data[first*rowSize:][:rowsPerPlace*rowSize]...)
+		first := (2*place + 1) * (rowCount - rowsPerPlace + 1) / (2 * places)
+		left := (rowSize - stretch) / pixelSize * place / (places - 1) * pixelSize
+		c.sample = append(c.sample, data[first*rowSize+left:][:rowsPerPlace*stretch]...)
 	}
-	return c.sample
+	rows.Size = min(rows.Size, stretch)
+	return c.sample, rows
 }
 
 // The levels of the general compressor that are used.

@@ -188,14 +188,16 @@ func TestPixelCoderRoundTripsWhateverItWasFittedTo(t *testing.T) {
 		data := mixture(random, 30_000)
 		data = data[:len(data)/rows.Size*rows.Size]
 		if i%3 == 0 {
-			p.fit(make([]byte, rows.Size), rows) // gives most symbols the longest codes
+			p.survey(make([]byte, rows.Size), rows) // gives most symbols the longest codes
 		} else {
-			p.fit(data, rows)
+			p.survey(data, rows)
 		}
-		stream := append(bytes.Clone(p.compress(data, rows, false)), p.compress(data, rows, true)...)
+		stream := bytes.Clone(p.compress(data, rows, false))
+		stream = append(stream, p.compressLiterals(data, false)...)
+		stream = append(stream, p.compress(data, rows, true)...)
 		got, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
-		if err != nil || !bytes.Equal(got, bytes.Repeat(data, 2)) {
-			t.Fatalf("rows of %d bytes: got %d of %d bytes, %v", rows.Size, len(got), 2*len(data), err)
+		if err != nil || !bytes.Equal(got, bytes.Repeat(data, 3)) {
+			t.Fatalf("rows of %d bytes: got %d of %d bytes, %v", rows.Size, len(got), 3*len(data), err)
 		}
 	}
 }

@@ -2,6 +2,7 @@ package deflate
 
 import (
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -31,12 +32,13 @@ func RowsOf(m *raster.Image, prefix int) Rows {
 
 const (
 	pixelSize   = 3
-	pixelWindow = 8 << 10 // further back, a distance costs more than a pixel
-	pixelHash   = 12
+	pixelWindow = 4 << 10 // further back, a distance costs more than a pixel
+	pixelHash   = 11
 	// lookahead is the bytes that are read at a pixel to see whether a run starts.
-	lookahead   = pixelSize + 8
-	endOfBlock  = 256
-	firstLength = 257
+	lookahead                       = pixelSize + 8
+	endOfBlock                      = 256
+	firstLength                     = 257
+	literalSymbols, distanceSymbols = 286, 30
 )
 
 // A code has its length in the low six bits, and its bits above those.
@@ -61,15 +63,19 @@ func rangeSymbol(meanings []entry, value int) (symbol int, extra code) {
 	return symbol, plainBits(value-int(meanings[symbol]>>16), int(meanings[symbol]>>12&15))
 }
 
-// byteCode is a literal's code taken apart. Multiplying by scale makes room for it, and
-// is quicker on x86 than a shift by its length.
-type byteCode struct{ bits, scale, length, _ uint64 }
+// longestLiteral lets the codes of two literals share 32 bits with their length.
+const longestLiteral = 13
+
+// codeLengths are those of the literal and then the distance alphabet.
+type codeLengths [literalSymbols + distanceSymbols]uint8
 
 type pixelCoder struct {
-	lengths   [286 + 30]uint8 // of the literal and then the distance alphabet
-	literals  [286]code
-	bytes     [256]byteCode
-	distances [30]code
+	// survey designs these two.
+	forLiterals, forCopies codeLengths
+
+	literals  [literalSymbols]code
+	pairs     [1 << 16]uint32 // the code of two literals, by their bytes
+	distances [distanceSymbols]code
 	copies    [pixelWindow + 1]code // of one pixel, by distance; noCode at both ends
 	// lastSeen has a pixel in the upper half of an entry, and its place in the lower.
 	lastSeen [1 << pixelHash]uint64
@@ -77,11 +83,15 @@ type pixelCoder struct {
 	out      []byte
 }
 
-// compress writes one block, with the codes that fit has designed.
+// compressLiterals writes one block of Huffman codes without copies, as survey has designed them.
+func (p *pixelCoder) compressLiterals(data []byte, last bool) []byte {
+	w := p.startBlock(&p.forLiterals, len(data), last)
+	return p.endBlock(p.putLiterals(w, data), last)
+}
+
+// compress is compressLiterals with copies of pixels.
 func (p *pixelCoder) compress(data []byte, rows Rows, last bool) []byte {
-	const headerSize = 512
-	p.out = slices.Grow(p.out[:0], 2*len(data)+headerSize)[:2*len(data)+headerSize]
-	w := p.putHeader(last)
+	w := p.startBlock(&p.forCopies, len(data), last)
 	p.forget()
 	for start := 0; start < len(data); start += rows.Size {
 		at, end := start+rows.Prefix, start+rows.Size
@@ -90,7 +100,7 @@ func (p *pixelCoder) compress(data []byte, rows Rows, last bool) []byte {
 			w, at = p.putPixels(w, data[:end], at)
 			if at+lookahead <= end {
 				n := runLength(data[:end], at)
-				symbol, extra := rangeSymbol(literalMeanings[firstLength:286], n)
+				symbol, extra := rangeSymbol(literalMeanings[firstLength:literalSymbols], n)
 				w = p.putLiterals(w, data[at:at+pixelSize])
 				w = w.put(p.out, p.literals[firstLength+symbol].then(extra).then(p.distances[pixelSize-1]))
 				at += pixelSize + n
@@ -98,6 +108,10 @@ func (p *pixelCoder) compress(data []byte, rows Rows, last bool) []byte {
 		}
 		w = p.putLiterals(w, data[at:end])
 	}
+	return p.endBlock(w, last)
+}
+
+func (p *pixelCoder) endBlock(w bitState, last bool) []byte {
 	w = w.put(p.out, p.literals[endOfBlock])
 	if last {
 		return p.out[:w.put(p.out, plainBits(0, 7)).at]
@@ -167,10 +181,8 @@ func (p *pixelCoder) lookUp(data []byte, at int) (n int) {
 
 func (p *pixelCoder) chooseCodes(n int) {
 	for i, pixel := range p.batch.pixels[:n] {
-		a, b, c := &p.bytes[uint8(pixel)], &p.bytes[uint8(pixel>>8)], &p.bytes[uint8(pixel>>16)]
-		length, copied := a.length+b.length+c.length, p.copies[p.batch.distances[i]]
-		best := code(a.bits + a.scale*(b.bits+b.scale*c.bits) + length)
-		if copied.length() < length {
+		best, copied := code(p.pairs[uint16(pixel)]).then(p.literals[uint8(pixel>>16)]), p.copies[p.batch.distances[i]]
+		if copied.length() < best.length() {
 			best = copied
 		}
 		p.batch.codes[i] = best
@@ -178,21 +190,53 @@ func (p *pixelCoder) chooseCodes(n int) {
 }
 
 func (p *pixelCoder) putLiterals(w bitState, data []byte) bitState {
-	for _, b := range data {
+	whole := len(data) &^ 3
+	w = w.putFours(p.out, &p.pairs, data[:whole])
+	for _, b := range data[whole:] {
 		w = w.put(p.out, p.literals[b])
 	}
 	return w
 }
 
-// fit designs the codes from a sample of whole rows. The first guess at the
-// costs decides which pixels count as copies.
-func (p *pixelCoder) fit(sample []byte, rows Rows) {
-	var counts [len(p.lengths)]int
+// survey designs both sets of codes from a sample, and returns how many bytes each makes of it.
+// Data without pixels can have no copies, and the second number is then absurdly large.
+func (p *pixelCoder) survey(sample []byte, rows Rows) (asLiterals, withCopies int) {
+	var counts symbolCounts
 	for _, b := range sample {
 		counts[b]++
 	}
-	guess := huffman.Lengths(counts[:256], maxCodeBits)
-	clear(counts[:])
+	asLiterals = p.forLiterals.design(&counts)
+	if rows.Size == 0 {
+		return asLiterals, math.MaxInt32
+	}
+	counts = p.countWithCopies(sample, rows)
+	return asLiterals, p.forCopies.design(&counts)
+}
+
+type symbolCounts [len(codeLengths{})]int
+
+// design gives every symbol a code, as the rest of the data may need any. It returns the
+// bytes that the counted symbols take.
+func (l *codeLengths) design(counts *symbolCounts) int {
+	weights := *counts
+	for i := range weights {
+		weights[i] = 2*weights[i] + 1
+	}
+	copy(l[:], huffman.Lengths(weights[:literalSymbols], longestLiteral))
+	copy(l[literalSymbols:], huffman.Lengths(weights[literalSymbols:], maxCodeBits))
+	total := 0
+	for i, n := range counts {
+		total += n * int(l[i])
+	}
+	for i, meaning := range distanceMeanings[:distanceSymbols] {
+		total += counts[literalSymbols+i] * int(meaning>>12&15)
+	}
+	return total / 8
+}
+
+// countWithCopies takes a pixel for a copy if that seems cheaper than its literals are without copies.
+func (p *pixelCoder) countWithCopies(sample []byte, rows Rows) (counts symbolCounts) {
+	guess := &p.forLiterals
 	p.forget()
 	var byDistance [pixelWindow + 1]int32
 	for start := 0; start < len(sample); start += rows.Size {
@@ -203,7 +247,7 @@ func (p *pixelCoder) fit(sample []byte, rows Rows) {
 			switch {
 			case word == load(sample, at+pixelSize):
 				n := runLength(sample[:end], at)
-				symbol, _ := rangeSymbol(literalMeanings[firstLength:286], n)
+				symbol, _ := rangeSymbol(literalMeanings[firstLength:literalSymbols], n)
 				counts[firstLength+symbol]++
 				byDistance[pixelSize]++
 				at += n
@@ -218,11 +262,8 @@ func (p *pixelCoder) fit(sample []byte, rows Rows) {
 			counts[pixel[2]]++
 		}
 	}
-	eachDistance(func(distance, symbol int, _ code) { counts[286+symbol] += int(byDistance[distance]) })
-	for i := range counts {
-		counts[i] = 2*counts[i] + 1 // other rows may need any symbol
-	}
-	p.setCodes(counts[:])
+	eachDistance(func(distance, symbol int, _ code) { counts[literalSymbols+symbol] += int(byDistance[distance]) })
+	return counts
 }
 
 // eachDistance visits the distances within the window.
@@ -236,17 +277,18 @@ func eachDistance(visit func(distance, symbol int, extra code)) {
 	}
 }
 
-func (p *pixelCoder) setCodes(counts []int) {
-	at := 0
+func (p *pixelCoder) setCodes(lengths []uint8) {
 	for _, alphabet := range [][]code{p.literals[:], p.distances[:]} {
-		lengths := huffman.Lengths(counts[at:][:len(alphabet)], maxCodeBits)
-		for symbol, c := range huffman.Codes(lengths) {
+		for symbol, c := range huffman.Codes(lengths[:len(alphabet)]) {
 			alphabet[symbol] = reversed(c, int(lengths[symbol]))
 		}
-		at += copy(p.lengths[at:], lengths)
+		lengths = lengths[len(alphabet):]
 	}
-	for i, c := range p.literals[:len(p.bytes)] {
-		p.bytes[i] = byteCode{bits: uint64(c &^ 63), scale: 1 << c.length(), length: c.length()}
+	for b, second := range p.literals[:256] {
+		row := (*[256]uint32)(p.pairs[b<<8:])
+		for a := range row {
+			row[a] = uint32(p.literals[a].then(second))
+		}
 	}
 	p.copies[0], p.copies[pixelWindow] = noCode, noCode
 	eachDistance(func(distance, symbol int, extra code) {
@@ -257,19 +299,23 @@ func (p *pixelCoder) setCodes(counts []int) {
 // reversed turns a prefix code round, as its first bit goes out first.
 func reversed(c uint16, n int) code { return plainBits(int(bits.Reverse16(c)>>(16-n)), n) }
 
-// putHeader starts a block. It gives every code length four bits, which costs a
-// hundred bytes more than the best header would.
-func (p *pixelCoder) putHeader(last bool) (w bitState) {
+// startBlock makes room for the codes of size bytes, and writes the header. That gives every code
+// length four bits, which costs a hundred bytes more than the best header would.
+func (p *pixelCoder) startBlock(lengths *codeLengths, size int, last bool) (w bitState) {
+	const headerSize = 512
+	p.out = slices.Grow(p.out[:0], 2*size+headerSize)[:2*size+headerSize]
+	p.setCodes(lengths[:])
 	kind := 2 << 1
 	if last {
 		kind++
 	}
-	w = w.put(p.out, plainBits(kind, 3).then(plainBits(286-257, 5)).then(plainBits(30-1, 5)).then(plainBits(19-4, 4)))
+	counts := plainBits(literalSymbols-257, 5).then(plainBits(distanceSymbols-1, 5)).then(plainBits(19-4, 4))
+	w = w.put(p.out, plainBits(kind, 3).then(counts))
 	w = w.put(p.out, plainBits(0, 3*3)) // the three symbols for repeats are unused
 	for range 16 {
 		w = w.put(p.out, plainBits(4, 3))
 	}
-	for _, n := range p.lengths {
+	for _, n := range lengths {
 		w = w.put(p.out, reversed(uint16(n), 4))
 	}
 	return w
@@ -279,11 +325,29 @@ func (p *pixelCoder) putHeader(last bool) (w bitState) {
 // passed by value so that it stays in registers.
 type bitState struct{ at, count, held uint64 }
 
-// put always stores eight bytes, to save a branch.
-func (s bitState) put(buffer []byte, c code) bitState {
-	held, count := s.held|uint64(c>>6)<<(s.count&63), s.count+c.length()
-	binary.LittleEndian.PutUint64(buffer[s.at:s.at+8:s.at+8], held)
-	return bitState{s.at + count>>3, count & 7, held >> (count & 56)}
+// with adds a code to the bits held. Only the low six bits of count then mean anything.
+func (s bitState) with(c code) bitState {
+	return bitState{s.at, s.count + uint64(c), s.held | uint64(c>>6)<<(s.count&63)}
+}
+
+// flushed always stores eight bytes, to save a branch.
+func (s bitState) flushed(buffer []byte) bitState {
+	binary.LittleEndian.PutUint64(buffer[s.at:s.at+8:s.at+8], s.held)
+	return bitState{s.at + s.count&63>>3, s.count & 7, s.held >> (s.count & 56)}
+}
+
+func (s bitState) put(buffer []byte, c code) bitState { return s.with(c).flushed(buffer) }
+
+// putFours codes literals four at a time.
+//
+//go:noinline
+func (s bitState) putFours(buffer []byte, pairs *[1 << 16]uint32, data []byte) bitState {
+	_ = pairs[0]
+	for at := 0; at < len(data)-3; at += 4 {
+		first, second := uint16(data[at])|uint16(data[at+1])<<8, uint16(data[at+2])|uint16(data[at+3])<<8
+		s = s.with(code(pairs[first])).with(code(pairs[second])).flushed(buffer)
+	}
+	return s
 }
 
 // putAll stays a function of its own, or its caller would crowd the registers.
