@@ -63,6 +63,59 @@ func filterBytes(dst, row, above []byte, step int, filter byte, start, end int) 
 	}
 }
 
+// UnfilterBytes runs [unfilterBytes] on a row of one pixel or more. dst must not overlap line or above.
+func UnfilterBytes(dst, line, above []byte, step int, filter byte) {
+	done, first := 0, 4*step
+	_, _ = dst[len(line)-1], above[len(line)-1]
+	switch {
+	case !vectorised || len(line) < first+byteLanes || first > byteLanes || filter >= FilterCount:
+	case filter == FilterSub:
+		unfilterBytes(dst, line[:first], above, step, filter, 0)
+		n := (len(line) - byteLanes) / first
+		undoSubVector(n, &dst[0], &line[0], step)
+		done = (n + 1) * first
+	default:
+		stride := step
+		if filter == FilterNone || filter == FilterUp {
+			stride = byteLanes // no byte depends on another of its row
+		}
+		n := (len(line)-byteLanes)/stride + 1
+		unfilterBytesVector(n, &dst[0], &line[0], &above[0], stride, int(filter))
+		done = n * stride
+	}
+	unfilterBytes(dst, line, above, step, filter, done)
+}
+
+// unfilterBytes undoes [filterBytes], from byte start on.
+func unfilterBytes(dst, line, above []byte, step int, filter byte, start int) {
+	for ; start < step; start++ {
+		dst[start] = line[start] + Predictions(dst, above, start, step)[filter]
+	}
+	n := len(line) - start
+	out, rest := dst[start:][:n], line[start:][:n]
+	left, up, corner := dst[start-step:][:n], above[start:][:n], above[start-step:][:n]
+	switch filter {
+	case FilterNone:
+		copy(out, rest)
+	case FilterSub:
+		for i := range out {
+			out[i] = rest[i] + left[i]
+		}
+	case FilterUp:
+		for i := range out {
+			out[i] = rest[i] + up[i]
+		}
+	case FilterAverage:
+		for i := range out {
+			out[i] = rest[i] + byte((uint32(left[i])+uint32(up[i]))/2)
+		}
+	case FilterPaeth:
+		for i := range out {
+			out[i] = rest[i] + byte(Paeth(int32(left[i]), int32(up[i]), int32(corner[i])))
+		}
+	}
+}
+
 // FilterCosts runs [filterCosts] on a row of one pixel or more.
 func FilterCosts(row, above []byte, step int) (costs [FilterCount]int) {
 	const atOnce = 255 * byteLanes // so that the assembly's sums fit 16 bits

@@ -51,6 +51,12 @@ func TestFiltersMatchTheirTwins(t *testing.T) {
 			if !bytes.Equal(got, want) {
 				t.Fatalf("filter %d differs on %d bytes in steps of %d", filter, n, step)
 			}
+			fast, plain := make([]byte, n), make([]byte, n)
+			UnfilterBytes(fast, want, above, step, filter)
+			unfilterBytes(plain, want, above, step, filter, 0)
+			if !bytes.Equal(fast, row) || !bytes.Equal(plain, row) {
+				t.Fatalf("filter %d is not undone on %d bytes in steps of %d", filter, n, step)
+			}
 		}
 	}
 }

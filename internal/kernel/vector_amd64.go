@@ -116,6 +116,12 @@ func prefetchVector(n int, row *float32)
 func filterBytesVector(n int, dst *uint8, row *uint8, left *uint8, up *uint8, corner *uint8, filter int)
 
 //go:noescape
+func unfilterBytesVector(n int, dst *uint8, line *uint8, up *uint8, step int, filter int)
+
+//go:noescape
+func undoSubVector(n int, dst *uint8, line *uint8, step int)
+
+//go:noescape
 func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, corner *uint8)
 
 //go:noescape

@@ -7777,6 +7777,169 @@ DATA filterBytesVector0<>+16(SB)/8, $0x0101010101010101
 DATA filterBytesVector0<>+24(SB)/8, $0x0101010101010101
 GLOBL filterBytesVector0<>(SB), RODATA|NOPTR, $32
 
+// func unfilterBytesVector(n int, dst *uint8, line *uint8, up *uint8, step int, filter int)
+// Requires: AVX, AVX2
+TEXT ·unfilterBytesVector(SB), NOSPLIT, $0-48
+	MOVQ   step+32(FP), AX
+	MOVQ   dst+8(FP), CX
+	MOVQ   line+16(FP), DX
+	MOVQ   up+24(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	MOVQ   filter+40(FP), SI
+	CMPQ   SI, $0x00
+	JNE    filterNot0
+	MOVQ   n+0(FP), SI
+
+loop:
+	VXORPS  Y0, Y0, Y0
+	VPADDB  (DX), Y0, Y0
+	VMOVAPS Y0, Y0
+	VMOVUPS Y0, (CX)
+	ADDQ    AX, CX
+	ADDQ    AX, DX
+	ADDQ    AX, BX
+	SUBQ    $0x01, SI
+	JG      loop
+	JMP     filterDone
+
+filterNot0:
+	CMPQ SI, $0x01
+	JNE  filterNot1
+	MOVQ n+0(FP), SI
+
+loop2:
+	VPADDB  (DX), Y0, Y0
+	VMOVAPS Y0, Y0
+	VMOVUPS Y0, (CX)
+	ADDQ    AX, CX
+	ADDQ    AX, DX
+	ADDQ    AX, BX
+	SUBQ    $0x01, SI
+	JG      loop2
+	JMP     filterDone
+
+filterNot1:
+	CMPQ SI, $0x02
+	JNE  filterNot2
+	MOVQ n+0(FP), SI
+
+loop3:
+	VMOVUPS (BX), Y0
+	VPADDB  (DX), Y0, Y0
+	VMOVAPS Y0, Y0
+	VMOVUPS Y0, (CX)
+	ADDQ    AX, CX
+	ADDQ    AX, DX
+	ADDQ    AX, BX
+	SUBQ    $0x01, SI
+	JG      loop3
+	JMP     filterDone
+
+filterNot2:
+	CMPQ SI, $0x03
+	JNE  filterNot3
+	MOVQ n+0(FP), SI
+
+loop4:
+	VMOVUPS (BX), Y1
+	VPAVGB  Y1, Y0, Y2
+	VXORPS  Y1, Y0, Y0
+	VANDPS  unfilterBytesVector0<>+0(SB), Y0, Y0
+	VPSUBB  Y0, Y2, Y0
+	VPADDB  (DX), Y0, Y0
+	VMOVAPS Y0, Y0
+	VMOVUPS Y0, (CX)
+	ADDQ    AX, CX
+	ADDQ    AX, DX
+	ADDQ    AX, BX
+	SUBQ    $0x01, SI
+	JG      loop4
+	JMP     filterDone
+
+filterNot3:
+	CMPQ SI, $0x04
+	JNE  filterNot4
+	MOVQ n+0(FP), SI
+
+loop5:
+	VMOVUPS  (BX), Y2
+	VPMAXUB  Y1, Y2, Y3
+	VPMINUB  Y1, Y2, Y4
+	VPSUBB   Y4, Y3, Y3
+	VPMAXUB  Y1, Y0, Y4
+	VPMINUB  Y1, Y0, Y5
+	VPSUBB   Y5, Y4, Y4
+	VPMINUB  Y1, Y0, Y5
+	VPCMPEQB Y0, Y5, Y5
+	VPMINUB  Y1, Y2, Y6
+	VPCMPEQB Y2, Y6, Y6
+	VPCMPEQB Y6, Y5, Y5
+	VPMAXUB  Y4, Y3, Y6
+	VPMINUB  Y4, Y3, Y7
+	VPSUBB   Y7, Y6, Y6
+	VORPS    Y5, Y6, Y5
+	VPMINUB  Y4, Y3, Y6
+	VPCMPEQB Y3, Y6, Y6
+	VANDPS   Y0, Y6, Y0
+	VANDNPS  Y2, Y6, Y6
+	VORPS    Y6, Y0, Y0
+	VPMINUB  Y4, Y3, Y3
+	VPMINUB  Y5, Y3, Y4
+	VPCMPEQB Y3, Y4, Y3
+	VANDPS   Y0, Y3, Y0
+	VANDNPS  Y1, Y3, Y1
+	VORPS    Y1, Y0, Y0
+	VMOVAPS  Y2, Y1
+	VPADDB   (DX), Y0, Y0
+	VMOVAPS  Y0, Y0
+	VMOVUPS  Y0, (CX)
+	ADDQ     AX, CX
+	ADDQ     AX, DX
+	ADDQ     AX, BX
+	SUBQ     $0x01, SI
+	JG       loop5
+	JMP      filterDone
+
+filterNot4:
+filterDone:
+	VZEROUPPER
+	RET
+
+DATA unfilterBytesVector0<>+0(SB)/8, $0x0101010101010101
+DATA unfilterBytesVector0<>+8(SB)/8, $0x0101010101010101
+DATA unfilterBytesVector0<>+16(SB)/8, $0x0101010101010101
+DATA unfilterBytesVector0<>+24(SB)/8, $0x0101010101010101
+GLOBL unfilterBytesVector0<>(SB), RODATA|NOPTR, $32
+
+// func undoSubVector(n int, dst *uint8, line *uint8, step int)
+// Requires: AVX, AVX2
+TEXT ·undoSubVector(SB), NOSPLIT, $0-32
+	MOVQ    step+24(FP), AX
+	MOVQ    step+24(FP), CX
+	SHLQ    $0x02, CX
+	MOVQ    dst+8(FP), DX
+	MOVQ    line+16(FP), BX
+	LEAQ    (AX)(AX*2), SI
+	VMOVUPS (DX), Y0
+	MOVQ    n+0(FP), DI
+
+loop:
+	VMOVUPS (BX)(AX*1), Y1
+	VPADDB  (BX)(AX*2), Y1, Y1
+	VMOVUPS (BX)(SI*1), Y2
+	VPADDB  (BX)(CX*1), Y2, Y2
+	VPADDB  Y2, Y1, Y1
+	VPADDB  Y1, Y0, Y0
+	VMOVAPS Y0, Y0
+	VMOVUPS Y0, (DX)(CX*1)
+	ADDQ    CX, DX
+	ADDQ    CX, BX
+	SUBQ    $0x01, DI
+	JG      loop
+	VZEROUPPER
+	RET
+
 // func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, corner *uint8)
 // Requires: AVX, AVX2
 TEXT ·filterCostsVector(SB), NOSPLIT, $0-48

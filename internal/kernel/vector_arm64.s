@@ -8245,6 +8245,227 @@ filterNot4:
 filterDone:
 	RET
 
+DATA unfilterBytesVectorPool<>+0(SB)/8, $0x0101010101010101
+DATA unfilterBytesVectorPool<>+8(SB)/8, $0x0101010101010101
+GLOBL unfilterBytesVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func unfilterBytesVector(n int, dst *uint8, line *uint8, up *uint8, step int, filter int)
+TEXT ·unfilterBytesVector(SB), NOSPLIT, $0-48
+	MOVD $unfilterBytesVectorPool<>(SB), R0
+	MOVD step+32(FP), R1
+	MOVD dst+8(FP), R2
+	MOVD line+16(FP), R3
+	MOVD up+24(FP), R4
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	MOVD filter+40(FP), R5
+	CMP $0, R5
+	BNE filterNot0
+	MOVD n+0(FP), R6
+	VMOVI $0, V4.B16
+
+loop:
+	FLDPQ 0(R3), (F5, F6)
+	WORD $0x4e258485 // add v5.16b, v4.16b, v5.16b
+	WORD $0x4e268486 // add v6.16b, v4.16b, v6.16b
+	VMOV V5.B16, V1.B16
+	VMOV V6.B16, V2.B16
+	FSTPQ (F1, F2), 0(R2)
+	ADD R1, R2
+	ADD R1, R3
+	ADD R1, R4
+	SUBS $1, R6
+	BGT loop
+	B filterDone
+
+filterNot0:
+	CMP $1, R5
+	BNE filterNot1
+	MOVD n+0(FP), R6
+
+loop2:
+	FLDPQ 0(R3), (F4, F5)
+	WORD $0x4e248424 // add v4.16b, v1.16b, v4.16b
+	WORD $0x4e258445 // add v5.16b, v2.16b, v5.16b
+	VMOV V4.B16, V1.B16
+	VMOV V5.B16, V2.B16
+	FSTPQ (F1, F2), 0(R2)
+	ADD R1, R2
+	ADD R1, R3
+	ADD R1, R4
+	SUBS $1, R6
+	BGT loop2
+	B filterDone
+
+filterNot1:
+	CMP $2, R5
+	BNE filterNot2
+	MOVD n+0(FP), R6
+
+loop3:
+	FLDPQ 0(R4), (F4, F5)
+	FLDPQ 0(R3), (F6, F7)
+	WORD $0x4e268484 // add v4.16b, v4.16b, v6.16b
+	WORD $0x4e2784a5 // add v5.16b, v5.16b, v7.16b
+	VMOV V4.B16, V1.B16
+	VMOV V5.B16, V2.B16
+	FSTPQ (F1, F2), 0(R2)
+	ADD R1, R2
+	ADD R1, R3
+	ADD R1, R4
+	SUBS $1, R6
+	BGT loop3
+	B filterDone
+
+filterNot2:
+	CMP $3, R5
+	BNE filterNot3
+	MOVD n+0(FP), R6
+	FMOVQ 0(R0), F4
+
+loop4:
+	FLDPQ 0(R4), (F5, F6)
+	WORD $0x6e251427 // urhadd v7.16b, v1.16b, v5.16b
+	WORD $0x6e261448 // urhadd v8.16b, v2.16b, v6.16b
+	WORD $0x6e251c25 // eor v5.16b, v1.16b, v5.16b
+	WORD $0x6e261c46 // eor v6.16b, v2.16b, v6.16b
+	WORD $0x4e241ca5 // and v5.16b, v5.16b, v4.16b
+	WORD $0x4e241cc6 // and v6.16b, v6.16b, v4.16b
+	WORD $0x6e2584e5 // sub v5.16b, v7.16b, v5.16b
+	WORD $0x6e268506 // sub v6.16b, v8.16b, v6.16b
+	FLDPQ 0(R3), (F7, F8)
+	WORD $0x4e2784a5 // add v5.16b, v5.16b, v7.16b
+	WORD $0x4e2884c6 // add v6.16b, v6.16b, v8.16b
+	VMOV V5.B16, V1.B16
+	VMOV V6.B16, V2.B16
+	FSTPQ (F1, F2), 0(R2)
+	ADD R1, R2
+	ADD R1, R3
+	ADD R1, R4
+	SUBS $1, R6
+	BGT loop4
+	B filterDone
+
+filterNot3:
+	CMP $4, R5
+	BNE filterNot4
+	MOVD n+0(FP), R0
+
+loop5:
+	FLDPQ 0(R4), (F4, F5)
+	WORD $0x6e236486 // umax v6.16b, v4.16b, v3.16b
+	WORD $0x6e2064a7 // umax v7.16b, v5.16b, v0.16b
+	WORD $0x6e236c88 // umin v8.16b, v4.16b, v3.16b
+	WORD $0x6e206ca9 // umin v9.16b, v5.16b, v0.16b
+	WORD $0x6e2884c6 // sub v6.16b, v6.16b, v8.16b
+	WORD $0x6e2984e7 // sub v7.16b, v7.16b, v9.16b
+	WORD $0x6e236428 // umax v8.16b, v1.16b, v3.16b
+	WORD $0x6e206449 // umax v9.16b, v2.16b, v0.16b
+	WORD $0x6e236c2a // umin v10.16b, v1.16b, v3.16b
+	WORD $0x6e206c4b // umin v11.16b, v2.16b, v0.16b
+	WORD $0x6e2a8508 // sub v8.16b, v8.16b, v10.16b
+	WORD $0x6e2b8529 // sub v9.16b, v9.16b, v11.16b
+	WORD $0x6e236c2a // umin v10.16b, v1.16b, v3.16b
+	WORD $0x6e206c4b // umin v11.16b, v2.16b, v0.16b
+	WORD $0x6e218d4a // cmeq v10.16b, v10.16b, v1.16b
+	WORD $0x6e228d6b // cmeq v11.16b, v11.16b, v2.16b
+	WORD $0x6e236c8c // umin v12.16b, v4.16b, v3.16b
+	WORD $0x6e206cad // umin v13.16b, v5.16b, v0.16b
+	WORD $0x6e248d8c // cmeq v12.16b, v12.16b, v4.16b
+	WORD $0x6e258dad // cmeq v13.16b, v13.16b, v5.16b
+	WORD $0x6e2c8d4a // cmeq v10.16b, v10.16b, v12.16b
+	WORD $0x6e2d8d6b // cmeq v11.16b, v11.16b, v13.16b
+	WORD $0x6e2864cc // umax v12.16b, v6.16b, v8.16b
+	WORD $0x6e2964ed // umax v13.16b, v7.16b, v9.16b
+	WORD $0x6e286cce // umin v14.16b, v6.16b, v8.16b
+	WORD $0x6e296cef // umin v15.16b, v7.16b, v9.16b
+	WORD $0x6e2e858c // sub v12.16b, v12.16b, v14.16b
+	WORD $0x6e2f85ad // sub v13.16b, v13.16b, v15.16b
+	WORD $0x4eaa1d8a // orr v10.16b, v12.16b, v10.16b
+	WORD $0x4eab1dab // orr v11.16b, v13.16b, v11.16b
+	WORD $0x6e286ccc // umin v12.16b, v6.16b, v8.16b
+	WORD $0x6e296ced // umin v13.16b, v7.16b, v9.16b
+	WORD $0x6e268d8c // cmeq v12.16b, v12.16b, v6.16b
+	WORD $0x6e278dad // cmeq v13.16b, v13.16b, v7.16b
+	WORD $0x4e211d8e // and v14.16b, v12.16b, v1.16b
+	WORD $0x4e221daf // and v15.16b, v13.16b, v2.16b
+	WORD $0x4e6c1c8c // bic v12.16b, v4.16b, v12.16b
+	WORD $0x4e6d1cad // bic v13.16b, v5.16b, v13.16b
+	WORD $0x4eac1dcc // orr v12.16b, v14.16b, v12.16b
+	WORD $0x4ead1ded // orr v13.16b, v15.16b, v13.16b
+	WORD $0x6e286cc6 // umin v6.16b, v6.16b, v8.16b
+	WORD $0x6e296ce7 // umin v7.16b, v7.16b, v9.16b
+	WORD $0x6e2a6cc8 // umin v8.16b, v6.16b, v10.16b
+	WORD $0x6e2b6ce9 // umin v9.16b, v7.16b, v11.16b
+	WORD $0x6e268d06 // cmeq v6.16b, v8.16b, v6.16b
+	WORD $0x6e278d27 // cmeq v7.16b, v9.16b, v7.16b
+	WORD $0x4e2c1cc8 // and v8.16b, v6.16b, v12.16b
+	WORD $0x4e2d1ce9 // and v9.16b, v7.16b, v13.16b
+	WORD $0x4e661c66 // bic v6.16b, v3.16b, v6.16b
+	WORD $0x4e671c07 // bic v7.16b, v0.16b, v7.16b
+	WORD $0x4ea61d06 // orr v6.16b, v8.16b, v6.16b
+	WORD $0x4ea71d27 // orr v7.16b, v9.16b, v7.16b
+	VMOV V4.B16, V3.B16
+	VMOV V5.B16, V0.B16
+	FLDPQ 0(R3), (F4, F5)
+	WORD $0x4e2484c4 // add v4.16b, v6.16b, v4.16b
+	WORD $0x4e2584e5 // add v5.16b, v7.16b, v5.16b
+	VMOV V4.B16, V1.B16
+	VMOV V5.B16, V2.B16
+	FSTPQ (F1, F2), 0(R2)
+	ADD R1, R2
+	ADD R1, R3
+	ADD R1, R4
+	SUBS $1, R0
+	BGT loop5
+	B filterDone
+
+filterNot4:
+
+filterDone:
+	RET
+
+// func undoSubVector(n int, dst *uint8, line *uint8, step int)
+TEXT ·undoSubVector(SB), NOSPLIT, $0-32
+	MOVD step+24(FP), R0
+	MOVD step+24(FP), R1
+	LSL $2, R1
+	MOVD dst+8(FP), R2
+	MOVD line+16(FP), R3
+	ADD R0<<1, R0, R4
+	MOVD $0(R4), R4
+	FLDPQ 0(R2), (F0, F1)
+	MOVD n+0(FP), R5
+
+loop:
+	ADD R0<<0, R3, R6
+	FLDPQ 0(R6), (F2, F3)
+	ADD R0<<1, R3, R6
+	FLDPQ 0(R6), (F4, F5)
+	WORD $0x4e248442 // add v2.16b, v2.16b, v4.16b
+	WORD $0x4e258463 // add v3.16b, v3.16b, v5.16b
+	ADD R4<<0, R3, R6
+	FLDPQ 0(R6), (F4, F5)
+	ADD R1<<0, R3, R6
+	FLDPQ 0(R6), (F6, F7)
+	WORD $0x4e268484 // add v4.16b, v4.16b, v6.16b
+	WORD $0x4e2784a5 // add v5.16b, v5.16b, v7.16b
+	WORD $0x4e248442 // add v2.16b, v2.16b, v4.16b
+	WORD $0x4e258463 // add v3.16b, v3.16b, v5.16b
+	WORD $0x4e228402 // add v2.16b, v0.16b, v2.16b
+	WORD $0x4e238423 // add v3.16b, v1.16b, v3.16b
+	VMOV V2.B16, V0.B16
+	VMOV V3.B16, V1.B16
+	ADD R1<<0, R2, R6
+	FSTPQ (F0, F1), 0(R6)
+	ADD R1, R2
+	ADD R1, R3
+	SUBS $1, R5
+	BGT loop
+	RET
+
 DATA filterCostsVectorPool<>+0(SB)/8, $0x00ff00ff00ff00ff
 DATA filterCostsVectorPool<>+8(SB)/8, $0x00ff00ff00ff00ff
 DATA filterCostsVectorPool<>+16(SB)/8, $0x0101010101010101

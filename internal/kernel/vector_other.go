@@ -152,6 +152,14 @@ func filterBytesVector(n int, dst *uint8, row *uint8, left *uint8, up *uint8, co
 	panic("no assembly for this processor")
 }
 
+func unfilterBytesVector(n int, dst *uint8, line *uint8, up *uint8, step int, filter int) {
+	panic("no assembly for this processor")
+}
+
+func undoSubVector(n int, dst *uint8, line *uint8, step int) {
+	panic("no assembly for this processor")
+}
+
 func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, corner *uint8) {
 	panic("no assembly for this processor")
 }

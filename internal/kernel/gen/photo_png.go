@@ -1,6 +1,6 @@
 package main
 
-func init() { register(filterBytes, filterCosts, runningSums) }
+func init() { register(filterBytes, unfilterBytes, undoSub, filterCosts, runningSums) }
 
 // neighbourhood is the streams of a row's bytes, and of those that predict them.
 type neighbourhood struct{ row, left, up, corner place }
@@ -18,11 +18,17 @@ func (n neighbourhood) residuals() []func() value {
 		func() value { return load(n.row) },
 		func() value { return less(n.left) },
 		func() value { return less(n.up) },
-		func() value {
-			return less(subBytes(meanBytes(n.left, n.up), and(xor(n.left, n.up), integer(0x01010101))))
-		},
+		func() value { return less(averageBytes(n.left, n.up)) },
 		func() value { return less(paeth(load(n.left), load(n.up), load(n.corner))) },
 	}
+}
+
+// sumBytes wraps round, as PNG's filters do.
+var sumBytes = binary(operation{(*x86).VPADDB, three(0x4e208400, "add", "16b")})
+
+// averageBytes rounds down.
+func averageBytes(a, b value) value {
+	return subBytes(meanBytes(a, b), and(xor(a, b), integer(0x01010101)))
 }
 
 // paeth is Paeth's predictor in unsigned bytes. If left and up lie on one side of the corner, its
@@ -84,4 +90,49 @@ func runningSums() {
 		store(vectorAt(dst, i), sum)
 	}
 	end()
+}
+
+// unfilterBytes restores one pixel a turn, as each depends on the last. It works on whole vectors,
+// whose bytes past the pixel come out wrong and are overwritten in the next turns.
+func unfilterBytes() {
+	f := begin("unfilterBytes", "dst:*uint8 line:*uint8 up:*uint8", "step filter", "")
+	step := argument("step")
+	dst, line, above := f.streamBy("dst", step), f.streamBy("line", step), f.streamBy("up", step)
+	left, corner := zero(), zero()
+	restore := func(prediction func() value) func() {
+		return func() {
+			f.repeat(1, func() {
+				assign(left, sumBytes(prediction(), line))
+				store(dst, left)
+			})
+		}
+	}
+	choose("filter",
+		restore(zero),
+		restore(func() value { return left }),
+		restore(func() value { return load(above) }),
+		restore(func() value { return averageBytes(left, load(above)) }),
+		restore(func() value {
+			up := load(above)
+			prediction := paeth(left, up, corner)
+			assign(corner, up)
+			return prediction
+		}))
+	end()
+}
+
+// undoSub restores four pixels a turn, with the same excess as unfilterBytes: each is the sum of its
+// last four differences and of the pixel four back. dst and line point at that pixel.
+func undoSub() {
+	f := begin("undoSub", "dst:*uint8 line:*uint8", "step", "")
+	step, stride := argument("step"), bytesOf("step")
+	dst, line := f.streamBy("dst", stride), f.streamBy("line", stride)
+	three := target.locate(place{base: step}.indexed(step, 2))
+	pixels := load(dst)
+	f.loop(1, func() {
+		earlier := sumBytes(line.indexed(step, 1), line.indexed(step, 2))
+		later := sumBytes(line.indexed(three, 1), line.indexed(stride, 1))
+		assign(pixels, sumBytes(pixels, sumBytes(earlier, later)))
+		store(dst.indexed(stride, 1), pixels)
+	})
 }

@@ -58,7 +58,9 @@ func (d *decoder) readPass(
 	if d.Depth == raster.Uint16 {
 		store = newRowStore(d, m.Pix16, p, width)
 	}
-	lastRow := make([]byte, lineBytes-1)
+	// Rows that the picture holds just as the file does are restored in their places.
+	asStored := !d.interlaced && d.bits == 8 && int(d.Layout) == d.channels
+	above, spare := make([]byte, lineBytes-1), make([]byte, lineBytes-1)
 
 	inflate := func(worker, band int) error {
 		if buffers[worker] == nil {
@@ -70,18 +72,23 @@ func (d *decoder) readPass(
 	}
 	reconstruct := func(worker, band int) error {
 		top, bottom := bands.Span(band)
-		above := lastRow
+
 		*sum = sum.Add(buffers[worker][:(bottom-top)*lineBytes])
 		for y := top; y < bottom; y++ {
 			line := codec.Row(buffers[worker], y-top, lineBytes)
 			if line[0] >= kernel.FilterCount {
 				return codec.Damaged("a row has the unknown filter %d", line[0])
 			}
-			unfilter(line[0], line[1:], above, max(1, d.channels*d.bits/8))
-			above = line[1:]
-			store(above, p.y+y*p.dy)
+			row := spare
+			if asStored {
+				row = codec.Row(m.Pix8, y, lineBytes-1)
+			}
+			kernel.UnfilterBytes(row, line[1:], above, max(1, d.channels*d.bits/8), line[0])
+			if !asStored {
+				store(row, p.y+y*p.dy)
+			}
+			above, spare = row, above
 		}
-		copy(lastRow, above)
 		return nil
 	}
 	return codec.Pipeline(ctx, len(buffers), bands.Count(),

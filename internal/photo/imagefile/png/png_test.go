@@ -23,20 +23,6 @@ func randomBytes(random *rand.Rand, n int) []byte {
 	return data
 }
 
-func TestFiltersAreUndone(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 2000 {
-		filter, step := byte(random.IntN(kernel.FilterCount)), 1+random.IntN(8)
-		n := step * (1 + random.IntN(20))
-		row, above, got := randomBytes(random, n), randomBytes(random, n), make([]byte, n)
-		kernel.FilterBytes(got, row, above, step, filter)
-		unfilter(filter, got, above, step)
-		if !bytes.Equal(got, row) {
-			t.Fatalf("filter %d with step %d is not undone", filter, step)
-		}
-	}
-}
-
 // randomFile has random pixels under random filters.
 func randomFile(random *rand.Rand, colourType byte, bits int, interlaced, transparent bool) []byte {
 	width, height, channels := 1+random.IntN(19), 1+random.IntN(19), colourTypes[colourType].channels

@@ -41,7 +41,7 @@ func uint32s(values ...uint32) (data []byte) {
 // bandEncoder is one goroutine's scratch space, and the band that it last made.
 type bandEncoder struct {
 	compressor        deflate.Compressor
-	row, above        []byte
+	rows              [2][]byte
 	lines, compressed []byte
 	checksum          deflate.Checksum
 }
@@ -82,18 +82,25 @@ func writePixels(ctx context.Context, w io.Writer, m *raster.Image, threads int)
 
 func (e *bandEncoder) filter(m *raster.Image, top, bottom int) {
 	rowBytes := codec.RowBytes(m)
-	if e.row == nil { // a worker's first band is its largest, and only that can be the top one
-		e.row = make([]byte, rowBytes)
-		e.above = make([]byte, rowBytes)
+	if e.lines == nil { // a worker's first band is its largest, and only that can be the top one
+		e.rows = [2][]byte{make([]byte, rowBytes), make([]byte, rowBytes)}
 		e.lines = make([]byte, (bottom-top)*(1+rowBytes))
 	}
 	e.lines = e.lines[:(bottom-top)*(1+rowBytes)]
+	packed := func(y int) []byte {
+		if m.Depth == raster.Uint8 {
+			return codec.Row(m.Pix8, y, rowBytes)
+		}
+		codec.PackRow(e.rows[y%2], m, y, binary.BigEndian)
+		return e.rows[y%2]
+	}
+	above := e.rows[1] // zeros, above the first row
 	if top > 0 {
-		codec.PackRow(e.above, m, top-1, binary.BigEndian)
+		above = packed(top - 1)
 	}
 	for y := top; y < bottom; y++ {
-		codec.PackRow(e.row, m, y, binary.BigEndian)
-		filterRow(codec.Row(e.lines, y-top, 1+rowBytes), e.row, e.above, rowBytes/m.Width)
-		e.row, e.above = e.above, e.row
+		row := packed(y)
+		filterRow(codec.Row(e.lines, y-top, 1+rowBytes), row, above, rowBytes/m.Width)
+		above = row
 	}
 }
