@@ -4,6 +4,35 @@
 
 #include "textflag.h"
 
+// func addDiagonalVector(n int, dst *float32, diagonal *float32, src *float32, keep float32, scale float32)
+// Requires: AVX, FMA3
+TEXT ·addDiagonalVector(SB), NOSPLIT, $8-40
+	MOVQ         dst+8(FP), AX
+	MOVQ         diagonal+16(FP), CX
+	MOVQ         src+24(FP), DX
+	VBROADCASTSS keep+32(FP), Y0
+	VBROADCASTSS scale+36(FP), Y1
+	VSTMXCSR     (SP)
+	MOVL         (SP), BX
+	ORL          $0x00008040, BX
+	MOVL         BX, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+0(FP), BX
+
+loop:
+	VMULPS      (AX), Y0, Y2
+	VMULPS      (CX), Y1, Y3
+	VFMADD231PS (DX), Y3, Y2
+	VMOVUPS     Y2, (AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x20, CX
+	ADDQ        $0x20, DX
+	SUBQ        $0x08, BX
+	JG          loop
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
 // func nestedSumVector(value *[3]float64, rows *[16]*[12]float64, nesting *float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·nestedSumVector(SB), NOSPLIT, $0-24

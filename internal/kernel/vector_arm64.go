@@ -5,6 +5,9 @@
 package kernel
 
 //go:noescape
+func addDiagonalVector(n int, dst *float32, diagonal *float32, src *float32, keep float32, scale float32)
+
+//go:noescape
 func nestedSumVector(value *[3]float64, rows *[16]*[12]float64, nesting *float64)
 
 func analyseWide(n int, channel *float32, rows *[8][]float32, x int) {

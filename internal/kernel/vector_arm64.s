@@ -4,6 +4,39 @@
 
 #include "textflag.h"
 
+// func addDiagonalVector(n int, dst *float32, diagonal *float32, src *float32, keep float32, scale float32)
+TEXT ·addDiagonalVector(SB), NOSPLIT, $0-40
+	MOVD dst+8(FP), R0
+	MOVD diagonal+16(FP), R1
+	MOVD src+24(FP), R2
+	MRS FPCR, R3
+	ORR $16777216, R3, R4
+	MSR R4, FPCR
+	MOVD n+0(FP), R4
+	FMOVS keep+32(FP), F0
+	VDUP V0.S[0], V0.S4
+	FMOVS scale+36(FP), F1
+	VDUP V1.S[0], V1.S4
+
+loop:
+	FLDPQ 0(R0), (F2, F3)
+	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
+	WORD $0x6e23dc03 // fmul v3.4s, v0.4s, v3.4s
+	FLDPQ 0(R1), (F4, F5)
+	WORD $0x6e24dc24 // fmul v4.4s, v1.4s, v4.4s
+	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
+	FLDPQ 0(R2), (F6, F7)
+	WORD $0x4e26cc82 // fmla v2.4s, v4.4s, v6.4s
+	WORD $0x4e27cca3 // fmla v3.4s, v5.4s, v7.4s
+	FSTPQ (F2, F3), 0(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	SUBS $8, R4
+	BGT loop
+	MSR R3, FPCR
+	RET
+
 // func nestedSumVector(value *[3]float64, rows *[16]*[12]float64, nesting *float64)
 TEXT ·nestedSumVector(SB), NOSPLIT, $0-24
 	MOVD rows+8(FP), R0

@@ -4,6 +4,10 @@
 
 package kernel
 
+func addDiagonalVector(n int, dst *float32, diagonal *float32, src *float32, keep float32, scale float32) {
+	panic("no assembly for this processor")
+}
+
 func nestedSumVector(value *[3]float64, rows *[16]*[12]float64, nesting *float64) {
 	panic("no assembly for this processor")
 }

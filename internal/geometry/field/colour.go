@@ -9,17 +9,15 @@ import (
 	"chromadenoise/internal/geometry/render"
 )
 
-var missingColour = render.Colour{0.5, 0.5, 0.5}
+var missingColour, maskedColour = render.Colour{0.5, 0.5, 0.5}, render.Colour{}
 
 // palette returns the usual colours of the result's kind, for values as an array
 // stores them. A missing value is grey, and a masked one black.
 func (r *Result) palette() func(v []float64) render.Colour {
-	kind := r.options.Kind
-	reader := embedding{space: kind.space(""), kind: kind, unit: r.storedUnit}
 	var colour func(u []float64) render.Colour
-	switch kind {
+	switch r.options.Kind {
 	case Real:
-		colour = ramp(r.Array.Values, r.storedUnit)
+		colour = ramp(r.valuesInMask(), r.encoding.scale)
 	case Angle:
 		colour = hue
 	case Direction:
@@ -30,20 +28,29 @@ func (r *Result) palette() func(v []float64) render.Colour {
 		colour = fibreColour
 	}
 	return func(v []float64) render.Colour {
-		u := make([]float64, reader.dim)
-		switch reader.place(u, v) {
+		u := make([]float64, r.encoding.dim)
+		switch state, _ := r.encoding.decode(u, v); state {
 		case missing:
 			return missingColour
 		case masked:
-			return render.Colour{}
+			return maskedColour
 		}
 		return colour(u)
 	}
 }
 
-// ramp rises evenly in lightness over the values, less the hundredth at each end.
-func ramp(values []float64, unit float64) func(u []float64) render.Colour {
-	sorted := slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !finite(x) })
+// valuesInMask returns a copy of the finite reals that were smoothed.
+func (r *Result) valuesInMask() (values []float64) {
+	for i, v := range r.Array.Values {
+		if finite(v) && r.options.Mask.share(i) > 0 {
+			values = append(values, v)
+		}
+	}
+	return values
+}
+
+// ramp rises evenly in lightness over the values, less the hundredth at each end. It sorts them.
+func ramp(sorted []float64, unit float64) func(u []float64) render.Colour {
 	slices.Sort(sorted)
 	last := len(sorted) - 1
 	low, high := sorted[last/100]/unit, sorted[last-last/100]/unit
@@ -110,8 +117,8 @@ func (s Symmetry) poleColour(u []float64) (c render.Colour) {
 func fibreColour(u []float64) (c render.Colour) {
 	logarithms, vectors := fromCoordinates(u).eigen()
 	principal := slices.Index(logarithms[:], slices.Max(logarithms[:]))
-	a := math.Exp(logarithms[(principal+1)%3] - logarithms[principal])
-	b := math.Exp(logarithms[(principal+2)%3] - logarithms[principal])
+	a := math.Expm1(logarithms[(principal+1)%3]) / math.Expm1(logarithms[principal])
+	b := math.Expm1(logarithms[(principal+2)%3]) / math.Expm1(logarithms[principal])
 	anisotropy := math.Sqrt(((1-a)*(1-a) + (1-b)*(1-b) + (a-b)*(a-b)) / (2 * (1 + a*a + b*b)))
 	for k, x := range vectors[principal] {
 		c[k] = float32(anisotropy * math.Abs(x))

@@ -13,11 +13,8 @@ var (
 
 // denoiseSteps returns the steps that findEdges and shrink take, for progress.
 func denoiseSteps() (steps int) {
-	for _, n := range edgeCycles {
-		steps += 2 * n
-	}
-	for _, n := range scaleCycles {
-		steps += 2*n + 2*window(n)
+	for _, n := range slices.Concat(edgeCycles, scaleCycles) {
+		steps += n
 	}
 	return steps
 }
@@ -32,22 +29,47 @@ func conductance(jump, limit float64) float64 {
 		return 1
 	}
 	x := jump / limit
-	y := max(0, 1-x*x/4)
+	if x >= 2 {
+		return 0
+	}
+	y := 1 - x*x/4
 	return y * y * y * y // near exp(−x²), but it ends
 }
 
 // A denoiser removes noise of a measured size from the linked nodes of a graph.
 type denoiser struct {
 	*flow
-	patches  *patches
-	variance []float64 // of the noise, in each patch
+	scalar  *linearFlow // the same flow, for probes and statistics
+	patches *patches
+
+	white          []float64  // white noise of unit variance
+	whiteRoughness [3]float64 // see calibrate
+
+	variance []float64 // of the noise in each patch; for correlated noise, see measureCorrelatedNoise
+	faintest []float64 // the least variance that would count as noise there
+	noise    float64   // the mean squared distance by which noise has moved the values
 }
 
-func newDenoiser(c workers, g *graph, s space, u []float64) *denoiser {
-	d := &denoiser{flow: newFlow(c, g, s, g.linked(nil))}
+// newDenoiser measures the noise in u.
+func newDenoiser(w workers, g *graph, s space, u []float64) *denoiser {
+	d := &denoiser{flow: newFlow(w, g, s, g.linked(nil)), scalar: newLinearFlow(w, g)}
+	d.scalar.setRates(d.flow)
 	d.patches = g.patches(d.moving, patchSize)
-	d.variance = measureNoise(d.flow, d.patches, u)
+	d.measureNoise(u)
+	if d.foundNoise() {
+		d.noise = d.mean(d.noiseAt)
+		if d.mayHaveFringes() {
+			d.findFringes(u)
+		}
+	}
 	return d
+}
+
+// withoutFringes returns the denoiser with differences taken as they are.
+func (d *denoiser) withoutFringes() *denoiser {
+	plain, flow := *d, *d.flow
+	plain.flow, flow.fringes = &flow, nil
+	return &plain
 }
 
 func (d *denoiser) foundNoise() bool { return len(d.moving) > 0 && slices.Max(d.variance) > 0 }
@@ -56,21 +78,19 @@ func (d *denoiser) noiseAt(i int) float64 { return d.variance[d.patches.of[i]] }
 
 // slopes returns each patch's typical squared step from one node to the next. It
 // counts a step only as far as another, on the far side of the node, continues it;
-// neither noise nor an edge does that.
+// neither noise nor an edge does that. It leaves u's jumps in d.
 func (d *denoiser) slopes(u []float64) []float64 {
-	d.align(u)
+	d.measureJumps(u)
 	slopes := d.patches.medians(d.workers, func(samples []float64, i int) []float64 {
-		var step, sum [maxDim]float64
+		var sum [maxDim]float64
 		var squares, weights float64
-		for l := d.start[i]; l < d.start[i+1]; l++ {
-			d.difference(step[:d.dim], u, i, l)
+		first, last := d.start[i], d.start[i+1]
+		for l := first; l < last; l++ {
 			w := float64(d.weight[l])
-			for c, x := range step[:d.dim] {
-				sum[c], squares = sum[c]+w*x, squares+w*w*x*x
-			}
-			weights += w * w
+			squares, weights = squares+w*w*float64(d.jumps[l]), weights+w*w
 		}
-		return append(samples, 2*(squares-dot(sum[:], sum[:]))/weights)
+		d.addDifferences(sum[:], 1, d.weight, u, i, i+1)
+		return append(samples, 2*(squares-dot(sum[:d.dim], sum[:]))/weights)
 	})
 	for number, slope := range slopes {
 		slopes[number] = max(0, slope)
@@ -90,9 +110,10 @@ func (d *denoiser) mean(x func(i int) float64) (sum float64) {
 // flowFor returns the flow for a field whose noise has fallen as far as the probe's.
 // Until the noise is well within the sphere's radius, nothing is projected: the closest
 // point to a mean near the centre is arbitrary, and would leave a singularity.
-func (d *denoiser) flowFor(probe []float64) *flow {
+func (d *denoiser) flowFor(probe plane) *flow {
 	const within = 0.2
-	if !d.spherical || d.mean(func(i int) float64 { return probe[i] * probe[i] * d.noiseAt(i) }) < within*within {
+	left := func(i int) float64 { return float64(probe.at[i]*probe.at[i]) * d.noiseAt(i) }
+	if !d.spherical || d.fringes == nil && d.mean(left) < within*within {
 		return d.flow
 	}
 	unprojected := *d.flow
@@ -100,35 +121,55 @@ func (d *denoiser) flowFor(probe []float64) *flow {
 	return &unprojected
 }
 
+// stepsOf returns the probe's mean squared step over open links, by their direction.
+func (d *denoiser) stepsOf(probe plane) (means [directions]float64) {
+	var rates [directions]float64
+	for _, members := range d.patches.sample().members {
+		for _, i := range members {
+			for l := d.start[i]; l < d.start[i+1]; l++ {
+				step := probe.at[d.to[l]] - probe.at[i]
+				means[d.direction[l]] += float64(d.rate[l] * step * step)
+				rates[d.direction[l]] += float64(d.rate[l])
+			}
+		}
+	}
+	for k := 0; k < directions; k += 2 { // a link conducts alike both ways
+		mean := (means[k] + means[k+1]) / max(rates[k]+rates[k+1], math.SmallestNonzeroFloat64)
+		means[k], means[k+1] = mean, mean
+	}
+	return means
+}
+
 // findEdges closes the links across which u jumps, by anisotropic diffusion of a copy:
-// as its noise falls, fainter edges stand out. A probe, which is a field of pure noise,
-// goes through the same flow as a Monte Carlo estimate of how much noise is left.
+// as its noise falls, fainter edges stand out. A probe shows how much noise is left.
 func (d *denoiser) findEdges(u []float64) {
 	// Noise of n dimensions is longer than √n + k deviations no more often than
 	// exp(−k²/2), so this squared length, over the mean one, is all but never met.
 	threshold := math.Pow(1+4.5/math.Sqrt(float64(d.intrinsicDim())), 2)
-	u = slices.Clone(u)
-	probe, plain := whiteNoise(d.nodes()), d.of(realLine)
+	flowing, probe := slices.Clone(u), d.newProbe()
 	closeEdges := func() {
-		left := d.mean(func(i int) (sum float64) {
-			for l := d.start[i]; l < d.start[i+1]; l++ {
-				step := probe[d.to[l]] - probe[i]
-				sum += float64(d.rate[l]) * step * step
+		left, slopes := d.stepsOf(probe), d.slopes(flowing)
+		d.conduct(func(i int, shares []float32) {
+			for k := range shares {
+				l := d.start[i] + k
+				bySlope, byNoise := steepest*d.squaredLength(l), threshold*left[d.direction[l]]
+				here, there := d.patches.of[i], d.patches.of[d.to[l]]
+				limit := bySlope*slopes[here] + byNoise*d.variance[here]
+				if there != here {
+					limit = max(limit, bySlope*slopes[there]+byNoise*d.variance[there])
+				}
+				shares[k] = float32(conductance(float64(d.jumps[l]), limit))
 			}
-			return sum
 		})
-		limit := d.slopes(u)
-		for number, variance := range d.variance {
-			limit[number] = steepest*limit[number] + threshold*left*variance
-		}
-		d.conduct(func(i, l int) float64 {
-			return conductance(d.jump(u, i, l), max(limit[d.patches.of[i]], limit[d.patches.of[d.to[l]]]))
-		})
+		d.scalar.setRates(d.flow)
 	}
 	closeEdges()
-	for _, steps := range edgeCycles {
-		d.flowFor(probe).advance(u, steps)
-		plain.advance(probe, steps)
+	for k, steps := range edgeCycles {
+		d.flowFor(probe).advance(flowing, steps)
+		d.scalar.advance(steps, probe)
+		if d.fringes != nil && k%3 == 1 { // without the edges found so far, which bend the frequency
+			d.followFringes(flowing, frequencyWindow)
+		}
 		closeEdges()
 	}
 }
@@ -143,11 +184,13 @@ func window(steps int) int { return 5 + steps/2 }
 func (d *denoiser) shrink(u []float64) {
 	const margin = 1.8 // energy up to this many times the noise's is wholly removed
 	flowing, before := slices.Clone(u), make([]float64, len(u))
-	probe, plain := whiteNoise(d.nodes()), d.of(realLine)
-	energy := make([]float64, d.nodes())
+	probe, energy := d.newProbe(), d.newPlane()
 	projectAll := func(u []float64) { d.share(d.moving, func(from, to int) { d.project(u[from*d.dim : to*d.dim]) }) }
 	last := d.flow
 	for _, steps := range scaleCycles {
+		if d.fringes != nil && steps == 2*frequencyWindow { // or the flow would follow the noise of these scales
+			d.followFringes(flowing, steps)
+		}
 		f := d.flowFor(probe)
 		if f.spherical && !last.spherical {
 			projectAll(u)
@@ -155,24 +198,75 @@ func (d *denoiser) shrink(u []float64) {
 		}
 		last = f
 
-		copy(energy, probe)
-		plain.advance(probe, steps)
-		expected := d.mean(func(i int) float64 { return (energy[i] - probe[i]) * (energy[i] - probe[i]) })
+		copy(energy.at, probe.at)
+		d.scalar.advance(steps, probe)
+		expected := d.mean(func(i int) float64 { return square(float64(energy.at[i] - probe.at[i])) })
 
 		copy(before, flowing)
 		f.advance(flowing, steps)
-		d.each(d.moving, func(i int) { energy[i] = squaredDistance(d.at(before, i), d.at(flowing, i)) })
-		plain.advance(energy, window(steps))
-		plain.advance(energy, window(steps))
-
-		d.each(d.moving, func(i int) {
-			if noise := margin * expected * d.noiseAt(i); noise > 0 {
-				share := noise / max(noise, energy[i])
-				for c := i * d.dim; c < (i+1)*d.dim; c++ {
-					u[c] -= share * share * (before[c] - flowing[c])
-				}
-			}
-		})
+		for _, part := range d.parts() {
+			d.measureEnergy(energy, before, flowing, part)
+			d.scalar.advance(window(steps), energy)
+			d.scalar.advance(window(steps), energy)
+			d.removeDetail(u, before, flowing, part, energy, margin*expected)
+		}
 	}
 	projectAll(u)
 }
+
+// measureEnergy sets the squared length of the detail in some coordinates.
+func (d *denoiser) measureEnergy(energy plane, before, after []float64, part coordinates) {
+	d.share(d.moving, func(from, to int) {
+		for i := from; i < to; i++ {
+			if d.fringes != nil {
+				energy.at[i] = float32(tangentialEnergy(phasorAt(before, i), phasorAt(after, i)))
+			} else {
+				first, last := i*d.dim+part.from, i*d.dim+part.to
+				energy.at[i] = float32(squaredDistance(before[first:last], after[first:last]))
+			}
+		}
+	})
+}
+
+// removeDetail takes from u all of the detail whose energy is up to a limit times the
+// noise's variance, and a falling share of what is stronger.
+func (d *denoiser) removeDetail(u, before, after []float64, part coordinates, energy plane, limit float64) {
+	limit *= float64(part.to-part.from) / float64(d.dim)
+	d.share(d.moving, func(from, to int) {
+		for i := from; i < to; i++ {
+			noise, share := limit*d.noiseAt(i), 1.0
+			if noise == 0 {
+				continue
+			}
+			if found := float64(energy.at[i]); found > noise {
+				share = square(noise / found)
+			}
+			for c := i*d.dim + part.from; c < i*d.dim+part.to; c++ {
+				u[c] -= share * (before[c] - after[c])
+			}
+		}
+	})
+}
+
+// averageIsolated denoises the nodes that edges have cut off from every neighbour, as along
+// a diagonal line. Each is averaged with the like values within two links: Lee's sigma filter.
+func (d *denoiser) averageIsolated(u []float64, states []state) {
+	const nearlyClosed, deviations = 1e-3, 2
+	var ring []int32
+	for i := range d.moving.all {
+		if d.scalar.step.main[i] < 1-nearlyClosed || d.noiseAt(i) == 0 {
+			continue
+		}
+		ring = d.appendRing(ring[:0], i, states)
+		total := 1.0
+		for _, j := range ring {
+			weight := conductance(d.squaredGap(u, i, int(j)), deviations*deviations*d.noiseAt(i))
+			if weight > 0 {
+				total += weight
+				d.moveTowards(d.at(u, i), d.at(u, int(j)), weight/total)
+			}
+		}
+	}
+}
+
+func square(x float64) float64 { return x * x }

@@ -9,31 +9,51 @@ import (
 
 	"chromadenoise/internal/geometry/laplace"
 	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/geometry/npyfile"
 )
 
 // A domain is where a field lies.
 type domain struct {
 	*graph
+	unit float64   // the length that counts as 1 here
 	mass []float64 // the area or volume round each node
 	// representative gives, for each vertex of a mesh, the one that stands for it in the graph.
 	representative []int32
 }
 
-// onGrid links each node to the next along each axis. Lengths are in cells.
-func onGrid(shape []int, nodes int) domain {
-	return domain{mass: slices.Repeat([]float64{1}, nodes), graph: newGraph(nodes, func(yield func(link) bool) {
-		stride := nodes
-		for _, length := range shape {
-			stride /= length
-			for block := 0; block < nodes; block += stride * length {
-				for i := block; i < block+stride*(length-1); i++ {
-					if !yield(link{i, i + stride, 1}) {
+// onGrid links each node to the next along each axis. spacing is the size of a cell
+// along each, or nil for 1. The weights are those of the finite-difference Laplacian.
+func onGrid(shape []int, spacing []float64) domain {
+	var strides, lengths []int
+	var sizes []float64
+	nodes := npyfile.Shape(shape).Len()
+	for axis, length := range shape {
+		size := 1.0
+		if spacing != nil {
+			size = spacing[axis]
+		}
+		if length > 1 {
+			strides = append(strides, npyfile.Shape(shape[axis+1:]).Len())
+			lengths, sizes = append(lengths, length), append(sizes, size)
+		}
+	}
+	d := domain{unit: 1, mass: slices.Repeat([]float64{1}, nodes)}
+	if len(sizes) > 0 {
+		d.unit = slices.Min(sizes)
+	}
+	d.graph = newGraph(nodes, strides, func(yield func(link) bool) {
+		for axis, stride := range strides {
+			weight, blockSize := square(d.unit/sizes[axis]), stride*lengths[axis]
+			for block := 0; block < nodes; block += blockSize {
+				for i := block; i < block+blockSize-stride; i++ {
+					if !yield(link{i, i + stride, weight}) {
 						return
 					}
 				}
 			}
 		}
-	})}
+	})
+	return d
 }
 
 // seamWeight joins two vertices at one place, as would a link far shorter than wide.
@@ -87,5 +107,5 @@ func onMesh(m *mesh.Mesh, same func(i, j int) bool) (domain, error) {
 	for _, e := range operator.Edges {
 		links = append(links, link{e.A, e.B, math.Min(e.Weight, math.MaxFloat32)})
 	}
-	return domain{newGraph(len(m.Vertices), slices.Values(links)), mass, representative}, nil
+	return domain{newGraph(len(m.Vertices), nil, slices.Values(links)), 1, mass, representative}, nil
 }

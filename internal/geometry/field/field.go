@@ -15,6 +15,7 @@ import (
 
 	"chromadenoise/internal/geometry/mesh"
 	"chromadenoise/internal/geometry/npyfile"
+	"chromadenoise/internal/memory"
 )
 
 // Options say what a field is and how to smooth it. Only Kind is required.
@@ -22,47 +23,27 @@ type Options struct {
 	Kind     Kind
 	Symmetry Symmetry   // of rotations
 	Mesh     *mesh.Mesh // whose vertices the values belong to; nil for a grid
-	// FWHM is the full width at half maximum of a Gaussian, in the mesh's unit or
-	// in cells. If it is 0, the noise is measured and removed, and edges are kept.
-	FWHM     float64
-	Threads  int                // 0 for all cores
-	Progress func(done float64) // told the share of the work that is done; may be nil
+	Spacing  []float64  // the size of a grid's cells along each axis; nil for 1
+	Mask     *Mask      // the nodes to smooth; nil for all
+	// FWHM is the full width at half maximum of a Gaussian, in the unit of the mesh or
+	// of Spacing. If it is 0, the noise is measured and removed, and edges are kept.
+	FWHM       float64
+	Strength   *float64           // multiplies the measured noise; nil for 1
+	KeepSpikes bool               // replace no outlier
+	Memory     memory.Budget      // for Read
+	Threads    int                // 0 for all cores
+	Progress   func(done float64) // told the share of the work that is done; may be nil
 }
 
-// Result is a smoothed field. Noise and Change are root mean square distances: in
-// degrees for angles, directions and rotations, between logarithms for tensors,
-// and in their own unit for reals.
-type Result struct {
-	Array  *npyfile.Array
-	Nodes  int
-	Noise  float64 // 0 for a clean field; NaN with FWHM, when it is not measured
-	Change float64 // of the values that were neither filled nor spikes
-	Filled int     // missing values
-	Spikes int     // lone wild values, replaced like missing ones
-	Masked int     // zero directions, rotations or tensors, left zero
-
-	Warnings []string
-
-	options    Options
-	grid       npyfile.Shape
-	input      []float64
-	storedUnit float64 // as embedding.unit
-}
-
-// Read reads a .npy file whose shape suits the options. Before it reads the values
-// it tells afford about how many bytes they and Smooth will take, and stops if that
-// returns an error.
-func (o Options) Read(ctx context.Context, r io.Reader, afford func(bytes int64) error) (*npyfile.Array, error) {
+// Read reads a .npy file that suits the options. It judges that, and the memory
+// that the values and Smooth will take, from the header.
+func (o Options) Read(ctx context.Context, r io.Reader) (*npyfile.Array, error) {
 	array, err := npyfile.Read(ctx, r, func(header *npyfile.Array) error {
-		grid, err := o.grid(header.Shape)
+		grid, err := o.grid(header)
 		if err != nil {
 			return err
 		}
-		perNode := 120 + 24*o.Kind.axes().Len() + 64*o.Kind.space("").dim + 80*len(grid)
-		if o.Mesh != nil {
-			perNode += 1200
-		}
-		return afford(int64(grid.Len()) * int64(perNode))
+		return o.Memory.Check(int64(grid.Len()) * o.bytesPerNode(len(grid)))
 	})
 	if errors.Is(err, npyfile.ErrType) {
 		err = fmt.Errorf("%w; %s", err, o.expected())
@@ -70,23 +51,35 @@ func (o Options) Read(ctx context.Context, r io.Reader, afford func(bytes int64)
 	return array, err
 }
 
+// bytesPerNode is the peak memory of Smooth, fitted to measurements.
+func (o Options) bytesPerNode(axes int) int64 {
+	bytes := 120 + 24*o.Kind.axes().Len() + 64*o.Kind.space("").dim + 80*axes
+	if o.Mesh != nil {
+		bytes += 1200
+	}
+	return int64(bytes)
+}
+
 // Smooth returns a smoothed copy of a field, with its missing values filled.
 func Smooth(ctx context.Context, in *npyfile.Array, o Options) (*Result, error) {
-	grid, err := o.grid(in.Shape)
+	grid, err := o.grid(in)
 	if err != nil {
 		return nil, err
 	}
-	j := &job{Result: Result{Nodes: grid.Len(), Noise: math.NaN(), options: o, grid: grid}}
+	if err := o.Mask.check(grid); err != nil {
+		return nil, err
+	}
+	j := &job{Result: Result{Nodes: grid.Len(), Grid: grid, Noise: math.NaN(), options: o, input: in}}
 	j.workers = workers{ctx, o.Threads, j.stepped}
-	j.embedding = embed(ctx, in.Values, o.Kind, o.Symmetry)
+	j.embedding = embed(j.workers, in, o)
 	if err := j.link(); err != nil {
 		return nil, err
 	}
 	if j.inDegrees(j.graph) {
 		j.readAsDegrees()
 	}
-	j.Warnings, j.input, j.storedUnit = j.warnings(), in.Values, j.unit
-	first := slices.Clone(j.u)
+	j.Warnings = append(j.warnings(), conventionWarnings(j.graph, j.embedding)...)
+	first, firstStates := slices.Clone(j.u), slices.Clone(j.states)
 	if o.FWHM > 0 {
 		err = j.blur()
 	} else {
@@ -95,7 +88,8 @@ func Smooth(ctx context.Context, in *npyfile.Array, o Options) (*Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	j.finish(in, first)
+	j.store(first, firstStates)
+	j.count(firstStates)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -113,8 +107,8 @@ type job struct {
 	done, steps int // of flows, for progress
 }
 
-func (j *job) stepped() {
-	j.done++
+func (j *job) stepped(steps int) {
+	j.done += steps
 	if j.options.Progress != nil {
 		j.options.Progress(min(1, float64(j.done)/float64(j.steps)))
 	}
@@ -126,10 +120,10 @@ func (j *job) link() (err error) {
 		return err
 	}
 	if !slices.Contains(j.states, known) {
-		return errors.New("there is nothing to smooth: every value is missing or zero")
+		return errors.New("there is nothing to smooth: every value is missing, zero or masked")
 	}
 	if j.options.Mesh == nil {
-		j.domain = onGrid(j.grid, j.Nodes)
+		j.domain = onGrid(j.Grid, j.options.Spacing)
 	} else {
 		j.domain, err = onMesh(j.options.Mesh, j.same)
 	}
@@ -186,73 +180,64 @@ func (j *job) measure(g *graph) *denoiser {
 func (j *job) denoise() {
 	g := j.cappedWeights()
 	d := j.measure(g)
-	// In a field that has no noise, a few lone values are more likely meant.
-	const few = 8
-	marked := slices.Clone(j.states)
-	if spikes := d.markSpikes(j.u, marked, 3.5); spikes > few || spikes > 0 && d.foundNoise() {
-		j.states, j.Spikes = marked, spikes
+	spikes := j.removeSpikes(d)
+	many := float64(spikes) > manySpikes*float64(j.Nodes)
+	if many {
 		d = j.measure(g)
+	} else if spikes > 0 { // they hardly change the estimate, and only need harmless values
+		j.holes = findHoles(g, j.space, j.u, j.states)
+		j.holes.copySources(j.space, j.u)
+	}
+	j.Noise = j.size(math.Sqrt(d.noise))
+	if j.options.Strength != nil {
+		d.scaleNoise(*j.options.Strength)
 	}
 	j.steps = j.holes.fillSteps(j.space)
-	j.Noise = 0
 	if d.foundNoise() {
-		j.Noise = j.size(math.Sqrt(d.mean(d.noiseAt)))
 		j.steps += denoiseSteps()
 		d.findEdges(j.u)
 		d.shrink(j.u)
-		if float64(j.Spikes) > manySpikes*float64(j.Nodes) {
-			j.Spikes += d.markSpikes(j.u, j.states, 1.5) // lower ones, now that the noise is gone
+		d.averageIsolated(j.u, j.states)
+		if many {
+			d.markSpikes(j.u, j.states, 1.5) // lower ones, now that the noise is gone
 		}
 	}
 	if len(j.holes.nodes) > 0 {
-		slopes := d.slopes(j.u)
-		j.holes = findHoles(g, j.space, j.u, j.states) // the sources are surer without the noise
-		j.holes.fill(j.workers, g, j.space, j.u, func(i int) float64 {
-			if patch := d.patches.of[i]; patch >= 0 {
-				return slopes[patch] + d.variance[patch]
-			}
-			return math.Inf(1)
-		})
+		j.fillHoles(g, d)
 	}
 }
 
-// finish stores the values, and counts what happened to them since first.
-func (j *job) finish(in *npyfile.Array, first []float64) {
-	j.Array = &npyfile.Array{Shape: in.Shape, Values: slices.Clone(in.Values), Single: in.Single}
-	node := func(i int) int {
-		if j.representative != nil {
-			return int(j.representative[i])
-		}
-		return i
+// removeSpikes makes the spikes missing, and counts them.
+func (j *job) removeSpikes(d *denoiser) int {
+	const few = 8
+	if j.options.KeepSpikes {
+		return 0
 	}
-	corrected := j.rescaled+j.asymmetric+j.indefinite > 0
-	j.bands(j.Nodes, 4096, func(from, to int) {
-		for i := from; i < to; i++ {
-			n := node(i)
-			// A value that did not move keeps its every bit.
-			depth := j.holes.depth[n]
-			if depth > 0 || depth == 0 && (corrected || !slices.Equal(j.at(j.u, n), j.at(first, n))) {
-				j.store(j.value(j.Array.Values, i), j.at(j.u, n), j.stored[j.holes.source[n]])
-			}
+	marked := slices.Clone(j.states)
+	spikes := d.markSpikes(j.u, marked, 3.5)
+	if spikes <= few && !d.foundNoise() { // in a clean field, a few lone values are more likely meant
+		return 0
+	}
+	j.states = marked
+	return spikes
+}
+
+func (j *job) fillHoles(g *graph, d *denoiser) {
+	slopes := d.withoutFringes().slopes(j.u)
+	j.holes = findHoles(g, j.space, j.u, j.states) // the sources are surer without the noise
+	rest := j.holes
+	if d.fringes != nil {
+		rest = findHoles(g, j.space, j.u, d.extendFringes(j.holes, j.u, j.states))
+	}
+	rest.fill(j.workers, g, j.space, j.u, func(i int) float64 {
+		source := int(j.holes.source[i])
+		patch := d.patches.of[source]
+		switch {
+		case patch < 0:
+			return math.Inf(1)
+		case d.fringes != nil: // differences through the circle understate dense fringes
+			return max(slopes[patch], d.fringes.squaredFrequency(source)) + d.variance[patch]
 		}
+		return slopes[patch] + d.variance[patch]
 	})
-	var kept, unreachable int
-	for i := range j.Nodes {
-		switch n := node(i); {
-		case j.states[n] == known:
-			kept++
-			j.Change += squaredDistance(j.at(j.u, n), j.at(first, n))
-		case j.states[n] == masked:
-			j.Masked++
-		case j.holes.depth[n] > 0:
-			j.Filled++
-		default:
-			unreachable++
-		}
-	}
-	j.Filled, j.Change = j.Filled-j.Spikes, j.size(math.Sqrt(j.Change/float64(kept)))
-	if unreachable > 0 {
-		j.Warnings = append(j.Warnings,
-			fmt.Sprintf("%d missing values are joined to no known one, and stay as they were", unreachable))
-	}
 }

@@ -30,7 +30,8 @@ func smooth(t testing.TB, in *npyfile.Array, o Options) *Result {
 // distances returns how far apart two fields are at each node that both have, in
 // the unit of reports.
 func distances(a, b *npyfile.Array, o Options) (apart []float64) {
-	e := embed(context.Background(), slices.Concat(a.Values, b.Values), o.Kind, o.Symmetry)
+	both := &npyfile.Array{Values: slices.Concat(a.Values, b.Values), Complex: a.Complex}
+	e := embed(workers{ctx: context.Background()}, both, Options{Kind: o.Kind, Symmetry: o.Symmetry})
 	for i, n := 0, len(e.states)/2; i < n; i++ {
 		if e.states[i] == known && e.states[n+i] == known {
 			apart = append(apart, e.size(math.Sqrt(e.squaredGap(e.u, i, n+i))))
@@ -157,16 +158,20 @@ func TestNoiseMayVaryAndMayLieBesideABackground(t *testing.T) {
 }
 
 func TestTheLaplacianIsTheSumOfItsLinks(t *testing.T) {
-	g := onGrid([]int{3, 4, 5}, 60).graph
+	g := onGrid([]int{3, 4, 5}, nil).graph
 	for _, kind := range kinds {
 		f := newFlow(workers{ctx: t.Context()}, g, kind.space(Cubic), g.linked(nil))
 		u, got, want := whiteNoise(60*f.dim), make([]float64, 60*f.dim), make([]float64, 60*f.dim)
 		f.align(u)
 		f.addLaplacian(got, 2, u, 0, 60)
-		step := make([]float64, f.dim)
 		for i := range 60 {
 			for l := g.start[i]; l < g.start[i+1]; l++ {
-				f.difference(step, u, i, l)
+				step := slices.Clone(f.at(u, int(g.to[l])))
+				if kind == Rotation {
+					q := quaternionAt(step, 0).mul(f.group[f.factor[l]])
+					step = []float64{q.w, q.x, q.y, q.z}
+				}
+				floats.Sub(step, f.at(u, i))
 				floats.AddScaled(f.at(want, i), 2*float64(f.rate[l]), step)
 			}
 		}

@@ -5,13 +5,13 @@ import (
 	"slices"
 )
 
-// The state of a node.
+// A state says what is known of a node's value.
 type state uint8
 
 const (
 	known   state = iota
 	missing       // to be filled
-	masked        // zero: outside the field, and left so
+	masked        // outside the field, and left as it is
 )
 
 // holes says where each missing node would get a value from.
@@ -112,34 +112,64 @@ func (h *holes) fillSteps(s space) int {
 // fill gives the holes the harmonic map that meets their boundaries. It does not flow
 // between two sources whose difference is too great for the slope at either, so an
 // edge runs on through a hole. slope gives a known node's squared step to the next.
-func (h *holes) fill(c workers, g *graph, s space, u []float64, slope func(i int) float64) {
+func (h *holes) fill(w workers, g *graph, s space, u []float64, slope func(i int) float64) {
 	if len(h.nodes) == 0 {
 		return
 	}
-	for _, i := range h.nodes {
-		copy(s.at(u, int(i)), s.at(u, int(h.source[i])))
-	}
+	h.copySources(s, u)
+	moves := func(i int) bool { return h.depth[i] > 0 }
 	if h.mayHideFringes(s) {
 		// No flow on the circle changes the number of fringes, so it has to start with the right one.
 		angles := h.unwrapBoundaries(g, u)
-		h.fill(c, g, realLine, angles, slope)
+		h.fill(w, g, realLine, angles, slope)
 		for _, i := range h.nodes {
 			u[2*i+1], u[2*i] = math.Sincos(angles[i])
 		}
+		cut := h.withBranchCuts(g, angles) // the others are harmonic already
+		moves = func(i int) bool { return cut[i] }
 	}
-	f := newFlow(c, g, s, g.linked(func(i int) bool { return h.depth[i] > 0 }))
-	f.align(u)
-	f.conduct(func(i, l int) float64 {
-		j := int(g.to[l])
-		span := h.span(i, j)
-		return conductance(f.jump(u, i, l), steepest*span*span*max(slope(int(h.source[i])), slope(int(h.source[j]))))
+	f := newFlow(w, g, s, g.linked(moves))
+	f.measureJumps(u)
+	f.conduct(func(i int, shares []float32) {
+		for k, j := range g.neighbours(i) {
+			l, steeper := g.start[i]+k, max(slope(int(h.source[i])), slope(int(h.source[j])))
+			limit := steepest * square(h.span(i, int(j))) * g.squaredLength(l) * steeper
+			shares[k] = float32(conductance(float64(f.jumps[l]), limit))
+		}
 	})
 	for range fillCycles {
 		f.advance(u, h.cycleSteps())
 	}
 }
 
+func (h *holes) copySources(s space, u []float64) {
+	for _, i := range h.nodes {
+		copy(s.at(u, int(i)), s.at(u, int(h.source[i])))
+	}
+}
+
 func (h *holes) mayHideFringes(s space) bool { return s.spherical && s.dim == 2 && h.deepest() > 2 }
+
+// withBranchCuts marks the holes on whose links unwrapped angles jump by over half a turn.
+// Those enclose a vortex, round which no unwrapping is smooth.
+func (h *holes) withBranchCuts(g *graph, angles []float64) []bool {
+	cut := make([]bool, g.nodes())
+	var queue []int32
+	for _, i := range h.nodes {
+		jumps := func(j int32) bool { return math.Abs(angles[j]-angles[i]) > math.Pi }
+		if slices.ContainsFunc(g.neighbours(int(i)), jumps) {
+			cut[i], queue = true, append(queue, i)
+		}
+	}
+	for next := 0; next < len(queue); next++ {
+		for _, j := range g.neighbours(int(queue[next])) {
+			if h.depth[j] > 0 && !cut[j] {
+				cut[j], queue = true, append(queue, j)
+			}
+		}
+	}
+	return cut
+}
 
 // unwrapBoundaries unwraps the phase along the boundary of each hole, by flood fill.
 // It crosses a hole only to reach a boundary that is joined to no other.

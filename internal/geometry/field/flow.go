@@ -11,7 +11,7 @@ import (
 type workers struct {
 	ctx     context.Context
 	threads int
-	stepped func() // called after each step of a flow
+	stepped func(steps int) // told of the steps that a field's flow has taken
 }
 
 // bands calls job on runs of a given size, of the numbers below n.
@@ -40,30 +40,45 @@ type flow struct {
 	workers
 	*graph
 	space
-	moving runs      // the nodes that flow; the rest are held
-	rate   []float32 // the share of each link's difference that a step takes; at most 1 in all for a node
-	factor []uint8   // for rotations, the factor that brings each link's far end nearest
-	spare  []float64
+	moving  runs      // the nodes that flow; the rest are held
+	rate    []float32 // the share of each link's difference that a step takes; at most 1 in all for a node
+	factor  []uint8   // for rotations, the factor that brings each link's far end nearest
+	fringes *fringes  // for angles, if the flow follows their fringes
+	jumps   []float32 // the squared difference along each link, as measureJumps last found it
+	spare   []float64
 }
 
 // newFlow returns a flow in which a step takes a node to its neighbours' mean.
-func newFlow(c workers, g *graph, s space, moving runs) *flow {
-	f := &flow{workers: c, graph: g, space: s, moving: moving, rate: make([]float32, len(g.to))}
+func newFlow(w workers, g *graph, s space, moving runs) *flow {
+	f := &flow{workers: w, graph: g, space: s, moving: moving, rate: make([]float32, len(g.to))}
 	if s.group != nil {
 		f.factor = make([]uint8, len(g.to))
 	}
-	f.conduct(func(int, int) float64 { return 1 })
+	f.conduct(func(_ int, shares []float32) { fillWith(shares, 1) })
 	return f
 }
 
-// conduct opens each link l of each node i by a share from 0 to 1.
-func (f *flow) conduct(share func(i, l int) float64) {
-	f.each(f.moving, func(i int) {
-		degree := f.degree(i)
-		for l := f.start[i]; l < f.start[i+1]; l++ {
-			f.rate[l] = float32(share(i, l) * float64(f.weight[l]) / degree)
+func fillWith(x []float32, value float32) {
+	for i := range x {
+		x[i] = value
+	}
+}
+
+// conduct opens each link of each node i by the share, from 0 to 1, that open sets for it.
+func (f *flow) conduct(open func(i int, shares []float32)) {
+	f.share(f.moving, func(from, to int) {
+		for i := from; i < to; i++ {
+			rates, weights := f.rate[f.start[i]:f.start[i+1]], f.weight[f.start[i]:f.start[i+1]]
+			open(i, rates)
+			scale := 1 / f.degree(i)
+			for l, share := range rates {
+				rates[l] = float32(float64(share) * float64(weights[l]) * scale)
+			}
 		}
 	})
+	if f.fringes != nil {
+		f.fringes.stale = true
+	}
 }
 
 // of returns the same flow for values in a space without symmetry.
@@ -76,11 +91,16 @@ func (f *flow) of(s space) *flow {
 // This is the fast semi-iterative (FSI) scheme of Hafner, Ochs, Weickert, Reißel and
 // Grewenig. Each step extrapolates from the one before, so n steps do the work of n²/3.
 func (f *flow) advance(u []float64, steps int) {
+	if f.fringes != nil {
+		f.advanceFringes(u, steps)
+		f.stepped(steps)
+		return
+	}
 	f.align(u)
 	f.spare = append(f.spare[:0], u...)
 	now, other := u, f.spare // other holds the step before, and receives the next
 	for k := range steps {
-		α := float64(4*k+2) / float64(2*k+3)
+		α := extrapolation(k)
 		f.share(f.moving, func(from, to int) {
 			here, next := now[from*f.dim:to*f.dim], other[from*f.dim:to*f.dim]
 			for c, before := range next {
@@ -91,10 +111,13 @@ func (f *flow) advance(u []float64, steps int) {
 			f.project(next) // the closest point on the manifold
 		})
 		now, other = other, now
-		f.stepped()
+		f.stepped(1)
 	}
 	copy(u, now)
 }
+
+// extrapolation returns the factor α of step k of the FSI scheme.
+func extrapolation(k int) float64 { return float64(4*k+2) / float64(2*k+3) }
 
 func cycleTime(steps int) float64 { return float64(steps*(steps+1)) / 3 }
 
@@ -107,7 +130,7 @@ func (f *flow) align(u []float64) {
 	}
 	f.each(f.moving, func(i int) {
 		for l := f.start[i]; l < f.start[i+1]; l++ {
-			if f.jump(u, i, l) > alwaysNearest {
+			if f.rotationJump(u, i, l) > alwaysNearest {
 				f.factor[l], _ = f.group.nearest(quaternionAt(u, i), quaternionAt(u, int(f.to[l])))
 			}
 		}

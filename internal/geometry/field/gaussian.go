@@ -17,8 +17,9 @@ const (
 )
 
 // gaussian returns the heat flow that spreads a point to a full width at half
-// maximum of fwhm, in gaussianCycles cycles of a number of steps.
-func gaussian(c workers, d domain, s space, fwhm float64) (f *flow, steps int, err error) {
+// maximum, in gaussianCycles cycles of a number of steps.
+func gaussian(w workers, d domain, s space, width float64) (f *flow, steps int, err error) {
+	fwhm := width / d.unit
 	time := fwhm * fwhm / (16 * math.Ln2) // the variance is 2t along each axis
 	moving := d.linked(func(i int) bool { return d.mass[i] > 0 })
 	speed := func(g *graph, i int) float64 { return g.degree(i) / d.mass[i] }
@@ -31,7 +32,7 @@ func gaussian(c workers, d domain, s space, fwhm float64) (f *flow, steps int, e
 	spacing := 2 * math.Sqrt(area/degrees)
 	if fwhm > widestGaussian*spacing {
 		return nil, 0, fmt.Errorf("a width of %g is over %d times the spacing of the nodes, about %.3g; "+
-			"is it in the same unit?", fwhm, widestGaussian, spacing)
+			"is it in the same unit?", width, widestGaussian, spacing*d.unit)
 	}
 	finest := min(finestShare*fwhm, spacing/2)
 	g := d.changed(func(l link) link {
@@ -47,7 +48,7 @@ func gaussian(c workers, d domain, s space, fwhm float64) (f *flow, steps int, e
 		steps++
 	}
 	Δt := time / (gaussianCycles * cycleTime(steps))
-	f = newFlow(c, g, s, g.linked(nil))
-	f.conduct(func(i, _ int) float64 { return Δt * speed(g, i) })
+	f = newFlow(w, g, s, g.linked(nil))
+	f.conduct(func(i int, shares []float32) { fillWith(shares, float32(Δt*speed(g, i))) })
 	return f, steps, nil
 }

@@ -17,12 +17,26 @@ type graph struct {
 	start  []int
 	to     []int32
 	weight []float32
+
+	strides []int // on a grid, the distance between nodes' numbers along each axis, from the longest down
+	// direction is 2a for a link forwards along axis a, and 2a + 1 for one backwards.
+	direction []uint8
+	// irregular lists the links that have neither: all of a mesh's, and those that bridge holes.
+	irregular struct {
+		start []int
+		to    []int32
+	}
 }
 
+const (
+	noDirection = 6
+	directions  = noDirection + 2
+)
+
 // newGraph goes through links twice. It drops those that carry nothing.
-func newGraph(nodes int, links iter.Seq[link]) *graph {
+func newGraph(nodes int, strides []int, links iter.Seq[link]) *graph {
 	carries := func(l link) bool { return l.a != l.b && float32(l.weight) > 0 }
-	g := &graph{start: make([]int, nodes+1)}
+	g := &graph{start: make([]int, nodes+1), strides: strides}
 	for l := range links {
 		if carries(l) {
 			g.start[l.a+1]++
@@ -44,7 +58,50 @@ func newGraph(nodes int, links iter.Seq[link]) *graph {
 			add(l.b, l.a, l.weight)
 		}
 	}
+	g.findDirections()
 	return g
+}
+
+func (g *graph) findDirections() {
+	g.direction = slices.Repeat([]uint8{noDirection}, len(g.to))
+	if len(g.strides) == 0 {
+		g.irregular.start, g.irregular.to = g.start, g.to
+		return
+	}
+	g.irregular.start = make([]int, len(g.start))
+	for i := range g.nodes() {
+		taken := 0 // two bridges may join the same nodes, and a diagonal holds only one
+		for l := g.start[i]; l < g.start[i+1]; l++ {
+			offset, backwards := int(g.to[l])-i, 0
+			if offset < 0 {
+				offset, backwards = -offset, 1
+			}
+			direction := 2*slices.Index(g.strides, offset) + backwards
+			if direction >= 0 && taken&(1<<direction) == 0 {
+				g.direction[l], taken = uint8(direction), taken|1<<direction
+			} else {
+				g.irregular.to = append(g.irregular.to, g.to[l])
+			}
+		}
+		g.irregular.start[i+1] = len(g.irregular.to)
+	}
+}
+
+// offset returns how far a direction leads, in nodes' numbers.
+func (g *graph) offset(direction int) int { return g.strides[direction/2] * (1 - direction%2*2) }
+
+// axisOf returns a link's axis, which is past the last for an irregular link, and whether it runs forwards along one.
+func (g *graph) axisOf(l int) (axis int, forwards bool) {
+	direction := g.direction[l]
+	return int(direction / 2), direction%2 == 0 && direction != noDirection
+}
+
+// squaredLength returns that of a grid's link, where the shortest is 1. A mesh's links all count as 1.
+func (g *graph) squaredLength(l int) float64 {
+	if g.direction[l] == noDirection {
+		return 1
+	}
+	return float64(1 / g.weight[l])
 }
 
 func (g *graph) nodes() int { return len(g.start) - 1 }
@@ -72,7 +129,7 @@ func (g *graph) links(yield func(link) bool) {
 
 // changed returns the graph with each link as change leaves it.
 func (g *graph) changed(change func(link) link) *graph {
-	return newGraph(g.nodes(), func(yield func(link) bool) {
+	return newGraph(g.nodes(), g.strides, func(yield func(link) bool) {
 		g.links(func(l link) bool { return yield(change(l)) })
 	})
 }
@@ -103,55 +160,4 @@ func (g *graph) linked(keep func(i int) bool) (nodes runs) {
 		nodes[len(nodes)-1].to++
 	}
 	return nodes
-}
-
-// patches divides some nodes into compact groups of about a given size, so that
-// a statistic can be local on any graph.
-type patches struct {
-	of      []int32   // each node's patch; −1 for a node that is in none
-	members [][]int32 // each patch's nodes
-	around  [][]int32 // each patch, and those that it touches
-}
-
-func (g *graph) patches(nodes runs, size int) *patches {
-	p := &patches{of: slices.Repeat([]int32{-1}, g.nodes())}
-	queue := make([]int32, 0, g.nodes())
-	for seed := range nodes.all {
-		if p.of[seed] >= 0 {
-			continue
-		}
-		first, number, touched := len(queue), int32(len(p.members)), int32(-1)
-		queue, p.of[seed] = append(queue, int32(seed)), number
-		for next := first; next < len(queue) && len(queue)-first < size; next++ {
-			for _, j := range g.neighbours(int(queue[next])) {
-				if p.of[j] < 0 {
-					queue, p.of[j] = append(queue, j), number
-				} else if p.of[j] != number {
-					touched = p.of[j]
-				}
-			}
-		}
-		grown := slices.Clip(queue[first:])
-		if len(grown) >= size/2 || touched < 0 {
-			p.members = append(p.members, grown)
-			continue
-		}
-		for _, i := range grown { // a scrap between patches joins one of them
-			p.of[i] = touched
-		}
-		p.members[touched] = append(p.members[touched], grown...)
-	}
-	p.around = make([][]int32, len(p.members))
-	for number, members := range p.members {
-		near := []int32{int32(number)}
-		for _, i := range members {
-			for _, j := range g.neighbours(int(i)) {
-				if int(p.of[j]) != number && !slices.Contains(near, p.of[j]) {
-					near = append(near, p.of[j])
-				}
-			}
-		}
-		p.around[number] = near
-	}
-	return p
 }

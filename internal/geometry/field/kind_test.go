@@ -78,14 +78,18 @@ func TestTensorsComeOutPositiveAndAMaskStaysZero(t *testing.T) {
 
 func TestLogarithmUndoesExponential(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		u, back := rapid.SliceOfN(rapid.Float64Range(-3, 3), 6, 6).Draw(t, "u"), make([]float64, 6)
-		if raised := exponential(u).logarithm(back); raised != 0 || !(squaredDistance(u, back) < 1e-16) {
+		u, back := rapid.SliceOfN(rapid.Float64Range(-1, 1), 6, 6).Draw(t, "u"), make([]float64, 6)
+		u[0] += 6 // so that it is positive definite
+		if raised := exponential(u, 2).logarithm(back, 2); raised != 0 || !(squaredDistance(u, back) < 1e-16) {
 			t.Fatalf("got %v", back)
 		}
 	})
-	got := exponential([]float64{0, 0, 0, math.Sqrt2, 0, 0})
-	want := matrix{math.Cosh(1), math.Sinh(1), 0, math.Sinh(1), math.Cosh(1), 0, 0, 0, 1}
-	if squaredDistance(got[:], want[:]) > 1e-28 {
+	// The identity plus this matrix is e² times a hyperbolic rotation.
+got := exponential([]float64{2 * sqrt3, 0, 0, math.Sqrt2, 0, 0}, 1)
+e2 := math.Exp(2)
+cosh, sinh := e2*math.Cosh(1), e2*math.Sinh(1)
+want := matrix{cosh - 1, sinh, 0, sinh, cosh - 1, 0, 0, 0, e2 - 1}
+	if squaredDistance(got[:], want[:]) > 1e-26 {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
@@ -137,7 +141,8 @@ func TestTheUsualColours(t *testing.T) {
 		{Tensor, "", []float64{1, 0, 0, 0, 2, 0, 0, 0, 1}, render.Colour{0, float32(math.Sqrt(1.0 / 6)), 0}},
 		{Tensor, "", make([]float64, 9), render.Colour{}},
 	} {
-		r := Result{options: Options{Kind: c.kind, Symmetry: c.symmetry}, storedUnit: 1}
+		r := Result{options: Options{Kind: c.kind, Symmetry: c.symmetry}}
+r.encoding = encoding{space: c.kind.space(c.symmetry), kind: c.kind, scale: 1}
 		got := r.palette()(c.value)
 		if !slices.EqualFunc(got[:], c.want[:], func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-6 }) {
 			t.Errorf("%s %s %v: got %v, want %v", c.kind, c.symmetry, c.value, got, c.want)

@@ -1,13 +1,13 @@
 package field
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 )
 
-// patchSize is the number of nodes from which a local statistic is taken.
-const patchSize = 128
+// negligible is the share of the steps between nodes below which roughness is
+// rounding or curvature, and not noise.
+const negligible = 0.02
 
 // whiteNoise returns the same n samples of unit variance every time.
 func whiteNoise(n int) []float64 {
@@ -18,60 +18,27 @@ func whiteNoise(n int) []float64 {
 	return samples
 }
 
-// median reorders x, and returns the median of what is not NaN: NaN if nothing is.
-func median(x []float64) float64 {
-	x = slices.DeleteFunc(x, math.IsNaN)
-	if len(x) == 0 {
-		return math.NaN()
+// newProbe returns a plane of white noise. Taken through the same flow as the field,
+// it is a Monte Carlo estimate of what that flow does to the field's noise.
+func (d *denoiser) newProbe() plane {
+	probe := d.newPlane()
+	for i := range probe.at {
+		probe.at[i] = float32(d.white[i])
 	}
-	slices.Sort(x)
-	return x[(len(x)-1)/2]
-}
-
-// medians returns for each patch the median of the samples that add appends for its nodes.
-func (p *patches) medians(c workers, add func(samples []float64, i int) []float64) []float64 {
-	result := make([]float64, len(p.members))
-	c.bands(len(p.members), 16, func(from, to int) {
-		var samples []float64
-		for number := from; number < to; number++ {
-			samples = samples[:0]
-			for _, i := range p.members[number] {
-				samples = add(samples, int(i))
-			}
-			result[number] = median(samples)
-		}
-	})
-	return result
-}
-
-// pooled returns for each patch the median of x over it and the patches round it.
-func (p *patches) pooled(x []float64) []float64 {
-	result := make([]float64, len(x))
-	var samples []float64
-	for number, near := range p.around {
-		samples = samples[:0]
-		for _, other := range near {
-			samples = append(samples, x[other])
-		}
-		result[number] = median(samples)
-	}
-	return result
+	return probe
 }
 
 // roughness returns each patch's median square of three differences of u: along a
 // link, the Laplacian, and the Laplacian of that. Nodes inside a region of one
 // value, such as a background, say nothing about the noise beside them.
+// It leaves u's jumps in f.
 func roughness(f *flow, p *patches, u []float64) (orders [3][]float64) {
-	f.align(u)
-	flat := make([]bool, f.nodes())
+	f.measureJumps(u)
 	orders[0] = p.medians(f.workers, func(samples []float64, i int) []float64 {
-		before := len(samples)
-		for l := f.start[i]; l < f.start[i+1]; l++ {
-			samples = append(samples, f.jump(u, i, l))
-		}
-		flat[i] = slices.Max(samples[before:]) == 0
-		if flat[i] {
-			return samples[:before]
+		if f.varies(i) {
+			for _, jump := range f.jumpsAt(i) {
+				samples = append(samples, float64(jump))
+			}
 		}
 		return samples
 	})
@@ -80,35 +47,29 @@ func roughness(f *flow, p *patches, u []float64) (orders [3][]float64) {
 		f.share(f.moving, func(from, to int) { f.addLaplacian(next[from*f.dim:], 1, u, from, to) })
 		u = next
 		orders[order] = p.medians(f.workers, func(samples []float64, i int) []float64 {
-			if flat[i] {
-				return samples
+			if f.varies(i) {
+				samples = append(samples, dot(f.at(u, i), f.at(u, i)))
 			}
-			return append(samples, dot(f.at(u, i), f.at(u, i)))
+			return samples
 		})
 	}
 	return orders
 }
 
-// syntheticPatches reports the patches that hold line art or labels: most links near a
-// change in value have no change themselves, whereas noise would change them all.
-func syntheticPatches(f *flow, p *patches, u []float64) []bool {
-	varies := make([]bool, f.nodes())
-	f.each(f.moving, func(i int) {
-		for l := f.start[i]; l < f.start[i+1] && !varies[i]; l++ {
-			varies[i] = f.jump(u, i, l) > 0
-		}
-	})
+// syntheticPatches reports, from f's jumps, the patches that hold line art or labels: most
+// links near a change in value have no change themselves, whereas noise would change them all.
+func syntheticPatches(f *flow, p *patches) []bool {
 	mostlyFlat := make([]bool, len(p.members))
 	f.bands(len(p.members), 16, func(from, to int) {
 		for number := from; number < to; number++ {
 			links, changes := 0, 0
 			for _, i := range p.members[number] {
-				if !slices.ContainsFunc(f.neighbours(int(i)), func(j int32) bool { return varies[j] }) {
+				if !slices.ContainsFunc(f.neighbours(int(i)), func(j int32) bool { return f.varies(int(j)) }) {
 					continue
 				}
-				for l := f.start[i]; l < f.start[i+1]; l++ {
+				for _, jump := range f.jumpsAt(int(i)) {
 					links++
-					if f.jump(u, int(i), l) > 0 {
+					if jump > 0 {
 						changes++
 					}
 				}
@@ -124,30 +85,69 @@ func syntheticPatches(f *flow, p *patches, u []float64) []bool {
 	return surely
 }
 
-// measureNoise returns, for each patch, the mean squared distance by which noise
-// has moved u's values; 0 where there is none.
+// calibrate measures the roughness of white noise on this graph, for a mean squared length of 1.
+func (d *denoiser) calibrate() {
+	flat := space{dim: d.intrinsicDim()}
+	d.white = whiteNoise(d.nodes() * flat.dim)
+	for order, medians := range roughness(d.of(flat), d.patches.sample(), d.white) {
+		d.whiteRoughness[order] = median(medians) / float64(flat.dim)
+	}
+}
+
+// noiseBounds returns two upper bounds for the variance of the noise in each patch:
+// that from the steps between nodes, and the least.
 //
-// It is a median absolute deviation estimate, from differences of three orders. Each,
-// divided by what white noise gives on the same graph, is the variance plus a bias from
-// the signal. Edges bias the first order least, and slopes the last, so the least is taken.
-func measureNoise(f *flow, p *patches, u []float64) []float64 {
-	// Noise this much smaller than the steps between nodes is rounding or curvature.
-	const negligible = 0.02
-	flatSpace := space{dim: f.intrinsicDim()}
-	found, white := roughness(f, p, u), roughness(f.of(flatSpace), p, whiteNoise(f.nodes()*flatSpace.dim))
-	for order := range found {
-		unit := median(white[order]) / float64(flatSpace.dim)
-		found[order] = p.pooled(found[order])
-		for number := range found[order] {
-			found[order][number] /= unit
+// They are median absolute deviation estimates, from differences of three orders. Each,
+// divided by what white noise gives, is the variance plus a bias from the signal. Edges
+// bias the first order least, and slopes the last.
+func (d *denoiser) noiseBounds(u []float64) (steps, least []float64) {
+	orders := roughness(d.flow, d.patches, u)
+	for order := range orders {
+		orders[order] = d.patches.pooled(orders[order])
+		for number := range orders[order] {
+			orders[order][number] /= d.whiteRoughness[order]
 		}
 	}
-	variance, mostlyFlat := make([]float64, len(p.members)), syntheticPatches(f, p, u)
-	for number, steps := range found[0] {
-		v := min(steps, found[1][number], found[2][number])
-		if !mostlyFlat[number] && v > max(negligible*negligible*steps, f.resolution()) {
-			variance[number] = v
+	least = make([]float64, len(d.patches.members))
+	for number := range least {
+		least[number] = min(orders[0][number], orders[1][number], orders[2][number])
+	}
+	return orders[0], least
+}
+
+// measureNoise finds, for each patch, the mean squared distance by which noise
+// has moved u's values; 0 where there is none.
+func (d *denoiser) measureNoise(u []float64) {
+	d.calibrate()
+	// A tensor's size has much more detail than its shape, which so shows the noise better.
+	var ofShape []float64
+	if d.dim == tensorDim {
+		_, ofShape = d.noiseBounds(deviatoric(u))
+	}
+	steps, least := d.noiseBounds(u)
+	for number, variance := range ofShape {
+		if variance > negligible*negligible*least[number] { // else only the size is noisy
+			least[number] = min(least[number], variance*tensorDim/(tensorDim-1))
 		}
 	}
-	return variance
+	d.variance, d.faintest = make([]float64, len(least)), make([]float64, len(least))
+	for number, synthetic := range syntheticPatches(d.flow, d.patches) {
+		d.faintest[number] = d.resolution()
+		if faintest := negligible * negligible * steps[number]; faintest > d.resolution() {
+			d.faintest[number] = faintest
+		}
+		if !synthetic && least[number] > d.faintest[number] {
+			d.variance[number] = least[number]
+		}
+	}
+}
+
+// scaleNoise multiplies the deviation of the noise. Above 1, a patch in which none
+// was found is given some: the excess over 1, times the faintest that would have been.
+func (d *denoiser) scaleNoise(strength float64) {
+	strength = min(strength, 1e15) // squares must not overflow
+	excess := max(0, strength-1)
+	for number, variance := range d.variance {
+		d.variance[number] = max(strength*strength*variance, excess*excess*d.faintest[number])
+	}
 }

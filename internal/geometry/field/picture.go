@@ -15,10 +15,15 @@ import (
 // Picture shows the field before and after, in the usual colours of its kind: a
 // grid whole or by its middle slice, and a mesh from two sides.
 func (r *Result) Picture(ctx context.Context) (*image.RGBA, error) {
-	palette, width := r.palette(), r.options.Kind.axes().Len()
+	palette := r.palette()
 	var sides [2]func(node int) render.Colour
-	for k, values := range [][]float64{r.input, r.Array.Values} {
-		sides[k] = func(node int) render.Colour { return palette(values[node*width : (node+1)*width]) }
+	for k, values := range [][]float64{r.input.Values, r.Array.Values} {
+		sides[k] = func(node int) render.Colour {
+			if r.options.Mask.share(node) == 0 {
+				return maskedColour
+			}
+			return palette(r.encoding.value(values, node))
+		}
 	}
 	captions := []string{"before", "after"}
 	var pictures []*image.RGBA
@@ -26,8 +31,8 @@ func (r *Result) Picture(ctx context.Context) (*image.RGBA, error) {
 		pictures = r.drawMesh(ctx, sides)
 	} else {
 		slice := 0
-		if len(r.grid) == 3 {
-			slice = r.grid[0] / 2
+		if len(r.Grid) == 3 {
+			slice = r.Grid[0] / 2
 			captions[0] += fmt.Sprintf(", slice %d", slice)
 		}
 		pictures = []*image.RGBA{r.drawSlice(ctx, slice, sides[0]), r.drawSlice(ctx, slice, sides[1])}
@@ -42,7 +47,7 @@ func (r *Result) Picture(ctx context.Context) (*image.RGBA, error) {
 // them would hide the noise.
 func (r *Result) drawSlice(ctx context.Context, slice int, colour func(node int) render.Colour) *image.RGBA {
 	const least, most, margin, captionWidth = 384, 2048, 4, 160
-	rows, columns := r.grid[len(r.grid)-2], r.grid[len(r.grid)-1]
+	rows, columns := r.Grid[len(r.Grid)-2], r.Grid[len(r.Grid)-1]
 	longest := max(rows, columns)
 	zoom, skip := (least+longest-1)/longest, (longest+most-1)/most
 	across, down := (columns+skip-1)/skip, (rows+skip-1)/skip

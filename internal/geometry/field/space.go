@@ -3,7 +3,7 @@ package field
 import "math"
 
 // maxDim is the most coordinates that a value has: those of a symmetric matrix.
-const maxDim = 6
+const maxDim = tensorDim
 
 // A space is a manifold of values, embedded in dim coordinates.
 type space struct {
@@ -59,6 +59,31 @@ func (s *space) projectToTangent(to, from []float64) {
 	}
 }
 
+// moveTowards moves the point u a share of the way to another.
+func (s *space) moveTowards(u, target []float64, share float64) {
+	if s.group != nil {
+		factor, _ := s.group.nearest(quaternionAt(u, 0), quaternionAt(target, 0))
+		q := quaternionAt(target, 0).mul(s.group[factor])
+		target = []float64{q.w, q.x, q.y, q.z}
+	}
+	for c := range u {
+		u[c] += share * (target[c] - u[c])
+	}
+	s.project(u)
+}
+
+// coordinates are a range of a point's.
+type coordinates struct{ from, to int }
+
+// parts returns the groups of coordinates whose detail is judged apart. A tensor's size varies far
+// more than its shape, from tissue to fluid, and would otherwise keep the shape's noise with it.
+func (s *space) parts() []coordinates {
+	if s.dim == tensorDim {
+		return []coordinates{{0, 1}, {1, tensorDim}}
+	}
+	return []coordinates{{0, s.dim}}
+}
+
 // at returns a node's coordinates, which follow one another in u.
 func (s *space) at(u []float64, i int) []float64 { return u[i*s.dim : (i+1)*s.dim] }
 
@@ -69,6 +94,14 @@ func (s *space) squaredGap(u []float64, i, j int) float64 {
 		return max(0, 2-2*cosine)
 	}
 	return squaredDistance(s.at(u, i), s.at(u, j))
+}
+
+// squaredGeodesic turns a squared distance through the embedding into one along the manifold.
+func (s *space) squaredGeodesic(gap float64) float64 {
+	if s.spherical {
+		return square(2 * math.Asin(min(math.Sqrt(gap)/2, 1)))
+	}
+	return gap
 }
 
 func dot(a, b []float64) (sum float64) {

@@ -28,7 +28,8 @@ const manySpikes = 0.01
 // than so many deviations of the noise. It looks again while it finds many.
 func (d *denoiser) markSpikes(u []float64, states []state, deviations float64) (count int) {
 	const rounds = 4
-	s := spikeFinder{d, u, states, deviations * deviations}
+	s := spikeFinder{d.withoutFringes(), u, states, deviations * deviations}
+	s.measureJumps(u)
 	clusters := make([]uint8, s.nodes())
 	longest := 0
 	for range rounds {
@@ -76,12 +77,15 @@ func (s spikeFinder) measureClusters(clusters []uint8) {
 				continue
 			}
 			limit := max(s.least*s.noiseAt(i), spikeHeight*steps[s.patches.of[i]], s.resolution())
+			if !slices.ContainsFunc(s.jumpsAt(i), func(jump float32) bool { return float64(jump) > limit }) {
+				continue
+			}
 			gaps = s.appendSteps(gaps[:0], i)
-			if !(median(gaps) > limit) {
+			if !(median(gaps) > limit) || s.liesBetweenNeighbours(i, limit) {
 				continue
 			}
 			// Its height is its distance from all but a quarter of the nodes round it.
-			ring, gaps = s.appendRing(ring[:0], i), gaps[:0]
+			ring, gaps = s.appendRing(ring[:0], i, s.states), gaps[:0]
 			for _, j := range ring {
 				gaps = append(gaps, s.squaredGap(s.u, i, int(j)))
 			}
@@ -103,19 +107,43 @@ func (s spikeFinder) measureClusters(clusters []uint8) {
 
 // appendSteps appends the squared distances from a node's value to its neighbours'.
 func (s spikeFinder) appendSteps(steps []float64, i int) []float64 {
-	for _, j := range s.neighbours(i) {
-		if s.states[i] == known && s.states[j] == known && len(s.neighbours(i)) <= maxSpikeDegree {
-			steps = append(steps, s.squaredGap(s.u, i, int(j)))
+	if s.states[i] != known || len(s.neighbours(i)) > maxSpikeDegree {
+		return steps
+	}
+	for l := s.start[i]; l < s.start[i+1]; l++ {
+		if s.states[s.to[l]] == known {
+			steps = append(steps, float64(s.jumps[l]))
 		}
 	}
 	return steps
 }
 
-// appendRing appends the other nodes within two links of i, so that a diagonal line holds together.
-func (s spikeFinder) appendRing(ring []int32, i int) []int32 {
-	near := func(i int) []int32 { return s.neighbours(i)[:min(len(s.neighbours(i)), maxSpikeDegree)] }
+// liesBetweenNeighbours reports whether a node's value is within a squared distance of the
+// geodesic between two of its neighbours'. Such a value is on a slope, however steep.
+func (s spikeFinder) liesBetweenNeighbours(i int, tolerance float64) bool {
+	neighbours, jumps := s.neighbours(i), s.jumpsAt(i)
+	for a, j := range neighbours {
+		for b, k := range neighbours[:a] {
+			if s.states[j] != known || s.states[k] != known {
+				continue
+			}
+			// The squared sides of the triangle give the foot of its altitude, and then its height.
+			toJ, toK := s.squaredGeodesic(float64(jumps[a])), s.squaredGeodesic(float64(jumps[b]))
+			base := s.squaredGeodesic(s.squaredGap(s.u, int(j), int(k)))
+			along := (toJ - toK + base) / (2 * base)
+			if along > 0 && along < 1 && toJ-along*along*base <= tolerance {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// appendRing appends the other known nodes within two links of i, so that a diagonal line holds together.
+func (g *graph) appendRing(ring []int32, i int, states []state) []int32 {
+	near := func(i int) []int32 { return g.neighbours(i)[:min(len(g.neighbours(i)), maxSpikeDegree)] }
 	add := func(k int32) {
-		if int(k) != i && s.states[k] == known && !slices.Contains(ring, k) {
+		if int(k) != i && states[k] == known && !slices.Contains(ring, k) {
 			ring = append(ring, k)
 		}
 	}
@@ -133,7 +161,7 @@ func (s spikeFinder) appendRing(ring []int32, i int) []int32 {
 func (s spikeFinder) clusterSize(i int, tolerance float64) int {
 	members, ring := append(make([]int32, 0, largestCluster), int32(i)), make([]int32, 0, 32)
 	for next := 0; next < len(members); next++ {
-		for _, k := range s.appendRing(ring, int(members[next])) {
+		for _, k := range s.appendRing(ring, int(members[next]), s.states) {
 			if !slices.Contains(members, k) && s.squaredGap(s.u, int(members[next]), int(k)) < tolerance {
 				if len(members) == largestCluster {
 					return largestCluster + 1

@@ -1,6 +1,9 @@
 package field
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A matrix is symmetric. Rows follow one another.
 type matrix [9]float64
@@ -45,37 +48,77 @@ func symmetricPart(v []float64) (m matrix) {
 	return m
 }
 
-// leastEigenvalue, as a share of the largest, replaces one that is not positive.
-// It is near the least that tissue shows, so the logarithm is no outlier.
-const leastEigenvalue = 0.05
+// tensorOffset returns the multiple of the identity that is added to each tensor before its
+// logarithm is taken: the median of their mean eigenvalues.
+//
+// A fitted tensor's error does not shrink with its eigenvalues, so the smallest often lands near
+// zero, where a plain logarithm makes an outlier of it. This generalised logarithm is nearly linear
+// for those, and is the log-Euclidean metric of Arsigny and others for tensors that are far larger.
+func tensorOffset(stored []float64, states []state) float64 {
+	var means []float64
+	for i, state := range states {
+		m := stored[9*i:]
+		if mean := m[0]/3 + m[4]/3 + m[8]/3; state != masked && mean > 0 && finite(mean) {
+			means = append(means, mean)
+		}
+	}
+	if len(means) == 0 {
+		return 1
+	}
+	return median(means)
+}
 
-// logarithm sets u to six coordinates of m's logarithm, in which distance is the
-// Frobenius norm. It reports how many eigenvalues it had to raise first; after
-// three, u means nothing.
-func (m matrix) logarithm(u []float64) (raised int) {
+// tensorDim is the number of coordinates of a symmetric matrix. They are orthonormal under the
+// Frobenius norm. The first is its isotropic part, and the rest its deviatoric part.
+const tensorDim = 6
+
+var sqrt3, sqrt6 = math.Sqrt(3), math.Sqrt(6)
+
+// leastEigenvalue, as a share of the largest, replaces one that is not positive.
+// Rounding to float32 leaves it positive.
+const leastEigenvalue = 1e-6
+
+// logarithm sets u to the coordinates of log(I + m/offset). It reports how many eigenvalues
+// it had to raise first; after three, u means nothing.
+func (m matrix) logarithm(u []float64, offset float64) (raised int) {
 	values, vectors := m.eigen()
 	largest := max(values[0], values[1], values[2])
 	for k, v := range values {
 		if v <= max(0, 1e-14*largest) { // zero, but for rounding
 			v, raised = leastEigenvalue*largest, raised+1
 		}
-		values[k] = math.Log(v)
+		values[k] = math.Log1p(v / offset)
 	}
 	l := compose(values, vectors)
-	copy(u, []float64{l[0], l[4], l[8], math.Sqrt2 * l[1], math.Sqrt2 * l[2], math.Sqrt2 * l[5]})
+	u[0], u[1], u[2] = (l[0]+l[4]+l[8])/sqrt3, (l[0]-l[4])/math.Sqrt2, (l[0]+l[4]-2*l[8])/sqrt6
+	u[3], u[4], u[5] = math.Sqrt2*l[1], math.Sqrt2*l[2], math.Sqrt2*l[5]
 	return raised
+}
+
+// deviatoric returns a field's coordinates without their isotropic parts.
+func deviatoric(u []float64) []float64 {
+	u = slices.Clone(u)
+	for i := 0; i < len(u); i += tensorDim {
+		u[i] = 0
+	}
+	return u
 }
 
 func fromCoordinates(u []float64) matrix {
 	xy, xz, yz := u[3]/math.Sqrt2, u[4]/math.Sqrt2, u[5]/math.Sqrt2
-	return matrix{u[0], xy, xz, xy, u[1], yz, xz, yz, u[2]}
+	mean, a, b := u[0]/sqrt3, u[1]/math.Sqrt2, u[2]/sqrt6
+	return matrix{mean + a + b, xy, xz, xy, mean - a + b, yz, xz, yz, mean - 2*b}
 }
 
-// exponential is the inverse of logarithm.
-func exponential(u []float64) matrix {
+// exponential is the inverse of logarithm, followed by the projection onto the positive definite matrices.
+func exponential(u []float64, offset float64) matrix {
 	values, vectors := fromCoordinates(u).eigen()
 	for k, v := range values {
-		values[k] = math.Exp(v)
+		values[k] = offset * math.Expm1(v)
+	}
+	least := leastEigenvalue * max(values[0], values[1], values[2], leastEigenvalue*offset)
+	for k, v := range values {
+		values[k] = max(v, least)
 	}
 	return compose(values, vectors)
 }
