@@ -51,7 +51,9 @@ func (t *tally) images() int {
 
 func (t *tally) summary(elapsed time.Duration, dryRun bool) string {
 	parts := []string{fmt.Sprintf("%s done in %.1f s", count(t.statuses[batch.Done], "image"), elapsed.Seconds())}
+	preserved := "preserved"
 	if dryRun {
+		preserved = "to preserve"
 		parts = []string{"dry run: " + count(t.statuses[batch.Planned], "image") + " to do"}
 	}
 	for _, reason := range slices.Sorted(maps.Keys(t.unchanged)) {
@@ -63,7 +65,7 @@ func (t *tally) summary(elapsed time.Duration, dryRun bool) string {
 	}{
 		{batch.ThisInput, "as already done (-force redoes them)"},
 		{batch.OtherInput, "for an output made from another file"},
-		{batch.Unknown, "for an output of unknown origin (-force replaces them)"},
+		{batch.Unknown, "for an output of unknown origin (-force replaces it, and keeps no copy)"},
 	} {
 		if n := t.origins[kind.origin]; n > 0 {
 			parts = append(parts, fmt.Sprintf("%d skipped %s", n, kind.why))
@@ -76,7 +78,7 @@ func (t *tally) summary(elapsed time.Duration, dryRun bool) string {
 		{batch.Excluded, "file", "left out by -include or -exclude"},
 		{batch.Backup, "backup", "passed over"},
 		{batch.Ignored, "other file", "passed over"},
-		{batch.Copied, "other file", "preserved"},
+		{batch.Copied, "other file", preserved},
 		{batch.System, "system folder", "passed over"},
 	} {
 		if n := t.statuses[kind.status]; n > 0 {

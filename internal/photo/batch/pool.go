@@ -166,6 +166,7 @@ func (t *TooLarge) Error() string {
 func (p *pool) denoise(ctx context.Context, t task, settings job.Settings, room *reservation) (task, error) {
 	need := p.needOf(t, settings)
 	// Another run in place may reach the file first, while it waits for its turn or during the work.
+	// Files that were named one by one have no input folder, and are done whatever their marks say.
 	replacesItself := p.in != "" && t.replace == job.Overwrite
 	isDoneMeanwhile := func() bool { return replacesItself && p.wasDenoised(t.Input) }
 	var before *raster.Image
