@@ -1,7 +1,6 @@
 package match
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -19,6 +18,8 @@ type kdTree struct {
 	children  [2]*kdTree
 }
 
+// tree splits each box in the middle of its longest side. With its tight boxes and its
+// guesses, it suits these many dimensions better than gonum's kdtree does.
 func (c features) tree(members []int) *kdTree {
 	t := &kdTree{low: slices.Clone(c[members[0]]), high: slices.Clone(c[members[0]])}
 	for _, i := range members {
@@ -30,18 +31,25 @@ func (c features) tree(members []int) *kdTree {
 			}
 		}
 	}
-	if len(members) <= 12 {
-		t.members = members
-		return t
-	}
 	axis := 0
 	for k := range t.low {
 		if t.high[k]-t.low[k] > t.high[axis]-t.low[axis] {
 			axis = k
 		}
 	}
-	slices.SortFunc(members, func(a, b int) int { return cmp.Compare(c[a][axis], c[b][axis]) })
-	t.children = [2]*kdTree{c.tree(members[:len(members)/2]), c.tree(members[len(members)/2:])}
+	const leafSize = 12
+	middle, below := (t.low[axis]+t.high[axis])/2, 0
+	for k := 0; k < len(members) && len(members) > leafSize; k++ {
+		if c[members[k]][axis] < middle {
+			members[below], members[k] = members[k], members[below]
+			below++
+		}
+	}
+	if below == 0 { // the points are few, or all alike
+		t.members = members
+		return t
+	}
+	t.children = [2]*kdTree{c.tree(members[:below]), c.tree(members[below:])}
 	return t
 }
 
