@@ -31,7 +31,7 @@ func (s *solver) correctCreases(ctx context.Context) error {
 	g := s.grid
 	stepped, k := make([]float64, len(g.Points)), s.dt/(g.Dx()*g.Dx())
 	s.eachInner(ctx, func(nodes []int32) { diffuseVectors(stepped, g.Points, nodes, g.Neighbours, k, k, k) })
-	return g.CorrectCreases(ctx, stepped)
+	return g.CorrectCreases(ctx, stepped, s.dt)
 }
 
 // diffuse is the harmonic step for n components, with k = Δt/Δx² on each axis.

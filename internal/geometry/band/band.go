@@ -18,7 +18,8 @@ type cell struct {
 	level    bool      // whether every one of those points lies in the cell's floor
 }
 
-// An offset places a point in its cell. Each part is below 1.
+// An offset places a point in its cell. Each part is from 0 to below 1,
+// unless CorrectCreases has shifted it.
 type offset struct{ x, y, z float64 }
 
 // leastOffset stands for 0, so that no interpolation weight is exactly zero.

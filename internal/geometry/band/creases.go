@@ -20,17 +20,20 @@ import (
 const CreaseBytes = 24 + 1
 
 // CorrectCreases cancels that advection, as a semi-Lagrangian scheme would. It shifts
-// the point at which each node interpolates, within its cell, until the identity map
-// is steady there. stepped is the field of closest points after one diffusion step.
+// the point at which each node interpolates until the identity map is steady there.
+// stepped is the field of closest points after one diffusion step of length dt.
 //
 // It leaves out the cells at a rim, where the coordinates do move.
-func (g *Grid) CorrectCreases(ctx context.Context, stepped []float64) error {
+func (g *Grid) CorrectCreases(ctx context.Context, stepped []float64, dt float64) error {
 	const passes = 3 // more gain nothing
 	b, pastRim := g.band, make([]bool, g.Len())
 	err := g.Each(ctx, len(g.Inner), func(from, to int) { g.markPastRim(pastRim, g.Inner[from:to]) })
 	if err != nil {
 		return err
 	}
+	// A point keeps its stencil, so outside its cell it extrapolates. At a distance m that
+	// amplifies the shortest wave by under 1 + 4m/3, and the step damps it by 1 − 4Δt/Δx².
+	margin := min(0.25, 2.5*dt/(b.dx*b.dx))
 	meetsRim := func(row int32) bool { return slices.Contains(pastRim[row:row+4], true) }
 	return g.Each(ctx, len(b.cells), func(from, to int) {
 		var shifts []shift
@@ -46,7 +49,7 @@ func (g *Grid) CorrectCreases(ctx context.Context, stepped []float64) error {
 			}
 		}
 		for range passes {
-			shifts = g.improve(shifts, stepped)
+			shifts = g.improve(shifts, stepped, margin)
 		}
 	})
 }
@@ -60,16 +63,30 @@ type shift struct {
 	miss   float64 // how many cells the identity map moves, with the best so far
 }
 
+// moveBack takes move from the point, which stays within margin of its cell, or at a fold inside it.
+func (s *shift) moveBack(move r3.Vec, margin float64) {
+	if s.linear != 0 {
+		margin = 0
+	}
+	limit := func(t float64) float64 {
+		t = max(-margin, min(1+margin, t))
+		if math.Abs(t) < leastOffset || t == 1 { // no weight may be zero
+			return max(leastOffset, min(1-leastOffset, t))
+		}
+		return t
+	}
+	s.at = offset{limit(s.at.x - move.X), limit(s.at.y - move.Y), limit(s.at.z - move.Z)}
+}
+
 // improve tries each shift's point, keeps it if it is the best so far, and picks
 // the next. It returns those that can still gain.
-func (g *Grid) improve(shifts []shift, stepped []float64) (unfinished []shift) {
+func (g *Grid) improve(shifts []shift, stepped []float64, margin float64) (unfinished []shift) {
 	const enough = 1e-4
 	b, landed := g.band, make([]float64, 3*len(shifts))
 	for k, s := range shifts {
 		s.cell.interpolate(landed[3*k:3*k+3], stepped, s.at, s.linear)
 	}
 	projectAll(b.source, landed, 3)
-	inCell := func(t float64) float64 { return max(leastOffset, min(1-leastOffset, t)) }
 	unfinished = shifts[:0]
 	for k, s := range shifts {
 		move := r3.Scale(1/b.dx, r3.Sub(mesh.Vec(landed[3*k:]), mesh.Vec(g.Point(int(b.nodes[s.member])))))
@@ -80,7 +97,8 @@ func (g *Grid) improve(shifts []shift, stepped []float64) (unfinished []shift) {
 		b.weights[s.member] = newNesting(s.at, s.linear)
 		s.cell.level = s.cell.level && s.at.z == leastOffset
 		if miss > enough {
-			s.at, s.miss = offset{inCell(s.at.x - move.X), inCell(s.at.y - move.Y), inCell(s.at.z - move.Z)}, miss
+			s.moveBack(move, margin)
+			s.miss = miss
 			unfinished = append(unfinished, s)
 		}
 	}

@@ -3,7 +3,7 @@ package band
 import "chromadenoise/internal/kernel"
 
 // cubicWeights returns the barycentric Lagrange weights of the nodes −1, 0, 1
-// and 2 for a point t in [0, 1).
+// and 2 for a point t in [0, 1), or a little outside.
 func cubicWeights(t float64) [4]float64 {
 	// Each is βₖ/(t − k) with β = −1, 3, −3, 1, times t so that t = 0 is no pole.
 	w := [4]float64{-t / (t + 1), 3, -3 * t / (t - 1), t / (t - 2)}
