@@ -64,10 +64,10 @@ func TestReaderInventsNothingAtACut(t *testing.T) {
 	}
 }
 
-func smallPieces(t testing.TB, size int) {
-	usual := pieceSize
-	t.Cleanup(func() { pieceSize = usual })
-	pieceSize = size
+func smallChunks(t testing.TB, size int) {
+	usual := chunkSize
+	t.Cleanup(func() { chunkSize = usual })
+	chunkSize = size
 }
 
 // inBlocks starts a block every few thousand bytes, and stores some uncompressed.
@@ -94,37 +94,37 @@ func inBlocks(random *rand.Rand, size, level int) (data, stream []byte) {
 	return data, out.Bytes()
 }
 
-func TestScoutsDoMuchOfTheWorkAndChangeNothing(t *testing.T) {
+func TestSpeculationDoesMuchOfTheWorkAndChangesNothing(t *testing.T) {
 	random := rand.New(rand.NewPCG(11, 12))
 	for _, size := range []int{20_000, 40_001} {
-		smallPieces(t, size)
+		smallChunks(t, size)
 		for _, level := range []int{zlib.HuffmanOnly, 1, 6} {
 			data, stream := inBlocks(random, 1<<20, level)
 			r := NewReader(iotest.HalfReader(bytes.NewReader(stream)), 3)
 			var got []byte
 			var err error
-			scouted := 0
+			speculated := 0
 			for buffer := make([]byte, outputSize+slack); err == nil; {
 				var n int
 				n, err = r.Read(buffer)
 				if r.replay.taken > 0 {
-					scouted += n
+					speculated += n
 				}
 				got = append(got, buffer[:n]...)
 			}
 			sum, present := r.Checksum()
 			if err != io.EOF || !bytes.Equal(got, data) || !present || uint32(sum) != adler32.Checksum(data) {
-				t.Errorf("pieces of %d at level %d: got %d of %d bytes, %v", size, level, len(got), len(data), err)
+				t.Errorf("chunks of %d at level %d: got %d of %d bytes, %v", size, level, len(got), len(data), err)
 			}
-			if scouted < len(stream) {
-				t.Errorf("pieces of %d at level %d: scouts decoded only %d of %d bytes",
-					size, level, scouted, len(data))
+			if speculated < len(stream) {
+				t.Errorf("chunks of %d at level %d: speculation decoded only %d of %d bytes",
+					size, level, speculated, len(data))
 			}
 		}
 	}
 }
 
-// A scout may stop anywhere, such as within the first byte after the Reader's buffer.
+// A speculative decoder may stop anywhere, such as within the first byte after the Reader's buffer.
 func TestSkippingEndsWithinTheBuffer(t *testing.T) {
 	for _, buffers := range []int64{1, 3} {
 		for bit := 8*buffers*inputSize - 9; bit < 8*buffers*inputSize+17; bit++ {
@@ -139,8 +139,8 @@ func TestSkippingEndsWithinTheBuffer(t *testing.T) {
 	}
 }
 
-func TestScoutsMeetDamageAsALoneReaderDoes(t *testing.T) {
-	smallPieces(t, 40_000)
+func TestSpeculationMeetsDamageAsALoneReaderDoes(t *testing.T) {
+	smallChunks(t, 40_000)
 	random := rand.New(rand.NewPCG(13, 14))
 	_, whole := inBlocks(random, 400_000, 1)
 	for i := range 24 {
@@ -204,9 +204,9 @@ func TestPixelCoderRoundTripsWhateverItWasFittedTo(t *testing.T) {
 
 // Whatever the standard library can read, Reader must read alike.
 func FuzzReader(f *testing.F) {
-	// A stored block fills the first piece, so that a scout gets the rest.
-	smallPieces(f, 8<<10)
-	size := pieceSize - len(Header) - 5
+	// A stored block fills the first chunk, so that a speculative decoder gets the rest.
+	smallChunks(f, 8<<10)
+	size := chunkSize - len(Header) - 5
 	filler := append([]byte{0, byte(size), byte(size >> 8), ^byte(size), ^byte(size >> 8)}, make([]byte, size)...)
 	for _, level := range []int{0, 1, 9} {
 		for _, size := range []int{20, 600, 9000} {

@@ -40,9 +40,9 @@ type Reader struct {
 	read, written int
 
 	place
-	scouts   *scouted // nil if the Reader works alone
-	replay   replay
-	scouting *piece // set if the Reader is itself a scout
+	prefetcher  *prefetcher // nil if the Reader works alone
+	replay      replay
+	speculating *chunk // set if the Reader is itself a speculative decoder
 }
 
 // place is what must be known, beside the position, to go on decoding.
@@ -58,8 +58,8 @@ func NewReader(source io.Reader, workers int) *Reader {
 	if workers < 2 {
 		return &Reader{source: source}
 	}
-	scouts := &scouted{source: source, ahead: min(workers+1, mostScouts)}
-	return &Reader{source: scouts, scouts: scouts}
+	chunks := &prefetcher{source: source, ahead: min(workers+1, mostChunksAhead)}
+	return &Reader{source: chunks, prefetcher: chunks}
 }
 
 // position counts the bits of the stream that have been used.
@@ -74,7 +74,7 @@ func (r *Reader) Read(p []byte) (int, error) {
 			r.written = copy(r.output[:], r.output[r.written-historySize:r.written])
 			r.read = r.written
 		}
-		if r.replay.piece == nil {
+		if r.replay.chunk == nil {
 			r.refill()
 		}
 		r.err = r.advance()
@@ -129,7 +129,7 @@ func (r *Reader) advance() error {
 		if method&15 != 8 || (method<<8|flags)%31 != 0 || flags&32 != 0 {
 			return ErrCorrupt
 		}
-	case r.replay.piece != nil:
+	case r.replay.chunk != nil:
 		return r.takeReplay()
 	case r.stored > 0:
 		// Asking for one byte past the input's end lets Read see a truncation.
@@ -141,10 +141,10 @@ func (r *Reader) advance() error {
 	case r.lastBlock:
 		return io.EOF
 	default:
-		if r.scouts != nil {
-			r.replay = replay{piece: r.scouts.decodedFrom(r.position())}
+		if r.prefetcher != nil {
+			r.replay = replay{chunk: r.prefetcher.decodedFrom(r.position())}
 		}
-		if r.replay.piece == nil {
+		if r.replay.chunk == nil {
 			return r.startBlock()
 		}
 	}
@@ -245,7 +245,7 @@ func (b bitBuffer) drop(n uint32) bitBuffer {
 // decodeSymbols runs until the block, the input or the room for output ends.
 func (r *Reader) decodeSymbols() (err error) {
 	last := uint(r.end + 8) // the buffer reads ahead of the symbols
-	if r.sourceErr == nil || r.scouting != nil {
+	if r.sourceErr == nil || r.speculating != nil {
 		last = uint(r.end - 32) // but must not take in stale bytes before a refill
 	}
 	b := bitBuffer{next: uint(r.bit / 8)}.topUp(&r.input).drop(uint32(r.bit % 8))
@@ -293,12 +293,12 @@ func (r *Reader) decodeSymbols() (err error) {
 		b = b.drop(d)
 		distance := rangeValue(d, b.bits)
 		b = b.drop(d >> 12 & 15).topUp(&r.input)
-		if (e|d)&isInvalid != 0 || distance > written && r.scouting == nil {
+		if (e|d)&isInvalid != 0 || distance > written && r.speculating == nil {
 			err = ErrCorrupt
 			break
 		}
-		if p := r.scouting; p != nil {
-			p.copies = append(p.copies, laterCopy{
+		if p := r.speculating; p != nil {
+			p.copies = append(p.copies, deferredCopy{
 				uint32(len(p.output)) + uint32(written), uint16(length), uint16(distance),
 			})
 		} else if length <= 8 && distance >= length {

@@ -7,61 +7,60 @@ import (
 	"math/bits"
 )
 
-// This is speculative parallel decompression, as in pugz and rapidgzip.
-// A deflate stream has no index, but the header of a block is so unlike chance that a
-// search finds it. So scouts on other cores each take a piece of the input, find a block,
-// and decode from there. They cannot make copies, which may reach back before their piece,
-// and list those instead. The Reader takes a scout's work only if it comes to a block at
-// that very bit itself, so a wrong guess costs nothing but time.
+// This is speculative parallel decompression, as in pugz and rapidgzip. A deflate stream has no index,
+// but a search can find the header of a block, which chance seldom imitates. So decoders on other cores
+// each take a chunk of the input, find a block, and decode from there. They defer their copies, which may
+// reach back before the chunk. The Reader takes a chunk's output only if it comes to a block at that
+// very bit itself, so a wrong guess costs nothing but time.
 
-// pieceSize is a variable so that tests can have many pieces.
-var pieceSize = 512 << 10
+// chunkSize is a variable so that tests can have many chunks.
+var chunkSize = 512 << 10
 
 const (
-	// More scouts than this would wait for the Reader.
-	mostScouts = 6
-	// A scout searches this share of its piece, and stops at so many times its size in output.
+	// More chunks than this would wait for the Reader.
+	mostChunksAhead = 6
+	// A speculative decoder searches this share of its chunk, and stops at so many times its size in output.
 	searchedShare, mostGrowth = 4, 4
-	// After so many pieces in a row without a block, the stream is taken to have none worth the search.
-	patience = 3
+	// After so many chunks in a row without a block, the stream is taken to have none worth the search.
+	mostFailures = 3
 )
 
-// piece is a stretch of the input, and what a scout made of it.
-type piece struct {
+// chunk is a stretch of the input, and what a speculative decoder made of it.
+type chunk struct {
 	data   []byte
 	offset int64 // of data in the stream
 	done   chan struct{}
 
-	// first is the bit of data at which the scout began, or negative.
-	first  int
-	scout  *Reader
-	output []byte // with gaps for the copies
-	copies []laterCopy
+	// first is the bit of data at which the decoder began, or negative.
+	first   int
+	decoder *Reader
+	output  []byte // with gaps for the copies
+	copies  []deferredCopy
 }
 
-type laterCopy struct {
-	at               uint32 // in the piece's output
+type deferredCopy struct {
+	at               uint32 // in the chunk's output
 	length, distance uint16
 }
 
-// scouted is a source that is read some pieces ahead.
-type scouted struct {
+// prefetcher is a source that is read some chunks ahead.
+type prefetcher struct {
 	source   io.Reader
 	err      error
 	offset   int64
 	ahead    int
 	failures int
-	// pieces starts with the one before that being read, since a Reader buffers its input.
-	pieces  []*piece
+	// chunks starts with the one before that being read, since a Reader buffers its input.
+	chunks  []*chunk
 	current int
 	unread  []byte
 }
 
-func (s *scouted) Read(p []byte) (int, error) {
+func (s *prefetcher) Read(p []byte) (int, error) {
 	for len(s.unread) == 0 {
-		var spare *piece
+		var spare *chunk
 		if s.current > 1 {
-			spare, s.pieces, s.current = s.pieces[0], s.pieces[1:], s.current-1
+			spare, s.chunks, s.current = s.chunks[0], s.chunks[1:], s.current-1
 			<-spare.done
 			if spare.first < 0 {
 				s.failures++
@@ -69,44 +68,44 @@ func (s *scouted) Read(p []byte) (int, error) {
 				s.failures = 0
 			}
 		}
-		for ; s.err == nil && len(s.pieces) <= s.current+s.ahead; spare = nil {
+		for ; s.err == nil && len(s.chunks) <= s.current+s.ahead; spare = nil {
 			s.fetch(spare)
 		}
-		if s.current == len(s.pieces) {
+		if s.current == len(s.chunks) {
 			return 0, s.err
 		}
-		s.unread, s.current = s.pieces[s.current].data, s.current+1
+		s.unread, s.current = s.chunks[s.current].data, s.current+1
 	}
 	n := copy(p, s.unread)
 	s.unread = s.unread[n:]
 	return n, nil
 }
 
-// fetch reads the next piece, into p unless that is nil, and sends its scout off.
-func (s *scouted) fetch(p *piece) {
+// fetch reads the next chunk, into p unless that is nil, and starts to decode it.
+func (s *prefetcher) fetch(p *chunk) {
 	if p == nil {
-		p = &piece{data: make([]byte, 0, pieceSize)}
+		p = &chunk{data: make([]byte, 0, chunkSize)}
 	}
 	p.data, p.offset, p.done, p.first = p.data[:0], s.offset, make(chan struct{}), -1
-	for len(p.data) < pieceSize && s.err == nil {
+	for len(p.data) < chunkSize && s.err == nil {
 		var n int
-		n, s.err = s.source.Read(p.data[len(p.data):pieceSize])
+		n, s.err = s.source.Read(p.data[len(p.data):chunkSize])
 		p.data = p.data[:len(p.data)+n]
 	}
-	s.pieces, s.offset = append(s.pieces, p), s.offset+int64(len(p.data))
-	if p.offset == 0 || s.failures >= patience {
+	s.chunks, s.offset = append(s.chunks, p), s.offset+int64(len(p.data))
+	if p.offset == 0 || s.failures >= mostFailures {
 		close(p.done)
 		return
 	}
 	go func() {
 		defer close(p.done)
-		p.explore()
+		p.speculate()
 	}()
 }
 
-// decodedFrom returns the piece whose scout began at a bit of the stream, if there is one.
-func (s *scouted) decodedFrom(bit int64) *piece {
-	for _, p := range s.pieces[:s.current] {
+// decodedFrom returns the chunk whose decoder began at a bit of the stream, if there is one.
+func (s *prefetcher) decodedFrom(bit int64) *chunk {
+	for _, p := range s.chunks[:s.current] {
 		if within := bit - 8*p.offset; within >= 0 && within < 8*int64(len(p.data)) {
 			<-p.done
 			if within == int64(p.first) {
@@ -117,13 +116,13 @@ func (s *scouted) decodedFrom(bit int64) *piece {
 	return nil
 }
 
-// explore decodes from the first block that it finds, to near the end of the piece.
-func (p *piece) explore() {
-	if p.scout == nil {
-		p.scout = new(Reader)
+// speculate decodes from the first block that it finds, to near the end of the chunk.
+func (p *chunk) speculate() {
+	if p.decoder == nil {
+		p.decoder = new(Reader)
 	}
-	r := p.scout
-	r.place, r.source, r.sourceErr, r.scouting = place{started: true}, bytes.NewReader(p.data), nil, p
+	r := p.decoder
+	r.place, r.source, r.sourceErr, r.speculating = place{started: true}, bytes.NewReader(p.data), nil, p
 	r.bit, r.end, r.passed, r.written = 0, 0, 0, 0
 	p.output, p.copies = p.output[:0], p.copies[:0]
 	hasInput := func() bool {
@@ -131,12 +130,12 @@ func (p *piece) explore() {
 		return r.end-r.bit/8 >= headerRoom
 	}
 	for found := false; !found; found = r.findBlock() {
-		if !hasInput() || r.position() > 8*int64(pieceSize/searchedShare) {
+		if !hasInput() || r.position() > 8*int64(chunkSize/searchedShare) {
 			return
 		}
 	}
 	first := int(r.position())
-	for hasInput() && len(p.output) < mostGrowth*pieceSize {
+	for hasInput() && len(p.output) < mostGrowth*chunkSize {
 		err := r.advance()
 		p.output, r.written = append(p.output, r.output[:r.written]...), 0
 		if err == io.EOF {
@@ -189,13 +188,13 @@ func isComplete(n int, lengths uint64) bool {
 	return share(0)+share(1)+share(2)+share(3)+share(4)+share(5)+share(6) == 128
 }
 
-// replay is what the Reader has still to take of a piece.
+// replay is what the Reader has still to take of a chunk.
 type replay struct {
-	*piece
+	*chunk
 	taken, copied int
 }
 
-// takeReplay writes as much of a scout's output as there is room for.
+// takeReplay writes as much of a speculative decoder's output as there is room for.
 func (r *Reader) takeReplay() error {
 	p := &r.replay
 	n := min(len(p.output)-p.taken, outputSize-r.written)
@@ -216,9 +215,9 @@ func (r *Reader) takeReplay() error {
 	}
 	r.written = base + p.taken
 	if p.taken == len(p.output) {
-		r.place = p.scout.place
-		r.skipTo(8*p.offset + p.scout.position())
-		p.piece = nil
+		r.place = p.decoder.place
+		r.skipTo(8*p.offset + p.decoder.position())
+		p.chunk = nil
 	}
 	return nil
 }
