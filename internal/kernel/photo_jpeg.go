@@ -36,7 +36,7 @@ var Zigzag = func() (order [64]uint8) {
 
 // Quantiser is a quantisation table as the transforms want it. The assembly knows its layout.
 type Quantiser struct {
-	inverse, forward, rounding [64]float32
+	steps, inverse, forward, rounding [64]float32
 	// bits has each place's bit in the lower and upper half of a mask in zigzag order.
 	bits [2][64]uint32
 }
@@ -53,7 +53,7 @@ func NewQuantiser(steps *[64]uint16, rounding float32) *Quantiser {
 	q := new(Quantiser)
 	for k, place := range Zigzag {
 		gain := along(place%8) * along(place/8)
-		q.inverse[place] = float32(float64(steps[k]) * gain / 8)
+		q.steps[place], q.inverse[place] = float32(steps[k]), float32(gain/8)
 		q.forward[place] = float32(1 / (float64(max(steps[k], 1)) * gain * 8))
 		q.rounding[place], q.bits[k/32][place] = rounding, 1<<(k%32)
 	}
@@ -74,7 +74,7 @@ func InverseDCT(dst []uint8, stride int, blocks *BlockBatch, q *Quantiser) {
 		return
 	}
 	_, _ = dst[7*stride], dst[7*stride+BlockBatchWidth-1]
-	inverseDCTVector(&dst[0], &blocks[0][0], &q.inverse[0], stride)
+	inverseDCTVector(&dst[0], &blocks[0][0], &q.steps[0], stride)
 }
 
 // inverseDCT writes the blocks' samples to eight rows of dst, which are stride apart.
@@ -82,7 +82,8 @@ func inverseDCT(dst []uint8, stride int, blocks *BlockBatch, q *Quantiser) {
 	var values, between [64]float32
 	for i := range Lanes {
 		for place := range values {
-			values[place] = float32(blocks[place][i]) * q.inverse[place]
+			// The first product is exact, so a coefficient gives the same samples in whatever step it is stated.
+			values[place] = float32(blocks[place][i]) * q.steps[place] * q.inverse[place]
 		}
 		values[0] += 128.5 // undoes the level shift, and makes truncation round
 		inversePass(&between, &values)

@@ -5343,12 +5343,20 @@ turn:
 	VDUP V6.S[0], V6.S4
 	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
 	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	FMOVS 256(R3), F6
+	VDUP V6.S[0], V6.S4
+	WORD $0x6e26dca5 // fmul v5.4s, v5.4s, v6.4s
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
 	FMOVQ 512(R2), F6
 	WORD $0x0f10a4c7 // sxtl v7.4s, v6.4h
 	WORD $0x4f10a4c6 // sxtl2 v6.4s, v6.8h
 	WORD $0x4e21d8e7 // scvtf v7.4s, v7.4s
 	WORD $0x4e21d8c6 // scvtf v6.4s, v6.4s
 	FMOVS 128(R3), F8
+	VDUP V8.S[0], V8.S4
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	FMOVS 384(R3), F8
 	VDUP V8.S[0], V8.S4
 	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
 	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
@@ -5365,12 +5373,20 @@ turn:
 	VDUP V10.S[0], V10.S4
 	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
 	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
+	FMOVS 320(R3), F10
+	VDUP V10.S[0], V10.S4
+	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
+	WORD $0x6e2adcc6 // fmul v6.4s, v6.4s, v10.4s
 	FMOVQ 768(R2), F10
 	WORD $0x0f10a54b // sxtl v11.4s, v10.4h
 	WORD $0x4f10a54a // sxtl2 v10.4s, v10.8h
 	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
 	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
 	FMOVS 192(R3), F12
+	VDUP V12.S[0], V12.S4
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	FMOVS 448(R3), F12
 	VDUP V12.S[0], V12.S4
 	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
 	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
@@ -5397,12 +5413,20 @@ turn:
 	VDUP V14.S[0], V14.S4
 	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
 	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
+	FMOVS 288(R3), F14
+	VDUP V14.S[0], V14.S4
+	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
+	WORD $0x6e2edd8c // fmul v12.4s, v12.4s, v14.4s
 	FMOVQ 896(R2), F14
 	WORD $0x0f10a5cf // sxtl v15.4s, v14.4h
 	WORD $0x4f10a5ce // sxtl2 v14.4s, v14.8h
 	WORD $0x4e21d9ef // scvtf v15.4s, v15.4s
 	WORD $0x4e21d9ce // scvtf v14.4s, v14.4s
 	FMOVS 224(R3), F16
+	VDUP V16.S[0], V16.S4
+	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	FMOVS 480(R3), F16
 	VDUP V16.S[0], V16.S4
 	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
 	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
@@ -5419,12 +5443,20 @@ turn:
 	VDUP V18.S[0], V18.S4
 	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
 	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
+	FMOVS 416(R3), F18
+	VDUP V18.S[0], V18.S4
+	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
+	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
 	FMOVQ 384(R2), F18
 	WORD $0x0f10a653 // sxtl v19.4s, v18.4h
 	WORD $0x4f10a652 // sxtl2 v18.4s, v18.8h
 	WORD $0x4e21da73 // scvtf v19.4s, v19.4s
 	WORD $0x4e21da52 // scvtf v18.4s, v18.4s
 	FMOVS 96(R3), F20
+	VDUP V20.S[0], V20.S4
+	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
+	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s
+	FMOVS 352(R3), F20
 	VDUP V20.S[0], V20.S4
 	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
 	WORD $0x6e34de52 // fmul v18.4s, v18.4s, v20.4s

@@ -54,7 +54,8 @@ func inverseDCT() {
 	blocks, scales, column := pointer("blocks"), pointer("scales"), locate(between)
 	stepping([]place{blocks, scales, column}, []int{batchRowBytes, 4, 32}, func() {
 		for y, v := range inversePass(func(k int) value {
-			return mul(toFloat(loadIntegers(blocks.plus(8*batchRowBytes*k), int16s)), broadcast(scales.plus(32*k)))
+			coefficients := toFloat(loadIntegers(blocks.plus(8*batchRowBytes*k), int16s))
+			return mul(mul(coefficients, broadcast(scales.plus(32*k))), broadcast(scales.plus(tableBytes+32*k)))
 		}) {
 			store(vectorAt(column, 8*y), v)
 		}

@@ -185,8 +185,7 @@ func TestAMaskProtectsTheBlocksThatAreShownUnderIt(t *testing.T) {
 			if x < 24 && y < 16 {
 				want = before.Pix8[i]
 			}
-			// Our own inverse transform may round a tie the other way with other steps.
-			if max(got, want)-min(got, want) > 2 {
+			if got != want {
 				t.Fatalf("orientation %d: pixel (%d, %d) is %d, want %d", orientation, x, y, got, want)
 			}
 		}

@@ -2,6 +2,7 @@ package jpeg
 
 import (
 	"context"
+	"io"
 	"math"
 	"sync"
 	"unsafe"
@@ -52,19 +53,33 @@ func (d *decoder) noteCoded(from, to int64) {
 	}
 }
 
-func (d *decoder) original() (_ *codec.Original, err error) {
+// readCoded joins those parts, and ends them. It shares the work, which is mostly in touching new memory.
+func (d *decoder) readCoded(ctx context.Context) ([]byte, error) {
+	const pieceSize = 256 << 10
+	type piece struct{ from, to, size int64 } // its offsets in the file and in the result
+	var pieces []piece
 	size := int64(0)
 	for _, part := range d.coded {
-		size += part.to - part.from
-	}
-	o := &original{coded: raster.Allocate[uint8](int(size) + 2)[:0], colour: d.notes.colourMarkers, frame: d.frame}
-	for _, part := range d.coded {
-		o.coded, err = codec.AppendStretch(o.coded, d.markers.src, part.from, part.to-part.from)
-		if err != nil {
-			return nil, err
+		for from := part.from; from < part.to; from += pieceSize {
+			n := min(pieceSize, part.to-from)
+			pieces, size = append(pieces, piece{from, size, n}), size+n
 		}
 	}
-	o.coded = append(o.coded, 0xFF, markerEnd)
+	coded := raster.Allocate[uint8](int(size) + 2)
+	coded[size], coded[size+1] = 0xFF, markerEnd
+	return coded, codec.Pipeline(ctx, d.opts.Threads, len(pieces), codec.Stage{Run: func(_, i int) error {
+		p := pieces[i]
+		_, err := io.ReadFull(codec.From(d.markers.src, p.from), coded[p.to:][:p.size])
+		return err
+	}})
+}
+
+func (d *decoder) original(ctx context.Context) (*codec.Original, error) {
+	coded, err := d.readCoded(ctx)
+	if err != nil {
+		return nil, err
+	}
+	o := &original{coded: coded, colour: d.notes.colourMarkers, frame: d.frame}
 	if d.kept[0] != nil {
 		o.luma = d.kept[0].rows
 	}

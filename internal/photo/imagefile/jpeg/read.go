@@ -61,7 +61,7 @@ func Decode(
 	}
 	d.damage.strayBytes = d.damage.strayBytes || d.markers.skipped
 	d.damage.report(found)
-	original, err := d.original()
+	original, err := d.original(ctx)
 	if err == nil && len(d.components) == 4 {
 		original.Profile = found.Profile
 		original.Conversion = found.ConvertedFromCMYK()
