@@ -37,9 +37,10 @@ func parseDevelopment(text string) (imagefile.Development, error) {
 // writeFlags are the flags of every command that saves a user's image.
 func writeFlags(write *imagefile.WriteOptions) []cli.Flag {
 	return []cli.Flag{
-		parsedFlag("format", "write `FORMAT`: png, jpeg, tiff, webp, bmp, ppm, pgm, pfm or fits",
+		parsedFlag("format", "write `FORMAT`: png, jpeg, tiff, webp, heic, avif, jxl, bmp, ppm, pgm, pfm, fits, "+
+			"or the same as the input",
 			&write.Format, parseFormat),
-		wholeFlag("quality", "JPEG quality `Q`, from 1 to 100 (default the input's, or 95)",
+		wholeFlag("quality", "quality `Q` of a lossy format, 1 to 100 (default like the input)",
 			&write.Quality, between(1, 100)),
 		parsedFlag("depth", "`BITS` per sample: 8, 16, or 32 for float (default the input's)",
 			&write.Depth, parseDepth),
@@ -151,7 +152,7 @@ func (con *console) readPicture(
 		return imagefile.Read(ctx, path, read)
 	}
 	if isTerminal(con.stdin) {
-		return nil, usagef("standard input is a terminal; pipe an image in, or name a file")
+		return nil, errTerminalInput
 	}
 	picture, err := imagefile.Decode(ctx, con.stdin, read)
 	if err != nil {

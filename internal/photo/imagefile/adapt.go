@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"chromadenoise/internal/photo/imagefile/external"
 	"chromadenoise/internal/photo/imagefile/jpeg"
 	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/raster"
@@ -33,7 +34,12 @@ func (o *output) adapt(ctx context.Context, source Format) error {
 		o.meta.ProfileFromEXIF()
 	}
 	if o.Strip {
+		// Stripping is meant to keep a gain map, so the loss of one is still worth a warning.
+		losesGainMap := slices.Contains(o.meta.LeftBehind, external.GainMap)
 		o.meta = o.meta.Stripped()
+		if losesGainMap {
+			o.meta.LeftBehind = []string{external.GainMap}
+		}
 	}
 	if o.Format != JPEG {
 		o.note(!o.meta.JoinXMP(), "extended XMP")
@@ -131,6 +137,7 @@ func (o *output) note(present bool, what string) {
 func (o *output) adaptColourSpace(wasGrey bool) {
 	md := &o.meta
 	curve := md.HDRCurve()
+	o.note(o.Format != PNG && md.HasLightLevels(), "the HDR light levels (cLLI or mDCV)")
 	if len(md.Profile) > 0 && (!o.has(holdsProfile) || md.ProfileSpace() != spaceOf(o.image.Layout)) {
 		what := "the colour profile"
 		if wasGrey {

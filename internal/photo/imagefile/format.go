@@ -8,7 +8,7 @@ import (
 // Format names a file format.
 type Format string
 
-// The formats. Those from GIF on can only be read.
+// The formats. GIF and Raw can only be read.
 const (
 	PNG  Format = "png"
 	JPEG Format = "jpeg"
@@ -45,6 +45,7 @@ func (f Format) For(input Format) Format {
 
 var otherNames = map[string]Format{
 	"jpg": JPEG, "jpe": JPEG, "jfif": JPEG, "tif": TIFF, "pnm": PPM, "fit": FITS, "fts": FITS,
+	"heif": HEIC, "hif": HEIC,
 }
 
 // ParseFormat returns the writable format with a name or extension such as "JPG" or ".tif".
@@ -63,7 +64,8 @@ func ParseFormat(name string) (Format, error) {
 func (f Format) IsWritable() bool { return formats[f].encode != nil }
 
 func unwritable(name string) error {
-	return fmt.Errorf("cannot write the format %q: use png, jpeg, tiff, webp, bmp, ppm, pgm, pfm or fits", name)
+	const writable = "png, jpeg, tiff, webp, heic, avif, jxl, bmp, ppm, pgm, pfm or fits"
+	return fmt.Errorf("cannot write the format %q: use %s", name, writable)
 }
 
 // Extension returns the usual file name extension, with its dot.
@@ -79,8 +81,11 @@ func (f Format) Extension() string {
 
 // title is the name as prose spells it.
 func (f Format) title() string {
-	if f == WebP {
+	switch f {
+	case WebP:
 		return "WebP"
+	case JXL:
+		return "JPEG XL"
 	}
 	return strings.ToUpper(string(f))
 }

@@ -26,9 +26,10 @@ type Picture struct {
 	Format Format
 	// Warnings say what reading had to drop or change.
 	Warnings []string
-	// Original is nil unless the file was a JPEG or WebP.
+	// Original is nil unless the file was a JPEG, WebP, HEIC, AVIF or JPEG XL.
 	Original *codec.Original
 
+	coding coding
 	rest
 }
 
@@ -97,8 +98,9 @@ type ReadOptions struct {
 type WriteOptions struct {
 	// Format must be set, except that Write can take it from the path.
 	Format Format
-	// Quality is JPEG's, from 1 to 100; 0 keeps the coding of a picture that
-	// came from a JPEG where it can, and otherwise means DefaultQuality.
+	// Quality is from 1 to 100. For JPEG, 0 keeps the coding of a picture that came from
+	// a JPEG where it can, and otherwise means DefaultQuality. For HEIC, AVIF and JPEG XL,
+	// 0 aims at the size of a lossy input, and 100 is lossless.
 	Quality int
 	// Depth of 0 keeps the picture's, or comes as near as the format can.
 	Depth raster.Depth

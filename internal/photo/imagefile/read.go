@@ -11,6 +11,7 @@ import (
 	"os"
 
 	"chromadenoise/internal/photo/imagefile/codec"
+	"chromadenoise/internal/photo/imagefile/external"
 	"chromadenoise/internal/photo/imagefile/meta"
 	"chromadenoise/internal/photo/imagefile/tiff"
 )
@@ -20,7 +21,7 @@ func ReadHeader(path string) (h Header, err error) {
 	err = withFile(context.Background(), path, func(file *os.File, info fs.FileInfo) error {
 		return codec.Guard(func() (err error) {
 			src := io.NewSectionReader(file, 0, info.Size())
-			format, err := sniffSource(src)
+			format, err := identify(context.Background(), src)
 			if err != nil {
 				return err
 			}
@@ -42,7 +43,8 @@ func (h Header) samples() int64 {
 	return int64(min(float64(h.Width)*float64(h.Height)*float64(h.Layout), 1<<50))
 }
 
-// Read decodes the file or pipe at path, whatever its name. Errors name the path.
+// Read decodes the file or pipe at path, whatever its name, unless it is a camera raw
+// without a signature. Errors name the path.
 func Read(ctx context.Context, path string, opts ReadOptions) (p *Picture, err error) {
 	err = withFile(ctx, path, func(file *os.File, info fs.FileInfo) (err error) {
 		if info.Mode().IsRegular() {
@@ -129,6 +131,7 @@ func explain(err error) error {
 	return err
 }
 
+// sniffSource tells a file's format by its content.
 func sniffSource(src *io.SectionReader) (Format, error) {
 	start, err := codec.Bytes(src, 0, min(sniffSize, src.Size()))
 	if err != nil {
@@ -141,17 +144,34 @@ func sniffSource(src *io.SectionReader) (Format, error) {
 	return format, err
 }
 
+// identify is sniffSource, but it also asks LibRaw about a file that is named as a raw: some
+// have no header, and some look like a TIFF of their preview.
+func identify(ctx context.Context, src *io.SectionReader) (Format, error) {
+	format, err := sniffSource(src)
+	if format == TIFF || err != nil {
+		isRaw, unasked := external.IsRaw(ctx, src)
+		if isRaw {
+			return Raw, nil
+		}
+		if unasked != nil && errors.Is(err, ErrNotImage) {
+			return "", fmt.Errorf("%w, unless it is camera raw; %w", ErrNotImage, unasked)
+		}
+	}
+	return format, err
+}
+
 func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions) (*Picture, error) {
 	watched := &watchedReader{ctx: ctx, file: file}
 	src := io.NewSectionReader(watched, 0, size)
+	unwatched := io.NewSectionReader(file, 0, size) // this one still leads to the file's name
 	var p Picture
 	var found meta.Collector
 	err := codec.Guard(func() (err error) {
-		p.Format, err = sniffSource(src)
+		p.Format, err = identify(ctx, unwatched)
 		if err != nil {
 			return err
 		}
-		if err := opts.admit(io.NewSectionReader(file, 0, size), p.Format); err != nil {
+		if err := opts.admit(unwatched, p.Format); err != nil {
 			return err
 		}
 		if err := formats[p.Format].decode(ctx, src, opts, &p, &found); err != nil {
@@ -175,5 +195,6 @@ func decode(ctx context.Context, file io.ReaderAt, size int64, opts ReadOptions)
 		return nil, err
 	}
 	p.Meta, p.Warnings, p.Original = found.Metadata, found.Warnings, found.Original
+	p.coding = codingOf(found.Original)
 	return &p, nil
 }

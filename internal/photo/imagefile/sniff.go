@@ -78,7 +78,7 @@ func sniff(start []byte) (Format, error) {
 		return Raw, nil
 	case brands["avif"] || brands["avis"]:
 		return AVIF, nil
-	case brands["heic"] || brands["heix"] || brands["mif1"] || brands["msf1"]:
+	case brands["heic"] || brands["heix"] || brands["mif1"] || brands["msf1"] || brands["mif3"]:
 		return HEIC, nil
 	}
 	return "", whyUnreadable(start)

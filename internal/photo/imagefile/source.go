@@ -51,7 +51,7 @@ func newSpool(ctx context.Context, r io.Reader, maxPixels int64) (*spool, error)
 	const checkEvery = 16 << 20
 	s := new(spool)
 	for (s.size-meta.MaxTotal)/maxBytesPerPixel <= maxPixels {
-		if s.size > 0 && s.size%checkEvery == 0 {
+		if s.size%checkEvery == 4*pageSize {
 			if err := memory.Check(2 * checkEvery); err != nil {
 				return nil, err
 			}

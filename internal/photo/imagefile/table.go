@@ -97,11 +97,29 @@ var formats = map[Format]traits{
 		readHeader: readFITSHeader, decode: decodeFITS, encode: encodeFITS,
 		features: holdsColour | holdsProfile | holdsComments, depths: anyDepth,
 	},
-	GIF:  {readHeader: rasterHeader(gif.ReadHeader), decode: rasterDecoder(gif.Decode)},
-	HEIC: {readHeader: rasterHeader(external.ReadHEICHeader), decode: rasterDecoder(external.DecodeHEIC), decoderBytes: 8},
-	AVIF: {readHeader: rasterHeader(external.ReadAVIFHeader), decode: rasterDecoder(external.DecodeAVIF), decoderBytes: 8},
-	JXL:  {readHeader: rasterHeader(external.ReadJXLHeader), decode: rasterDecoder(external.DecodeJXL), decoderBytes: 20},
-	Raw:  {readHeader: rasterHeader(external.ReadRawHeader), decode: rasterDecoder(external.DecodeRaw), decoderBytes: 8},
+	GIF: {readHeader: rasterHeader(gif.ReadHeader), decode: rasterDecoder(gif.Decode)},
+	HEIC: {
+		readHeader: rasterHeader(external.ReadHEICHeader), decode: programDecoder(external.DecodeHEIC),
+		encode: programEncoder(external.EncodeHEIC), checkEncoder: external.CheckHEICEncoder,
+		features: holdsMost | holdsAlpha | showsOrientation, depths: integers, maxSide: external.MaxHEIFSide,
+		decoderBytes: 8, encoderBytes: 16,
+	},
+	AVIF: {
+		readHeader: rasterHeader(external.ReadAVIFHeader), decode: programDecoder(external.DecodeAVIF),
+		encode: programEncoder(external.EncodeAVIF), checkEncoder: external.CheckAVIFEncoder,
+		features: holdsMost | holdsAlpha | showsOrientation, depths: integers, maxSide: external.MaxHEIFSide,
+		decoderBytes: 8, encoderBytes: 24,
+	},
+	JXL: {
+		readHeader: rasterHeader(external.ReadJXLHeader), decode: programDecoder(external.DecodeJXL),
+		encode: programEncoder(external.EncodeJXL), checkEncoder: external.CheckJXLEncoder,
+		features: holdsMost | holdsAlpha, depths: anyDepth,
+		decoderBytes: 20, encoderBytes: 80,
+	},
+	Raw: {
+		readHeader: rasterHeader(external.ReadRawHeader), decode: programDecoder(external.DecodeRaw),
+		decoderBytes: 8,
+	},
 }
 
 func netpbm(features feature, depths []raster.Depth) traits {

@@ -58,6 +58,9 @@ func (o *output) shape(layout raster.Layout, depth raster.Depth) (raster.Layout,
 		grey = false
 	}
 	nearest := min(max(depth, o.depths[0]), o.depths[len(o.depths)-1])
+	if o.Format == JXL && alpha { // cjxl reads floats with alpha from no file that is written here
+		nearest, alpha = min(nearest, raster.Uint16), o.Depth != raster.Float32
+	}
 	return codec.LayoutOf(grey, alpha), cmp.Or(o.Depth, nearest)
 }
 

@@ -3,6 +3,7 @@ package external
 import (
 	"bytes"
 	"io"
+	"slices"
 
 	"chromadenoise/internal/photo/imagefile/codec"
 )
@@ -100,4 +101,25 @@ func (f *fields) text() string {
 	text, rest, _ := bytes.Cut(f.data, []byte{0})
 	f.data = rest
 	return string(text)
+}
+
+// bigEndian writes each value in size bytes.
+func bigEndian(size int, values ...int) (data []byte) {
+	for _, v := range values {
+		for i := size - 1; i >= 0; i-- {
+			data = append(data, byte(v>>(8*i)))
+		}
+	}
+	return data
+}
+
+// makeBox returns a box of under 4 GiB with the given content.
+func makeBox(kind string, content ...[]byte) []byte {
+	body := slices.Concat(content...)
+	return slices.Concat(bigEndian(4, 8+len(body)), []byte(kind), body)
+}
+
+// makeFullBox is makeBox for the kinds that start with a version and flags.
+func makeFullBox(kind string, version, flags int, content ...[]byte) []byte {
+	return makeBox(kind, bigEndian(4, version<<24|flags), slices.Concat(content...))
 }

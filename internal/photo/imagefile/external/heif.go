@@ -3,9 +3,7 @@ package external
 import (
 	"context"
 	"fmt"
-	"image"
 	"io"
-	"math"
 	"slices"
 	"strings"
 
@@ -31,20 +29,22 @@ func heifHeader(src *io.SectionReader, p program) (codec.Header, error) {
 }
 
 // DecodeHEIC reads the pixels as they are stored, and the metadata into found.
-func DecodeHEIC(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
-	return decodeHEIF(ctx, src, opts, found, heifDec, func(s *session) []string {
-		return s.known(ctx, []string{"--png-compression-level", "0"})
-	})
+func DecodeHEIC(
+	ctx context.Context, src *io.SectionReader, opts Options, found *meta.Collector,
+) (*raster.Image, error) {
+	return decodeHEIF(ctx, src, opts, found, heifDec)
 }
 
 // DecodeAVIF is DecodeHEIC for AVIF.
-func DecodeAVIF(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
-	return decodeHEIF(ctx, src, opts, found, avifDec, func(s *session) []string {
-		return s.known(ctx, []string{"--png-compress", "0"}, []string{"--jobs", s.workers()}, []string{"--no-strict"}, []string{"--dimension-limit", "0"})
-	})
+func DecodeAVIF(
+	ctx context.Context, src *io.SectionReader, opts Options, found *meta.Collector,
+) (*raster.Image, error) {
+	return decodeHEIF(ctx, src, opts, found, avifDec)
 }
 
-func decodeHEIF(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector, p program, options func(*session) []string) (*raster.Image, error) {
+func decodeHEIF(
+	ctx context.Context, src *io.SectionReader, opts Options, found *meta.Collector, p program,
+) (*raster.Image, error) {
 	c, err := openHEIF(src)
 	if err != nil {
 		return nil, err
@@ -52,13 +52,7 @@ func decodeHEIF(ctx context.Context, src *io.SectionReader, opts codec.Options, 
 	if err := opts.Check(c.header()); err != nil {
 		return nil, err
 	}
-	s, err := p.start(c.untransformed(), "."+strings.ToLower(p.format), opts)
-	if err != nil {
-		return nil, err
-	}
-	defer s.end()
-	result := s.file("out.png")
-	m, _, err := s.decode(ctx, result, png.Decode, append(options(s), s.input, result)...)
+	m, bits, err := c.decodePixels(ctx, p, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -68,17 +62,95 @@ func decodeHEIF(ctx context.Context, src *io.SectionReader, opts codec.Options, 
 	if slices.ContainsFunc(c.primary.properties, property.turns) {
 		found.SetOrientation(orientation)
 	}
-	// The programs write grey as RGB.
-	if space := found.ProfileSpace(); space == meta.SpaceGrey || space == "" && c.isGrey() {
-		m = m.Convert(codec.LayoutOf(true, m.Layout.HasAlpha()), m.Depth)
+	// Depending on the program, grey comes as grey or as RGB.
+	space := found.ProfileSpace()
+	grey := space == meta.SpaceGrey || space != meta.SpaceRGB && c.isGrey()
+	m = crop(m.Convert(codec.LayoutOf(grey, m.Layout.HasAlpha()), m.Depth), shown)
+	file := File{colourBytes: c.colourBytes(), Bits: bits, carried: []string{otherMetadata, viewingHints, pixelShape}}
+	if !c.isCropped() {
+		file.carried = append(file.carried, GainMap, companions)
 	}
-	return crop(m, shown), nil
+	if err := file.remember(src, m, found); err != nil {
+		return nil, err
+	}
+	if len(c.lowBits()) > 0 && bits < 16 {
+		const lost = "read only the top %d bits of its 16-bit samples; avifdec 1.4 and later read them all"
+		found.Original.Conversion = fmt.Sprintf(lost, bits)
+		found.Warn("%s", found.Original.Conversion)
+	}
+	return m, nil
+}
+
+// decodePixels returns the main picture as it is coded, with straight alpha, and the bits that were read of a sample.
+func (c *catalogue) decodePixels(ctx context.Context, p program, opts Options) (m *raster.Image, bits int, err error) {
+	s, err := p.start(c.header(), opts)
+	if err != nil {
+		return nil, 0, err
+	}
+	defer s.end()
+	input, err := s.copyIn("in."+strings.ToLower(p.format), c.untransformed())
+	if err != nil {
+		return nil, 0, err
+	}
+	help, err := s.ask(ctx, "--help")
+	if err != nil {
+		return nil, 0, err
+	}
+	args := help.known(
+		[]string{"--png-compression-level", "0"}, []string{"--codec-threads", s.workers()}, // of heif-dec
+		[]string{"--png-compress", "0"}, []string{"--jobs", s.workers()}, // of avifdec
+		[]string{"--no-strict"}, []string{"--dimension-limit", "0"})
+	bits = c.primary.sampling().bits
+	if len(c.lowBits()) > 0 && help.mentions("--sato") {
+		args, bits = append(args, "--sato"), 16
+	}
+	result := s.file("out.png")
+	m, _, err = s.decode(ctx, result, png.Decode, append(args, input, result)...)
+	if err != nil {
+		return nil, 0, err
+	}
+	if m.Layout.HasAlpha() && c.primary.refers[premultiplied] != nil {
+		unpremultiply(m)
+	}
+	return m, bits, nil
+}
+
+// unpremultiply divides whole-number colours by their alpha.
+func unpremultiply(m *raster.Image) {
+	channels, white := int(m.Layout), float32(codec.NumberOf(m.Depth).White())
+	for pixel := 0; pixel < m.Samples(); pixel += channels {
+		alpha := m.Sample(pixel + channels - 1)
+		if alpha == 0 || alpha == white {
+			continue
+		}
+		for i := pixel; i < pixel+channels-1; i++ {
+			m.SetSample(i, min(m.Sample(i)*white/alpha+0.5, white))
+		}
+	}
 }
 
 func openHEIF(src *io.SectionReader) (*catalogue, error) {
+	c, err := openItems(src)
+	if err != nil {
+		return nil, err
+	}
+	if others := c.otherPictures(); others > 0 {
+		return nil, fmt.Errorf("it holds %d pictures, and all but one would be lost; "+
+			"extract them first, for example with: heif-convert IN picture.png", others+1)
+	}
+	return c, nil
+}
+
+// openItems is openHEIF for any number of pictures.
+func openItems(src *io.SectionReader) (*catalogue, error) {
 	boxes, cut := readBoxes(src, 0, src.Size())
 	if _, ok := findBox(boxes, "moov"); ok {
 		return nil, codec.ErrAnimated
+	}
+	fileType, _ := findBox(boxes, "ftyp")
+	brands, _ := codec.Bytes(src, fileType.at, min(fileType.size, 256)&^3) // it is within the file
+	if mini, ok := findBox(boxes, "mini"); ok {
+		return expandMini(mini.section(src), brands)
 	}
 	root, ok := findBox(boxes, "meta")
 	if !ok && cut != nil {
@@ -91,150 +163,90 @@ func openHEIF(src *io.SectionReader) (*catalogue, error) {
 	if err != nil {
 		return nil, err
 	}
-	_, c.hasVideo = findBox(boxes, "mpvd")
-	if others := c.otherPictures(); others > 0 {
-		return nil, fmt.Errorf("it holds %d pictures, and all but one would be lost; extract them first, for example with: heif-convert IN picture.png", others+1)
+	for i := 0; i < len(brands); i += 4 {
+		if isVersion := i == 4; !isVersion {
+			c.brands = append(c.brands, string(brands[i:i+4]))
+		}
+	}
+	if _, ok := findBox(boxes, "mpvd"); ok {
+		c.unread = append(c.unread, "its motion photo's video")
+	} else if _, ok := findBox(boxes, "sefd"); ok {
+		c.unread = append(c.unread, "its block of Samsung's own data")
 	}
 	return c, nil
 }
 
-// otherPictures counts those that are no tile, thumbnail or companion of another.
-func (c *catalogue) otherPictures() (n int) {
-	parts := map[*item]bool{c.primary: true}
-	for _, it := range c.items {
-		for _, part := range it.refers["dimg"] {
-			parts[part] = true
-		}
-	}
-	for _, it := range c.items {
-		isPicture := slices.Contains([]string{"hvc1", "av01", "grid", "iovl", "iden", "jpeg", "avc1", "vvc1", "unci"}, it.kind)
-		if isPicture && !parts[it] && !it.hidden && it.refers["thmb"] == nil && it.refers["auxl"] == nil {
-			n++
-		}
-	}
-	return n
-}
+func (c *catalogue) isGrey() bool { return c.primary.sampling().chroma == monochrome }
 
-func (it *item) isAlpha() bool {
-	role := it.property("auxC")
-	role.versionAndFlags()
-	return slices.Contains([]string{"urn:mpeg:hevc:2015:auxid:1", "urn:mpeg:avc:2015:auxid:1", "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha"}, role.text())
+func (c *catalogue) isCropped() bool {
+	return slices.ContainsFunc(c.primary.properties, func(p property) bool { return p.kind == "clap" })
 }
-
-// isGrey goes by the chroma format in the codec's configuration.
-func (c *catalogue) isGrey() bool {
-	hevc, av1 := c.primary.property("hvcC").data, c.primary.property("av1C").data
-	return len(hevc) > 16 && hevc[16]&3 == 0 || len(av1) > 2 && av1[2]&0x10 != 0
-}
-
-func (p property) turns() bool { return p.kind == "irot" || p.kind == "imir" }
 
 func (c *catalogue) header() codec.Header {
 	size := c.primary.property("ispe")
 	size.versionAndFlags()
 	h := codec.Header{Width: int(size.number(4)), Height: int(size.number(4)), Depth: raster.Uint8}
-	h.Layout = codec.LayoutOf(false, slices.ContainsFunc(c.items, func(it *item) bool { return it.points("auxl", c.primary) && it.isAlpha() }))
-	// The codecs' configurations have the luma bits beyond eight, and a flag for any.
-	if hevc, av1 := c.primary.property("hvcC").data, c.primary.property("av1C").data; len(hevc) > 17 && hevc[17]&7 > 0 || len(av1) > 2 && av1[2]&0x40 != 0 {
+	h.Layout = codec.LayoutOf(false, len(c.alphas()) > 0)
+	if c.primary.sampling().bits > 8 || len(c.lowBits()) > 0 {
 		h.Depth = raster.Uint16
 	}
 	return h
 }
 
-// untransformed returns the file without the cropping, turning and mirroring of its
-// main picture. Programs, and versions of one, differ in which of them they apply.
+// untransformed returns the file without the cropping, turning and mirroring of its main picture, and with
+// no word of premultiplied alpha. Programs, and versions of one, differ in which of them they apply.
 func (c *catalogue) untransformed() *io.SectionReader {
 	plain := overlay{c.src, map[int64]byte{}}
+	// A gain map must be transformed as its picture is, so all items lose these properties.
+	tiles := withInputs(c.primary)
+	delete(tiles, c.primary)
 	for _, it := range c.items {
 		for _, p := range it.properties {
-			if (p.kind == "clap" || p.turns()) && (it == c.primary || it.points("auxl", c.primary) && it.isAlpha()) {
+			if p.transforms() && !tiles[it] {
 				plain.bytes[p.link.at], plain.bytes[p.link.at+p.link.size-1] = 0, 0
 			}
 		}
 	}
+	for _, reference := range c.premultiplied {
+		plain.bytes[reference.at-1] = '_' // the last letter of its kind
+	}
 	return plain.file()
 }
 
-// transform returns the part of the stored picture that is shown, and its EXIF orientation.
-func (it *item) transform(stored image.Rectangle) (shown image.Rectangle, orientation int) {
-	// right and down are the directions, in the stored picture, of the shown one's axes.
-	shown, right, down := stored, image.Pt(1, 0), image.Pt(0, 1)
-	for _, p := range it.properties {
-		switch in := (fields{data: p.data}); p.kind {
-		case "irot":
-			for range in.number(1) & 3 { // anticlockwise
-				right, down = down, right.Mul(-1)
-			}
-		case "imir":
-			if in.number(1)&1 == 0 {
-				down = down.Mul(-1)
-			} else {
-				right = right.Mul(-1)
-			}
-		case "clap":
-			var v [4]float64 // a size, and the offset of its centre
-			for i := range v {
-				v[i] = float64(int32(in.number(4))) / float64(max(in.number(4), 1))
-			}
-			size := image.Pt(int(math.Round(v[0])), int(math.Round(v[1])))
-			if right.X == 0 {
-				size.X, size.Y = size.Y, size.X
-			}
-			corner := shown.Min.Add(image.Pt(
-				int(math.Floor(float64(shown.Dx()-size.X)/2+v[2]*float64(right.X)+v[3]*float64(down.X))),
-				int(math.Floor(float64(shown.Dy()-size.Y)/2+v[2]*float64(right.Y)+v[3]*float64(down.Y)))))
-			if part := (image.Rectangle{corner, corner.Add(size)}).Intersect(shown); !part.Empty() {
-				shown = part
-			}
-		}
-	}
-	return shown, 1 + slices.Index([][4]int{
-		{1, 0, 0, 1}, {-1, 0, 0, 1}, {-1, 0, 0, -1}, {1, 0, 0, -1}, {0, 1, 1, 0}, {0, -1, 1, 0}, {0, -1, -1, 0}, {0, 1, -1, 0},
-	}, [4]int{right.X, right.Y, down.X, down.Y})
-}
+// GainMap is how meta.Metadata.LeftBehind names one.
+const GainMap = "its HDR gain map"
 
-func crop(m *raster.Image, part image.Rectangle) *raster.Image {
-	if part == m.Bounds() {
-		return m
-	}
-	out := raster.New(part.Dx(), part.Dy(), m.Layout, m.Depth)
-	for y := range out.Height {
-		out.CopyPixels(y*out.Width, m, (part.Min.Y+y)*m.Width+part.Min.X, out.Width)
-	}
-	return out
-}
+// The other parts of a HEIF file that only its own format can keep.
+const (
+	companions    = "its depth map or other companion picture"
+	otherMetadata = "a block of compressed or unknown metadata"
+	viewingHints  = "its HDR hints on colour volume and viewing conditions"
+	pixelShape    = "the aspect ratio of its pixels, which are not square"
+)
 
 // collect reads the main picture's metadata, and notes what is not carried.
 func (c *catalogue) collect(found *meta.Collector) {
-	var code []byte
-	for _, p := range c.primary.described() {
-		in := fields{data: p.data}
-		switch kind := string(in.bytes(4)); {
-		case p.kind != "colr":
-		case kind == "nclx" && code == nil:
-			code = []byte{byte(in.number(2)), byte(in.number(2))}
-		case (kind == "prof" || kind == "rICC") && found.Profile == nil && found.Admit("the colour profile", int64(len(in.data))):
-			found.Profile = in.data
-		}
-	}
-	if code != nil {
-		found.SetColourCode(code[0], code[1], c.isGrey())
-	}
+	c.collectColour(found)
 	for _, it := range c.items {
-		switch ours := it.points("cdsc", c.primary) || it.refers["cdsc"] == nil; {
-		case it.kind == "tmap" || it.points("auxl", c.primary) && !it.isAlpha():
-			found.Leave("its depth map, HDR gain map or other companion picture")
+		switch ours := c.describesMain(it); {
+		case it.isGainMap():
+			found.Leave(GainMap)
+		case it.points(auxiliaryOf, c.primary) && !it.isAlpha():
+			found.Leave(companions)
 		case ours && it.kind == "Exif":
-			if payload := c.content(it, "EXIF", found); payload != nil {
+			if payload := it.content("EXIF", found); payload != nil {
 				setEXIF(found, payload)
 			}
-		case ours && it.kind == "mime" && it.contentType == "application/rdf+xml":
-			found.XMP = c.content(it, "XMP", found)
+		case ours && it.isXMP():
+			found.XMP = it.content("XMP", found)
 		case ours && it.kind == "mime":
-			found.Leave("a block of compressed or unknown metadata")
+			found.Leave(otherMetadata)
 		}
 	}
-	if c.hasVideo {
-		found.Leave("its motion photo's video")
+	if ratio := c.primary.property("pasp").data; len(ratio) == 8 && !slices.Equal(ratio[:4], ratio[4:]) {
+		found.Leave(pixelShape)
+	}
+	for _, part := range c.unread {
+		found.Leave("%s", part)
 	}
 }

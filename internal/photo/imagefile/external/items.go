@@ -3,197 +3,45 @@ package external
 import (
 	"io"
 	"slices"
+	"strings"
 
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/meta"
 )
 
-// catalogue is the meta box of a HEIF file, which HEIC and AVIF both are.
-type catalogue struct {
-	src      *io.SectionReader
-	primary  *item
-	items    []*item
-	byID     map[int64]*item
-	inline   box // where small items lie
-	hasVideo bool
-}
+// The kinds of reference from one item to others.
+const (
+	derivedFrom   = "dimg"
+	auxiliaryOf   = "auxl"
+	describes     = "cdsc"
+	thumbnailOf   = "thmb"
+	premultiplied = "prem"
+)
 
-// item is a picture, a tile of one, or a block of metadata.
-type item struct {
-	kind, contentType string
-	hidden            bool
-	extents           []box
-	properties        []property
-	// refers lists, by the kind of reference, the items that this one points to.
-	refers map[string][]*item
-}
+const (
+	xmpType  = "application/rdf+xml"
+	alphaURN = "urn:mpeg:mpegB:cicp:systems:auxiliary:alpha"
+)
 
-type property struct {
-	kind string
-	data []byte
-	// link is where the file ties it to its item.
-	link box
-}
+func (it *item) points(kind string, to *item) bool { return slices.Contains(it.refers[kind], to) }
 
-func (c *catalogue) item(id int64) *item {
-	if c.byID[id] == nil {
-		c.byID[id] = &item{refers: map[string][]*item{}}
-		c.items = append(c.items, c.byID[id])
+// firstInputs returns the item, the first that it is derived from, and so on down to a coded picture.
+func (it *item) firstInputs() []*item {
+	const deepest = 4 // references may loop
+	chain := []*item{it}
+	for len(chain) < deepest && len(it.refers[derivedFrom]) > 0 {
+		it = it.refers[derivedFrom][0]
+		chain = append(chain, it)
 	}
-	return c.byID[id]
-}
-
-func readCatalogue(src *io.SectionReader, root box) (*catalogue, error) {
-	if root.size > meta.MaxBlock {
-		return nil, codec.Damaged("its list of items takes %d bytes", root.size)
-	}
-	boxes, err := root.children(src, 4)
-	if err != nil {
-		return nil, err
-	}
-	c := &catalogue{src: src, byID: map[int64]*item{}}
-	c.inline, _ = findBox(boxes, "idat")
-	for _, b := range boxes {
-		if read, ok := map[string]func(box, *fields) error{
-			"pitm": c.readPrimary, "iinf": c.readKinds, "iloc": c.readExtents, "iref": c.readReferences, "iprp": c.readProperties,
-		}[b.kind]; ok {
-			if err := c.parse(b, read); err != nil {
-				return nil, err
-			}
-		}
-	}
-	if c.primary == nil {
-		return nil, codec.Damaged("it has no main picture")
-	}
-	return c, nil
-}
-
-func (c *catalogue) parse(b box, read func(box, *fields) error) error {
-	data, err := codec.Bytes(c.src, b.at, b.size)
-	if err != nil {
-		return err
-	}
-	in := &fields{data: data}
-	if err := read(b, in); err != nil {
-		return err
-	}
-	if in.short || len(c.items) > maxBoxes {
-		return codec.Damaged("its %q box is incomplete, or too long", b.kind)
-	}
-	return nil
-}
-
-// parseChildren parses each box that follows what in has read of b.
-func (c *catalogue) parseChildren(b box, in *fields, read func(box, *fields) error) error {
-	children, err := b.children(c.src, b.size-int64(len(in.data)))
-	for i := 0; i < len(children) && err == nil; i++ {
-		err = c.parse(children[i], read)
-	}
-	return err
-}
-
-// more reports whether a loop over a list should go on.
-func (c *catalogue) more(left int64, in *fields) bool {
-	return left > 0 && !in.short && len(c.items) <= maxBoxes
-}
-
-func (c *catalogue) readPrimary(_ box, in *fields) error {
-	version, _ := in.versionAndFlags()
-	c.primary = c.item(in.wideIf(version > 0))
-	return nil
-}
-
-func (c *catalogue) readKinds(b box, in *fields) error {
-	version, _ := in.versionAndFlags()
-	in.wideIf(version > 0) // the count
-	return c.parseChildren(b, in, func(_ box, in *fields) error {
-		if version, flags := in.versionAndFlags(); version >= 2 {
-			it := c.item(in.wideIf(version > 2))
-			in.number(2) // protection
-			it.kind, it.hidden = string(in.bytes(4)), flags&1 != 0
-			in.text() // the name
-			if it.contentType = in.text(); in.text() != "" {
-				it.contentType = compressedContent
-			}
-		}
-		return nil
-	})
-}
-
-const compressedContent = "compressed"
-
-func (c *catalogue) readExtents(_ box, in *fields) error {
-	version, _ := in.versionAndFlags()
-	sizes := in.number(2)
-	offsetSize, lengthSize, baseSize, indexSize := sizes>>12, sizes>>8&15, sizes>>4&15, sizes&15*min(version, 1)
-	for n := in.wideIf(version == 2); c.more(n, in); n-- {
-		it, within := c.item(in.wideIf(version == 2)), box{size: c.src.Size()}
-		if version > 0 && in.number(2)&15 == 1 {
-			within = c.inline
-		}
-		in.number(2) // which file
-		base := in.number(baseSize)
-		for extents := in.number(2); c.more(extents, in); extents-- {
-			in.number(indexSize)
-			at, size := base+in.number(offsetSize), in.number(lengthSize)
-			if at+size > within.size {
-				return codec.ErrTruncated
-			}
-			if size == 0 {
-				size = within.size - at
-			}
-			if it.extents = append(it.extents, box{at: within.at + at, size: size}); offsetSize+lengthSize+indexSize == 0 {
-				break // the rest would be the same
-			}
-		}
-	}
-	return nil
-}
-
-func (c *catalogue) readReferences(b box, in *fields) error {
-	version, _ := in.versionAndFlags()
-	return c.parseChildren(b, in, func(b box, in *fields) error {
-		from := c.item(in.wideIf(version > 0))
-		for n := in.number(2); c.more(n, in); n-- {
-			from.refers[b.kind] = append(from.refers[b.kind], c.item(in.wideIf(version > 0)))
-		}
-		return nil
-	})
-}
-
-func (c *catalogue) readProperties(b box, in *fields) error {
-	var all []property
-	return c.parseChildren(b, in, func(b box, in *fields) error {
-		if b.kind == "ipco" {
-			return c.parseChildren(b, in, func(b box, in *fields) error {
-				all = append(all, property{kind: b.kind, data: in.data})
-				return nil
-			})
-		}
-		if b.kind != "ipma" {
-			return nil
-		}
-		version, flags := in.versionAndFlags()
-		for n := in.number(4); c.more(n, in); n-- {
-			it := c.item(in.wideIf(version > 0))
-			for links := in.number(1); links > 0 && len(it.properties) < 256; links-- {
-				link := box{at: b.at + b.size - int64(len(in.data)), size: 1 + flags&1}
-				// The top bit says that the property is essential, and 0 stands for none.
-				if i := in.number(link.size) &^ (1 << (8*link.size - 1)); 0 < i && i <= int64(len(all)) {
-					it.properties = append(it.properties, property{all[i-1].kind, all[i-1].data, link})
-				}
-			}
-		}
-		return nil
-	})
+	return chain
 }
 
 // described returns the item's properties, and then those of its first tile.
-func (it *item) described() []property {
-	if tiles := it.refers["dimg"]; len(tiles) > 0 {
-		return slices.Concat(it.properties, tiles[0].properties)
+func (it *item) described() (all []property) {
+	for _, input := range it.firstInputs() {
+		all = append(all, input.properties...)
 	}
-	return it.properties
+	return all
 }
 
 // property returns the first of a kind, which is empty if there is none.
@@ -206,20 +54,138 @@ func (it *item) property(kind string) *fields {
 	return &fields{}
 }
 
-func (it *item) points(kind string, to *item) bool { return slices.Contains(it.refers[kind], to) }
+// role is the URN that says what an auxiliary picture is for.
+func (it *item) role() string {
+	role := it.property("auxC")
+	role.versionAndFlags()
+	return role.text()
+}
+
+func (it *item) isAlpha() bool {
+	return slices.Contains([]string{"urn:mpeg:hevc:2015:auxid:1", "urn:mpeg:avc:2015:auxid:1", alphaURN}, it.role())
+}
+
+// isGainMap is true of the tone-mapped picture of ISO 21496-1, and of Apple's and Samsung's own gain maps.
+func (it *item) isGainMap() bool { return it.kind == "tmap" || strings.Contains(it.role(), "gainmap") }
+
+func (it *item) isXMP() bool {
+	in := fields{data: it.label}
+	_, contentType, compression := in.text(), in.text(), in.text()
+	return it.kind == "mime" && contentType == xmpType && compression == ""
+}
+
+func (it *item) size() (size int64) {
+	for _, extent := range it.extents {
+		size += extent.Size()
+	}
+	return size
+}
+
+func (it *item) reader() io.Reader {
+	var parts []io.Reader
+	for _, extent := range it.extents {
+		parts = append(parts, codec.From(extent, 0))
+	}
+	return io.MultiReader(parts...)
+}
 
 // content returns nil if found has no room for it.
-func (c *catalogue) content(it *item, what string, found *meta.Collector) (data []byte) {
-	size := int64(0)
-	for _, extent := range it.extents {
-		size = min(size+extent.size, meta.MaxTotal)
-	}
-	if !found.Admit(what, size) {
+func (it *item) content(what string, found *meta.Collector) []byte {
+	if !found.Admit(what, it.size()) {
 		return nil
 	}
-	for _, extent := range it.extents {
-		part, _ := codec.Bytes(c.src, extent.at, extent.size) // readExtents has checked that it is all there
-		data = append(data, part...)
-	}
+	data, _ := io.ReadAll(it.reader()) // readExtents has checked that it is all there
 	return data
+}
+
+// withInputs returns the items, and all that they are derived from.
+func withInputs(items ...*item) map[*item]bool {
+	set := map[*item]bool{}
+	for queue := slices.Clone(items); len(queue) > 0; queue = queue[1:] {
+		if !set[queue[0]] {
+			set[queue[0]] = true
+			queue = append(queue, queue[0].refers[derivedFrom]...)
+		}
+	}
+	return set
+}
+
+func (c *catalogue) where(wanted func(*item) bool) []*item {
+	return slices.DeleteFunc(slices.Clone(c.items), func(it *item) bool { return !wanted(it) })
+}
+
+// alphas returns the alpha picture of the main one, or those of its tiles.
+func (c *catalogue) alphas() []*item {
+	colour := withInputs(c.primary)
+	return c.where(func(it *item) bool {
+		return slices.ContainsFunc(it.refers[auxiliaryOf], func(of *item) bool { return colour[of] }) && it.isAlpha()
+	})
+}
+
+// mainParts returns the main picture, its alpha and their tiles.
+func (c *catalogue) mainParts() map[*item]bool { return withInputs(append(c.alphas(), c.primary)...) }
+
+// lowBits returns the sample transform that adds bits to the main picture, as a 16-bit AVIF has.
+func (c *catalogue) lowBits() []*item {
+	return c.where(func(it *item) bool { return it.kind == "sato" && it.points(derivedFrom, c.primary) })
+}
+
+// describesMain is true of metadata that belongs to the main picture, or to no other.
+func (c *catalogue) describesMain(it *item) bool {
+	return it.points(describes, c.primary) || it.refers[describes] == nil
+}
+
+// colourBytes is the size of the coded main picture, without alpha.
+func (c *catalogue) colourBytes() (size int) {
+	for it := range withInputs(c.primary) {
+		size += int(it.size())
+	}
+	return size
+}
+
+// otherPictures counts those that are no tile, thumbnail or companion of another.
+func (c *catalogue) otherPictures() (n int) {
+	parts := map[*item]bool{c.primary: true}
+	for _, it := range c.items {
+		for _, part := range it.refers[derivedFrom] {
+			parts[part] = true
+		}
+	}
+	pictureKinds := []string{"hvc1", "av01", "grid", "iovl", "iden", "jpeg", "avc1", "vvc1", "unci"}
+	for _, it := range c.items {
+		standsAlone := !parts[it] && !it.hidden && it.refers[thumbnailOf] == nil && it.refers[auxiliaryOf] == nil
+		if standsAlone && slices.Contains(pictureKinds, it.kind) {
+			n++
+		}
+	}
+	return n
+}
+
+// keepOnly removes the other items, what only describes or accompanies those, and all references to them.
+func (c *catalogue) keepOnly(wanted func(*item) bool) {
+	kept := map[*item]bool{}
+	for _, it := range c.where(wanted) {
+		kept[it] = true
+	}
+	isGone := func(it *item) bool { return !kept[it] }
+	for _, kind := range []string{auxiliaryOf, thumbnailOf, describes} {
+		for _, it := range c.items {
+			if to := it.refers[kind]; len(to) > 0 && !slices.ContainsFunc(to, func(t *item) bool { return kept[t] }) {
+				kept[it] = it == c.primary
+			}
+		}
+	}
+	c.items = slices.DeleteFunc(c.items, isGone)
+	for _, it := range c.items {
+		for kind, to := range it.refers {
+			it.refers[kind] = slices.DeleteFunc(to, isGone)
+			if len(it.refers[kind]) == 0 {
+				delete(it.refers, kind)
+			}
+		}
+	}
+	for i := range c.groups {
+		c.groups[i].members = slices.DeleteFunc(c.groups[i].members, isGone)
+	}
+	c.groups = slices.DeleteFunc(c.groups, func(g group) bool { return len(g.members) < 2 })
 }

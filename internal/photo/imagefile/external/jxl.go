@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/dsnet/compress/brotli"
@@ -56,8 +57,21 @@ func openJXL(src *io.SectionReader) (h jxlHeader, boxes []box, err error) {
 	return h, boxes, err
 }
 
+// codestreamBytes is the size of the coded picture. boxes is nil for a bare codestream.
+func codestreamBytes(src *io.SectionReader, boxes []box) (size int) {
+	if boxes == nil {
+		return int(src.Size())
+	}
+	for _, b := range boxes {
+		if b.kind == "jxlc" || b.kind == "jxlp" {
+			size += int(b.size)
+		}
+	}
+	return size
+}
+
 // DecodeJXL reads the pixels, upright, and the metadata into found.
-func DecodeJXL(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func DecodeJXL(ctx context.Context, src *io.SectionReader, opts Options, found *meta.Collector) (*raster.Image, error) {
 	h, boxes, err := openJXL(src)
 	if err != nil {
 		return nil, err
@@ -65,30 +79,19 @@ func DecodeJXL(ctx context.Context, src *io.SectionReader, opts codec.Options, f
 	if err := opts.Check(h.Header); err != nil {
 		return nil, err
 	}
-	s, err := djxl.start(src, ".jxl", opts)
+	m, err := h.decodePixels(ctx, src, opts, found)
 	if err != nil {
 		return nil, err
 	}
-	defer s.end()
-	// Floats in a NumPy array serve for any depth, and are not clipped to a gamut.
-	args := []string{s.input, s.file("out.npy"), "--num_threads=" + s.workers(), "--icc_out=" + s.file("out.icc")}
-	// Such a picture is coded in a space of JPEG XL's own, from which djxl cannot go back to the profile's.
-	linear := h.lossy && h.hasProfile
-	if linear {
-		space := map[bool]string{false: "RGB_D65_SRG_Rel_Lin", true: "Gra_D65_Rel_Lin"}[h.Layout.IsGrey()]
-		args = append(args[:3], "--orig_icc_out="+s.file("out.icc"), "--color_space="+space)
+	file := File{colourBytes: codestreamBytes(src, boxes), Bits: h.bits}
+	if h.orientation == 1 { // a gain map is not turned with the picture
+		file.carried = []string{GainMap}
 	}
-	m, _, err := s.decode(ctx, s.file("out.npy"), func(ctx context.Context, array *io.SectionReader, _ codec.Options, _ *meta.Collector) (*raster.Image, error) {
-		if profile, err := os.ReadFile(s.file("out.icc")); err == nil && found.Admit("the colour profile", int64(len(profile))) {
-			found.Profile = profile
-		}
-		if !linear {
-			return h.readArray(ctx, array, func([]float32) {})
-		}
-		return h.readArray(ctx, array, toProfile(found, h.Layout.IsGrey()))
-	}, args...)
-	if err != nil {
+	if err := file.remember(src, m, found); err != nil {
 		return nil, err
+	}
+	if slices.Contains(found.Warnings, madeSRGB) {
+		found.Original.Conversion = madeSRGB
 	}
 	if h.primaries != 0 {
 		found.SetColourCode(h.primaries, h.transfer, h.Layout.IsGrey())
@@ -103,18 +106,64 @@ func DecodeJXL(ctx context.Context, src *io.SectionReader, opts codec.Options, f
 	return m, nil
 }
 
+// decodePixels runs djxl, and puts the profile of its result in found.
+func (h jxlHeader) decodePixels(
+	ctx context.Context, src *io.SectionReader, opts Options, found *meta.Collector,
+) (*raster.Image, error) {
+	s, err := djxl.start(h.Header, opts)
+	if err != nil {
+		return nil, err
+	}
+	defer s.end()
+	input, err := s.copyIn("in.jxl", src)
+	if err != nil {
+		return nil, err
+	}
+	// Floats in a NumPy array serve for any depth, and are not clipped to a gamut.
+	result, profilePath := s.file("out.npy"), s.file("out.icc")
+	args := []string{input, result, "--num_threads=" + s.workers()}
+	// Such a picture is coded in JPEG XL's XYB space, from which djxl cannot go back to the profile's.
+	linear := h.lossy && h.hasProfile
+	switch {
+	case linear && h.Layout.IsGrey():
+		args = append(args, "--orig_icc_out="+profilePath, "--color_space=Gra_D65_Rel_Lin")
+	case linear:
+		args = append(args, "--orig_icc_out="+profilePath, "--color_space=RGB_D65_SRG_Rel_Lin")
+	default:
+		args = append(args, "--icc_out="+profilePath)
+	}
+	read := func(
+		ctx context.Context, array *io.SectionReader, _ codec.Options, _ *meta.Collector,
+	) (*raster.Image, error) {
+		profile, err := os.ReadFile(profilePath)
+		if err == nil && found.Admit("the colour profile", int64(len(profile))) {
+			found.Profile = profile
+		}
+		if !linear {
+			return h.readArray(ctx, array, func([]float32) {})
+		}
+		return h.readArray(ctx, array, toProfile(found, h.Layout.IsGrey()))
+	}
+	m, _, err := s.decode(ctx, result, read, args...)
+	return m, err
+}
+
+const madeSRGB = "converted it to sRGB, as its colour profile is more than a matrix and curves"
+
 // toProfile returns the step from linear sRGB to the space of the profile in found.
 func toProfile(found *meta.Collector, grey bool) func(colour []float32) {
 	if convert := found.FromLinearSRGB(grey); convert != nil {
 		return convert
 	}
-	found.Warn("converted it to sRGB, as its colour profile is more than a matrix and curves")
+	found.Warn(madeSRGB)
 	found.Profile = meta.SRGBProfile(grey)
 	return found.FromLinearSRGB(grey)
 }
 
 // readArray reads djxl's one frame of floats, whose channels are the colours and then the extra ones.
-func (h jxlHeader) readArray(ctx context.Context, src *io.SectionReader, convert func(colour []float32)) (*raster.Image, error) {
+func (h jxlHeader) readArray(
+	ctx context.Context, src *io.SectionReader, convert func(colour []float32),
+) (*raster.Image, error) {
 	in := bufio.NewReaderSize(src, 256<<10)
 	description, err := in.ReadString('}')
 	if err == nil {
@@ -126,7 +175,8 @@ func (h jxlHeader) readArray(ctx context.Context, src *io.SectionReader, convert
 	var frames, height, width, channels int
 	_, shape, _ := strings.Cut(description, "'<f4', 'fortran_order': False, 'shape': ")
 	_, _ = fmt.Sscanf(shape, "(%d, %d, %d, %d)", &frames, &height, &width, &channels) // what it cannot read stays 0
-	if frames != 1 || height != h.Height || width != h.Width || channels < int(h.Layout)+max(h.alphaAfter, 0) || int64(channels) > src.Size()/int64(4*width) {
+	fits := frames == 1 && height == h.Height && width == h.Width && channels >= int(h.Layout)+max(h.alphaAfter, 0)
+	if !fits || int64(channels) > src.Size()/int64(4*width) {
 		return nil, fmt.Errorf("djxl gave an array of the shape %q, which is not that of the picture", shape)
 	}
 	m, colours := raster.New(width, height, h.Layout, h.Depth), int(codec.LayoutOf(h.Layout.IsGrey(), false))
@@ -167,7 +217,7 @@ func collectJXLBox(kind string, content io.Reader, found *meta.Collector) {
 	}
 	switch what := map[string]string{"Exif": "EXIF", "xml ": "XMP"}[kind]; {
 	case kind == "jhgm":
-		found.Leave("its HDR gain map")
+		found.Leave(GainMap)
 	case kind == "jumb":
 		found.Leave("its content credentials")
 	case what != "":

@@ -19,10 +19,6 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-func source(data []byte) *io.SectionReader {
-	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
-}
-
 func sampleFile(t testing.TB, name string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(filepath.Join("testdata", name))
@@ -32,18 +28,12 @@ func sampleFile(t testing.TB, name string) []byte {
 	return data
 }
 
-func makeBox(kind string, content ...[]byte) []byte {
-	body := slices.Concat(content...)
-	size := 8 + len(body)
-	return slices.Concat([]byte{0, 0, byte(size >> 8), byte(size)}, []byte(kind), body)
-}
-
 func headerOf(name string, data []byte) (codec.Header, error) {
 	if strings.HasSuffix(name, ".jxl") {
-		h, _, err := openJXL(source(data))
+		h, _, err := openJXL(inMemory(data))
 		return h.Header, err
 	}
-	c, err := openHEIF(source(data))
+	c, err := openHEIF(inMemory(data))
 	if err != nil {
 		return codec.Header{}, err
 	}
@@ -61,13 +51,17 @@ func TestHeadersNeedNoProgram(t *testing.T) {
 		"pq.avif":        shape(96, 64, raster.RGB, raster.Uint16),
 		"turn.jxl":       shape(64, 96, raster.RGB, raster.Uint8),
 		"rgba16.jxl":     shape(96, 64, raster.RGBA, raster.Uint16),
+		"mini.heic":      shape(96, 64, raster.RGBA, raster.Uint8),
+		"low_bits.avif":  shape(96, 64, raster.RGB, raster.Uint16),
 		"grey.jxl":       shape(96, 64, raster.Grey, raster.Uint8),
 	} {
 		if got, err := headerOf(name, sampleFile(t, name)); got != want || err != nil {
 			t.Errorf("%s is %+v, %v; want %+v", name, got, err, want)
 		}
 	}
-	for name, cause := range map[string]string{"two.heic": "2 pictures", "anim.avif": "animation", "anim.jxl": "animation"} {
+	for name, cause := range map[string]string{
+		"two.heic": "2 pictures", "anim.avif": "animation", "anim.jxl": "animation",
+	} {
 		if _, err := headerOf(name, sampleFile(t, name)); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s gives %v, want an error with %q", name, err, cause)
 		}
@@ -77,20 +71,23 @@ func TestHeadersNeedNoProgram(t *testing.T) {
 func TestEveryCutOfAHEIFIsNoticed(t *testing.T) {
 	data := sampleFile(t, "tags.heic")
 	for size := range len(data) {
-		if _, err := openHEIF(source(data[:size])); err == nil {
+		if _, err := openHEIF(inMemory(data[:size])); err == nil {
 			t.Fatalf("%d of %d bytes pass", size, len(data))
 		}
 	}
-	if _, err := openHEIF(source(data[:len(data)-1])); !errors.Is(err, codec.ErrTruncated) {
+	if _, err := openHEIF(inMemory(data[:len(data)-1])); !errors.Is(err, codec.ErrTruncated) {
 		t.Errorf("the error is %v", err)
 	}
 }
 
 func TestTurnsAndMirrorsBecomeOrientations(t *testing.T) {
-	for steps, want := range map[string]int{"": 1, "r1": 8, "r2": 3, "r3": 6, "m0": 4, "m1": 2, "r1 m0": 5, "r1 m1": 7, "m1 r1": 5} {
+	for steps, want := range map[string]int{
+		"": 1, "r1": 8, "r2": 3, "r3": 6, "m0": 4, "m1": 2, "r1 m0": 5, "r1 m1": 7, "m1 r1": 5,
+	} {
 		var it item
 		for step := range strings.FieldsSeq(steps) {
-			it.properties = append(it.properties, property{kind: map[byte]string{'r': "irot", 'm': "imir"}[step[0]], data: []byte{step[1] - '0'}})
+			kind := map[byte]string{'r': "irot", 'm': "imir"}[step[0]]
+			it.properties = append(it.properties, property{kind: kind, data: []byte{step[1] - '0'}})
 		}
 		if _, got := it.transform(image.Rect(0, 0, 4, 2)); got != want {
 			t.Errorf("%q gives orientation %d, want %d", steps, got, want)
@@ -99,13 +96,14 @@ func TestTurnsAndMirrorsBecomeOrientations(t *testing.T) {
 }
 
 func TestCompanionsThatAreLeftAreNamed(t *testing.T) {
-	c, err := openHEIF(source(append(sampleFile(t, "rgba10.heic"), makeBox("mpvd", []byte("video"))...)))
+	c, err := openHEIF(inMemory(append(sampleFile(t, "rgba10.heic"), makeBox("mpvd", []byte("video"))...)))
 	if err != nil {
 		t.Fatal(err)
 	}
 	c.item(99).refers["auxl"] = []*item{c.primary}
 	var found meta.Collector
-	if c.collect(&found); len(found.LeftBehind) != 2 || !strings.Contains(found.LeftBehind[0], "depth map") || !strings.Contains(found.LeftBehind[1], "video") {
+	c.collect(&found)
+	if !slices.EqualFunc(found.LeftBehind, []string{"depth map", "video"}, strings.Contains) {
 		t.Errorf("left behind: %q", found.LeftBehind)
 	}
 }
@@ -120,7 +118,8 @@ func compressedBox(kind, content string) []byte {
 
 func TestCompressedBoxesAreUnpacked(t *testing.T) {
 	var found meta.Collector
-	if collectJXLBox("brob", bytes.NewReader(compressedBox("xml ", "<x/>")), &found); string(found.XMP) != "<x/>" {
+	collectJXLBox("brob", bytes.NewReader(compressedBox("xml ", "<x/>")), &found)
+	if string(found.XMP) != "<x/>" {
 		t.Errorf("XMP is %q", found.XMP)
 	}
 }
@@ -133,42 +132,57 @@ func rawContainers() map[string][]byte {
 	exif.SetIntegers(tagSpeed, ifd.Short, 3200)
 	main.SetText(tagMake, "Acme")
 	main.SetIntegers(ifd.DNGVersion, ifd.Short, 1)
-	canon := makeBox("moov", makeBox("uuid", make([]byte, 16), makeBox("CMT1", main.Marshal()), makeBox("CMT2", exif.Marshal())))
+	directories := slices.Concat(makeBox("CMT1", main.Marshal()), makeBox("CMT2", exif.Marshal()))
+	canon := makeBox("moov", makeBox("uuid", make([]byte, 16), directories))
 	main.Fields = append(main.Fields, ifd.Field{Tag: ifd.ExifIFD, Type: ifd.Long, Sub: exif.Fields})
+	preview := append([]byte("\xFF\xD8\xFF\xE1..Exif\x00\x00"), main.Marshal()...)
 	return map[string][]byte{
 		"TIFF":     main.Marshal(),
 		"Olympus":  append([]byte("IIRO"), main.Marshal()[4:]...),
-		"Fujifilm": slices.Concat([]byte("FUJIFILM"), make([]byte, 79), []byte("\x58\xFF\xD8\xFF\xE1..Exif\x00\x00"), main.Marshal()),
+		"Fujifilm": slices.Concat([]byte("FUJIFILM"), make([]byte, 79), []byte{88}, preview),
 		"CR3":      append(makeBox("ftyp", []byte("crx ")), canon...),
 	}
 }
 
 func TestRawFilesGiveTheirPhotographicTags(t *testing.T) {
 	for name, data := range rawContainers() {
-		tags := cameraTags(source(data), new(meta.Collector))
-		if tags == nil || tags.Text(tagMake) != "Acme" || tags.Find(ifd.ExifIFD, tagSpeed) == nil || tags.Find(ifd.DNGVersion) != nil {
+		tags := cameraTags(inMemory(data), new(meta.Collector))
+		if tags == nil || tags.Text(tagMake) != "Acme" ||
+			tags.Find(ifd.ExifIFD, tagSpeed) == nil || tags.Find(ifd.DNGVersion) != nil {
 			t.Errorf("%s gives %+v", name, tags)
 		}
 	}
 }
 
 func FuzzHEIF(f *testing.F) {
-	for _, name := range []string{"thumbnail.heic", "grey.heic", "crop_turn_mirror.avif", "grid.avif", "premultiplied.avif"} {
+	for _, name := range []string{
+		"thumbnail.heic", "grey.heic", "mini.heic", "crop_turn_mirror.avif", "grid.avif", "premultiplied.avif",
+		"gain_map.avif", "low_bits.avif",
+	} {
 		f.Add(sampleFile(f, name))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		c, err := openHEIF(source(data))
+		c, err := openHEIF(inMemory(data))
 		if err != nil {
 			return
 		}
 		c.header()
 		c.collect(new(meta.Collector))
 		stored := image.Rect(0, 0, 96, 64)
-		if shown, orientation := c.primary.transform(stored); shown.Empty() || !shown.In(stored) || orientation < 1 || orientation > 8 {
+		shown, orientation := c.primary.transform(stored)
+		if shown.Empty() || !shown.In(stored) || orientation < 1 || orientation > 8 {
 			t.Fatalf("shows %v in orientation %d", shown, orientation)
 		}
-		if n, err := io.Copy(io.Discard, c.untransformed()); n != int64(len(data)) || err != nil {
-			t.Fatalf("the copy has %d of %d bytes, %v", n, len(data), err)
+		n, err := io.Copy(io.Discard, c.untransformed())
+		if n != c.src.Size() || err != nil {
+			t.Fatalf("the copy has %d of %d bytes, %v", n, c.src.Size(), err)
+		}
+		coded, _ := openHEIF(inMemory(sampleFile(t, "rgba10.heic")))
+		want := coded.colourBytes()
+		c.replacePicture(coded)
+		c.strip()
+		if again := rewritten(t, c); again.colourBytes() != want {
+			t.Fatalf("the new picture has %d of its %d bytes", again.colourBytes(), want)
 		}
 	})
 }
@@ -177,10 +191,11 @@ func FuzzJXL(f *testing.F) {
 	for _, name := range []string{"pq.jxl", "rgba16.jxl", "premultiplied.jxl", "grey.jxl"} {
 		start := sampleFile(f, name)[:200]
 		f.Add(start)
-		f.Add(slices.Concat([]byte(JXLContainer+"\r\n\x87\n"), makeBox("jxlp", make([]byte, 4), start), makeBox("brob", compressedBox("Exif", "\x00\x00\x00\x00"+string(rawContainers()["TIFF"])))))
+		exif := makeBox("brob", compressedBox("Exif", "\x00\x00\x00\x00"+string(rawContainers()["TIFF"])))
+		f.Add(slices.Concat([]byte(JXLContainer+"\r\n\x87\n"), makeBox("jxlp", make([]byte, 4), start), exif))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		h, boxes, err := openJXL(source(data))
+		h, boxes, err := openJXL(inMemory(data))
 		if err != nil {
 			return
 		}
@@ -189,29 +204,41 @@ func FuzzJXL(f *testing.F) {
 		}
 		var found meta.Collector
 		for _, b := range boxes {
-			collectJXLBox(b.kind, b.section(source(data)), &found)
+			collectJXLBox(b.kind, b.section(inMemory(data)), &found)
 		}
+		jxlFile(data, jxlBoxes(data, "jhgm"))
 		alreadyUpright(&found, raster.New(2, 1, raster.RGB, raster.Uint8), h.orientation)
 	})
 }
 
 func FuzzArray(f *testing.F) {
-	f.Add([]byte("\x93NUMPY\x01\x00..{'descr': '<f4', 'fortran_order': False, 'shape': (1, 1, 2, 5), }\n" + strings.Repeat("\x00\x00\x00\x3F", 10)))
-	h := jxlHeader{Header: codec.Header{Width: 2, Height: 1, Layout: raster.RGBA, Depth: raster.Uint8}, alphaAfter: 1, premultiplied: true}
+	const head = "\x93NUMPY\x01\x00..{'descr': '<f4', 'fortran_order': False, 'shape': (1, 1, 2, 5), }\n"
+	f.Add([]byte(head + strings.Repeat("\x00\x00\x00\x3F", 10)))
+	shape := codec.Header{Width: 2, Height: 1, Layout: raster.RGBA, Depth: raster.Uint8}
+	h := jxlHeader{Header: shape, alphaAfter: 1, premultiplied: true}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if _, err := h.readArray(t.Context(), source(data), func([]float32) {}); err == nil && len(data) < 40 {
+		if _, err := h.readArray(t.Context(), inMemory(data), func([]float32) {}); err == nil && len(data) < 40 {
 			t.Fatalf("%d bytes pass for ten floats", len(data))
 		}
 	})
 }
 
 func FuzzRawTags(f *testing.F) {
+	dng := ifd.NewTree()
+	dng.SetIntegers(ifd.DNGVersion, ifd.Short, 1)
+	dng.SetIntegers(tagActiveArea, ifd.Short, 0, 0, 30, 40)
+	dng.SetIntegers(tagDefaultCropSize, ifd.Short, 20, 10)
+	f.Add(dng.Marshal())
 	for _, data := range rawContainers() {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var found meta.Collector
-		if tags := cameraTags(source(data), &found); tags != nil {
+		m := applyDefaultCrop(raster.New(40, 30, raster.Grey, raster.Uint8), inMemory(data), &found)
+		if m.Samples() == 0 {
+			t.Fatal("nothing is left of the picture")
+		}
+		if tags := cameraTags(inMemory(data), &found); tags != nil {
 			keepPhotographic(tags, &found)
 			found.SetTags(tags)
 			if kept, _ := found.Tags(); kept.Find(ifd.StripOffsets) != nil {

@@ -1,17 +1,15 @@
 package external
 
 import (
-	"bytes"
 	"context"
-	"fmt"
 	"io"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
-	"time"
 
 	"chromadenoise/internal/photo/imagefile/codec"
 	"chromadenoise/internal/photo/imagefile/ifd"
@@ -20,20 +18,86 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
+// RawExtensions are those that cameras give their raw files.
+var RawExtensions = strings.Fields(`
+	.3fr .arw .bay .cap .cr2 .cr3 .crw .cs1 .dcr .dcs .dng .erf .fff .iiq .k25 .kdc .mdc .mef .mos .mrw
+	.nef .nrw .orf .pef .pxn .qtk .raf .raw .rdc .rw2 .rwl .sr2 .srf .srw .sti .x3f`)
+
+// IsRaw reports whether src is a file with the name of a raw, which LibRaw knows. Some have no
+// signature: LibRaw tells them by their size alone, so it is not asked about files of other names.
+// The error says what to install if it could not be asked.
+func IsRaw(ctx context.Context, src *io.SectionReader) (bool, error) {
+	path := pathOf(src)
+	if !slices.Contains(RawExtensions, strings.ToLower(filepath.Ext(path))) {
+		return false, nil
+	}
+	if _, err := rawIdentify.find(); err != nil {
+		return false, err
+	}
+	return identify(ctx, path).width > 0, nil
+}
+
+// pathOf returns the absolute path of the file that src reads, or "".
+func pathOf(src *io.SectionReader) string {
+	outer, _, _ := src.Outer()
+	file, ok := outer.(*os.File)
+	if !ok {
+		return ""
+	}
+	path, _ := filepath.Abs(file.Name())
+	return path
+}
+
+// rawFacts is what raw-identify says of a file. What it does not say is zero.
+type rawFacts struct {
+	width, height int
+	// asShot and daylight are white balances: a multiplier for each colour of the sensor.
+	asShot, daylight []float64
+}
+
+// The labels are those of LibRaw 0.20 and later, and then those of earlier versions.
+var (
+	sizeLine     = regexp.MustCompile(`(?m)^Image size: *(\d{1,7}) x +(\d{1,7})`)
+	asShotLine   = regexp.MustCompile(`(?m)^(?: +As shot|Camera multipliers:)((?: +[\d.e+]+){3,4})`)
+	daylightLine = regexp.MustCompile(`(?m)^(?:Derived D65|Daylight) multipliers:((?: +[\d.e+]+){3,4})`)
+)
+
+func identify(ctx context.Context, path string) rawFacts {
+	if path == "" {
+		return rawFacts{}
+	}
+	printed, _ := rawIdentify.ask(ctx, "-v", path) // if this fails, the decoder says what is wrong
+	return parseRawFacts(printed.stdout)
+}
+
+func parseRawFacts(text string) (facts rawFacts) {
+	if size := sizeLine.FindStringSubmatch(text); size != nil {
+		facts.width, _ = strconv.Atoi(size[1]) // both are digits
+		facts.height, _ = strconv.Atoi(size[2])
+	}
+	multipliers := func(line *regexp.Regexp) (values []float64) {
+		if match := line.FindStringSubmatch(text); match != nil {
+			for word := range strings.FieldsSeq(match[1]) {
+				if v, err := strconv.ParseFloat(word, 32); err == nil && v > 0 { // a second green may be 0
+					values = append(values, v)
+				}
+			}
+		}
+		if len(values) < 3 {
+			return nil
+		}
+		return values
+	}
+	facts.asShot, facts.daylight = multipliers(asShotLine), multipliers(daylightLine)
+	return facts
+}
+
 // ReadRawHeader returns about the shape of the image, if the program is there to develop it.
 func ReadRawHeader(src *io.SectionReader) (codec.Header, error) {
 	if _, err := dcraw.find(); err != nil {
 		return codec.Header{}, err
 	}
-	path := ""
-	if outer, _, _ := src.Outer(); outer != nil {
-		if file, ok := outer.(*os.File); ok {
-			path, _ = filepath.Abs(file.Name())
-		}
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
-	defer cancel()
-	h, known := rawHeader(ctx, src, path)
+	h, known := rawHeader(src, func() rawFacts { return identify(context.Background(), pathOf(src)) })
 	if !known { // at about a byte a pixel
 		h.Width = int(math.Sqrt(float64(src.Size()))) + 1
 		h.Height = h.Width
@@ -41,148 +105,99 @@ func ReadRawHeader(src *io.SectionReader) (codec.Header, error) {
 	return h, nil
 }
 
-// rawHeader goes by the TIFF structure, or else asks LibRaw about the file at path.
-func rawHeader(ctx context.Context, src *io.SectionReader, path string) (h codec.Header, known bool) {
+// rawHeader goes by the TIFF structure, or else asks LibRaw.
+func rawHeader(src *io.SectionReader, ask func() rawFacts) (h codec.Header, known bool) {
 	h = codec.Header{Layout: raster.RGB, Depth: raster.Uint16}
+	h.Width, h.Height = tiff.LargestSize(src)
 	// Some have only a preview's size in their directories.
-	if h.Width, h.Height = tiff.LargestSize(src); float64(h.Width)*float64(h.Height) > float64(src.Size())/16 {
+	if float64(h.Width)*float64(h.Height) > float64(src.Size())/16 {
 		return h, true
 	}
-	if identify, err := exec.LookPath("raw-identify"); err == nil && path != "" {
-		printed, _ := output(ctx, nil, identify, "-v", path) // without a size, the decoder says what is wrong
-		_, size, _ := strings.Cut(printed, "\nImage size:")
-		if _, err := fmt.Sscanf(strings.TrimSpace(size), "%d x %d", &h.Width, &h.Height); err == nil {
-			return h, true
-		}
-	}
-	return h, false
+	facts := ask()
+	h.Width, h.Height = facts.width, facts.height
+	return h, h.Width > 0
 }
 
 // DecodeRaw develops the picture, upright, and reads its metadata into found.
-func DecodeRaw(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
-	s, err := dcraw.start(src, ".raw", opts)
+func DecodeRaw(ctx context.Context, src *io.SectionReader, opts Options, found *meta.Collector) (*raster.Image, error) {
+	s, err := dcraw.start(codec.Header{}, opts)
 	if err != nil {
 		return nil, err
 	}
 	defer s.end()
-	if h, known := rawHeader(ctx, src, s.input); known {
+	input, err := s.copyIn("in.raw", src)
+	if err != nil {
+		return nil, err
+	}
+	facts := identify(ctx, input)
+	if h, known := rawHeader(src, func() rawFacts { return facts }); known {
 		if err := opts.Check(h); err != nil {
 			return nil, err
 		}
+		s.expect(h)
 	}
-	// The camera's white balance, 16 bits, sRGB's curve, and no brightening, which would clip.
-	m, developed, err := s.decode(ctx, s.input+".tiff", firstFrame, "-w", "-6", "-g", "2.4", "12.92", "-W", "-T", s.input)
+	args, balance := facts.development(opts.Linear)
+	m, developed, err := s.decode(ctx, input+".tiff", firstFrame, append(args, input)...)
 	if err != nil {
 		return nil, err
+	}
+	if facts.lacksWhiteBalance() && !m.Layout.IsGrey() {
+		found.Warn("it records no white balance, so it was developed for daylight")
 	}
 	tags := cameraTags(src, found)
 	if tags == nil || tags.Find(ifd.ExifIFD) == nil && tags.Find(tagMake) == nil {
 		tags, _ = developed.Tags() // the camera and the exposure, at least
 	}
-	orientation := int(tags.Number(ifd.Orientation))
+	orientation := min(max(int(tags.Number(ifd.Orientation)), 1), 8)
+	m = applyDefaultCrop(m, src, found)
 	keepPhotographic(tags, found)
 	found.SetTags(tags)
-	found.Profile = meta.SRGBProfile(m.Layout.IsGrey())
-	alreadyUpright(found, m, min(max(orientation, 1), 8))
-	return m, nil
+	alreadyUpright(found, m, orientation)
+	if !opts.Linear {
+		found.Profile = meta.SRGBProfile(m.Layout.IsGrey())
+		return m, nil
+	}
+	found.Profile = meta.LinearProPhotoProfile(m.Layout.IsGrey())
+	return restoreWhite(m, balance), nil
 }
 
-func firstFrame(ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector) (*raster.Image, error) {
+func (f rawFacts) lacksWhiteBalance() bool { return f.asShot == nil && f.daylight != nil }
+
+// development returns the options of dcraw_emu, and the white balance that they choose. Nothing
+// in them depends on what a frame shows, so that the frames of a sequence match.
+func (f rawFacts) development(linear bool) (args []string, balance []float64) {
+	// A 16-bit TIFF, scaled neither by its histogram nor by its brightest sample.
+	args, balance = []string{"-T", "-6", "-W", "-c", "0"}, f.daylight
+	if !f.lacksWhiteBalance() { // LibRaw would otherwise guess one from each frame
+		args, balance = append(args, "-w"), f.asShot
+	}
+	if !linear {
+		return append(args, "-g", "2.4", "12.92"), balance // sRGB's curve
+	}
+	// ProPhoto RGB. Highlight mode 3 clips nothing, and rebuilds only the samples that saturated
+	// the sensor, which would otherwise turn magenta.
+	return append(args, "-g", "1", "1", "-o", "4", "-H", "3"), balance
+}
+
+// restoreWhite returns floats in which 1 is the white of an sRGB development. To make room
+// for the highlights, LibRaw has darkened the picture by the spread of the white balance.
+func restoreWhite(m *raster.Image, balance []float64) *raster.Image {
+	m = m.Convert(m.Layout, raster.Float32)
+	if balance != nil && !m.Layout.IsGrey() {
+		gain := float32(slices.Max(balance) / slices.Min(balance))
+		for i := range m.Pix32 {
+			m.Pix32[i] *= gain
+		}
+	}
+	return m
+}
+
+func firstFrame(
+	ctx context.Context, src *io.SectionReader, opts codec.Options, found *meta.Collector,
+) (*raster.Image, error) {
 	file, err := tiff.Decode(ctx, src, opts, found)
 	if err != nil {
 		return nil, err
 	}
 	return file.Frames[0].Image, nil
-}
-
-// cameraTags returns the file's own EXIF, or nil, and puts its XMP and IPTC in found.
-func cameraTags(src *io.SectionReader, found *meta.Collector) *ifd.Tree {
-	start, _ := codec.Bytes(src, 0, min(88, src.Size()))
-	switch {
-	case bytes.HasPrefix(start, []byte("II")): // Olympus and Panasonic have their own magic numbers
-		return directoryTags(overlay{src, map[int64]byte{2: '*', 3: 0}}.file(), found)
-	case bytes.HasPrefix(start, []byte("MM")):
-		return directoryTags(overlay{src, map[int64]byte{2: 0, 3: '*'}}.file(), found)
-	case bytes.HasPrefix(start, []byte("FUJIFILM")) && len(start) == 88:
-		const toEXIF = 12 // from the start of the JPEG preview
-		in := fields{data: start[84:]}
-		return directoryTags(codec.From(src, in.number(4)+toEXIF), found)
-	}
-	return canonTags(src, found)
-}
-
-func directoryTags(src *io.SectionReader, found *meta.Collector) *ifd.Tree {
-	r, err := ifd.NewReader(src)
-	if err != nil {
-		return nil
-	}
-	d, err := r.Directory(r.First)
-	if err != nil {
-		return nil
-	}
-	tags, whole := r.Load(d, isPhotographic, func(size int64) bool { return found.Admit("a tag", size) })
-	if !whole {
-		found.Warn(meta.DamagedEXIF)
-	}
-	if xmp := tags.Find(ifd.XMP); xmp != nil {
-		found.XMP = xmp.Data
-	}
-	if iptc := tags.Find(ifd.IPTC); iptc != nil {
-		found.IPTC = meta.TrimIPTC(iptc.Data)
-	}
-	return tags
-}
-
-// canonTags joins the directories that CR3 keeps as separate TIFF structures.
-func canonTags(src *io.SectionReader, found *meta.Collector) *ifd.Tree {
-	boxes, _ := readBoxes(src, 0, src.Size()) // what cannot be read has no tags
-	movie, _ := findBox(boxes, "moov")
-	boxes, _ = movie.children(src, 0)
-	own, _ := findBox(boxes, "uuid")
-	boxes, _ = own.children(src, 16)
-	main, _ := findBox(boxes, "CMT1")
-	tags := directoryTags(main.section(src), found)
-	for i, tag := range []uint16{ifd.ExifIFD, ifd.GPSIFD} {
-		part, ok := findBox(boxes, []string{"CMT2", "CMT4"}[i])
-		if !ok || tags == nil || tags.Find(tag) != nil {
-			continue
-		}
-		if r, err := ifd.NewReader(part.section(src)); err == nil {
-			d, _ := r.Directory(r.First)
-			sub, _ := r.Load(d, func(uint16) bool { return true }, func(size int64) bool { return found.Admit("a tag", size) })
-			if len(sub.Fields) > 0 {
-				tags.Fields = append(tags.Fields, ifd.Field{Tag: tag, Type: ifd.Long, Sub: sub.InOrder(tags.Order).Fields})
-			}
-		}
-	}
-	return tags
-}
-
-const tagMake = 271
-
-// isPhotographic reports whether a tag of the main directory is as true of the
-// developed picture as of the sensor's data.
-func isPhotographic(tag uint16) bool {
-	const model, date, artist, rating, copyright, dateTaken = 272, 306, 315, 18246, 33432, 36867
-	const exposure, aperture, speed, focalLength = 33434, 33437, 34855, 37386 // here in TIFF/EP
-	return slices.Contains([]uint16{ifd.ImageDescription, tagMake, model, ifd.Orientation, date, artist, rating, copyright, dateTaken,
-		exposure, aperture, speed, focalLength, ifd.XMP, ifd.IPTC, ifd.ExifIFD, ifd.GPSIFD}, tag)
-}
-
-// keepPhotographic leaves out what describes the mosaic, or the camera's own JPEG.
-func keepPhotographic(tags *ifd.Tree, found *meta.Collector) {
-	const colourSpace, mosaicPattern = 40961, 41730
-	tags.Fields = slices.DeleteFunc(tags.Fields, func(f ifd.Field) bool { return !isPhotographic(f.Tag) || f.Tag == ifd.XMP || f.Tag == ifd.IPTC })
-	exif := tags.Find(ifd.ExifIFD)
-	if exif == nil {
-		return
-	}
-	stale := []uint16{colourSpace, mosaicPattern, ifd.InteropIFD, ifd.PixelXDimension, ifd.PixelYDimension}
-	if !tags.MakerNoteSurvives() {
-		found.Leave("the maker note, whose layout is unknown")
-		stale = append(stale, ifd.MakerNote)
-	}
-	if exif.Sub = slices.DeleteFunc(exif.Sub, func(f ifd.Field) bool { return slices.Contains(stale, f.Tag) }); len(exif.Sub) == 0 {
-		tags.SetBytes(ifd.ExifIFD, ifd.Long, nil)
-	}
 }

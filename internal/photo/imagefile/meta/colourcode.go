@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -58,8 +59,47 @@ func (m *Metadata) SetColourCode(primaries, transfer byte, grey bool) {
 	}
 }
 
+// TakeHDRChunks removes and returns the PNG chunks that no profile can stand in for: HDR's
+// light levels, and a cICP chunk that is no ordinary colour space.
+func (m *Metadata) TakeHDRChunks() (taken []Block) {
+	var rest []Block
+	overruled := false
+	for _, chunk := range m.PNGColour {
+		var coded Metadata
+		if chunk.ID == "cICP" && len(chunk.Data) == 4 {
+			coded.SetColourCode(chunk.Data[0], chunk.Data[1], false)
+		}
+		if coded.PNGColour != nil || isLightLevel(chunk) {
+			taken, overruled = append(taken, chunk), overruled || coded.PNGColour != nil
+		} else {
+			rest = append(rest, chunk)
+		}
+	}
+	m.PNGColour = rest
+	if overruled {
+		m.PNGColour = nil
+	}
+	return taken
+}
+
+func isLightLevel(chunk Block) bool { return chunk.ID == "cLLI" || chunk.ID == "mDCV" }
+
+// HasLightLevels reports whether PNG chunks state HDR's content light level or mastering display.
+func (m Metadata) HasLightLevels() bool { return slices.ContainsFunc(m.PNGColour, isLightLevel) }
+
 // SRGBProfile returns a profile for sRGB, or for grey with its curve.
 func SRGBProfile(grey bool) []byte { return curveProfile("sRGB", sRGBTable(), sRGB, grey) }
+
+// proPhoto is ROMM RGB (ISO 22028-2).
+var proPhoto = chromaticities{0.3457, 0.3585, 0.7347, 0.2653, 0.1596, 0.8404, 0.0366, 0.0001}
+
+// LinearProPhotoProfile returns a profile for linear light in ProPhoto RGB's primaries, or in grey.
+func LinearProPhotoProfile(grey bool) []byte {
+	if grey {
+		return matrixProfile("Linear grey", 1, proPhoto, true)
+	}
+	return matrixProfile("Linear ProPhoto RGB", 1, proPhoto, false)
+}
 
 func sRGBTable() []byte {
 	const entries = 256
