@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"chromadenoise/internal/memory"
 	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/internal/photo/score"
@@ -189,22 +190,21 @@ func (m *compareCall) startSheet(reference *raster.Image, path string) (*score.S
 	return page, nil
 }
 
-// memoryBeside estimates what comparing needs beside a picture. Turning it upright takes no more than reading it did.
-func (m *compareCall) memoryBeside(h imagefile.Header) int64 {
-	// Its rows may be columns once it is upright.
-	threads := m.read.Threads
-	need := max(score.MeasureMemory(h.Width, h.Height, threads), score.MeasureMemory(h.Height, h.Width, threads))
-	if m.sheetPath != "" {
-		need += score.SheetMemory(h.Width, h.Height)
-	}
-	return need
-}
-
+// readUpright refuses a picture that there is no memory to read, or then to compare. Turning
+// it upright takes no more than reading it did.
 func (m *compareCall) readUpright(ctx context.Context, path string) (*raster.Image, error) {
-	picture, err := m.con.readWithin(ctx, path, m.read, m.memoryBeside)
+	picture, err := m.con.readWithin(ctx, path, m.read, nil)
 	if err != nil {
 		return nil, err
 	}
 	m.con.warnAbout(path, picture.Warnings)
-	return picture.Upright(), nil
+	img := picture.Upright()
+	need := score.MeasureMemory(img.Width, img.Height, m.read.Threads)
+	if m.sheetPath != "" {
+		need += score.SheetMemory(img.Width, img.Height)
+	}
+	if err := memory.Check(need); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return img, nil
 }

@@ -54,12 +54,12 @@ func TestAnotherFolderJoinsThePage(t *testing.T) {
 
 	second := startRun(t, "june", "out").denoise("x/a #1.png").finish()
 	expectCrops(t, second, first.photos...)
-	expectOnPage(t, "report.html", "Denoised</dt><dd>2<", "1 photo of <bdi>may</bdi>",
+	expectOnPage(t, "report.html", "Denoised</dt><dd>2<", "1 photo in <bdi>may</bdi>",
 		">may/</bdi><bdi>broken.png</bdi></th><td>damaged")
 
 	third := startRun(t, "may", "may").denoise("broken.png").finish()
 	expectCrops(t, third, second.photos...)
-	expectOnPage(t, "report.html", "Denoised</dt><dd>3<", "Failed</dt><dd>0<", "1 photo of <bdi>june → out</bdi>")
+	expectOnPage(t, "report.html", "Denoised</dt><dd>3<", "Failed</dt><dd>0<", "1 photo in <bdi>june → out</bdi>")
 }
 
 func TestTwoRunsAtOnceShareAPage(t *testing.T) {

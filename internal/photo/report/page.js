@@ -90,23 +90,33 @@ function factsOf({ status, noise, impulses, crop, width, height, files }) {
   ];
 }
 
+/**
+ * Says which run made a result, as far as the heading does not.
+ * @param {Photo} photo
+ */
+function provenanceOf({ status, earlier, flags }) {
+  const parts = [
+    earlier && status !== "unknown" && "by an earlier run",
+    flagsDiffer && flags !== undefined && `with ${flags || "the default settings"}`,
+  ].filter(Boolean);
+  return parts.length > 0 && `Made ${parts.join(", ")}.`;
+}
+
 /** @param {Photo} photo */
-function remarksOn({ status, reason, crop, earlier, folders, flags, input, output }) {
-  const place = folders && `From ${folders}.`;
+function remarksOn(photo) {
+  const { status, reason, crop, input, output } = photo;
   if (status === "stale") {
-    return [place || "", "Out of date: the result was made from another file than this one."].filter(Boolean);
+    return ["Out of date: the result was made from another file than this one."];
   }
   const whyNoCrop = input === output ? "the result has replaced the original" : "the two files could not be compared";
   return [
-    place,
     status === "unchanged" && `Unchanged: ${reason ?? "the result is a copy of the original"}.`,
     status === "unknown" && "Of unknown origin: nothing records how the result was made.",
     !crop && `No crop: ${whyNoCrop}.`,
     crop && !crop.saved && "After shows the pixels before they were coded, so the file may look a little worse.",
     crop && crop.gain > 1 && `The crop is shown ${crop.gain} times lighter.`,
     crop && crop.gain < 1 && `The crop is shown ${1 / crop.gain} times darker.`,
-    flagsDiffer && flags !== undefined && `Made with ${flags || "the default settings"}.`,
-    earlier && status !== "unknown" && "Done by an earlier run.",
+    provenanceOf(photo),
   ].filter((remark) => typeof remark === "string");
 }
 
@@ -163,6 +173,7 @@ function cardFor(photo) {
     overview.remove();
   }
   fillName(find(".name", HTMLElement, card), photo.name);
+  find(".folders", HTMLElement, card).textContent = photo.folders ?? "";
   for (const [term, value] of factsOf(photo)) {
     const line = find("dl", HTMLElement, card).appendChild(document.createElement("div"));
     line.append(element("dt", term), element("dd", value));
