@@ -88,11 +88,6 @@ func TestAssemblyMatchesItsTwin(t *testing.T) {
 		"multiply": func(b *bench) {
 			Multiply(Dense(b.pix, 48), Matrix{b.pix[500:], 3, 11}, Matrix{b.pix[1000:], 35, 1}, 8, b.n/8+1, 32)
 		},
-		"residual": func(b *bench) {
-			Residual(&ResidualRows{Result: b.shares(0),
-				Directions: [3]Span{b.directions(1), b.directions(2), b.directions(3)},
-				Features:   [3]Span{b.shares(4), b.shares(5), b.shares(6)}}, b.n, 3, 0.8)
-		},
 		"nesting": func(b *bench) {
 			random := func(s []float64) {
 				for i := range s {

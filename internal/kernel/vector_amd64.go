@@ -62,6 +62,18 @@ func toChromaVector(n int, row *float32, direction *float32, pitch int, directio
 func recombineVector(n int, dst *float32, clean *float32, intensity *float32, inverseGain *float32, toRGB *float32, weights *float32, bias *float32, falloff *float32, dstPitch int, pitch int, biased int, low float32, high float32, intensityShare float32)
 
 //go:noescape
+func polarVector(n int, row *float32, lengths *float32, pitch int, pedestal float32, suspectBelow float32)
+
+//go:noescape
+func residualVector(n int, result *float32, above *float32, here *float32, below *float32, lengthsAbove *float32, lengthsHere *float32, lengthsBelow *float32, pitch int, pedestal float32, perLength float32, nearestShare float32)
+
+//go:noescape
+func sumFiveVector(n int, dst *float32, first *float32, second *float32, third *float32, fourth *float32, fifth *float32)
+
+//go:noescape
+func classifyVector(n int, verdicts *uint8, lengths *float32, residuals *float32, sums *float32, pitch int, scaleFactor float32, scaleFloor float32, anyHue float32, primary float32, perOff float32)
+
+//go:noescape
 func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
 
 //go:noescape
@@ -81,9 +93,6 @@ func farIsolationWide(n int, dst *float32, highest *float32, above *float32, her
 
 //go:noescape
 func farIsolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32)
-
-//go:noescape
-func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
 
 //go:noescape
 func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, window *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
@@ -129,6 +138,12 @@ func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, 
 
 //go:noescape
 func runningSumsVector(n int, sums *uint32, data *uint8)
+
+//go:noescape
+func normalEquationsVector(dst *float32, values *float32, weights *float32, window *float32, stride int)
+
+//go:noescape
+func solveNormalVector(dst *float32, systems *float32, ridge float32)
 
 //go:noescape
 func halveVector(n int, dst *float32, upper *float32, lower *float32)

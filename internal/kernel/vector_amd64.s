@@ -5608,6 +5608,477 @@ DATA recombineVector2<>+16(SB)/8, $0x0000000000000000
 DATA recombineVector2<>+24(SB)/8, $0x0000000000000000
 GLOBL recombineVector2<>(SB), RODATA|NOPTR, $32
 
+// func polarVector(n int, row *float32, lengths *float32, pitch int, pedestal float32, suspectBelow float32)
+// Requires: AVX, FMA3
+TEXT ·polarVector(SB), NOSPLIT, $0-40
+	MOVQ         pitch+24(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         row+8(FP), CX
+	MOVQ         lengths+16(FP), DX
+	VBROADCASTSS pedestal+32(FP), Y0
+	VBROADCASTSS suspectBelow+36(FP), Y1
+	VXORPS       Y2, Y2, Y2
+	MOVQ         n+0(FP), BX
+
+loop:
+	VMOVUPS     (CX), Y3
+	VMOVUPS     (CX)(AX*1), Y4
+	VMOVUPS     (CX)(AX*2), Y5
+	VMULPS      Y3, Y3, Y6
+	VMULPS      Y4, Y4, Y7
+	VMULPS      Y5, Y5, Y8
+	VADDPS      Y7, Y6, Y9
+	VMINPS      Y7, Y6, Y10
+	VADDPS      Y8, Y10, Y10
+	VMINPS      Y10, Y9, Y9
+	VADDPS      Y7, Y6, Y6
+	VADDPS      Y8, Y6, Y6
+	VSQRTPS     Y6, Y6
+	VMOVUPS     Y6, (DX)
+	VCMPPS      $0x01, Y1, Y9, Y6
+	VANDPS      polarVector0<>+0(SB), Y6, Y7
+	VANDNPS     polarVector1<>+0(SB), Y6, Y6
+	VORPS       Y6, Y7, Y6
+	VMOVUPS     Y6, (DX)(AX*1)
+	VMOVUPS     Y9, (DX)(AX*2)
+	VADDPS      Y5, Y3, Y6
+	VADDPS      Y4, Y6, Y7
+	VMULPS      polarVector2<>+0(SB), Y7, Y7
+	VMAXPS      Y2, Y7, Y7
+	VADDPS      Y0, Y7, Y7
+	VSUBPS      Y5, Y3, Y3
+	VMULPS      polarVector3<>+0(SB), Y3, Y3
+	VADDPS      Y4, Y4, Y4
+	VSUBPS      Y4, Y6, Y4
+	VMULPS      polarVector4<>+0(SB), Y4, Y4
+	VMOVUPS     polarVector5<>+0(SB), Y5
+	VFMADD231PS Y7, Y7, Y5
+	VFMADD231PS Y3, Y3, Y5
+	VFMADD231PS Y4, Y4, Y5
+	VSQRTPS     Y5, Y5
+	VMOVUPS     polarVector1<>+0(SB), Y6
+	VDIVPS      Y5, Y6, Y5
+	VMULPS      Y5, Y7, Y6
+	VMOVUPS     Y6, (CX)
+	VMULPS      Y5, Y3, Y3
+	VMOVUPS     Y3, (CX)(AX*1)
+	VMULPS      Y5, Y4, Y3
+	VMOVUPS     Y3, (CX)(AX*2)
+	ADDQ        $0x20, CX
+	ADDQ        $0x20, DX
+	SUBQ        $0x08, BX
+	JG          loop
+	VZEROUPPER
+	RET
+
+DATA polarVector0<>+0(SB)/8, $0x38d1b71738d1b717
+DATA polarVector0<>+8(SB)/8, $0x38d1b71738d1b717
+DATA polarVector0<>+16(SB)/8, $0x38d1b71738d1b717
+DATA polarVector0<>+24(SB)/8, $0x38d1b71738d1b717
+GLOBL polarVector0<>(SB), RODATA|NOPTR, $32
+
+DATA polarVector1<>+0(SB)/8, $0x3f8000003f800000
+DATA polarVector1<>+8(SB)/8, $0x3f8000003f800000
+DATA polarVector1<>+16(SB)/8, $0x3f8000003f800000
+DATA polarVector1<>+24(SB)/8, $0x3f8000003f800000
+GLOBL polarVector1<>(SB), RODATA|NOPTR, $32
+
+DATA polarVector2<>+0(SB)/8, $0x3f13cd3a3f13cd3a
+DATA polarVector2<>+8(SB)/8, $0x3f13cd3a3f13cd3a
+DATA polarVector2<>+16(SB)/8, $0x3f13cd3a3f13cd3a
+DATA polarVector2<>+24(SB)/8, $0x3f13cd3a3f13cd3a
+GLOBL polarVector2<>(SB), RODATA|NOPTR, $32
+
+DATA polarVector3<>+0(SB)/8, $0x3f3504f33f3504f3
+DATA polarVector3<>+8(SB)/8, $0x3f3504f33f3504f3
+DATA polarVector3<>+16(SB)/8, $0x3f3504f33f3504f3
+DATA polarVector3<>+24(SB)/8, $0x3f3504f33f3504f3
+GLOBL polarVector3<>(SB), RODATA|NOPTR, $32
+
+DATA polarVector4<>+0(SB)/8, $0x3ed105ec3ed105ec
+DATA polarVector4<>+8(SB)/8, $0x3ed105ec3ed105ec
+DATA polarVector4<>+16(SB)/8, $0x3ed105ec3ed105ec
+DATA polarVector4<>+24(SB)/8, $0x3ed105ec3ed105ec
+GLOBL polarVector4<>(SB), RODATA|NOPTR, $32
+
+DATA polarVector5<>+0(SB)/8, $0x03aa242503aa2425
+DATA polarVector5<>+8(SB)/8, $0x03aa242503aa2425
+DATA polarVector5<>+16(SB)/8, $0x03aa242503aa2425
+DATA polarVector5<>+24(SB)/8, $0x03aa242503aa2425
+GLOBL polarVector5<>(SB), RODATA|NOPTR, $32
+
+// func residualVector(n int, result *float32, above *float32, here *float32, below *float32, lengthsAbove *float32, lengthsHere *float32, lengthsBelow *float32, pitch int, pedestal float32, perLength float32, nearestShare float32)
+// Requires: AVX, FMA3
+TEXT ·residualVector(SB), NOSPLIT, $8-84
+	MOVQ         pitch+64(FP), AX
+	SHLQ         $0x02, AX
+	MOVQ         result+8(FP), CX
+	MOVQ         above+16(FP), DX
+	MOVQ         here+24(FP), BX
+	MOVQ         below+32(FP), SI
+	MOVQ         lengthsAbove+40(FP), DI
+	MOVQ         lengthsHere+48(FP), R8
+	MOVQ         lengthsBelow+56(FP), R9
+	VBROADCASTSS perLength+76(FP), Y0
+	VSTMXCSR     (SP)
+	MOVL         (SP), R10
+	ORL          $0x00008040, R10
+	MOVL         R10, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+0(FP), R10
+
+loop:
+	VMOVUPS      (BX)(AX*1), Y1
+	VMOVUPS      (BX)(AX*2), Y2
+	VMOVUPS      (R8), Y3
+	VMOVUPS      residualVector0<>+0(SB), Y4
+	VMOVUPS      residualVector1<>+0(SB), Y5
+	VSUBPS       -4(DX)(AX*1), Y1, Y6
+	VSUBPS       -4(DX)(AX*2), Y2, Y7
+	VMOVUPS      -4(DI)(AX*1), Y8
+	VSUBPS       -4(DI), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      residualVector2<>+0(SB), Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VDIVPS       Y10, Y8, Y9
+	VMULPS       Y6, Y9, Y10
+	VMULPS       Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       (DX)(AX*1), Y1, Y6
+	VSUBPS       (DX)(AX*2), Y2, Y7
+	VMOVUPS      (DI)(AX*1), Y8
+	VSUBPS       (DI), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      residualVector3<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       4(DX)(AX*1), Y1, Y6
+	VSUBPS       4(DX)(AX*2), Y2, Y7
+	VMOVUPS      4(DI)(AX*1), Y8
+	VSUBPS       4(DI), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      residualVector2<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       4(BX)(AX*1), Y1, Y6
+	VSUBPS       4(BX)(AX*2), Y2, Y7
+	VMOVUPS      4(R8)(AX*1), Y8
+	VSUBPS       4(R8), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      residualVector3<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       4(SI)(AX*1), Y1, Y6
+	VSUBPS       4(SI)(AX*2), Y2, Y7
+	VMOVUPS      4(R9)(AX*1), Y8
+	VSUBPS       4(R9), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      residualVector2<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       (SI)(AX*1), Y1, Y6
+	VSUBPS       (SI)(AX*2), Y2, Y7
+	VMOVUPS      (R9)(AX*1), Y8
+	VSUBPS       (R9), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      residualVector3<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       -4(SI)(AX*1), Y1, Y6
+	VSUBPS       -4(SI)(AX*2), Y2, Y7
+	VMOVUPS      -4(R9)(AX*1), Y8
+	VSUBPS       -4(R9), Y3, Y9
+	VMULPS       Y0, Y9, Y9
+	VMOVUPS      residualVector2<>+0(SB), Y12
+	VFMADD231PS  Y9, Y9, Y12
+	VDIVPS       Y12, Y8, Y9
+	VFMADD231PS  Y6, Y9, Y10
+	VFMADD231PS  Y7, Y9, Y11
+	VADDPS       Y9, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y9
+	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
+	VFMADD231PS  Y6, Y6, Y9
+	VFMADD231PS  Y7, Y7, Y9
+	VMINPS       Y9, Y5, Y5
+	VSUBPS       -4(BX)(AX*1), Y1, Y1
+	VSUBPS       -4(BX)(AX*2), Y2, Y2
+	VMOVUPS      -4(R8)(AX*1), Y6
+	VSUBPS       -4(R8), Y3, Y7
+	VMULPS       Y0, Y7, Y7
+	VMOVUPS      residualVector3<>+0(SB), Y8
+	VFMADD231PS  Y7, Y7, Y8
+	VDIVPS       Y8, Y6, Y7
+	VFMADD231PS  Y1, Y7, Y10
+	VFMADD231PS  Y2, Y7, Y11
+	VADDPS       Y7, Y4, Y4
+	VMOVUPS      residualVector1<>+0(SB), Y7
+	VFNMADD231PS residualVector1<>+0(SB), Y6, Y7
+	VFMADD231PS  Y1, Y1, Y7
+	VFMADD231PS  Y2, Y2, Y7
+	VMINPS       Y7, Y5, Y1
+	VMULPS       Y10, Y10, Y2
+	VFMADD231PS  Y11, Y11, Y2
+	VMULPS       Y4, Y4, Y4
+	VDIVPS       Y4, Y2, Y2
+	VSUBPS       Y1, Y2, Y1
+	VXORPS       Y4, Y4, Y4
+	VMAXPS       Y4, Y1, Y1
+	VBROADCASTSS nearestShare+80(FP), Y4
+	VFNMADD231PS Y4, Y1, Y2
+	VSQRTPS      Y2, Y1
+	VBROADCASTSS pedestal+72(FP), Y2
+	VADDPS       Y2, Y3, Y2
+	VMULPS       Y2, Y1, Y1
+	VMOVUPS      Y1, (CX)
+	VSQRTPS      Y1, Y1
+	VMULPS       (R8)(AX*1), Y1, Y1
+	VMOVUPS      Y1, (CX)(AX*1)
+	ADDQ         $0x20, CX
+	ADDQ         $0x20, DX
+	ADDQ         $0x20, BX
+	ADDQ         $0x20, SI
+	ADDQ         $0x20, DI
+	ADDQ         $0x20, R8
+	ADDQ         $0x20, R9
+	SUBQ         $0x08, R10
+	JG           loop
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA residualVector0<>+0(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVector0<>+8(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVector0<>+16(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVector0<>+24(SB)/8, $0x2b8cbccc2b8cbccc
+GLOBL residualVector0<>(SB), RODATA|NOPTR, $32
+
+DATA residualVector1<>+0(SB)/8, $0x4080000040800000
+DATA residualVector1<>+8(SB)/8, $0x4080000040800000
+DATA residualVector1<>+16(SB)/8, $0x4080000040800000
+DATA residualVector1<>+24(SB)/8, $0x4080000040800000
+GLOBL residualVector1<>(SB), RODATA|NOPTR, $32
+
+DATA residualVector2<>+0(SB)/8, $0x4000000040000000
+DATA residualVector2<>+8(SB)/8, $0x4000000040000000
+DATA residualVector2<>+16(SB)/8, $0x4000000040000000
+DATA residualVector2<>+24(SB)/8, $0x4000000040000000
+GLOBL residualVector2<>(SB), RODATA|NOPTR, $32
+
+DATA residualVector3<>+0(SB)/8, $0x3f8000003f800000
+DATA residualVector3<>+8(SB)/8, $0x3f8000003f800000
+DATA residualVector3<>+16(SB)/8, $0x3f8000003f800000
+DATA residualVector3<>+24(SB)/8, $0x3f8000003f800000
+GLOBL residualVector3<>(SB), RODATA|NOPTR, $32
+
+// func sumFiveVector(n int, dst *float32, first *float32, second *float32, third *float32, fourth *float32, fifth *float32)
+// Requires: AVX
+TEXT ·sumFiveVector(SB), NOSPLIT, $0-56
+	MOVQ dst+8(FP), AX
+	MOVQ first+16(FP), CX
+	MOVQ second+24(FP), DX
+	MOVQ third+32(FP), BX
+	MOVQ fourth+40(FP), SI
+	MOVQ fifth+48(FP), DI
+	MOVQ n+0(FP), R8
+
+loop:
+	VMOVUPS (CX), Y0
+	VADDPS  (DX), Y0, Y0
+	VADDPS  (BX), Y0, Y0
+	VADDPS  (SI), Y0, Y0
+	VADDPS  (DI), Y0, Y0
+	VMOVUPS Y0, (AX)
+	ADDQ    $0x20, AX
+	ADDQ    $0x20, CX
+	ADDQ    $0x20, DX
+	ADDQ    $0x20, BX
+	ADDQ    $0x20, SI
+	ADDQ    $0x20, DI
+	SUBQ    $0x08, R8
+	JG      loop
+	VZEROUPPER
+	RET
+
+// func classifyVector(n int, verdicts *uint8, lengths *float32, residuals *float32, sums *float32, pitch int, scaleFactor float32, scaleFloor float32, anyHue float32, primary float32, perOff float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·classifyVector(SB), NOSPLIT, $8-68
+	MOVQ         verdicts+8(FP), AX
+	MOVQ         pitch+40(FP), CX
+	SHLQ         $0x02, CX
+	MOVQ         lengths+16(FP), DX
+	MOVQ         residuals+24(FP), BX
+	MOVQ         sums+32(FP), SI
+	VBROADCASTSS scaleFactor+48(FP), Y0
+	VBROADCASTSS scaleFloor+52(FP), Y1
+	VBROADCASTSS anyHue+56(FP), Y2
+	VBROADCASTSS primary+60(FP), Y3
+	VBROADCASTSS perOff+64(FP), Y4
+	VMOVUPS      classifyVector0<>+0(SB), Y5
+	VSTMXCSR     (SP)
+	MOVL         (SP), DI
+	ORL          $0x00008040, DI
+	MOVL         DI, 4(SP)
+	VLDMXCSR     4(SP)
+	MOVQ         n+0(FP), DI
+
+loop:
+	VMOVUPS      -8(SI)(CX*1), Y6
+	VADDPS       -4(SI)(CX*1), Y6, Y6
+	VADDPS       (SI)(CX*1), Y6, Y6
+	VADDPS       4(SI)(CX*1), Y6, Y6
+	VADDPS       8(SI)(CX*1), Y6, Y6
+	VSUBPS       (BX)(CX*1), Y6, Y6
+	VMOVUPS      -8(SI), Y7
+	VADDPS       -4(SI), Y7, Y7
+	VADDPS       (SI), Y7, Y7
+	VADDPS       4(SI), Y7, Y7
+	VADDPS       8(SI), Y7, Y7
+	VSUBPS       (DX)(CX*1), Y7, Y7
+	VADDPS       classifyVector1<>+0(SB), Y7, Y7
+	VDIVPS       Y7, Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMULPS       Y0, Y6, Y6
+	VADDPS       Y1, Y6, Y6
+	VMULPS       Y6, Y6, Y6
+	VMOVUPS      (BX), Y7
+	VMULPS       Y7, Y7, Y7
+	VMULPS       classifyVector2<>+0(SB), Y6, Y8
+	VDIVPS       Y8, Y7, Y7
+	VADDPS       Y5, Y7, Y7
+	VMOVUPS      Y5, Y8
+	VMULPS       (DX)(CX*2), Y4, Y9
+	VMINPS       classifyVector3<>+0(SB), Y9, Y9
+	VFNMADD231PS classifyVector4<>+0(SB), Y9, Y8
+	VMULPS       Y8, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMULPS       Y8, Y8, Y8
+	VMOVUPS      (DX), Y9
+	VMOVUPS      classifyVector5<>+0(SB), Y10
+	VFMADD231PS  Y9, Y9, Y10
+	VDIVPS       Y10, Y2, Y9
+	VFMADD231PS  Y8, Y3, Y9
+	VMULPS       Y6, Y9, Y6
+	VMULPS       Y7, Y6, Y6
+	VMULPS       Y7, Y7, Y7
+	VMULPS       Y7, Y6, Y6
+	VCMPPS       $0x01, Y6, Y5, Y6
+	VANDPS       classifyVector6<>+0(SB), Y6, Y6
+	VMOVUPS      (DX)(CX*1), Y7
+	VCMPPS       $0x01, Y5, Y7, Y7
+	VANDPS       classifyVector7<>+0(SB), Y7, Y7
+	VORPS        Y7, Y6, Y6
+	VEXTRACTI128 $0x01, Y6, X7
+	VPACKSSDW    X7, X6, X7
+	VPACKUSWB    X7, X7, X7
+	VMOVQ        X7, (AX)
+	ADDQ         $0x08, AX
+	ADDQ         $0x20, DX
+	ADDQ         $0x20, BX
+	ADDQ         $0x20, SI
+	SUBQ         $0x08, DI
+	JG           loop
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA classifyVector0<>+0(SB)/8, $0x3f8000003f800000
+DATA classifyVector0<>+8(SB)/8, $0x3f8000003f800000
+DATA classifyVector0<>+16(SB)/8, $0x3f8000003f800000
+DATA classifyVector0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL classifyVector0<>(SB), RODATA|NOPTR, $32
+
+DATA classifyVector1<>+0(SB)/8, $0x358637bd358637bd
+DATA classifyVector1<>+8(SB)/8, $0x358637bd358637bd
+DATA classifyVector1<>+16(SB)/8, $0x358637bd358637bd
+DATA classifyVector1<>+24(SB)/8, $0x358637bd358637bd
+GLOBL classifyVector1<>(SB), RODATA|NOPTR, $32
+
+DATA classifyVector2<>+0(SB)/8, $0x4080000040800000
+DATA classifyVector2<>+8(SB)/8, $0x4080000040800000
+DATA classifyVector2<>+16(SB)/8, $0x4080000040800000
+DATA classifyVector2<>+24(SB)/8, $0x4080000040800000
+GLOBL classifyVector2<>(SB), RODATA|NOPTR, $32
+
+DATA classifyVector3<>+0(SB)/8, $0x4248000042480000
+DATA classifyVector3<>+8(SB)/8, $0x4248000042480000
+DATA classifyVector3<>+16(SB)/8, $0x4248000042480000
+DATA classifyVector3<>+24(SB)/8, $0x4248000042480000
+GLOBL classifyVector3<>(SB), RODATA|NOPTR, $32
+
+DATA classifyVector4<>+0(SB)/8, $0x3b8000003b800000
+DATA classifyVector4<>+8(SB)/8, $0x3b8000003b800000
+DATA classifyVector4<>+16(SB)/8, $0x3b8000003b800000
+DATA classifyVector4<>+24(SB)/8, $0x3b8000003b800000
+GLOBL classifyVector4<>(SB), RODATA|NOPTR, $32
+
+DATA classifyVector5<>+0(SB)/8, $0x4280000042800000
+DATA classifyVector5<>+8(SB)/8, $0x4280000042800000
+DATA classifyVector5<>+16(SB)/8, $0x4280000042800000
+DATA classifyVector5<>+24(SB)/8, $0x4280000042800000
+GLOBL classifyVector5<>(SB), RODATA|NOPTR, $32
+
+DATA classifyVector6<>+0(SB)/8, $0x0000000100000001
+DATA classifyVector6<>+8(SB)/8, $0x0000000100000001
+DATA classifyVector6<>+16(SB)/8, $0x0000000100000001
+DATA classifyVector6<>+24(SB)/8, $0x0000000100000001
+GLOBL classifyVector6<>(SB), RODATA|NOPTR, $32
+
+DATA classifyVector7<>+0(SB)/8, $0x0000000200000002
+DATA classifyVector7<>+8(SB)/8, $0x0000000200000002
+DATA classifyVector7<>+16(SB)/8, $0x0000000200000002
+DATA classifyVector7<>+24(SB)/8, $0x0000000200000002
+GLOBL classifyVector7<>(SB), RODATA|NOPTR, $32
+
 // func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·inverseDCTVector(SB), $2048-32
@@ -6815,212 +7286,6 @@ DATA farIsolationVector0<>+16(SB)/8, $0x4080000040800000
 DATA farIsolationVector0<>+24(SB)/8, $0x4080000040800000
 GLOBL farIsolationVector0<>(SB), RODATA|NOPTR, $32
 
-// func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
-// Requires: AVX, FMA3
-TEXT ·residualVector(SB), NOSPLIT, $8-80
-	MOVQ         pitch+64(FP), AX
-	SHLQ         $0x02, AX
-	MOVQ         result+8(FP), CX
-	MOVQ         above+16(FP), DX
-	MOVQ         here+24(FP), BX
-	MOVQ         below+32(FP), SI
-	MOVQ         featuresAbove+40(FP), DI
-	MOVQ         featuresHere+48(FP), R8
-	MOVQ         featuresBelow+56(FP), R9
-	VBROADCASTSS perIntensity+72(FP), Y0
-	VSTMXCSR     (SP)
-	MOVL         (SP), R10
-	ORL          $0x00008040, R10
-	MOVL         R10, 4(SP)
-	VLDMXCSR     4(SP)
-	MOVQ         n+0(FP), R10
-
-loop:
-	VMOVUPS      (BX)(AX*1), Y1
-	VMOVUPS      (BX)(AX*2), Y2
-	VMOVUPS      (R8), Y3
-	VMOVUPS      residualVector0<>+0(SB), Y4
-	VMOVUPS      residualVector1<>+0(SB), Y5
-	VSUBPS       -4(DX)(AX*1), Y1, Y6
-	VSUBPS       -4(DX)(AX*2), Y2, Y7
-	VMOVUPS      -4(DI)(AX*1), Y8
-	VSUBPS       -4(DI), Y3, Y9
-	VMULPS       Y0, Y9, Y9
-	VMOVUPS      residualVector2<>+0(SB), Y10
-	VFMADD231PS  Y9, Y9, Y10
-	VDIVPS       Y10, Y8, Y9
-	VMULPS       Y6, Y9, Y10
-	VMULPS       Y7, Y9, Y11
-	VADDPS       Y9, Y4, Y4
-	VMOVUPS      residualVector1<>+0(SB), Y9
-	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
-	VFMADD231PS  Y6, Y6, Y9
-	VFMADD231PS  Y7, Y7, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       (DX)(AX*1), Y1, Y6
-	VSUBPS       (DX)(AX*2), Y2, Y7
-	VMOVUPS      (DI)(AX*1), Y8
-	VSUBPS       (DI), Y3, Y9
-	VMULPS       Y0, Y9, Y9
-	VMOVUPS      residualVector3<>+0(SB), Y12
-	VFMADD231PS  Y9, Y9, Y12
-	VDIVPS       Y12, Y8, Y9
-	VFMADD231PS  Y6, Y9, Y10
-	VFMADD231PS  Y7, Y9, Y11
-	VADDPS       Y9, Y4, Y4
-	VMOVUPS      residualVector1<>+0(SB), Y9
-	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
-	VFMADD231PS  Y6, Y6, Y9
-	VFMADD231PS  Y7, Y7, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       4(DX)(AX*1), Y1, Y6
-	VSUBPS       4(DX)(AX*2), Y2, Y7
-	VMOVUPS      4(DI)(AX*1), Y8
-	VSUBPS       4(DI), Y3, Y9
-	VMULPS       Y0, Y9, Y9
-	VMOVUPS      residualVector2<>+0(SB), Y12
-	VFMADD231PS  Y9, Y9, Y12
-	VDIVPS       Y12, Y8, Y9
-	VFMADD231PS  Y6, Y9, Y10
-	VFMADD231PS  Y7, Y9, Y11
-	VADDPS       Y9, Y4, Y4
-	VMOVUPS      residualVector1<>+0(SB), Y9
-	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
-	VFMADD231PS  Y6, Y6, Y9
-	VFMADD231PS  Y7, Y7, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       4(BX)(AX*1), Y1, Y6
-	VSUBPS       4(BX)(AX*2), Y2, Y7
-	VMOVUPS      4(R8)(AX*1), Y8
-	VSUBPS       4(R8), Y3, Y9
-	VMULPS       Y0, Y9, Y9
-	VMOVUPS      residualVector3<>+0(SB), Y12
-	VFMADD231PS  Y9, Y9, Y12
-	VDIVPS       Y12, Y8, Y9
-	VFMADD231PS  Y6, Y9, Y10
-	VFMADD231PS  Y7, Y9, Y11
-	VADDPS       Y9, Y4, Y4
-	VMOVUPS      residualVector1<>+0(SB), Y9
-	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
-	VFMADD231PS  Y6, Y6, Y9
-	VFMADD231PS  Y7, Y7, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       4(SI)(AX*1), Y1, Y6
-	VSUBPS       4(SI)(AX*2), Y2, Y7
-	VMOVUPS      4(R9)(AX*1), Y8
-	VSUBPS       4(R9), Y3, Y9
-	VMULPS       Y0, Y9, Y9
-	VMOVUPS      residualVector2<>+0(SB), Y12
-	VFMADD231PS  Y9, Y9, Y12
-	VDIVPS       Y12, Y8, Y9
-	VFMADD231PS  Y6, Y9, Y10
-	VFMADD231PS  Y7, Y9, Y11
-	VADDPS       Y9, Y4, Y4
-	VMOVUPS      residualVector1<>+0(SB), Y9
-	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
-	VFMADD231PS  Y6, Y6, Y9
-	VFMADD231PS  Y7, Y7, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       (SI)(AX*1), Y1, Y6
-	VSUBPS       (SI)(AX*2), Y2, Y7
-	VMOVUPS      (R9)(AX*1), Y8
-	VSUBPS       (R9), Y3, Y9
-	VMULPS       Y0, Y9, Y9
-	VMOVUPS      residualVector3<>+0(SB), Y12
-	VFMADD231PS  Y9, Y9, Y12
-	VDIVPS       Y12, Y8, Y9
-	VFMADD231PS  Y6, Y9, Y10
-	VFMADD231PS  Y7, Y9, Y11
-	VADDPS       Y9, Y4, Y4
-	VMOVUPS      residualVector1<>+0(SB), Y9
-	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
-	VFMADD231PS  Y6, Y6, Y9
-	VFMADD231PS  Y7, Y7, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       -4(SI)(AX*1), Y1, Y6
-	VSUBPS       -4(SI)(AX*2), Y2, Y7
-	VMOVUPS      -4(R9)(AX*1), Y8
-	VSUBPS       -4(R9), Y3, Y9
-	VMULPS       Y0, Y9, Y9
-	VMOVUPS      residualVector2<>+0(SB), Y12
-	VFMADD231PS  Y9, Y9, Y12
-	VDIVPS       Y12, Y8, Y9
-	VFMADD231PS  Y6, Y9, Y10
-	VFMADD231PS  Y7, Y9, Y11
-	VADDPS       Y9, Y4, Y4
-	VMOVUPS      residualVector1<>+0(SB), Y9
-	VFNMADD231PS residualVector1<>+0(SB), Y8, Y9
-	VFMADD231PS  Y6, Y6, Y9
-	VFMADD231PS  Y7, Y7, Y9
-	VMINPS       Y9, Y5, Y5
-	VSUBPS       -4(BX)(AX*1), Y1, Y1
-	VSUBPS       -4(BX)(AX*2), Y2, Y2
-	VMOVUPS      -4(R8)(AX*1), Y6
-	VSUBPS       -4(R8), Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VMOVUPS      residualVector3<>+0(SB), Y7
-	VFMADD231PS  Y3, Y3, Y7
-	VDIVPS       Y7, Y6, Y3
-	VFMADD231PS  Y1, Y3, Y10
-	VFMADD231PS  Y2, Y3, Y11
-	VADDPS       Y3, Y4, Y3
-	VMOVUPS      residualVector1<>+0(SB), Y4
-	VFNMADD231PS residualVector1<>+0(SB), Y6, Y4
-	VFMADD231PS  Y1, Y1, Y4
-	VFMADD231PS  Y2, Y2, Y4
-	VMINPS       Y4, Y5, Y1
-	VMULPS       Y10, Y10, Y2
-	VFMADD231PS  Y11, Y11, Y2
-	VMULPS       Y3, Y3, Y3
-	VDIVPS       Y3, Y2, Y2
-	VSUBPS       Y1, Y2, Y1
-	VXORPS       Y3, Y3, Y3
-	VMAXPS       Y3, Y1, Y1
-	VBROADCASTSS nearestShare+76(FP), Y3
-	VFNMADD231PS Y3, Y1, Y2
-	VSQRTPS      Y2, Y1
-	VMULPS       (CX), Y1, Y1
-	VMOVUPS      Y1, (CX)(AX*1)
-	VSQRTPS      Y1, Y1
-	VMULPS       (R8)(AX*1), Y1, Y1
-	VMOVUPS      Y1, (CX)(AX*2)
-	ADDQ         $0x20, CX
-	ADDQ         $0x20, DX
-	ADDQ         $0x20, BX
-	ADDQ         $0x20, SI
-	ADDQ         $0x20, DI
-	ADDQ         $0x20, R8
-	ADDQ         $0x20, R9
-	SUBQ         $0x08, R10
-	JG           loop
-	VLDMXCSR     (SP)
-	VZEROUPPER
-	RET
-
-DATA residualVector0<>+0(SB)/8, $0x2b8cbccc2b8cbccc
-DATA residualVector0<>+8(SB)/8, $0x2b8cbccc2b8cbccc
-DATA residualVector0<>+16(SB)/8, $0x2b8cbccc2b8cbccc
-DATA residualVector0<>+24(SB)/8, $0x2b8cbccc2b8cbccc
-GLOBL residualVector0<>(SB), RODATA|NOPTR, $32
-
-DATA residualVector1<>+0(SB)/8, $0x4080000040800000
-DATA residualVector1<>+8(SB)/8, $0x4080000040800000
-DATA residualVector1<>+16(SB)/8, $0x4080000040800000
-DATA residualVector1<>+24(SB)/8, $0x4080000040800000
-GLOBL residualVector1<>(SB), RODATA|NOPTR, $32
-
-DATA residualVector2<>+0(SB)/8, $0x4000000040000000
-DATA residualVector2<>+8(SB)/8, $0x4000000040000000
-DATA residualVector2<>+16(SB)/8, $0x4000000040000000
-DATA residualVector2<>+24(SB)/8, $0x4000000040000000
-GLOBL residualVector2<>(SB), RODATA|NOPTR, $32
-
-DATA residualVector3<>+0(SB)/8, $0x3f8000003f800000
-DATA residualVector3<>+8(SB)/8, $0x3f8000003f800000
-DATA residualVector3<>+16(SB)/8, $0x3f8000003f800000
-DATA residualVector3<>+24(SB)/8, $0x3f8000003f800000
-GLOBL residualVector3<>(SB), RODATA|NOPTR, $32
-
 // func nonLocalMeansVector(n int, dst *float32, inverseGain *float32, pilot *float32, noisy *float32, curve *float32, window *float32, pilotStride int, noisyStride int, precision float32, noisyShare float32)
 // Requires: AVX, AVX2, FMA3
 TEXT ·nonLocalMeansVector(SB), NOSPLIT, $8-80
@@ -8134,6 +8399,537 @@ loop:
 	VMOVUPS   Y3, 96(AX)
 	VZEROUPPER
 	RET
+
+// func normalEquationsVector(dst *float32, values *float32, weights *float32, window *float32, stride int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·normalEquationsVector(SB), $2176-40
+	LEAQ 64(SP), AX
+	ANDQ $-64, AX
+	MOVQ stride+32(FP), CX
+	SHLQ $0x02, CX
+	MOVQ values+8(FP), DX
+	MOVQ weights+16(FP), BX
+	MOVQ window+24(FP), SI
+	LEAQ (DX)(CX*2), DI
+	LEAQ (AX), R8
+	MOVQ $0x00000007, R9
+
+turn:
+	VMOVUPS (BX), Y0
+	VMULPS  (SI), Y0, Y0
+	VMOVUPS -4(DI), Y1
+	VADDPS  4(DI), Y1, Y1
+	VMULPS  normalEquationsVector0<>+0(SB), Y0, Y0
+	VMOVUPS (DX)(CX*1), Y2
+	VADDPS  (DI)(CX*1), Y2, Y2
+	VADDPS  Y2, Y1, Y2
+	VMULPS  normalEquationsVector0<>+0(SB), Y2, Y2
+	VMOVUPS -4(DX)(CX*1), Y3
+	VADDPS  4(DI)(CX*1), Y3, Y3
+	VMOVUPS 4(DX)(CX*1), Y4
+	VADDPS  -4(DI)(CX*1), Y4, Y4
+	VMOVUPS -8(DI), Y5
+	VADDPS  8(DI), Y5, Y5
+	VMOVUPS (DX), Y6
+	VADDPS  (DI)(CX*2), Y6, Y6
+	VMOVUPS (DI), Y7
+	VADDPS  (DI), Y7, Y7
+	VSUBPS  Y2, Y1, Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, (R8)
+	VSUBPS  Y2, Y3, Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 32(R8)
+	VSUBPS  Y2, Y4, Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 64(R8)
+	VSUBPS  Y2, Y5, Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 96(R8)
+	VSUBPS  Y2, Y6, Y1
+	VMULPS  Y0, Y1, Y1
+	VMOVUPS Y1, 128(R8)
+	VSUBPS  Y2, Y7, Y1
+	VMULPS  Y0, Y1, Y0
+	VMOVUPS Y0, 160(R8)
+	ADDQ    CX, DI
+	ADDQ    CX, DX
+	ADDQ    CX, BX
+	ADDQ    $0x20, SI
+	ADDQ    $+192, R8
+	SUBQ    $0x01, R9
+	JG      turn
+	VXORPS  Y0, Y0, Y0
+	VXORPS  Y1, Y1, Y1
+	VXORPS  Y2, Y2, Y2
+	VXORPS  Y3, Y3, Y3
+	VXORPS  Y4, Y4, Y4
+	VXORPS  Y5, Y5, Y5
+	VXORPS  Y6, Y6, Y6
+	VXORPS  Y7, Y7, Y7
+	LEAQ    (AX), CX
+	MOVQ    $0x00000007, DX
+
+turn2:
+	VMOVUPS     (CX), Y8
+	VFMADD231PS (CX), Y8, Y0
+	VFMADD231PS 32(CX), Y8, Y1
+	VFMADD231PS 64(CX), Y8, Y2
+	VFMADD231PS 96(CX), Y8, Y3
+	VFMADD231PS 128(CX), Y8, Y4
+	VFMADD231PS 160(CX), Y8, Y5
+	VMOVUPS     128(CX), Y8
+	VFMADD231PS 128(CX), Y8, Y6
+	VFMADD231PS 160(CX), Y8, Y7
+	ADDQ        $+192, CX
+	SUBQ        $0x01, DX
+	JG          turn2
+	VMOVUPS     Y0, 1408(SP)
+	VMOVUPS     Y1, 1440(SP)
+	VMOVUPS     Y2, 1472(SP)
+	VMOVUPS     Y3, 1504(SP)
+	VMOVUPS     Y4, 1536(SP)
+	VMOVUPS     Y5, 1568(SP)
+	VMOVUPS     Y6, 1984(SP)
+	VMOVUPS     Y7, 2016(SP)
+	VXORPS      Y0, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VXORPS      Y2, Y2, Y2
+	VXORPS      Y3, Y3, Y3
+	VXORPS      Y4, Y4, Y4
+	VXORPS      Y5, Y5, Y5
+	VXORPS      Y6, Y6, Y6
+	VXORPS      Y7, Y7, Y7
+	VXORPS      Y8, Y8, Y8
+	LEAQ        (AX), CX
+	MOVQ        $0x00000007, DX
+
+turn3:
+	VMOVUPS     32(CX), Y9
+	VFMADD231PS 32(CX), Y9, Y0
+	VFMADD231PS 64(CX), Y9, Y1
+	VFMADD231PS 96(CX), Y9, Y2
+	VFMADD231PS 128(CX), Y9, Y3
+	VFMADD231PS 160(CX), Y9, Y4
+	VMOVUPS     64(CX), Y9
+	VFMADD231PS 64(CX), Y9, Y5
+	VFMADD231PS 96(CX), Y9, Y6
+	VFMADD231PS 128(CX), Y9, Y7
+	VFMADD231PS 160(CX), Y9, Y8
+	ADDQ        $+192, CX
+	SUBQ        $0x01, DX
+	JG          turn3
+	VMOVUPS     Y0, 1600(SP)
+	VMOVUPS     Y1, 1632(SP)
+	VMOVUPS     Y2, 1664(SP)
+	VMOVUPS     Y3, 1696(SP)
+	VMOVUPS     Y4, 1728(SP)
+	VMOVUPS     Y5, 1760(SP)
+	VMOVUPS     Y6, 1792(SP)
+	VMOVUPS     Y7, 1824(SP)
+	VMOVUPS     Y8, 1856(SP)
+	VXORPS      Y0, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VXORPS      Y2, Y2, Y2
+	LEAQ        (AX), AX
+	MOVQ        $0x00000007, CX
+
+turn4:
+	VMOVUPS     96(AX), Y3
+	VFMADD231PS 96(AX), Y3, Y0
+	VFMADD231PS 128(AX), Y3, Y1
+	VFMADD231PS 160(AX), Y3, Y2
+	ADDQ        $+192, AX
+	SUBQ        $0x01, CX
+	JG          turn4
+	VMOVUPS     Y0, 1888(SP)
+	VMOVUPS     Y1, 1920(SP)
+	VMOVUPS     Y2, 1952(SP)
+	MOVQ        dst+0(FP), AX
+	VMOVUPS     1408(SP), Y0
+	VMOVUPS     1440(SP), Y1
+	VMOVUPS     1472(SP), Y2
+	VMOVUPS     1504(SP), Y3
+	VMOVUPS     1536(SP), Y4
+	VMOVUPS     1568(SP), Y5
+	VMOVUPS     1600(SP), Y6
+	VMOVUPS     1632(SP), Y7
+	VXORPS      Y8, Y8, Y8
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VHADDPS     Y3, Y2, Y1
+	VPERMPD     $0xd8, Y1, Y1
+	VXORPS      Y2, Y2, Y2
+	VHADDPS     Y5, Y4, Y2
+	VPERMPD     $0xd8, Y2, Y2
+	VXORPS      Y3, Y3, Y3
+	VHADDPS     Y7, Y6, Y3
+	VPERMPD     $0xd8, Y3, Y3
+	VXORPS      Y4, Y4, Y4
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VHADDPS     Y3, Y2, Y1
+	VPERMPD     $0xd8, Y1, Y1
+	VXORPS      Y2, Y2, Y2
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VMOVUPS     Y0, (AX)
+	VMOVUPS     1664(SP), Y0
+	VMOVUPS     1696(SP), Y1
+	VMOVUPS     1728(SP), Y2
+	VMOVUPS     1760(SP), Y3
+	VMOVUPS     1792(SP), Y4
+	VMOVUPS     1824(SP), Y5
+	VMOVUPS     1856(SP), Y6
+	VMOVUPS     1888(SP), Y7
+	VXORPS      Y8, Y8, Y8
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VHADDPS     Y3, Y2, Y1
+	VPERMPD     $0xd8, Y1, Y1
+	VXORPS      Y2, Y2, Y2
+	VHADDPS     Y5, Y4, Y2
+	VPERMPD     $0xd8, Y2, Y2
+	VXORPS      Y3, Y3, Y3
+	VHADDPS     Y7, Y6, Y3
+	VPERMPD     $0xd8, Y3, Y3
+	VXORPS      Y4, Y4, Y4
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VHADDPS     Y3, Y2, Y1
+	VPERMPD     $0xd8, Y1, Y1
+	VXORPS      Y2, Y2, Y2
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VMOVUPS     Y0, 32(AX)
+	VMOVUPS     1920(SP), Y0
+	VMOVUPS     1952(SP), Y1
+	VMOVUPS     1984(SP), Y2
+	VMOVUPS     2016(SP), Y3
+	VXORPS      Y4, Y4, Y4
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VHADDPS     Y3, Y2, Y1
+	VPERMPD     $0xd8, Y1, Y1
+	VXORPS      Y2, Y2, Y2
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VXORPS      Y1, Y1, Y1
+	VHADDPS     Y1, Y0, Y0
+	VPERMPD     $0xd8, Y0, Y0
+	VMOVUPS     Y0, 64(AX)
+	VZEROUPPER
+	RET
+
+DATA normalEquationsVector0<>+0(SB)/8, $0x3f0000003f000000
+DATA normalEquationsVector0<>+8(SB)/8, $0x3f0000003f000000
+DATA normalEquationsVector0<>+16(SB)/8, $0x3f0000003f000000
+DATA normalEquationsVector0<>+24(SB)/8, $0x3f0000003f000000
+GLOBL normalEquationsVector0<>(SB), RODATA|NOPTR, $32
+
+// func solveNormalVector(dst *float32, systems *float32, ridge float32)
+// Requires: AVX, FMA3
+TEXT ·solveNormalVector(SB), $768-20
+	MOVQ         dst+0(FP), AX
+	MOVQ         systems+8(FP), CX
+	VMOVUPS      (CX), Y0
+	VMOVUPS      96(CX), Y1
+	VUNPCKLPS    Y1, Y0, Y2
+	VUNPCKHPS    Y1, Y0, Y0
+	VMOVUPS      192(CX), Y1
+	VMOVUPS      288(CX), Y3
+	VUNPCKLPS    Y3, Y1, Y4
+	VUNPCKHPS    Y3, Y1, Y1
+	VSHUFPS      $0x44, Y4, Y2, Y3
+	VSHUFPS      $0xee, Y4, Y2, Y2
+	VSHUFPS      $0x44, Y1, Y0, Y4
+	VSHUFPS      $0xee, Y1, Y0, Y0
+	VMOVUPS      384(CX), Y1
+	VMOVUPS      480(CX), Y5
+	VUNPCKLPS    Y5, Y1, Y6
+	VUNPCKHPS    Y5, Y1, Y1
+	VMOVUPS      576(CX), Y5
+	VMOVUPS      672(CX), Y7
+	VUNPCKLPS    Y7, Y5, Y8
+	VUNPCKHPS    Y7, Y5, Y5
+	VSHUFPS      $0x44, Y8, Y6, Y7
+	VSHUFPS      $0xee, Y8, Y6, Y6
+	VSHUFPS      $0x44, Y5, Y1, Y8
+	VSHUFPS      $0xee, Y5, Y1, Y1
+	VPERM2F128   $0x20, Y7, Y3, Y5
+	VPERM2F128   $0x31, Y7, Y3, Y3
+	VPERM2F128   $0x20, Y6, Y2, Y7
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	VPERM2F128   $0x20, Y8, Y4, Y6
+	VPERM2F128   $0x31, Y8, Y4, Y4
+	VPERM2F128   $0x20, Y1, Y0, Y8
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VMOVUPS      Y5, (SP)
+	VMOVUPS      Y7, 32(SP)
+	VMOVUPS      Y6, 64(SP)
+	VMOVUPS      Y8, 96(SP)
+	VMOVUPS      Y3, 128(SP)
+	VMOVUPS      Y2, 160(SP)
+	VMOVUPS      Y4, 192(SP)
+	VMOVUPS      Y0, 224(SP)
+	VMOVUPS      32(CX), Y0
+	VMOVUPS      128(CX), Y1
+	VUNPCKLPS    Y1, Y0, Y2
+	VUNPCKHPS    Y1, Y0, Y0
+	VMOVUPS      224(CX), Y1
+	VMOVUPS      320(CX), Y3
+	VUNPCKLPS    Y3, Y1, Y4
+	VUNPCKHPS    Y3, Y1, Y1
+	VSHUFPS      $0x44, Y4, Y2, Y3
+	VSHUFPS      $0xee, Y4, Y2, Y2
+	VSHUFPS      $0x44, Y1, Y0, Y4
+	VSHUFPS      $0xee, Y1, Y0, Y0
+	VMOVUPS      416(CX), Y1
+	VMOVUPS      512(CX), Y5
+	VUNPCKLPS    Y5, Y1, Y6
+	VUNPCKHPS    Y5, Y1, Y1
+	VMOVUPS      608(CX), Y5
+	VMOVUPS      704(CX), Y7
+	VUNPCKLPS    Y7, Y5, Y8
+	VUNPCKHPS    Y7, Y5, Y5
+	VSHUFPS      $0x44, Y8, Y6, Y7
+	VSHUFPS      $0xee, Y8, Y6, Y6
+	VSHUFPS      $0x44, Y5, Y1, Y8
+	VSHUFPS      $0xee, Y5, Y1, Y1
+	VPERM2F128   $0x20, Y7, Y3, Y5
+	VPERM2F128   $0x31, Y7, Y3, Y3
+	VPERM2F128   $0x20, Y6, Y2, Y7
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	VPERM2F128   $0x20, Y8, Y4, Y6
+	VPERM2F128   $0x31, Y8, Y4, Y4
+	VPERM2F128   $0x20, Y1, Y0, Y8
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VMOVUPS      Y5, 256(SP)
+	VMOVUPS      Y7, 288(SP)
+	VMOVUPS      Y6, 320(SP)
+	VMOVUPS      Y8, 352(SP)
+	VMOVUPS      Y3, 384(SP)
+	VMOVUPS      Y2, 416(SP)
+	VMOVUPS      Y4, 448(SP)
+	VMOVUPS      Y0, 480(SP)
+	VMOVUPS      64(CX), Y0
+	VMOVUPS      160(CX), Y1
+	VUNPCKLPS    Y1, Y0, Y2
+	VUNPCKHPS    Y1, Y0, Y0
+	VMOVUPS      256(CX), Y1
+	VMOVUPS      352(CX), Y3
+	VUNPCKLPS    Y3, Y1, Y4
+	VUNPCKHPS    Y3, Y1, Y1
+	VSHUFPS      $0x44, Y4, Y2, Y3
+	VSHUFPS      $0xee, Y4, Y2, Y2
+	VSHUFPS      $0x44, Y1, Y0, Y4
+	VSHUFPS      $0xee, Y1, Y0, Y0
+	VMOVUPS      448(CX), Y1
+	VMOVUPS      544(CX), Y5
+	VUNPCKLPS    Y5, Y1, Y6
+	VUNPCKHPS    Y5, Y1, Y1
+	VMOVUPS      640(CX), Y5
+	VMOVUPS      736(CX), Y7
+	VUNPCKLPS    Y7, Y5, Y8
+	VUNPCKHPS    Y7, Y5, Y5
+	VSHUFPS      $0x44, Y8, Y6, Y7
+	VSHUFPS      $0xee, Y8, Y6, Y6
+	VSHUFPS      $0x44, Y5, Y1, Y8
+	VSHUFPS      $0xee, Y5, Y1, Y1
+	VPERM2F128   $0x20, Y7, Y3, Y5
+	VPERM2F128   $0x31, Y7, Y3, Y3
+	VPERM2F128   $0x20, Y6, Y2, Y7
+	VPERM2F128   $0x31, Y6, Y2, Y2
+	VPERM2F128   $0x20, Y8, Y4, Y6
+	VPERM2F128   $0x31, Y8, Y4, Y4
+	VPERM2F128   $0x20, Y1, Y0, Y8
+	VPERM2F128   $0x31, Y1, Y0, Y0
+	VMOVUPS      Y5, 512(SP)
+	VMOVUPS      Y7, 544(SP)
+	VMOVUPS      Y6, 576(SP)
+	VMOVUPS      Y8, 608(SP)
+	VMOVUPS      Y3, 640(SP)
+	VMOVUPS      Y2, 672(SP)
+	VMOVUPS      Y4, 704(SP)
+	VMOVUPS      Y0, 736(SP)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      (SP), Y1
+	VMAXPS       Y0, Y1, Y0
+	VBROADCASTSS ridge+16(FP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      solveNormalVector0<>+0(SB), Y1
+	VDIVPS       Y0, Y1, Y0
+	VMOVUPS      Y0, (SP)
+	VMULPS       32(SP), Y0, Y1
+	VMOVUPS      192(SP), Y2
+	VFNMADD231PS 32(SP), Y1, Y2
+	VMOVUPS      Y2, 192(SP)
+	VMOVUPS      224(SP), Y2
+	VFNMADD231PS 64(SP), Y1, Y2
+	VMOVUPS      Y2, 224(SP)
+	VMOVUPS      256(SP), Y2
+	VFNMADD231PS 96(SP), Y1, Y2
+	VMOVUPS      Y2, 256(SP)
+	VMOVUPS      288(SP), Y2
+	VFNMADD231PS 128(SP), Y1, Y2
+	VMOVUPS      Y2, 288(SP)
+	VMOVUPS      320(SP), Y2
+	VFNMADD231PS 160(SP), Y1, Y2
+	VMOVUPS      Y2, 320(SP)
+	VMULPS       64(SP), Y0, Y1
+	VMOVUPS      352(SP), Y2
+	VFNMADD231PS 64(SP), Y1, Y2
+	VMOVUPS      Y2, 352(SP)
+	VMOVUPS      384(SP), Y2
+	VFNMADD231PS 96(SP), Y1, Y2
+	VMOVUPS      Y2, 384(SP)
+	VMOVUPS      416(SP), Y2
+	VFNMADD231PS 128(SP), Y1, Y2
+	VMOVUPS      Y2, 416(SP)
+	VMOVUPS      448(SP), Y2
+	VFNMADD231PS 160(SP), Y1, Y2
+	VMOVUPS      Y2, 448(SP)
+	VMULPS       96(SP), Y0, Y1
+	VMOVUPS      480(SP), Y2
+	VFNMADD231PS 96(SP), Y1, Y2
+	VMOVUPS      Y2, 480(SP)
+	VMOVUPS      512(SP), Y2
+	VFNMADD231PS 128(SP), Y1, Y2
+	VMOVUPS      Y2, 512(SP)
+	VMOVUPS      544(SP), Y2
+	VFNMADD231PS 160(SP), Y1, Y2
+	VMOVUPS      Y2, 544(SP)
+	VMULPS       128(SP), Y0, Y0
+	VMOVUPS      576(SP), Y1
+	VFNMADD231PS 128(SP), Y0, Y1
+	VMOVUPS      Y1, 576(SP)
+	VMOVUPS      608(SP), Y1
+	VFNMADD231PS 160(SP), Y0, Y1
+	VMOVUPS      Y1, 608(SP)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      192(SP), Y1
+	VMAXPS       Y0, Y1, Y0
+	VBROADCASTSS ridge+16(FP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      solveNormalVector0<>+0(SB), Y1
+	VDIVPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 192(SP)
+	VMULPS       224(SP), Y0, Y1
+	VMOVUPS      352(SP), Y2
+	VFNMADD231PS 224(SP), Y1, Y2
+	VMOVUPS      Y2, 352(SP)
+	VMOVUPS      384(SP), Y2
+	VFNMADD231PS 256(SP), Y1, Y2
+	VMOVUPS      Y2, 384(SP)
+	VMOVUPS      416(SP), Y2
+	VFNMADD231PS 288(SP), Y1, Y2
+	VMOVUPS      Y2, 416(SP)
+	VMOVUPS      448(SP), Y2
+	VFNMADD231PS 320(SP), Y1, Y2
+	VMOVUPS      Y2, 448(SP)
+	VMULPS       256(SP), Y0, Y1
+	VMOVUPS      480(SP), Y2
+	VFNMADD231PS 256(SP), Y1, Y2
+	VMOVUPS      Y2, 480(SP)
+	VMOVUPS      512(SP), Y2
+	VFNMADD231PS 288(SP), Y1, Y2
+	VMOVUPS      Y2, 512(SP)
+	VMOVUPS      544(SP), Y2
+	VFNMADD231PS 320(SP), Y1, Y2
+	VMOVUPS      Y2, 544(SP)
+	VMULPS       288(SP), Y0, Y0
+	VMOVUPS      576(SP), Y1
+	VFNMADD231PS 288(SP), Y0, Y1
+	VMOVUPS      Y1, 576(SP)
+	VMOVUPS      608(SP), Y1
+	VFNMADD231PS 320(SP), Y0, Y1
+	VMOVUPS      Y1, 608(SP)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      352(SP), Y1
+	VMAXPS       Y0, Y1, Y0
+	VBROADCASTSS ridge+16(FP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      solveNormalVector0<>+0(SB), Y1
+	VDIVPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 352(SP)
+	VMULPS       384(SP), Y0, Y1
+	VMOVUPS      480(SP), Y2
+	VFNMADD231PS 384(SP), Y1, Y2
+	VMOVUPS      Y2, 480(SP)
+	VMOVUPS      512(SP), Y2
+	VFNMADD231PS 416(SP), Y1, Y2
+	VMOVUPS      Y2, 512(SP)
+	VMOVUPS      544(SP), Y2
+	VFNMADD231PS 448(SP), Y1, Y2
+	VMOVUPS      Y2, 544(SP)
+	VMULPS       416(SP), Y0, Y0
+	VMOVUPS      576(SP), Y1
+	VFNMADD231PS 416(SP), Y0, Y1
+	VMOVUPS      Y1, 576(SP)
+	VMOVUPS      608(SP), Y1
+	VFNMADD231PS 448(SP), Y0, Y1
+	VMOVUPS      Y1, 608(SP)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      480(SP), Y1
+	VMAXPS       Y0, Y1, Y0
+	VBROADCASTSS ridge+16(FP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      solveNormalVector0<>+0(SB), Y1
+	VDIVPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 480(SP)
+	VMULPS       512(SP), Y0, Y0
+	VMOVUPS      576(SP), Y1
+	VFNMADD231PS 512(SP), Y0, Y1
+	VMOVUPS      Y1, 576(SP)
+	VMOVUPS      608(SP), Y1
+	VFNMADD231PS 544(SP), Y0, Y1
+	VMOVUPS      Y1, 608(SP)
+	VXORPS       Y0, Y0, Y0
+	VMOVUPS      576(SP), Y1
+	VMAXPS       Y0, Y1, Y0
+	VBROADCASTSS ridge+16(FP), Y1
+	VADDPS       Y1, Y0, Y0
+	VMOVUPS      solveNormalVector0<>+0(SB), Y1
+	VDIVPS       Y0, Y1, Y0
+	VMOVUPS      Y0, 576(SP)
+	VMOVUPS      608(SP), Y0
+	VMULPS       576(SP), Y0, Y0
+	VMOVUPS      Y0, 128(AX)
+	VMOVUPS      544(SP), Y1
+	VFNMADD231PS 512(SP), Y0, Y1
+	VMULPS       480(SP), Y1, Y1
+	VMOVUPS      Y1, 96(AX)
+	VMOVUPS      448(SP), Y2
+	VFNMADD231PS 384(SP), Y1, Y2
+	VFNMADD231PS 416(SP), Y0, Y2
+	VMULPS       352(SP), Y2, Y2
+	VMOVUPS      Y2, 64(AX)
+	VMOVUPS      320(SP), Y3
+	VFNMADD231PS 224(SP), Y2, Y3
+	VFNMADD231PS 256(SP), Y1, Y3
+	VFNMADD231PS 288(SP), Y0, Y3
+	VMULPS       192(SP), Y3, Y3
+	VMOVUPS      Y3, 32(AX)
+	VMOVUPS      160(SP), Y4
+	VFNMADD231PS 32(SP), Y3, Y4
+	VFNMADD231PS 64(SP), Y2, Y4
+	VFNMADD231PS 96(SP), Y1, Y4
+	VFNMADD231PS 128(SP), Y0, Y4
+	VMULPS       (SP), Y4, Y0
+	VMOVUPS      Y0, (AX)
+	VZEROUPPER
+	RET
+
+DATA solveNormalVector0<>+0(SB)/8, $0x3f8000003f800000
+DATA solveNormalVector0<>+8(SB)/8, $0x3f8000003f800000
+DATA solveNormalVector0<>+16(SB)/8, $0x3f8000003f800000
+DATA solveNormalVector0<>+24(SB)/8, $0x3f8000003f800000
+GLOBL solveNormalVector0<>(SB), RODATA|NOPTR, $32
 
 // func halveVector(n int, dst *float32, upper *float32, lower *float32)
 // Requires: AVX, AVX2

@@ -5306,6 +5306,730 @@ biasedDone:
 	MSR R1, FPCR
 	RET
 
+DATA polarVectorPool<>+0(SB)/8, $0x38d1b71738d1b717
+DATA polarVectorPool<>+8(SB)/8, $0x38d1b71738d1b717
+DATA polarVectorPool<>+16(SB)/8, $0x3f8000003f800000
+DATA polarVectorPool<>+24(SB)/8, $0x3f8000003f800000
+DATA polarVectorPool<>+32(SB)/8, $0x3f13cd3a3f13cd3a
+DATA polarVectorPool<>+40(SB)/8, $0x3f13cd3a3f13cd3a
+DATA polarVectorPool<>+48(SB)/8, $0x3f3504f33f3504f3
+DATA polarVectorPool<>+56(SB)/8, $0x3f3504f33f3504f3
+DATA polarVectorPool<>+64(SB)/8, $0x3ed105ec3ed105ec
+DATA polarVectorPool<>+72(SB)/8, $0x3ed105ec3ed105ec
+DATA polarVectorPool<>+80(SB)/8, $0x03aa242503aa2425
+DATA polarVectorPool<>+88(SB)/8, $0x03aa242503aa2425
+GLOBL polarVectorPool<>(SB), RODATA|NOPTR, $96
+
+// func polarVector(n int, row *float32, lengths *float32, pitch int, pedestal float32, suspectBelow float32)
+TEXT ·polarVector(SB), NOSPLIT, $0-40
+	MOVD $polarVectorPool<>(SB), R0
+	MOVD pitch+24(FP), R1
+	LSL $2, R1
+	MOVD row+8(FP), R2
+	MOVD lengths+16(FP), R3
+	MOVD n+0(FP), R4
+	FMOVQ 16(R0), F0
+	FMOVS suspectBelow+36(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 0(R0), F2
+	FMOVQ 32(R0), F3
+	VMOVI $0, V4.B16
+	FMOVS pedestal+32(FP), F5
+	VDUP V5.S[0], V5.S4
+	FMOVQ 48(R0), F6
+	FMOVQ 64(R0), F7
+	FMOVQ 80(R0), F8
+
+loop:
+	FLDPQ 0(R2), (F9, F10)
+	ADD R1<<0, R2, R0
+	FLDPQ 0(R0), (F11, F12)
+	ADD R1<<1, R2, R5
+	FLDPQ 0(R5), (F13, F14)
+	WORD $0x6e29dd2f // fmul v15.4s, v9.4s, v9.4s
+	WORD $0x6e2add50 // fmul v16.4s, v10.4s, v10.4s
+	WORD $0x6e2bdd71 // fmul v17.4s, v11.4s, v11.4s
+	WORD $0x6e2cdd92 // fmul v18.4s, v12.4s, v12.4s
+	WORD $0x6e2dddb3 // fmul v19.4s, v13.4s, v13.4s
+	WORD $0x6e2eddd4 // fmul v20.4s, v14.4s, v14.4s
+	WORD $0x4e31d5f5 // fadd v21.4s, v15.4s, v17.4s
+	WORD $0x4e32d616 // fadd v22.4s, v16.4s, v18.4s
+	WORD $0x4eb1c5f7 // fminnm v23.4s, v15.4s, v17.4s
+	WORD $0x4eb2c618 // fminnm v24.4s, v16.4s, v18.4s
+	WORD $0x4e33d6f7 // fadd v23.4s, v23.4s, v19.4s
+	WORD $0x4e34d718 // fadd v24.4s, v24.4s, v20.4s
+	WORD $0x4eb7c6b5 // fminnm v21.4s, v21.4s, v23.4s
+	WORD $0x4eb8c6d6 // fminnm v22.4s, v22.4s, v24.4s
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	WORD $0x4e33d5ef // fadd v15.4s, v15.4s, v19.4s
+	WORD $0x4e34d610 // fadd v16.4s, v16.4s, v20.4s
+	WORD $0x6ea1f9ef // fsqrt v15.4s, v15.4s
+	WORD $0x6ea1fa10 // fsqrt v16.4s, v16.4s
+	FSTPQ (F15, F16), 0(R3)
+	WORD $0x6eb5e42f // fcmgt v15.4s, v1.4s, v21.4s
+	WORD $0x6eb6e430 // fcmgt v16.4s, v1.4s, v22.4s
+	WORD $0x4e221df1 // and v17.16b, v15.16b, v2.16b
+	WORD $0x4e221e12 // and v18.16b, v16.16b, v2.16b
+	WORD $0x4e6f1c0f // bic v15.16b, v0.16b, v15.16b
+	WORD $0x4e701c10 // bic v16.16b, v0.16b, v16.16b
+	WORD $0x4eaf1e2f // orr v15.16b, v17.16b, v15.16b
+	WORD $0x4eb01e50 // orr v16.16b, v18.16b, v16.16b
+	ADD R1<<0, R3, R6
+	FSTPQ (F15, F16), 0(R6)
+	ADD R1<<1, R3, R6
+	FSTPQ (F21, F22), 0(R6)
+	WORD $0x4e2dd52f // fadd v15.4s, v9.4s, v13.4s
+	WORD $0x4e2ed550 // fadd v16.4s, v10.4s, v14.4s
+	WORD $0x4e2bd5f1 // fadd v17.4s, v15.4s, v11.4s
+	WORD $0x4e2cd612 // fadd v18.4s, v16.4s, v12.4s
+	WORD $0x6e23de31 // fmul v17.4s, v17.4s, v3.4s
+	WORD $0x6e23de52 // fmul v18.4s, v18.4s, v3.4s
+	WORD $0x4e24c631 // fmaxnm v17.4s, v17.4s, v4.4s
+	WORD $0x4e24c652 // fmaxnm v18.4s, v18.4s, v4.4s
+	WORD $0x4e25d631 // fadd v17.4s, v17.4s, v5.4s
+	WORD $0x4e25d652 // fadd v18.4s, v18.4s, v5.4s
+	WORD $0x4eadd529 // fsub v9.4s, v9.4s, v13.4s
+	WORD $0x4eaed54a // fsub v10.4s, v10.4s, v14.4s
+	WORD $0x6e26dd29 // fmul v9.4s, v9.4s, v6.4s
+	WORD $0x6e26dd4a // fmul v10.4s, v10.4s, v6.4s
+	WORD $0x4e2bd56b // fadd v11.4s, v11.4s, v11.4s
+	WORD $0x4e2cd58c // fadd v12.4s, v12.4s, v12.4s
+	WORD $0x4eabd5eb // fsub v11.4s, v15.4s, v11.4s
+	WORD $0x4eacd60c // fsub v12.4s, v16.4s, v12.4s
+	WORD $0x6e27dd6b // fmul v11.4s, v11.4s, v7.4s
+	WORD $0x6e27dd8c // fmul v12.4s, v12.4s, v7.4s
+	VMOV V8.B16, V13.B16
+	VMOV V8.B16, V14.B16
+	WORD $0x4e31ce2d // fmla v13.4s, v17.4s, v17.4s
+	WORD $0x4e32ce4e // fmla v14.4s, v18.4s, v18.4s
+	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
+	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd6d // fmla v13.4s, v11.4s, v11.4s
+	WORD $0x4e2ccd8e // fmla v14.4s, v12.4s, v12.4s
+	WORD $0x6ea1f9ad // fsqrt v13.4s, v13.4s
+	WORD $0x6ea1f9ce // fsqrt v14.4s, v14.4s
+	WORD $0x6e2dfc0d // fdiv v13.4s, v0.4s, v13.4s
+	WORD $0x6e2efc0e // fdiv v14.4s, v0.4s, v14.4s
+	WORD $0x6e2dde2f // fmul v15.4s, v17.4s, v13.4s
+	WORD $0x6e2ede50 // fmul v16.4s, v18.4s, v14.4s
+	FSTPQ (F15, F16), 0(R2)
+	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
+	WORD $0x6e2edd4a // fmul v10.4s, v10.4s, v14.4s
+	FSTPQ (F9, F10), 0(R0)
+	WORD $0x6e2ddd69 // fmul v9.4s, v11.4s, v13.4s
+	WORD $0x6e2edd8a // fmul v10.4s, v12.4s, v14.4s
+	FSTPQ (F9, F10), 0(R5)
+	ADD $32, R2
+	ADD $32, R3
+	SUBS $8, R4
+	BGT loop
+	RET
+
+DATA residualVectorPool<>+0(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVectorPool<>+8(SB)/8, $0x2b8cbccc2b8cbccc
+DATA residualVectorPool<>+16(SB)/8, $0x4080000040800000
+DATA residualVectorPool<>+24(SB)/8, $0x4080000040800000
+DATA residualVectorPool<>+32(SB)/8, $0x4000000040000000
+DATA residualVectorPool<>+40(SB)/8, $0x4000000040000000
+DATA residualVectorPool<>+48(SB)/8, $0x3f8000003f800000
+DATA residualVectorPool<>+56(SB)/8, $0x3f8000003f800000
+GLOBL residualVectorPool<>(SB), RODATA|NOPTR, $64
+
+// func residualVector(n int, result *float32, above *float32, here *float32, below *float32, lengthsAbove *float32, lengthsHere *float32, lengthsBelow *float32, pitch int, pedestal float32, perLength float32, nearestShare float32)
+TEXT ·residualVector(SB), NOSPLIT, $0-84
+	MOVD $residualVectorPool<>(SB), R0
+	MOVD pitch+64(FP), R1
+	LSL $2, R1
+	MOVD result+8(FP), R2
+	MOVD above+16(FP), R3
+	MOVD here+24(FP), R4
+	MOVD below+32(FP), R5
+	MOVD lengthsAbove+40(FP), R6
+	MOVD lengthsHere+48(FP), R7
+	MOVD lengthsBelow+56(FP), R8
+	MRS FPCR, R9
+	ORR $16777216, R9, R10
+	MSR R10, FPCR
+	MOVD n+0(FP), R10
+	FMOVQ 16(R0), F0
+	FMOVS perLength+76(FP), F1
+	VDUP V1.S[0], V1.S4
+	FMOVQ 32(R0), F2
+	FMOVQ 48(R0), F3
+	FMOVQ 0(R0), F4
+	VMOVI $0, V5.B16
+	FMOVS nearestShare+80(FP), F6
+	VDUP V6.S[0], V6.S4
+	FMOVS pedestal+72(FP), F7
+	VDUP V7.S[0], V7.S4
+
+loop:
+	ADD R1<<0, R4, R0
+	FLDPQ 0(R0), (F8, F9)
+	ADD R1<<1, R4, R11
+	FLDPQ 0(R11), (F10, F11)
+	FLDPQ 0(R7), (F12, F13)
+	ADD R1<<0, R3, R12
+	FMOVQ -4(R12), F14
+	FMOVQ 12(R12), F15
+	WORD $0x4eaed50e // fsub v14.4s, v8.4s, v14.4s
+	WORD $0x4eafd52f // fsub v15.4s, v9.4s, v15.4s
+	ADD R1<<1, R3, R13
+	FMOVQ -4(R13), F16
+	FMOVQ 12(R13), F17
+	WORD $0x4eb0d550 // fsub v16.4s, v10.4s, v16.4s
+	WORD $0x4eb1d571 // fsub v17.4s, v11.4s, v17.4s
+	ADD R1<<0, R6, R14
+	FMOVQ -4(R14), F18
+	FMOVQ 12(R14), F19
+	FMOVQ -4(R6), F20
+	FMOVQ 12(R6), F21
+	WORD $0x4eb4d594 // fsub v20.4s, v12.4s, v20.4s
+	WORD $0x4eb5d5b5 // fsub v21.4s, v13.4s, v21.4s
+	WORD $0x6e21de94 // fmul v20.4s, v20.4s, v1.4s
+	WORD $0x6e21deb5 // fmul v21.4s, v21.4s, v1.4s
+	VMOV V2.B16, V22.B16
+	VMOV V2.B16, V23.B16
+	WORD $0x4e34ce96 // fmla v22.4s, v20.4s, v20.4s
+	WORD $0x4e35ceb7 // fmla v23.4s, v21.4s, v21.4s
+	WORD $0x6e36fe54 // fdiv v20.4s, v18.4s, v22.4s
+	WORD $0x6e37fe75 // fdiv v21.4s, v19.4s, v23.4s
+	WORD $0x6e2ede96 // fmul v22.4s, v20.4s, v14.4s
+	WORD $0x6e2fdeb7 // fmul v23.4s, v21.4s, v15.4s
+	WORD $0x6e30de98 // fmul v24.4s, v20.4s, v16.4s
+	WORD $0x6e31deb9 // fmul v25.4s, v21.4s, v17.4s
+	WORD $0x4e34d494 // fadd v20.4s, v4.4s, v20.4s
+	WORD $0x4e35d495 // fadd v21.4s, v4.4s, v21.4s
+	VMOV V0.B16, V26.B16
+	VMOV V0.B16, V27.B16
+	WORD $0x4ea0ce5a // fmls v26.4s, v18.4s, v0.4s
+	WORD $0x4ea0ce7b // fmls v27.4s, v19.4s, v0.4s
+	WORD $0x4e2ecdda // fmla v26.4s, v14.4s, v14.4s
+	WORD $0x4e2fcdfb // fmla v27.4s, v15.4s, v15.4s
+	WORD $0x4e30ce1a // fmla v26.4s, v16.4s, v16.4s
+	WORD $0x4e31ce3b // fmla v27.4s, v17.4s, v17.4s
+	WORD $0x4ebac40e // fminnm v14.4s, v0.4s, v26.4s
+	WORD $0x4ebbc40f // fminnm v15.4s, v0.4s, v27.4s
+	FLDPQ 0(R12), (F16, F17)
+	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
+	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
+	FLDPQ 0(R13), (F18, F19)
+	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
+	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
+	FLDPQ 0(R14), (F26, F27)
+	FLDPQ 0(R6), (F28, F29)
+	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
+	WORD $0x6e21dfbd // fmul v29.4s, v29.4s, v1.4s
+	VMOV V3.B16, V30.B16
+	VMOV V3.B16, V31.B16
+	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfbf // fmla v31.4s, v29.4s, v29.4s
+	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
+	WORD $0x6e3fff7d // fdiv v29.4s, v27.4s, v31.4s
+	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
+	WORD $0x4e31cfb7 // fmla v23.4s, v29.4s, v17.4s
+	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
+	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
+	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
+	WORD $0x4e3dd6b5 // fadd v21.4s, v21.4s, v29.4s
+	VMOV V0.B16, V28.B16
+	VMOV V0.B16, V29.B16
+	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
+	WORD $0x4ea0cf7d // fmls v29.4s, v27.4s, v0.4s
+	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
+	WORD $0x4e31ce3d // fmla v29.4s, v17.4s, v17.4s
+	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7d // fmla v29.4s, v19.4s, v19.4s
+	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
+	WORD $0x4ebdc5ef // fminnm v15.4s, v15.4s, v29.4s
+	FMOVQ 4(R12), F16
+	FMOVQ 20(R12), F17
+	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
+	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
+	FMOVQ 4(R13), F18
+	FMOVQ 20(R13), F19
+	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
+	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
+	FMOVQ 4(R14), F26
+	FMOVQ 20(R14), F27
+	FMOVQ 4(R6), F28
+	FMOVQ 20(R6), F29
+	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
+	WORD $0x6e21dfbd // fmul v29.4s, v29.4s, v1.4s
+	VMOV V2.B16, V30.B16
+	VMOV V2.B16, V31.B16
+	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfbf // fmla v31.4s, v29.4s, v29.4s
+	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
+	WORD $0x6e3fff7d // fdiv v29.4s, v27.4s, v31.4s
+	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
+	WORD $0x4e31cfb7 // fmla v23.4s, v29.4s, v17.4s
+	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
+	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
+	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
+	WORD $0x4e3dd6b5 // fadd v21.4s, v21.4s, v29.4s
+	VMOV V0.B16, V28.B16
+	VMOV V0.B16, V29.B16
+	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
+	WORD $0x4ea0cf7d // fmls v29.4s, v27.4s, v0.4s
+	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
+	WORD $0x4e31ce3d // fmla v29.4s, v17.4s, v17.4s
+	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7d // fmla v29.4s, v19.4s, v19.4s
+	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
+	WORD $0x4ebdc5ef // fminnm v15.4s, v15.4s, v29.4s
+	FMOVQ 4(R0), F16
+	FMOVQ 20(R0), F17
+	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
+	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
+	FMOVQ 4(R11), F18
+	FMOVQ 20(R11), F19
+	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
+	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
+	ADD R1<<0, R7, R12
+	FMOVQ 4(R12), F26
+	FMOVQ 20(R12), F27
+	FMOVQ 4(R7), F28
+	FMOVQ 20(R7), F29
+	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
+	WORD $0x6e21dfbd // fmul v29.4s, v29.4s, v1.4s
+	VMOV V3.B16, V30.B16
+	VMOV V3.B16, V31.B16
+	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfbf // fmla v31.4s, v29.4s, v29.4s
+	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
+	WORD $0x6e3fff7d // fdiv v29.4s, v27.4s, v31.4s
+	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
+	WORD $0x4e31cfb7 // fmla v23.4s, v29.4s, v17.4s
+	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
+	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
+	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
+	WORD $0x4e3dd6b5 // fadd v21.4s, v21.4s, v29.4s
+	VMOV V0.B16, V28.B16
+	VMOV V0.B16, V29.B16
+	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
+	WORD $0x4ea0cf7d // fmls v29.4s, v27.4s, v0.4s
+	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
+	WORD $0x4e31ce3d // fmla v29.4s, v17.4s, v17.4s
+	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7d // fmla v29.4s, v19.4s, v19.4s
+	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
+	WORD $0x4ebdc5ef // fminnm v15.4s, v15.4s, v29.4s
+	ADD R1<<0, R5, R13
+	FMOVQ 4(R13), F16
+	FMOVQ 20(R13), F17
+	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
+	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
+	ADD R1<<1, R5, R14
+	FMOVQ 4(R14), F18
+	FMOVQ 20(R14), F19
+	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
+	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
+	ADD R1<<0, R8, R15
+	FMOVQ 4(R15), F26
+	FMOVQ 20(R15), F27
+	FMOVQ 4(R8), F28
+	FMOVQ 20(R8), F29
+	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
+	WORD $0x6e21dfbd // fmul v29.4s, v29.4s, v1.4s
+	VMOV V2.B16, V30.B16
+	VMOV V2.B16, V31.B16
+	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfbf // fmla v31.4s, v29.4s, v29.4s
+	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
+	WORD $0x6e3fff7d // fdiv v29.4s, v27.4s, v31.4s
+	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
+	WORD $0x4e31cfb7 // fmla v23.4s, v29.4s, v17.4s
+	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
+	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
+	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
+	WORD $0x4e3dd6b5 // fadd v21.4s, v21.4s, v29.4s
+	VMOV V0.B16, V28.B16
+	VMOV V0.B16, V29.B16
+	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
+	WORD $0x4ea0cf7d // fmls v29.4s, v27.4s, v0.4s
+	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
+	WORD $0x4e31ce3d // fmla v29.4s, v17.4s, v17.4s
+	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7d // fmla v29.4s, v19.4s, v19.4s
+	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
+	WORD $0x4ebdc5ef // fminnm v15.4s, v15.4s, v29.4s
+	FLDPQ 0(R13), (F16, F17)
+	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
+	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
+	FLDPQ 0(R14), (F18, F19)
+	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
+	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
+	FLDPQ 0(R15), (F26, F27)
+	FLDPQ 0(R8), (F28, F29)
+	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
+	WORD $0x6e21dfbd // fmul v29.4s, v29.4s, v1.4s
+	VMOV V3.B16, V30.B16
+	VMOV V3.B16, V31.B16
+	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfbf // fmla v31.4s, v29.4s, v29.4s
+	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
+	WORD $0x6e3fff7d // fdiv v29.4s, v27.4s, v31.4s
+	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
+	WORD $0x4e31cfb7 // fmla v23.4s, v29.4s, v17.4s
+	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
+	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
+	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
+	WORD $0x4e3dd6b5 // fadd v21.4s, v21.4s, v29.4s
+	VMOV V0.B16, V28.B16
+	VMOV V0.B16, V29.B16
+	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
+	WORD $0x4ea0cf7d // fmls v29.4s, v27.4s, v0.4s
+	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
+	WORD $0x4e31ce3d // fmla v29.4s, v17.4s, v17.4s
+	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7d // fmla v29.4s, v19.4s, v19.4s
+	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
+	WORD $0x4ebdc5ef // fminnm v15.4s, v15.4s, v29.4s
+	FMOVQ -4(R13), F16
+	FMOVQ 12(R13), F17
+	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
+	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
+	FMOVQ -4(R14), F18
+	FMOVQ 12(R14), F19
+	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
+	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
+	FMOVQ -4(R15), F26
+	FMOVQ 12(R15), F27
+	FMOVQ -4(R8), F28
+	FMOVQ 12(R8), F29
+	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
+	WORD $0x4ebdd5bd // fsub v29.4s, v13.4s, v29.4s
+	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
+	WORD $0x6e21dfbd // fmul v29.4s, v29.4s, v1.4s
+	VMOV V2.B16, V30.B16
+	VMOV V2.B16, V31.B16
+	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
+	WORD $0x4e3dcfbf // fmla v31.4s, v29.4s, v29.4s
+	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
+	WORD $0x6e3fff7d // fdiv v29.4s, v27.4s, v31.4s
+	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
+	WORD $0x4e31cfb7 // fmla v23.4s, v29.4s, v17.4s
+	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
+	WORD $0x4e33cfb9 // fmla v25.4s, v29.4s, v19.4s
+	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
+	WORD $0x4e3dd6b5 // fadd v21.4s, v21.4s, v29.4s
+	VMOV V0.B16, V28.B16
+	VMOV V0.B16, V29.B16
+	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
+	WORD $0x4ea0cf7d // fmls v29.4s, v27.4s, v0.4s
+	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
+	WORD $0x4e31ce3d // fmla v29.4s, v17.4s, v17.4s
+	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7d // fmla v29.4s, v19.4s, v19.4s
+	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
+	WORD $0x4ebdc5ef // fminnm v15.4s, v15.4s, v29.4s
+	FMOVQ -4(R0), F16
+	FMOVQ 12(R0), F17
+	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
+	WORD $0x4eb1d529 // fsub v9.4s, v9.4s, v17.4s
+	FMOVQ -4(R11), F16
+	FMOVQ 12(R11), F17
+	WORD $0x4eb0d54a // fsub v10.4s, v10.4s, v16.4s
+	WORD $0x4eb1d56b // fsub v11.4s, v11.4s, v17.4s
+	FMOVQ -4(R12), F16
+	FMOVQ 12(R12), F17
+	FMOVQ -4(R7), F18
+	FMOVQ 12(R7), F19
+	WORD $0x4eb2d592 // fsub v18.4s, v12.4s, v18.4s
+	WORD $0x4eb3d5b3 // fsub v19.4s, v13.4s, v19.4s
+	WORD $0x6e21de52 // fmul v18.4s, v18.4s, v1.4s
+	WORD $0x6e21de73 // fmul v19.4s, v19.4s, v1.4s
+	VMOV V3.B16, V26.B16
+	VMOV V3.B16, V27.B16
+	WORD $0x4e32ce5a // fmla v26.4s, v18.4s, v18.4s
+	WORD $0x4e33ce7b // fmla v27.4s, v19.4s, v19.4s
+	WORD $0x6e3afe12 // fdiv v18.4s, v16.4s, v26.4s
+	WORD $0x6e3bfe33 // fdiv v19.4s, v17.4s, v27.4s
+	WORD $0x4e28ce56 // fmla v22.4s, v18.4s, v8.4s
+	WORD $0x4e29ce77 // fmla v23.4s, v19.4s, v9.4s
+	WORD $0x4e2ace58 // fmla v24.4s, v18.4s, v10.4s
+	WORD $0x4e2bce79 // fmla v25.4s, v19.4s, v11.4s
+	WORD $0x4e32d692 // fadd v18.4s, v20.4s, v18.4s
+	WORD $0x4e33d6b3 // fadd v19.4s, v21.4s, v19.4s
+	VMOV V0.B16, V20.B16
+	VMOV V0.B16, V21.B16
+	WORD $0x4ea0ce14 // fmls v20.4s, v16.4s, v0.4s
+	WORD $0x4ea0ce35 // fmls v21.4s, v17.4s, v0.4s
+	WORD $0x4e28cd14 // fmla v20.4s, v8.4s, v8.4s
+	WORD $0x4e29cd35 // fmla v21.4s, v9.4s, v9.4s
+	WORD $0x4e2acd54 // fmla v20.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd75 // fmla v21.4s, v11.4s, v11.4s
+	WORD $0x4eb4c5c8 // fminnm v8.4s, v14.4s, v20.4s
+	WORD $0x4eb5c5e9 // fminnm v9.4s, v15.4s, v21.4s
+	WORD $0x6e36deca // fmul v10.4s, v22.4s, v22.4s
+	WORD $0x6e37deeb // fmul v11.4s, v23.4s, v23.4s
+	WORD $0x4e38cf0a // fmla v10.4s, v24.4s, v24.4s
+	WORD $0x4e39cf2b // fmla v11.4s, v25.4s, v25.4s
+	WORD $0x6e32de4e // fmul v14.4s, v18.4s, v18.4s
+	WORD $0x6e33de6f // fmul v15.4s, v19.4s, v19.4s
+	WORD $0x6e2efd4a // fdiv v10.4s, v10.4s, v14.4s
+	WORD $0x6e2ffd6b // fdiv v11.4s, v11.4s, v15.4s
+	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
+	WORD $0x4ea9d569 // fsub v9.4s, v11.4s, v9.4s
+	WORD $0x4e25c508 // fmaxnm v8.4s, v8.4s, v5.4s
+	WORD $0x4e25c529 // fmaxnm v9.4s, v9.4s, v5.4s
+	WORD $0x4ea6cd0a // fmls v10.4s, v8.4s, v6.4s
+	WORD $0x4ea6cd2b // fmls v11.4s, v9.4s, v6.4s
+	WORD $0x6ea1f948 // fsqrt v8.4s, v10.4s
+	WORD $0x6ea1f969 // fsqrt v9.4s, v11.4s
+	WORD $0x4e27d58a // fadd v10.4s, v12.4s, v7.4s
+	WORD $0x4e27d5ab // fadd v11.4s, v13.4s, v7.4s
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	FSTPQ (F8, F9), 0(R2)
+	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
+	WORD $0x6ea1f929 // fsqrt v9.4s, v9.4s
+	FLDPQ 0(R12), (F10, F11)
+	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
+	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
+	ADD R1<<0, R2, R0
+	FSTPQ (F8, F9), 0(R0)
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	ADD $32, R6
+	ADD $32, R7
+	ADD $32, R8
+	SUBS $8, R10
+	BGT loop
+	MSR R9, FPCR
+	RET
+
+// func sumFiveVector(n int, dst *float32, first *float32, second *float32, third *float32, fourth *float32, fifth *float32)
+TEXT ·sumFiveVector(SB), NOSPLIT, $0-56
+	MOVD dst+8(FP), R0
+	MOVD first+16(FP), R1
+	MOVD second+24(FP), R2
+	MOVD third+32(FP), R3
+	MOVD fourth+40(FP), R4
+	MOVD fifth+48(FP), R5
+	MOVD n+0(FP), R6
+
+loop:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R2), (F2, F3)
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	FLDPQ 0(R3), (F2, F3)
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	FLDPQ 0(R4), (F2, F3)
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	FLDPQ 0(R5), (F2, F3)
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	FSTPQ (F0, F1), 0(R0)
+	ADD $32, R0
+	ADD $32, R1
+	ADD $32, R2
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $8, R6
+	BGT loop
+	RET
+
+DATA classifyVectorPool<>+0(SB)/8, $0x3f8000003f800000
+DATA classifyVectorPool<>+8(SB)/8, $0x3f8000003f800000
+DATA classifyVectorPool<>+16(SB)/8, $0x358637bd358637bd
+DATA classifyVectorPool<>+24(SB)/8, $0x358637bd358637bd
+DATA classifyVectorPool<>+32(SB)/8, $0x4080000040800000
+DATA classifyVectorPool<>+40(SB)/8, $0x4080000040800000
+DATA classifyVectorPool<>+48(SB)/8, $0x4248000042480000
+DATA classifyVectorPool<>+56(SB)/8, $0x4248000042480000
+DATA classifyVectorPool<>+64(SB)/8, $0x3b8000003b800000
+DATA classifyVectorPool<>+72(SB)/8, $0x3b8000003b800000
+DATA classifyVectorPool<>+80(SB)/8, $0x4280000042800000
+DATA classifyVectorPool<>+88(SB)/8, $0x4280000042800000
+DATA classifyVectorPool<>+96(SB)/8, $0x0000000100000001
+DATA classifyVectorPool<>+104(SB)/8, $0x0000000100000001
+DATA classifyVectorPool<>+112(SB)/8, $0x0000000200000002
+DATA classifyVectorPool<>+120(SB)/8, $0x0000000200000002
+GLOBL classifyVectorPool<>(SB), RODATA|NOPTR, $128
+
+// func classifyVector(n int, verdicts *uint8, lengths *float32, residuals *float32, sums *float32, pitch int, scaleFactor float32, scaleFloor float32, anyHue float32, primary float32, perOff float32)
+TEXT ·classifyVector(SB), NOSPLIT, $0-68
+	MOVD $classifyVectorPool<>(SB), R0
+	MOVD verdicts+8(FP), R1
+	MOVD pitch+40(FP), R2
+	LSL $2, R2
+	MOVD lengths+16(FP), R3
+	MOVD residuals+24(FP), R4
+	MOVD sums+32(FP), R5
+	MRS FPCR, R6
+	ORR $16777216, R6, R7
+	MSR R7, FPCR
+	MOVD n+0(FP), R7
+	FMOVQ 0(R0), F0
+	FMOVQ 16(R0), F1
+	FMOVS scaleFactor+48(FP), F2
+	VDUP V2.S[0], V2.S4
+	FMOVS scaleFloor+52(FP), F3
+	VDUP V3.S[0], V3.S4
+	FMOVQ 32(R0), F4
+	FMOVS perOff+64(FP), F5
+	VDUP V5.S[0], V5.S4
+	FMOVQ 48(R0), F6
+	FMOVQ 64(R0), F7
+	FMOVQ 80(R0), F8
+	FMOVS anyHue+56(FP), F9
+	VDUP V9.S[0], V9.S4
+	FMOVS primary+60(FP), F10
+	VDUP V10.S[0], V10.S4
+	FMOVQ 96(R0), F11
+	FMOVQ 112(R0), F12
+
+loop:
+	ADD R2<<0, R5, R0
+	FMOVQ -8(R0), F13
+	FMOVQ 8(R0), F14
+	FMOVQ -4(R0), F15
+	FMOVQ 12(R0), F16
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	FLDPQ 0(R0), (F15, F16)
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	FMOVQ 4(R0), F15
+	FMOVQ 20(R0), F16
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	FMOVQ 8(R0), F15
+	FMOVQ 24(R0), F16
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	ADD R2<<0, R4, R0
+	FLDPQ 0(R0), (F15, F16)
+	WORD $0x4eafd5ad // fsub v13.4s, v13.4s, v15.4s
+	WORD $0x4eb0d5ce // fsub v14.4s, v14.4s, v16.4s
+	FMOVQ -8(R5), F15
+	FMOVQ 8(R5), F16
+	FMOVQ -4(R5), F17
+	FMOVQ 12(R5), F18
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	FLDPQ 0(R5), (F17, F18)
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	FMOVQ 4(R5), F17
+	FMOVQ 20(R5), F18
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	FMOVQ 8(R5), F17
+	FMOVQ 24(R5), F18
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	ADD R2<<0, R3, R0
+	FLDPQ 0(R0), (F17, F18)
+	WORD $0x4eb1d5ef // fsub v15.4s, v15.4s, v17.4s
+	WORD $0x4eb2d610 // fsub v16.4s, v16.4s, v18.4s
+	WORD $0x4e21d5ef // fadd v15.4s, v15.4s, v1.4s
+	WORD $0x4e21d610 // fadd v16.4s, v16.4s, v1.4s
+	WORD $0x6e2ffdad // fdiv v13.4s, v13.4s, v15.4s
+	WORD $0x6e30fdce // fdiv v14.4s, v14.4s, v16.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	WORD $0x6e22ddad // fmul v13.4s, v13.4s, v2.4s
+	WORD $0x6e22ddce // fmul v14.4s, v14.4s, v2.4s
+	WORD $0x4e23d5ad // fadd v13.4s, v13.4s, v3.4s
+	WORD $0x4e23d5ce // fadd v14.4s, v14.4s, v3.4s
+	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
+	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
+	FLDPQ 0(R4), (F15, F16)
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e24ddb1 // fmul v17.4s, v13.4s, v4.4s
+	WORD $0x6e24ddd2 // fmul v18.4s, v14.4s, v4.4s
+	WORD $0x6e31fdef // fdiv v15.4s, v15.4s, v17.4s
+	WORD $0x6e32fe10 // fdiv v16.4s, v16.4s, v18.4s
+	WORD $0x4e20d5ef // fadd v15.4s, v15.4s, v0.4s
+	WORD $0x4e20d610 // fadd v16.4s, v16.4s, v0.4s
+	VMOV V0.B16, V17.B16
+	VMOV V0.B16, V18.B16
+	ADD R2<<1, R3, R8
+	FLDPQ 0(R8), (F19, F20)
+	WORD $0x6e33dcb3 // fmul v19.4s, v5.4s, v19.4s
+	WORD $0x6e34dcb4 // fmul v20.4s, v5.4s, v20.4s
+	WORD $0x4ea6c673 // fminnm v19.4s, v19.4s, v6.4s
+	WORD $0x4ea6c694 // fminnm v20.4s, v20.4s, v6.4s
+	WORD $0x4ea7ce71 // fmls v17.4s, v19.4s, v7.4s
+	WORD $0x4ea7ce92 // fmls v18.4s, v20.4s, v7.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	WORD $0x6e31de31 // fmul v17.4s, v17.4s, v17.4s
+	WORD $0x6e32de52 // fmul v18.4s, v18.4s, v18.4s
+	FLDPQ 0(R3), (F19, F20)
+	VMOV V8.B16, V21.B16
+	VMOV V8.B16, V22.B16
+	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
+	WORD $0x4e34ce96 // fmla v22.4s, v20.4s, v20.4s
+	WORD $0x6e35fd33 // fdiv v19.4s, v9.4s, v21.4s
+	WORD $0x6e36fd34 // fdiv v20.4s, v9.4s, v22.4s
+	WORD $0x4e31cd53 // fmla v19.4s, v10.4s, v17.4s
+	WORD $0x4e32cd54 // fmla v20.4s, v10.4s, v18.4s
+	WORD $0x6e2dde6d // fmul v13.4s, v19.4s, v13.4s
+	WORD $0x6e2ede8e // fmul v14.4s, v20.4s, v14.4s
+	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
+	WORD $0x6e30de10 // fmul v16.4s, v16.4s, v16.4s
+	WORD $0x6e2fddad // fmul v13.4s, v13.4s, v15.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x6ea0e5ad // fcmgt v13.4s, v13.4s, v0.4s
+	WORD $0x6ea0e5ce // fcmgt v14.4s, v14.4s, v0.4s
+	WORD $0x4e2b1dad // and v13.16b, v13.16b, v11.16b
+	WORD $0x4e2b1dce // and v14.16b, v14.16b, v11.16b
+	FLDPQ 0(R0), (F15, F16)
+	WORD $0x6eafe40f // fcmgt v15.4s, v0.4s, v15.4s
+	WORD $0x6eb0e410 // fcmgt v16.4s, v0.4s, v16.4s
+	WORD $0x4e2c1def // and v15.16b, v15.16b, v12.16b
+	WORD $0x4e2c1e10 // and v16.16b, v16.16b, v12.16b
+	WORD $0x4eaf1dad // orr v13.16b, v13.16b, v15.16b
+	WORD $0x4eb01dce // orr v14.16b, v14.16b, v16.16b
+	WORD $0x0e6149ad // sqxtn v13.4h, v13.4s
+	WORD $0x4e6149cd // sqxtn2 v13.8h, v14.4s
+	WORD $0x2e2129ad // sqxtun v13.8b, v13.8h
+	FMOVD F13, 0(R1)
+	ADD $8, R1
+	ADD $32, R3
+	ADD $32, R4
+	ADD $32, R5
+	SUBS $8, R7
+	BGT loop
+	MSR R6, FPCR
+	RET
+
 DATA inverseDCTVectorPool<>+0(SB)/8, $0x3fb504f33fb504f3
 DATA inverseDCTVectorPool<>+8(SB)/8, $0x3fb504f33fb504f3
 DATA inverseDCTVectorPool<>+16(SB)/8, $0x3fec835e3fec835e
@@ -6814,391 +7538,6 @@ loop:
 	BGT loop
 	MOVD highest+16(FP), R0
 	FSTPQ (F1, F0), 0(R0)
-	RET
-
-DATA residualVectorPool<>+0(SB)/8, $0x2b8cbccc2b8cbccc
-DATA residualVectorPool<>+8(SB)/8, $0x2b8cbccc2b8cbccc
-DATA residualVectorPool<>+16(SB)/8, $0x4080000040800000
-DATA residualVectorPool<>+24(SB)/8, $0x4080000040800000
-DATA residualVectorPool<>+32(SB)/8, $0x4000000040000000
-DATA residualVectorPool<>+40(SB)/8, $0x4000000040000000
-DATA residualVectorPool<>+48(SB)/8, $0x3f8000003f800000
-DATA residualVectorPool<>+56(SB)/8, $0x3f8000003f800000
-GLOBL residualVectorPool<>(SB), RODATA|NOPTR, $64
-
-// func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32)
-TEXT ·residualVector(SB), NOSPLIT, $0-80
-	MOVD $residualVectorPool<>(SB), R0
-	MOVD pitch+64(FP), R1
-	LSL $2, R1
-	MOVD result+8(FP), R2
-	MOVD above+16(FP), R3
-	MOVD here+24(FP), R4
-	MOVD below+32(FP), R5
-	MOVD featuresAbove+40(FP), R6
-	MOVD featuresHere+48(FP), R7
-	MOVD featuresBelow+56(FP), R8
-	MRS FPCR, R9
-	ORR $16777216, R9, R10
-	MSR R10, FPCR
-	MOVD n+0(FP), R10
-	FMOVQ 16(R0), F0
-	FMOVS perIntensity+72(FP), F1
-	VDUP V1.S[0], V1.S4
-	FMOVQ 32(R0), F2
-	FMOVQ 48(R0), F3
-	FMOVQ 0(R0), F4
-	VMOVI $0, V5.B16
-	FMOVS nearestShare+76(FP), F6
-	VDUP V6.S[0], V6.S4
-
-loop:
-	ADD R1<<0, R4, R0
-	FLDPQ 0(R0), (F7, F8)
-	ADD R1<<1, R4, R11
-	FLDPQ 0(R11), (F9, F10)
-	FLDPQ 0(R7), (F11, F12)
-	ADD R1<<0, R3, R12
-	FMOVQ -4(R12), F13
-	FMOVQ 12(R12), F14
-	WORD $0x4eadd4ed // fsub v13.4s, v7.4s, v13.4s
-	WORD $0x4eaed50e // fsub v14.4s, v8.4s, v14.4s
-	ADD R1<<1, R3, R13
-	FMOVQ -4(R13), F15
-	FMOVQ 12(R13), F16
-	WORD $0x4eafd52f // fsub v15.4s, v9.4s, v15.4s
-	WORD $0x4eb0d550 // fsub v16.4s, v10.4s, v16.4s
-	ADD R1<<0, R6, R14
-	FMOVQ -4(R14), F17
-	FMOVQ 12(R14), F18
-	FMOVQ -4(R6), F19
-	FMOVQ 12(R6), F20
-	WORD $0x4eb3d573 // fsub v19.4s, v11.4s, v19.4s
-	WORD $0x4eb4d594 // fsub v20.4s, v12.4s, v20.4s
-	WORD $0x6e21de73 // fmul v19.4s, v19.4s, v1.4s
-	WORD $0x6e21de94 // fmul v20.4s, v20.4s, v1.4s
-	VMOV V2.B16, V21.B16
-	VMOV V2.B16, V22.B16
-	WORD $0x4e33ce75 // fmla v21.4s, v19.4s, v19.4s
-	WORD $0x4e34ce96 // fmla v22.4s, v20.4s, v20.4s
-	WORD $0x6e35fe33 // fdiv v19.4s, v17.4s, v21.4s
-	WORD $0x6e36fe54 // fdiv v20.4s, v18.4s, v22.4s
-	WORD $0x6e2dde75 // fmul v21.4s, v19.4s, v13.4s
-	WORD $0x6e2ede96 // fmul v22.4s, v20.4s, v14.4s
-	WORD $0x6e2fde77 // fmul v23.4s, v19.4s, v15.4s
-	WORD $0x6e30de98 // fmul v24.4s, v20.4s, v16.4s
-	WORD $0x4e33d493 // fadd v19.4s, v4.4s, v19.4s
-	WORD $0x4e34d494 // fadd v20.4s, v4.4s, v20.4s
-	VMOV V0.B16, V25.B16
-	VMOV V0.B16, V26.B16
-	WORD $0x4ea0ce39 // fmls v25.4s, v17.4s, v0.4s
-	WORD $0x4ea0ce5a // fmls v26.4s, v18.4s, v0.4s
-	WORD $0x4e2dcdb9 // fmla v25.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdda // fmla v26.4s, v14.4s, v14.4s
-	WORD $0x4e2fcdf9 // fmla v25.4s, v15.4s, v15.4s
-	WORD $0x4e30ce1a // fmla v26.4s, v16.4s, v16.4s
-	WORD $0x4eb9c40d // fminnm v13.4s, v0.4s, v25.4s
-	WORD $0x4ebac40e // fminnm v14.4s, v0.4s, v26.4s
-	FLDPQ 0(R12), (F15, F16)
-	WORD $0x4eafd4ef // fsub v15.4s, v7.4s, v15.4s
-	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
-	FLDPQ 0(R13), (F17, F18)
-	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
-	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
-	FLDPQ 0(R14), (F25, F26)
-	FLDPQ 0(R6), (F27, F28)
-	WORD $0x4ebbd57b // fsub v27.4s, v11.4s, v27.4s
-	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
-	WORD $0x6e21df7b // fmul v27.4s, v27.4s, v1.4s
-	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
-	VMOV V3.B16, V29.B16
-	VMOV V3.B16, V30.B16
-	WORD $0x4e3bcf7d // fmla v29.4s, v27.4s, v27.4s
-	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
-	WORD $0x6e3dff3b // fdiv v27.4s, v25.4s, v29.4s
-	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
-	WORD $0x4e2fcf75 // fmla v21.4s, v27.4s, v15.4s
-	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
-	WORD $0x4e31cf77 // fmla v23.4s, v27.4s, v17.4s
-	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
-	WORD $0x4e3bd673 // fadd v19.4s, v19.4s, v27.4s
-	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4ea0cf3b // fmls v27.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
-	WORD $0x4e2fcdfb // fmla v27.4s, v15.4s, v15.4s
-	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
-	WORD $0x4e31ce3b // fmla v27.4s, v17.4s, v17.4s
-	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
-	WORD $0x4ebbc5ad // fminnm v13.4s, v13.4s, v27.4s
-	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
-	FMOVQ 4(R12), F15
-	FMOVQ 20(R12), F16
-	WORD $0x4eafd4ef // fsub v15.4s, v7.4s, v15.4s
-	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
-	FMOVQ 4(R13), F17
-	FMOVQ 20(R13), F18
-	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
-	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
-	FMOVQ 4(R14), F25
-	FMOVQ 20(R14), F26
-	FMOVQ 4(R6), F27
-	FMOVQ 20(R6), F28
-	WORD $0x4ebbd57b // fsub v27.4s, v11.4s, v27.4s
-	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
-	WORD $0x6e21df7b // fmul v27.4s, v27.4s, v1.4s
-	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
-	VMOV V2.B16, V29.B16
-	VMOV V2.B16, V30.B16
-	WORD $0x4e3bcf7d // fmla v29.4s, v27.4s, v27.4s
-	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
-	WORD $0x6e3dff3b // fdiv v27.4s, v25.4s, v29.4s
-	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
-	WORD $0x4e2fcf75 // fmla v21.4s, v27.4s, v15.4s
-	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
-	WORD $0x4e31cf77 // fmla v23.4s, v27.4s, v17.4s
-	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
-	WORD $0x4e3bd673 // fadd v19.4s, v19.4s, v27.4s
-	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4ea0cf3b // fmls v27.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
-	WORD $0x4e2fcdfb // fmla v27.4s, v15.4s, v15.4s
-	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
-	WORD $0x4e31ce3b // fmla v27.4s, v17.4s, v17.4s
-	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
-	WORD $0x4ebbc5ad // fminnm v13.4s, v13.4s, v27.4s
-	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
-	FMOVQ 4(R0), F15
-	FMOVQ 20(R0), F16
-	WORD $0x4eafd4ef // fsub v15.4s, v7.4s, v15.4s
-	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
-	FMOVQ 4(R11), F17
-	FMOVQ 20(R11), F18
-	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
-	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
-	ADD R1<<0, R7, R12
-	FMOVQ 4(R12), F25
-	FMOVQ 20(R12), F26
-	FMOVQ 4(R7), F27
-	FMOVQ 20(R7), F28
-	WORD $0x4ebbd57b // fsub v27.4s, v11.4s, v27.4s
-	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
-	WORD $0x6e21df7b // fmul v27.4s, v27.4s, v1.4s
-	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
-	VMOV V3.B16, V29.B16
-	VMOV V3.B16, V30.B16
-	WORD $0x4e3bcf7d // fmla v29.4s, v27.4s, v27.4s
-	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
-	WORD $0x6e3dff3b // fdiv v27.4s, v25.4s, v29.4s
-	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
-	WORD $0x4e2fcf75 // fmla v21.4s, v27.4s, v15.4s
-	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
-	WORD $0x4e31cf77 // fmla v23.4s, v27.4s, v17.4s
-	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
-	WORD $0x4e3bd673 // fadd v19.4s, v19.4s, v27.4s
-	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4ea0cf3b // fmls v27.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
-	WORD $0x4e2fcdfb // fmla v27.4s, v15.4s, v15.4s
-	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
-	WORD $0x4e31ce3b // fmla v27.4s, v17.4s, v17.4s
-	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
-	WORD $0x4ebbc5ad // fminnm v13.4s, v13.4s, v27.4s
-	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
-	ADD R1<<0, R5, R13
-	FMOVQ 4(R13), F15
-	FMOVQ 20(R13), F16
-	WORD $0x4eafd4ef // fsub v15.4s, v7.4s, v15.4s
-	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
-	ADD R1<<1, R5, R14
-	FMOVQ 4(R14), F17
-	FMOVQ 20(R14), F18
-	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
-	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
-	ADD R1<<0, R8, R15
-	FMOVQ 4(R15), F25
-	FMOVQ 20(R15), F26
-	FMOVQ 4(R8), F27
-	FMOVQ 20(R8), F28
-	WORD $0x4ebbd57b // fsub v27.4s, v11.4s, v27.4s
-	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
-	WORD $0x6e21df7b // fmul v27.4s, v27.4s, v1.4s
-	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
-	VMOV V2.B16, V29.B16
-	VMOV V2.B16, V30.B16
-	WORD $0x4e3bcf7d // fmla v29.4s, v27.4s, v27.4s
-	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
-	WORD $0x6e3dff3b // fdiv v27.4s, v25.4s, v29.4s
-	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
-	WORD $0x4e2fcf75 // fmla v21.4s, v27.4s, v15.4s
-	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
-	WORD $0x4e31cf77 // fmla v23.4s, v27.4s, v17.4s
-	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
-	WORD $0x4e3bd673 // fadd v19.4s, v19.4s, v27.4s
-	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4ea0cf3b // fmls v27.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
-	WORD $0x4e2fcdfb // fmla v27.4s, v15.4s, v15.4s
-	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
-	WORD $0x4e31ce3b // fmla v27.4s, v17.4s, v17.4s
-	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
-	WORD $0x4ebbc5ad // fminnm v13.4s, v13.4s, v27.4s
-	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
-	FLDPQ 0(R13), (F15, F16)
-	WORD $0x4eafd4ef // fsub v15.4s, v7.4s, v15.4s
-	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
-	FLDPQ 0(R14), (F17, F18)
-	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
-	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
-	FLDPQ 0(R15), (F25, F26)
-	FLDPQ 0(R8), (F27, F28)
-	WORD $0x4ebbd57b // fsub v27.4s, v11.4s, v27.4s
-	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
-	WORD $0x6e21df7b // fmul v27.4s, v27.4s, v1.4s
-	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
-	VMOV V3.B16, V29.B16
-	VMOV V3.B16, V30.B16
-	WORD $0x4e3bcf7d // fmla v29.4s, v27.4s, v27.4s
-	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
-	WORD $0x6e3dff3b // fdiv v27.4s, v25.4s, v29.4s
-	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
-	WORD $0x4e2fcf75 // fmla v21.4s, v27.4s, v15.4s
-	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
-	WORD $0x4e31cf77 // fmla v23.4s, v27.4s, v17.4s
-	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
-	WORD $0x4e3bd673 // fadd v19.4s, v19.4s, v27.4s
-	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4ea0cf3b // fmls v27.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
-	WORD $0x4e2fcdfb // fmla v27.4s, v15.4s, v15.4s
-	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
-	WORD $0x4e31ce3b // fmla v27.4s, v17.4s, v17.4s
-	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
-	WORD $0x4ebbc5ad // fminnm v13.4s, v13.4s, v27.4s
-	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
-	FMOVQ -4(R13), F15
-	FMOVQ 12(R13), F16
-	WORD $0x4eafd4ef // fsub v15.4s, v7.4s, v15.4s
-	WORD $0x4eb0d510 // fsub v16.4s, v8.4s, v16.4s
-	FMOVQ -4(R14), F17
-	FMOVQ 12(R14), F18
-	WORD $0x4eb1d531 // fsub v17.4s, v9.4s, v17.4s
-	WORD $0x4eb2d552 // fsub v18.4s, v10.4s, v18.4s
-	FMOVQ -4(R15), F25
-	FMOVQ 12(R15), F26
-	FMOVQ -4(R8), F27
-	FMOVQ 12(R8), F28
-	WORD $0x4ebbd57b // fsub v27.4s, v11.4s, v27.4s
-	WORD $0x4ebcd59c // fsub v28.4s, v12.4s, v28.4s
-	WORD $0x6e21df7b // fmul v27.4s, v27.4s, v1.4s
-	WORD $0x6e21df9c // fmul v28.4s, v28.4s, v1.4s
-	VMOV V2.B16, V29.B16
-	VMOV V2.B16, V30.B16
-	WORD $0x4e3bcf7d // fmla v29.4s, v27.4s, v27.4s
-	WORD $0x4e3ccf9e // fmla v30.4s, v28.4s, v28.4s
-	WORD $0x6e3dff3b // fdiv v27.4s, v25.4s, v29.4s
-	WORD $0x6e3eff5c // fdiv v28.4s, v26.4s, v30.4s
-	WORD $0x4e2fcf75 // fmla v21.4s, v27.4s, v15.4s
-	WORD $0x4e30cf96 // fmla v22.4s, v28.4s, v16.4s
-	WORD $0x4e31cf77 // fmla v23.4s, v27.4s, v17.4s
-	WORD $0x4e32cf98 // fmla v24.4s, v28.4s, v18.4s
-	WORD $0x4e3bd673 // fadd v19.4s, v19.4s, v27.4s
-	WORD $0x4e3cd694 // fadd v20.4s, v20.4s, v28.4s
-	VMOV V0.B16, V27.B16
-	VMOV V0.B16, V28.B16
-	WORD $0x4ea0cf3b // fmls v27.4s, v25.4s, v0.4s
-	WORD $0x4ea0cf5c // fmls v28.4s, v26.4s, v0.4s
-	WORD $0x4e2fcdfb // fmla v27.4s, v15.4s, v15.4s
-	WORD $0x4e30ce1c // fmla v28.4s, v16.4s, v16.4s
-	WORD $0x4e31ce3b // fmla v27.4s, v17.4s, v17.4s
-	WORD $0x4e32ce5c // fmla v28.4s, v18.4s, v18.4s
-	WORD $0x4ebbc5ad // fminnm v13.4s, v13.4s, v27.4s
-	WORD $0x4ebcc5ce // fminnm v14.4s, v14.4s, v28.4s
-	FMOVQ -4(R0), F15
-	FMOVQ 12(R0), F16
-	WORD $0x4eafd4e7 // fsub v7.4s, v7.4s, v15.4s
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	FMOVQ -4(R11), F15
-	FMOVQ 12(R11), F16
-	WORD $0x4eafd529 // fsub v9.4s, v9.4s, v15.4s
-	WORD $0x4eb0d54a // fsub v10.4s, v10.4s, v16.4s
-	FMOVQ -4(R12), F15
-	FMOVQ 12(R12), F16
-	FMOVQ -4(R7), F17
-	FMOVQ 12(R7), F18
-	WORD $0x4eb1d56b // fsub v11.4s, v11.4s, v17.4s
-	WORD $0x4eb2d58c // fsub v12.4s, v12.4s, v18.4s
-	WORD $0x6e21dd6b // fmul v11.4s, v11.4s, v1.4s
-	WORD $0x6e21dd8c // fmul v12.4s, v12.4s, v1.4s
-	VMOV V3.B16, V17.B16
-	VMOV V3.B16, V18.B16
-	WORD $0x4e2bcd71 // fmla v17.4s, v11.4s, v11.4s
-	WORD $0x4e2ccd92 // fmla v18.4s, v12.4s, v12.4s
-	WORD $0x6e31fdeb // fdiv v11.4s, v15.4s, v17.4s
-	WORD $0x6e32fe0c // fdiv v12.4s, v16.4s, v18.4s
-	WORD $0x4e27cd75 // fmla v21.4s, v11.4s, v7.4s
-	WORD $0x4e28cd96 // fmla v22.4s, v12.4s, v8.4s
-	WORD $0x4e29cd77 // fmla v23.4s, v11.4s, v9.4s
-	WORD $0x4e2acd98 // fmla v24.4s, v12.4s, v10.4s
-	WORD $0x4e2bd66b // fadd v11.4s, v19.4s, v11.4s
-	WORD $0x4e2cd68c // fadd v12.4s, v20.4s, v12.4s
-	VMOV V0.B16, V17.B16
-	VMOV V0.B16, V18.B16
-	WORD $0x4ea0cdf1 // fmls v17.4s, v15.4s, v0.4s
-	WORD $0x4ea0ce12 // fmls v18.4s, v16.4s, v0.4s
-	WORD $0x4e27ccf1 // fmla v17.4s, v7.4s, v7.4s
-	WORD $0x4e28cd12 // fmla v18.4s, v8.4s, v8.4s
-	WORD $0x4e29cd31 // fmla v17.4s, v9.4s, v9.4s
-	WORD $0x4e2acd52 // fmla v18.4s, v10.4s, v10.4s
-	WORD $0x4eb1c5a7 // fminnm v7.4s, v13.4s, v17.4s
-	WORD $0x4eb2c5c8 // fminnm v8.4s, v14.4s, v18.4s
-	WORD $0x6e35dea9 // fmul v9.4s, v21.4s, v21.4s
-	WORD $0x6e36deca // fmul v10.4s, v22.4s, v22.4s
-	WORD $0x4e37cee9 // fmla v9.4s, v23.4s, v23.4s
-	WORD $0x4e38cf0a // fmla v10.4s, v24.4s, v24.4s
-	WORD $0x6e2bdd6b // fmul v11.4s, v11.4s, v11.4s
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2bfd29 // fdiv v9.4s, v9.4s, v11.4s
-	WORD $0x6e2cfd4a // fdiv v10.4s, v10.4s, v12.4s
-	WORD $0x4ea7d527 // fsub v7.4s, v9.4s, v7.4s
-	WORD $0x4ea8d548 // fsub v8.4s, v10.4s, v8.4s
-	WORD $0x4e25c4e7 // fmaxnm v7.4s, v7.4s, v5.4s
-	WORD $0x4e25c508 // fmaxnm v8.4s, v8.4s, v5.4s
-	WORD $0x4ea6cce9 // fmls v9.4s, v7.4s, v6.4s
-	WORD $0x4ea6cd0a // fmls v10.4s, v8.4s, v6.4s
-	WORD $0x6ea1f927 // fsqrt v7.4s, v9.4s
-	WORD $0x6ea1f948 // fsqrt v8.4s, v10.4s
-	FLDPQ 0(R2), (F9, F10)
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
-	ADD R1<<0, R2, R0
-	FSTPQ (F7, F8), 0(R0)
-	WORD $0x6ea1f8e7 // fsqrt v7.4s, v7.4s
-	WORD $0x6ea1f908 // fsqrt v8.4s, v8.4s
-	FLDPQ 0(R12), (F9, F10)
-	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
-	WORD $0x6e2add08 // fmul v8.4s, v8.4s, v10.4s
-	ADD R1<<1, R2, R0
-	FSTPQ (F7, F8), 0(R0)
-	ADD $32, R2
-	ADD $32, R3
-	ADD $32, R4
-	ADD $32, R5
-	ADD $32, R6
-	ADD $32, R7
-	ADD $32, R8
-	SUBS $8, R10
-	BGT loop
-	MSR R9, FPCR
 	RET
 
 DATA nonLocalMeansVectorPool<>+0(SB)/8, $0x3c81d5683c81d568
@@ -8764,6 +9103,759 @@ loop:
 	FSTPQ (F3, F4), 32(R0)
 	FSTPQ (F5, F6), 64(R0)
 	FSTPQ (F7, F0), 96(R0)
+	RET
+
+DATA normalEquationsVectorPool<>+0(SB)/8, $0x3f0000003f000000
+DATA normalEquationsVectorPool<>+8(SB)/8, $0x3f0000003f000000
+GLOBL normalEquationsVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func normalEquationsVector(dst *float32, values *float32, weights *float32, window *float32, stride int)
+TEXT ·normalEquationsVector(SB), $2192-40
+	MOVD $normalEquationsVectorPool<>(SB), R0
+	ADD $16, RSP, R1
+	MOVD $64(R1), R1
+	AND $-64, R1
+	ADD $1424, RSP, R2
+	MOVD stride+32(FP), R3
+	LSL $2, R3
+	MOVD values+8(FP), R4
+	MOVD weights+16(FP), R5
+	MOVD window+24(FP), R6
+	ADD R3<<1, R4, R7
+	MOVD $0(R7), R7
+	MOVD $0(R1), R8
+	MOVD $7, R9
+	FMOVQ 0(R0), F0
+
+turn:
+	FLDPQ 0(R5), (F1, F2)
+	FLDPQ 0(R6), (F3, F4)
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	FMOVQ -4(R7), F3
+	FMOVQ 12(R7), F4
+	FMOVQ 4(R7), F5
+	FMOVQ 20(R7), F6
+	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x6e20dc21 // fmul v1.4s, v1.4s, v0.4s
+	WORD $0x6e20dc42 // fmul v2.4s, v2.4s, v0.4s
+	ADD R3<<0, R4, R0
+	FLDPQ 0(R0), (F5, F6)
+	ADD R3<<0, R7, R10
+	FLDPQ 0(R10), (F7, F8)
+	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
+	WORD $0x4e28d4c6 // fadd v6.4s, v6.4s, v8.4s
+	WORD $0x4e25d465 // fadd v5.4s, v3.4s, v5.4s
+	WORD $0x4e26d486 // fadd v6.4s, v4.4s, v6.4s
+	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
+	WORD $0x6e20dcc6 // fmul v6.4s, v6.4s, v0.4s
+	FMOVQ -4(R0), F7
+	FMOVQ 12(R0), F8
+	FMOVQ 4(R10), F9
+	FMOVQ 20(R10), F10
+	WORD $0x4e29d4e7 // fadd v7.4s, v7.4s, v9.4s
+	WORD $0x4e2ad508 // fadd v8.4s, v8.4s, v10.4s
+	FMOVQ 4(R0), F9
+	FMOVQ 20(R0), F10
+	FMOVQ -4(R10), F11
+	FMOVQ 12(R10), F12
+	WORD $0x4e2bd529 // fadd v9.4s, v9.4s, v11.4s
+	WORD $0x4e2cd54a // fadd v10.4s, v10.4s, v12.4s
+	FMOVQ -8(R7), F11
+	FMOVQ 8(R7), F12
+	FMOVQ 8(R7), F13
+	FMOVQ 24(R7), F14
+	WORD $0x4e2dd56b // fadd v11.4s, v11.4s, v13.4s
+	WORD $0x4e2ed58c // fadd v12.4s, v12.4s, v14.4s
+	FLDPQ 0(R4), (F13, F14)
+	ADD R3<<1, R7, R0
+	FLDPQ 0(R0), (F15, F16)
+	WORD $0x4e2fd5ad // fadd v13.4s, v13.4s, v15.4s
+	WORD $0x4e30d5ce // fadd v14.4s, v14.4s, v16.4s
+	FLDPQ 0(R7), (F15, F16)
+	FLDPQ 0(R7), (F17, F18)
+	WORD $0x4e31d5ef // fadd v15.4s, v15.4s, v17.4s
+	WORD $0x4e32d610 // fadd v16.4s, v16.4s, v18.4s
+	WORD $0x4ea5d463 // fsub v3.4s, v3.4s, v5.4s
+	WORD $0x4ea6d484 // fsub v4.4s, v4.4s, v6.4s
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	FSTPQ (F3, F4), 0(R8)
+	WORD $0x4ea5d4e3 // fsub v3.4s, v7.4s, v5.4s
+	WORD $0x4ea6d504 // fsub v4.4s, v8.4s, v6.4s
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	FSTPQ (F3, F4), 32(R8)
+	WORD $0x4ea5d523 // fsub v3.4s, v9.4s, v5.4s
+	WORD $0x4ea6d544 // fsub v4.4s, v10.4s, v6.4s
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	FSTPQ (F3, F4), 64(R8)
+	WORD $0x4ea5d563 // fsub v3.4s, v11.4s, v5.4s
+	WORD $0x4ea6d584 // fsub v4.4s, v12.4s, v6.4s
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	FSTPQ (F3, F4), 96(R8)
+	WORD $0x4ea5d5a3 // fsub v3.4s, v13.4s, v5.4s
+	WORD $0x4ea6d5c4 // fsub v4.4s, v14.4s, v6.4s
+	WORD $0x6e21dc63 // fmul v3.4s, v3.4s, v1.4s
+	WORD $0x6e22dc84 // fmul v4.4s, v4.4s, v2.4s
+	FSTPQ (F3, F4), 128(R8)
+	WORD $0x4ea5d5e3 // fsub v3.4s, v15.4s, v5.4s
+	WORD $0x4ea6d604 // fsub v4.4s, v16.4s, v6.4s
+	WORD $0x6e21dc61 // fmul v1.4s, v3.4s, v1.4s
+	WORD $0x6e22dc82 // fmul v2.4s, v4.4s, v2.4s
+	FSTPQ (F1, F2), 160(R8)
+	ADD R3, R7
+	ADD R3, R4
+	ADD R3, R5
+	ADD $32, R6
+	ADD $192, R8
+	SUBS $1, R9
+	BGT turn
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V0.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	MOVD $0(R1), R0
+	MOVD $7, R3
+
+turn2:
+	FLDPQ 0(R0), (F16, F17)
+	FLDPQ 0(R0), (F18, F19)
+	WORD $0x4e32ce01 // fmla v1.4s, v16.4s, v18.4s
+	WORD $0x4e33ce22 // fmla v2.4s, v17.4s, v19.4s
+	FLDPQ 32(R0), (F18, F19)
+	WORD $0x4e32ce03 // fmla v3.4s, v16.4s, v18.4s
+	WORD $0x4e33ce24 // fmla v4.4s, v17.4s, v19.4s
+	FLDPQ 64(R0), (F18, F19)
+	WORD $0x4e32ce05 // fmla v5.4s, v16.4s, v18.4s
+	WORD $0x4e33ce26 // fmla v6.4s, v17.4s, v19.4s
+	FLDPQ 96(R0), (F18, F19)
+	WORD $0x4e32ce07 // fmla v7.4s, v16.4s, v18.4s
+	WORD $0x4e33ce28 // fmla v8.4s, v17.4s, v19.4s
+	FLDPQ 128(R0), (F18, F19)
+	WORD $0x4e32ce09 // fmla v9.4s, v16.4s, v18.4s
+	WORD $0x4e33ce2a // fmla v10.4s, v17.4s, v19.4s
+	FLDPQ 160(R0), (F18, F19)
+	WORD $0x4e32ce0b // fmla v11.4s, v16.4s, v18.4s
+	WORD $0x4e33ce2c // fmla v12.4s, v17.4s, v19.4s
+	FLDPQ 128(R0), (F16, F17)
+	FLDPQ 128(R0), (F18, F19)
+	WORD $0x4e32ce0d // fmla v13.4s, v16.4s, v18.4s
+	WORD $0x4e33ce2e // fmla v14.4s, v17.4s, v19.4s
+	FLDPQ 160(R0), (F18, F19)
+	WORD $0x4e32ce0f // fmla v15.4s, v16.4s, v18.4s
+	WORD $0x4e33ce20 // fmla v0.4s, v17.4s, v19.4s
+	ADD $192, R0
+	SUBS $1, R3
+	BGT turn2
+	FSTPQ (F1, F2), 0(R2)
+	FSTPQ (F3, F4), 32(R2)
+	FSTPQ (F5, F6), 64(R2)
+	FSTPQ (F7, F8), 96(R2)
+	FSTPQ (F9, F10), 128(R2)
+	FSTPQ (F11, F12), 160(R2)
+	FSTPQ (F13, F14), 576(R2)
+	FSTPQ (F15, F0), 608(R2)
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V0.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	VMOV V0.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V0.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V0.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V0.B16, V15.B16
+	VMOV V0.B16, V16.B16
+	VMOV V0.B16, V17.B16
+	MOVD $0(R1), R0
+	MOVD $7, R3
+
+turn3:
+	FLDPQ 32(R0), (F18, F19)
+	FLDPQ 32(R0), (F20, F21)
+	WORD $0x4e34ce41 // fmla v1.4s, v18.4s, v20.4s
+	WORD $0x4e35ce62 // fmla v2.4s, v19.4s, v21.4s
+	FLDPQ 64(R0), (F20, F21)
+	WORD $0x4e34ce43 // fmla v3.4s, v18.4s, v20.4s
+	WORD $0x4e35ce64 // fmla v4.4s, v19.4s, v21.4s
+	FLDPQ 96(R0), (F20, F21)
+	WORD $0x4e34ce45 // fmla v5.4s, v18.4s, v20.4s
+	WORD $0x4e35ce66 // fmla v6.4s, v19.4s, v21.4s
+	FLDPQ 128(R0), (F20, F21)
+	WORD $0x4e34ce47 // fmla v7.4s, v18.4s, v20.4s
+	WORD $0x4e35ce68 // fmla v8.4s, v19.4s, v21.4s
+	FLDPQ 160(R0), (F20, F21)
+	WORD $0x4e34ce49 // fmla v9.4s, v18.4s, v20.4s
+	WORD $0x4e35ce6a // fmla v10.4s, v19.4s, v21.4s
+	FLDPQ 64(R0), (F18, F19)
+	FLDPQ 64(R0), (F20, F21)
+	WORD $0x4e34ce4b // fmla v11.4s, v18.4s, v20.4s
+	WORD $0x4e35ce6c // fmla v12.4s, v19.4s, v21.4s
+	FLDPQ 96(R0), (F20, F21)
+	WORD $0x4e34ce4d // fmla v13.4s, v18.4s, v20.4s
+	WORD $0x4e35ce6e // fmla v14.4s, v19.4s, v21.4s
+	FLDPQ 128(R0), (F20, F21)
+	WORD $0x4e34ce4f // fmla v15.4s, v18.4s, v20.4s
+	WORD $0x4e35ce70 // fmla v16.4s, v19.4s, v21.4s
+	FLDPQ 160(R0), (F20, F21)
+	WORD $0x4e34ce51 // fmla v17.4s, v18.4s, v20.4s
+	WORD $0x4e35ce60 // fmla v0.4s, v19.4s, v21.4s
+	ADD $192, R0
+	SUBS $1, R3
+	BGT turn3
+	FSTPQ (F1, F2), 192(R2)
+	FSTPQ (F3, F4), 224(R2)
+	FSTPQ (F5, F6), 256(R2)
+	FSTPQ (F7, F8), 288(R2)
+	FSTPQ (F9, F10), 320(R2)
+	FSTPQ (F11, F12), 352(R2)
+	FSTPQ (F13, F14), 384(R2)
+	FSTPQ (F15, F16), 416(R2)
+	FSTPQ (F17, F0), 448(R2)
+	VMOVI $0, V0.B16
+	VMOV V0.B16, V1.B16
+	VMOV V0.B16, V2.B16
+	VMOV V0.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V0.B16, V5.B16
+	MOVD $0(R1), R0
+	MOVD $7, R1
+
+turn4:
+	FLDPQ 96(R0), (F6, F7)
+	FLDPQ 96(R0), (F8, F9)
+	WORD $0x4e28ccc1 // fmla v1.4s, v6.4s, v8.4s
+	WORD $0x4e29cce2 // fmla v2.4s, v7.4s, v9.4s
+	FLDPQ 128(R0), (F8, F9)
+	WORD $0x4e28ccc3 // fmla v3.4s, v6.4s, v8.4s
+	WORD $0x4e29cce4 // fmla v4.4s, v7.4s, v9.4s
+	FLDPQ 160(R0), (F8, F9)
+	WORD $0x4e28ccc5 // fmla v5.4s, v6.4s, v8.4s
+	WORD $0x4e29cce0 // fmla v0.4s, v7.4s, v9.4s
+	ADD $192, R0
+	SUBS $1, R1
+	BGT turn4
+	FSTPQ (F1, F2), 480(R2)
+	FSTPQ (F3, F4), 512(R2)
+	FSTPQ (F5, F0), 544(R2)
+	MOVD dst+0(FP), R0
+	FLDPQ 0(R2), (F0, F1)
+	FLDPQ 32(R2), (F2, F3)
+	FLDPQ 64(R2), (F4, F5)
+	FLDPQ 96(R2), (F6, F7)
+	FLDPQ 128(R2), (F8, F9)
+	FLDPQ 160(R2), (F10, F11)
+	FLDPQ 192(R2), (F12, F13)
+	FLDPQ 224(R2), (F14, F15)
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	WORD $0x6e25d482 // faddp v2.4s, v4.4s, v5.4s
+	WORD $0x6e27d4c3 // faddp v3.4s, v6.4s, v7.4s
+	WORD $0x6e29d504 // faddp v4.4s, v8.4s, v9.4s
+	WORD $0x6e2bd545 // faddp v5.4s, v10.4s, v11.4s
+	WORD $0x6e2dd586 // faddp v6.4s, v12.4s, v13.4s
+	WORD $0x6e2fd5c7 // faddp v7.4s, v14.4s, v15.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	WORD $0x6e25d482 // faddp v2.4s, v4.4s, v5.4s
+	WORD $0x6e27d4c3 // faddp v3.4s, v6.4s, v7.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	FSTPQ (F0, F1), 0(R0)
+	FLDPQ 256(R2), (F0, F1)
+	FLDPQ 288(R2), (F2, F3)
+	FLDPQ 320(R2), (F4, F5)
+	FLDPQ 352(R2), (F6, F7)
+	FLDPQ 384(R2), (F8, F9)
+	FLDPQ 416(R2), (F10, F11)
+	FLDPQ 448(R2), (F12, F13)
+	FLDPQ 480(R2), (F14, F15)
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	WORD $0x6e25d482 // faddp v2.4s, v4.4s, v5.4s
+	WORD $0x6e27d4c3 // faddp v3.4s, v6.4s, v7.4s
+	WORD $0x6e29d504 // faddp v4.4s, v8.4s, v9.4s
+	WORD $0x6e2bd545 // faddp v5.4s, v10.4s, v11.4s
+	WORD $0x6e2dd586 // faddp v6.4s, v12.4s, v13.4s
+	WORD $0x6e2fd5c7 // faddp v7.4s, v14.4s, v15.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	WORD $0x6e25d482 // faddp v2.4s, v4.4s, v5.4s
+	WORD $0x6e27d4c3 // faddp v3.4s, v6.4s, v7.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	FSTPQ (F0, F1), 32(R0)
+	FLDPQ 512(R2), (F0, F1)
+	FLDPQ 544(R2), (F2, F3)
+	FLDPQ 576(R2), (F4, F5)
+	FLDPQ 608(R2), (F6, F7)
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	WORD $0x6e25d482 // faddp v2.4s, v4.4s, v5.4s
+	WORD $0x6e27d4c3 // faddp v3.4s, v6.4s, v7.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	WORD $0x6e23d441 // faddp v1.4s, v2.4s, v3.4s
+	WORD $0x6e21d400 // faddp v0.4s, v0.4s, v1.4s
+	VMOVI $0, V1.B16
+	WORD $0x6e21d421 // faddp v1.4s, v1.4s, v1.4s
+	FSTPQ (F0, F1), 64(R0)
+	RET
+
+DATA solveNormalVectorPool<>+0(SB)/8, $0x3f8000003f800000
+DATA solveNormalVectorPool<>+8(SB)/8, $0x3f8000003f800000
+GLOBL solveNormalVectorPool<>(SB), RODATA|NOPTR, $16
+
+// func solveNormalVector(dst *float32, systems *float32, ridge float32)
+TEXT ·solveNormalVector(SB), $784-20
+	MOVD $solveNormalVectorPool<>(SB), R0
+	MOVD dst+0(FP), R1
+	MOVD systems+8(FP), R2
+	ADD $16, RSP, R3
+	FLDPQ 0(R2), (F0, F1)
+	FLDPQ 96(R2), (F2, F3)
+	VZIP1 V2.S4, V0.S4, V4.S4
+	VZIP1 V3.S4, V1.S4, V5.S4
+	VZIP2 V2.S4, V0.S4, V0.S4
+	VZIP2 V3.S4, V1.S4, V1.S4
+	FLDPQ 192(R2), (F2, F3)
+	FLDPQ 288(R2), (F6, F7)
+	VZIP1 V6.S4, V2.S4, V8.S4
+	VZIP1 V7.S4, V3.S4, V9.S4
+	VZIP2 V6.S4, V2.S4, V2.S4
+	VZIP2 V7.S4, V3.S4, V3.S4
+	VZIP1 V8.D2, V4.D2, V6.D2
+	VZIP1 V9.D2, V5.D2, V7.D2
+	VZIP2 V8.D2, V4.D2, V4.D2
+	VZIP2 V9.D2, V5.D2, V5.D2
+	VZIP1 V2.D2, V0.D2, V8.D2
+	VZIP1 V3.D2, V1.D2, V9.D2
+	VZIP2 V2.D2, V0.D2, V0.D2
+	VZIP2 V3.D2, V1.D2, V1.D2
+	FLDPQ 384(R2), (F2, F3)
+	FLDPQ 480(R2), (F10, F11)
+	VZIP1 V10.S4, V2.S4, V12.S4
+	VZIP1 V11.S4, V3.S4, V13.S4
+	VZIP2 V10.S4, V2.S4, V2.S4
+	VZIP2 V11.S4, V3.S4, V3.S4
+	FLDPQ 576(R2), (F10, F11)
+	FLDPQ 672(R2), (F14, F15)
+	VZIP1 V14.S4, V10.S4, V16.S4
+	VZIP1 V15.S4, V11.S4, V17.S4
+	VZIP2 V14.S4, V10.S4, V10.S4
+	VZIP2 V15.S4, V11.S4, V11.S4
+	VZIP1 V16.D2, V12.D2, V14.D2
+	VZIP1 V17.D2, V13.D2, V15.D2
+	VZIP2 V16.D2, V12.D2, V12.D2
+	VZIP2 V17.D2, V13.D2, V13.D2
+	VZIP1 V10.D2, V2.D2, V16.D2
+	VZIP1 V11.D2, V3.D2, V17.D2
+	VZIP2 V10.D2, V2.D2, V2.D2
+	VZIP2 V11.D2, V3.D2, V3.D2
+	FSTPQ (F6, F14), 0(R3)
+	FSTPQ (F4, F12), 32(R3)
+	FSTPQ (F8, F16), 64(R3)
+	FSTPQ (F0, F2), 96(R3)
+	FSTPQ (F7, F15), 128(R3)
+	FSTPQ (F5, F13), 160(R3)
+	FSTPQ (F9, F17), 192(R3)
+	FSTPQ (F1, F3), 224(R3)
+	FLDPQ 32(R2), (F0, F1)
+	FLDPQ 128(R2), (F2, F3)
+	VZIP1 V2.S4, V0.S4, V4.S4
+	VZIP1 V3.S4, V1.S4, V5.S4
+	VZIP2 V2.S4, V0.S4, V0.S4
+	VZIP2 V3.S4, V1.S4, V1.S4
+	FLDPQ 224(R2), (F2, F3)
+	FLDPQ 320(R2), (F6, F7)
+	VZIP1 V6.S4, V2.S4, V8.S4
+	VZIP1 V7.S4, V3.S4, V9.S4
+	VZIP2 V6.S4, V2.S4, V2.S4
+	VZIP2 V7.S4, V3.S4, V3.S4
+	VZIP1 V8.D2, V4.D2, V6.D2
+	VZIP1 V9.D2, V5.D2, V7.D2
+	VZIP2 V8.D2, V4.D2, V4.D2
+	VZIP2 V9.D2, V5.D2, V5.D2
+	VZIP1 V2.D2, V0.D2, V8.D2
+	VZIP1 V3.D2, V1.D2, V9.D2
+	VZIP2 V2.D2, V0.D2, V0.D2
+	VZIP2 V3.D2, V1.D2, V1.D2
+	FLDPQ 416(R2), (F2, F3)
+	FLDPQ 512(R2), (F10, F11)
+	VZIP1 V10.S4, V2.S4, V12.S4
+	VZIP1 V11.S4, V3.S4, V13.S4
+	VZIP2 V10.S4, V2.S4, V2.S4
+	VZIP2 V11.S4, V3.S4, V3.S4
+	FLDPQ 608(R2), (F10, F11)
+	FLDPQ 704(R2), (F14, F15)
+	VZIP1 V14.S4, V10.S4, V16.S4
+	VZIP1 V15.S4, V11.S4, V17.S4
+	VZIP2 V14.S4, V10.S4, V10.S4
+	VZIP2 V15.S4, V11.S4, V11.S4
+	VZIP1 V16.D2, V12.D2, V14.D2
+	VZIP1 V17.D2, V13.D2, V15.D2
+	VZIP2 V16.D2, V12.D2, V12.D2
+	VZIP2 V17.D2, V13.D2, V13.D2
+	VZIP1 V10.D2, V2.D2, V16.D2
+	VZIP1 V11.D2, V3.D2, V17.D2
+	VZIP2 V10.D2, V2.D2, V2.D2
+	VZIP2 V11.D2, V3.D2, V3.D2
+	FSTPQ (F6, F14), 256(R3)
+	FSTPQ (F4, F12), 288(R3)
+	FSTPQ (F8, F16), 320(R3)
+	FSTPQ (F0, F2), 352(R3)
+	FSTPQ (F7, F15), 384(R3)
+	FSTPQ (F5, F13), 416(R3)
+	FSTPQ (F9, F17), 448(R3)
+	FSTPQ (F1, F3), 480(R3)
+	FLDPQ 64(R2), (F0, F1)
+	FLDPQ 160(R2), (F2, F3)
+	VZIP1 V2.S4, V0.S4, V4.S4
+	VZIP1 V3.S4, V1.S4, V5.S4
+	VZIP2 V2.S4, V0.S4, V0.S4
+	VZIP2 V3.S4, V1.S4, V1.S4
+	FLDPQ 256(R2), (F2, F3)
+	FLDPQ 352(R2), (F6, F7)
+	VZIP1 V6.S4, V2.S4, V8.S4
+	VZIP1 V7.S4, V3.S4, V9.S4
+	VZIP2 V6.S4, V2.S4, V2.S4
+	VZIP2 V7.S4, V3.S4, V3.S4
+	VZIP1 V8.D2, V4.D2, V6.D2
+	VZIP1 V9.D2, V5.D2, V7.D2
+	VZIP2 V8.D2, V4.D2, V4.D2
+	VZIP2 V9.D2, V5.D2, V5.D2
+	VZIP1 V2.D2, V0.D2, V8.D2
+	VZIP1 V3.D2, V1.D2, V9.D2
+	VZIP2 V2.D2, V0.D2, V0.D2
+	VZIP2 V3.D2, V1.D2, V1.D2
+	FLDPQ 448(R2), (F2, F3)
+	FLDPQ 544(R2), (F10, F11)
+	VZIP1 V10.S4, V2.S4, V12.S4
+	VZIP1 V11.S4, V3.S4, V13.S4
+	VZIP2 V10.S4, V2.S4, V2.S4
+	VZIP2 V11.S4, V3.S4, V3.S4
+	FLDPQ 640(R2), (F10, F11)
+	FLDPQ 736(R2), (F14, F15)
+	VZIP1 V14.S4, V10.S4, V16.S4
+	VZIP1 V15.S4, V11.S4, V17.S4
+	VZIP2 V14.S4, V10.S4, V10.S4
+	VZIP2 V15.S4, V11.S4, V11.S4
+	VZIP1 V16.D2, V12.D2, V14.D2
+	VZIP1 V17.D2, V13.D2, V15.D2
+	VZIP2 V16.D2, V12.D2, V12.D2
+	VZIP2 V17.D2, V13.D2, V13.D2
+	VZIP1 V10.D2, V2.D2, V16.D2
+	VZIP1 V11.D2, V3.D2, V17.D2
+	VZIP2 V10.D2, V2.D2, V2.D2
+	VZIP2 V11.D2, V3.D2, V3.D2
+	FSTPQ (F6, F14), 512(R3)
+	FSTPQ (F4, F12), 544(R3)
+	FSTPQ (F8, F16), 576(R3)
+	FSTPQ (F0, F2), 608(R3)
+	FSTPQ (F7, F15), 640(R3)
+	FSTPQ (F5, F13), 672(R3)
+	FSTPQ (F9, F17), 704(R3)
+	FSTPQ (F1, F3), 736(R3)
+	FLDPQ 0(R3), (F0, F1)
+	VMOVI $0, V2.B16
+	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	FMOVS ridge+16(FP), F3
+	VDUP V3.S[0], V3.S4
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	FMOVQ 0(R0), F4
+	WORD $0x6e20fc80 // fdiv v0.4s, v4.4s, v0.4s
+	WORD $0x6e21fc81 // fdiv v1.4s, v4.4s, v1.4s
+	FSTPQ (F0, F1), 0(R3)
+	FLDPQ 32(R3), (F5, F6)
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FLDPQ 192(R3), (F7, F8)
+	FLDPQ 32(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 192(R3)
+	FLDPQ 224(R3), (F7, F8)
+	FLDPQ 64(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 224(R3)
+	FLDPQ 256(R3), (F7, F8)
+	FLDPQ 96(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 256(R3)
+	FLDPQ 288(R3), (F7, F8)
+	FLDPQ 128(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 288(R3)
+	FLDPQ 320(R3), (F7, F8)
+	FLDPQ 160(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 320(R3)
+	FLDPQ 64(R3), (F5, F6)
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FLDPQ 352(R3), (F7, F8)
+	FLDPQ 64(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 352(R3)
+	FLDPQ 384(R3), (F7, F8)
+	FLDPQ 96(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 384(R3)
+	FLDPQ 416(R3), (F7, F8)
+	FLDPQ 128(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 416(R3)
+	FLDPQ 448(R3), (F7, F8)
+	FLDPQ 160(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 448(R3)
+	FLDPQ 96(R3), (F5, F6)
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FLDPQ 480(R3), (F7, F8)
+	FLDPQ 96(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 480(R3)
+	FLDPQ 512(R3), (F7, F8)
+	FLDPQ 128(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 512(R3)
+	FLDPQ 544(R3), (F7, F8)
+	FLDPQ 160(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 544(R3)
+	FLDPQ 128(R3), (F5, F6)
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	FLDPQ 576(R3), (F5, F6)
+	FLDPQ 128(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 576(R3)
+	FLDPQ 608(R3), (F5, F6)
+	FLDPQ 160(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 608(R3)
+	FLDPQ 192(R3), (F0, F1)
+	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x6e20fc80 // fdiv v0.4s, v4.4s, v0.4s
+	WORD $0x6e21fc81 // fdiv v1.4s, v4.4s, v1.4s
+	FSTPQ (F0, F1), 192(R3)
+	FLDPQ 224(R3), (F5, F6)
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FLDPQ 352(R3), (F7, F8)
+	FLDPQ 224(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 352(R3)
+	FLDPQ 384(R3), (F7, F8)
+	FLDPQ 256(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 384(R3)
+	FLDPQ 416(R3), (F7, F8)
+	FLDPQ 288(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 416(R3)
+	FLDPQ 448(R3), (F7, F8)
+	FLDPQ 320(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 448(R3)
+	FLDPQ 256(R3), (F5, F6)
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FLDPQ 480(R3), (F7, F8)
+	FLDPQ 256(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 480(R3)
+	FLDPQ 512(R3), (F7, F8)
+	FLDPQ 288(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 512(R3)
+	FLDPQ 544(R3), (F7, F8)
+	FLDPQ 320(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 544(R3)
+	FLDPQ 288(R3), (F5, F6)
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	FLDPQ 576(R3), (F5, F6)
+	FLDPQ 288(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 576(R3)
+	FLDPQ 608(R3), (F5, F6)
+	FLDPQ 320(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 608(R3)
+	FLDPQ 352(R3), (F0, F1)
+	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x6e20fc80 // fdiv v0.4s, v4.4s, v0.4s
+	WORD $0x6e21fc81 // fdiv v1.4s, v4.4s, v1.4s
+	FSTPQ (F0, F1), 352(R3)
+	FLDPQ 384(R3), (F5, F6)
+	WORD $0x6e25dc05 // fmul v5.4s, v0.4s, v5.4s
+	WORD $0x6e26dc26 // fmul v6.4s, v1.4s, v6.4s
+	FLDPQ 480(R3), (F7, F8)
+	FLDPQ 384(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 480(R3)
+	FLDPQ 512(R3), (F7, F8)
+	FLDPQ 416(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 512(R3)
+	FLDPQ 544(R3), (F7, F8)
+	FLDPQ 448(R3), (F9, F10)
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	FSTPQ (F7, F8), 544(R3)
+	FLDPQ 416(R3), (F5, F6)
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	FLDPQ 576(R3), (F5, F6)
+	FLDPQ 416(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 576(R3)
+	FLDPQ 608(R3), (F5, F6)
+	FLDPQ 448(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 608(R3)
+	FLDPQ 480(R3), (F0, F1)
+	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x6e20fc80 // fdiv v0.4s, v4.4s, v0.4s
+	WORD $0x6e21fc81 // fdiv v1.4s, v4.4s, v1.4s
+	FSTPQ (F0, F1), 480(R3)
+	FLDPQ 512(R3), (F5, F6)
+	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
+	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
+	FLDPQ 576(R3), (F5, F6)
+	FLDPQ 512(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 576(R3)
+	FLDPQ 608(R3), (F5, F6)
+	FLDPQ 544(R3), (F7, F8)
+	WORD $0x4ea7cc05 // fmls v5.4s, v0.4s, v7.4s
+	WORD $0x4ea8cc26 // fmls v6.4s, v1.4s, v8.4s
+	FSTPQ (F5, F6), 608(R3)
+	FLDPQ 576(R3), (F0, F1)
+	WORD $0x4e22c400 // fmaxnm v0.4s, v0.4s, v2.4s
+	WORD $0x4e22c421 // fmaxnm v1.4s, v1.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x4e23d421 // fadd v1.4s, v1.4s, v3.4s
+	WORD $0x6e20fc80 // fdiv v0.4s, v4.4s, v0.4s
+	WORD $0x6e21fc81 // fdiv v1.4s, v4.4s, v1.4s
+	FSTPQ (F0, F1), 576(R3)
+	FLDPQ 608(R3), (F0, F1)
+	FLDPQ 576(R3), (F2, F3)
+	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
+	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
+	FSTPQ (F0, F1), 128(R1)
+	FLDPQ 544(R3), (F2, F3)
+	FLDPQ 512(R3), (F4, F5)
+	WORD $0x4ea4cc02 // fmls v2.4s, v0.4s, v4.4s
+	WORD $0x4ea5cc23 // fmls v3.4s, v1.4s, v5.4s
+	FLDPQ 480(R3), (F4, F5)
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
+	FSTPQ (F2, F3), 96(R1)
+	FLDPQ 448(R3), (F4, F5)
+	FLDPQ 384(R3), (F6, F7)
+	WORD $0x4ea6cc44 // fmls v4.4s, v2.4s, v6.4s
+	WORD $0x4ea7cc65 // fmls v5.4s, v3.4s, v7.4s
+	FLDPQ 416(R3), (F6, F7)
+	WORD $0x4ea6cc04 // fmls v4.4s, v0.4s, v6.4s
+	WORD $0x4ea7cc25 // fmls v5.4s, v1.4s, v7.4s
+	FLDPQ 352(R3), (F6, F7)
+	WORD $0x6e26dc84 // fmul v4.4s, v4.4s, v6.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	FSTPQ (F4, F5), 64(R1)
+	FLDPQ 320(R3), (F6, F7)
+	FLDPQ 224(R3), (F8, F9)
+	WORD $0x4ea8cc86 // fmls v6.4s, v4.4s, v8.4s
+	WORD $0x4ea9cca7 // fmls v7.4s, v5.4s, v9.4s
+	FLDPQ 256(R3), (F8, F9)
+	WORD $0x4ea8cc46 // fmls v6.4s, v2.4s, v8.4s
+	WORD $0x4ea9cc67 // fmls v7.4s, v3.4s, v9.4s
+	FLDPQ 288(R3), (F8, F9)
+	WORD $0x4ea8cc06 // fmls v6.4s, v0.4s, v8.4s
+	WORD $0x4ea9cc27 // fmls v7.4s, v1.4s, v9.4s
+	FLDPQ 192(R3), (F8, F9)
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	FSTPQ (F6, F7), 32(R1)
+	FLDPQ 160(R3), (F8, F9)
+	FLDPQ 32(R3), (F10, F11)
+	WORD $0x4eaaccc8 // fmls v8.4s, v6.4s, v10.4s
+	WORD $0x4eabcce9 // fmls v9.4s, v7.4s, v11.4s
+	FLDPQ 64(R3), (F6, F7)
+	WORD $0x4ea6cc88 // fmls v8.4s, v4.4s, v6.4s
+	WORD $0x4ea7cca9 // fmls v9.4s, v5.4s, v7.4s
+	FLDPQ 96(R3), (F4, F5)
+	WORD $0x4ea4cc48 // fmls v8.4s, v2.4s, v4.4s
+	WORD $0x4ea5cc69 // fmls v9.4s, v3.4s, v5.4s
+	FLDPQ 128(R3), (F2, F3)
+	WORD $0x4ea2cc08 // fmls v8.4s, v0.4s, v2.4s
+	WORD $0x4ea3cc29 // fmls v9.4s, v1.4s, v3.4s
+	FLDPQ 0(R3), (F0, F1)
+	WORD $0x6e20dd00 // fmul v0.4s, v8.4s, v0.4s
+	WORD $0x6e21dd21 // fmul v1.4s, v9.4s, v1.4s
+	FSTPQ (F0, F1), 0(R1)
 	RET
 
 DATA halveVectorPool<>+0(SB)/8, $0x3e8000003e800000

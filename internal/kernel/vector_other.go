@@ -80,6 +80,22 @@ func recombineVector(n int, dst *float32, clean *float32, intensity *float32, in
 	panic("no assembly for this processor")
 }
 
+func polarVector(n int, row *float32, lengths *float32, pitch int, pedestal float32, suspectBelow float32) {
+	panic("no assembly for this processor")
+}
+
+func residualVector(n int, result *float32, above *float32, here *float32, below *float32, lengthsAbove *float32, lengthsHere *float32, lengthsBelow *float32, pitch int, pedestal float32, perLength float32, nearestShare float32) {
+	panic("no assembly for this processor")
+}
+
+func sumFiveVector(n int, dst *float32, first *float32, second *float32, third *float32, fourth *float32, fifth *float32) {
+	panic("no assembly for this processor")
+}
+
+func classifyVector(n int, verdicts *uint8, lengths *float32, residuals *float32, sums *float32, pitch int, scaleFactor float32, scaleFloor float32, anyHue float32, primary float32, perOff float32) {
+	panic("no assembly for this processor")
+}
+
 func inverseDCTVector(dst *uint8, blocks *int16, scales *float32, stride int) {
 	panic("no assembly for this processor")
 }
@@ -105,10 +121,6 @@ func farIsolationWide(n int, dst *float32, highest *float32, above *float32, her
 }
 
 func farIsolationVector(n int, dst *float32, highest *float32, above *float32, here *float32, below *float32, pitch int, roughness float32) {
-	panic("no assembly for this processor")
-}
-
-func residualVector(n int, result *float32, above *float32, here *float32, below *float32, featuresAbove *float32, featuresHere *float32, featuresBelow *float32, pitch int, perIntensity float32, nearestShare float32) {
 	panic("no assembly for this processor")
 }
 
@@ -169,6 +181,14 @@ func filterCostsVector(n int, sums *uint16, row *uint8, left *uint8, up *uint8, 
 }
 
 func runningSumsVector(n int, sums *uint32, data *uint8) {
+	panic("no assembly for this processor")
+}
+
+func normalEquationsVector(dst *float32, values *float32, weights *float32, window *float32, stride int) {
+	panic("no assembly for this processor")
+}
+
+func solveNormalVector(dst *float32, systems *float32, ridge float32) {
 	panic("no assembly for this processor")
 }
 

@@ -9,9 +9,17 @@ import (
 
 // repairImpulses rebuilds the impulses of img, which is the stabilised picture, and returns their number.
 func repairImpulses(ctx context.Context, img *raster.Image, req Request) (int, error) {
+	if req.Repair == RepairOff {
+		return 0, nil
+	}
 	impulses, err := repair.Find(ctx, img, req.Threads)
 	if err != nil {
 		return 0, err
+	}
+	if req.Repair == RepairAll {
+		if err := impulses.AddFireflies(ctx, img, req.Threads); err != nil {
+			return 0, err
+		}
 	}
 	if err := repair.Inpaint(ctx, img, impulses, req.P, req.Threads); err != nil {
 		return 0, err

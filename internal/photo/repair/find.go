@@ -1,101 +1,64 @@
+// Package repair finds impulses and rebuilds them from their neighbours. It is a
+// switching filter: Find decides which pixels are impulses, and Inpaint changes no other.
+//
+// As a stage it works on the whole picture before any other, so it adds nothing
+// to their halo. WorkingMemory states its memory.
 package repair
 
 import (
 	"context"
 	"image"
-	"iter"
 
+	"chromadenoise/internal/kernel"
+	"chromadenoise/internal/parallel"
 	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
 )
 
-// Set is the set of pixels whose colour has nothing to do with the scene.
-// The zero value is empty.
-type Set struct {
-	marks, hot planes.Mask
-	count      int
-	// jitter is the noise that was added to the impulses afterwards.
-	jitter float64
-}
-
-// Count returns the number of impulses.
-func (m Set) Count() int { return m.count }
-
-// In yields the column and row of each impulse in an area, in reading order. The area
-// must lie within the image, and is counted from its top left.
-func (m Set) In(area image.Rectangle) iter.Seq2[int, int] {
-	return func(yield func(x, y int) bool) {
-		for y := area.Min.Y; y < area.Max.Y; y++ {
-			for x := range m.marks.InRow(y, area.Min.X, area.Max.X) {
-				if !yield(x, y) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// Hot reports whether an impulse is part of the blob round a hot sensor site, and
-// so has lost its intensity too.
-func (m Set) Hot(x, y int) bool { return m.hot.Has(x, y) }
-
-// Jitter returns the standard deviation of the noise on the impulses themselves,
-// which tells how far below white a clipped one may lie.
-func (m Set) Jitter() float64 { return m.jitter }
-
-// denseRate is the share of isolated impulses from which every pixel is weighed.
-const denseRate = 0.0008
-
-// Find finds pixels whose chromaticity is unlike that of their
-// neighbours. Where the isolated cases are rare it reports only those. Where they
-// are common it weighs every pixel. The blob of 3×3 that a camera makes of a hot
-// sensor site counts too. Lines, stars and the dots of text are not impulses.
-// threads limits the goroutines, and zero uses every core.
-func Find(ctx context.Context, pixels *raster.Image, threads int) (Set, error) {
-	if pixels.Layout.IsGrey() || pixels.Width*pixels.Height < 2 {
+// Find returns the impulses of a picture. Where pixels that stand apart from all their
+// neighbours are rare, those are the impulses, with the blobs of hot sensor sites.
+// Where they are common, every pixel is classified. Stars, text and line art are not impulses.
+func Find(ctx context.Context, img *raster.Image, threads int) (Set, error) {
+	if img.Layout.IsGrey() || img.Width*img.Height < 2 {
 		return Set{}, ctx.Err()
 	}
-	isolated, hot, err := findIsolated(ctx, pixels, threads)
-	if err != nil || len(isolated)+len(hot) == 0 {
-		return Set{}, err
-	}
-	width, size := pixels.Width, pixels.Width*pixels.Height
-	m := Set{marks: planes.NewMask(width, pixels.Height), count: len(isolated)}
-	if float64(len(isolated)) < denseRate*float64(size) || len(isolated) < 4 {
-		for _, impulse := range isolated {
-			m.marks.Set(impulse.at%width, impulse.at/width)
-		}
-		// Among common impulses, a blob is more likely a few that fell together.
-		m.addHot(hot, pixels.Height)
-		return m, nil
-	}
-	marks, model := make([]bool, size), fitImpulseModel(isolated, size)
-	for _, impulse := range isolated {
-		marks[impulse.at] = true
-	}
-	marks, err = classify(ctx, pixels, marks, &model, threads)
+	found, err := searchPicture(ctx, img, threads)
 	if err != nil {
 		return Set{}, err
 	}
-	m.jitter = model.primaryShare * model.jitter
-	m.count, err = spareStrokes(ctx, pixels, marks, model.rate)
-	for at, marked := range marks {
-		if marked {
-			m.marks.Set(at%width, at/width)
-		}
+	var set Set
+	size := img.Bounds().Size()
+	for _, d := range found.dots {
+		set.add(d.Point, size)
 	}
-	return m, err
+	if !areCommon(found.dots, img) {
+		// Among common impulses, a blob is more likely a few that fell together.
+		set.addHot(found.hot, size)
+		return set, nil
+	}
+	model := fitModel(found.dots, found.searched)
+	if err := classify(ctx, img, &set, &model, threads); err != nil {
+		return Set{}, err
+	}
+	set.jitter = model.primaryShare * model.jitter
+	if err := spareStrokes(ctx, img, &set, model.rate); err != nil {
+		return Set{}, err
+	}
+	return set, nil
 }
 
-func (m *Set) addHot(pixels []image.Point, height int) {
-	if len(pixels) > 0 {
-		m.hot = planes.NewMask(m.marks.Width(), height)
-	}
-	for _, p := range pixels {
-		if !m.marks.Has(p.X, p.Y) {
-			m.count++
-		}
-		m.marks.Set(p.X, p.Y)
-		m.hot.Set(p.X, p.Y)
-	}
+// areCommon reports whether there are dots enough to learn a model of the impulses from.
+func areCommon(dots []dot, img *raster.Image) bool {
+	return len(dots) >= 4 && float64(len(dots)) >= commonRate*float64(img.Width)*float64(img.Height)
+}
+
+// WorkingMemory returns about how many bytes finding and inpainting take for a picture
+// of this size, beside a list entry for each impulse in hand. They are garbage afterwards.
+func WorkingMemory(width, height, threads int) int64 {
+	masks := 3 * int64(planes.CeilDiv(width, planes.WordBits)) * 8 * int64(height)
+	tile := inpaintTile.Add(image.Pt(2*inpaintHalo, 2*inpaintHalo))
+	worker := planes.Bytes(min(width, searchColumns), searchRows, 3) +
+		planes.Bytes(classifierTile.X+2*classifierHalo, classifierRows, kernel.ResidualChannels) +
+		planes.Bytes(tile.X, tile.Y, kernel.PolarChannels)
+	return masks + int64(parallel.Workers(threads))*worker
 }

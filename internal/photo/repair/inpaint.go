@@ -1,10 +1,8 @@
-// Package repair finds impulses and rebuilds them from their neighbours, by the p-harmonic flow.
 package repair
 
 import (
 	"context"
 	"image"
-	"math"
 	"slices"
 
 	"chromadenoise/internal/kernel"
@@ -15,24 +13,14 @@ import (
 )
 
 const (
-	// repairPedestal is so high that a direction stands for a colour difference, not a ratio.
-	repairPedestal = 1000.0
-	// repairLikeness is the step in intensity that halves a neighbour's weight.
-	repairLikeness = 25.0
-	// repairDiagonal is the weight of a corner neighbour beside one at a side.
-	repairDiagonal = 0.1
-	// repairSmooth is the turn, in radians, below which every p acts like 2.
-	repairSmooth = 0.015
+	// Holes up to fitMargin outside a tile are rebuilt as carefully as its own, which lean on them.
+	fitMargin = 2
+	// inpaintHalo is what the fit for those reads.
+	inpaintHalo = fitMargin + kernel.FitHalo
 )
 
-const (
-	repairSteps = 6
-	// inpaintHalo covers what the steps and the rebuilding of intensity can radius.
-	inpaintHalo = 16
-)
-
-// tileSize is small, since only those with an impulse are worked on.
-var tileSize = image.Pt(256, 128)
+// inpaintTile is small enough to stay in cache with its halo.
+var inpaintTile = image.Pt(256-2*inpaintHalo, 64)
 
 // replacement is the new colour of a pixel.
 type replacement struct {
@@ -40,180 +28,153 @@ type replacement struct {
 	colour sphere.Vector
 }
 
-// Inpaint rebuilds each impulse by the flow with exponent p, in place, while all other pixels are held fixed.
+// Inpaint rebuilds each impulse in place, while all other pixels are held fixed: its chromaticity by
+// the p-harmonic flow, and its intensity, if that was lost, by an autoregressive model.
 func Inpaint(ctx context.Context, img *raster.Image, impulses Set, p float64, threads int) error {
 	if impulses.Count() == 0 {
 		return nil
 	}
-	low, high := img.Range()
-	bands := parallel.NewScratch(threads, func() *tile { return new(tile) })
+	job := inpainting{img: img, impulses: impulses, p: p}
+	job.low, job.high = img.Range()
+	workers := parallel.NewScratch(threads, func() *tile { return &tile{inpainting: job} })
 	// The replacements of a strip wait until the next strip has read the rows above it.
-	var replacements, waiting [][]replacement
-	rows := tileSize.Y * planes.CeilDiv(4*parallel.Workers(threads), planes.CeilDiv(img.Width, tileSize.X))
+	var fresh, waiting [][]replacement
+	rows := inpaintTile.Y * planes.CeilDiv(16*parallel.Workers(threads), planes.CeilDiv(img.Width, inpaintTile.X))
 	for top := 0; top < img.Height; top += rows {
-		cores := planes.Tiles(image.Rect(0, top, img.Width, min(top+rows, img.Height)), tileSize)
-		replacements = slices.Grow(replacements[:0], len(cores))[:len(cores)]
+		cores := planes.Tiles(image.Rect(0, top, img.Width, min(top+rows, img.Height)), inpaintTile)
+		fresh = slices.Grow(fresh[:0], len(cores))[:len(cores)]
 		err := parallel.For(ctx, threads, len(cores), func(worker, i int) {
-			replacements[i] = replacements[i][:0]
-			for range impulses.In(cores[i]) {
-				b := bands.Of(worker)
-				b.load(img, impulses, cores[i].Inset(-inpaintHalo).Intersect(img.Bounds()))
-				b.rebuildLengths(high - 0.5 - 3*float32(impulses.Jitter()))
-				b.flow(p)
-				replacements[i] = b.appendReplacements(replacements[i], cores[i], low, high)
-				break
-			}
+			fresh[i] = workers.Of(worker).appendReplacements(fresh[i][:0], cores[i])
 		})
 		if err != nil {
 			return err
 		}
-		apply(img, waiting)
-		replacements, waiting = waiting, replacements
-	}
-	apply(img, waiting)
-	return nil
-}
-
-func apply(img *raster.Image, replacements [][]replacement) {
-	for _, list := range replacements {
-		for i := range list {
-			m := &list[i]
-			img.WriteRGB(int(m.x), int(m.y), m.colour[0:1], m.colour[1:2], m.colour[2:3])
+		if err := apply(ctx, img, waiting, threads); err != nil {
+			return err
 		}
+		fresh, waiting = waiting, fresh
 	}
+	return apply(ctx, img, waiting, threads)
 }
 
-// tileMargin surrounds a band with pixels that are unknown for good.
-const tileMargin = 5
+func apply(ctx context.Context, img *raster.Image, lists [][]replacement, threads int) error {
+	return parallel.For(ctx, threads, len(lists), func(_, list int) {
+		for i := range lists[list] {
+			r := &lists[list][i]
+			img.WriteRGB(int(r.x), int(r.y), r.colour[0:1], r.colour[1:2], r.colour[2:3])
+		}
+	})
+}
 
-// tile holds a part of the picture, flat, with a margin all round.
+// inpainting is what all tiles share.
+type inpainting struct {
+	img       *raster.Image
+	impulses  Set
+	p         float64
+	low, high float32 // where the picture clips
+}
+
+// tile is one worker's buffers. It holds a part of the picture with its halo.
 type tile struct {
-	area       image.Rectangle
-	stride     int
-	directions []sphere.Vector // of the colour on its pedestal; zero where unknown
-	lengths    []float32       // |I|
-	known      []bool          // whether lengths holds the picture's own value
-	holes      []hole
+	inpainting
+	core   image.Rectangle
+	grid   planes.Grid
+	stride int
+	// These are channels of grid, all indexed alike. A direction is zero, and a
+	// length has no weight, where it is unknown.
+	directions       [3][]float32
+	lengths, weights []float32
+	holes            []hole
 
-	// Scratch, which later parts reuse.
-	row, floors, estimates []float32
-	lost                   []int
-	next                   []sphere.Vector
+	// Scratch, which later tiles reuse.
+	lost    []lostLength
+	systems [kernel.Lanes]kernel.Normal
+	flowing []flowingHole
 }
 
-// hole is an impulse, by its index in the band.
+// hole is an impulse of a tile or its halo.
 type hole struct {
-	at        int
-	brightest float32 // its largest channel
-	hot       bool
+	image.Point
+	at           int // its index in the tile's channels
+	clipped, hot bool
 }
 
-func (b *tile) load(img *raster.Image, impulses Set, area image.Rectangle) {
-	width := area.Dx()
-	b.area, b.stride, b.holes, b.row = area, width+2*tileMargin, b.holes[:0], zeroed(b.row, 3*width)
-	size := b.stride * (area.Dy() + 2*tileMargin)
-	b.directions, b.lengths, b.known = zeroed(b.directions, size), zeroed(b.lengths, size), zeroed(b.known, size)
-	red, green, blue := b.row[:width], b.row[width:2*width], b.row[2*width:]
+// appendReplacements rebuilds the impulses in core.
+func (t *tile) appendReplacements(list []replacement, core image.Rectangle) []replacement {
+	t.core = t.impulses.bounds(core)
+	if t.core.Empty() {
+		return list
+	}
+	t.load()
+	t.rebuildLengths()
+	t.flow()
+	for _, h := range t.holes {
+		if !h.In(t.core) {
+			continue
+		}
+		colour := colourOf(t.direction(h.at), t.lengths[h.at])
+		for c := range colour {
+			colour[c] = min(max(colour[c], t.low), t.high)
+		}
+		list = append(list, replacement{int32(h.X), int32(h.Y), colour})
+	}
+	return list
+}
+
+// load reads the core and its halo, and lists the holes that have all of a patch round them.
+func (t *tile) load() {
+	area := t.core.Inset(-inpaintHalo)
+	t.grid.Reshape(inpaintTile.X+2*inpaintHalo, inpaintTile.Y+2*inpaintHalo, kernel.PolarChannels)
+	t.stride, t.holes = t.grid.Stride(), t.holes[:0]
+	for c := range t.directions {
+		t.directions[c] = t.grid.From(0, 0, kernel.DirectionChannel+c)
+	}
+	t.lengths, t.weights = t.grid.From(0, 0, kernel.LengthChannel), t.grid.From(0, 0, kernel.WeightChannel)
+	// The fit reads one column beyond the halo.
+	n := kernel.RoundUp(area.Dx() + 1)
+	clip := t.high - 0.5 - 3*float32(t.impulses.jitter)
 	for y := area.Min.Y; y < area.Max.Y; y++ {
-		img.ReadRGB(area.Min.X, y, red, green, blue)
-		start := (y-area.Min.Y+tileMargin)*b.stride + tileMargin
-		for i := range width {
-			b.lengths[start+i], b.known[start+i] = sphere.Vector{red[i], green[i], blue[i]}.Length(), true
-			b.directions[start+i] = sphere.Project(sphere.Vector{red[i] + repairPedestal, green[i] + repairPedestal, blue[i] + repairPedestal})
+		row, start, from := t.grid.Span(0, y-area.Min.Y), len(t.holes), reflectPast(y, t.img.Height)
+		readMirrored(row, t.img, area.Min.X, y, n)
+		// Until Polar has run, the channels of the directions hold RGB.
+		add := func(x, column int) {
+			at := (y-area.Min.Y)*t.stride + x - area.Min.X
+			rgb := t.direction(at)
+			clipped := rgb[0] > clip || rgb[1] > clip || rgb[2] > clip
+			t.holes = append(t.holes, hole{image.Pt(x, y), at, clipped, t.impulses.Hot(column, from)})
 		}
-		for x := range impulses.In(image.Rect(area.Min.X, y, area.Max.X, y+1)) {
-			i := x - area.Min.X
-			b.holes, b.directions[start+i] = append(b.holes, hole{start + i, max(red[i], green[i], blue[i]), impulses.Hot(x, y)}), sphere.Vector{}
+		first, end := max(area.Min.X, 0), min(area.Max.X, t.img.Width)
+		for x := range t.impulses.marks.InRow(from, first, end) {
+			add(x, x)
 		}
-	}
-}
-
-// appendReplacements adds the holes that lie in core, with their channels held between low and high.
-func (b *tile) appendReplacements(replacements []replacement, core image.Rectangle, low, high float32) []replacement {
-	for _, h := range b.holes {
-		if at := b.area.Min.Add(image.Pt(h.at%b.stride-tileMargin, h.at/b.stride-tileMargin)); at.In(core) {
-			c := colourOf(b.directions[h.at], b.lengths[h.at])
-			for i := range c {
-				c[i] = min(max(c[i], low), high)
+		for _, outside := range [2][2]int{{area.Min.X, first}, {end, area.Max.X}} {
+			for x := outside[0]; x < outside[1]; x++ {
+				if column := reflectPast(x, t.img.Width); t.impulses.marks.Has(column, from) {
+					add(x, column)
+				}
 			}
-			replacements = append(replacements, replacement{int32(at.X), int32(at.Y), c})
+		}
+		kernel.Polar(row, n, flowPedestal, noSuspects)
+		for _, h := range t.holes[start:] {
+			t.setDirection(h.at, sphere.Vector{})
 		}
 	}
-	return replacements
+	inner := area.Inset(patchRadius)
+	t.holes = slices.DeleteFunc(t.holes, func(h hole) bool { return !h.In(inner) })
 }
 
-func zeroed[T bool | float32 | sphere.Vector](old []T, n int) []T {
-	s := slices.Grow(old[:0], n)[:n]
-	clear(s)
-	return s
+func (t *tile) direction(at int) sphere.Vector {
+	return sphere.Vector{t.directions[0][at], t.directions[1][at], t.directions[2][at]}
 }
 
-func (b *tile) neighbours() (offsets [8]int) {
+func (t *tile) setDirection(at int, u sphere.Vector) {
+	t.directions[0][at], t.directions[1][at], t.directions[2][at] = u[0], u[1], u[2]
+}
+
+// neighbours returns the offsets of kernel.Ring in the tile's channels.
+func (t *tile) neighbours() (offsets [len(kernel.Ring)]int) {
 	for i, d := range kernel.Ring {
-		offsets[i] = d[1]*b.stride + d[0]
+		offsets[i] = d[1]*t.stride + d[0]
 	}
 	return offsets
-}
-
-// flow takes u ← cp(Σ wⱼuⱼ) at the holes, over eight neighbours. Those of like
-// intensity conduct best. The first step, from nothing, is isotropic.
-func (b *tile) flow(p float64) {
-	b.next = zeroed(b.next, len(b.holes))
-	offsets, next := b.neighbours(), b.next
-	for range repairSteps {
-		for i, h := range b.holes {
-			var sum sphere.Vector
-			u := b.directions[h.at]
-			for k, offset := range offsets {
-				v := b.directions[h.at+offset]
-				step := (b.lengths[h.at+offset] - b.lengths[h.at]) / repairLikeness
-				w := 1 / (1 + step*step)
-				if k%2 == 0 {
-					w *= repairDiagonal
-				}
-				if u != (sphere.Vector{}) && v != (sphere.Vector{}) {
-					dx, dy, dz := v[0]-u[0], v[1]-u[1], v[2]-u[2]
-					w *= energyWeight(1+(dx*dx+dy*dy+dz*dz)/(repairSmooth*repairSmooth), p)
-				}
-				sum = sphere.Vector{sum[0] + w*v[0], sum[1] + w*v[1], sum[2] + w*v[2]}
-			}
-			next[i] = sphere.Project(sum)
-		}
-		for i, h := range b.holes {
-			b.directions[h.at] = next[i]
-		}
-	}
-}
-
-// energyWeight returns |J|^(p−2) from |J|². Beyond p = 3, steps this long would swing between the neighbours.
-func energyWeight(size2 float32, p float64) float32 {
-	if p == 1 {
-		return 1 / float32(math.Sqrt(float64(size2)))
-	}
-	return float32(math.Pow(float64(size2), min(p, 3)/2-1))
-}
-
-// colourOf returns the colour of a given length that has direction u on the pedestal.
-func colourOf(u sphere.Vector, length float32) sphere.Vector {
-	if u == (sphere.Vector{}) {
-		u = sphere.Project(sphere.Vector{1, 1, 1})
-	}
-	// Solve |t·u − pedestal| = length for t. If the ray passes further out, take its closest point.
-	along := repairPedestal * float64(u[0]+u[1]+u[2])
-	t := along + math.Sqrt(max(along*along-3*repairPedestal*repairPedestal+float64(length)*float64(length), 0))
-	var c sphere.Vector
-	for i := range c {
-		c[i] = float32(t*float64(u[i]) - repairPedestal)
-	}
-	c = sphere.Project(c)
-	return sphere.Vector{c[0] * length, c[1] * length, c[2] * length}
-}
-
-// WorkingMemory returns about how many bytes Find and Inpaint need for a picture of this size,
-// if its impulses are rare. They are free again when those return.
-func WorkingMemory(width, height, threads int) int64 {
-	const bytesPerTilePixel = 17
-	size := tileSize.Add(image.Pt(1, 1).Mul(2 * (inpaintHalo + tileMargin)))
-	masks := int64(width) * int64(height) / 4
-	return masks + int64(parallel.Workers(threads)*size.X*size.Y*bytesPerTilePixel)
 }

@@ -13,124 +13,150 @@ import (
 )
 
 const (
-	// impulsePedestal keeps the direction of dark pixels from being mostly noise.
-	impulsePedestal = 200.0
-	// A isolated impulse is isolatedAngle from its nearest neighbour, in radians, after
-	// allowing for isolatedRoughness times the squared steps round its ring.
-	isolatedAngle, isolatedRoughness = 0.1, 3.0
+	// A band of searchBand rows is searched searchColumns at a time, so that they stay in cache.
+	searchBand, searchColumns = 64, 2048
+	searchRows                = patchSide
+	scoredAtOnce              = 256
+	// One band in sampleStep is searched before the others.
+	sampleStep = 16
 )
 
-var impulseLift = kernel.Lift{Pedestal: impulsePedestal}
-
-// impulse is a pixel, by its index in the picture.
-type impulse struct {
-	at             int
-	colour         sphere.Vector
-	maybeSynthetic bool
+// dot is a pixel that stands far from all eight neighbours, while those agree among themselves.
+type dot struct {
+	image.Point
+	colour sphere.Vector
+	// recurs is set if the dot may be part of text or of a dotted line.
+	recurs bool
+	// takesLight is set if it is darker than its ground in some channel, which a hot pixel is not.
+	takesLight bool
 }
 
-// findIsolated returns the pixels that stand far from all eight neighbours
-// while those agree among themselves, and the pixels of hot blobs.
-func findIsolated(ctx context.Context, img *raster.Image, threads int) (isolated []impulse, hot []image.Point, err error) {
-	const bandRows = 64
-	found := make([][]impulse, (img.Height+bandRows-1)/bandRows)
-	blobs := make([][]image.Point, len(found))
+// findings are what a search found among so many pixels.
+type findings struct {
+	dots     []dot
+	hot      []image.Point // the pixels of the blobs round hot sites
+	searched int
+}
+
+// searchPicture finds the dots and the hot sites. It stops after a sample of the bands if those
+// alone make impulses common, and show them to be primaries, which the classifier finds unaided.
+func searchPicture(ctx context.Context, img *raster.Image, threads int) (findings, error) {
+	bands := make([]findings, planes.CeilDiv(img.Height, searchBand))
 	searches := parallel.NewScratch(threads, func() *search { return &search{img: img} })
-	err = parallel.Bands(ctx, threads, img.Height, bandRows, func(worker, top, bottom int) {
-		s, band := searches.Of(worker), top/bandRows
-		s.run(top, bottom)
-		for _, at := range s.dots {
-			x, y := at%img.Width, at/img.Width
-			if kind := classifyDot(img, x, y); kind != synthetic {
-				found[band] = append(found[band], impulse{at, colourAt(img, x, y), kind == maybeSynthetic})
+	run := func(sample bool) error {
+		return parallel.Bands(ctx, threads, img.Height, searchBand, func(worker, top, bottom int) {
+			if band := top / searchBand; (band%sampleStep == sampleStep/2) == sample {
+				bands[band] = searches.Of(worker).run(top, bottom)
 			}
-		}
-		for _, at := range s.blobs {
-			blobs[band] = append(blobs[band], hotBlob(img, at%img.Width, at/img.Width)...)
-		}
-	})
-	all := slices.Concat(found...)
-	if !scatteredLikeNoise(all, img.Width, img.Height) {
-		all = slices.DeleteFunc(all, func(i impulse) bool { return i.maybeSynthetic })
+		})
 	}
-	return all, slices.Concat(blobs...), err
+	if err := run(true); err != nil {
+		return findings{}, err
+	}
+	sample := gather(bands, img)
+	if areCommon(sample.dots, img) && fitModel(sample.dots, sample.searched).mostlyPrimaries() {
+		return sample, nil
+	}
+	err := run(false)
+	return gather(bands, img), err
 }
 
-const (
-	// searchColumns are searched at a time, so that their rows stay in cache.
-	searchColumns, scoredAtOnce = 2048, 256
-	// searchHalo is the furthest that a neighbour lies.
-	searchHalo = 2
-	searchRows = 2*searchHalo + 1
-)
+// gather joins the findings of the bands, without the dots that were drawn.
+func gather(bands []findings, img *raster.Image) (all findings) {
+	for _, band := range bands {
+		all.dots = append(all.dots, band.dots...)
+		all.hot = append(all.hot, band.hot...)
+		all.searched += band.searched
+	}
+	if !scatteredLikeNoise(all.dots, img.Width, img.Height) {
+		all.dots = slices.DeleteFunc(all.dots, func(d dot) bool { return d.recurs })
+	}
+	return all
+}
 
-// search finds the pixels that stand apart from their neighbours.
+// search is one worker's buffers.
 type search struct {
 	img *raster.Image
 	// ring holds the directions of the latest rows, from column left on.
-	ring   planes.Grid
-	left   int
-	scores [scoredAtOnce]float32
-	// dots and blobs are the indices, in order, of those that stand apart from the nearest ring and from the next.
-	dots, blobs []int
+	ring    planes.Grid
+	left    int
+	scores  [scoredAtOnce]float32
+	columns []int
+	patch   patch
 }
 
-func (s *search) run(top, bottom int) {
-	s.dots, s.blobs = s.dots[:0], s.blobs[:0]
+func (s *search) run(top, bottom int) findings {
+	found := findings{searched: (bottom - top) * s.img.Width}
 	for s.left = 0; s.left < s.img.Width; s.left += searchColumns {
 		s.ring.Reshape(min(searchColumns, s.img.Width-s.left), searchRows, 3)
-		for y := top - 2*searchHalo; y < bottom; y++ {
-			s.read(y + searchHalo)
-			if y >= top {
-				s.dots = s.appendIsolated(s.dots, y, 1, isolatedRoughness, isolatedAngle*isolatedAngle)
-				s.blobs = s.appendIsolated(s.blobs, y, 2, blobRoughness, blobAngle*blobAngle)
+		for y := top - patchRadius; y < top+patchRadius; y++ {
+			s.read(y)
+		}
+		for y := top; y < bottom; y++ {
+			s.read(y + patchRadius)
+			for _, x := range s.isolated(y, 1, dotRoughness, dotAngle) {
+				s.examineDot(&found, image.Pt(x, y))
+			}
+			for _, x := range s.isolated(y, 2, blobRoughness, blobAngle) {
+				s.examineBlob(&found, image.Pt(x, y))
 			}
 		}
 	}
-	slices.Sort(s.dots)
-	slices.Sort(s.blobs)
+	return found
 }
 
 func (s *search) row(y int) kernel.Span { return s.ring.Span(0, (y+searchRows)%searchRows) }
 
-// read fills a row of the ring, and searchHalo beyond its ends, with lifted chromaticities.
+// read fills a row of the ring, and patchRadius beyond its ends, with lifted chromaticities.
 func (s *search) read(y int) {
-	row, right := s.row(y).Shift(-s.left), s.left+s.ring.Width()
-	first, end := max(s.left-planes.Margin, 0), min(right+searchHalo, s.img.Width)
-	part, n := row.Shift(first), end-first
-	s.img.ReadRGB(first, reflectPast(y, s.img.Height), part.Channel(0, 0, n), part.Channel(1, 0, n), part.Channel(2, 0, n))
-	kernel.Opponent(part, kernel.RoundUp(n))
-	kernel.Direct(part, part, planes.Padded(n), impulsePedestal)
-	for _, x := range [...]int{s.left - 2, s.left - 1, right, right + 1} {
-		for c := range 3 {
-			row.Channel(c, x, 1)[0] = row.Channel(c, reflectPast(x, s.img.Width), 1)[0]
-		}
-	}
+	readMirrored(s.row(y).Shift(-patchRadius), s.img, s.left-patchRadius, y, s.ring.Width()+2*patchRadius)
+	// Starting a whole margin early keeps the vectors aligned.
+	row, n := s.row(y).Shift(-planes.Margin), planes.Padded(planes.Margin+s.ring.Width()+patchRadius)
+	kernel.Opponent(row, n)
+	kernel.Direct(row, row, n, searchPedestal)
 }
 
-// appendIsolated appends the pixels of row y whose isolation is above a limit.
-func (s *search) appendIsolated(list []int, y, radius int, roughness, limit float32) []int {
-	above, here, below := s.row(y-radius), s.row(y), s.row(y+radius)
+// isolated returns the columns of the pixels of row y that stand apart from the ring of that
+// radius. The next call reuses the list.
+func (s *search) isolated(y, radius int, roughness, angle float32) []int {
+	s.columns = s.columns[:0]
+	above, here, below, limit := s.row(y-radius), s.row(y), s.row(y+radius), angle*angle
 	for from := 0; from < s.ring.Width(); from += scoredAtOnce {
 		scores := s.scores[:min(scoredAtOnce, s.ring.Padded()-from)]
-		if kernel.Isolation(scores, above.Shift(from), here.Shift(from), below.Shift(from), radius, roughness) <= limit {
+		highest := kernel.Isolation(scores, above.Shift(from), here.Shift(from), below.Shift(from), radius, roughness)
+		if highest <= limit {
 			continue
 		}
 		for x, score := range scores[:min(len(scores), s.ring.Width()-from)] {
 			if score > limit {
-				list = append(list, y*s.img.Width+s.left+from+x)
+				s.columns = append(s.columns, s.left+from+x)
 			}
 		}
 	}
-	return list
+	return s.columns
 }
 
-// reflectPast mirrors an index about the outermost pixel, so that none is its own neighbour.
-func reflectPast(i, n int) int {
-	return max(min(max(i, -i), 2*(n-1)-i, n-1), 0)
+// examineDot adds an isolated pixel to the dots, unless it is a star or was surely drawn.
+func (s *search) examineDot(found *findings, at image.Point) {
+	s.patch.read(s.img, at.X, at.Y)
+	colour := s.patch.at(0, 0)
+	ground, even := s.patch.evenGround()
+	if even && changesLength(colour, ground) {
+		return
+	}
+	glow := s.patch.glow()
+	if glow.lightsNeighbours() || glow.lightsSecondChannel() {
+		return
+	}
+	found.dots = append(found.dots, dot{at, colour, even && recurs(s.img, at), glow.takesLight()})
 }
 
-func colourAt(img *raster.Image, x, y int) (v sphere.Vector) {
-	img.ReadRGB(x, y, v[0:1], v[1:2], v[2:3])
-	return v
+// examineBlob adds the pixels round a hot site, if there is one.
+func (s *search) examineBlob(found *findings, at image.Point) {
+	s.patch.read(s.img, at.X, at.Y)
+	for _, offset := range s.patch.hotBlob() {
+		if p := at.Add(offset); p.In(s.img.Bounds()) {
+			found.hot = append(found.hot, p)
+		}
+	}
 }

@@ -1,68 +1,61 @@
 package repair
 
 import (
-	"math"
+	"image"
 	"slices"
 
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/sphere"
 )
 
-// dotKind says whether a lone pixel was drawn on purpose.
-type dotKind int
+// Synthetic content is text and line art. Its dots stand apart as impulses do, but on a
+// ground too even for a photo.
 
-const (
-	natural dotKind = iota
-	maybeSynthetic
-	synthetic
-)
+// evenGround returns the colour round the middle, if its eight neighbours are equal or
+// change along one axis only, as in a drawn gradient.
+func (p *patch) evenGround() (ground sphere.Vector, even bool) {
+	across, down := p.at(-1, 0) == p.at(1, 0), p.at(0, -1) == p.at(0, 1)
+	for _, side := range [2]int{-1, 1} {
+		across = across && p.at(-1, side) == p.at(0, side) && p.at(1, side) == p.at(0, side)
+		down = down && p.at(side, -1) == p.at(side, 0) && p.at(side, 1) == p.at(side, 0)
+	}
+	if across {
+		return p.at(1, 0), true
+	}
+	return p.at(0, 1), down
+}
 
-// classifyDot looks for synthetic content, such as text and line art, only
-// on a ground too even for a photo. There a dot is
-// synthetic if it differs in intensity, which an impulse keeps unless it clips. It may
-// be synthetic if its colour recurs nearby, as in text and dotted lines.
-func classifyDot(img *raster.Image, x, y int) dotKind {
-	at := func(dx, dy int) sphere.Vector {
-		return colourAt(img, reflectPast(x+dx, img.Width), reflectPast(y+dy, img.Height))
-	}
-	// A gradient along one axis is even too.
-	evenAlong := func(dx, dy int) bool {
-		return at(dx, dy) == at(-dx, -dy) &&
-			at(dy, dx) == at(dy+dx, dx+dy) && at(dy, dx) == at(dy-dx, dx-dy) &&
-			at(-dy, -dx) == at(-dy+dx, -dx+dy) && at(-dy, -dx) == at(-dy-dx, -dx-dy)
-	}
-	ground := at(1, 0)
-	if !evenAlong(1, 0) {
-		ground = at(0, 1)
-		if !evenAlong(0, 1) {
-			return natural
-		}
-	}
-	dot := at(0, 0)
-	change := float64(dot.Length() - ground.Length())
-	if clipped := slices.Max(dot[:]) > 254.5 && change < 0; math.Abs(change) > 3.5 && !clipped {
-		return synthetic
-	}
-	const radius = 6
-	for ny := max(y-radius, 0); ny <= min(y+radius, img.Height-1); ny++ {
-		for nx := max(x-radius, 0); nx <= min(x+radius, img.Width-1); nx++ {
-			if (nx != x || ny != y) && img.SamePixel(ny*img.Width+nx, y*img.Width+x) {
-				return maybeSynthetic
+// changesLength reports whether a dot is brighter or darker than its ground. An impulse
+// of chromaticity is not, unless it has clipped at white.
+func changesLength(dot, ground sphere.Vector) bool {
+	change, brightest := dot.Length()-ground.Length(), slices.Max(dot[:])
+	clipped := brightest > 254.5 && brightest < 255.5
+	return change > roundedLength || change < -roundedLength && !clipped
+}
+
+// recurs reports whether the very colour of a pixel is found nearby, as in text and dotted lines.
+func recurs(img *raster.Image, at image.Point) bool {
+	near := image.Rectangle{at, at.Add(image.Pt(1, 1))}.Inset(-recurrenceRadius).Intersect(img.Bounds())
+	own := at.Y*img.Width + at.X
+	for y := near.Min.Y; y < near.Max.Y; y++ {
+		for x := near.Min.X; x < near.Max.X; x++ {
+			if other := y*img.Width + x; other != own && img.SamePixel(other, own) {
+				return true
 			}
 		}
 	}
-	return natural
+	return false
 }
 
 // scatteredLikeNoise reports whether dots are common, of several hues, and spread
 // evenly. Those of a drawing gather in its lines and text.
-func scatteredLikeNoise(dots []impulse, width, height int) bool {
+func scatteredLikeNoise(dots []dot, width, height int) bool {
 	const tile = 24
 	across := (width + tile - 1) / tile
 	counts := make([]int, across*((height+tile-1)/tile))
 	var hues [3]int
 	for _, dot := range dots {
-		counts[dot.at/width/tile*across+dot.at%width/tile]++
+		counts[dot.Y/tile*across+dot.X/tile]++
 		hues[slices.Index(dot.colour[:], slices.Max(dot.colour[:]))]++
 	}
 	slices.Sort(counts)
