@@ -19,14 +19,16 @@ type tally struct {
 	statuses  map[batch.Status]int
 	origins   map[batch.Origin]int // of the skipped
 	unchanged map[string]int       // by the reason
-	otherWays map[string]int       // of the skipped that were made with other flags, by those flags
 	failed    []string             // the first maxNamed
+	// otherFlags are those that made a skipped output, if not this run's. They are kept by its path,
+	// since in place a converted result is skipped both as an output and as an input.
+	otherFlags map[string]string
 }
 
 func newTally() *tally {
 	return &tally{
 		statuses: map[batch.Status]int{}, origins: map[batch.Origin]int{},
-		unchanged: map[string]int{}, otherWays: map[string]int{},
+		unchanged: map[string]int{}, otherFlags: map[string]string{},
 	}
 }
 
@@ -40,7 +42,7 @@ func (t *tally) add(outcome batch.Outcome) {
 	case outcome.Status == batch.Skipped:
 		t.origins[outcome.Origin]++
 		if outcome.OtherOptions {
-			t.otherWays[spellFlags(outcome.Result.Mark.Options)]++
+			t.otherFlags[outcome.Output] = spellFlags(outcome.Result.Mark.Options)
 		}
 	}
 }
@@ -90,27 +92,28 @@ func (t *tally) summary(elapsed time.Duration, dryRun bool) string {
 
 // otherFlagsWarning is empty if every skipped output was made as this run would make it, as far as marks tell.
 func (t *tally) otherFlagsWarning(inPlace bool) string {
-	total, commonest := 0, ""
-	for _, flags := range slices.Sorted(maps.Keys(t.otherWays)) {
-		total += t.otherWays[flags]
-		if t.otherWays[flags] > t.otherWays[commonest] {
-			commonest = flags
-		}
-	}
-	if total == 0 {
+	if len(t.otherFlags) == 0 {
 		return ""
 	}
+	outputs := map[string]int{}
+	for _, flags := range t.otherFlags {
+		outputs[flags]++
+	}
+	commonest := slices.MaxFunc(slices.Sorted(maps.Keys(outputs)), func(a, b string) int {
+		return outputs[a] - outputs[b]
+	})
 	if commonest == "" {
 		commonest = "the defaults"
 	}
-	if len(t.otherWays) > 1 {
+	if len(outputs) > 1 {
 		commonest = "such as " + commonest
 	}
 	remedy := "-force redoes them"
 	if inPlace {
 		remedy = "in place, -force would denoise the results again"
 	}
-	return fmt.Sprintf("kept %s made with other flags (%s); %s", count(total, "output"), commonest, remedy)
+	return fmt.Sprintf("kept %s made with other flags (%s); %s",
+		count(len(t.otherFlags), "output"), commonest, remedy)
 }
 
 // failures returns an error if any file failed.

@@ -29,5 +29,6 @@ func jpegDiffCommand(ts *testscript.TestScript, _ bool, args []string) {
 			}
 		}
 	}
-	fmt.Fprintf(ts.Stdout(), `{"luma_blocks":%d,"same_chroma":%t,"size":%g}`+"\n", len(blocks), bytes.Equal(a.Cb, b.Cb), float64(len(second))/float64(len(first)))
+	fmt.Fprintf(ts.Stdout(), `{"luma_blocks":%d,"same_chroma":%t,"size":%g}`+"\n",
+		len(blocks), bytes.Equal(a.Cb, b.Cb), float64(len(second))/float64(len(first)))
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"chromadenoise/internal/atomicfile"
+	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/job"
 	"chromadenoise/internal/photo/origin"
 	"chromadenoise/internal/photo/report"
@@ -106,7 +107,7 @@ func (p *pool) review(ctx context.Context, t task, settings job.Settings, reserv
 	}
 	t.Result.Mark = mark
 	if t.Origin == ThisInput && mark.Options != nil {
-		t.OtherOptions = !maps.Equal(mark.Options, settings.Record(t.header.Format))
+		t.OtherOptions = !maps.Equal(mark.Options, settings.Record(sourceFormat(t, mark)))
 	}
 	if p.Page != nil {
 		pair := p.pairFor(t, settings)
@@ -117,6 +118,15 @@ func (p *pool) review(ctx context.Context, t task, settings job.Settings, reserv
 		p.Page.AddSkipped(ctx, pair, reserve)
 	}
 	return t
+}
+
+// sourceFormat is the format that a skipped output was made from. In place, the result of a raw file is
+// also met as an input, and only its mark tells what it came from.
+func sourceFormat(t task, mark origin.Mark) imagefile.Format {
+	if _, developed := mark.Options["develop"]; developed {
+		return imagefile.Raw
+	}
+	return t.header.Format
 }
 
 // isSource compares an input, whose quick stamp is now, with the source in a mark. It reads the whole

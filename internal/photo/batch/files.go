@@ -84,6 +84,7 @@ func (p planner) planNamed(path string) task {
 	}
 	header, err := imagefile.ReadHeader(path)
 	if err != nil {
+		t.header.Format = header.Format
 		return t.failed(err)
 	}
 	if p.Overwrite {

@@ -208,6 +208,7 @@ func (p planner) identify(t task) task {
 		return t.settled(Ignored)
 	}
 	if err != nil {
+		t.header.Format = header.Format
 		return t.failed(err)
 	}
 	return p.aim(t, header)
@@ -264,9 +265,12 @@ func (p planner) checkEncoders(tasks iter.Seq[task]) error {
 	}
 	var advice []string
 	for t := range tasks {
-		if err := missing[t.format]; err != nil && t.action == denoise {
+		// A header that cannot be read counts too: the decoder is most often missing with the encoder.
+		needsWork := t.action == denoise || t.Status == Failed && t.header.Format.NeedsProgram()
+		format := p.Settings.Write.Format.For(t.header.Format)
+		if err := missing[format]; err != nil && needsWork {
 			advice = append(advice, err.Error())
-			delete(missing, t.format)
+			delete(missing, format)
 		}
 	}
 	if len(advice) == 0 {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"chromadenoise/internal/photo/imagefile"
+	"chromadenoise/internal/photo/imagefile/external"
 )
 
 // ErrOtherFile marks what a search of a folder for images should pass over.
@@ -49,15 +50,12 @@ func ImageExtension(name string) string {
 	return extension
 }
 
-// otherExtensions are those of the formats that need another program or are only read, of cameras' raw
-// files, and of the formats that can be neither read nor written.
-var otherExtensions = strings.Fields(`
-	.gif .heic .heif .hif .avif .jxl
-	.3fr .arw .cr2 .cr3 .crw .dcr .dng .erf .fff .iiq .kdc .mef .mos .mrw .nef .nrw .orf
-	.pef .raf .raw .rw2 .rwl .sr2 .srf .srw .x3f
-	.czi .dcm .dpx .exr .j2k .jp2 .jxr .lif .nd2 .pcx .psb .psd .tga .xcf .xisf`)
+// otherExtensions are those of cameras' raw files, of GIF, and of formats that cannot be read.
+var otherExtensions = slices.Concat(external.RawExtensions, strings.Fields(`
+	.gif .czi .dcm .dpx .exr .j2k .jp2 .jxr .lif .nd2 .pcx .psb .psd .tga .xcf .xisf`))
 
 // isNamedAsImage leaves out the extensions that other kinds of file share.
 func isNamedAsImage(name string) bool {
-	return !slices.Contains([]string{"", ".fit", ".fts", ".raw"}, strings.ToLower(ImageExtension(name)))
+	shared := []string{"", ".fit", ".fts", ".raw", ".cap", ".dcs", ".mdc", ".rdc", ".sti"}
+	return !slices.Contains(shared, strings.ToLower(ImageExtension(name)))
 }
