@@ -31,6 +31,8 @@ func TestStandardImagesKeepTheirBoundsAndDepth(t *testing.T) {
 func TestBadOptionsAreRefused(t *testing.T) {
 	for _, opts := range []Options{
 		{P: 0.5}, {P: math.NaN()}, {Steps: -1}, {Strength: -1}, {Luma: math.Inf(1)}, {Scheme: "implicit"},
+		{Grain: 0.3}, {Luma: 1, Grain: 1.5}, {Sigma: -1}, {Repair: "some"},
+		{Mask: image.NewGray(image.Rect(0, 0, 2, 1))},
 	} {
 		if _, _, err := Denoise(t.Context(), image.NewGray(image.Rect(0, 0, 1, 1)), opts); err == nil {
 			t.Errorf("%+v was accepted", opts)

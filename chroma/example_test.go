@@ -46,6 +46,21 @@ func ExampleDenoise_impulse() {
 	// Output: 1 {180 120 60 255}
 }
 
+// A mask says where to clean. Here the left half is kept, impulse and all.
+func ExampleDenoise_mask() {
+	img := orange()
+	img.Set(50, 50, color.NRGBA{0, 0, 224, 255})
+	img.Set(150, 50, color.NRGBA{0, 0, 224, 255})
+	mask := image.NewGray(img.Rect)
+	draw.Draw(mask, image.Rect(100, 0, 200, 200), image.White, image.Point{}, draw.Src)
+	clean, _, err := chroma.Denoise(context.Background(), img, chroma.Options{Mask: mask})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(clean.At(50, 50), clean.At(150, 50))
+	// Output: {0 0 224 255} {180 120 60 255}
+}
+
 // Progress can drive a bar, or cancel the work.
 func ExampleDenoise_cancel() {
 	ctx, cancel := context.WithCancel(context.Background())

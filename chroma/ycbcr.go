@@ -7,22 +7,27 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// chromaCells are the pixels that share one chroma sample.
-var chromaCells = map[image.YCbCrSubsampleRatio]image.Point{
-	image.YCbCrSubsampleRatio422: {2, 1},
-	image.YCbCrSubsampleRatio420: {2, 2},
-	image.YCbCrSubsampleRatio440: {1, 2},
-	image.YCbCrSubsampleRatio411: {4, 1},
-	image.YCbCrSubsampleRatio410: {4, 2},
+// chromaCell returns the pixels that share one chroma sample.
+func chromaCell(ratio image.YCbCrSubsampleRatio) image.Point {
+	switch ratio {
+	case image.YCbCrSubsampleRatio422:
+		return image.Pt(2, 1)
+	case image.YCbCrSubsampleRatio420:
+		return image.Pt(2, 2)
+	case image.YCbCrSubsampleRatio440:
+		return image.Pt(1, 2)
+	case image.YCbCrSubsampleRatio411:
+		return image.Pt(4, 1)
+	case image.YCbCrSubsampleRatio410:
+		return image.Pt(4, 2)
+	}
+	return image.Pt(1, 1)
 }
 
 // fromYCbCr converts a picture as the JPEG decoder does. The standard library repeats each
 // chroma sample, and the denoiser would take the steps between them for edges.
 func fromYCbCr(src *image.YCbCr) (*raster.Image, raster.Coding) {
-	cell, subsampled := chromaCells[src.SubsampleRatio]
-	if !subsampled {
-		cell = image.Pt(1, 1)
-	}
+	cell := chromaCell(src.SubsampleRatio)
 	bounds, coding := src.Rect, raster.Coding{ChromaWidth: cell.X, ChromaHeight: cell.Y}
 	// Left of zero or above it, package image makes cells of uneven sizes.
 	if bounds.Empty() || bounds.Min.X < 0 || bounds.Min.Y < 0 {

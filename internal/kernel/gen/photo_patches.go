@@ -5,7 +5,8 @@ func init() { register(nonLocalMeans) }
 // nonLocalMeans takes pilot and noisy at the top of the column that they read.
 func nonLocalMeans() {
 	const search = 3
-	f := begin("nonLocalMeans", "dst inverseGain pilot noisy curve window", "pilotStride noisyStride", "precision noisyShare")
+	f := begin("nonLocalMeans", "dst inverseGain pilot noisy curve window", "pilotStride noisyStride",
+		"precision noisyShare")
 	dst, pilot, noisy, curve := f.row("dst"), f.row("pilot"), f.row("noisy"), pointer("curve")
 	inverseGain := f.row("inverseGain")
 	pilotStride, noisyStride := bytesOf("pilotStride"), bytesOf("noisyStride")

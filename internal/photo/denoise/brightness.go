@@ -73,16 +73,6 @@ func (c *covariance) addRobustly(block covariance, expected float64) {
 	}
 }
 
-// variance returns that of a weighted sum of the channels.
-func (c *covariance) variance(w [3]float64) (sum float64) {
-	for i := range c {
-		for j := range c {
-			sum += w[i] * c[i][j] * w[j]
-		}
-	}
-	return sum
-}
-
 // quietestMean returns the weights, none negative and with a sum of 1, that give the mean of R, G and B
 // the least variance: the best linear unbiased estimator of a grey signal. Without negative
 // weights, a wrong covariance cannot make the grain stronger than that of the noisiest channel.

@@ -32,7 +32,7 @@ type scaleTuning struct {
 }
 
 var (
-	fineTuning   = scaleTuning{guideVariance: 1, lambda: 2, slackShare: 1}
+	fineTuning   = scaleTuning{guideVariance: 1, lambda: 2.25, slackShare: 1}
 	coarseTuning = scaleTuning{guideVariance: 1.5, lambda: 0.85, slackShare: 0.5}
 )
 
@@ -53,7 +53,7 @@ const pivotBand = 4.7
 const (
 	pedestal      = 675.0
 	intensityEdge = 1.0
-	chromaEdge    = 7.0
+	chromaEdge    = 5.0
 	detail        = 0.06
 	dataWeight    = 0.45
 	// subsampledDetail is the share of detail that is dropped where chroma was subsampled.
@@ -65,8 +65,8 @@ const (
 
 // The flow.
 const (
-	// defaultSteps settles the guided flow, which starts from the guide.
-	defaultSteps = 12
+	// defaultSteps nearly settles the guided flow, which starts from the guide. Twice as many gain about 0.03 dB.
+	defaultSteps = 6
 	// smoothing and equalGradient are pharmonic.Guide's Smoothing and Scale, in units of the noise.
 	smoothing, equalGradient = 0.08, 0.3
 )

@@ -44,7 +44,7 @@ func (correctionStage) run(t tile, clean cleanRows, luma lumaStage, gains invers
 			Clean: l.result.clean.Span(left, at), Change: l.result.chroma.Span(left, at),
 			Above: noisy(at - 1), Here: noisy(at), Below: noisy(at + 1),
 			Denoised: clean(y).From(1),
-		}, gains.chroma(core.Min.X, y, core.Dx()), 1/(clearSpot*l.model.variance))
+		}, gains.chroma(core.Min.X, y, core.Dx()), l.model.perSpot)
 	}
 	luma.storeCorrection(t)
 }

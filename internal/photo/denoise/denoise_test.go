@@ -50,20 +50,18 @@ func TestHotPixelsAreRepaired(t *testing.T) {
 func TestGrainStaysUnlessLumaIsSet(t *testing.T) {
 	clean := halves(colour{150, 110, 90}, colour{90, 120, 160})
 	noisy := disturbed(t, clean, noise.Gaussian, 12)
-	grain := func(a, b *raster.Image) float64 {
-		return math.Sqrt(meanOver(a, b, func(d colour) float64 { return math.Pow(float64(d[0]+d[1]+d[2])/3, 2) }))
-	}
 	out, report := denoised(t, noisy, Options{})
-	if grain(out, noisy) > 0.3 || math.Abs(report.ChromaNoise-12) > 0.5 || math.Abs(report.IntensityNoise-12) > 0.5 {
-		t.Errorf("intensity moved by %.2f; %+v", grain(out, noisy), report)
+	if grainBetween(out, noisy) > 0.3 || math.Abs(report.ChromaNoise-12) > 0.5 ||
+		math.Abs(report.IntensityNoise-12) > 0.5 {
+		t.Errorf("intensity moved by %.2f; %+v", grainBetween(out, noisy), report)
 	}
-	left := grain(noisy, clean)
+	left := grainBetween(noisy, clean)
 	for _, luma := range []float64{0.05, 0.3, 1} {
 		out, _ := denoised(t, noisy, Options{Luma: luma})
-		if grain(out, clean) >= left {
-			t.Errorf("luma %v left %.2f of grain, after %.2f", luma, grain(out, clean), left)
+		if grainBetween(out, clean) >= left {
+			t.Errorf("luma %v left %.2f of grain, after %.2f", luma, grainBetween(out, clean), left)
 		}
-		left = grain(out, clean)
+		left = grainBetween(out, clean)
 	}
 	if left > 1.5 {
 		t.Errorf("luma 1 left %.2f of grain", left)

@@ -17,10 +17,11 @@ type guideStage struct {
 func (s *guideStage) layOut(l *layout, area image.Point, held int) { s.filter.layOut(l, area, 3, held) }
 
 func (s *guideStage) start(t tile, blocks blockGrid, input *stream, gains inverseGains) *stream {
+	m := t.level.model
 	return s.filter.start(t, gains, blockPass{
 		blockGrid: blocks,
 		sources:   []blockSource{{input, 0}, {input, 1}, {input, 2}},
 		results:   3,
-		apply:     func(batch *kernel.Batch) { batch.Shrink(&t.level.model.spectrum, guideShrinkage) },
+		apply:     func(batch *kernel.Batch) { batch.Shrink(&m.spectrum, m.shrinkage) },
 	})
 }

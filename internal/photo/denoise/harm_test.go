@@ -1,11 +1,9 @@
 package denoise
 
 import (
-	"bytes"
 	"image"
 	"image/color"
 	"image/draw"
-	"image/jpeg"
 	"math"
 	"math/rand/v2"
 	"strings"
@@ -17,7 +15,6 @@ import (
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 
-	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 )
@@ -223,19 +220,11 @@ func TestDepthDoesNotMatter(t *testing.T) {
 
 func TestJPEGBlotchesAreRemoved(t *testing.T) {
 	clean := sample(t, "coffee.png")
-	var file bytes.Buffer
-	err := jpeg.Encode(&file, disturbed(t, clean, noise.Gaussian, 15).Standard(), &jpeg.Options{Quality: 85})
-	if err != nil {
-		t.Fatal(err)
-	}
-	picture, err := imagefile.Decode(t.Context(), &file, imagefile.ReadOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
+	noisy := throughJPEG(t, disturbed(t, clean, noise.Gaussian, 15), 85)
 	// The best that ffmpeg 5.1's chromanr makes of this file, over thres 10–200 and sizes 1–15.
 	const chromanr = 38.99
-	if got := chromaPSNR(cleaned(t, picture.Image), clean); got <= chromanr {
-		t.Errorf("%.2f dB, from %.2f dB", got, chromaPSNR(picture.Image, clean))
+	if got := chromaPSNR(cleaned(t, noisy), clean); got <= chromanr {
+		t.Errorf("%.2f dB, from %.2f dB", got, chromaPSNR(noisy, clean))
 	}
 }
 

@@ -56,7 +56,7 @@ func TestWorkingMemoryDoesNotGrowWithHeightOrSteps(t *testing.T) {
 			t.Errorf("%+v: %d bytes for a strip, and %d for a square", opts, strip, square)
 		}
 	}
-	few, many := (Options{}).WorkingMemory(4000, 3000), (Options{Steps: 10_000}).WorkingMemory(4000, 3000)
+	few, many := (Options{Steps: 20}).WorkingMemory(4000, 3000), (Options{Steps: 10_000}).WorkingMemory(4000, 3000)
 	if many != few {
 		t.Errorf("%d bytes, and %d with many steps", few, many)
 	}

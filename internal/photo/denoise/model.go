@@ -11,13 +11,16 @@ func boundedNoise(sigma float64) float64 { return min(max(sigma, faintestNoise),
 
 // model holds what the kernels need to know of the noise at one level of the pyramid.
 type model struct {
-	spectrum kernel.Spectrum
-	terms    kernel.TermWeights
+	spectrum  kernel.Spectrum
+	shrinkage kernel.Shrinkage
+	terms     kernel.TermWeights
 	// wiener and patches are for Options.Luma.
 	wiener  kernel.Spectrum
 	patches kernel.PatchWeights
-	// variance is that of one chroma sample, and angle its root as a change of direction.
-	variance, angle float32
+	// angle is the deviation of one chroma sample, as a change of direction.
+	angle float32
+	// perSpot is that of kernel.Correction.
+	perSpot float32
 	// intensityEnergy and chromaEnergy are the sums of the variances of a block's coefficients.
 	intensityEnergy, chromaEnergy float64
 	// slack is that of pharmonic.Guide.
@@ -41,7 +44,8 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 	lumaVariance := func(intensity float64) float64 { return math.Pow(boundedNoise(opts.Luma*intensity), 2) }
 	typical := &noise.Typical
 
-	m := &model{scale: float32(scale), slack: tuning.slackShare * slack / (pedestal + kernel.White)}
+	m := &model{shrinkage: guideShrinkage, scale: float32(scale)}
+	m.slack = tuning.slackShare * slack / (pedestal + kernel.White)
 	m.intensityGain, m.chromaGain = noise.Gains(flowBand / 16 / scale)
 	for k := 1; k < 64; k++ {
 		radius := math.Hypot(float64(k%8), float64(k/8))
@@ -57,7 +61,8 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 	m.spectrum.Response = subsamplingResponse(subsampled, scale)
 
 	sigma, broad := amplitude(&typical.Chroma, flowBand), amplitude(&typical.Chroma, detailBand)
-	m.variance, m.angle = float32(sigma*sigma), float32(sigma/(pedestal+kernel.White/2))
+	m.angle = float32(sigma / (pedestal + kernel.White/2))
+	m.perSpot = float32(1 / (clearSpot * sigma * sigma))
 	m.terms = kernel.TermWeights{
 		Noise:         noise.Curve,
 		Pedestal:      pedestal,

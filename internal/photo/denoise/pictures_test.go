@@ -1,11 +1,14 @@
 package denoise
 
 import (
+	"bytes"
+	"image/jpeg"
 	"image/png"
 	"math"
 	"os"
 	"testing"
 
+	"chromadenoise/internal/photo/imagefile"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/noise"
 	"chromadenoise/sphere"
@@ -31,6 +34,10 @@ func pixel(m *raster.Image, x, y int) (c colour) {
 
 func crop(m *raster.Image, left, top, width, height int) *raster.Image {
 	return paint(width, height, func(x, y int) colour { return pixel(m, left+x, top+y) })
+}
+
+func flat(side int, c colour) *raster.Image {
+	return paint(side, side, func(int, int) colour { return c })
 }
 
 // halves has colour a left of column 61, which falls inside a block at every scale.
@@ -74,6 +81,20 @@ func disturbedBy(t testing.TB, m *raster.Image, kind noise.Kind, amount float64,
 	return raster.FromImage(out)
 }
 
+// throughJPEG codes a picture with 4:2:0 chroma, and decodes it again.
+func throughJPEG(t testing.TB, m *raster.Image, quality int) *raster.Image {
+	t.Helper()
+	var file bytes.Buffer
+	if err := jpeg.Encode(&file, m.Standard(), &jpeg.Options{Quality: quality}); err != nil {
+		t.Fatal(err)
+	}
+	picture, err := imagefile.Decode(t.Context(), &file, imagefile.ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return picture.Image
+}
+
 func denoised(t testing.TB, m *raster.Image, opts Options) (*raster.Image, Report) {
 	t.Helper()
 	out := m.Clone()
@@ -108,6 +129,13 @@ func meanOver(a, b *raster.Image, of func(difference colour) float64) (mean floa
 		}
 	}
 	return mean / float64(a.Width*a.Height)
+}
+
+func meanChannel(c colour) float64 { return float64(c[0]+c[1]+c[2]) / 3 }
+
+// grainBetween is the root mean square difference between two pictures' greys.
+func grainBetween(a, b *raster.Image) float64 {
+	return math.Sqrt(meanOver(a, b, func(d colour) float64 { return math.Pow(meanChannel(d), 2) }))
 }
 
 func chromaSize(c colour) float64 {

@@ -47,9 +47,9 @@ func (l *level) read(dst kernel.Span, x, y, n int) {
 	}
 }
 
-// pyramid is what the levels share.
+// pyramid is the levels, from fine to coarse, and what they share.
 type pyramid struct {
-	plan
+	levels  [levels]level
 	threads int
 	// Each worker has its stages, and two rows to halve.
 	pipelines parallel.Scratch[pipeline]
@@ -60,30 +60,40 @@ type pyramid struct {
 }
 
 // flowPyramid denoises img in place, by the guided flow from the coarsest scale to its own.
-func flowPyramid(ctx context.Context, img *raster.Image, noise *noisemodel.Estimate,
-	opts Options, done progress) error {
-	p := &pyramid{plan: newPlan(img.Width, img.Height, opts), threads: opts.Threads, done: done}
+func flowPyramid(
+	ctx context.Context, img *raster.Image, noise *noisemodel.Estimate, opts Options, done progress,
+) error {
+	return newPyramid(img, noise, opts, done).run(ctx)
+}
+
+func newPyramid(img *raster.Image, noise *noisemodel.Estimate, opts Options, done progress) *pyramid {
+	shapes := newPlan(img.Width, img.Height, opts)
+	p := &pyramid{threads: opts.Threads, done: done}
 	p.pipelines = parallel.NewScratch(opts.Threads, func() *pipeline {
 		stages := newPipeline(opts)
-		stages.layOut(new(layout), p.largestArea())
+		stages.layOut(new(layout), shapes.largestArea())
 		return stages
 	})
 	p.rowPairs = parallel.NewScratch(opts.Threads, func() *planes.Grid { return new(planes.Grid) })
-	var all [levels]level
-	for i := range all {
-		l := &all[i]
-		l.levelPlan, l.model = p.levels[i], newModel(noise, i, opts)
+	for i := range p.levels {
+		l := &p.levels[i]
+		l.levelPlan, l.model = shapes.levels[i], newModel(noise, i, opts)
 		p.work += float64(l.width) * float64(l.height)
 		if i > 0 {
-			l.fine, all[i-1].coarse = &all[i-1], l
+			l.fine, p.levels[i-1].coarse = &p.levels[i-1], l
 			l.layOut(new(layout), newLumaStage(opts))
 		}
 	}
-	all[0].picture = newPicture(img, &all[0], noise, opts)
-	if err := p.finish(ctx, &all[0], img.Height); err != nil {
+	p.levels[0].picture = newPicture(img, &p.levels[0], noise, opts)
+	return p
+}
+
+func (p *pyramid) run(ctx context.Context) error {
+	finest := &p.levels[0]
+	if err := p.finish(ctx, finest, finest.height); err != nil {
 		return err
 	}
-	return all[0].picture.commit(ctx, img.Height, p.threads)
+	return finest.picture.commit(ctx, finest.height, p.threads)
 }
 
 // finish denoises a level, strip by strip, down to row bottom at least.

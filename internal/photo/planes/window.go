@@ -9,14 +9,7 @@ type Window struct {
 	height int
 }
 
-// NewWindow returns a window of some rows on a picture of this size.
-func NewWindow(width, height, channels, rows int) *Window {
-	w := new(Window)
-	w.Reshape(width, height, channels, rows)
-	return w
-}
-
-// Reshape is like Grid.Reshape.
+// Reshape makes a window of some rows on a picture of this size. It reuses memory as Grid.Reshape does.
 func (w *Window) Reshape(width, height, channels, rows int) {
 	w.height = height
 	w.ring.Reshape(width, min(rows, height), channels)
