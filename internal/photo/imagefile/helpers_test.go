@@ -111,7 +111,8 @@ func photo(t testing.TB, width, height int, grain, noise float64) *raster.Image 
 			shared := grain * random.NormFloat64()
 			for c := range 3 {
 				at := func(dx, dy int) float64 { return float64(small.Pix8[small.Offset(left+dx, top+dy)+c]) }
-				v := (1-down)*((1-across)*at(0, 0)+across*at(1, 0)) + down*((1-across)*at(0, 1)+across*at(1, 1)) + shared
+				row := func(dy int) float64 { return (1-across)*at(0, dy) + across*at(1, dy) }
+				v := (1-down)*row(0) + down*row(1) + shared
 				if noise > 0 {
 					v += noise * random.NormFloat64()
 				}
@@ -134,11 +135,13 @@ func withChunks(file []byte, chunks ...[]byte) []byte {
 
 // withSegment inserts a segment at the start of a JPEG.
 func withSegment(file []byte, marker byte, data string) []byte {
-	return slices.Concat(file[:2], binary.BigEndian.AppendUint16([]byte{0xFF, marker}, uint16(len(data)+2)), []byte(data), file[2:])
+	return slices.Concat(file[:2], binary.BigEndian.AppendUint16([]byte{0xFF, marker}, uint16(len(data)+2)),
+		[]byte(data), file[2:])
 }
 
 // sameSamples takes NaN as equal to itself.
 func sameSamples(a, b *raster.Image) bool {
-	return a.Bounds() == b.Bounds() && a.Layout == b.Layout && slices.Equal(a.Pix8, b.Pix8) && slices.Equal(a.Pix16, b.Pix16) &&
-		slices.EqualFunc(a.Pix32, b.Pix32, func(x, y float32) bool { return x == y || math.IsNaN(float64(x)) && math.IsNaN(float64(y)) })
+	same := func(x, y float32) bool { return x == y || math.IsNaN(float64(x)) && math.IsNaN(float64(y)) }
+	return a.Bounds() == b.Bounds() && a.Layout == b.Layout &&
+		slices.Equal(a.Pix8, b.Pix8) && slices.Equal(a.Pix16, b.Pix16) && slices.EqualFunc(a.Pix32, b.Pix32, same)
 }

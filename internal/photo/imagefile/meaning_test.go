@@ -17,11 +17,14 @@ func TestAdobeRGBStaysAdobeRGB(t *testing.T) {
 	tags.SetBytes(tagMake, 2, []byte("Acme Optical\x00"))
 	p.Meta.EXIF = tags.Marshal()
 	stripped, _ := through(t, p, WriteOptions{Format: JPEG, Strip: true})
-	if exif := stripped.Meta.EXIF; !bytes.Contains(exif, []byte("R03")) || bytes.Contains(exif, []byte("Acme")) || bytes.Contains(exif, []byte("0232")) {
+	exif := stripped.Meta.EXIF
+	if !bytes.Contains(exif, []byte("R03")) || bytes.Contains(exif, []byte("Acme")) ||
+		bytes.Contains(exif, []byte("0232")) {
 		t.Errorf("the stripped EXIF is %q", exif)
 	}
 	for _, format := range []Format{PNG, TIFF, WebP, BMP} {
-		if back, _ := through(t, stripped, WriteOptions{Format: format, Strip: true}); !bytes.Contains(back.Meta.Profile, []byte("Adobe RGB")) {
+		back, _ := through(t, stripped, WriteOptions{Format: format, Strip: true})
+		if !bytes.Contains(back.Meta.Profile, []byte("Adobe RGB")) {
 			t.Errorf("%s has no profile", format)
 		}
 	}
@@ -32,7 +35,8 @@ func TestAdobeRGBStaysAdobeRGB(t *testing.T) {
 
 func TestDroppingHDRGetsAWarning(t *testing.T) {
 	for _, icc := range [][]byte{nil, profile(meta.SpaceRGB, 200)} {
-		p := &Picture{Image: photo(t, 8, 8, 0, 0), Format: PNG, Meta: Metadata{Profile: icc, PNGColour: []meta.Block{{ID: "cICP", Data: []byte{9, 16, 0, 1}}}}}
+		p := &Picture{Image: photo(t, 8, 8, 0, 0), Format: PNG,
+			Meta: Metadata{Profile: icc, PNGColour: []meta.Block{{ID: "cICP", Data: []byte{9, 16, 0, 1}}}}}
 		_, warnings := through(t, p, WriteOptions{Format: TIFF})
 		wantWarnings(t, warnings, "HDR (PQ")
 		_, warnings = through(t, p, WriteOptions{Format: PNG, Strip: true})
@@ -47,17 +51,27 @@ type box struct{ left, top, width, height, across, down float64 }
 func (b box) regions() []byte {
 	x, y, w, h := b.left/b.across, b.top/b.down, b.width/b.across, b.height/b.down
 	return xmpPacket(strings.Join([]string{
-		`<m:Regions xmlns:m="http://www.metadataworkinggroup.com/schemas/regions/" xmlns:a="urn:a" rdf:parseType="Resource">`,
+		`<m:Regions xmlns:m="http://www.metadataworkinggroup.com/schemas/regions/" ` +
+			`xmlns:a="urn:a" rdf:parseType="Resource">`,
 		fmt.Sprintf(`<m:AppliedToDimensions a:w="%g" a:h='%g'/>`, b.across, b.down),
-		fmt.Sprintf(`<m:Area><rdf:Description a:x="%g" a:y="%g"><a:w>%g</a:w><a:h>%g</a:h></rdf:Description></m:Area></m:Regions>`, x+w/2, y+h/2, w, h),
-		fmt.Sprintf(`<s:DLYArea xmlns:s="http://ns.acdsee.com/regions/" n:x="%g" n:y="%g" n:w="%g" n:h="%g"/>`, x+w/2, y+h/2, w, h),
-		fmt.Sprintf(`<rdf:li xmlns:r="http://ns.microsoft.com/photo/1.2/t/Region#" r:Rectangle="%g, %g, %g, %g"/>`, x, y, w, h),
+		fmt.Sprintf(`<m:Area><rdf:Description a:x="%g" a:y="%g"><a:w>%g</a:w><a:h>%g</a:h>`+
+			`</rdf:Description></m:Area></m:Regions>`, x+w/2, y+h/2, w, h),
+		fmt.Sprintf(`<s:DLYArea xmlns:s="http://ns.acdsee.com/regions/" n:x="%g" n:y="%g" n:w="%g" n:h="%g"/>`,
+			x+w/2, y+h/2, w, h),
+		fmt.Sprintf(`<rdf:li xmlns:r="http://ns.microsoft.com/photo/1.2/t/Region#" r:Rectangle="%g, %g, %g, %g"/>`,
+			x, y, w, h),
 		`<rdf:Bag xmlns:i="http://iptc.org/std/Iptc4xmpExt/2008-02-29/">`,
-		fmt.Sprintf(`<i:RegionBoundary i:rbUnit="pixel" i:rbX="%g" i:rbY="%g" i:rbW="%g" i:rbH="%g"/>`, b.left, b.top, b.width, b.height),
-		fmt.Sprintf(`<i:RegionBoundary i:rbUnit="relative" i:rbX="%g" i:rbY="%g" i:rbRx="%g"/>`, x+w/2, y+h/2, 2/b.across),
-		fmt.Sprintf(`<i:RegionBoundary><i:rbVertices><rdf:Seq><rdf:li i:rbX="%g" i:rbY="%g"/></rdf:Seq></i:rbVertices></i:RegionBoundary></rdf:Bag>`, x+w/2, y+h/2),
-		fmt.Sprintf(`<e:SubjectLocation xmlns:e="http://ns.adobe.com/exif/1.0/"><rdf:Seq><rdf:li>%g</rdf:li><rdf:li>%g</rdf:li></rdf:Seq></e:SubjectLocation>`, b.left+b.width/2, b.top+b.height/2),
-		fmt.Sprintf(`<rdf:Description xmlns:e="http://ns.adobe.com/exif/1.0/" e:PixelXDimension="%g" e:PixelYDimension="%g"/>`, b.across, b.down),
+		fmt.Sprintf(`<i:RegionBoundary i:rbUnit="pixel" i:rbX="%g" i:rbY="%g" i:rbW="%g" i:rbH="%g"/>`,
+			b.left, b.top, b.width, b.height),
+		fmt.Sprintf(`<i:RegionBoundary i:rbUnit="relative" i:rbX="%g" i:rbY="%g" i:rbRx="%g"/>`,
+			x+w/2, y+h/2, 2/b.across),
+		fmt.Sprintf(`<i:RegionBoundary><i:rbVertices><rdf:Seq><rdf:li i:rbX="%g" i:rbY="%g"/></rdf:Seq>`+
+			`</i:rbVertices></i:RegionBoundary></rdf:Bag>`, x+w/2, y+h/2),
+		fmt.Sprintf(`<e:SubjectLocation xmlns:e="http://ns.adobe.com/exif/1.0/">`+
+			`<rdf:Seq><rdf:li>%g</rdf:li><rdf:li>%g</rdf:li></rdf:Seq></e:SubjectLocation>`,
+			b.left+b.width/2, b.top+b.height/2),
+		fmt.Sprintf(`<rdf:Description xmlns:e="http://ns.adobe.com/exif/1.0/" `+
+			`e:PixelXDimension="%g" e:PixelYDimension="%g"/>`, b.across, b.down),
 	}, "\n"))
 }
 
@@ -69,7 +83,8 @@ func (b box) subjectArea() []byte {
 func markedBox(m *raster.Image) box {
 	first, last := bytes.IndexByte(m.Pix8, 255), bytes.LastIndexByte(m.Pix8, 255)
 	left, top := first%m.Width, first/m.Width
-	return box{float64(left), float64(top), float64(last%m.Width + 1 - left), float64(last/m.Width + 1 - top), float64(m.Width), float64(m.Height)}
+	return box{float64(left), float64(top), float64(last%m.Width + 1 - left), float64(last/m.Width + 1 - top),
+		float64(m.Width), float64(m.Height)}
 }
 
 func TestRegionsTurnWithThePixels(t *testing.T) {
@@ -80,7 +95,9 @@ func TestRegionsTurnWithThePixels(t *testing.T) {
 		tags := cameraTags(orientation)
 		exif := tags.Find(ifd.ExifIFD)
 		exif.Sub = append(exif.Sub, ifd.Field{Tag: tagSubjectArea, Type: ifd.Short, Data: markedBox(m).subjectArea()})
-		back, _ := through(t, &Picture{Image: m, Format: JPEG, Meta: Metadata{EXIF: tags.Marshal(), XMP: markedBox(m).regions()}}, WriteOptions{Format: PNG})
+		back, _ := through(t,
+			&Picture{Image: m, Format: JPEG, Meta: Metadata{EXIF: tags.Marshal(), XMP: markedBox(m).regions()}},
+			WriteOptions{Format: PNG})
 		want := markedBox(back.Image)
 		if !bytes.Equal(back.Meta.XMP, want.regions()) {
 			t.Errorf("orientation %d gives\n%s\nwant\n%s", orientation, back.Meta.XMP, want.regions())

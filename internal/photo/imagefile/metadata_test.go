@@ -15,7 +15,8 @@ import (
 )
 
 func xmpPacket(description string) []byte {
-	return []byte(`<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:n="urn:n">` +
+	return []byte(`<x:xmpmeta xmlns:x="adobe:ns:meta/">` +
+		`<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:n="urn:n">` +
 		`<rdf:Description rdf:about="">` + description + `</rdf:Description></rdf:RDF></x:xmpmeta>`)
 }
 
@@ -40,8 +41,10 @@ const tagMake, tagLatitude = 271, 2
 func cameraTags(orientation int) *ifd.Tree {
 	tags := &ifd.Tree{Order: binary.BigEndian, Fields: []ifd.Field{
 		{Tag: tagMake, Type: 2, Data: []byte("Acme Optical\x00")},
-		{Tag: ifd.GPSIFD, Type: ifd.Long, Sub: []ifd.Field{{Tag: tagLatitude, Type: ifd.Rational, Data: []byte("latitude")}}},
-		{Tag: ifd.ExifIFD, Type: ifd.Long, Sub: []ifd.Field{{Tag: ifd.MakerNote, Type: ifd.Undefined, Data: []byte("private offsets"), Origin: 300}}},
+		{Tag: ifd.GPSIFD, Type: ifd.Long,
+			Sub: []ifd.Field{{Tag: tagLatitude, Type: ifd.Rational, Data: []byte("latitude")}}},
+		{Tag: ifd.ExifIFD, Type: ifd.Long,
+			Sub: []ifd.Field{{Tag: ifd.MakerNote, Type: ifd.Undefined, Data: []byte("private offsets"), Origin: 300}}},
 	}}
 	tags.SetIntegers(ifd.Orientation, ifd.Short, orientation)
 	return tags
@@ -49,7 +52,8 @@ func cameraTags(orientation int) *ifd.Tree {
 
 func described(t testing.TB, orientation int) *Picture {
 	return &Picture{Image: photo(t, 24, 16, 0, 0), Meta: Metadata{
-		Profile: profile(meta.SpaceRGB, 400), EXIF: cameraTags(orientation).Marshal(), XMP: xmpPacket("<n:a>Moon</n:a>"),
+		Profile: profile(meta.SpaceRGB, 400), EXIF: cameraTags(orientation).Marshal(),
+		XMP:  xmpPacket("<n:a>Moon</n:a>"),
 		IPTC: []byte("\x1C\x02\x19\x00\x04moon"), Photoshop: []byte("8BIM\x04\x0B\x00\x00\x00\x00\x00\x02ab"),
 		Resolution: meta.Resolution{X: 300, Y: 240, Unit: meta.Inch},
 	}}
@@ -97,7 +101,8 @@ func TestPlainFormatsNameWhatTheyDrop(t *testing.T) {
 		t.Error("BMP lost the profile or the resolution")
 	}
 	_, warnings = through(t, p, WriteOptions{Format: PFM})
-	wantWarnings(t, warnings, "the colour profile (colours may look different), EXIF, XMP, IPTC, Photoshop resources, the resolution")
+	wantWarnings(t, warnings,
+		"the colour profile (colours may look different), EXIF, XMP, IPTC, Photoshop resources, the resolution")
 }
 
 func TestStripKeepsOnlyProfileAndOrientation(t *testing.T) {
@@ -111,7 +116,8 @@ func TestStripKeepsOnlyProfileAndOrientation(t *testing.T) {
 				t.Errorf("%s still has %q", format, secret)
 			}
 		}
-		if back := mustDecode(t, data); !bytes.Equal(back.Meta.Profile, p.Meta.Profile) || meanError(back.Upright(), p.Upright()) > 2 {
+		back := mustDecode(t, data)
+		if !bytes.Equal(back.Meta.Profile, p.Meta.Profile) || meanError(back.Upright(), p.Upright()) > 2 {
 			t.Errorf("%s lost the profile or the orientation", format)
 		}
 	}
@@ -144,9 +150,13 @@ func TestTurningUpdatesTheOtherMetadata(t *testing.T) {
 }
 
 func TestOrientationOfRealFiles(t *testing.T) {
-	for _, name := range []string{"jpg_444_orient6.jpg", "jpg_xmp_first_orient6.jpg", "png_rgb8_orient6.png", "tif_rgb8_orient6.tif", "webp_lossless_orient6.webp"} {
+	for _, name := range []string{
+		"jpg_444_orient6.jpg", "jpg_xmp_first_orient6.jpg", "png_rgb8_orient6.png", "tif_rgb8_orient6.tif",
+		"webp_lossless_orient6.webp",
+	} {
 		p := sample(t, name)
-		if back, _ := through(t, p, WriteOptions{Format: p.Format}); p.Meta.Orientation() != 6 || back.Meta.Orientation() != 6 {
+		back, _ := through(t, p, WriteOptions{Format: p.Format})
+		if p.Meta.Orientation() != 6 || back.Meta.Orientation() != 6 {
 			t.Errorf("%s has orientation %d, then %d", name, p.Meta.Orientation(), back.Meta.Orientation())
 		}
 	}
@@ -154,11 +164,15 @@ func TestOrientationOfRealFiles(t *testing.T) {
 
 func TestNoProfileOfAnotherSpaceStays(t *testing.T) {
 	withProfile := func(name, space string) *Picture {
-		return mustDecode(t, withSegment(sampleFile(t, name), 0xE2, "ICC_PROFILE\x00\x01\x01"+string(profile(space, 200))))
+		return mustDecode(t,
+			withSegment(sampleFile(t, name), 0xE2, "ICC_PROFILE\x00\x01\x01"+string(profile(space, 200))))
 	}
-	for name, c := range map[string]struct{ space, warning string }{"jpg_cmyk.jpg": {"CMYK", "dropped its profile"}, "jpg_444.jpg": {"GRAY", "does not fit"}} {
+	for name, c := range map[string]struct{ space, warning string }{
+		"jpg_cmyk.jpg": {"CMYK", "dropped its profile"}, "jpg_444.jpg": {"GRAY", "does not fit"},
+	} {
 		p := withProfile(name, c.space)
-		if wantWarnings(t, p.Warnings, c.warning); p.Meta.Profile != nil {
+		wantWarnings(t, p.Warnings, c.warning)
+		if p.Meta.Profile != nil {
 			t.Errorf("%s kept its %s profile", name, c.space)
 		}
 	}
@@ -166,7 +180,8 @@ func TestNoProfileOfAnotherSpaceStays(t *testing.T) {
 		t.Error("grey pixels were not matched to their RGB profile")
 	}
 	back, warnings := through(t, withProfile("jpg_gray.jpg", "GRAY"), WriteOptions{Format: WebP, Strip: true})
-	if wantWarnings(t, warnings, "as RGB", "grey colour profile"); back.Meta.Profile != nil {
+	wantWarnings(t, warnings, "as RGB", "grey colour profile")
+	if back.Meta.Profile != nil {
 		t.Error("WebP has a grey profile")
 	}
 }
@@ -200,12 +215,15 @@ func TestLargeEXIFLosesOnlyItsLargestFieldInJPEG(t *testing.T) {
 func TestPNGTextAndChunks(t *testing.T) {
 	plain, _ := mustEncode(t, &Picture{Image: photo(t, 8, 8, 0, 0)}, WriteOptions{Format: PNG})
 	chunks := [][]byte{
-		pngChunk("gAMA", "\x00\x00\xB1\x8F"), pngChunk("tEXt", "Title\x00Caf\xE9 <1>"), pngChunk("zTXt", "Comment\x00\x00"+deflated("long exposure")),
-		pngChunk("iTXt", "Seed\x00\x00\x00fi\x00Siemen\x0042"), pngChunk("bKGD", "\x00\x01\x00\x02\x00\x03"), pngChunk("prVt", "mine"),
+		pngChunk("gAMA", "\x00\x00\xB1\x8F"), pngChunk("tEXt", "Title\x00Caf\xE9 <1>"),
+		pngChunk("zTXt", "Comment\x00\x00"+deflated("long exposure")),
+		pngChunk("iTXt", "Seed\x00\x00\x00fi\x00Siemen\x0042"), pngChunk("bKGD", "\x00\x01\x00\x02\x00\x03"),
+		pngChunk("prVt", "mine"),
 	}
 	original := withChunks(plain, chunks...)
 	p := mustDecode(t, original)
-	if again, warnings := mustEncode(t, p, WriteOptions{Format: PNG}); !bytes.Equal(again, original) || len(warnings) > 0 {
+	again, warnings := mustEncode(t, p, WriteOptions{Format: PNG})
+	if !bytes.Equal(again, original) || len(warnings) > 0 {
 		t.Errorf("PNG to PNG changed the file, or warned %q", warnings)
 	}
 	back, warnings := through(t, p, WriteOptions{Format: JPEG})
@@ -240,7 +258,8 @@ func TestPNGColourChunksBecomeAProfile(t *testing.T) {
 
 func TestJPEGKeepsSegmentsThatItDoesNotKnow(t *testing.T) {
 	p := mustDecode(t, withSegment(sampleFile(t, "jpg_444.jpg"), 0xE6, "telemetry"))
-	if data, _ := mustEncode(t, p, WriteOptions{Format: JPEG}); !bytes.Contains(data, []byte("\xFF\xE6\x00\x0Btelemetry")) {
+	data, _ := mustEncode(t, p, WriteOptions{Format: JPEG})
+	if !bytes.Contains(data, []byte("\xFF\xE6\x00\x0Btelemetry")) {
 		t.Error("the segment is gone")
 	}
 	_, warnings := mustEncode(t, p, WriteOptions{Format: PNG})

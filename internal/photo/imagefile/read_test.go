@@ -105,8 +105,10 @@ func TestReadsEveryCoding(t *testing.T) {
 			if e := meanError(m, original.Convert(m.Layout, raster.Uint8)); e > want.maxError {
 				t.Errorf("mean error %.3f, want at most %g", e, want.maxError)
 			}
-			if h, err := ReadHeader(path); err != nil || h.MoreSamples != int64(len(p.samples.Extra)*m.Width*m.Height) ||
-				(Header{Format: h.Format, Width: h.Width, Height: h.Height, Layout: h.Layout, Depth: h.Depth, Pictures: h.Pictures}) != p.Header() {
+			h, err := ReadHeader(path)
+			if err != nil || h.MoreSamples != int64(len(p.samples.Extra)*m.Width*m.Height) ||
+				(Header{Format: h.Format, Width: h.Width, Height: h.Height, Layout: h.Layout, Depth: h.Depth,
+					Pictures: h.Pictures}) != p.Header() {
 				t.Errorf("header is %+v, %v", h, err)
 			}
 		})
@@ -125,7 +127,10 @@ func TestAlphaIsRead(t *testing.T) {
 	if !slices.Equal(sample(t, "png_rgba8.png").Image.Pix8, want.(*image.NRGBA).Pix) {
 		t.Fatal("the PNG differs from the standard decoder's reading")
 	}
-	for _, name := range []string{"bmp_32_alpha.bmp", "tif_rgba_assoc.tif", "tif_rgba_unassoc.tif", "webp_lossless_alpha.webp", "webp_lossy_alpha.webp"} {
+	for _, name := range []string{
+		"bmp_32_alpha.bmp", "tif_rgba_assoc.tif", "tif_rgba_unassoc.tif", "webp_lossless_alpha.webp",
+		"webp_lossy_alpha.webp",
+	} {
 		if !slices.Equal(alphaOf(name), alphaOf("png_rgba8.png")) {
 			t.Errorf("%s has other alpha than the PNG", name)
 		}
@@ -154,7 +159,10 @@ func TestRefusalsNameTheCause(t *testing.T) {
 }
 
 func TestOtherFilesAreNotImages(t *testing.T) {
-	for _, data := range []string{"", "notes", "BMW service history, 2019 to 2024", "P1 is the first priority", "\x00\x00\x00\x18ftypmp42isom", "RIFF\x00\x00\x00\x00WAVEfmt "} {
+	for _, data := range []string{
+		"", "notes", "BMW service history, 2019 to 2024", "P1 is the first priority", "\x00\x00\x00\x18ftypmp42isom",
+		"RIFF\x00\x00\x00\x00WAVEfmt ",
+	} {
 		if _, err := tryDecode(t, []byte(data)); !errors.Is(err, ErrNotImage) {
 			t.Errorf("%q gives %v", data, err)
 		}
@@ -177,7 +185,9 @@ func TestTruncationIsNeverMisread(t *testing.T) {
 		}
 		for _, size := range cuts {
 			p, err := tryDecode(t, data[:size])
-			if err == nil && (!reflect.DeepEqual(p.Image, whole.Image) || !bytes.Equal(p.Meta.Profile, whole.Meta.Profile)) || err != nil && !errors.Is(err, errTruncated) {
+			differs := err == nil &&
+				(!reflect.DeepEqual(p.Image, whole.Image) || !bytes.Equal(p.Meta.Profile, whole.Meta.Profile))
+			if differs || err != nil && !errors.Is(err, errTruncated) {
 				t.Errorf("%s cut to %d of %d bytes gives %v", name, size, len(data), err)
 			}
 		}
@@ -216,7 +226,8 @@ func TestOversizedHeadersAreRefusedBeforeAllocating(t *testing.T) {
 	bmp := sampleFile(t, "bmp_24.bmp")
 	copy(bmp[18:], side+"\x00\x00"+side)
 	for format, data := range map[Format][]byte{
-		PNG:  append([]byte("\x89PNG\r\n\x1A\n"), pngChunk("IHDR", "\x7F\xFF\xFF\xFF\x7F\xFF\xFF\xFF\x08\x02\x00\x00\x00")...),
+		PNG: append([]byte("\x89PNG\r\n\x1A\n"),
+			pngChunk("IHDR", "\x7F\xFF\xFF\xFF\x7F\xFF\xFF\xFF\x08\x02\x00\x00\x00")...),
 		TIFF: tiffFile(map[uint16][]int{256: {1 << 31}, 257: {1 << 31}}, nil),
 		GIF:  []byte("GIF89a" + side + side + "\x00\x00\x00"),
 		PPM:  []byte("P6 4000000000000 4000000000000 255 "),
@@ -241,13 +252,16 @@ func TestMetadataBombsAreDropped(t *testing.T) {
 	w, _ := zlib.NewWriterLevel(&bomb, zlib.BestSpeed)
 	w.Write(make([]byte, 40<<20))
 	w.Close()
-	for id, head := range map[string]string{"iCCP": "p\x00\x00", "zTXt": "Title\x00\x00", "iTXt": "XML:com.adobe.xmp\x00\x01\x00\x00\x00"} {
+	for id, head := range map[string]string{
+		"iCCP": "p\x00\x00", "zTXt": "Title\x00\x00", "iTXt": "XML:com.adobe.xmp\x00\x01\x00\x00\x00",
+	} {
 		data := withChunks(sampleFile(t, "png_rgb8.png"), bytes.Repeat(pngChunk(id, head+bomb.String()), 8))
 		var p *Picture
 		if n := allocated(func() { p = mustDecode(t, data) }); n > 16<<20 {
 			t.Errorf("%s allocated %d bytes", id, n)
 		}
-		if len(p.Meta.Profile)+len(p.Meta.XMP) > 0 || len(p.Warnings) == 0 || !strings.Contains(p.Warnings[0], "limited to 16 MiB") {
+		if len(p.Meta.Profile)+len(p.Meta.XMP) > 0 || len(p.Warnings) == 0 ||
+			!strings.Contains(p.Warnings[0], "limited to 16 MiB") {
 			t.Errorf("%s was kept, or warned of as %q", id, p.Warnings)
 		}
 	}
@@ -255,7 +269,8 @@ func TestMetadataBombsAreDropped(t *testing.T) {
 
 func TestNonFiniteSamplesAreReplaced(t *testing.T) {
 	inf := float32(math.Inf(1))
-	data, _ := binary.Append([]byte("Pf\n5 1\n1.0\n"), binary.BigEndian, []float32{float32(math.NaN()), inf, -inf, 7.5, -2})
+	data, _ := binary.Append([]byte("Pf\n5 1\n1.0\n"), binary.BigEndian,
+		[]float32{float32(math.NaN()), inf, -inf, 7.5, -2})
 	p, err := Decode(t.Context(), bytes.NewReader(data), ReadOptions{OnePicture: true})
 	if err != nil {
 		t.Fatal(err)
@@ -283,7 +298,8 @@ func TestNetpbmVariants(t *testing.T) {
 }
 
 func bmpFile(width, height, bits, compression int32, table, pixels string) []byte {
-	data, _ := binary.Append([]byte("BM"), binary.LittleEndian, []int32{0, 0, int32(54 + len(table)), 40, width, height, 1 | bits<<16, compression, 0, 0, 0, 0, 0})
+	data, _ := binary.Append([]byte("BM"), binary.LittleEndian,
+		[]int32{0, 0, int32(54 + len(table)), 40, width, height, 1 | bits<<16, compression, 0, 0, 0, 0, 0})
 	return append(data, table+pixels...)
 }
 
@@ -299,7 +315,8 @@ func TestBMPVariants(t *testing.T) {
 		"used alpha":   {bmpFile(2, 1, 32, 0, "", "cba\x00fed\x01"), []uint8("abc\x00def\x01")},
 		"5-5-5":        {bmpFile(1, 1, 16, 0, "", "\x10\x7C.."), []uint8{255, 0, 132}},
 		"one bit":      {bmpFile(3, 1, 1, 0, greys[:8], "\xA0..."), []uint8{16, 0, 16}},
-		"4-bit runs":   {bmpFile(4, 2, 4, 2, greys, "\x03\x12\x00\x00"+"\x00\x02\x01\x00"+"\x00\x03\x21\x20\x00\x01"), []uint8{0, 32, 16, 32, 16, 32, 16, 0}},
+		"4-bit runs": {bmpFile(4, 2, 4, 2, greys, "\x03\x12\x00\x00"+"\x00\x02\x01\x00"+"\x00\x03\x21\x20\x00\x01"),
+			[]uint8{0, 32, 16, 32, 16, 32, 16, 0}},
 	} {
 		if p, err := tryDecode(t, c.data); err != nil || !slices.Equal(p.Image.Pix8, c.want) {
 			t.Errorf("%s gives %+v, %v", name, p, err)
@@ -310,7 +327,9 @@ func TestBMPVariants(t *testing.T) {
 func TestGIFFrameIsPlacedOnItsScreen(t *testing.T) {
 	frame := image.NewPaletted(image.Rect(1, 0, 2, 1), append(image.Paletted{}.Palette, image.White.C))
 	var file bytes.Buffer
-	if err := gif.EncodeAll(&file, &gif.GIF{Image: []*image.Paletted{frame}, Delay: []int{0}, Config: image.Config{Width: 2, Height: 1}}); err != nil {
+	err := gif.EncodeAll(&file,
+		&gif.GIF{Image: []*image.Paletted{frame}, Delay: []int{0}, Config: image.Config{Width: 2, Height: 1}})
+	if err != nil {
 		t.Fatal(err)
 	}
 	if got := mustDecode(t, file.Bytes()).Image.Pix8; !slices.Equal(got, []uint8{0, 0, 0, 0, 255, 255, 255, 255}) {
@@ -326,7 +345,8 @@ type cancellingFile struct {
 }
 
 func (f *cancellingFile) ReadAt(p []byte, at int64) (int, error) {
-	if f.left -= len(p); f.left < 0 {
+	f.left -= len(p)
+	if f.left < 0 {
 		f.cancel()
 	}
 	return f.Reader.ReadAt(p, at)

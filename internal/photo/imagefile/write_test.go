@@ -40,14 +40,16 @@ func TestLosslessFormatsKeepEverySample(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for _, format := range writable {
 		layouts := map[Format][]raster.Layout{
-			PNG: every, TIFF: every, WebP: every[2:], BMP: {raster.Grey, raster.RGB, raster.RGBA}, PPM: opaque, PGM: every[:1], PFM: opaque,
+			PNG: every, TIFF: every, WebP: every[2:], BMP: {raster.Grey, raster.RGB, raster.RGBA}, PPM: opaque,
+			PGM: every[:1], PFM: opaque,
 		}[format]
 		for _, layout := range slices.Repeat(layouts, 12) {
 			for _, depth := range formats[format].depths {
 				m := randomImage(random, layout, depth)
 				back, warnings := through(t, &Picture{Image: m}, WriteOptions{Format: format})
 				if !reflect.DeepEqual(back.Image, m) || len(warnings) > 0 {
-					t.Fatalf("%s changed a %d×%d image of layout %d and depth %d, or warned %q", format, m.Width, m.Height, layout, depth, warnings)
+					t.Fatalf("%s changed a %d×%d image of layout %d and depth %d, or warned %q",
+						format, m.Width, m.Height, layout, depth, warnings)
 				}
 			}
 		}
@@ -56,7 +58,9 @@ func TestLosslessFormatsKeepEverySample(t *testing.T) {
 
 func TestOtherDecodersReadWhatWeWrite(t *testing.T) {
 	colour := photo(t, 701, 523, 3, 2) // several bands
-	for _, m := range []*raster.Image{colour, colour.Convert(raster.Grey, raster.Uint8), colour.Convert(raster.RGBA, raster.Uint16)} {
+	for _, m := range []*raster.Image{
+		colour, colour.Convert(raster.Grey, raster.Uint8), colour.Convert(raster.RGBA, raster.Uint16),
+	} {
 		for format, decode := range map[Format]func(r *bytes.Reader) (image.Image, error){
 			PNG:  func(r *bytes.Reader) (image.Image, error) { return png.Decode(r) },
 			TIFF: func(r *bytes.Reader) (image.Image, error) { return tiff.Decode(r) },
@@ -102,7 +106,8 @@ func TestThreadsChangeNothing(t *testing.T) {
 		if errA != nil || errB != nil || !reflect.DeepEqual(a, b) {
 			t.Fatalf("%s is read differently: %v, %v", format, errA, errB)
 		}
-		if e := meanError(a.Image, p.Image.Convert(a.Image.Layout, raster.Uint8)); e > map[Format]float64{JPEG: 2}[format] {
+		e := meanError(a.Image, p.Image.Convert(a.Image.Layout, raster.Uint8))
+		if e > map[Format]float64{JPEG: 2}[format] {
 			t.Errorf("%s: mean error %g", format, e)
 		}
 	}
@@ -130,7 +135,8 @@ func screenshot(width, height int) *raster.Image {
 func TestPNGIsNearlyAsSmallAsTheStandardEncoders(t *testing.T) {
 	const width, height = 2000, 100
 	for name, m := range map[string]*raster.Image{
-		"noisy": photo(t, width, height, 0, 8), "denoised": photo(t, width, height, 5, 0), "clean": photo(t, width, height, 1, 0.5),
+		"noisy": photo(t, width, height, 0, 8), "denoised": photo(t, width, height, 5, 0),
+		"clean":  photo(t, width, height, 1, 0.5),
 		"smooth": photo(t, width, height, 0.2, 0), "screenshot": screenshot(width, 3*height),
 	} {
 		var standard bytes.Buffer
@@ -139,7 +145,8 @@ func TestPNGIsNearlyAsSmallAsTheStandardEncoders(t *testing.T) {
 		}
 		ours, _ := mustEncode(t, &Picture{Image: m}, WriteOptions{Format: PNG})
 		ratio := float64(len(ours)) / float64(standard.Len())
-		if t.Logf("%s: %.3f of the standard size", name, ratio); ratio > 1.1 {
+		t.Logf("%s: %.3f of the standard size", name, ratio)
+		if ratio > 1.1 {
 			t.Fail()
 		}
 	}
@@ -156,13 +163,19 @@ func TestWhatAFormatCannotHoldIsWarnedOf(t *testing.T) {
 		want     []uint8
 		warnings []string
 	}{
-		"hidden colour": {eight(pixel(raster.RGBA, 1, 0, 0, 0)), WriteOptions{Format: PPM}, []uint8{255, 255, 255}, []string{"over white"}},
-		"translucent":   {eight(pixel(raster.RGBA, 1, 0, 0, 0.6)), WriteOptions{Format: PPM}, []uint8{255, 102, 102}, []string{"over white"}},
-		"opaque":        {eight(pixel(raster.GreyAlpha, 0.2, 1)), WriteOptions{Format: JPEG}, []uint8{51}, []string{"alpha channel"}},
-		"range":         {pixel(raster.RGB, 2, 0.2, -1), WriteOptions{Format: BMP}, []uint8{255, 51, 0}, []string{"floating-point to 8-bit", "clipped"}},
-		"chosen depth":  {pixel(raster.Grey, 0.2), WriteOptions{Format: TIFF, Depth: raster.Uint8}, []uint8{51}, nil},
-		"colour":        {eight(pixel(raster.RGB, 0, 1, 0)), WriteOptions{Format: PGM}, []uint8{150}, []string{"made grey"}},
-		"grey":          {eight(pixel(raster.Grey, 0.2)), WriteOptions{Format: WebP}, []uint8{51, 51, 51}, []string{"as RGB"}},
+		"hidden colour": {eight(pixel(raster.RGBA, 1, 0, 0, 0)), WriteOptions{Format: PPM}, []uint8{255, 255, 255},
+			[]string{"over white"}},
+		"translucent": {eight(pixel(raster.RGBA, 1, 0, 0, 0.6)), WriteOptions{Format: PPM}, []uint8{255, 102, 102},
+			[]string{"over white"}},
+		"opaque": {eight(pixel(raster.GreyAlpha, 0.2, 1)), WriteOptions{Format: JPEG}, []uint8{51},
+			[]string{"alpha channel"}},
+		"range": {pixel(raster.RGB, 2, 0.2, -1), WriteOptions{Format: BMP}, []uint8{255, 51, 0},
+			[]string{"floating-point to 8-bit", "clipped"}},
+		"chosen depth": {pixel(raster.Grey, 0.2), WriteOptions{Format: TIFF, Depth: raster.Uint8}, []uint8{51}, nil},
+		"colour": {eight(pixel(raster.RGB, 0, 1, 0)), WriteOptions{Format: PGM}, []uint8{150},
+			[]string{"made grey"}},
+		"grey": {eight(pixel(raster.Grey, 0.2)), WriteOptions{Format: WebP}, []uint8{51, 51, 51},
+			[]string{"as RGB"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			before := c.image.Clone()
@@ -183,11 +196,14 @@ func TestCheckOutput(t *testing.T) {
 		side int
 		opts WriteOptions
 	}{
-		"65500": {65501, WriteOptions{Format: JPEG}}, "16383": {16384, WriteOptions{Format: WebP}}, "4 GiB": {40000, WriteOptions{Format: BMP}},
-		"16-bit": {1, WriteOptions{Format: JPEG, Depth: raster.Uint16}}, "floating": {1, WriteOptions{Format: PNG, Depth: raster.Float32}},
-		"quality": {1, WriteOptions{Format: JPEG, Quality: 101}}, `"gif"`: {1, WriteOptions{Format: GIF}},
+		"65500": {65501, WriteOptions{Format: JPEG}}, "16383": {16384, WriteOptions{Format: WebP}},
+		"4 GiB":    {40000, WriteOptions{Format: BMP}},
+		"16-bit":   {1, WriteOptions{Format: JPEG, Depth: raster.Uint16}},
+		"floating": {1, WriteOptions{Format: PNG, Depth: raster.Float32}},
+		"quality":  {1, WriteOptions{Format: JPEG, Quality: 101}}, `"gif"`: {1, WriteOptions{Format: GIF}},
 	} {
-		wantError(t, CheckOutput(Header{Width: c.side, Height: c.side, Layout: raster.RGB, Depth: raster.Uint8}, c.opts), cause)
+		wantError(t, CheckOutput(Header{Width: c.side, Height: c.side, Layout: raster.RGB, Depth: raster.Uint8},
+			c.opts), cause)
 	}
 }
 
@@ -219,7 +235,8 @@ func TestEncodingStopsAtAFailureOrCancellation(t *testing.T) {
 	for _, format := range writable {
 		writes := 0
 		_, err := Encode(t.Context(), writerFunc(func(data []byte) (int, error) {
-			if writes++; writes >= 2 {
+			writes++
+			if writes >= 2 {
 				return 0, full
 			}
 			return len(data), nil
@@ -228,7 +245,11 @@ func TestEncodingStopsAtAFailureOrCancellation(t *testing.T) {
 			t.Errorf("%s gives %v after %d writes", format, err, writes)
 		}
 		ctx, cancel := context.WithCancel(t.Context())
-		_, err = Encode(ctx, writerFunc(func(data []byte) (int, error) { cancel(); return len(data), nil }), p, WriteOptions{Format: format})
+		cancelling := writerFunc(func(data []byte) (int, error) {
+			cancel()
+			return len(data), nil
+		})
+		_, err = Encode(ctx, cancelling, p, WriteOptions{Format: format})
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("%s gives %v when cancelled", format, err)
 		}
