@@ -197,12 +197,12 @@ func (c *catalogue) header() codec.Header {
 // no word of premultiplied alpha. Programs, and versions of one, differ in which of them they apply.
 func (c *catalogue) untransformed() *io.SectionReader {
 	plain := overlay{c.src, map[int64]byte{}}
-	// A gain map must be transformed as its picture is, so all items lose these properties.
-	tiles := withInputs(c.primary)
-	delete(tiles, c.primary)
+	// A gain map must be transformed as its picture is, so only tiles keep these properties.
+	parts := c.mainParts()
 	for _, it := range c.items {
+		isTile := parts[it] && it != c.primary && !it.points(auxiliaryOf, c.primary)
 		for _, p := range it.properties {
-			if p.transforms() && !tiles[it] {
+			if p.transforms() && !isTile {
 				plain.bytes[p.link.at], plain.bytes[p.link.at+p.link.size-1] = 0, 0
 			}
 		}
@@ -239,7 +239,7 @@ func (c *catalogue) collect(found *meta.Collector) {
 			}
 		case ours && it.isXMP():
 			found.XMP = it.content("XMP", found)
-		case ours && it.kind == "mime":
+		case ours && it.isMetadata():
 			found.Leave(otherMetadata)
 		}
 	}

@@ -76,7 +76,7 @@ func (c *catalogue) replacePicture(coded *catalogue) {
 		}
 	}
 	if c.isCropped() { // the new picture is only the part that was shown, so companions no longer line up
-		c.keepOnly(func(it *item) bool { return it == c.primary || it.kind == "Exif" || it.kind == "mime" })
+		c.keepOnly(func(it *item) bool { return it == c.primary || it.isMetadata() })
 	}
 	old := withInputs(slices.Concat(c.alphas(), c.lowBits(), []*item{c.primary})...)
 	c.keepOnly(func(it *item) bool { return it == c.primary || !old[it] })

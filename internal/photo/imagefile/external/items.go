@@ -68,6 +68,8 @@ func (it *item) isAlpha() bool {
 // isGainMap is true of the tone-mapped picture of ISO 21496-1, and of Apple's and Samsung's own gain maps.
 func (it *item) isGainMap() bool { return it.kind == "tmap" || strings.Contains(it.role(), "gainmap") }
 
+func (it *item) isMetadata() bool { return it.kind == "Exif" || it.kind == "mime" || it.kind == "uri " }
+
 func (it *item) isXMP() bool {
 	in := fields{data: it.label}
 	_, contentType, compression := in.text(), in.text(), in.text()

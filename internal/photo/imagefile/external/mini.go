@@ -64,6 +64,19 @@ func expandMini(content *io.SectionReader, fileType []byte) (*catalogue, error) 
 	if version != 0 || at != content.Size() {
 		return nil, codec.Unsupported("this draft of HEIF's compact layout (the mini box)")
 	}
+	var unread []string
+	if m.hasGainMap {
+		unread = append(unread, "the HDR gain map in its compact layout")
+	}
+	for _, i := range []int{miniEXIF, miniXMP} {
+		if !m.compressedTags || m.sizes[i] == 0 {
+			continue
+		}
+		chunks[i] = inflate(chunks[i])
+		if chunks[i] == nil {
+			unread = append(unread, "EXIF or XMP that does not decompress")
+		}
+	}
 	c := m.catalogue(chunks)
 	c.brands = brands
 	var file bytes.Buffer
@@ -71,10 +84,11 @@ func expandMini(content *io.SectionReader, fileType []byte) (*catalogue, error) 
 		return nil, err
 	}
 	c, err = openItems(inMemory(file.Bytes()))
-	if err == nil && m.hasGainMap {
-		c.unread = append(c.unread, "the HDR gain map in its compact layout")
+	if err != nil {
+		return nil, err
 	}
-	return c, err
+	c.unread = unread
+	return c, nil
 }
 
 func (m *mini) parse(r *msbReader) {
@@ -225,19 +239,18 @@ func (m *mini) catalogue(chunks [miniChunks][]byte) *catalogue {
 		}
 	}
 	c.turn(turnsFor(m.orientation))
-	exif, xmp := chunks[miniEXIF], chunks[miniXMP]
-	if m.compressedTags {
-		exif, xmp = inflate(exif), inflate(xmp)
-	}
 	// Some writers start the chunk with the offset that an Exif item has.
 	var found meta.Collector
-	setEXIF(&found, exif)
-	c.setTags(found.EXIF, xmp)
+	setEXIF(&found, chunks[miniEXIF])
+	c.setTags(found.EXIF, chunks[miniXMP])
 	return c
 }
 
-// inflate returns as much as can be read, and one byte too many of a block that is over the limit.
+// inflate returns nil for a damaged block, and one byte too many of one that is over the limit.
 func inflate(compressed []byte) []byte {
-	data, _ := io.ReadAll(io.LimitReader(flate.NewReader(bytes.NewReader(compressed)), meta.MaxBlock+1))
+	data, err := io.ReadAll(io.LimitReader(flate.NewReader(bytes.NewReader(compressed)), meta.MaxBlock+1))
+	if err != nil {
+		return nil
+	}
 	return data
 }

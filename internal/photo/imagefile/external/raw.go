@@ -157,6 +157,9 @@ func DecodeRaw(ctx context.Context, src *io.SectionReader, opts Options, found *
 		found.Profile = meta.SRGBProfile(m.Layout.IsGrey())
 		return m, nil
 	}
+	if balance == nil && !m.Layout.IsGrey() {
+		found.Warn("raw-identify did not give its white balance, so it may be darker than other frames")
+	}
 	found.Profile = meta.LinearProPhotoProfile(m.Layout.IsGrey())
 	return restoreWhite(m, balance), nil
 }
