@@ -266,7 +266,8 @@ func (s *smoothCall) writeReplaced(ctx context.Context, r *field.Result) error {
 	if s.replaced == "" {
 		return nil
 	}
-	return atomicfile.Write(ctx, s.replaced, func(w io.Writer) error { return npyfile.WriteBytes(w, r.Grid, r.Replaced) })
+	write := func(w io.Writer) error { return npyfile.WriteBytes(w, r.Grid, r.Replaced) }
+	return atomicfile.Write(ctx, s.replaced, write)
 }
 
 func (s *smoothCall) write(ctx context.Context, out string, result *field.Result) error {

@@ -2,6 +2,7 @@ package field
 
 import (
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -40,8 +41,8 @@ func conventionWarnings(g *graph, e *embedding) []string {
 		return gaps
 	}
 	ours := gaps(func(q quaternion) quaternion { return q })
-	var fitting []string
-	for _, other := range otherConventions {
+	joins := make([]int, len(otherConventions))
+	for number, other := range otherConventions {
 		joined, parted := 0, 0
 		for k, theirs := range gaps(other.convert) {
 			if theirs < withinGrain && ours[k] > max(withinGrain, farther*theirs) {
@@ -51,7 +52,14 @@ func conventionWarnings(g *graph, e *embedding) []string {
 			}
 		}
 		if joined >= evidence*(parted+1) {
-			fitting = append(fitting, other.advice)
+			joins[number] = joined
+		}
+	}
+	// A symmetry may make two conventions equivalent, and either conversion then serves.
+	var fitting []string
+	for number, joined := range joins {
+		if 10*joined > 9*slices.Max(joins) {
+			fitting = append(fitting, otherConventions[number].advice)
 		}
 	}
 	if len(fitting) == 0 {

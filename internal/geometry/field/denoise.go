@@ -41,6 +41,7 @@ type denoiser struct {
 	*flow
 	scalar  *linearFlow // the same flow, for probes and statistics
 	patches *patches
+	scratch []float64 // a number for each node
 
 	white          []float64  // white noise of unit variance
 	whiteRoughness [3]float64 // see calibrate
@@ -54,7 +55,7 @@ type denoiser struct {
 func newDenoiser(w workers, g *graph, s space, u []float64) *denoiser {
 	d := &denoiser{flow: newFlow(w, g, s, g.linked(nil)), scalar: newLinearFlow(w, g)}
 	d.scalar.setRates(d.flow)
-	d.patches = g.patches(d.moving, patchSize)
+	d.patches, d.scratch = g.patches(d.moving, patchSize), make([]float64, g.nodes())
 	d.measureNoise(u)
 	if d.foundNoise() {
 		d.noise = d.mean(d.noiseAt)
@@ -81,17 +82,22 @@ func (d *denoiser) noiseAt(i int) float64 { return d.variance[d.patches.of[i]] }
 // neither noise nor an edge does that. It leaves u's jumps in d.
 func (d *denoiser) slopes(u []float64) []float64 {
 	d.measureJumps(u)
-	slopes := d.patches.medians(d.workers, func(samples []float64, i int) []float64 {
-		var sum [maxDim]float64
-		var squares, weights float64
-		first, last := d.start[i], d.start[i+1]
-		for l := first; l < last; l++ {
-			w := float64(d.weight[l])
-			squares, weights = squares+w*w*float64(d.jumps[l]), weights+w*w
+	d.share(d.moving, func(from, to int) {
+		var buffer [maxDim * longestRun]float64
+		sums := buffer[:(to-from)*d.dim]
+		d.addDifferences(sums, 1, d.weight, u, from, to)
+		for i := from; i < to; i++ {
+			var squares, weights float64
+			jumps := d.jumpsAt(i)
+			for l, weight := range d.weight[d.start[i]:d.start[i+1]] {
+				w := square(float64(weight))
+				squares, weights = squares+w*float64(jumps[l]), weights+w
+			}
+			sum := d.at(sums, i-from)
+			d.scratch[i] = 2 * (squares - dot(sum, sum)) / weights
 		}
-		d.addDifferences(sum[:], 1, d.weight, u, i, i+1)
-		return append(samples, 2*(squares-dot(sum[:d.dim], sum[:]))/weights)
 	})
+	slopes := d.patches.mediansOf(d.workers, func(i int) float64 { return d.scratch[i] })
 	for number, slope := range slopes {
 		slopes[number] = max(0, slope)
 	}
@@ -150,15 +156,16 @@ func (d *denoiser) findEdges(u []float64) {
 	closeEdges := func() {
 		left, slopes := d.stepsOf(probe), d.slopes(flowing)
 		d.conduct(func(i int, shares []float32) {
-			for k := range shares {
-				l := d.start[i] + k
-				bySlope, byNoise := steepest*d.squaredLength(l), threshold*left[d.direction[l]]
-				here, there := d.patches.of[i], d.patches.of[d.to[l]]
-				limit := bySlope*slopes[here] + byNoise*d.variance[here]
-				if there != here {
+			first, last, here := d.start[i], d.start[i+1], d.patches.of[i]
+			ends, jumps, direction := d.to[first:last], d.jumps[first:last], d.direction[first:last]
+			slope, variance := slopes[here], d.variance[here]
+			for l := range shares {
+				bySlope, byNoise := steepest*d.squaredLength(first+l), threshold*left[direction[l]]
+				limit := bySlope*slope + byNoise*variance
+				if there := d.patches.of[ends[l]]; there != here {
 					limit = max(limit, bySlope*slopes[there]+byNoise*d.variance[there])
 				}
-				shares[k] = float32(conductance(float64(d.jumps[l]), limit))
+				shares[l] = float32(conductance(float64(jumps[l]), limit))
 			}
 		})
 		d.scalar.setRates(d.flow)

@@ -56,6 +56,8 @@ func (o Options) bytesPerNode(axes int) int64 {
 	bytes := 120 + 24*o.Kind.axes().Len() + 64*o.Kind.space("").dim + 80*axes
 	if o.Mesh != nil {
 		bytes += 1200
+	} else if o.Kind == Angle && o.FWHM == 0 { // for following fringes
+		bytes += 70 * axes
 	}
 	return int64(bytes)
 }

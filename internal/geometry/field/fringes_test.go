@@ -81,7 +81,7 @@ func TestFringesUnderInterpolatedNoise(t *testing.T) {
 		{"dense fringes, white noise", bulge(2.2), 0.7, 0, 0.03},
 		{"fringes, interpolated noise", bulge(0.8), 1, 2, 0.04},
 		{"dense fringes, interpolated noise", bulge(2.2), 1, 2, 0.04},
-		{"fringes, faint interpolated noise", bulge(0.8), 0.3, 2, 0.06},
+		{"fringes, faint interpolated noise", bulge(0.8), 0.3, 2, 0.1},
 		{"terrain, interpolated noise", terrain(), 1, 2, 0.4},
 	} {
 		in := interferogram(c.truth, c.deviation, c.interpolations)

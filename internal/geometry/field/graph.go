@@ -23,14 +23,14 @@ type graph struct {
 	direction []uint8
 	// irregular lists the links that have neither: all of a mesh's, and those that bridge holes.
 	irregular struct {
-		start []int
-		to    []int32
+		start    []int
+		from, to []int32
 	}
 }
 
 const (
-	noDirection = 6
-	directions  = noDirection + 2
+	noDirection = 6               // that of an irregular link
+	directions  = noDirection + 2 // they come in pairs
 )
 
 // newGraph goes through links twice. It drops those that carry nothing.
@@ -64,10 +64,6 @@ func newGraph(nodes int, strides []int, links iter.Seq[link]) *graph {
 
 func (g *graph) findDirections() {
 	g.direction = slices.Repeat([]uint8{noDirection}, len(g.to))
-	if len(g.strides) == 0 {
-		g.irregular.start, g.irregular.to = g.start, g.to
-		return
-	}
 	g.irregular.start = make([]int, len(g.start))
 	for i := range g.nodes() {
 		taken := 0 // two bridges may join the same nodes, and a diagonal holds only one
@@ -80,6 +76,7 @@ func (g *graph) findDirections() {
 			if direction >= 0 && taken&(1<<direction) == 0 {
 				g.direction[l], taken = uint8(direction), taken|1<<direction
 			} else {
+				g.irregular.from = append(g.irregular.from, int32(i))
 				g.irregular.to = append(g.irregular.to, g.to[l])
 			}
 		}
@@ -98,7 +95,7 @@ func (g *graph) axisOf(l int) (axis int, forwards bool) {
 
 // squaredLength returns that of a grid's link, where the shortest is 1. A mesh's links all count as 1.
 func (g *graph) squaredLength(l int) float64 {
-	if g.direction[l] == noDirection {
+	if g.weight[l] == 1 || g.direction[l] == noDirection {
 		return 1
 	}
 	return float64(1 / g.weight[l])
@@ -134,6 +131,9 @@ func (g *graph) changed(change func(link) link) *graph {
 	})
 }
 
+// longestRun is few enough nodes for their values to stay in the nearest cache.
+const longestRun = 256
+
 // runs list nodes in order, by short ranges of their numbers.
 type runs []struct{ from, to int32 }
 
@@ -149,12 +149,11 @@ func (r runs) all(yield func(i int) bool) {
 
 // linked lists the nodes that have a link, and that keep accepts unless it is nil.
 func (g *graph) linked(keep func(i int) bool) (nodes runs) {
-	const longest = 256 // their values stay in the nearest cache
 	for i := range int32(g.nodes()) {
 		if g.start[i] == g.start[i+1] || keep != nil && !keep(int(i)) {
 			continue
 		}
-		if n := len(nodes); n == 0 || nodes[n-1].to < i || i-nodes[n-1].from == longest {
+		if n := len(nodes); n == 0 || nodes[n-1].to < i || i-nodes[n-1].from == longestRun {
 			nodes = append(nodes, struct{ from, to int32 }{i, i})
 		}
 		nodes[len(nodes)-1].to++

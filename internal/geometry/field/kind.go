@@ -57,7 +57,8 @@ func (o Options) expected() string {
 // grid returns the axes of an array that count its nodes.
 func (o Options) grid(a *npyfile.Array) (npyfile.Shape, error) {
 	if a.Complex && o.Kind != Angle {
-		return nil, fmt.Errorf("the array holds complex numbers, which can be smoothed as angles but not as %ss", o.Kind)
+		return nil, fmt.Errorf("the array holds complex numbers, which can be smoothed as angles but not as %ss",
+			o.Kind)
 	}
 	grid, err := o.nodeAxes(a.Shape)
 	if err == nil && o.Spacing != nil && len(o.Spacing) != len(grid) {

@@ -85,10 +85,10 @@ func TestLogarithmUndoesExponential(t *testing.T) {
 		}
 	})
 	// The identity plus this matrix is e² times a hyperbolic rotation.
-got := exponential([]float64{2 * sqrt3, 0, 0, math.Sqrt2, 0, 0}, 1)
-e2 := math.Exp(2)
-cosh, sinh := e2*math.Cosh(1), e2*math.Sinh(1)
-want := matrix{cosh - 1, sinh, 0, sinh, cosh - 1, 0, 0, 0, e2 - 1}
+	got := exponential([]float64{2 * sqrt3, 0, 0, math.Sqrt2, 0, 0}, 1)
+	e2 := math.Exp(2)
+	cosh, sinh := e2*math.Cosh(1), e2*math.Sinh(1)
+	want := matrix{cosh - 1, sinh, 0, sinh, cosh - 1, 0, 0, 0, e2 - 1}
 	if squaredDistance(got[:], want[:]) > 1e-26 {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -142,7 +142,7 @@ func TestTheUsualColours(t *testing.T) {
 		{Tensor, "", make([]float64, 9), render.Colour{}},
 	} {
 		r := Result{options: Options{Kind: c.kind, Symmetry: c.symmetry}}
-r.encoding = encoding{space: c.kind.space(c.symmetry), kind: c.kind, scale: 1}
+		r.encoding = encoding{space: c.kind.space(c.symmetry), kind: c.kind, scale: 1}
 		got := r.palette()(c.value)
 		if !slices.EqualFunc(got[:], c.want[:], func(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-6 }) {
 			t.Errorf("%s %s %v: got %v, want %v", c.kind, c.symmetry, c.value, got, c.want)

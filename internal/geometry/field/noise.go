@@ -46,9 +46,11 @@ func roughness(f *flow, p *patches, u []float64) (orders [3][]float64) {
 		next := make([]float64, len(u))
 		f.share(f.moving, func(from, to int) { f.addLaplacian(next[from*f.dim:], 1, u, from, to) })
 		u = next
-		orders[order] = p.medians(f.workers, func(samples []float64, i int) []float64 {
-			if f.varies(i) {
-				samples = append(samples, dot(f.at(u, i), f.at(u, i)))
+		orders[order] = p.eachMedian(f.workers, func(samples []float64, members []int32) []float64 {
+			for _, i := range members {
+				if v := f.at(u, int(i)); f.varies(int(i)) {
+					samples = append(samples, dot(v, v))
+				}
 			}
 			return samples
 		})

@@ -3,7 +3,10 @@ package field
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
+
+	"pgregory.net/rapid"
 
 	"chromadenoise/internal/geometry/field/synthetic"
 	"chromadenoise/internal/geometry/npyfile"
@@ -132,4 +135,34 @@ func TestSpacingHelpsOnThickSlices(t *testing.T) {
 	if !(with < without) {
 		t.Errorf("the error is %.3g° with it and %.3g° without", with, without)
 	}
+}
+
+func TestAnyMixOfOptionsGivesNumbers(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		shape := rapid.SliceOfN(rapid.IntRange(1, 9), 2, 3).Draw(t, "shape")
+		o := Options{
+			Kind:     rapid.SampledFrom(append(kinds, Angle, Angle)).Draw(t, "kind"),
+			Spacing:  rapid.SliceOfN(rapid.Float64Range(1e-3, 1e3), len(shape), len(shape)).Draw(t, "spacing"),
+			Strength: new(rapid.SampledFrom([]float64{0, 1e-200, 1, 4, 1e200}).Draw(t, "strength")),
+		}
+		shares := rapid.SliceOfN(rapid.SampledFrom([]float64{1, 1, 1, 0.5, 0}), 11, 11).Draw(t, "mask")
+		o.Mask = maskOf(shape, func(i int) float64 { return shares[i%len(shares)] })
+		recipe := synthetic.Recipe{Kind: string(o.Kind), Cells: 2, Seed: rapid.Uint64().Draw(t, "seed"),
+			Noise:   rapid.SampledFrom([]float64{0.1, 0, 2}).Draw(t, "noise"),
+			Missing: rapid.SampledFrom([]float64{0, 0.1, 0.7}).Draw(t, "missing")}
+		in := recipe.On(synthetic.Grid(shape...))
+		r, err := Smooth(t.Context(), in, o)
+		if err != nil {
+			if !strings.Contains(err.Error(), "nothing to smooth") {
+				t.Fatal(err)
+			}
+			return
+		}
+		for c, v := range r.Array.Values {
+			given := finite(in.Values[c]) || r.Replaced[c/o.Kind.axes().Len()] == Filled
+			if finite(v) != given || !finite(r.Noise+r.Change) {
+				t.Fatalf("number %d went from %g to %g, with noise %g", c, in.Values[c], v, r.Noise)
+			}
+		}
+	})
 }

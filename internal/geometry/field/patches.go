@@ -3,6 +3,8 @@ package field
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // patchSize is the number of nodes from which a local statistic is taken.
@@ -61,23 +63,34 @@ func (g *graph) patches(nodes runs, size int) *patches {
 
 // medians returns for each patch the median of the samples that add appends for its nodes.
 func (p *patches) medians(w workers, add func(samples []float64, i int) []float64) []float64 {
-	result := make([]float64, len(p.members))
-	w.bands(len(p.members), 16, func(from, to int) {
-		var samples []float64
-		for number := from; number < to; number++ {
-			samples = samples[:0]
-			for _, i := range p.members[number] {
-				samples = add(samples, int(i))
-			}
-			result[number] = median(samples)
+	return p.eachMedian(w, func(samples []float64, members []int32) []float64 {
+		for _, i := range members {
+			samples = add(samples, int(i))
 		}
+		return samples
 	})
-	return result
 }
 
 // mediansOf returns for each patch the median of x over its nodes.
 func (p *patches) mediansOf(w workers, x func(i int) float64) []float64 {
-	return p.medians(w, func(samples []float64, i int) []float64 { return append(samples, x(i)) })
+	return p.eachMedian(w, func(samples []float64, members []int32) []float64 {
+		for _, i := range members {
+			samples = append(samples, x(int(i)))
+		}
+		return samples
+	})
+}
+
+func (p *patches) eachMedian(w workers, gather func(samples []float64, members []int32) []float64) []float64 {
+	result := make([]float64, len(p.members))
+	w.bands(len(p.members), 16, func(from, to int) {
+		samples := make([]float64, 0, 2*patchSize)
+		for number := from; number < to; number++ {
+			samples = gather(samples[:0], p.members[number])
+			result[number] = median(samples)
+		}
+	})
+	return result
 }
 
 // pooled returns for each patch the median of x over it and the patches round it.
@@ -107,7 +120,9 @@ func (p *patches) sample() *patches {
 // median reorders x, and returns the median of what is not NaN: NaN if nothing is.
 // It is Hoare's quickselect.
 func median(x []float64) float64 {
-	x = slices.DeleteFunc(x, math.IsNaN)
+	if math.IsNaN(floats.Sum(x)) {
+		x = slices.DeleteFunc(x, math.IsNaN)
+	}
 	if len(x) == 0 {
 		return math.NaN()
 	}

@@ -41,6 +41,15 @@ func TestFittedTensorsComeNearerTheTruth(t *testing.T) {
 	}
 }
 
+func TestAClampedBackgroundDoesNotSetTheOffset(t *testing.T) {
+	brain := fitted(1, 2e-4).Values
+	background := slices.Repeat([]float64{1e-9, 0, 0, 0, 1e-9, 0, 0, 0, 1e-9}, len(brain))
+	offset := func(values []float64) float64 { return tensorOffset(values, make([]state, len(values)/9)) }
+	if got, want := offset(slices.Concat(background, brain)), offset(brain); got != want {
+		t.Errorf("got %g, want %g", got, want)
+	}
+}
+
 func TestAValueOnASlopeIsNoSpike(t *testing.T) {
 	for _, kind := range []Kind{Real, Angle} {
 		// A step, with a lone value halfway up it every few rows.

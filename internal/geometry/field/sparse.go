@@ -25,56 +25,50 @@ func (p plane) shifted(from, to, by int) []float32 {
 }
 
 // A sparseMatrix has an entry for each node and each link of a graph, in a hybrid format.
-// Links along a grid's axes are stored by diagonals, and the rest by compressed rows.
+// Links along a grid's axes are stored by diagonals, and the rest by coordinates.
 type sparseMatrix struct {
 	*graph
-	main      []float32   // nil for zeros
-	diagonals [][]float32 // by the link's direction
-	rest      []float32   // by the link's place in graph.irregular
+	main      []float32 // nil for zeros
+	diagonals []plane   // by the link's direction, and then by its far end
+	rest      []float32 // by the link's place in graph.irregular
 }
 
 func (g *graph) newMatrix() *sparseMatrix {
 	m := &sparseMatrix{graph: g, rest: make([]float32, len(g.irregular.to))}
 	for range 2 * len(g.strides) {
-		m.diagonals = append(m.diagonals, make([]float32, kernel.RoundUp(g.nodes())))
+		m.diagonals = append(m.diagonals, g.newPlane())
 	}
 	return m
 }
 
 // setRows sets the entries of a range of nodes, from one for each of their links.
 func (m *sparseMatrix) setRows(from, to int, entries []float32) {
-	first := m.start[from]
-	directions, rest := m.direction[first:m.start[to]], m.rest[m.irregular.start[from]:]
-	for i := from; i < to; i++ {
-		for l := m.start[i] - first; l < m.start[i+1]-first; l++ {
-			if direction := int(directions[l]); direction < len(m.diagonals) {
-				m.diagonals[direction][i] = entries[l]
-			} else {
-				rest[0], rest = entries[l], rest[1:]
-			}
+	first, last := m.start[from], m.start[to]
+	ends, rest := m.to[first:last], m.rest[m.irregular.start[from]:]
+	for l, direction := range m.direction[first:last] {
+		if int(direction) < len(m.diagonals) {
+			m.diagonals[direction].at[ends[l]] = entries[l]
+		} else {
+			rest[0], rest = entries[l], rest[1:]
 		}
 	}
 }
 
 // mulAdd sets dst to keep·dst + scale·m·src, in a range of whole vectors.
+// Without a main diagonal, keep must be 1.
 func (m *sparseMatrix) mulAdd(dst plane, keep, scale float32, src plane, from, to int) {
 	out := dst.shifted(from, to, 0)
 	if m.main != nil {
 		kernel.AddDiagonal(out, m.main[from:], src.shifted(from, to, 0), keep, scale)
-		keep = 1
 	}
 	for direction, diagonal := range m.diagonals {
-		kernel.AddDiagonal(out, diagonal[from:], src.shifted(from, to, m.offset(direction)), keep, scale)
-		keep = 1
+		by := m.offset(direction)
+		kernel.AddDiagonal(out, diagonal.shifted(from, to, by), src.shifted(from, to, by), 1, scale)
 	}
-	start, ends := m.irregular.start, m.irregular.to
-	to = min(to, m.nodes())
-	for i := from; i < to && start[i] < start[to]; i++ {
-		var sum float32
-		for l := start[i]; l < start[i+1]; l++ {
-			sum += m.rest[l] * src.at[ends[l]]
-		}
-		dst.at[i] += scale * sum
+	first, last := m.irregular.start[from], m.irregular.start[min(to, m.nodes())]
+	rows, columns := m.irregular.from[first:last], m.irregular.to[first:last]
+	for l, entry := range m.rest[first:last] {
+		dst.at[rows[l]] += scale * entry * src.at[columns[l]]
 	}
 }
 

@@ -65,7 +65,10 @@ func tensorOffset(stored []float64, states []state) float64 {
 	if len(means) == 0 {
 		return 1
 	}
-	return median(means)
+	// A background that a fit has clamped to nearly zero may be most of the field.
+	slices.Sort(means)
+	background, _ := slices.BinarySearch(means, means[len(means)*99/100]/1000)
+	return median(means[background:])
 }
 
 // tensorDim is the number of coordinates of a symmetric matrix. They are orthonormal under the

@@ -36,7 +36,7 @@ var spellings = map[string]string{
 }
 
 // typeString matches a byte order and a type, with a repeat count of one before it or a comma after it.
-var typeString = regexp.MustCompile(`^([<>|=]?)(?:1|\(\)|\(1,\))?([<>|=]?)([A-Za-z?]\w*)\s*,?\s*$`)
+var typeString = regexp.MustCompile(`^([<>|=]?)(?:1|\(\)|\(1,\))?([<>|=]?)([A-Za-z?])0*(\w*)\s*,?\s*$`)
 
 func parseDtype(descr literal) (dtype, error) {
 	// A subarray of one element is that element.
@@ -47,8 +47,9 @@ func parseDtype(descr literal) (dtype, error) {
 		return dtype{}, fmt.Errorf("the array holds records, %w", ErrType)
 	}
 	if groups := typeString.FindStringSubmatch(descr.text); groups != nil {
+		name := groups[3] + groups[4]
 		for code, names := range spellings {
-			if groups[3] == code || slices.Contains(strings.Fields(names), groups[3]) {
+			if name == code || slices.Contains(strings.Fields(names), name) {
 				size, _ := strconv.Atoi(code[1:])
 				return dtype{code[0], size, groups[1] == ">" || groups[2] == ">"}, nil
 			}

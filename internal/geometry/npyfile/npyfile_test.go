@@ -27,7 +27,11 @@ func withHeader(version byte, header string, values []byte) []byte {
 	return append(append(data, header...), values...)
 }
 
-func encoded[T int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64](order binary.ByteOrder, values ...T) []byte {
+type number interface {
+	int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64
+}
+
+func encoded[T number](order binary.ByteOrder, values ...T) []byte {
 	data, _ := binary.Append(nil, order, values)
 	return data
 }
