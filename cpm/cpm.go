@@ -62,7 +62,8 @@ type Options struct {
 
 	// Dt is the forward Euler time step. 0 means 0.1 Dx², which suits an F of
 	// second order; the harmonic flow is unstable beyond about Dx²/6. For p ≠ 2,
-	// a node takes a shorter step wherever Dt would be unstable.
+	// a node takes a shorter step wherever Dt would be unstable. On a mesh it
+	// should not be under 0.05 Dx², which damps too little at the creases.
 	Dt float64
 
 	// Implicit takes linearly implicit Euler steps, each worth thousands of
