@@ -12,6 +12,7 @@ import (
 
 	"chromadenoise/internal/geometry/laplace"
 	"chromadenoise/internal/geometry/mesh"
+	"chromadenoise/internal/memory"
 )
 
 // landmarks is how many vertices have their distances to all others measured.
@@ -30,6 +31,10 @@ type flatSheet struct {
 // distances, by multidimensional scaling, after Zigelman, Kimmel and Kiryati.
 // Where the piece is closed, or like a bag, the result lies in layers.
 func flatten(ctx context.Context, m *mesh.Mesh) (*flatSheet, error) {
+	// The two factorisations and the landmarks' distances, with room for a refined mesh.
+	if err := memory.Check(64<<20 + 1500*int64(m.TriangleCount())); err != nil {
+		return nil, err
+	}
 	s := largestPiece(m.Welded(0))
 	if s == nil {
 		return nil, errors.New("it has no area")
