@@ -6,8 +6,10 @@ import (
 	"strings"
 )
 
-// A side is a half-edge. Side k of triangle t has the number 3t + k,
-// and runs from corner k to the next. These stand in for the twin of a side that has none, or several.
+// A side is a half-edge. Side k of triangle t has the number 3t + k, and runs
+// from corner k to the next.
+//
+// These stand in for the twin of a side that has none, or several.
 const (
 	OnRim       = -1
 	NonManifold = -2
