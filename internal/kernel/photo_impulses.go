@@ -174,7 +174,8 @@ func classify(verdicts []uint8, row, sums Span, m *Mixture) {
 	anyHue, primary := m.densities()
 	for x := range verdicts {
 		a, b := roots[x:x+5], weights[x:x+5]
-		typicalRoot := (a[0] + a[1] + a[2] + a[3] + a[4] - root[x]) / (b[0] + b[1] + b[2] + b[3] + b[4] - weight[x] + 1e-6)
+		total := b[0] + b[1] + b[2] + b[3] + b[4] - weight[x]
+		typicalRoot := (a[0] + a[1] + a[2] + a[3] + a[4] - root[x]) / (total + 1e-6)
 		scale2 := square(m.ScaleFactor*square(typicalRoot) + m.ScaleFloor)
 		t := 1 + square(residual[x])/(4*scale2)
 		// The 64 keeps the density finite at black.

@@ -45,8 +45,10 @@ func classify(ctx context.Context, img *raster.Image, set *Set, m *model, thread
 	for i := range maxRounds {
 		r := &round{img: img, last: set.marks, next: spare, suspectBelow: noSuspects}
 		r.mixture, r.hotPixels = m.mixture(), m.hotPixels
+		settled := settledShare
 		if i == 0 && m.mostlyPrimaries() {
 			r.suspectBelow = 9 * r.mixture.Variance // three standard deviations
+			settled = clearedShare
 		}
 		err := parallel.For(ctx, threads, len(tiles), func(worker, i int) { classifiers.Of(worker).run(r, tiles[i]) })
 		if err != nil {
@@ -54,7 +56,7 @@ func classify(ctx context.Context, img *raster.Image, set *Set, m *model, thread
 		}
 		set.marks, spare, set.count = r.next, r.last, int(r.marked.Load())
 		m.rate = min(float64(max(set.count, 1))/float64(img.Width*img.Height), 0.6)
-		if float64(r.changed.Load()) <= settledShare*float64(set.count) {
+		if float64(r.changed.Load()) <= settled*float64(set.count) {
 			break
 		}
 	}
@@ -91,8 +93,8 @@ func (c *classifier) run(r *round, tile image.Rectangle) {
 		}
 		if y >= tile.Min.Y+classifierHalo {
 			c.decide(y-classifierHalo, n)
-			marks, changes := c.mark(y - classifierHalo)
-			marked, changed = marked+marks, changed+changes
+			rowMarked, rowChanged := c.mark(y - classifierHalo)
+			marked, changed = marked+rowMarked, changed+rowChanged
 		}
 	}
 	r.marked.Add(int64(marked))
@@ -137,11 +139,14 @@ func (c *classifier) decide(y, n int) {
 // the pixels that now count otherwise than they did.
 func (c *classifier) mark(y int) (marked, changed int) {
 	words := c.next.Words(y)
+	// Column x of the tile is at x+1.
+	lengths := c.row(y).Channel(kernel.LengthChannel, classifierHalo-1, c.tile.Dx()+2)
 	for from := 0; from < c.tile.Dx(); from += planes.WordBits {
 		left := c.tile.Min.X + from
 		impulses, suspects := packVerdicts((*[planes.WordBits]uint8)(c.verdicts[from:]))
 		for i := range setBits(impulses) {
-			if c.isStar(left+i, y) {
+			bound := lengths[from+i+1] - outlierMargin
+			if bound > lengths[from+i] && bound > lengths[from+i+2] && c.isStar(left+i, y) {
 				impulses &^= 1 << i
 			}
 		}
@@ -169,9 +174,6 @@ func packVerdicts(verdicts *[planes.WordBits]uint8) (impulses, suspects uint64) 
 func (c *classifier) isStar(x, y int) bool {
 	at := x - c.tile.Min.X + classifierHalo
 	here := c.row(y).Channel(kernel.LengthChannel, at-1, 3)
-	if !(here[1] > here[0]+outlierMargin && here[1] > here[2]+outlierMargin) {
-		return false
-	}
 	above := c.row(y-1).Channel(kernel.LengthChannel, at, 1)[0]
 	below := c.row(y+1).Channel(kernel.LengthChannel, at, 1)[0]
 	low, high := min(here[0], here[2], above, below), max(here[0], here[2], above, below)

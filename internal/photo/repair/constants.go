@@ -28,7 +28,7 @@ const (
 // interquartile range, and by starShare of the excess of the star's middle.
 const starSpreads, starShare = 1.5, 0.04
 
-// singleSample is how many times that a single sample must be, since it is noisier than the median of four.
+// singleSample multiplies those bounds for one sample, which is noisier than the median of four.
 const singleSample = 1.5
 
 // Synthetic content.
@@ -37,6 +37,9 @@ const (
 	roundedLength = 3.5
 	// recurrenceRadius is how far away the next dot of a dotted line or of text is looked for.
 	recurrenceRadius = 6
+	// Dots are scattered like noise if, among squares of scatterSquare pixels, the busy ones have
+	// at most scatterRatio times as many as the usual, and no hue has scatterHueShare of them.
+	scatterSquare, scatterRatio, scatterHueShare = 24, 3, 0.7
 	// A stroke has pixels within strokeAngle radians of each other, and so many that
 	// impulses fall together like that with less than strokeChance.
 	strokeAngle, strokeChance = 0.15, 1e-6
@@ -47,7 +50,9 @@ const (
 	neighbourLikeness, nearestShare = 50.0, 0.8
 	scaleFactor, scaleFloor         = 0.45, 0.3
 	// It stops after maxRounds, or when a round changes under settledShare of the marks.
-	maxRounds, settledShare = 4, 0.02
+	maxRounds, settledShare = 4, 0.015
+	// clearedShare stands for that in a round that suspects every primary, since clearing one changes little.
+	clearedShare = 0.05
 )
 
 // Inpainting.

@@ -31,10 +31,11 @@ func Find(ctx context.Context, img *raster.Image, threads int) (Set, error) {
 	for _, d := range found.dots {
 		set.add(d.Point, size)
 	}
+	// Among common impulses, a blob is more likely a few that fell together than a hot site.
 	if !areCommon(found.dots, img) {
-		// Among common impulses, a blob is more likely a few that fell together.
-		set.addHot(found.hot, size)
-		return set, nil
+		hot, err := hotPixels(ctx, img, found.blobs, threads)
+		set.addHot(hot, size)
+		return set, err
 	}
 	model := fitModel(found.dots, found.searched)
 	if err := classify(ctx, img, &set, &model, threads); err != nil {

@@ -86,7 +86,11 @@ func colourOf(u sphere.Vector, length float32) sphere.Vector {
 	across2 := flowPedestal * flowPedestal * float64(u[1]*u[1]+u[2]*u[2])
 	along := math.Sqrt(max(float64(length)*float64(length)-across2, 0))
 	t := flowPedestal*float64(u[0]) + along
-	c := sphere.Project(sphere.Vector{float32(t*float64(u[0]) - flowPedestal), float32(t) * u[1], float32(t) * u[2]})
+	c := sphere.Vector{float32(t*float64(u[0]) - flowPedestal), float32(t) * u[1], float32(t) * u[2]}
 	r, g, b := kernel.FromOpponent(c)
-	return sphere.Vector{r * length, g * length, b * length}
+	if along == 0 {
+		scale := length / (c.Length() + 1e-9)
+		return sphere.Vector{r * scale, g * scale, b * scale}
+	}
+	return sphere.Vector{r, g, b}
 }

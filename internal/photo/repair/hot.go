@@ -1,11 +1,33 @@
 package repair
 
 import (
+	"context"
 	"image"
 	"slices"
 
+	"chromadenoise/internal/parallel"
+	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/raster"
 	"chromadenoise/sphere"
 )
+
+// hotPixels returns the pixels of those blobs that hot sensor sites have made.
+func hotPixels(ctx context.Context, img *raster.Image, blobs []image.Point, threads int) ([]image.Point, error) {
+	const batch = 256
+	found := make([][]image.Point, planes.CeilDiv(len(blobs), batch))
+	err := parallel.Bands(ctx, threads, len(blobs), batch, func(_, first, end int) {
+		var around patch
+		for _, middle := range blobs[first:end] {
+			around.read(img, middle.X, middle.Y)
+			for _, offset := range around.hotBlob() {
+				if p := middle.Add(offset); p.In(img.Bounds()) {
+					found[first/batch] = append(found[first/batch], p)
+				}
+			}
+		}
+	})
+	return slices.Concat(found...), err
+}
 
 // hotBlob returns the offsets of the pixels that a hot sensor site in the middle has
 // spoiled, or none if there is no such site. Demosaicing makes a blob of 3×3 of it,
@@ -36,7 +58,8 @@ func (p *patch) hotBlob() (spoiled []image.Point) {
 	endsAbruptly := max(ring[len(ring)-1]-ground, ground-ring[0]) <= blobUnevenness*excess
 	// On a ground too even for a photo it was drawn, unless it fades into a sky that was clipped to black.
 	drawn := ring[0] == ring[len(ring)-1] && (p.at(-2, 0) != sphere.Vector{} || most == excess)
-	if !(excess > 0 && addsLight && fallsEvenly && endsAbruptly) || drawn || glow.lightsOtherSites() || glow.lightsSecondChannel() {
+	star := glow.lightsOtherSites() || glow.lightsSecondChannel()
+	if !(excess > 0 && addsLight && fallsEvenly && endsAbruptly) || drawn || star {
 		return nil
 	}
 	for dy := -1; dy <= 1; dy++ {

@@ -34,11 +34,11 @@ type dot struct {
 // findings are what a search found among so many pixels.
 type findings struct {
 	dots     []dot
-	hot      []image.Point // the pixels of the blobs round hot sites
+	blobs    []image.Point // the pixels that stand apart from the ring of their patch
 	searched int
 }
 
-// searchPicture finds the dots and the hot sites. It stops after a sample of the bands if those
+// searchPicture finds the dots and the blobs. It stops after a sample of the bands if those
 // alone make impulses common, and show them to be primaries, which the classifier finds unaided.
 func searchPicture(ctx context.Context, img *raster.Image, threads int) (findings, error) {
 	bands := make([]findings, planes.CeilDiv(img.Height, searchBand))
@@ -65,7 +65,7 @@ func searchPicture(ctx context.Context, img *raster.Image, threads int) (finding
 func gather(bands []findings, img *raster.Image) (all findings) {
 	for _, band := range bands {
 		all.dots = append(all.dots, band.dots...)
-		all.hot = append(all.hot, band.hot...)
+		all.blobs = append(all.blobs, band.blobs...)
 		all.searched += band.searched
 	}
 	if !scatteredLikeNoise(all.dots, img.Width, img.Height) {
@@ -98,7 +98,7 @@ func (s *search) run(top, bottom int) findings {
 				s.examineDot(&found, image.Pt(x, y))
 			}
 			for _, x := range s.isolated(y, 2, blobRoughness, blobAngle) {
-				s.examineBlob(&found, image.Pt(x, y))
+				found.blobs = append(found.blobs, image.Pt(x, y))
 			}
 		}
 	}
@@ -149,14 +149,4 @@ func (s *search) examineDot(found *findings, at image.Point) {
 		return
 	}
 	found.dots = append(found.dots, dot{at, colour, even && recurs(s.img, at), glow.takesLight()})
-}
-
-// examineBlob adds the pixels round a hot site, if there is one.
-func (s *search) examineBlob(found *findings, at image.Point) {
-	s.patch.read(s.img, at.X, at.Y)
-	for _, offset := range s.patch.hotBlob() {
-		if p := at.Add(offset); p.In(s.img.Bounds()) {
-			found.hot = append(found.hot, p)
-		}
-	}
 }

@@ -1,10 +1,6 @@
 package repair
 
-import (
-	"slices"
-
-	"chromadenoise/sphere"
-)
+import "chromadenoise/sphere"
 
 // A hot pixel is one sample of one channel. A star's light comes through a lens, and so
 // shows in a second sample: in a neighbour, or in another channel. That is how astronomers
@@ -35,8 +31,15 @@ func (p *patch) glow() glow {
 }
 
 // brightest returns the channel in which the middle has most light.
-func (g *glow) brightest() int {
-	return max(slices.Index(g.middle[:], slices.Max(g.middle[:])), 0)
+func (g *glow) brightest() int { return largestChannel(g.middle) }
+
+func largestChannel(v sphere.Vector) (largest int) {
+	for c := range v {
+		if v[c] > v[largest] {
+			largest = c
+		}
+	}
+	return largest
 }
 
 // onSides returns the median light of the four nearest neighbours, taking one channel

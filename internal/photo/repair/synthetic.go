@@ -4,6 +4,7 @@ import (
 	"image"
 	"slices"
 
+	"chromadenoise/internal/photo/planes"
 	"chromadenoise/internal/photo/raster"
 	"chromadenoise/sphere"
 )
@@ -50,16 +51,16 @@ func recurs(img *raster.Image, at image.Point) bool {
 // scatteredLikeNoise reports whether dots are common, of several hues, and spread
 // evenly. Those of a drawing gather in its lines and text.
 func scatteredLikeNoise(dots []dot, width, height int) bool {
-	const tile = 24
-	across := (width + tile - 1) / tile
-	counts := make([]int, across*((height+tile-1)/tile))
+	across := planes.CeilDiv(width, scatterSquare)
+	counts := make([]int, across*planes.CeilDiv(height, scatterSquare))
 	var hues [3]int
 	for _, dot := range dots {
-		counts[dot.Y/tile*across+dot.X/tile]++
-		hues[slices.Index(dot.colour[:], slices.Max(dot.colour[:]))]++
+		counts[dot.Y/scatterSquare*across+dot.X/scatterSquare]++
+		hues[largestChannel(dot.colour)]++
 	}
 	slices.Sort(counts)
 	// Black and clipped areas can hide impulses, so only the busier part is compared.
 	usual, busy := counts[len(counts)*4/10], counts[len(counts)*9/10]
-	return usual > 0 && busy <= 3*usual+2 && slices.Max(hues[:])*10 < len(dots)*7
+	even := usual > 0 && busy/scatterRatio <= usual
+	return even && float64(slices.Max(hues[:])) < scatterHueShare*float64(len(dots))
 }
