@@ -64,8 +64,14 @@ func SameBytes(ctx context.Context, a, b string) bool {
 		return false
 	}
 	fileA, errA := os.Open(a)
+	if errA != nil {
+		return false
+	}
 	defer fileA.Close()
 	fileB, errB := os.Open(b)
+	if errB != nil {
+		return false
+	}
 	defer fileB.Close()
 	pieceA, pieceB := make([]byte, 64<<10), make([]byte, 64<<10)
 	for errA == nil && errB == nil && ctx.Err() == nil {
