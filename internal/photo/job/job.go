@@ -125,7 +125,6 @@ func (s Settings) denoiseFrames(ctx context.Context, picture *imagefile.Picture)
 		req := denoise.Request{
 			Image:    part.Image,
 			Mask:     resized(mask, part.Image.Bounds().Size()),
-			Coding:   picture.Coding(), // only a file of one frame is lossy
 			Repaired: picture.Repaired,
 			Options:  s.Denoise,
 		}
