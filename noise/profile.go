@@ -25,7 +25,7 @@ func Measure(ctx context.Context, img image.Image, threads int) (Profile, error)
 	if pixels.Width == 0 || pixels.Height == 0 {
 		return Profile{}, ctx.Err()
 	}
-	estimate, err := noisemodel.Measure(ctx, pixels.Through(noisemodel.FindTone(pixels)), raster.Coding{}, threads)
+	estimate, err := noisemodel.Measure(ctx, pixels.Through(noisemodel.FindTone(pixels)), threads)
 	if err != nil {
 		return Profile{}, err
 	}

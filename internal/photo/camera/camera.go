@@ -46,7 +46,7 @@ func Typical(grain float64) Camera {
 		Chroma: Smoothing{1.5, 0.85, 2 * edge}, Luma: Smoothing{1, 0.5, edge}, Sharpening: 0.5, SharpRadius: 1}
 }
 
-// Noise says where the chance in a shot comes from.
+// Noise seeds and scales the noise of a shot.
 type Noise struct {
 	// Seed and the number of a row decide its noise. Top is that of the picture's first row.
 	Seed uint64

@@ -7,7 +7,7 @@ const (
 	// Bilinear interpolates each colour on its own.
 	Bilinear Demosaic = iota
 	// Gradient corrects green by the curvature of the site's own colour, and
-	// interpolates red and blue as differences from green.
+	// interpolates red and blue as differences from green (Hamilton and Adams).
 	Gradient
 	// Directed is Gradient, but takes green mostly along edges.
 	Directed
@@ -64,8 +64,10 @@ func (d Demosaic) fillGreen(p *Picture, mosaic []float32) {
 			at := y*width + x
 			left, right := beside(x, 1, width)
 			farLeft, farRight := beside(x, 2, width)
-			across, acrossChange := d.guess(mosaic[at+farLeft], mosaic[at+left], mosaic[at], mosaic[at+right], mosaic[at+farRight])
-			along, alongChange := d.guess(mosaic[at+farUp*width], mosaic[at+up*width], mosaic[at], mosaic[at+down*width], mosaic[at+farDown*width])
+			site := func(offset int) float32 { return mosaic[at+offset] }
+			across, acrossChange := d.guess(site(farLeft), site(left), site(0), site(right), site(farRight))
+			along, alongChange := d.guess(
+				site(farUp*width), site(up*width), site(0), site(down*width), site(farDown*width))
 			green[at] = (across*alongChange + along*acrossChange) / (acrossChange + alongChange)
 		}
 	}

@@ -30,7 +30,11 @@ func NewPicture(width, height int) *Picture {
 
 // Clone returns a copy that shares nothing with p.
 func (p *Picture) Clone() *Picture {
-	return &Picture{p.Width, p.Height, [3][]float32{slices.Clone(p.Planes[0]), slices.Clone(p.Planes[1]), slices.Clone(p.Planes[2])}}
+	clone := *p
+	for c, plane := range p.Planes {
+		clone.Planes[c] = slices.Clone(plane)
+	}
+	return &clone
 }
 
 // Row returns the three channels of row y from column x on.
@@ -72,7 +76,8 @@ func (p *Picture) Mix(m Mixing) {
 		for c, plane := range [3][]float32{r, g, b} {
 			copy(in[c*most:], plane[:n])
 		}
-		kernel.Multiply(kernel.Dense(out[:], most), kernel.Dense(weights, 3), kernel.Dense(in[:], most), kernel.TileRows, 3, n)
+		from, to := kernel.Dense(in[:], most), kernel.Dense(out[:], most)
+		kernel.Multiply(to, kernel.Dense(weights, 3), from, kernel.TileRows, 3, n)
 		for c, plane := range [3][]float32{r, g, b} {
 			copy(plane[:n], out[c*most:])
 		}
@@ -101,11 +106,11 @@ func clamp(v, low, high float32) float32 {
 // Blurred returns a plane of p's size under a Gaussian of that standard deviation,
 // with mirrored borders. Each pass is a product with a banded matrix.
 func (p *Picture) Blurred(plane []float32, sigma float64) []float32 {
-	reach := int(2.5*sigma) + 1
-	span := kernel.TileColumns + 2*reach
-	taps, total := make([]float32, 2*reach+1), float32(0)
+	radius := int(2.5*sigma) + 1
+	span := kernel.TileColumns + 2*radius
+	taps, total := make([]float32, 2*radius+1), float32(0)
 	for i := range taps {
-		taps[i] = float32(math.Exp(-0.5 * float64((i-reach)*(i-reach)) / (sigma * sigma)))
+		taps[i] = float32(math.Exp(-0.5 * float64((i-radius)*(i-radius)) / (sigma * sigma)))
 		total += taps[i]
 	}
 	band := kernel.Dense(make([]float32, span*kernel.TileColumns), kernel.TileColumns)
@@ -115,15 +120,15 @@ func (p *Picture) Blurred(plane []float32, sigma float64) []float32 {
 		}
 	}
 
-	width, rows := p.Width, (p.Height+2*reach+kernel.TileRows-1)/kernel.TileRows*kernel.TileRows
-	padded := kernel.Dense(make([]float32, kernel.TileRows*(width+2*reach)), width+2*reach)
+	width, rows := p.Width, (p.Height+2*radius+kernel.TileRows-1)/kernel.TileRows*kernel.TileRows
+	padded := kernel.Dense(make([]float32, kernel.TileRows*(width+2*radius)), width+2*radius)
 	across, out := kernel.Dense(make([]float32, rows*width), width), kernel.Dense(make([]float32, len(plane)), width)
 	for y := 0; y < rows; y += kernel.TileRows {
 		for i := range kernel.TileRows {
-			row, from := padded.From(i, 0).Data, plane[planes.Reflect(y+i-reach, p.Height)*width:][:width]
-			copy(row[reach:], from)
-			for x := range reach {
-				row[x], row[reach+width+x] = from[planes.Reflect(x-reach, width)], from[planes.Reflect(width+x, width)]
+			row, from := padded.From(i, 0).Data, plane[planes.Reflect(y+i-radius, p.Height)*width:][:width]
+			copy(row[radius:], from)
+			for x := range radius {
+				row[x], row[radius+width+x] = from[planes.Reflect(x-radius, width)], from[planes.Reflect(width+x, width)]
 			}
 		}
 		for x := 0; x < width; x += kernel.TileColumns {
@@ -131,7 +136,8 @@ func (p *Picture) Blurred(plane []float32, sigma float64) []float32 {
 		}
 	}
 	for y := 0; y < p.Height; y += kernel.TileRows {
-		kernel.Multiply(out.From(y, 0), band.Transposed(), across.From(y, 0), kernel.TileRows, kernel.TileRows+2*reach, width)
+		inner := kernel.TileRows + 2*radius
+		kernel.Multiply(out.From(y, 0), band.Transposed(), across.From(y, 0), kernel.TileRows, inner, width)
 	}
 	return out.Data
 }

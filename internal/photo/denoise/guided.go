@@ -11,7 +11,7 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-// denoiseGuided repairs impulses, measures the noise that is left, and flows
+// denoiseGuided repairs impulses, removes banding, measures the noise that is left, and flows
 // from coarse to fine, all in place.
 func denoiseGuided(ctx context.Context, req Request) (result Result, err error) {
 	req.Options = req.withDefaults()
@@ -30,7 +30,12 @@ func denoiseGuided(ctx context.Context, req Request) (result Result, err error) 
 	}
 	done.report(0.05)
 
-	estimate, err := estimateNoise(ctx, img, req, &result)
+	banded, err := removeBanding(ctx, img, req)
+	if err != nil {
+		return Result{}, err
+	}
+
+	estimate, err := estimateNoise(ctx, img, req, banded, &result)
 	if err != nil {
 		return Result{}, err
 	}

@@ -23,38 +23,24 @@ func (b *Basis) Enter(row kernel.Span, n int) {
 	}
 	l, u, v := row.Channel(0, 0, n), row.Channel(1, 0, n), row.Channel(2, 0, n)
 	for i := range l {
-		l[i], u[i], v[i] = l[i]-b.lean[0]*u[i]-b.lean[1]*v[i], b.squeeze[0]*u[i]+b.squeeze[1]*v[i], b.squeeze[1]*u[i]+b.squeeze[2]*v[i]
+		l[i] = l[i] - b.lean[0]*u[i] - b.lean[1]*v[i]
+		u[i], v[i] = b.squeeze[0]*u[i]+b.squeeze[1]*v[i], b.squeeze[1]*u[i]+b.squeeze[2]*v[i]
 	}
 }
-
-// Leave undoes Enter, for the row and for a second intensity, which may be nil.
-func (b *Basis) Leave(row kernel.Span, n int, intensity []float32) {
-	if b == nil {
-		return
-	}
-	l, u, v := row.Channel(0, 0, n), row.Channel(1, 0, n), row.Channel(2, 0, n)
-	for i := range l {
-		u[i], v[i] = b.squeeze[2]*u[i]-b.squeeze[1]*v[i], b.squeeze[0]*v[i]-b.squeeze[1]*u[i]
-		lean := b.lean[0]*u[i] + b.lean[1]*v[i]
-		l[i] += lean
-		if intensity != nil {
-			intensity[i] += lean
-		}
-	}
-}
-
-// quietestChannel is the least variance that a channel is taken to have, beside their mean.
-const quietestChannel = 0.03
 
 // basisFor takes the noise of R, G and B to be independent, apart from any that
 // they share. The chroma's skew then gives their variances.
 func basisFor(skew [2]float32) *Basis {
 	root3 := math.Sqrt(3)
 	a, b := float64(skew[0]), float64(skew[1])
-	red, green, blue := max(1+a+root3*b, quietestChannel), max(1-2*a, quietestChannel), max(1+a-root3*b, quietestChannel)
+	red, blue := max(1+a+root3*b, quietestChannel), max(1+a-root3*b, quietestChannel)
+	green := max(1-2*a, quietestChannel)
 	// Intensity weighs each channel by the inverse of its variance.
 	total := 1/red + 1/green + 1/blue
-	lean := [2]float32{float32((1/blue - 1/red) / total * math.Sqrt(1.5)), float32((2/green - 1/red - 1/blue) / total / math.Sqrt2)}
+	lean := [2]float32{
+		float32((1/blue - 1/red) / total * math.Sqrt(1.5)),
+		float32((2/green - 1/red - 1/blue) / total / math.Sqrt2),
+	}
 
 	a, b = (red+blue-2*green)/(2*(red+green+blue)), root3*(red-blue)/(2*(red+green+blue))
 	size := math.Hypot(a, b)

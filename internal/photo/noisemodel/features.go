@@ -3,12 +3,10 @@ package noisemodel
 import (
 	"math"
 	"slices"
-
-	"chromadenoise/internal/photo/raster"
 )
 
-// FeatureCount is the length of a patch's description.
-const FeatureCount = 160
+// FeatureCount is the length of a patch's description, rounded up for kernel.Multiply.
+const FeatureCount = 192
 
 // energyFloor keeps logarithms finite. It is half of what rounding to 8 bits adds.
 const energyFloor = 1.0 / 24
@@ -23,84 +21,123 @@ const (
 
 type energies [kinds][bands]float32
 
-// Describe fills dst with the statistics that the network reads.
-func (p *Patch) Describe(dst *[FeatureCount]float32, coding raster.Coding) {
+// Describe fills dst with the statistics that the network reads. The first is 1, unless the patch is blank.
+func (p *Patch) Describe(dst *[FeatureCount]float32) {
 	*dst = [FeatureCount]float32{}
 	if p.Blank() {
 		return
 	}
-	f := append(dst[:0], 1, float32(len(p.blocks[0]))/(cellsAcross*cellsAcross), p.black, p.white, 4*p.clipped,
-		p.repeats, logOf(p.repeats+0.003)/3+1, logOf(p.near+0.003)/3+1)
+	measured := float32(len(p.blocks[0])) / cells
+	f := append(dst[:0], 1, measured, p.black, p.white, 4*p.clipped)
+	f = append(f, p.repeats, logOf(p.repeats+0.003)/3+1, logOf(p.near+0.003)/3+1)
 	for _, v := range p.mean {
 		v = min(max(v, 0), 255)
 		f = append(f, v/128-1, logOf(v+4)/2-2)
 	}
-	f = describeCoding(f, coding)
-	for _, blocks := range p.blocks {
-		f = describeScale(f, blocks, len(f) < lastScaleAt)
+	for scale, blocks := range p.blocks {
+		f = describeScale(f, blocks, scale)
 	}
 }
 
-// lastScaleAt is where the features of the coarsest scale begin. It has one block, and no spread.
-const lastScaleAt = 19 + (scales-1)*(3*kinds*bands+5)
-
-func describeCoding(f []float32, c raster.Coding) []float32 {
-	var known, halvedAcross, halvedDown, lumaStep, chromaStep float32
-	if c.ChromaWidth > 0 {
-		known, halvedAcross, halvedDown = 1, float32(min(c.ChromaWidth-1, 1)), float32(min(c.ChromaHeight-1, 1))
-		for _, k := range inBand[0] {
-			lumaStep += logOf(float32(c.LumaSteps[k])+1) / 16
-			chromaStep += logOf(float32(c.ChromaSteps[k])+1) / 16
-		}
-	}
-	return append(f, known, halvedAcross, halvedDown, lumaStep, chromaStep)
-}
-
-// describeScale gives, for each kind and band, the mean logarithm of the blocks'
-// energy. Noise is even and texture is not, so it adds how far the calmest quarter
-// lies below that, and how far the plain mean lies above.
-func describeScale(f []float32, blocks []block, spread bool) []float32 {
+// describeScale gives, for each kind and band, the mean logarithm of the blocks' energy. Noise is
+// even and Gaussian, and texture is neither. So it adds how far the smoothest quarter of the blocks
+// lies below that mean, how far the plain mean lies above it, and the kurtosis.
+func describeScale(f []float32, blocks []block, scale int) []float32 {
 	var typical, mean energies
-	var order [2][cellsAcross * cellsAcross]uint32 // by intensity, and by chroma
+	var byIntensity, byChroma ranking
 	share := 1 / float32(len(blocks))
 	for i := range blocks {
 		var roughness [kinds]float32
-		for band, m := range blocks[i] {
-			for kind, e := range [kinds]float32{m.ll, m.chroma(), m.unexplained()} {
+		for band := range bands {
+			for kind, e := range blocks[i][band].energies() {
 				log := logOf(e + energyFloor)
 				typical[kind][band] += share * log
 				mean[kind][band] += share * e
 				roughness[kind] += log - logOf(energyFloor/2)
 			}
 		}
-		// Positive floats sort as their bits do, whose lowest make way for the index.
-		order[0][i] = math.Float32bits(roughness[intensity])&^63 | uint32(i)
-		order[1][i] = math.Float32bits(roughness[chroma]+roughness[unexplained]+roughness[intensity]/2)&^63 | uint32(i)
+		byIntensity.set(i, roughness[intensity])
+		byChroma.set(i, roughness[chroma]+roughness[unexplained]+roughness[intensity]/2)
 	}
-	var calm energies
-	var colour moments
-	count := (len(blocks) + 3) / 4
-	slices.Sort(order[0][:len(blocks)])
-	slices.Sort(order[1][:len(blocks)])
-	for i := range count {
-		for band := range bands {
-			m := blocks[order[1][i]&63][band]
-			calm[intensity][band] += blocks[order[0][i]&63][band].ll / float32(count)
-			calm[chroma][band] += m.chroma() / float32(count)
-			calm[unexplained][band] += m.unexplained() / float32(count)
-			colour.add(m, 1/float32(bands*count))
-		}
-	}
+	slices.Sort(byIntensity[:len(blocks)])
+	slices.Sort(byChroma[:len(blocks)])
+	quarter := (len(blocks) + 3) / 4
+	smoothest, colour := meanOf(blocks, byChroma[:quarter])
+	byOwnRank, _ := meanOf(blocks, byIntensity[:quarter])
+	smoothest[intensity] = byOwnRank[intensity]
+
+	// The coarsest scale has one block, and so no spread.
+	hasSpread := scale < scales-1
 	for kind := range kinds {
 		for band, log := range typical[kind] {
 			f = append(f, log/3-1)
-			if spread {
-				f = append(f, log-logOf(calm[kind][band]+energyFloor), (logOf(mean[kind][band]+energyFloor)-log)/2)
+			if hasSpread {
+				f = append(f, log-logOf(smoothest[kind][band]+energyFloor))
+				f = append(f, (logOf(mean[kind][band]+energyFloor)-log)/2)
 			}
 		}
 	}
-	skew, both := colour.skew(), sqrt((colour.ll+energyFloor)*(colour.uu+colour.vv+energyFloor))
-	return append(f, 2*skew[0], 2*skew[1], -logOf(1.01-skew[0]*skew[0]-skew[1]*skew[1]), 2*colour.lu/both, 2*colour.lv/both)
+	f = describeColour(f, colour)
+	if hasSpread {
+		f = describeKurtosis(f, blocks)
+	}
+	if scale > 0 {
+		return f
+	}
+
+	// The roughest blocks tell whether a part of the patch has stronger noise, or only detail.
+	roughest, colour := meanOf(blocks, byChroma[len(blocks)-quarter:len(blocks)])
+	for _, kind := range [...]int{intensity, unexplained} {
+		for band, log := range typical[kind] {
+			f = append(f, (logOf(roughest[kind][band]+energyFloor)-log)/2)
+		}
+	}
+	return describeColour(f, colour)
+}
+
+// ranking sorts blocks by a positive float. Such floats sort as their bits do, and
+// the lowest bits make way for the block's index.
+type ranking [cells]uint32
+
+func (r *ranking) set(block int, key float32) {
+	r[block] = math.Float32bits(key)&^(cells-1) | uint32(block)
+}
+
+// meanOf averages the blocks in a part of a ranking: by band, and over all bands.
+func meanOf(blocks []block, ranked []uint32) (byBand energies, all moments) {
+	share := 1 / float32(len(ranked))
+	for _, entry := range ranked {
+		for band := range bands {
+			m := &blocks[entry&(cells-1)][band]
+			for kind, e := range m.energies() {
+				byBand[kind][band] += share * e
+			}
+			all.add(m, share/bands)
+		}
+	}
+	return byBand, all
+}
+
+// describeColour gives the shape of a covariance: chroma's skew, and its correlation with intensity.
+func describeColour(f []float32, m moments) []float32 {
+	skew, both := m.skew(), sqrt((m.ll+energyFloor)*(m.uu+m.vv+energyFloor))
+	flatness := -logOf(1.01 - skew[0]*skew[0] - skew[1]*skew[1])
+	return append(f, 2*skew[0], 2*skew[1], flatness, 2*m.lu/both, 2*m.lv/both)
+}
+
+// describeKurtosis gives that of the coefficients within a block, averaged over the blocks.
+func describeKurtosis(f []float32, blocks []block) []float32 {
+	for band := range bands {
+		var ofIntensity, ofChroma float32
+		for i := range blocks {
+			m := &blocks[i][band]
+			l, c := m.ll+energyFloor, m.uu+m.vv+energyFloor
+			ofIntensity += m.l4 / l / l
+			ofChroma += m.c4 / c / c
+		}
+		f = append(f, ofIntensity/float32(len(blocks))-2, ofChroma/float32(len(blocks))-2)
+	}
+	return f
 }
 
 // logOf is the natural logarithm of a positive number, to 0.006.

@@ -76,9 +76,6 @@ func (f *Field) At(x, y float32) float32 {
 	return row.At(x)
 }
 
-// steepestRise is the most that a field grows beyond the outermost patch.
-const steepestRise = 1.4
-
 func (e *Estimate) newField(of func(site int) float32) *Field {
 	f := &Field{across: e.columns.ruler(), down: e.rows.ruler(), stride: e.lattice.Across + 2}
 	f.values = make([]float32, f.stride*(e.lattice.Down+2))
@@ -103,7 +100,8 @@ func (e *Estimate) newField(of func(site int) float32) *Field {
 
 // ChromaMap returns the standard deviation of the colour noise, in the terms of Found.
 func (e *Estimate) ChromaMap() *Field {
-	return e.newField(func(i int) float32 { return float32(e.found[i].Chroma.Sigma()) })
+	coarse := e.newField(func(i int) float32 { return float32(e.found[i].Chroma.Sigma()) })
+	return e.local.applyTo(coarse, 2)
 }
 
 // leastGain keeps a gain's inverse finite.
@@ -112,28 +110,22 @@ const leastGain = 1e-3
 // Gains return the factors that turn the Typical noise, once it follows the Curve,
 // into that of each place. They hold around a frequency, in cycles per pixel.
 func (e *Estimate) Gains(frequency float64) (intensity, chroma *Field) {
+	// Cells are pooled until they span about half a wavelength.
+	side := 1
+	for side < cellsAcross && float64(16*side)*frequency < 1 {
+		side *= 2
+	}
 	gains := func(of func(*Site) *Spectrum) *Field {
 		// A camera's noise is mostly in the octave below.
 		around := func(s *Site) float64 { return math.Hypot(of(s).At(frequency), of(s).At(frequency/2)) }
 		usual := around(&e.Typical) + 1e-6
-		return e.newField(func(i int) float32 {
-			if i = e.nearestMeasured(i); i < 0 {
+		coarse := e.newField(func(i int) float32 {
+			if e.blank(i) {
 				return 1
 			}
 			return max(float32(around(&e.sites[i])/usual)/e.Curve.At(e.brightness[i]), leastGain)
 		})
+		return e.local.applyTo(coarse, side)
 	}
 	return gains(func(s *Site) *Spectrum { return &s.Intensity }), gains(func(s *Site) *Spectrum { return &s.Chroma })
-}
-
-// nearestMeasured returns patch i or, if that is blank, one beside it that is not, or else −1.
-// So a flat border does not dilute the noise of the photo within.
-func (e *Estimate) nearestMeasured(i int) int {
-	for _, d := range [...][2]int{{0, 0}, {-1, 0}, {1, 0}, {0, -1}, {0, 1}, {-1, -1}, {1, -1}, {-1, 1}, {1, 1}} {
-		x, y := i%e.lattice.Across+d[0], i/e.lattice.Across+d[1]
-		if x >= 0 && y >= 0 && x < e.lattice.Across && y < e.lattice.Down && !e.blank(y*e.lattice.Across+x) {
-			return y*e.lattice.Across + x
-		}
-	}
-	return -1
 }

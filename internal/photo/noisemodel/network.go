@@ -53,8 +53,12 @@ type Network struct {
 // NewNetwork returns a network whose parameters are zero.
 func NewNetwork() *Network {
 	n := &Network{Layers: [LayerCount]Layer{
-		Encoder1: {In: FeatureCount, Out: Hidden}, Encoder2: {In: Hidden, Out: Hidden}, Attention: {In: Hidden, Out: AttentionWidth},
-		Head1: {In: ContextWidth, Out: Hidden}, Head2: {In: Hidden, Out: Hidden}, Output: {In: Hidden, Out: OutputWidth},
+		Encoder1:  {In: FeatureCount, Out: Hidden},
+		Encoder2:  {In: Hidden, Out: Hidden},
+		Attention: {In: Hidden, Out: AttentionWidth},
+		Head1:     {In: ContextWidth, Out: Hidden},
+		Head2:     {In: Hidden, Out: Hidden},
+		Output:    {In: Hidden, Out: OutputWidth},
 	}}
 	size := 0
 	for _, l := range n.Layers {
@@ -126,7 +130,8 @@ func (n *Network) Run(p *Pass) {
 	for i, l := range n.Layers {
 		out := p.Resize(p.Outputs[i], l.Out)
 		p.Outputs[i] = out
-		kernel.Multiply(kernel.Dense(out, l.Out), kernel.Dense(p.Input(i), l.In), kernel.Dense(l.Weights, l.Out), p.Rows, l.In, l.Out)
+		inputs, weights := kernel.Dense(p.Input(i), l.In), kernel.Dense(l.Weights, l.Out)
+		kernel.Multiply(kernel.Dense(out, l.Out), inputs, weights, p.Rows, l.In, l.Out)
 		var sign int32
 		if HasReLU(i) {
 			sign = -1
@@ -144,6 +149,11 @@ func (n *Network) Run(p *Pass) {
 	}
 }
 
+// ContextIndex returns where pool k keeps, in Context, what is at that index of Attention's outputs.
+func ContextIndex(k, index int) int {
+	return index/AttentionWidth*ContextWidth + Hidden + k*AttentionWidth + index%AttentionWidth
+}
+
 // MaxLogit bounds a logit, so that the softmax needs no rescaling.
 const MaxLogit = 5
 
@@ -154,7 +164,8 @@ func (p *Pass) pool() {
 	values := p.Outputs[Attention]
 	for at := 0; at < len(values); at += 1 + ValueWidth {
 		// The first feature is 0 for a blank patch, and 1 for any other.
-		weight := p.Features[at/AttentionWidth*FeatureCount] * float32(math.Exp(float64(min(max(values[at], -MaxLogit), MaxLogit))))
+		logit := min(max(values[at], -MaxLogit), MaxLogit)
+		weight := p.Features[at/AttentionWidth*FeatureCount] * float32(math.Exp(float64(logit)))
 		values[at] = 1
 		for i := range 1 + ValueWidth {
 			values[at+i] *= weight
@@ -168,7 +179,7 @@ func (p *Pass) pool() {
 		p.Pooled[k] = p.Resize(p.Pooled[k], AttentionWidth)
 		p.SumAround(p.Pooled[k], values, radius)
 		for at := 0; at < len(values); at += 1 + ValueWidth {
-			sums, context := p.Pooled[k][at:][:1+ValueWidth], p.Context[at/AttentionWidth*ContextWidth+Hidden+k*AttentionWidth+at%AttentionWidth:]
+			sums, context := p.Pooled[k][at:][:1+ValueWidth], p.Context[ContextIndex(k, at):]
 			perWeight := 1 / (sums[0] + Epsilon)
 			context[0] = 0
 			for i := 1; i < len(sums); i++ {

@@ -13,40 +13,8 @@ const (
 	// PatchSize is the side of the squares that are measured: one block at the coarsest scale.
 	PatchSize   = 8 << (scales - 1)
 	cellsAcross = PatchSize / 8
-	bands       = 4
+	cells       = cellsAcross * cellsAcross
 )
-
-// inBand sorts the frequencies of a block into rings, from low to high. The mean is in none.
-var inBand = func() (in [bands][]uint8) {
-	for k := 1; k < 64; k++ {
-		band := 0
-		for _, edge := range []float64{2.3, 4.2, 6.1} {
-			if math.Hypot(float64(k%8), float64(k/8)) > edge {
-				band++
-			}
-		}
-		in[band] = append(in[band], uint8(k))
-	}
-	return in
-}()
-
-// moments are the mean products of intensity l and chroma u, v over one band of
-// a block. White noise of variance s gives s for ll, uu and vv at every scale.
-type moments struct{ ll, lu, lv, uu, uv, vv float32 }
-
-func (m *moments) add(n moments, weight float32) {
-	*m = moments{m.ll + weight*n.ll, m.lu + weight*n.lu, m.lv + weight*n.lv, m.uu + weight*n.uu, m.uv + weight*n.uv, m.vv + weight*n.vv}
-}
-
-func (m moments) chroma() float32 { return (m.uu + m.vv) / 2 }
-
-// unexplained is the chroma that does not move in step with intensity, as a scene's mostly does.
-func (m moments) unexplained() float32 {
-	return max(m.chroma()-(m.lu*m.lu+m.lv*m.lv)/(2*m.ll+1e-6), 0)
-}
-
-// block sums up 8×8 pixels at one scale.
-type block [bands]moments
 
 // Patch is a small pyramid of opponent colours, with the blocks that say something of its noise.
 type Patch struct {
@@ -104,6 +72,19 @@ func (p *Patch) Load(img *raster.Image, left, top int, basis *Basis) {
 // Blank reports whether the patch says nothing of the noise.
 func (p *Patch) Blank() bool { return len(p.blocks[0]) == 0 }
 
+// brightness is on the first opponent axis, or NaN for a blank patch.
+func (p *Patch) brightness() float32 {
+	if p.Blank() {
+		return float32(math.NaN())
+	}
+	return (p.mean[0] + p.mean[1] + p.mean[2]) * (kernel.White / 765)
+}
+
+// cellBrightness is the mean intensity of a cell, which is one pixel of the coarsest scale.
+func (p *Patch) cellBrightness(cell int) float32 {
+	return p.levels[scales-1].Row(cell/cellsAcross, 0)[cell%cellsAcross]
+}
+
 func (p *Patch) read(img *raster.Image, left, top int) {
 	fine, width := p.levels[0], min(PatchSize, img.Width)
 	p.blank = [cellsAcross][cellsAcross]bool{}
@@ -130,8 +111,8 @@ func (p *Patch) read(img *raster.Image, left, top int) {
 // count finds the blank cells, and looks at every fourth row of the others for clipped
 // and repeated pixels. So a white frame is not taken for noise that was clipped.
 func (p *Patch) count() {
-	const step, nearStep = 4, 6
-	for i := range cellsAcross * cellsAcross {
+	const step = 4
+	for i := range cells {
 		x, y := i%cellsAcross, i/cellsAcross
 		p.blank[y][x] = p.blank[y][x] || p.flat(8*x, 8*y)
 	}
@@ -145,7 +126,8 @@ func (p *Patch) count() {
 				continue
 			}
 			pixels, sum = pixels+1, [3]float32{sum[0] + r[x], sum[1] + g[x], sum[2] + b[x]}
-			blacks, whites := oneIf(r[x] == 0)+oneIf(g[x] == 0)+oneIf(b[x] == 0), oneIf(r[x] == 255)+oneIf(g[x] == 255)+oneIf(b[x] == 255)
+			blacks := oneIf(r[x] == 0) + oneIf(g[x] == 0) + oneIf(b[x] == 0)
+			whites := oneIf(r[x] == 255) + oneIf(g[x] == 255) + oneIf(b[x] == 255)
 			black, white, clipped = black+min(blacks, 1), white+min(whites, 1), clipped+blacks+whites
 			if x > 0 {
 				step2 := squaredStep(r, g, b, x)
@@ -198,30 +180,21 @@ func (p *Patch) allBlank(x, y, scale int) bool {
 	return true
 }
 
-func summarise(t *kernel.Block, scale int) (b block) {
-	for band, frequencies := range inBand {
-		var ll, lu, lv, uu, uv, vv float32
-		for _, k := range frequencies {
-			l, u, v := t[0][k&63], t[1][k&63], t[2][k&63]
-			ll, lu, lv, uu, uv, vv = ll+l*l, lu+l*u, lv+l*v, uu+u*u, uv+u*v, vv+v*v
-		}
-		b[band].add(moments{ll, lu, lv, uu, uv, vv}, float32(int(1)<<(2*scale))/float32(len(frequencies)))
-	}
-	return b
-}
-
 // Spectrum returns all that the patch holds as if it were noise, which makes the
-// labels for training. Only the amplitudes, the skew and the shift are set.
+// labels for training. Only the amplitudes, their tails, the skew and the shift are set.
 func (p *Patch) Spectrum() (s Site) {
 	var broad moments
 	for i, n := range nodes {
 		var mean moments
 		for _, b := range p.blocks[n.scale] {
-			mean.add(b[n.band], 1/float32(len(p.blocks[n.scale])))
+			mean.add(&b[n.band], 1/float32(len(p.blocks[n.scale])))
 		}
 		s.Intensity[i], s.Chroma[i] = sqrt(mean.ll), sqrt(mean.chroma())
+		if i < len(s.Tail) {
+			s.Tail[i] = mean.tail()
+		}
 		if n.scale < 2 {
-			broad.add(mean, 1)
+			broad.add(&mean, 1)
 		}
 	}
 	s.Skew = broad.skew()
@@ -233,12 +206,3 @@ func (p *Patch) Spectrum() (s Site) {
 	}
 	return s
 }
-
-// skew is zero for chroma that is equally strong in all directions, and has
-// length 1 if it lies along one. Its angle is twice that direction's.
-func (m moments) skew() [2]float32 {
-	total := m.uu + m.vv + 2*energyFloor
-	return [2]float32{(m.uu - m.vv) / total, 2 * m.uv / total}
-}
-
-func sqrt(v float32) float32 { return float32(math.Sqrt(float64(v))) }

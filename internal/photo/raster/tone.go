@@ -5,15 +5,38 @@ import "math"
 // Tone is an invertible curve through which an image's colours are read and
 // written, so that data on any scale looks like an ordinary photo to the numerics:
 //
-//	seen = Gain · (stored − Zero)^(1/2^Roots) − Offset
+//	seen = curve(stored − Black) − Offset
 //
-// Below Zero + Toe the curve goes on as a straight line. White is 255 on both sides.
+// White is 255 on both sides. The curve is linear between knots, and beyond the outer ones.
 type Tone struct {
-	Zero, Offset [3]float64
-	Toe, Gain    float64
-	Roots        int
+	Black, Offset [3]float64
 	// Empty channels read as the mean of the others, and are never written.
 	Empty [3]bool
+
+	// A stored value lies at the place 1 + (stored − Black)/toe. The knots are the places whose
+	// floats end in knotShift zeros, so a place's bits give its segment with no search.
+	toe      float64
+	segments [toneOctaves << knotBits]segment
+}
+
+// There are 2^knotBits knots in each octave.
+const toneOctaves, knotBits, knotShift = 40, 4, 52 - knotBits
+
+// segment starts at a knot, whose value it has. slope is per unit of place.
+type segment struct{ place, value, slope float64 }
+
+// NewTone returns the curve that is 0 at black, and has that positive slope at each height above
+// black. Its knots lie a sixteenth of the toe apart at first, and spread in proportion to the height.
+func NewTone(black [3]float64, toe float64, slope func(height float64) float64) *Tone {
+	t := &Tone{Black: black, toe: toe}
+	knot := func(i int) float64 { return math.Float64frombits(math.Float64bits(1) + uint64(i)<<knotShift) }
+	value := 0.0
+	for i := range t.segments {
+		from, to := knot(i), knot(i+1)
+		t.segments[i] = segment{from, value, toe * slope(toe*((from+to)/2-1))}
+		value += (to - from) * t.segments[i].slope
+	}
+	return t
 }
 
 // Through returns an image that shares m's samples, and whose ReadRGB, WriteRGB and
@@ -27,31 +50,13 @@ func (m *Image) Through(tone *Tone) *Image {
 // Tone returns what was given to Through.
 func (m *Image) Tone() *Tone { return m.tone }
 
-// root takes square roots, which are far quicker than a power and are undone exactly.
-func (t *Tone) root(v float64) float64 {
-	for range t.Roots {
-		v = math.Sqrt(v)
-	}
-	return v
-}
-
-// toe returns the curve's value and slope where it turns straight, before Gain.
-func (t *Tone) toe() (value, slope float64) {
-	if t.Roots == 0 {
-		return t.Toe, 1
-	}
-	value = t.root(t.Toe)
-	return value, value / t.Toe / float64(int(1)<<t.Roots)
-}
-
 // Seen returns what a stored value of channel c is seen as.
 func (t *Tone) Seen(stored float64, c int) float64 {
-	v := stored - t.Zero[c]
-	if v > t.Toe {
-		return t.Gain*t.root(v) - t.Offset[c]
+	place, s := 1+(stored-t.Black[c])/t.toe, &t.segments[0]
+	if place > 1 {
+		s = &t.segments[min((math.Float64bits(place)-math.Float64bits(1))>>knotShift, uint64(len(t.segments)-1))]
 	}
-	toe, slope := t.toe()
-	return t.Gain*(toe+slope*(v-t.Toe)) - t.Offset[c]
+	return s.value + (place-s.place)*s.slope - t.Offset[c]
 }
 
 // Stored is the inverse of Seen.
@@ -69,18 +74,19 @@ func (t *Tone) see(samples []float32, c int) {
 
 // store is the inverse of see.
 func (t *Tone) store(dst, seen []float32, c int) {
-	toe, slope := t.toe()
-	perGain, perSlope := 1/t.Gain, 1/slope
-	for i, s := range seen {
-		v := (float64(s) + t.Offset[c]) * perGain
-		if v > toe {
-			for range t.Roots {
-				v *= v
-			}
-		} else {
-			v = t.Toe + (v-toe)*perSlope
+	// Neighbouring samples are alike, so the search starts from the last one's segment.
+	at := 0
+	for i, sample := range seen {
+		value := float64(sample) + t.Offset[c]
+		for at+1 < len(t.segments) && value >= t.segments[at+1].value {
+			at++
 		}
-		dst[i] = float32(min(v+t.Zero[c], math.MaxFloat32))
+		for at > 0 && value < t.segments[at].value {
+			at--
+		}
+		s := &t.segments[at]
+		place := s.place + (value-s.value)/s.slope
+		dst[i] = float32(min(t.Black[c]+(place-1)*t.toe, math.MaxFloat32))
 	}
 }
 
@@ -123,7 +129,8 @@ func (t *Tone) bounds(low, high float32) (seenLow, seenHigh float32) {
 	seenLow, seenHigh = open, -open
 	for c, empty := range t.Empty {
 		if !empty {
-			seenLow, seenHigh = min(seenLow, float32(max(t.Seen(float64(low), c), -open))), max(seenHigh, float32(min(t.Seen(float64(high), c), open)))
+			seenLow = min(seenLow, float32(max(t.Seen(float64(low), c), -open)))
+			seenHigh = max(seenHigh, float32(min(t.Seen(float64(high), c), open)))
 		}
 	}
 	return seenLow, seenHigh

@@ -58,7 +58,9 @@ func (c sampler) scatterDiscs(p *camera.Picture) {
 			colour[i] = ground[i] + contrast*(colour[i]-ground[i])
 		}
 		x, y := c.place(p)
-		stamp(p, x, y, radius, colour, func(dx, dy float32) float32 { return (radius*radius-dx*dx-dy*dy)/(2*radius) + 0.5 })
+		stamp(p, x, y, radius, colour, func(dx, dy float32) float32 {
+			return (radius*radius-dx*dx-dy*dy)/(2*radius) + 0.5
+		})
 		covered += 3 * radius * radius
 	}
 }
@@ -137,11 +139,28 @@ func (c sampler) scatterStars(p *camera.Picture) {
 	sky := c.uniform(0, 50)
 	fill(p, [3]float32{sky * c.uniform(0.7, 1.3), sky, sky * c.uniform(0.7, 1.3)})
 	c.shade(p, 0.01)
+	c.addStars(p, c.logUniform(60, 3000))
+}
+
+// drawSkyline paints a plain ground of any colour, such as a sky or a wall, with soft shapes and perhaps stars.
+func (c sampler) drawSkyline(p *camera.Picture) {
+	c.drawShapes(p)
+	if c.bernoulli(0.4) {
+		c.addStars(p, c.logUniform(300, 5000))
+	}
+	focus := c.logUniform(0.6, 3)
+	for channel, plane := range p.Planes {
+		p.Planes[channel] = p.Blurred(plane, focus)
+	}
+}
+
+func (c sampler) addStars(p *camera.Picture, pixelsEach float64) {
 	width := float32(c.logUniform(0.6, 2.5))
-	for range int(float64(p.Width*p.Height) / c.logUniform(60, 3000)) {
+	for range int(float64(p.Width*p.Height) / pixelsEach) {
 		warmth, peak := c.uniform(-0.5, 0.6), float32(c.logUniform(0.03, 1.5))
 		x, y := c.place(p)
-		stamp(p, x, y, 3*width, [3]float32{255 * min(1+warmth, 1), 255 * (1 - max(warmth, -warmth)/2), 255 * min(1-warmth, 1)}, func(dx, dy float32) float32 {
+		tint := [3]float32{255 * min(1+warmth, 1), 255 * (1 - max(warmth, -warmth)/2), 255 * min(1-warmth, 1)}
+		stamp(p, x, y, 3*width, tint, func(dx, dy float32) float32 {
 			return peak * float32(math.Exp(float64(-(dx*dx+dy*dy)/(2*width*width))))
 		})
 	}

@@ -27,7 +27,8 @@ func Simulate(ctx context.Context, photos []Photo, count int, seed uint64, threa
 	examples := make([]Example, count)
 	patches := parallel.NewScratch(threads, noisemodel.NewPatch)
 	return examples, parallel.For(ctx, threads, count, func(worker, i int) {
-		examples[i] = sampler{rand.New(rand.NewPCG(seed, uint64(i)))}.example(material{photos, glyphs}, patches.Of(worker))
+		c := sampler{rand.New(rand.NewPCG(seed, uint64(i)))}
+		examples[i] = c.example(material{photos, glyphs}, patches.Of(worker))
 	})
 }
 
@@ -38,17 +39,12 @@ func (c sampler) example(from material, patch *noisemodel.Patch) Example {
 	s := c.take(from, width+camera.Unit, height+camera.Unit)
 	// Patches straddle a JPEG's blocks, unless the picture has been cropped since.
 	left, top := noisemodel.BlockOffset+8*c.IntN(2), noisemodel.BlockOffset+8*c.IntN(2)
-	cropped := c.bernoulli(0.25)
-	if cropped {
+	if c.bernoulli(0.25) {
 		left, top = c.IntN(camera.Unit), c.IntN(camera.Unit)
-	}
-	known := s.coding
-	if cropped || c.bernoulli(0.3) {
-		known = raster.Coding{}
 	}
 	c.loseChannels(&s)
 	depth := raster.Uint8
-	if c.bernoulli(0.15) {
+	if s.unclipped || c.bernoulli(0.15) {
 		depth = raster.Float32
 	}
 	img := s.noisy.Image(left, top, width, height, depth)
@@ -59,7 +55,7 @@ func (c sampler) example(from material, patch *noisemodel.Patch) Example {
 	e := Example{Lattice: lattice, Features: make([][noisemodel.FeatureCount]float32, lattice.Count())}
 	for i := range e.Features {
 		patch.Load(img, i%lattice.Across*noisemodel.PatchSize, i/lattice.Across*noisemodel.PatchSize, nil)
-		patch.Describe(&e.Features[i], known)
+		patch.Describe(&e.Features[i])
 	}
 	for _, site := range s.label(lattice, left, top, patch) {
 		e.Targets = append(e.Targets, site.Encode())
@@ -117,6 +113,7 @@ func (s *shot) label(lattice noisemodel.Lattice, left, top int, patch *noisemode
 		x, y := i%lattice.Across*size, i/lattice.Across*size
 		patch.Load(difference, x, y, nil)
 		sites[i] = patch.Spectrum()
+		sites[i].Trough, sites[i].Peak = s.gainRange(left+x, top+y, size)
 		// Faint noise shows no skew that could be learned, and needs none.
 		strong := sites[i].Chroma[2] * sites[i].Chroma[2]
 		for k := range sites[i].Skew {
@@ -128,7 +125,7 @@ func (s *shot) label(lattice noisemodel.Lattice, left, top int, patch *noisemode
 		if !s.bare {
 			sites[i].Shift = 0
 		}
-		if s.coding.ChromaWidth > 1 {
+		if s.subsampled {
 			sites[i].Subsampled = 1
 		}
 	}
@@ -149,7 +146,8 @@ func poolCoarseNodes(sites []noisemodel.Site, of func(*noisemodel.Site) *noisemo
 	}
 	for i := range sites {
 		s := of(&sites[i])
-		share := (s[firstCoarse-1]*s[firstCoarse-1]/(total[firstCoarse-1]+1e-9)*2 + s[firstCoarse]*s[firstCoarse]/(total[firstCoarse]+1e-9)) / 3
+		shareAt := func(node int) float32 { return s[node] * s[node] / (total[node] + 1e-9) }
+		share := (shareAt(firstCoarse-1)*2 + shareAt(firstCoarse)) / 3
 		for node := firstCoarse; node < len(s); node++ {
 			s[node] = float32(math.Sqrt(float64(share * total[node])))
 		}

@@ -7,16 +7,21 @@ import (
 	nm "chromadenoise/internal/photo/noisemodel"
 )
 
-// importance weighs the error of each answer: chroma from fine to coarse, intensity likewise, and the rest.
-var importance = [nm.OutputCount]float32{0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, 0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, 0.6, 0.6, 0.45, 0.2, 0.45}
+// importance weighs the error of each output.
+var importance = [nm.OutputCount]float32{
+	0.7, 0.7, 1.2, 1.5, 1.5, 1, 0.7, // chroma, from fine to coarse
+	0.5, 0.5, 0.6, 0.5, 0.3, 0.2, 0.1, // intensity
+	0.2, 0.2, 0.5, 0.7, 0.7, // tails
+	0.6, 0.6, 0.45, 0.2, 0.45, // skew, white, subsampled and shift
+	0.5, 0.8, // trough and peak
+}
 
-// Amplitudes are fitted by quantile regression (Koenker and Bassett's pinball loss). Too weak
-// a smoothing costs more than one that is as much too strong. That goes most for grain
-// that is not white, since a camera leaves more of it in texture, where it does not show.
-const quantile, grainQuantile = 0.7, 0.85
+// Amplitudes are fitted by quantile regression (Koenker and Bassett's pinball loss), since too weak
+// a smoothing costs more than one that is as much too strong. That goes most for noise that is
+// not white, since a camera leaves more of it in texture, where it does not show.
+const whiteQuantile, otherQuantile = 0.7, 0.8
 
-// These round the tip of the absolute error (Charbonnier), so that training can settle.
-// The answers after
+// These round the tip of the absolute error (Charbonnier), so that training can settle. The outputs after
 // the amplitudes are mostly 0, and with a sharp tip their rare other values would not be learned.
 const amplitudeSoftness, otherSoftness = 0.02, 0.2
 
@@ -55,14 +60,15 @@ func (l *shard) loss(n *nm.Network, examples []*Example) (sum float64, patches i
 				continue
 			}
 			patches++
+			quantile := float32(otherQuantile)
+			if e.Targets[i][nm.WhiteOutput] == 1 {
+				quantile = whiteQuantile
+			}
 			for k, want := range e.Targets[i] {
 				at := (row+i)*nm.OutputWidth + k
 				miss := p.Outputs[nm.Output][at] - want
 				lean, softness := float32(0), float32(otherSoftness)
-				switch spectrum := k / len(nm.Spectrum{}); {
-				case spectrum == 1 && e.Targets[i][nm.WhiteOutput] == 0:
-					lean, softness = 1-2*grainQuantile, amplitudeSoftness
-				case spectrum <= 1:
+				if k < nm.TailOutput {
 					lean, softness = 1-2*quantile, amplitudeSoftness
 				}
 				size := float32(math.Sqrt(float64(miss*miss + softness*softness)))
@@ -86,12 +92,15 @@ func (l *shard) backpropagate(n *nm.Network) {
 			for j := range row {
 				if nm.HasReLU(i) {
 					// The output is zero or positive, so its negative has the sign bit only if it is positive.
-					row[j] = math.Float32frombits(math.Float32bits(row[j]) & uint32(-int32(math.Float32bits(out[j]))>>31))
+					mask := uint32(-int32(math.Float32bits(out[j])) >> 31)
+					row[j] = math.Float32frombits(math.Float32bits(row[j]) & mask)
 				}
 				gradient.Bias[j] += row[j]
 			}
 		}
-		kernel.Multiply(kernel.Dense(gradient.Weights, layer.Out), kernel.Dense(p.Input(i), layer.In).Transposed(), kernel.Dense(deltas, layer.Out), layer.In, p.Rows, layer.Out)
+		inputs := kernel.Dense(p.Input(i), layer.In).Transposed()
+		kernel.Multiply(kernel.Dense(gradient.Weights, layer.Out), inputs,
+			kernel.Dense(deltas, layer.Out), layer.In, p.Rows, layer.Out)
 		switch i {
 		case nm.Encoder1:
 		case nm.Head1:
@@ -119,7 +128,8 @@ func (l *shard) throughWeights(dst []float32, layer nm.Layer, deltas []float32) 
 		}
 	}
 	dst = l.pass.Resize(dst, layer.In)
-	kernel.Multiply(kernel.Dense(dst, layer.In), kernel.Dense(deltas, layer.Out), kernel.Dense(l.flipped, layer.In), l.pass.Rows, layer.Out, layer.In)
+	from, weights := kernel.Dense(deltas, layer.Out), kernel.Dense(l.flipped, layer.In)
+	kernel.Multiply(kernel.Dense(dst, layer.In), from, weights, l.pass.Rows, layer.Out, layer.In)
 	return dst
 }
 
@@ -128,11 +138,12 @@ func (l *shard) throughPooling() {
 	const head = 1 + nm.ValueWidth
 	p := &l.pass
 	deltas, values := p.Resize(l.deltas[nm.Attention], nm.AttentionWidth), p.Outputs[nm.Attention]
-	l.deltas[nm.Attention], l.pooled, l.spread = deltas, p.Resize(l.pooled, nm.AttentionWidth), p.Resize(l.spread, nm.AttentionWidth)
+	l.deltas[nm.Attention] = deltas
+	l.pooled, l.spread = p.Resize(l.pooled, nm.AttentionWidth), p.Resize(l.spread, nm.AttentionWidth)
 	clear(deltas)
 	for k, radius := range nm.PoolRadii {
 		for at := 0; at < len(deltas); at += head {
-			sums, context := p.Pooled[k][at:][:head], l.context[at/nm.AttentionWidth*nm.ContextWidth+nm.Hidden+k*nm.AttentionWidth+at%nm.AttentionWidth:]
+			sums, context := p.Pooled[k][at:][:head], l.context[nm.ContextIndex(k, at):]
 			perWeight := 1 / (sums[0] + nm.Epsilon)
 			l.pooled[at] = 0
 			for i := 1; i < head; i++ {

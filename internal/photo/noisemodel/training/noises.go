@@ -2,7 +2,6 @@ package training
 
 import (
 	"math"
-	"slices"
 
 	"chromadenoise/internal/photo/camera"
 	"chromadenoise/internal/photo/raster"
@@ -11,34 +10,54 @@ import (
 // shot is a picture with noise, and what the same steps give without.
 type shot struct {
 	noisy, clean *camera.Picture
-	coding       raster.Coding
-	// gain scales the noise pixel by pixel.
-	gain []float32
-	// white is as in noisemodel.Site. bare is a camera's noise that nothing has smoothed:
-	// one that smooths also sets its tones right.
-	white, bare bool
+	// gain scales the noise pixel by pixel. It is 1 throughout, unless uneven is set.
+	gain   []float32
+	uneven bool
+	// white and subsampled are as in noisemodel.Site. bare is a camera's noise that
+	// nothing has smoothed: one that smooths also sets its tones right.
+	white, subsampled, bare bool
+	// unclipped is for floats, which keep what lies beyond black and white.
+	unclipped bool
+	// underExposure is the factor by which an editor must brighten the picture.
+	underExposure float64
 }
 
-// take makes a scene, gives it one kind of noise or none, and perhaps saves it as JPEG.
+// take makes a scene, gives it one kind of noise or none, and perhaps edits it and saves it as JPEG.
 func (c sampler) take(from material, width, height int) shot {
-	const cameras = 0.46
-	kind := c.Float64()
+	const cameras = 0.5
+	if c.bernoulli(0.02) {
+		return c.stackOfStars(width, height)
+	}
+	kind, edited := c.Float64(), c.bernoulli(0.3)
+	// An editor's output may be smaller or larger than the shot.
+	fullWidth, fullHeight := width, height
+	if edited && c.bernoulli(0.3) {
+		zoom := c.logUniform(0.55, 1.8)
+		whole := func(side int) int { return int(math.Ceil(float64(side)/zoom/camera.Unit)) * camera.Unit }
+		fullWidth, fullHeight = whole(width), whole(height)
+	}
+	sameSize := fullWidth == width && fullHeight == height
 	// A camera's noise is mostly seen at its own resolution, and seldom on a drawing.
-	scene, drawn := c.scene(from, width, height, c.bernoulli(0.15) || kind < cameras && c.bernoulli(0.5))
+	scene, drawn := c.scene(from, fullWidth, fullHeight, c.bernoulli(0.15) || kind < cameras && c.bernoulli(0.5))
 	if drawn {
 		kind = float64(c.uniform(cameras-0.1, 1))
 	}
-	s := shot{clean: scene, gain: c.unevenness(scene)}
+	s := shot{clean: scene, uneven: sameSize && c.bernoulli(0.3), underExposure: 1}
+	s.gain = c.noiseGains(scene, s.uneven)
+	if edited && c.bernoulli(0.3) {
+		s.underExposure = c.logUniform(1.3, 4)
+		scene.Mix(c.grading(1, float32(1/s.underExposure), 0))
+	}
 	coded := 0.3
 	switch {
 	case kind < cameras:
 		c.shoot(&s)
 		coded = 0.6
-	case kind < 0.64:
+	case kind < 0.69:
 		c.addWhite(&s)
-	case kind < 0.68:
+	case kind < 0.73:
 		c.addPhotons(&s)
-	case kind < 0.74:
+	case kind < 0.79:
 		c.addMottle(&s)
 	default:
 		s.noisy = scene.Clone()
@@ -46,51 +65,59 @@ func (c sampler) take(from material, width, height int) shot {
 			c.addGrain(&s, c.logUniform(0.5, 8))
 		}
 	}
+	if s.white && !edited && c.bernoulli(0.12) {
+		s.unclipped = true
+		return s
+	}
 	s.noisy.Clip()
+	// A camera's own fine JPEG is often saved again.
+	if edited && c.bernoulli(coded/2) || c.bernoulli(coded/8) {
+		s.save(c.coding(0.03, 0.2))
+	}
+	if !sameSize {
+		s.noisy, s.clean = resized(s.noisy, width, height), resized(s.clean, width, height)
+		s.white, s.subsampled = false, false
+	}
+	if edited {
+		c.edit(&s)
+	}
 	if c.bernoulli(coded) {
-		// A camera's own fine JPEG is often saved again.
-		if c.bernoulli(0.2) {
-			s.save(c.coding(0.03, 0.15))
-		}
-		s.save(c.coding(0.04, 0.8))
+		s.save(c.coding(0.03, 0.8))
 	}
 	return s
 }
 
 func (s *shot) save(coding raster.Coding) {
-	s.noisy.JPEG(coding)
-	s.clean.JPEG(coding)
-	s.coding = coding
+	s.both(func(p *camera.Picture) { p.JPEG(coding) })
+	s.subsampled = s.subsampled || coding.ChromaWidth > 1
 }
 
-// unevenness is 1 in most pictures. Others have lifted corners, or parts from different sources.
-func (c sampler) unevenness(p *camera.Picture) []float32 {
-	gain := slices.Repeat([]float32{1}, p.Width*p.Height)
-	if !c.bernoulli(0.25) {
-		return gain
-	}
-	x0, y0 := c.place(p)
-	s, k := math.Sincos(math.Pi / 2 * (float64(c.IntN(4)) + float64(c.IntN(2))*c.Float64()))
-	ratio, width, collage := float32(c.logUniform(0.08, 0.7)), float32(c.logUniform(150, 600)), c.bernoulli(0.5)
-	for i := range gain {
-		dx, dy := float32(i%p.Width)-x0, float32(i/p.Width)-y0
-		switch {
-		case !collage:
-			gain[i] = 0.6 + min((dx*dx+dy*dy)/(width*width), 2)
-		case float32(k)*dx+float32(s)*dy > 0:
-			gain[i] = ratio
+// stackOfStars is a linear picture of the sky as the denoiser's tone curve shows it. The
+// sky is near black, and the stars rise far beyond white.
+func (c sampler) stackOfStars(width, height int) shot {
+	s := shot{clean: camera.NewPicture(width, height), unclipped: true}
+	c.scatterStars(s.clean)
+	for _, plane := range s.clean.Planes {
+		for i, v := range plane {
+			plane[i] = v * (1 + v*v/(128*128))
 		}
 	}
-	return gain
+	s.gain = c.noiseGains(s.clean, false)
+	if c.bernoulli(0.7) {
+		c.addWhite(&s)
+	} else {
+		c.addMottle(&s)
+	}
+	return s
 }
 
 // shoot takes the scene with a camera. Some also weaken colour noise at every
 // scale, and some soften the whole frame by resampling it.
 func (c sampler) shoot(s *shot) {
 	s.bare = c.bernoulli(0.3)
-	s.noisy, s.clean = c.camera(s.bare).Shoot(s.clean, camera.Noise{Seed: c.Uint64(), Gain: s.gain})
+	s.noisy, s.clean = c.camera(s.bare, s.underExposure).Shoot(s.clean, camera.Noise{Seed: c.Uint64(), Gain: s.gain})
 	if !s.bare && c.bernoulli(0.6) {
-		lost := c.uniform(0, 0.55)
+		lost := c.uniform(0, 0.7)
 		r, g, b := s.noisy.Row(0, 0, len(s.gain))
 		cleanR, cleanG, cleanB := s.clean.Row(0, 0, len(s.gain))
 		for i := range r {
@@ -123,25 +150,39 @@ func (c sampler) addPhotons(s *shot) {
 }
 
 // camera returns anything from a phone's bare raw data to a heavily smoothed JPEG.
-func (c sampler) camera(bare bool) camera.Camera {
+func (c sampler) camera(bare bool, underExposure float64) camera.Camera {
 	grain := c.logUniform(1.5, 18)
 	if bare {
 		grain = c.logUniform(2, 36)
 	}
-	k := camera.Camera{Grain: grain, ReadShare: c.logUniform(0.04, 0.6), RedGain: c.uniform(1.2, 2.6), BlueGain: c.uniform(1.2, 2.8),
-		Crosstalk: max(c.uniform(-0.1, 0.36), 0), Demosaic: camera.Demosaic(c.IntN(3)), Contrast: float64(max(c.uniform(-0.5, 0.8), 0))}
-	if k.ClipsSites = c.bernoulli(0.5); bare {
+	grain /= underExposure
+	k := camera.Camera{
+		Grain: grain, ReadShare: c.logUniform(0.04, 0.6),
+		RedGain: c.uniform(1.2, 2.6), BlueGain: c.uniform(1.2, 2.8),
+		Crosstalk: max(c.uniform(-0.1, 0.36), 0), Demosaic: camera.Demosaic(c.IntN(3)),
+		Contrast: float64(max(c.uniform(-0.5, 0.8), 0)), ClipsSites: c.bernoulli(0.5),
+	}
+	if bare {
 		return k
 	}
+	edge := func(low, high float64) float32 { return float32(grain * c.logUniform(low, high)) }
 	widest := 7.0
 	if c.bernoulli(0.7) {
 		widest = 3
-		k.WideChroma = camera.Smoothing{Radius: c.logUniform(2.5, 12), Share: c.uniform(0.3, 0.97), Edge: float32(grain * c.logUniform(1, 8))}
-		k.WideLuma = camera.Smoothing{Radius: c.logUniform(2, 6), Share: max(c.uniform(-0.4, 0.6), 0), Edge: float32(grain * c.logUniform(0.7, 3))}
+		k.WideChroma = camera.Smoothing{
+			Radius: c.logUniform(2.5, 16), Share: c.uniform(0.3, 0.97), Edge: edge(1, 8),
+		}
+		k.WideLuma = camera.Smoothing{
+			Radius: c.logUniform(2, 6), Share: max(c.uniform(-0.4, 0.6), 0), Edge: edge(0.7, 3),
+		}
 	}
-	k.Chroma = camera.Smoothing{Radius: c.logUniform(0.8, widest), Share: 1 - float32(c.logUniform(0.005, 0.5)), Edge: float32(grain * c.logUniform(3, 40))}
+	k.Chroma = camera.Smoothing{
+		Radius: c.logUniform(0.8, widest), Share: 1 - float32(c.logUniform(0.005, 0.5)), Edge: edge(3, 40),
+	}
 	if c.bernoulli(0.8) {
-		k.Luma = camera.Smoothing{Radius: c.logUniform(0.6, 2), Share: c.uniform(0.3, 0.95), Edge: float32(grain * c.logUniform(1.5, 8))}
+		k.Luma = camera.Smoothing{
+			Radius: c.logUniform(0.6, 2), Share: c.uniform(0.3, 0.95), Edge: edge(1.5, 8),
+		}
 	}
 	if c.bernoulli(0.6) {
 		k.Sharpening, k.SharpRadius = c.uniform(0.2, 1.2), c.logUniform(0.7, 2)
@@ -153,7 +194,7 @@ func (c sampler) camera(bare bool) camera.Camera {
 // between channels, and follow their brightness.
 func (c sampler) addWhite(s *shot) {
 	s.noisy, s.white = s.clean.Clone(), true
-	sigma := float32(c.logUniform(1.5, 70))
+	sigma := float32(c.logUniform(0.8, 70) / max(s.underExposure, 1))
 	sigmas, slope := [3]float32{sigma, sigma, sigma}, float32(0)
 	switch kind := c.Float64(); {
 	case kind < 0.22:
@@ -217,7 +258,8 @@ func (c sampler) coding(low, high float64) raster.Coding {
 	for k := range coding.LumaSteps {
 		radius := math.Hypot(float64(k%8), float64(k/8))
 		step := func(size float64) uint16 { return uint16(max(coarseness*size+0.5, 1)) }
-		coding.LumaSteps[k], coding.ChromaSteps[k] = step(min(11+1.6*steepness*radius*radius, 110)), step(min(17+1.2*steepness*radius*radius*radius, 99))
+		coding.LumaSteps[k] = step(min(11+1.6*steepness*radius*radius, 110))
+		coding.ChromaSteps[k] = step(min(17+1.2*steepness*radius*radius*radius, 99))
 	}
 	coding.LumaSteps[0] = coding.ChromaSteps[0]
 	return coding

@@ -54,8 +54,12 @@ func (c sampler) scene(from material, width, height int, closeUp bool) (p *camer
 	case kind < 0.21:
 		c.setText(p, from.alphabets[c.IntN(len(from.alphabets))])
 		drawn = true
+	case kind < 0.25:
+		c.drawSkyline(p)
 	case closeUp:
-		c.crop(p, from.photos, 1, c.logUniform(1.3, 4))
+		zoom := c.logUniform(1.3, 5)
+		c.crop(p, from.photos, 1, zoom)
+		c.removeOwnNoise(p, zoom)
 		c.regrade(p, c.logUniform(0.4, 1.3))
 	default:
 		c.cropAnyhow(p, from.photos)
@@ -64,11 +68,24 @@ func (c sampler) scene(from material, width, height int, closeUp bool) (p *camer
 		}
 		c.regrade(p, c.logUniform(0.6, 2))
 	}
-	if c.bernoulli(0.12) {
+	if c.bernoulli(0.1) {
 		c.addGrit(p)
 	}
 	p.Clip()
 	return p, drawn
+}
+
+// removeOwnNoise mostly smooths away faint chroma. A photo's own blotches, once enlarged, are
+// just like a camera's, and the network would learn that they are part of the scene.
+func (c sampler) removeOwnNoise(p *camera.Picture, zoom float64) {
+	if c.bernoulli(0.3) {
+		return
+	}
+	smoothing := camera.Smoothing{Radius: min(zoom*c.logUniform(1.5, 4), 12), Share: 1, Edge: c.uniform(2, 6)}
+	p.Mix(camera.ToYCbCr)
+	smoothing.Apply(p, p.Planes[1])
+	smoothing.Apply(p, p.Planes[2])
+	p.Mix(camera.FromYCbCr)
 }
 
 // cropAnyhow mostly takes pixel for pixel, which is sharper than any lens.
@@ -88,8 +105,10 @@ func (c sampler) crop(p *camera.Picture, photos []Photo, sizes int, zoom float64
 	}
 	// Whole reflections keep every coordinate positive.
 	reach := float32(p.Width + p.Height)
-	left, top = left+2*float32(from.Width)*(1+float32(int(reach)/from.Width)), top+2*float32(from.Height)*(1+float32(int(reach)/from.Height))
-	columns, rows := reflections(int(left+reach)+2, from.Width, 3), reflections(int(top+reach)+2, from.Height, 3*from.Width)
+	left += 2 * float32(from.Width) * (1 + float32(int(reach)/from.Width))
+	top += 2 * float32(from.Height) * (1 + float32(int(reach)/from.Height))
+	columns := reflections(int(left+reach)+2, from.Width, 3)
+	rows := reflections(int(top+reach)+2, from.Height, 3*from.Width)
 	for y := range p.Height {
 		r, g, b := p.Row(0, y, p.Width)
 		for x := range r {
@@ -175,14 +194,7 @@ func (c sampler) regrade(p *camera.Picture, saturation float64) {
 		gain = float32(c.logUniform(0.15, 0.8))
 		lift = c.uniform(0, 255) * (1 - gain)
 	}
-	var m camera.Mixing
-	for channel := range m {
-		cast := gain * (1 + 0.12*c.normal())
-		rest := cast * float32(1-saturation) / 3
-		m[channel] = [3]float32{rest, rest, rest}
-		m[channel][channel] += cast * float32(saturation)
-	}
-	p.Mix(m)
+	p.Mix(c.grading(saturation, gain, 0.12))
 	// A lift that fades towards white leaves the highlights unclipped.
 	fade := min(gain, 1) * min(gain, 1) / 255
 	for _, plane := range p.Planes {

@@ -51,7 +51,8 @@ func (c sampler) setText(p *camera.Picture, glyphs []*image.Alpha) {
 			if c.bernoulli(changes) {
 				ink = inks[c.IntN(len(inks))]
 			}
-			stamp(p, float32(left), float32(baseline), float32(max(glyph.Rect.Max.X, -glyph.Rect.Min.Y, glyph.Rect.Max.Y)), ink, func(dx, dy float32) float32 {
+			reach := float32(max(glyph.Rect.Max.X, -glyph.Rect.Min.Y, glyph.Rect.Max.Y))
+			stamp(p, float32(left), float32(baseline), reach, ink, func(dx, dy float32) float32 {
 				return float32(glyph.AlphaAt(int(dx), int(dy)).A) / 255
 			})
 			left += max(glyph.Rect.Max.X+gap, 2)

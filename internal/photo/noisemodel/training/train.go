@@ -25,7 +25,10 @@ const (
 
 // Fit trains a new network on the examples, and calls report after each pass over them.
 // It uses up their features.
-func Fit(ctx context.Context, examples []Example, epochs int, seed uint64, threads int, report func(epoch int, n *noisemodel.Network)) (*noisemodel.Network, error) {
+func Fit(
+	ctx context.Context, examples []Example, epochs int, seed uint64, threads int,
+	report func(epoch int, n *noisemodel.Network),
+) (*noisemodel.Network, error) {
 	random := rand.New(rand.NewPCG(seed, math.MaxUint64))
 	n := randomNetwork(random)
 	white, err := newWhitening(examples)
@@ -54,7 +57,8 @@ func Fit(ctx context.Context, examples []Example, epochs int, seed uint64, threa
 				addTo(shards[0].gradient.Parameters, shards[i].gradient.Parameters, 1)
 			}
 			done := float64(epoch*steps+step+1) / float64(epochs*steps)
-			optimiser.step(n.Parameters, shards[0].gradient.Parameters, float32(peakLearningRate*min(done/warmUp, (1-done)/(1-warmUp))))
+			rate := float32(peakLearningRate * min(done/warmUp, (1-done)/(1-warmUp)))
+			optimiser.step(n.Parameters, shards[0].gradient.Parameters, rate)
 		}
 		report(epoch+1, white.foldedInto(n))
 	}

@@ -30,7 +30,9 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 	l.loss(n, examples)
 	l.backpropagate(n)
 	for i, layer := range n.Layers {
-		for name, pair := range map[string][2][]float32{"weights": {layer.Weights, l.gradient.Layers[i].Weights}, "bias": {layer.Bias, l.gradient.Layers[i].Bias}} {
+		got := l.gradient.Layers[i]
+		pairs := map[string][2][]float32{"weights": {layer.Weights, got.Weights}, "bias": {layer.Bias, got.Bias}}
+		for name, pair := range pairs {
 			// Along the gradient itself, the slope must be its length.
 			parameters, gradient, start := pair[0], pair[1], slices.Clone(pair[0])
 			var length float64

@@ -72,7 +72,8 @@ func (w whitening) apply(examples []Example) {
 		for i := range e.Features {
 			copy(in.Features[i*width:], e.Features[i][:])
 		}
-		kernel.Multiply(kernel.Dense(out.Features, width), kernel.Dense(in.Features, width), kernel.Dense(w, width), in.Rows, width, width)
+		from, to := kernel.Dense(in.Features, width), kernel.Dense(out.Features, width)
+		kernel.Multiply(to, from, kernel.Dense(w, width), in.Rows, width, width)
 		for i := range e.Features {
 			copy(e.Features[i][:], out.Features[i*width:])
 		}
@@ -83,7 +84,8 @@ func (w whitening) apply(examples []Example) {
 func (w whitening) foldedInto(n *nm.Network) *nm.Network {
 	folded := nm.NewNetwork()
 	copy(folded.Parameters, n.Parameters)
-	read := n.Layers[nm.Encoder1]
-	kernel.Multiply(kernel.Dense(folded.Layers[nm.Encoder1].Weights, read.Out), kernel.Dense(w, width), kernel.Dense(read.Weights, read.Out), width, width, read.Out)
+	first := n.Layers[nm.Encoder1]
+	to := kernel.Dense(folded.Layers[nm.Encoder1].Weights, first.Out)
+	kernel.Multiply(to, kernel.Dense(w, width), kernel.Dense(first.Weights, first.Out), width, width, first.Out)
 	return folded
 }
