@@ -38,7 +38,10 @@ func withGrain(m *raster.Image, sigma func(x, y, channel int) float32) *raster.I
 func TestRangeAndToneDoNotMatter(t *testing.T) {
 	type curve = func(v float64, channel int) float64
 	ranged := func(black, white float64) [2]curve {
-		return [2]curve{func(v float64, _ int) float64 { return black + v*(white-black) }, func(v float64, _ int) float64 { return (v - black) / (white - black) }}
+		return [2]curve{
+			func(v float64, _ int) float64 { return black + v*(white-black) },
+			func(v float64, _ int) float64 { return (v - black) / (white - black) },
+		}
 	}
 	base := [3]float64{0.6, 0.3, 0.15}
 	clean := photo(t)
@@ -69,16 +72,76 @@ func TestRangeAndToneDoNotMatter(t *testing.T) {
 	}
 }
 
+func TestLinearLightIsCleanedBesideASun(t *testing.T) {
+	clean := sample(t, "coffee.png")
+	noisy := disturbed(t, clean, noise.Gaussian, 10)
+	room := func(m *raster.Image) *raster.Image { return crop(m, 0, 130, clean.Width, clean.Height-130) }
+	want := chromaPSNR(room(cleaned(t, noisy)), room(clean))
+	for _, gain := range []float32{30, 3000} {
+		light := remapped(noisy, raster.Float32, func(v float64, _ int) float64 { return math.Pow(v+0.05, 2.2) })
+		for i := range light.Pix32[:3*light.Width*50] {
+			light.Pix32[i] *= gain
+		}
+		shown := func(v float64, _ int) float64 { return math.Pow(v, 1/2.2) - 0.05 }
+		out := remapped(cleaned(t, light), raster.Uint8, shown)
+		if got := chromaPSNR(room(out), room(clean)); !(got > want-1) {
+			t.Errorf("beside a light of %v: %.2f dB, and %.2f dB in a print", gain, got, want)
+		}
+	}
+}
+
+func TestAnUnderExposedPhotoIsCleaned(t *testing.T) {
+	dark := remapped(photo(t), raster.Float32, func(v float64, _ int) float64 { return v / 8 })
+	noisy := withGrain(dark, func(_, _, _ int) float32 { return 1.3 }).Convert(raster.RGB, raster.Uint16)
+	if gain := chromaPSNR(cleaned(t, noisy), dark) - chromaPSNR(noisy, dark); gain < 6 {
+		t.Errorf("gained %.1f dB", gain)
+	}
+}
+
+func TestBandingGoesWithTheNoise(t *testing.T) {
+	clean, random := photo(t), rand.New(rand.NewPCG(2, 2))
+	noisy := disturbed(t, clean, noise.Gaussian, 5)
+	offsets := make([]float64, 3*clean.Height)
+	for i := range offsets {
+		offsets[i] = 4 * random.NormFloat64()
+	}
+	banded := noisy.Convert(raster.RGB, raster.Float32)
+	for i := range banded.Pix32 {
+		banded.Pix32[i] += float32(offsets[i/3/clean.Width*3+i%3] / 255)
+	}
+	got := chromaPSNR(cleaned(t, banded.Convert(raster.RGB, raster.Uint8)), clean)
+	if want := chromaPSNR(cleaned(t, noisy), clean); got < want-2 {
+		t.Errorf("%.2f dB, and %.2f dB without banding", got, want)
+	}
+}
+
+func TestSigmaHoldsOnAnyScale(t *testing.T) {
+	clean := photo(t)
+	noisy := disturbed(t, clean, noise.Gaussian, 15)
+	want := chromaPSNR(cleaned(t, noisy), clean)
+	for _, scale := range []float64{1, 0.001, 65535} {
+		scaled := remapped(noisy, raster.Float32, func(v float64, _ int) float64 { return v * scale })
+		out, _ := denoised(t, scaled, Options{Sigma: 15 * scale})
+		out = remapped(out, raster.Uint8, func(v float64, _ int) float64 { return v / scale })
+		if got := chromaPSNR(out, clean); !(got > want-0.5) {
+			t.Errorf("on a scale of %v: %.2f dB, and %.2f dB by the estimate", scale, got, want)
+		}
+	}
+}
+
 func TestAnEmptyChannelStaysEmpty(t *testing.T) {
 	clean := photo(t)
 	for empty := range 3 {
 		without := func(m *raster.Image) *raster.Image {
-			return remapped(m, raster.Uint8, func(v float64, c int) float64 { return v * float64(min((c+3-empty)%3, 1)) })
+			kept := [3]float64{1, 1, 1}
+			kept[empty] = 0
+			return remapped(m, raster.Uint8, func(v float64, c int) float64 { return v * kept[c] })
 		}
 		noisy := without(disturbed(t, clean, noise.Gaussian, 12))
 		out := cleaned(t, noisy)
-		if gain := rgbPSNR(out, without(clean)) - rgbPSNR(noisy, without(clean)); largestChange(out, without(out)) != 0 || gain < 1.5 {
-			t.Errorf("channel %d rose to %v, and the others gained %.1f dB", empty, largestChange(out, without(out)), gain)
+		gain, rise := rgbPSNR(out, without(clean))-rgbPSNR(noisy, without(clean)), largestChange(out, without(out))
+		if rise != 0 || gain < 1.5 {
+			t.Errorf("channel %d rose to %v, and the others gained %.1f dB", empty, rise, gain)
 		}
 	}
 }
