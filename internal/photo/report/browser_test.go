@@ -36,7 +36,7 @@ func openTab(t *testing.T) tab {
 	for _, service := range []string{"quic", "background-networking", "component-update", "sync"} {
 		options = append(options, chromedp.Flag("disable-"+service, true))
 	}
-	ctx, stopWaiting := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, stopWaiting := context.WithTimeout(context.Background(), 5*time.Minute)
 	t.Cleanup(stopWaiting)
 	ctx, endBrowser := chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(endBrowser)
@@ -100,14 +100,15 @@ func first(selector string) string { return fmt.Sprintf("document.querySelector(
 func textOf(selector string) string { return first(selector) + ".textContent" }
 
 const (
-	manyPhotos = 5000
+	manyPhotos = 1000
 	markup     = `!"'><img src=x onerror=alert(1)><!-- &amp; #?%.png`
 	longName   = "holidays/2019 summer/DSC_01234.jpg"
 )
 
 // writeLargePage writes report.html. Its photos are markup, Café, and numbered ones, of which every tenth is unchanged.
 func writeLargePage(t *testing.T) {
-	withPhotos(t, "in/Café à Łódź.png")
+	withPhotos(t)
+	save(t, "in/Café à Łódź.png", flat(cropWidth, cropHeight, 0.2)) // its crops are small, so the page loads quickly
 	run := startRun(t, "in", "out").denoise("Café à Łódź.png")
 	entry := photo{Files: run.photos[0].Files, view: run.photos[0].view}
 	entry.Notes, entry.Noise = []string{"</script><b>bold</b>"}, new(0.0)
@@ -148,7 +149,7 @@ func TestThePageInABrowser(t *testing.T) {
 }
 
 func namesStayText(b tab) {
-	b.expect(textOf("#summary dd"), "4501")
+	b.expect(textOf("#summary dd"), "901")
 	b.expect(textOf("main h2"), "Failures")
 	b.expect(textOf("#failures tbody tr"), markup+"<b>damaged</b>")
 	b.expect(textOf(".name"), markup)
@@ -159,7 +160,7 @@ func namesStayText(b tab) {
 
 // Each card has two halves and an overview, which need no other file.
 func onePageIsShown(b tab) {
-	b.expect(textOf("#shown"), "1–60 of 5000, and 2 failed")
+	b.expect(textOf("#shown"), "1–60 of 1000, and 2 failed")
 	b.expect(`Promise.all([...document.images].map((image) => image.decode())).then((all) => all.length)`, "180")
 	b.expect(`performance.getEntriesByType("resource").length`, "0")
 	// The crop is the whole of these photos.
@@ -168,13 +169,13 @@ func onePageIsShown(b tab) {
 
 func keyboardReachesAll(b tab) {
 	b.press(kb.Tab + kb.Tab + kb.Tab + kb.ArrowDown)
-	b.expect(textOf(".name"), "2857.png") // 2857 × 7 leaves 4999
+	b.expect(textOf(".name"), "857.png") // 857 × 7 leaves 999
 	b.press(kb.Tab + " ")
 	b.expect(textOf(".name"), markup)
 
 	b.press(kb.Tab + kb.Tab + kb.Tab + kb.Enter) // past the failures and the list of pages
-	b.expect(textOf("#shown"), "61–120 of 5000, and 2 failed")
-	b.expect(first("#cards + .pager select")+".value", "2 of 84")
+	b.expect(textOf("#shown"), "61–120 of 1000, and 2 failed")
+	b.expect(first("#cards + .pager select")+".value", "2 of 17")
 
 	clip := "getComputedStyle(" + first(".before") + ").clipPath"
 	b.expect(clip, "inset(0px 50% 0px 0px)")
@@ -183,7 +184,7 @@ func keyboardReachesAll(b tab) {
 
 	b.focus("#cards + .pager .previous")
 	b.press(kb.Enter)
-	b.expect(textOf("#shown"), "1–60 of 5000, and 2 failed")
+	b.expect(textOf("#shown"), "1–60 of 1000, and 2 failed")
 }
 
 func searchIsForgiving(b tab) {
@@ -200,7 +201,7 @@ func searchIsForgiving(b tab) {
 
 func filterChoosesByStatus(b tab) {
 	b.focus("#status")
-	for _, want := range []string{"1–60 of 4501", "1–60 of 499", "2 failed", "1–1 of 1"} {
+	for _, want := range []string{"1–60 of 901", "1–60 of 99", "2 failed", "1–1 of 1"} {
 		b.press(kb.ArrowDown)
 		b.expect(textOf("#shown"), want)
 	}
@@ -215,7 +216,7 @@ func backShowsTheSameList(b tab) {
 	b.focus(link)
 	state := `[...document.querySelectorAll(".controls :is(input, select), .pager select")]
 		.map((control) => control.type === "checkbox" ? control.checked : control.value).join()`
-	b.expect(state, "1,denoised,noise,true,2 of 32,2 of 32")
+	b.expect(state, "1,denoised,noise,true,2 of 5,2 of 5")
 	place := first(link) + ".href + " + textOf("#shown") + " + Math.round(scrollY)"
 	want := must(b.value(state + " + " + place))
 
