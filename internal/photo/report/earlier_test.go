@@ -70,7 +70,8 @@ func TestReleasedCropsAreMadeAgainWhereBothFilesAreLeft(t *testing.T) {
 func FuzzParsePage(f *testing.F) {
 	f.Add([]byte(generator + photosStart + `[{"files":{"input":{"size":1}},"crop":{"before":"AA=="}},{}]</script>` +
 		failuresStart + `[{"input":"./a%","name":"//","content":{}}]</script>`))
-	f.Add(must(os.ReadFile("testdata/91c2123/here.html")))
+	f.Add([]byte(generator + `</h1><p class="muted">, with <code>-p 2</code></header>` + photosStart +
+		`[{"input":"file:///a","output":"javascript:b","earlier":true,"warnings":["it is not the file"]}]</script>`))
 	f.Fuzz(func(t *testing.T, text []byte) {
 		page := &Page{links: linkerFor("report.html"), earlier: parsePage(text)}
 		all := page.merge(true)
