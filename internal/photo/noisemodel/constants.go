@@ -24,7 +24,7 @@ const (
 // Of the estimate.
 const (
 	// maxPatches bounds the time that measuring takes. A larger picture has gaps between them.
-	maxPatches = 640
+	maxPatches = 320
 	// A cell is synthetic if so many of its pixels repeat the one before, beside a step of that size.
 	syntheticRepeats, syntheticStep = 3, 96
 	// nearStep is the step between two pixels below which they count as nearly equal.
