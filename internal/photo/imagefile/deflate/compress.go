@@ -24,7 +24,6 @@ type Compressor struct {
 // Band compresses data as a stretch of a deflate stream that refers to nothing
 // before it and ends on a byte boundary. The result is valid until the next call.
 func (c *Compressor) Band(data []byte, rows Rows, last bool) []byte {
-
 	sample, sampleRows := c.takeSample(data, rows)
 	size := len(c.levels[quick].compress(quick, sample, last))
 	level := levelFor(size, len(sample))
@@ -53,8 +52,8 @@ func (c *Compressor) Band(data []byte, rows Rows, last bool) []byte {
 // leastForOwnCodes is the size from which data repays the header and the tables of a pixelCoder.
 const leastForOwnCodes = 16 << 10
 
-// withoutSearch compresses data as literals alone, or else with copies of single pixels. Those take
-// about a tenth and a third of the time of a search for repeats, so each may cost a few percent in size.
+// withoutSearch compresses data as literals alone, or else with copies of single pixels. Both are
+// several times quicker than a search for repeats, so each may cost a few percent in size.
 // It returns nil if that is not enough to match the size that the search gives the sample.
 func (c *Compressor) withoutSearch(data []byte, rows Rows, sample []byte, sampleRows Rows, size int, last bool) []byte {
 	const tolerance = 1.03

@@ -179,6 +179,41 @@ func TestBandsJoinIntoOneStream(t *testing.T) {
 	}
 }
 
+// The coders differ in speed, so the choice must not drift to a slower one than the data needs.
+func TestTheQuickestGoodCoderIsChosen(t *testing.T) {
+	random := rand.New(rand.NewPCG(15, 16))
+	grain := func() byte { return byte(int(6 * random.NormFloat64())) }
+	for _, width := range []int{7, 1000, 1025, 90_000} {
+		rows := Rows{Size: 1 + pixelSize*width, Prefix: 1}
+		for want, pixel := range map[string]func(x int) []byte{
+			"literals": func(int) []byte { return []byte{grain(), grain(), grain()} },
+			"pixels":   func(int) []byte { return bytes.Repeat([]byte{byte(random.Uint32())}, pixelSize) },
+			"search":   func(x int) []byte { return []byte{byte(x % 50), byte(x % 5), 0} },
+		} {
+			var data []byte
+			for len(data) < 100_000 {
+				data = append(data, 4)
+				for x := range width {
+					data = append(data, pixel(x)...)
+				}
+			}
+			var c Compressor
+			stream, got := bytes.Clone(c.Band(data, rows, true)), "search"
+			switch {
+			case c.pixels == nil:
+			case bytes.Equal(stream, c.pixels.compressLiterals(data, true)):
+				got = "literals"
+			case bytes.Equal(stream, c.pixels.compress(data, rows, true)):
+				got = "pixels"
+			}
+			back, err := io.ReadAll(flate.NewReader(bytes.NewReader(stream)))
+			if got != want || err != nil || !bytes.Equal(back, data) {
+				t.Errorf("rows of %d pixels: chose %s, want %s; reading gives %v", width, got, want, err)
+			}
+		}
+	}
+}
+
 func TestPixelCoderRoundTripsWhateverItWasFittedTo(t *testing.T) {
 	random := rand.New(rand.NewPCG(9, 10))
 	p := new(pixelCoder)

@@ -14,7 +14,7 @@ import (
 // move together, so single pixels repeat often. General compressors look for four
 // or more bytes at every byte. pixelCoder asks of each three-byte pixel only
 // whether it is cheaper as literals or as a copy of its last occurrence, which
-// needs no search and no unpredictable branch.
+// needs no search and no unpredictable branch. Where even that gains little, it writes literals alone.
 
 // Rows says where the pixels of a band are, if they have three bytes each.
 type Rows struct {
@@ -35,9 +35,10 @@ const (
 	pixelWindow = 4 << 10 // further back, a distance costs more than a pixel
 	pixelHash   = 11
 	// lookahead is the bytes that are read at a pixel to see whether a run starts.
-	lookahead                       = pixelSize + 8
-	endOfBlock                      = 256
-	firstLength                     = 257
+	lookahead   = pixelSize + 8
+	endOfBlock  = 256
+	firstLength = 257
+
 	literalSymbols, distanceSymbols = 286, 30
 )
 
@@ -202,9 +203,7 @@ func (p *pixelCoder) putLiterals(w bitState, data []byte) bitState {
 // Data without pixels can have no copies, and the second number is then absurdly large.
 func (p *pixelCoder) survey(sample []byte, rows Rows) (asLiterals, withCopies int) {
 	var counts symbolCounts
-	for _, b := range sample {
-		counts[b]++
-	}
+	counts.addLiterals(sample)
 	asLiterals = p.forLiterals.design(&counts)
 	if rows.Size == 0 {
 		return asLiterals, math.MaxInt32
@@ -214,6 +213,12 @@ func (p *pixelCoder) survey(sample []byte, rows Rows) (asLiterals, withCopies in
 }
 
 type symbolCounts [len(codeLengths{})]int
+
+func (c *symbolCounts) addLiterals(data []byte) {
+	for _, b := range data {
+		c[b]++
+	}
+}
 
 // design gives every symbol a code, as the rest of the data may need any. It returns the
 // bytes that the counted symbols take.
@@ -240,7 +245,9 @@ func (p *pixelCoder) countWithCopies(sample []byte, rows Rows) (counts symbolCou
 	p.forget()
 	var byDistance [pixelWindow + 1]int32
 	for start := 0; start < len(sample); start += rows.Size {
-		for at, end := start+rows.Prefix, start+rows.Size; at+lookahead <= end; at += pixelSize {
+		at, end := start+rows.Prefix, start+rows.Size
+		counts.addLiterals(sample[start:at])
+		for ; at+lookahead <= end; at += pixelSize {
 			word := load(sample, at)
 			distance, pixel := p.distanceBack(at, uint32(word)), sample[at:at+pixelSize]
 			const copyOverhead = 3 // bits, beside those of the distance itself
@@ -261,6 +268,7 @@ func (p *pixelCoder) countWithCopies(sample []byte, rows Rows) (counts symbolCou
 			counts[pixel[1]]++
 			counts[pixel[2]]++
 		}
+		counts.addLiterals(sample[at:end])
 	}
 	eachDistance(func(distance, symbol int, _ code) { counts[literalSymbols+symbol] += int(byDistance[distance]) })
 	return counts

@@ -156,7 +156,8 @@ func (r *Reader) findBlock() bool {
 		for starts := uint8(^word &^ (word >> 1) & (word >> 2)); starts != 0; starts &= starts - 1 {
 			bit := 8*at + bits.TrailingZeros8(starts)
 			r.bit = bit + 13
-			if !isComplete(4+r.take(4), r.peek()) {
+			count := 4 + r.take(4)
+			if !isComplete(count, r.peek()) {
 				continue
 			}
 			r.bit = bit
