@@ -227,6 +227,12 @@ func TestGrowthIsNeverSilent(t *testing.T) {
 // checkCarried demands that any picture that was read survives being carried over.
 func checkCarried(t *testing.T, p *Picture, seed int) {
 	p.Repaired(seed%p.Image.Width, seed%p.Image.Height)
+	if seed%3 == 0 {
+		shown := p.Upright()
+		mask := raster.New(shown.Width, shown.Height, raster.Grey, raster.Uint8)
+		mask.Pix8[seed%len(mask.Pix8)] = 255
+		p.Protect(mask)
+	}
 	for _, changed := range []bool{false, true} {
 		p.Denoised(changed, false)
 		written, _ := mustEncode(t, p, WriteOptions{Format: p.Format, Strip: seed%2 == 0, Threads: 1})

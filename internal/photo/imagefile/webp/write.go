@@ -24,10 +24,7 @@ func Encode(
 	if err != nil {
 		return nil, err
 	}
-	// WebP has no other place for a resolution than EXIF.
-	if tags, _ := md.Tags(); !meta.ResolutionOf(tags).IsSet() && md.Resolution.Store(tags) {
-		md.EXIF = tags.Marshal()
-	}
+	md.EXIF = md.EXIFWithResolution()
 	var flags byte
 	chunk := func(id string, flag byte, data []byte) []byte {
 		if len(data) == 0 {
