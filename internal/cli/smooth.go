@@ -25,8 +25,8 @@ import (
 const smoothHelp = `
 IN is a NumPy array with a value for each node of a 2-D or 3-D grid, or for each
 vertex of a mesh. A real is one number, an angle radians or a complex number, a
-direction a last axis of 3, a rotation one of 4 (a quaternion, scalar first), and
-a tensor 3x3.
+direction a last axis of 3, a rotation one of 4 (a quaternion, scalar first),
+and a tensor 3x3.
 
 Noise and outliers are measured and removed, and edges are kept. NaN is missing,
 and is filled; leave out a background with -mask. OUT is a .npy of the same
@@ -35,7 +35,7 @@ shape, or a .png of before and after.
 Examples:
   chromadenoise smooth -values angle phase.npy clean.npy
   chromadenoise smooth -values rotation -symmetry cubic grains.npy grains.png
-  chromadenoise smooth -values tensor -mask brain.npy -spacing 3,2,2 dti.npy out.npy
+  chromadenoise smooth -values tensor -mask brain.npy tensors.npy out.npy
   chromadenoise smooth -values real -on cortex.obj -fwhm 10 thickness.npy out.npy`
 
 type smoothCall struct {
@@ -59,14 +59,14 @@ func smoothCommand(con *console) *cli.Command {
 			choiceFlag("values", "the `KIND` of value: real, angle, direction, rotation or tensor", &s.options.Kind,
 				field.Real, field.Angle, field.Direction, field.Rotation, field.Tensor),
 			textFlag("on", "the values belong to the vertices of `MESH`, in the file's order", &s.on),
-			parsedFlag("spacing", "the size of a grid's cells along each axis, in the array's order: `A,B[,C]`",
+			parsedFlag("spacing", "a grid's cells measure `A,B[,C]` along its axes, in the array's order",
 				&s.options.Spacing, parseSpacing),
 			textFlag("mask", "smooth only where `MASK.npy` is not zero; the rest stays as it is, and has no effect",
 				&s.mask),
 			realFlag("strength", "multiply the measured noise by `S`; 0 only replaces spikes and fills holes",
 				&s.strength, atLeast(0)),
 			choiceFlag("repair", "whether to replace spikes: `MODE` is auto or off", &s.repair, "auto", "off"),
-			textFlag("replaced", "write `FILE.npy`, with 1 for each spike replaced and 2 for each value filled",
+			textFlag("replaced", "write `FILE` (.npy), with 1 for each spike replaced and 2 for each value filled",
 				&s.replaced),
 			realFlag("fwhm", "blur by a Gaussian of full width `F` at half maximum instead, "+
 				"in the unit of the mesh or of -spacing", &s.options.FWHM, above(0)),

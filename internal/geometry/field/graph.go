@@ -22,6 +22,7 @@ type graph struct {
 	// direction is 2a for a link forwards along axis a, and 2a + 1 for one backwards.
 	direction []uint8
 	// irregular lists the links that have neither: all of a mesh's, and those that bridge holes.
+	// Only matrices need it, so the first of them fills it in.
 	irregular struct {
 		start    []int
 		from, to []int32
@@ -64,8 +65,7 @@ func newGraph(nodes int, strides []int, links iter.Seq[link]) *graph {
 
 func (g *graph) findDirections() {
 	g.direction = slices.Repeat([]uint8{noDirection}, len(g.to))
-	g.irregular.start = make([]int, len(g.start))
-	for i := range g.nodes() {
+	for i := 0; i < g.nodes() && len(g.strides) > 0; i++ {
 		taken := 0 // two bridges may join the same nodes, and a diagonal holds only one
 		for l := g.start[i]; l < g.start[i+1]; l++ {
 			offset, backwards := int(g.to[l])-i, 0
@@ -75,12 +75,21 @@ func (g *graph) findDirections() {
 			direction := 2*slices.Index(g.strides, offset) + backwards
 			if direction >= 0 && taken&(1<<direction) == 0 {
 				g.direction[l], taken = uint8(direction), taken|1<<direction
-			} else {
-				g.irregular.from = append(g.irregular.from, int32(i))
-				g.irregular.to = append(g.irregular.to, g.to[l])
 			}
 		}
-		g.irregular.start[i+1] = len(g.irregular.to)
+	}
+}
+
+func (g *graph) listIrregular() {
+	list := &g.irregular
+	list.start = make([]int, len(g.start))
+	for i := range g.nodes() {
+		for l := g.start[i]; l < g.start[i+1]; l++ {
+			if g.direction[l] == noDirection {
+				list.from, list.to = append(list.from, int32(i)), append(list.to, g.to[l])
+			}
+		}
+		list.start[i+1] = len(list.to)
 	}
 }
 

@@ -121,7 +121,7 @@ func (d *denoiser) noiseBounds(u []float64) (steps, least []float64) {
 // has moved u's values; 0 where there is none.
 func (d *denoiser) measureNoise(u []float64) {
 	d.calibrate()
-	// A tensor's size has much more detail than its shape, which so shows the noise better.
+	// A tensor's size has much more detail than its shape, so the shape gives the tighter bound.
 	var ofShape []float64
 	if d.dim == tensorDim {
 		_, ofShape = d.noiseBounds(deviatoric(u))

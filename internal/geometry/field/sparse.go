@@ -34,6 +34,9 @@ type sparseMatrix struct {
 }
 
 func (g *graph) newMatrix() *sparseMatrix {
+	if g.irregular.start == nil {
+		g.listIrregular()
+	}
 	m := &sparseMatrix{graph: g, rest: make([]float32, len(g.irregular.to))}
 	for range 2 * len(g.strides) {
 		m.diagonals = append(m.diagonals, g.newPlane())
