@@ -19,8 +19,8 @@ type Batch struct {
 	overhang [3][8][BatchSize]float32
 }
 
-// LaneOf returns the lane of block i, in the order that is cheapest to get from rows of pixels.
-func LaneOf(i int) int { return i&3<<2 | i>>2&3 }
+// laneOf returns the lane of block i, in the order that is cheapest to get from rows of pixels.
+func laneOf(i int) int { return i&3<<2 | i>>2&3 }
 
 // BlockRows are the eight rows of one channel that blocks lie on.
 type BlockRows [8][]float32
@@ -66,7 +66,7 @@ func (b *Batch) analyse(c int, rows *BlockRows, x, n int) {
 				row[j] = columns[BatchStep*i+j][v]
 			}
 			for u, coefficient := range analyse(row[:], 1) {
-				b.Channels[c][8*v+u][LaneOf(i)] = coefficient
+				b.Channels[c][8*v+u][laneOf(i)] = coefficient
 			}
 		}
 	}
@@ -98,7 +98,7 @@ func (b *Batch) synthesise(c int, rows *BlockRows, x, n int, share float32) {
 		for v := range 8 {
 			var row [8]float32
 			for u := range row {
-				row[u] = b.Channels[c][8*v+u][LaneOf(i)]
+				row[u] = b.Channels[c][8*v+u][laneOf(i)]
 			}
 			for j, sample := range synthesise(row[:], 1) {
 				columns[BatchStep*i+j][v] += sample
@@ -112,6 +112,16 @@ func (b *Batch) synthesise(c int, rows *BlockRows, x, n int, share float32) {
 		for y, sample := range synthesise(columns[i][:], 1) {
 			rows[y][x+i] += share * sample
 		}
+	}
+}
+
+// SetGains fills Precision for so many blocks, from two channels of inverse noise gains that start at the first.
+func (b *Batch) SetGains(inverseGain Span, blocks int) {
+	intensity := inverseGain.Channel(0, 0, blocks*BatchStep)
+	chroma := inverseGain.Channel(1, 0, len(intensity))
+	for x := 0; x < len(intensity); x += BatchStep {
+		lane := laneOf(x/BatchStep) & (BatchSize - 1)
+		b.Precision[0][lane], b.Precision[1][lane] = intensity[x], chroma[x]
 	}
 }
 

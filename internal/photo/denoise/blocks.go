@@ -87,12 +87,7 @@ func (f *blockFilter) addBlocks(t tile, pass *blockPass, y int, inverseGain kern
 				prefetch.issue()
 				batch.Analyse(c, &from[c], planes.Margin+x, (blocks-1)*kernel.BatchStep+blockSize)
 			}
-			for c := range batch.Precision {
-				atMiddles := inverseGain.Channel(c, x+blockSize/2, blocks*kernel.BatchStep)
-				for i := range blocks {
-					batch.Precision[c][kernel.LaneOf(i)] = atMiddles[i*kernel.BatchStep]
-				}
-			}
+			batch.SetGains(inverseGain.Shift(x+blockSize/2), blocks)
 			batch.ScalePrecision(&t.level.model.terms.Noise)
 			prefetch.issue()
 			pass.apply(batch)

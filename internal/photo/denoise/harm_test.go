@@ -6,6 +6,7 @@ import (
 	"image/draw"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,6 +40,27 @@ func TestFlatFrameDoesNotHideTheNoise(t *testing.T) {
 		}
 		if change := largestChange(crop(out, 0, 0, left, 390), crop(framed, 0, 0, left, 390)); change != 0 {
 			t.Errorf("a frame of %v changed by %v", frame, change)
+		}
+	}
+}
+
+func TestFlatRunsAreKeptWhereverTheyStart(t *testing.T) {
+	const width = 3 * shortestFlatRun
+	for _, length := range []int{shortestFlatRun - 1, shortestFlatRun} {
+		for start := 0; start+length <= width; start++ {
+			src, out := raster.New(width, 1, raster.Grey, raster.Uint8), raster.New(width, 1, raster.Grey, raster.Uint8)
+			want := make([]uint8, width)
+			for x := range width {
+				src.Pix8[x] = uint8(1 + x/2)
+				if x >= start && x < start+length {
+					src.Pix8[x] = 255
+					want[x] = 255 * uint8(length/shortestFlatRun)
+				}
+			}
+			keepFlatRuns(out, 0, src, 0)
+			if !slices.Equal(out.Pix8, want) {
+				t.Fatalf("a run of %d from %d gave %v", length, start, out.Pix8)
+			}
 		}
 	}
 }

@@ -29,7 +29,8 @@ func (s *recombineStage) run(t tile, clean cleanRows, luma lumaStage, gains inve
 // keepFlatRuns copies the long runs of one exact colour in row y of src to a row of out.
 // Borders, blown highlights and drawn areas have no noise, whatever the rest has.
 func keepFlatRuns(out *raster.Image, row int, src *raster.Image, y int) {
-	const probe = shortestFlatRun / 3
+	// Every run that is long enough has a pair of pixels at one of these steps.
+	const probe = shortestFlatRun - 1
 	first, end := y*src.Width, (y+1)*src.Width
 	for at := first; at+1 < end; at += probe {
 		if !src.SamePixel(at, at+1) {

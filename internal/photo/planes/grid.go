@@ -104,14 +104,16 @@ func (g *Grid) MirrorOutside(y, left, right int) {
 		// A row narrower than its margins is reflected again, along with its reflections.
 		for first, end := Margin+left, Margin+right; first > 0 || end < len(row); {
 			before, after := min(end-first, first), min(end-first, len(row)-end)
-			for i := range before {
-				row[first-1-i] = row[first+i]
-			}
-			for i := range after {
-				row[end+i] = row[end-1-i]
-			}
+			copyReversed(row[first-before:first], row[first:])
+			copyReversed(row[end:end+after], row[end-after:])
 			first, end = first-before, end+after
 		}
+	}
+}
+
+func copyReversed(dst, src []float32) {
+	for i, v := range src[:len(dst)] {
+		dst[len(dst)-1-i] = v
 	}
 }
 

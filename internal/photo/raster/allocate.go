@@ -2,8 +2,8 @@ package raster
 
 import "unsafe"
 
-// worthAdvice is a few huge pages. Less would gain nothing from them.
-const worthAdvice = 8 << 20
+// worthAdvice is two huge pages. Less need not hold a whole one, since they are aligned.
+const worthAdvice = 4 << 20
 
 // Allocate returns n zeros. It asks for huge pages where the system gives them only
 // on request, since faulting in small ones takes a fifth of a denoising.
