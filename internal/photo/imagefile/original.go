@@ -8,14 +8,6 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-// Coding says what a lossy codec did to the pixels. It is zero for any other file.
-func (p *Picture) Coding() raster.Coding {
-	if p.Original == nil {
-		return raster.Coding{}
-	}
-	return p.Original.Coding
-}
-
 // Repaired declares that a pixel's intensity was rebuilt, so that a lossy file's luma no longer holds there.
 func (p *Picture) Repaired(x, y int) {
 	if p.Original != nil {

@@ -14,36 +14,6 @@ import (
 	"chromadenoise/internal/photo/raster"
 )
 
-func TestCodingSaysHowTheFileWasCoded(t *testing.T) {
-	for name, want := range map[string][2]int{
-		"jpg_444.jpg": {1, 1}, "jpg_422.jpg": {2, 1}, "jpg_440.jpg": {1, 2}, "jpg_411.jpg": {4, 1},
-	} {
-		p, err := Read(t.Context(), "testdata/"+name, ReadOptions{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		if c := p.Coding(); [2]int{c.ChromaWidth, c.ChromaHeight} != want {
-			t.Errorf("%s: %d×%d pixels share a chroma sample, want %v", name, c.ChromaWidth, c.ChromaHeight, want)
-		}
-	}
-	path := t.TempDir() + "/a.jpg"
-	_, err := Write(t.Context(), path,
-		&Picture{Image: raster.New(8, 8, raster.RGB, raster.Uint8)}, WriteOptions{Quality: 50})
-	if err != nil {
-		t.Fatal(err)
-	}
-	p, err := Read(t.Context(), path, ReadOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	// Quality 50 gives the standard's own tables.
-	c := p.Coding()
-	if [9]uint16(c.LumaSteps[:]) != [9]uint16{16, 11, 10, 16, 24, 40, 51, 61, 12} ||
-		[4]uint16(c.ChromaSteps[:]) != [4]uint16{17, 18, 24, 47} {
-		t.Errorf("the steps are not in rows: %v", c)
-	}
-}
-
 // storedChannels returns a JPEG's channels, interpolated but not converted.
 func storedChannels(t *testing.T, file []byte) *raster.Image {
 	t.Helper()
@@ -125,11 +95,6 @@ func TestNewColoursKeepTheLuma(t *testing.T) {
 		written, warnings := mustEncode(t, p, WriteOptions{Format: JPEG})
 		wantWarnings(t, warnings)
 		back := mustDecode(t, written)
-		before, after := p.Original.Coding, back.Original.Coding
-		before.ChromaSteps = after.ChromaSteps
-		if before != after {
-			t.Errorf("%s has other sampling or luma steps: %v", name, after)
-		}
 		if blocks := blocksOfOtherLuma(t, data, written); blocks != nil {
 			t.Errorf("%s has other luma in the blocks %v", name, blocks)
 		}

@@ -13,7 +13,6 @@ import (
 // generation or take more room, so a writer of the same format carries over what still holds.
 type Original struct {
 	Header
-	Coding raster.Coding
 	// Coded is known only to the format that read it.
 	Coded interface{ Size() int }
 	// Conversion is the warning that reading gave, if it made other colours of the

@@ -129,8 +129,13 @@ func TestEverySamplingIsCarried(t *testing.T) {
 		if !bytes.Equal(second, withNewChroma(t, first, 3)) || !bytes.Equal(lumaOf(t, first), lumaOf(t, second)) {
 			t.Errorf("%x: the bytes depend on the threads, or luma changed", c.factors)
 		}
-		before, _ := mustDecode(t, first)
+		before, was := mustDecode(t, first)
 		after, found := mustDecode(t, second)
+		old, now := was.Original.Coded.(*original).frame.components, found.Original.Coded.(*original).frame.components
+		sameSampling := func(a, b *component) bool { return a.h == b.h && a.v == b.v }
+		if !slices.EqualFunc(old, now, sameSampling) || *old[0].steps != *now[0].steps {
+			t.Errorf("%x: the sampling or the luma steps changed", c.factors)
+		}
 		e := meanDifference(before.Pix8, after.Pix8)
 		if e > 0.5 || found.Warnings != nil || meanDifference(m.Pix8, after.Pix8) > 6 {
 			t.Errorf("%x: a generation costs %.2f, and warns %q", c.factors, e, found.Warnings)
@@ -143,13 +148,23 @@ func TestEverySamplingIsCarried(t *testing.T) {
 	}
 }
 
+func TestQuality50GivesTheStandardsTables(t *testing.T) {
+	_, found := mustDecode(t, sampledAs(t, waves(8, 8), 50, 0x11, 0x11, 0x11))
+	c := found.Original.Coded.(*original).frame.components
+	if [6]uint16(c[0].steps[:]) != [6]uint16{16, 11, 12, 14, 12, 10} ||
+		[4]uint16(c[2].steps[:]) != [4]uint16{17, 18, 18, 24} {
+		t.Errorf("the steps are not those in zigzag order: %v and %v", c[0].steps, c[2].steps)
+	}
+}
+
 func TestChromaIsAsFineAsTheSizeAllows(t *testing.T) {
 	for _, quality := range []int{40, 75, 95} {
 		first := sampledAs(t, waves(400, 300), quality, 0x22, 0x11, 0x11)
 		second := withNewChroma(t, first, 0)
 		_, before := mustDecode(t, first)
 		_, after := mustDecode(t, second)
-		old, steps := before.Original.Coding.ChromaSteps, after.Original.Coding.ChromaSteps
+		old := before.Original.Coded.(*original).frame.components[1].steps
+		steps := after.Original.Coded.(*original).frame.components[1].steps
 		if float64(len(second)) > 1.15*float64(len(first)) || steps[63] >= old[63] {
 			t.Errorf("quality %d went from %d to %d bytes, with the steps %v", quality, len(first), len(second), steps)
 		}

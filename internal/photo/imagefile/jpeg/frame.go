@@ -85,20 +85,6 @@ func (f *frame) layOut() {
 	}
 }
 
-// coding describes the loss. Where the channels are not luma and chroma, each
-// has a share in both, and the first two stand for them.
-func (f *frame) coding() raster.Coding {
-	luma, chroma := f.components[0], f.components[min(1, len(f.components)-1)]
-	x, y := chroma.plane.X, chroma.plane.Y
-	coding := raster.Coding{
-		ChromaWidth: codec.CeilDiv(x.Pixels, x.Samples), ChromaHeight: codec.CeilDiv(y.Pixels, y.Samples),
-	}
-	for k, place := range kernel.Zigzag {
-		coding.LumaSteps[place], coding.ChromaSteps[place] = luma.steps[k], chroma.steps[k]
-	}
-	return coding
-}
-
 func (f *frame) everyComponentIsSeen() bool {
 	return !slices.ContainsFunc(f.components, func(c *component) bool { return c.steps == nil })
 }

@@ -83,7 +83,7 @@ func (d *decoder) original(ctx context.Context) (*codec.Original, error) {
 	if d.kept[0] != nil {
 		o.luma = d.kept[0].rows
 	}
-	return &codec.Original{Coding: d.coding(), Header: d.header(), Coded: o}, nil
+	return &codec.Original{Header: d.header(), Coded: o}, nil
 }
 
 // rowStore keeps rows in a few large pieces of memory, which cost less to touch

@@ -33,7 +33,6 @@ const maxChunks = 1024
 type container struct {
 	codec.Header
 	picture, alpha *io.SectionReader
-	isLossy        bool
 }
 
 func open(src *io.SectionReader, found *meta.Collector) (c container, err error) {
@@ -69,7 +68,7 @@ func (c *container) add(id string, chunk *io.SectionReader, found *meta.Collecto
 	case "ANIM", "ANMF":
 		return codec.ErrAnimated
 	case "VP8 ", "VP8L":
-		c.picture, c.isLossy = chunk, id == "VP8 "
+		c.picture = chunk
 	case "ALPH":
 		c.alpha = chunk
 	case "ICCP", "EXIF", "XMP ":
@@ -135,9 +134,7 @@ func Decode(
 		return nil, err
 	}
 	found.Original = &codec.Original{Header: c.Header, Coded: coded}
-	if c.isLossy {
-		found.Original.Coding = raster.Coding{ChromaWidth: 2, ChromaHeight: 2}
-	}
+
 	decoded, err := codec.Detached(ctx, func() (image.Image, error) { return webp.Decode(c.bare(coded)) })
 	if errors.Is(err, codec.ErrTruncated) {
 		return nil, err
@@ -160,6 +157,9 @@ func Decode(
 type codedChunks []byte
 
 func (c codedChunks) Size() int { return len(c) }
+
+// isLossy relies on a lossless picture's being one chunk, with its own alpha.
+func (c codedChunks) isLossy() bool { return len(c) > 0 && !bytes.HasPrefix(c, []byte("VP8L")) }
 
 func (c *container) coded() (coded codedChunks, err error) {
 	for _, chunk := range []*io.SectionReader{c.alpha, c.picture} {

@@ -60,14 +60,16 @@ func Encode(
 func pictureChunks(
 	ctx context.Context, m *raster.Image, opts codec.Options,
 ) (parts [][]byte, warnings []string, err error) {
+	var coded codedChunks
 	o := opts.Original
-	if o.HoldsFor(m) == codec.Everything {
-		if coded, ok := o.Coded.(codedChunks); ok {
-			return [][]byte{coded}, nil, nil
-		}
+	if o != nil {
+		coded, _ = o.Coded.(codedChunks)
+	}
+	if coded != nil && o.HoldsFor(m) == codec.Everything {
+		return [][]byte{coded}, nil, nil
 	}
 	picture, err := compress(ctx, m, opts.Threads)
-	if o != nil && o.Coded != nil && o.Coding != (raster.Coding{}) {
+	if coded.isLossy() {
 		warnings = o.Growth(len(picture), "a lossy WebP that has changed is written losslessly; JPEG would be smaller")
 	}
 	return [][]byte{appendHead(nil, "VP8L", len(picture)), picture, make([]byte, len(picture)%2)}, warnings, err
