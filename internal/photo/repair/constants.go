@@ -77,8 +77,8 @@ const (
 
 // Fireflies, which are taken only when the user asks, and so on less evidence.
 const (
-	// fireflyMargin stands for outlierMargin.
-	fireflyMargin = 15.0
+	// One lies above its neighbours by fireflyRange times their range, plus fireflyMargin.
+	fireflyRange, fireflyMargin = 0.7, 15.0
 	// fireflyWidth stands for starShare.
 	fireflyWidth = 0.12
 )

@@ -53,8 +53,8 @@ func findFireflies(img *raster.Image, tile image.Rectangle, ring *planes.Grid) (
 	return found
 }
 
-// outshines is a rank-order test of pixel x of the middle row: it lies further above its
-// neighbours than their own range. Their brightest is left out, since it may be a firefly too.
+// outshines is a rank-order test of pixel x of the middle row: it lies far above its
+// neighbours, for their own range. Their brightest is left out, since it may be a firefly too.
 func outshines(lengths *[3][]float32, x int) bool {
 	bound := lengths[1][x] - fireflyMargin
 	if !(bound > lengths[1][x-1] || bound > lengths[1][x+1]) {
@@ -66,5 +66,5 @@ func outshines(lengths *[3][]float32, x int) bool {
 	}
 	slices.Sort(ring[:])
 	low, high := ring[1], ring[len(ring)-2]
-	return bound > high+(high-low)
+	return bound > high+fireflyRange*(high-low)
 }

@@ -58,7 +58,7 @@ func (p *patch) hotBlob() (spoiled []image.Point) {
 	endsAbruptly := max(ring[len(ring)-1]-ground, ground-ring[0]) <= blobUnevenness*excess
 	// On a ground too even for a photo it was drawn, unless it fades into a sky that was clipped to black.
 	drawn := ring[0] == ring[len(ring)-1] && (p.at(-2, 0) != sphere.Vector{} || most == excess)
-	star := glow.lightsOtherSites() || glow.lightsSecondChannel()
+	star := glow.isFringe() || glow.lightsOtherSites() || glow.lightsSecondChannel()
 	if !(excess > 0 && addsLight && fallsEvenly && endsAbruptly) || drawn || star {
 		return nil
 	}

@@ -145,7 +145,7 @@ func (s *search) examineDot(found *findings, at image.Point) {
 		return
 	}
 	glow := s.patch.glow()
-	if glow.lightsNeighbours() || glow.lightsSecondChannel() {
+	if glow.isFringe() || glow.lightsNeighbours() || glow.lightsSecondChannel() {
 		return
 	}
 	found.dots = append(found.dots, dot{at, colour, even && recurs(s.img, at), glow.takesLight()})

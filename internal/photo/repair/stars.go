@@ -82,6 +82,14 @@ func (g *glow) lightsNeighbours() bool {
 	return g.lights(first, first) && !g.takesLight()
 }
 
+// isFringe reports whether the middle is lit by a brighter neighbour. The edge of a star has
+// a colour of its own where the channels are out of register.
+func (g *glow) isFringe() bool {
+	first := g.brightest()
+	brightestSide := max(g.sides[0][first], g.sides[1][first], g.sides[2][first], g.sides[3][first])
+	return brightestSide > g.middle[first] && !g.takesLight()
+}
+
 // lightsOtherSites is lightsNeighbours for a picture that came from a Bayer mosaic. Demosaicing
 // spreads a hot site too, but keeps what each neighbour measured itself. Those beside a red
 // or blue site measured green. Those beside a green one measured red one way, and blue the other.

@@ -66,6 +66,20 @@ func TestStarsOfAnyWidthAndBrightnessAreNoImpulses(t *testing.T) {
 	}
 }
 
+func TestTheFringeOfAStarIsNoHotSite(t *testing.T) {
+	// The green of these stars lies half a pixel to the right of their red and blue.
+	stars := render(pitch*things, raster.Float32, 1, onGrid(func(dx, dy, thing int) colour {
+		light := func(shift float64) float32 {
+			x, y := float64(dx)-shift, float64(dy)
+			return float32(60 * math.Asinh(float64(4+thing)*math.Exp(-(x*x+y*y)/0.3)))
+		}
+		return plus(sky, 1, colour{light(-0.3), light(0.2), light(-0.3)})
+	}))
+	if n := find(t, stars).Count(); n != 0 {
+		t.Errorf("%d impulses", n)
+	}
+}
+
 func TestStarsKeepTheirLightAmongCommonImpulses(t *testing.T) {
 	narrow := render(pitch*things, raster.Float32, 1, starField(0.2, 2000, colour{1, 0.5, 0.2}))
 	hotPixels := narrow.Clone()
