@@ -102,7 +102,7 @@ var formats = map[Format]traits{
 		readHeader: rasterHeader(external.ReadHEICHeader), decode: programDecoder(external.DecodeHEIC),
 		encode: programEncoder(external.EncodeHEIC), checkEncoder: external.CheckHEICEncoder,
 		features: holdsMost | holdsAlpha | showsOrientation, depths: integers, maxSide: external.MaxHEIFSide,
-		decoderBytes: 8, encoderBytes: 16,
+		decoderBytes: 8, encoderBytes: 24,
 	},
 	AVIF: {
 		readHeader: rasterHeader(external.ReadAVIFHeader), decode: programDecoder(external.DecodeAVIF),
@@ -114,7 +114,7 @@ var formats = map[Format]traits{
 		readHeader: rasterHeader(external.ReadJXLHeader), decode: programDecoder(external.DecodeJXL),
 		encode: programEncoder(external.EncodeJXL), checkEncoder: external.CheckJXLEncoder,
 		features: holdsMost | holdsAlpha, depths: anyDepth,
-		decoderBytes: 20, encoderBytes: 80,
+		decoderBytes: 20, encoderBytes: 48,
 	},
 	Raw: {
 		readHeader: rasterHeader(external.ReadRawHeader), decode: programDecoder(external.DecodeRaw),

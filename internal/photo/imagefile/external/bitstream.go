@@ -51,6 +51,12 @@ func (r *msbReader) bits(n int) (v int) {
 
 func (r *msbReader) flag() bool { return r.bits(1) == 1 }
 
+// flagOrElse reads a flag, and a second that decides if the first is clear.
+func (r *msbReader) flagOrElse() bool {
+	first := r.flag()
+	return first || r.flag()
+}
+
 func (r *msbReader) skip(bits int) { r.at += bits }
 
 // skipOptional passes a flag, and the bits that follow if it is set.
@@ -166,10 +172,9 @@ func skipAV1InterTools(r *msbReader) {
 		r.skip(2)
 	}
 	// Each of these two tools is either chosen by the frames, or forced on or off by a further bit.
-	mayBeOn := func() bool { return r.flag() || r.flag() }
-	screenContent := mayBeOn()
+	screenContent := r.flagOrElse()
 	if screenContent {
-		mayBeOn() // whole-pixel motion
+		r.flagOrElse() // whole-pixel motion
 	}
 	if hasOrderHint {
 		r.skip(3)
@@ -210,7 +215,8 @@ func hevcSequenceColour(r *msbReader) colourCode {
 	orderBits := r.golomb() + 4
 	r.skipGolombs(3 * (1 + r.bits(1)*subLayers)) // buffering
 	r.skipGolombs(6)                             // block sizes
-	hasScalingLists := r.flag() && r.flag()
+	usesScaling := r.flag()
+	hasScalingLists := usesScaling && r.flag()
 	if hasScalingLists {
 		skipHEVCScalingLists(r)
 	}
@@ -288,7 +294,7 @@ func skipHEVCReferenceSets(r *msbReader) {
 		candidates := pictures + 1
 		pictures = 0
 		for range candidates {
-			used := r.flag() || r.flag()
+			used := r.flagOrElse()
 			if used {
 				pictures++
 			}

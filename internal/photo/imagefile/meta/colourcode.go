@@ -218,8 +218,8 @@ func parametricCurve(kind uint16, values []float64) curve {
 	}
 }
 
-// inverse clips to 0–1. It is tabulated against the square root of light, in which
-// the usual curves are nearly straight.
+// inverse is tabulated against the square root of light, in which the usual curves are nearly
+// straight. It clips at black. Above white it goes on as the power law that the curve ends with.
 func (c curve) inverse() func(light float32) float32 {
 	const entries, levels = 4096, 1 << 20
 	var table [entries + 2]float32
@@ -228,11 +228,18 @@ func (c curve) inverse() func(light float32) float32 {
 		level := sort.Search(levels, func(level int) bool { return c(float64(level)/levels) >= light })
 		table[i] = float32(level) / levels
 	}
+	exponent := math.Log(0.9) / math.Log(c(0.9)/c(1))
+	if !(0 < exponent && exponent < 2) {
+		exponent = 0
+	}
 	return func(light float32) float32 {
+		if light > 1 {
+			return table[entries] * float32(math.Pow(float64(light), exponent))
+		}
 		if !(light > 0) {
 			return table[0]
 		}
-		at := float32(math.Sqrt(float64(min(light, 1)))) * entries
+		at := float32(math.Sqrt(float64(light))) * entries
 		i := int(at)
 		return table[i] + (at-float32(i))*(table[i+1]-table[i])
 	}

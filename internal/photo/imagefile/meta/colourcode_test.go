@@ -14,6 +14,7 @@ func TestLinearSRGBReachesAProfilesSpace(t *testing.T) {
 	}{
 		"grey":       {Metadata{Profile: SRGBProfile(true)}, []float32{0.2140}, []float32{0.5}},
 		"sRGB":       {Metadata{Profile: SRGBProfile(false)}, []float32{0.2140, 1, 0}, []float32{0.5, 1, 0}},
+		"highlight":  {Metadata{Profile: LinearProPhotoProfile(false)}, []float32{3, 3, 3}, []float32{3, 3, 3}},
 		"Display P3": {p3, []float32{1, 0, 0}, []float32{0.9175, 0.2003, 0.1386}},
 	} {
 		c.md.FromLinearSRGB(len(c.from) == 1)(c.from)
@@ -41,7 +42,7 @@ func FuzzProfile(f *testing.F) {
 		}
 		convert(pixel)
 		for _, v := range pixel {
-			if !(0 <= v && v <= 1) {
+			if !(0 <= v) {
 				t.Fatalf("the colour became %v", pixel)
 			}
 		}
