@@ -45,8 +45,8 @@ func (m Impulses) Hot(x, y int) bool { return m.set.Hot(x, y) }
 func (m Impulses) Jitter() float64 { return m.set.Jitter() }
 
 // FindImpulses finds pixels whose chromaticity is unlike that of their
-// neighbours. Where the plain cases are rare it reports only those. Where they
-// are common it weighs every pixel. The blob of 3×3 that a camera makes of a hot
+// neighbours. Where such isolated pixels are rare it reports only those. Where they
+// are common it classifies every pixel. The blob of 3×3 that a camera makes of a hot
 // sensor site counts too. Lines, stars and the dots of text are not impulses.
 // threads limits the goroutines, and zero uses every core.
 func FindImpulses(ctx context.Context, img image.Image, threads int) (Impulses, error) {

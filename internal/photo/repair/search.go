@@ -68,8 +68,9 @@ func gather(bands []findings, img *raster.Image) (all findings) {
 		all.blobs = append(all.blobs, band.blobs...)
 		all.searched += band.searched
 	}
-	if !scatteredLikeNoise(all.dots, img.Width, img.Height) {
-		all.dots = slices.DeleteFunc(all.dots, func(d dot) bool { return d.recurs })
+	drawn := func(d dot) bool { return d.recurs }
+	if slices.ContainsFunc(all.dots, drawn) && !scatteredLikeNoise(all.dots, img.Width, img.Height) {
+		all.dots = slices.DeleteFunc(all.dots, drawn)
 	}
 	return all
 }

@@ -44,11 +44,13 @@ func demosaiced(m *raster.Image, phase int, gain float64) *raster.Image {
 }
 
 func TestDebayeredStarsAreNoImpulses(t *testing.T) {
-	for _, width := range []float64{0.55, 0.7, 1} {
+	for _, width := range []float64{0.5, 0.7, 1} {
 		stars := render(pitch*things, raster.Uint8, 2, starField(width, 180, colour{1, 1, 1}))
 		for phase := range 4 {
-			if n := find(t, demosaiced(stars, phase, 0)).Count(); n != 0 {
-				t.Errorf("width %v, phase %d: %d impulses", width, phase, n)
+			for _, gain := range []float64{0, 0.5} {
+				if n := find(t, demosaiced(stars, phase, gain)).Count(); n != 0 {
+					t.Errorf("width %v, phase %d, gain %v: %d impulses", width, phase, gain, n)
+				}
 			}
 		}
 	}
@@ -76,6 +78,26 @@ func TestTheFringeOfAStarIsNoHotSite(t *testing.T) {
 		return plus(sky, 1, colour{light(-0.3), light(0.2), light(-0.3)})
 	}))
 	if n := find(t, stars).Count(); n != 0 {
+		t.Errorf("%d impulses", n)
+	}
+}
+
+func TestTheGreenEdgeOfAWhiteStarIsNoHotSite(t *testing.T) {
+	light := map[[2]int]colour{
+		{-2, 0}: {200, 215, 200}, {-1, 0}: {250, 320, 250},
+		{0, 0}: {0, 200, 0}, {1, 0}: {0, 50, 0}, {0, -1}: {0, 50, 0}, {0, 1}: {0, 70, 0},
+	}
+	stars := render(pitch*things, raster.Float32, 1, onGrid(func(dx, dy, _ int) colour {
+		return plus(sky, 1, light[[2]int{dx, dy}])
+	}))
+	if n := find(t, stars).Count(); n != 0 {
+		t.Errorf("%d impulses", n)
+	}
+}
+
+func TestANarrowStarInOneChannelIsNoHotPixel(t *testing.T) {
+	star := render(pitch, raster.Float32, 1, starField(0.45, 200, colour{1, 0, 0}))
+	if n := find(t, star).Count(); n != 0 {
 		t.Errorf("%d impulses", n)
 	}
 }
