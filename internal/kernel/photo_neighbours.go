@@ -55,4 +55,3 @@ func isolation(dst []float32, above, here, below Span, radius int, roughness flo
 		dst[i] = nearest - roughness*ring
 	}
 }
-
