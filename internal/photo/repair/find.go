@@ -41,7 +41,7 @@ func Find(ctx context.Context, img *raster.Image, threads int) (Set, error) {
 	if err := classify(ctx, img, &set, &model, threads); err != nil {
 		return Set{}, err
 	}
-	set.jitter = model.primaryShare * model.jitter
+	set.jitter, set.saltAndPepper = model.primaryShare*model.jitter, !model.hotPixels
 	if err := spareStrokes(ctx, img, &set, model.rate); err != nil {
 		return Set{}, err
 	}

@@ -14,7 +14,8 @@ type Set struct {
 	marks, hot planes.Mask
 	count      int
 	// jitter is the noise that was added to the impulses afterwards.
-	jitter float64
+	jitter        float64
+	saltAndPepper bool
 }
 
 // Count returns the number of impulses.
@@ -39,6 +40,9 @@ func (s Set) Hot(x, y int) bool { return s.hot.Has(x, y) }
 
 // Jitter returns the standard deviation of the noise on the impulses themselves.
 func (s Set) Jitter() float64 { return s.jitter }
+
+// SaltAndPepper reports whether the impulses are common, and replace colours rather than add light as hot pixels do.
+func (s Set) SaltAndPepper() bool { return s.saltAndPepper }
 
 // add includes a pixel of a picture of that size.
 func (s *Set) add(p, size image.Point) {
