@@ -29,7 +29,7 @@ func Denoise(ctx context.Context, img image.Image, opts Options) (image.Image, R
 	}
 	req := denoise.Request{Mask: opts.mask(), Options: opts.engine()}
 	if planar, ok := img.(*image.YCbCr); ok {
-		req.Image, req.Coding = fromYCbCr(planar)
+		req.Image = fromYCbCr(planar)
 	} else {
 		req.Image = raster.FromImage(img)
 	}

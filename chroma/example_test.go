@@ -61,6 +61,21 @@ func ExampleDenoise_mask() {
 	// Output: {0 0 224 255} {180 120 60 255}
 }
 
+// Sigma states the noise, so that none is measured. Luma also removes the grain, and Grain gives some back.
+func ExampleDenoise_knownNoise() {
+	ctx := context.Background()
+	noisy, _, err := noise.Add(ctx, orange(), noise.Gaussian, 10, 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	_, report, err := chroma.Denoise(ctx, noisy, chroma.Options{Sigma: 12, Luma: 1, Grain: 0.3})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("chroma noise %.0f\n", report.ChromaNoise)
+	// Output: chroma noise 12
+}
+
 // Progress can drive a bar, or cancel the work.
 func ExampleDenoise_cancel() {
 	ctx, cancel := context.WithCancel(context.Background())

@@ -26,12 +26,11 @@ func chromaCell(ratio image.YCbCrSubsampleRatio) image.Point {
 
 // fromYCbCr converts a picture as the JPEG decoder does. The standard library repeats each
 // chroma sample, and the denoiser would take the steps between them for edges.
-func fromYCbCr(src *image.YCbCr) (*raster.Image, raster.Coding) {
-	cell := chromaCell(src.SubsampleRatio)
-	bounds, coding := src.Rect, raster.Coding{ChromaWidth: cell.X, ChromaHeight: cell.Y}
+func fromYCbCr(src *image.YCbCr) *raster.Image {
+	bounds, cell := src.Rect, chromaCell(src.SubsampleRatio)
 	// Left of zero or above it, package image makes cells of uneven sizes.
 	if bounds.Empty() || bounds.Min.X < 0 || bounds.Min.Y < 0 {
-		return raster.FromImage(src), coding
+		return raster.FromImage(src)
 	}
 	// A part of a picture may begin inside a cell.
 	skip := image.Pt(bounds.Min.X%cell.X, bounds.Min.Y%cell.Y)
@@ -52,5 +51,5 @@ func fromYCbCr(src *image.YCbCr) (*raster.Image, raster.Coding) {
 		blue, red := cb.Row(skip.Y+y, cbRow), cr.Row(skip.Y+y, crRow)
 		codec.FullRange.ToRGB(dst.Pix8[dst.Offset(0, y):], int(dst.Layout), luma, blue[skip.X:], red[skip.X:])
 	}
-	return dst, coding
+	return dst
 }

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"chromadenoise/internal/photo/raster"
+	"chromadenoise/noise"
 )
 
 func TestADecodedJPEGIsDenoisedAsItsFileIs(t *testing.T) {
@@ -26,8 +27,12 @@ func TestADecodedJPEGIsDenoisedAsItsFileIs(t *testing.T) {
 		}
 		return img
 	}
+	noisy, _, err := noise.Add(t.Context(), decoded("../samples/coffee.png"), noise.Gaussian, 10, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
 	var coded bytes.Buffer
-	if err := jpeg.Encode(&coded, decoded("../samples/coffee-noisy.png"), &jpeg.Options{Quality: 92}); err != nil {
+	if err := jpeg.Encode(&coded, noisy, &jpeg.Options{Quality: 92}); err != nil {
 		t.Fatal(err)
 	}
 	in, out := filepath.Join(t.TempDir(), "in.jpg"), filepath.Join(t.TempDir(), "out.png")
@@ -68,7 +73,7 @@ func TestChromaIsInterpolatedAboutTheCentresOfItsCells(t *testing.T) {
 			}
 		}
 		for _, part := range []image.Rectangle{whole.Rect, image.Rect(3, 5, 14, 16), image.Rect(2, 1, 13, 12)} {
-			img, _ := fromYCbCr(whole.SubImage(part).(*image.YCbCr))
+			img := fromYCbCr(whole.SubImage(part).(*image.YCbCr))
 			for y := part.Min.Y + 1; y < part.Max.Y-1; y++ {
 				for x := part.Min.X + 1; x < part.Max.X-1; x++ {
 					rgb := img.Pix8[img.Offset(x-part.Min.X, y-part.Min.Y):]

@@ -12,7 +12,7 @@ type PatchWeights struct {
 	Precision float32
 	// NoisyShare is the noisy picture's share in what is averaged. The pilot has the rest.
 	NoisyShare float32
-	// Window weighs pixels by their offset. An even one would let fine grain through its side lobes, as a weave.
+	// Window weighs pixels by their offset.
 	Window [7][7]float32
 }
 

@@ -73,6 +73,38 @@ func (c *covariance) addRobustly(block covariance, expected float64) {
 	}
 }
 
+// variance returns that of a weighted sum of the channels.
+func (c *covariance) variance(w [3]float64) (sum float64) {
+	for i := range c {
+		for j := range c {
+			sum += w[i] * c[i][j] * w[j]
+		}
+	}
+	return sum
+}
+
+var (
+	equalWeights = [3]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}
+	lumaWeights  = [3]float64{0.299, 0.587, 0.114} // Rec. 601
+)
+
+// safeWeights moves the quietest weights towards equal ones, as far as needed. Unequal ones have a price: a
+// faint red star that loses its colour then loses light too. So the quietest weights count in full only if they
+// change little, or if the plain mean is grainier than the luma that the eye saw, as it is in a camera's pictures.
+func (c *covariance) safeWeights(weights [3]float64) [3]float64 {
+	plain := c.variance(equalWeights)
+	allowed := max(harmlessChange*plain, lumaChange*(plain-c.variance(lumaWeights)))
+	change := plain - c.variance(weights)
+	if change <= allowed {
+		return weights
+	}
+	share := allowed / change
+	for i, equal := range equalWeights {
+		weights[i] = equal + share*(weights[i]-equal)
+	}
+	return weights
+}
+
 // quietestMean returns the weights, none negative and with a sum of 1, that give the mean of R, G and B
 // the least variance: the best linear unbiased estimator of a grey signal. Without negative
 // weights, a wrong covariance cannot make the grain stronger than that of the noisiest channel.
@@ -81,7 +113,7 @@ func (c *covariance) addRobustly(block covariance, expected float64) {
 // So where the noise has no colour, and any weights would do, they stay equal.
 func (c *covariance) quietestMean() [3]float64 {
 	const sweeps = 50
-	w := [3]float64{1.0 / 3, 1.0 / 3, 1.0 / 3}
+	w := equalWeights
 	for step := range 3 * sweeps {
 		from, to := step%3, (step+1)%3
 		var slope float64

@@ -12,6 +12,10 @@ const covarianceBlocks = 4096
 // It is under 1 because the estimate errs on the strong side.
 const typicalEnergy = 0.5
 
+// The quietest weights count in full if they take no more from the variance of the plain mean than
+// the share harmlessChange of it, or lumaChange times what the weights of luma would take.
+const harmlessChange, lumaChange = 0.06, 2
+
 // The pyramid.
 const (
 	// levels is the number of scales, each half the size of the last.
@@ -40,7 +44,7 @@ var (
 var guideShrinkage = kernel.Shrinkage{
 	Own: 0.12, Nearby: 0.03,
 	ChromaOwn: 0.055, ChromaNearby: 0.014,
-	Shared: 0.9, Ridge: 2,
+	Shared: 1.4, Ridge: 2,
 }
 
 // pivotBand is the frequency, in half cycles across a block, at which guideShrinkage's threshold for intensity
@@ -54,7 +58,7 @@ const (
 	pedestal      = 675.0
 	intensityEdge = 1.0
 	chromaEdge    = 5.0
-	detail        = 0.06
+	detail        = 0.09
 	dataWeight    = 0.45
 	// subsampledDetail is the share of detail that is dropped where chroma was subsampled.
 	subsampledDetail = 0.6
@@ -81,6 +85,8 @@ const (
 	patchPrecision, noisyShare = 0.3, 0.33
 	// searchRadius is the deviation of the window of non-local means, in pixels.
 	searchRadius = 1.5
+	// textureGain is the most gain that noise in intensity is taken to have, unless that in chroma has more.
+	textureGain = 0.85
 	// coarseLumaShare is the part of its correction to intensity that a coarse level passes on.
 	coarseLumaShare = 0.75
 )

@@ -13,8 +13,6 @@ import (
 type Request struct {
 	// Image is overwritten with the result.
 	Image *raster.Image
-	// Coding is zero unless the pixels came through a lossy codec.
-	Coding raster.Coding
 	// Mask, if not nil, has the size of Image. Where it is black the input is kept
 	// exactly, where it is white it is cleaned in full, and grey blends the two.
 	// Transparency counts as black. Run then holds a copy of Image, beside its WorkingMemory.

@@ -4,7 +4,6 @@ import (
 	"image"
 
 	"chromadenoise/internal/kernel"
-	"chromadenoise/internal/photo/noisemodel"
 	"chromadenoise/internal/photo/planes"
 )
 
@@ -23,17 +22,23 @@ func (s *gainStage) layOut(l *layout, area image.Point) {
 func (s *gainStage) run(t tile) inverseGains {
 	m, left, n := t.level.model, -guideHalo, s.cells.Padded()+2*guideHalo
 	for y := range s.cells.Height() {
-		middle := t.area.Min.Y - inputHalo + y*gainCell + gainCell/2
-		for c, field := range [2]*noisemodel.Field{m.intensityGain, m.chromaGain} {
-			row, gain := s.cells.Span(0, y).Channel(c, left, n), field.Row(m.scale*float32(middle))
-			for x := 0; x < n; x += gainCell {
-				inverse := 1 / gain.At(m.scale*float32(t.area.Min.X+left+x+gainCell/2))
-				*(*[gainCell]float32)(row[x:]) = [gainCell]float32{inverse, inverse, inverse, inverse}
-			}
+		middle := m.scale * float32(t.area.Min.Y-inputHalo+y*gainCell+gainCell/2)
+		intensityGains, chromaGains := m.intensityGain.Row(middle), m.chromaGain.Row(middle)
+		row := s.cells.Span(0, y)
+		intensityRow, chromaRow := row.Channel(0, left, n), row.Channel(1, left, n)
+		for x := 0; x < n; x += gainCell {
+			at := m.scale * float32(t.area.Min.X+left+x+gainCell/2)
+			chroma := chromaGains.At(at)
+			// Noise that rises does so in chroma too. A rise in intensity alone is more likely texture.
+			intensity := min(intensityGains.At(at), max(chroma, m.textureGain))
+			fillCell(intensityRow[x:], 1/intensity)
+			fillCell(chromaRow[x:], 1/chroma)
 		}
 	}
 	return inverseGains{&s.cells}
 }
+
+func fillCell(row []float32, v float32) { *(*[gainCell]float32)(row) = [gainCell]float32{v, v, v, v} }
 
 // inverseGains are the picture's typical noise over that of each place in a tile.
 type inverseGains struct{ cells *planes.Grid }

@@ -43,8 +43,8 @@ func (*keptLuma) run(tile, *stream, *stream, inverseGains) {}
 func (*keptLuma) storeCorrection(tile)                     {}
 
 func (s *keptLuma) intensity(t tile, y int) []float32 {
-	noisy, n := s.noisy.Span(0, 0), t.core.Dx()
-	t.level.picture.read(noisy, t.core.Min.X, t.area.Min.Y+y, n)
+	p, noisy, n := t.level.picture, s.noisy.Span(0, 0), t.core.Dx()
+	p.read(noisy, &p.toKept, t.core.Min.X, t.area.Min.Y+y, n)
 	return noisy.Channel(0, 0, kernel.RoundUp(n))
 }
 

@@ -29,6 +29,8 @@ type model struct {
 	// place. They go by the picture's own pixels, of which this level's are scale wide.
 	intensityGain, chromaGain *noisemodel.Field
 	scale                     float32
+	// textureGain is the constant, or has no bound if there is no colour noise to go by.
+	textureGain float32
 }
 
 func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
@@ -47,6 +49,10 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 	m := &model{shrinkage: guideShrinkage, scale: float32(scale)}
 	m.slack = tuning.slackShare * slack / (pedestal + kernel.White)
 	m.intensityGain, m.chromaGain = noise.Gains(flowBand / 16 / scale)
+	m.textureGain = math.MaxFloat32
+	if typical.Chroma.Sigma() > faintestNoise {
+		m.textureGain = textureGain
+	}
 	for k := 1; k < 64; k++ {
 		radius := math.Hypot(float64(k%8), float64(k/8))
 		intensity, chroma := amplitude(&typical.Intensity, radius), amplitude(&typical.Chroma, radius)
@@ -81,7 +87,7 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 	return m
 }
 
-// searchWindow returns a Gaussian.
+// searchWindow returns a Gaussian, which keeps more texture than an even window.
 func searchWindow() (window [7][7]float32) {
 	for y := range window {
 		for x := range window {

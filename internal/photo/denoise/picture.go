@@ -13,12 +13,13 @@ import (
 // samples to the working colours and back. The result goes over the input, so it
 // waits in pending until no tile needs those rows any more.
 type picture struct {
-	image     *raster.Image
-	toWorking kernel.ColourMatrix
-	gamut     kernel.Gamut
-	shift     *shift
-	pending   *raster.Image // row y is at y modulo its height
-	committed int           // the rows that hold the result
+	image *raster.Image
+	// toWorking has the quietest intensity, which guides best, and toKept the one that the result keeps.
+	toWorking, toKept kernel.ColourMatrix
+	gamut             kernel.Gamut
+	shift             *shift
+	pending           *raster.Image // row y is at y modulo its height
+	committed         int           // the rows that hold the result
 }
 
 func newPicture(img *raster.Image, finest *level, noise *noisemodel.Estimate, opts Options) *picture {
@@ -31,9 +32,14 @@ func newPicture(img *raster.Image, finest *level, noise *noisemodel.Estimate, op
 	if opts.Sigma == 0 {
 		channels = measureCovariance(img, finest.model)
 	}
-	weights := channels.quietestMean()
-	p.toWorking, p.gamut.ToRGB = axesFor(weights, noise.Basis)
-	for c, weight := range weights {
+	quietest := channels.quietestMean()
+	kept := channels.safeWeights(quietest)
+	if opts.Luma > 0 {
+		kept = quietest // that is the one that gets denoised
+	}
+	p.toWorking, p.gamut.ToRGB = axesFor(quietest, noise.Basis)
+	p.toKept, _ = axesFor(kept, noise.Basis)
+	for c, weight := range kept {
 		p.gamut.Weights[c] = float32(weight)
 	}
 	p.gamut.Low, p.gamut.High = img.Range()
@@ -42,10 +48,10 @@ func newPicture(img *raster.Image, finest *level, noise *noisemodel.Estimate, op
 	return p
 }
 
-// read fills dst with n working colours from (x, y) on. It may write to the end of the last vector.
-func (p *picture) read(dst kernel.Span, x, y, n int) {
+// read fills dst with n colours from (x, y) on, along the given axes. It may write to the end of the last vector.
+func (p *picture) read(dst kernel.Span, axes *kernel.ColourMatrix, x, y, n int) {
 	p.image.ReadRGB(x, y, dst.Channel(0, 0, n), dst.Channel(1, 0, n), dst.Channel(2, 0, n))
-	kernel.Transform(dst, kernel.RoundUp(n), &p.toWorking)
+	kernel.Transform(dst, kernel.RoundUp(n), axes)
 }
 
 // write stores n colours from (x, y) on, in pending.

@@ -38,7 +38,7 @@ func (l *level) layOut(m *layout, luma lumaStage) {
 // read fills dst with n noisy pixels from (x, y) on.
 func (l *level) read(dst kernel.Span, x, y, n int) {
 	if l.isFinest() {
-		l.picture.read(dst, x, y, n)
+		l.picture.read(dst, &l.picture.toWorking, x, y, n)
 		return
 	}
 	src := l.pixels.Span(x, y)

@@ -14,7 +14,6 @@ func (o Options) transposes(width, height int) bool {
 
 func denoiseTransposed(ctx context.Context, req Request) (Result, error) {
 	img := req.Image
-	// Such a strip is taller than a lossy file can be, so it has no Coding.
 	turned := Request{Image: raster.New(img.Height, img.Width, img.Layout, img.Depth), Options: req.Options}
 	if req.Repaired != nil {
 		turned.Repaired = func(x, y int) { req.Repaired(y, x) }
