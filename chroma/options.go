@@ -86,7 +86,8 @@ func (o Options) Validate() error { return o.engine().Validate() }
 
 // WorkingMemory returns about how many bytes Denoise needs for a picture of this
 // size, beside the input and the output. Past a few thousand rows it does not grow
-// with the height, unless Plain is set with Tol or with many hundreds of steps.
+// with the height, unless Plain is set with Tol or with many hundreds of steps, or
+// the repair's three bits a pixel come to more, as they do at hundreds of megapixels.
 // Transparent pixels, and impulses where they are common, take a few bytes a pixel more.
 func (o Options) WorkingMemory(width, height int) int64 {
 	return o.engine().WorkingMemory(width, height)

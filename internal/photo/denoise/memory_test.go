@@ -46,7 +46,7 @@ func TestWorkingMemoryIsWhatDenoiseAllocates(t *testing.T) {
 
 func TestWorkingMemoryDoesNotGrowWithHeightOrSteps(t *testing.T) {
 	for _, opts := range []Options{{}, {Luma: 1}, {Plain: true}} {
-		opts.Threads = 2
+		opts.Threads, opts.Repair = 2, RepairOff
 		if tall, taller := opts.WorkingMemory(4000, 30_000), opts.WorkingMemory(4000, 3_000_000); taller > tall*11/10 {
 			t.Errorf("%+v: %d bytes, and %d at a hundred times the height", opts, tall, taller)
 		}
@@ -55,6 +55,9 @@ func TestWorkingMemoryDoesNotGrowWithHeightOrSteps(t *testing.T) {
 		if strip := max(opts.WorkingMemory(1<<20, 4), opts.WorkingMemory(4, 1<<20)-4*4<<20); strip > 2*square {
 			t.Errorf("%+v: %d bytes for a strip, and %d for a square", opts, strip, square)
 		}
+	}
+	if huge := (Options{}).WorkingMemory(4000, 3_000_000); huge < 4000*3_000_000*3/8 || huge > 4000*3_000_000/2 {
+		t.Errorf("%d bytes with the repair", huge)
 	}
 	few, many := (Options{Steps: 20}).WorkingMemory(4000, 3000), (Options{Steps: 10_000}).WorkingMemory(4000, 3000)
 	if many != few {

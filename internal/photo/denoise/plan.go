@@ -6,6 +6,7 @@ import (
 	"chromadenoise/internal/kernel"
 	"chromadenoise/internal/parallel"
 	"chromadenoise/internal/photo/planes"
+	"chromadenoise/internal/photo/repair"
 )
 
 // largestTile is a variable so that tests can show that seams leave no trace.
@@ -68,10 +69,7 @@ func (p *plan) largestArea() (size image.Point) {
 	return size
 }
 
-// WorkingMemory returns about how many bytes Run needs for a picture of this
-// size, beside the picture. Past a few thousand rows it does not grow
-// with the height, unless Plain is set with Tol or with many hundreds of steps.
-// Transparent pixels, and impulses where they are common, take a few bytes a pixel more.
+// WorkingMemory is that of chroma.Options, which documents it.
 func (o Options) WorkingMemory(width, height int) int64 {
 	if width <= 0 || height <= 0 {
 		return 0
@@ -95,5 +93,10 @@ func (o Options) WorkingMemory(width, height int) int64 {
 	pending := usualPixel * int64(width) * int64(finest.resultRows)
 	tiles := planes.CeilDiv(width, finest.tile.X) * planes.CeilDiv(height, finest.tile.Y)
 	workers := min(parallel.Workers(o.Threads), tiles)
-	return pending + coarse.bytes + int64(workers)*stages.memory(p.largestArea())
+	flow := pending + coarse.bytes + int64(workers)*stages.memory(p.largestArea())
+	if o.Repair == RepairOff {
+		return flow
+	}
+	// The repair has ended before the flow begins.
+	return max(flow, repair.WorkingMemory(width, height, o.Threads))
 }

@@ -85,6 +85,23 @@ func TestColoursOfEqualIntensityStayApart(t *testing.T) {
 	}
 }
 
+func TestAnEvenSearchWindowWouldFlattenFaintTexture(t *testing.T) {
+	clean := paint(128, 128, func(x, y int) colour {
+		level := 128 + 12*float32(math.Sin(0.7*float64(x))*math.Sin(0.5*float64(y)))
+		return colour{level, level, level}
+	})
+	c := whiteTrial(t, clean, 20, Options{Luma: 1})
+	with := rgbPSNR(c.result(t, nil), clean)
+	without := rgbPSNR(c.result(t, func(m *model) {
+		for y := range m.patches.Window {
+			m.patches.Window[y] = [7]float32{1, 1, 1, 1, 1, 1, 1}
+		}
+	}), clean)
+	if with < without+0.5 {
+		t.Errorf("%.2f dB, and %.2f dB with an even window", with, without)
+	}
+}
+
 // The estimate alone takes some of an even texture for grain.
 func TestLumaKeepsTextureWhereColourNoiseDoesNotRise(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
@@ -116,6 +133,26 @@ func TestColourEdgesThatSubsamplingBlurredAreRestored(t *testing.T) {
 	restored := chromaPSNR(c.result(t, nil), clean)
 	if restored < blurred+1 {
 		t.Errorf("%.2f dB, and %.2f dB if the blur is unknown", restored, blurred)
+	}
+}
+
+// Blotches that a codec has made of white noise have slopes, like colour detail.
+func TestSubsampledNoiseIsNotTakenForDetail(t *testing.T) {
+	c := whiteTrial(t, photo(t), 10, Options{})
+	c.noisy = throughJPEG(t, c.noisy, 85)
+	c.noise.Typical.Subsampled = 1
+	with := chromaPSNR(c.result(t, nil), c.clean)
+	without := chromaPSNR(c.result(t, func(m *model) { m.terms.Detail /= 1 - subsampledDetail }), c.clean)
+	if with < without+0.01 {
+		t.Errorf("%.2f dB, and %.2f dB with the usual weight of detail", with, without)
+	}
+}
+
+func TestGrainDoesNotTintAColourThatNearlyClips(t *testing.T) {
+	out := whiteTrial(t, flat(96, colour{252, 120, 3}), 12, Options{}).result(t, nil)
+	left, right := crop(out, 0, 0, 95, 96), crop(out, 1, 0, 95, 96)
+	if speckle := meanOver(left, right, chromaSize); speckle > 0.6 {
+		t.Errorf("the colours of neighbours differ by %.2f", speckle)
 	}
 }
 
