@@ -81,8 +81,10 @@ func (l lines) probe() (variance colour, banded bool) {
 	var unexplained, err, noise colour
 	for c := range variance {
 		err[c], noise[c] = median(errs[c]), median(noises[c])
-		variance[c] = max(varianceBeside(bends[c], nil)-err[c], 0) / 6
-		unexplained[c] = varianceBeside(bends[c], bends[0])
+		all := varianceBeside(bends[c], nil)
+		variance[c] = max(all-err[c], 0) / 6
+		// One edge of the scene can set the regression's slope, which then explains nothing else.
+		unexplained[c] = min(varianceBeside(bends[c], bends[0]), all)
 	}
 	banded = unexplained.chroma() > significant*err.chroma() && variance.chroma() > faintest*faintest &&
 		variance.sum() < strongest*strongest*noise.sum()

@@ -87,6 +87,22 @@ func TestScenesAreNotTakenForBanding(t *testing.T) {
 	}
 }
 
+func TestNoiseBesideAnEdgeIsNotBanding(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 5))
+	for range 150 {
+		m := raster.New(128+random.IntN(60), 40+random.IntN(150), raster.RGB, raster.Uint8)
+		edge, sigma := random.IntN(m.Width), 1+19*random.Float64()
+		sides := [2][3]float64{{150, 110, 90}, {90, 120, 100 + 60*random.Float64()}}
+		for i := range m.Pix8 {
+			side := min(i/3%m.Width/(edge+1), 1)
+			m.Pix8[i] = uint8(min(max(sides[side][i%3]+sigma*random.NormFloat64(), 0), 255))
+		}
+		if _, found := removed(t, m, 1); found {
+			t.Errorf("found banding in %v with σ = %.1f", m.Bounds().Size(), sigma)
+		}
+	}
+}
+
 func TestBordersAndBlownHighlightsGainNoBands(t *testing.T) {
 	rows := offsets(4, 1)
 	banded := picture(4, func(x, y, c int) float64 { return landscape(x, y, c) + rows[y][c] + float64(x/280*300) })

@@ -128,7 +128,8 @@ func (p *Picture) Blurred(plane []float32, sigma float64) []float32 {
 			row, from := padded.From(i, 0).Data, plane[planes.Reflect(y+i-radius, p.Height)*width:][:width]
 			copy(row[radius:], from)
 			for x := range radius {
-				row[x], row[radius+width+x] = from[planes.Reflect(x-radius, width)], from[planes.Reflect(width+x, width)]
+				row[x] = from[planes.Reflect(x-radius, width)]
+				row[radius+width+x] = from[planes.Reflect(width+x, width)]
 			}
 		}
 		for x := 0; x < width; x += kernel.TileColumns {

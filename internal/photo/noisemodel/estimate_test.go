@@ -58,7 +58,8 @@ func TestNoiseGoesOnRisingIntoTheCorners(t *testing.T) {
 	sigma := func(x, y int) float64 { return 4 * math.Exp(float64((x-160)*(x-160)+(y-160)*(y-160))/40000) }
 	at := noiseAt(measured(t, withNoise(320, 320, func(_, _, _ int) float64 { return 128 }, sigma)))
 	for _, corner := range [][2]int{{4, 4}, {315, 4}, {4, 315}, {315, 315}} {
-		wantNear(t, fmt.Sprint("the noise at ", corner), at(corner[0], corner[1], 128), sigma(corner[0], corner[1]), 0.2)
+		x, y := corner[0], corner[1]
+		wantNear(t, fmt.Sprint("the noise at ", corner), at(x, y, 128), sigma(x, y), 0.2)
 	}
 }
 
