@@ -31,7 +31,7 @@ var stages = []struct {
 	kernels []string
 }{
 	{"the flow", []string{"Advance"}},
-	{"the guide", []string{"Analyse", "SetGains", "ScalePrecision", "Shrink", "Wiener", "Synthesise"}},
+	{"the guide", []string{"Analyse", "SetGains", "ScalePrecision", "Shrink", "Synthesise"}},
 }
 
 func main() {
