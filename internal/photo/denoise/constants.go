@@ -37,14 +37,14 @@ type scaleTuning struct {
 
 var (
 	fineTuning   = scaleTuning{guideVariance: 1, lambda: 2.25, slackShare: 1}
-	coarseTuning = scaleTuning{guideVariance: 1.5, lambda: 0.85, slackShare: 0.5}
+	coarseTuning = scaleTuning{guideVariance: 1.5, lambda: 0.88, slackShare: 0.5}
 )
 
 // The guide's thresholds.
 var guideShrinkage = kernel.Shrinkage{
 	Own: 0.12, Nearby: 0.03,
 	ChromaOwn: 0.055, ChromaNearby: 0.014,
-	Shared: 1.4, Ridge: 2,
+	Shared: 1, Ridge: 2,
 }
 
 // pivotBand is the frequency, in half cycles across a block, at which guideShrinkage's threshold for intensity
@@ -58,7 +58,7 @@ const (
 	pedestal      = 675.0
 	intensityEdge = 1.0
 	chromaEdge    = 5.0
-	detail        = 0.09
+	detail        = 0.12
 	dataWeight    = 0.45
 	// subsampledDetail is the share of detail that is dropped where chroma was subsampled.
 	subsampledDetail = 0.6
