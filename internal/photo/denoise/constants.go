@@ -73,6 +73,10 @@ const (
 	defaultSteps = 6
 	// smoothing and equalGradient are pharmonic.Guide's Smoothing and Scale, in units of the noise.
 	smoothing, equalGradient = 0.08, 0.3
+	// Those values suit a flow that stops before it settles. One of settledSteps or more does as well, and settles
+	// sooner, with the finest level's lambda and every smoothing multiplied by these.
+	settledSteps                    = 24
+	settledLambda, settledSmoothing = 0.74, 1.3
 )
 
 // slack is how far the steps that a tile skips may be expected to move a colour.

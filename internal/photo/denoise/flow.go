@@ -35,7 +35,7 @@ func (s *flowStage) run(ctx context.Context, t tile, problem *flowProblem) error
 	settings.Guide = &pharmonic.Guide{
 		Terms:     (*pharmonic.Terms)(&problem.terms),
 		Scale:     equalGradient * m.angle,
-		Smoothing: smoothing * m.angle,
+		Smoothing: m.smoothing,
 		Slack:     m.slack,
 	}
 	_, err := pharmonic.Flow(ctx, (*sphere.Field)(&problem.direction), settings)

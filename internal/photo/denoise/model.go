@@ -23,8 +23,8 @@ type model struct {
 	perSpot float32
 	// intensityEnergy and chromaEnergy are the sums of the variances of a block's coefficients.
 	intensityEnergy, chromaEnergy float64
-	// slack is that of pharmonic.Guide.
-	slack float32
+	// smoothing and slack are those of pharmonic.Guide.
+	smoothing, slack float32
 	// All that is the picture's typical noise, which the gains scale from place to
 	// place. They go by the picture's own pixels, of which this level's are scale wide.
 	intensityGain, chromaGain *noisemodel.Field
@@ -34,7 +34,9 @@ type model struct {
 }
 
 func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
+	settled := min(max(float64(opts.Steps-defaultSteps)/(settledSteps-defaultSteps), 0), 1)
 	tuning, scale := fineTuning, float64(int(1)<<level)
+	tuning.lambda *= 1 + settled*(settledLambda-1)
 	if level > 0 {
 		tuning = coarseTuning
 	}
@@ -68,6 +70,7 @@ func newModel(noise *noisemodel.Estimate, level int, opts Options) *model {
 
 	sigma, broad := amplitude(&typical.Chroma, flowBand), amplitude(&typical.Chroma, detailBand)
 	m.angle = float32(sigma / (pedestal + kernel.White/2))
+	m.smoothing = m.angle * float32(smoothing*(1+settled*(settledSmoothing-1)))
 	m.perSpot = float32(1 / (clearSpot * sigma * sigma))
 	m.terms = kernel.TermWeights{
 		Noise:         noise.Curve,
