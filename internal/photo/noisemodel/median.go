@@ -19,10 +19,11 @@ func (p *Patch) medians() (s Site) {
 }
 
 // clampWhite corrects the noise that is reported. The network errs on the strong side, which suits
-// smoothing, but even white noise is in every block, and so is no more than their median.
+// smoothing, but white noise that is even is in every block, and so is no more than their median.
 func (s *Site) clampWhite(medians *Site) {
+	share := s.White * (1 - ramp(s.Peak/s.Trough, evenRatio, unevenRatio))
 	for i := range nodes {
-		s.Intensity[i] -= s.White * max(s.Intensity[i]-s.Peak*medians.Intensity[i], 0)
-		s.Chroma[i] -= s.White * max(s.Chroma[i]-s.Peak*medians.Chroma[i], 0)
+		s.Intensity[i] -= share * max(s.Intensity[i]-medians.Intensity[i], 0)
+		s.Chroma[i] -= share * max(s.Chroma[i]-medians.Chroma[i], 0)
 	}
 }

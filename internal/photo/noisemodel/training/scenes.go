@@ -68,7 +68,7 @@ func (c sampler) scene(from material, width, height int, closeUp bool) (p *camer
 		}
 		c.regrade(p, c.logUniform(0.6, 2))
 	}
-	if c.bernoulli(0.1) {
+	if c.bernoulli(0.16) {
 		c.addGrit(p)
 	}
 	p.Clip()
