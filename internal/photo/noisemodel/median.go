@@ -2,7 +2,7 @@ package noisemodel
 
 import "slices"
 
-// medians returns the amplitudes that half of the patch's blocks stay under, plus one standard error.
+// medians returns the amplitudes that half of the patch's blocks stay under.
 func (p *Patch) medians() (s Site) {
 	for i, n := range nodes {
 		var intensities, chromas [cells]float32
@@ -12,8 +12,7 @@ func (p *Patch) medians() (s Site) {
 		}
 		slices.Sort(intensities[:len(blocks)])
 		slices.Sort(chromas[:len(blocks)])
-		margin := 1 + 1/sqrt(float32(max(len(blocks)*len(inBand[n.band]), 1)))
-		s.Intensity[i], s.Chroma[i] = margin*sqrt(intensities[len(blocks)/2]), margin*sqrt(chromas[len(blocks)/2])
+		s.Intensity[i], s.Chroma[i] = sqrt(intensities[len(blocks)/2]), sqrt(chromas[len(blocks)/2])
 	}
 	return s
 }
