@@ -18,7 +18,8 @@ type blockFilter struct {
 
 // blockGrid says where blocks lie.
 type blockGrid struct {
-	// step is the distance between blocks, 2 or 4.
+	// step is the distance between rows of blocks, 4 or 2. Within a row they lie 4 pixels apart,
+	// and at a step of 2 every other row is shifted by half of that, into a quincunx.
 	step int
 	// halo is how many rows of the result are wanted above the area.
 	halo int
@@ -77,24 +78,22 @@ func (f *blockFilter) addBlocks(t tile, pass *blockPass, y int, inverseGain kern
 		to[c] = f.rows.blockRows(y, c)
 	}
 	batch, prefetch := f.batch, &f.rows.prefetch
-	width, share := t.area.Dx(), float32(pass.step*pass.step)/16
-	// Blocks that lie closer than a batch's take two rounds. What the last round left
-	// over goes into the margin, which is mirrored afterwards.
-	for first := pass.step - blockSize; first <= -kernel.BatchStep; first += pass.step {
-		for x := first; x < width; x += kernel.BatchWidth {
-			blocks := min(kernel.BatchSize, planes.CeilDiv(width-x, kernel.BatchStep))
-			for c := range pass.sources {
-				prefetch.issue()
-				batch.Analyse(c, &from[c], planes.Margin+x, (blocks-1)*kernel.BatchStep+blockSize)
-			}
-			batch.SetGains(inverseGain.Shift(x+blockSize/2), blocks)
-			batch.ScalePrecision(&t.level.model.terms.Noise)
+	// Blocks that lie four pixels apart each way have windows that sum to one. A quincunx is two such grids.
+	width, share := t.area.Dx(), float32(pass.step)/kernel.BatchStep
+	// What the last row of blocks left over goes into the margin, which is mirrored afterwards.
+	for x := -kernel.BatchStep - y&(kernel.BatchStep-1); x < width; x += kernel.BatchWidth {
+		blocks := min(kernel.BatchSize, planes.CeilDiv(width-x, kernel.BatchStep))
+		for c := range pass.sources {
 			prefetch.issue()
-			pass.apply(batch)
-			for c := range pass.results {
-				prefetch.issue()
-				batch.Synthesise(c, &to[c], planes.Margin+x, min(kernel.BatchWidth, width-x), share)
-			}
+			batch.Analyse(c, &from[c], planes.Margin+x, (blocks-1)*kernel.BatchStep+blockSize)
+		}
+		batch.SetGains(inverseGain.Shift(x+blockSize/2), blocks)
+		batch.ScalePrecision(&t.level.model.terms.Noise)
+		prefetch.issue()
+		pass.apply(batch)
+		for c := range pass.results {
+			prefetch.issue()
+			batch.Synthesise(c, &to[c], planes.Margin+x, min(kernel.BatchWidth, width-x), share)
 		}
 	}
 }
