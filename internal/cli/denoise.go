@@ -14,9 +14,9 @@ import (
 )
 
 const denoiseHelp = `
-The extension of OUT picks its format. IN or OUT may be - for standard input or
-output. If OUT holds anything but an unedited result of IN, that is kept as OUT~.
-Exit codes: 0 success, 1 a failed job, 2 a wrong call.
+The extension of OUT picks its format. IN or OUT may be - for standard input
+or output. If OUT holds anything but an unedited result of IN, that is kept as
+OUT~. Exit codes: 0 success, 1 a failed job, 2 a wrong call.
 
 Examples:
   chromadenoise noisy.jpg clean.jpg                no tuning needed
