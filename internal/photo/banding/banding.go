@@ -20,8 +20,8 @@ const (
 	mostSegments, fewestSegments = 32, 4
 	// significant is how many times its own error the variance of the colour steps must be.
 	significant = 4
-	// faintest is the standard deviation of the weakest banding that is worth removing.
-	faintest = 0.3
+	// faintest is the standard deviation of the weakest banding that is worth removing. Clean photos have some.
+	faintest = 0.6
 	// Stripes that are more than strongest times the pixels' own noise are the scene's.
 	strongest = 4
 	// A step of more than edgeDeviations times the usual one is an edge of the scene.
@@ -58,20 +58,20 @@ func Remove(ctx context.Context, img *raster.Image, threads int) (found bool, er
 // shows in most lines, all along them, and in colour that intensity does not explain.
 // A scene's stripes and lines of text seldom do.
 func (l lines) probe() (variance colour, banded bool) {
-	// The differences of two steps are blind to gradients. They have six times
-	// the variance of the offsets, and three times the error of one step.
+	// The difference of steps that lie two lines apart is blind to gradients, and to the alternating lines that
+	// demosaicing leaves in a clean photo. It has four times the offsets' variance, and twice a step's error.
 	var bends, errs, noises [3][]float32
 	var s sampler
 	for group := range probeGroups {
 		first := (2*group + 1) * (l.count() - groupLines - 1) / (2 * probeGroups)
 		steps := s.steps(l, first, probeSegments)
-		for i, step := range steps[1:] {
+		for i, step := range steps[2:] {
 			if !step.measured || !steps[i].measured {
 				continue
 			}
 			for c := range bends {
 				bends[c] = append(bends[c], step.mean[c]-steps[i].mean[c])
-				errs[c], noises[c] = append(errs[c], 3*step.err[c]), append(noises[c], step.noise[c]/2)
+				errs[c], noises[c] = append(errs[c], 2*step.err[c]), append(noises[c], step.noise[c]/2)
 			}
 		}
 	}
@@ -82,7 +82,7 @@ func (l lines) probe() (variance colour, banded bool) {
 	for c := range variance {
 		err[c], noise[c] = median(errs[c]), median(noises[c])
 		all := varianceBeside(bends[c], nil)
-		variance[c] = max(all-err[c], 0) / 6
+		variance[c] = max(all-err[c], 0) / 4
 		// One edge of the scene can set the regression's slope, which then explains nothing else.
 		unexplained[c] = min(varianceBeside(bends[c], bends[0]), all)
 	}

@@ -79,6 +79,7 @@ func TestScenesAreNotTakenForBanding(t *testing.T) {
 		"drawn stripes": picture(0, func(_, y, c int) float64 { return 128 + threads[y][c]/10 }),
 		"striped cloth": picture(3, func(_, y, c int) float64 { return 128 + threads[y][c] }),
 		"red blinds":    picture(4, func(_, y, c int) float64 { return 128 + threads[y][0]/float64(4+8*c) }),
+		"demosaicing":   picture(2, func(x, _, c int) float64 { return 128 + float64(2*(x%2)*(c%2)) }),
 		"grey blinds":   picture(4, func(_, y, _ int) float64 { return 128 + threads[y][0]/4 }),
 	} {
 		if out, found := removed(t, m, 0); found || !slices.Equal(out.Pix8, m.Pix8) {

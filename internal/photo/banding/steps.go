@@ -83,7 +83,10 @@ func (s *sampler) steps(l lines, first, segments int) (steps [groupLines]step) {
 	var means, variances [groupLines][mostSegments]colour
 	var counts [groupLines]int
 	for segment := range segments {
-		s.read(l, first, segment*(l.length()-segmentLength)/(segments-1))
+		// Even spacing could meet the same part of a repeating pattern each time, so it is jittered.
+		_, jitter := math.Modf(float64(segment*segment) * math.Phi)
+		pitch := l.length() / segments
+		s.read(l, first, segment*pitch+int(jitter*float64(pitch-segmentLength)))
 		for line := range steps {
 			var differences [segmentLength]colour
 			repeats, last := 0, colour{}

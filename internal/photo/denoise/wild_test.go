@@ -115,6 +115,15 @@ func TestBandingGoesWithTheNoise(t *testing.T) {
 	}
 }
 
+func TestACleanPhotoHasNoBanding(t *testing.T) {
+	clean := sample(t, "coffee.png")
+	for _, m := range []*raster.Image{clean, mosaic(clean, 600, 3000)} {
+		if _, report := denoised(t, m, Options{}); !report.Unchanged {
+			t.Errorf("%d rows: %+v", m.Height, report)
+		}
+	}
+}
+
 func TestSigmaHoldsOnAnyScale(t *testing.T) {
 	clean := photo(t)
 	noisy := disturbed(t, clean, noise.Gaussian, 15)
