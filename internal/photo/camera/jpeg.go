@@ -4,12 +4,19 @@ import (
 	"math"
 
 	"chromadenoise/internal/kernel"
-	"chromadenoise/internal/photo/raster"
 )
+
+// Coding says how a JPEG samples and quantises a picture.
+type Coding struct {
+	// ChromaWidth and ChromaHeight are the pixels that share one chroma sample.
+	ChromaWidth, ChromaHeight int
+	// LumaSteps and ChromaSteps are the quantisation steps of the 8×8 cosine transforms, row by row.
+	LumaSteps, ChromaSteps [64]uint16
+}
 
 // JPEG passes the picture through the lossy steps of the codec, as a decoder with
 // smooth upsampling would give it back. Chroma may be halved in each direction.
-func (p *Picture) JPEG(coding raster.Coding) {
+func (p *Picture) JPEG(coding Coding) {
 	p.Mix(ToYCbCr)
 	quantise(p.Planes[0], p.Width, &coding.LumaSteps)
 	// Halved planes are padded to whole tiles of the product.

@@ -84,7 +84,7 @@ func TestTheFewCoefficientsThatAJPEGKeepsCountForMore(t *testing.T) {
 		return float64(e.Typical.Chroma[coarseNode-1] / e.Found.Chroma[coarseNode-1])
 	}
 	before := raised()
-	coding := raster.Coding{ChromaWidth: 2, ChromaHeight: 2}
+	coding := camera.Coding{ChromaWidth: 2, ChromaHeight: 2}
 	for k := range coding.LumaSteps {
 		coding.LumaSteps[k], coding.ChromaSteps[k] = 4, uint16(6+2*(k%8+k/8))
 	}

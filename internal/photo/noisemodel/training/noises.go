@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"chromadenoise/internal/photo/camera"
-	"chromadenoise/internal/photo/raster"
 )
 
 // shot is a picture with noise, and what the same steps give without.
@@ -87,7 +86,7 @@ func (c sampler) take(from material, width, height int) shot {
 	return s
 }
 
-func (s *shot) save(coding raster.Coding) {
+func (s *shot) save(coding camera.Coding) {
 	s.both(func(p *camera.Picture) { p.JPEG(coding) })
 	s.subsampled = s.subsampled || coding.ChromaWidth > 1
 }
@@ -251,9 +250,9 @@ func (c sampler) addGrain(s *shot, sigma float64) {
 
 // coding returns tables shaped like the usual ones, at a coarseness between
 // low and high. 1 is about quality 50, and 0.1 quality 95.
-func (c sampler) coding(low, high float64) raster.Coding {
+func (c sampler) coding(low, high float64) camera.Coding {
 	sampling := [...][2]int{{1, 1}, {2, 1}, {2, 2}, {2, 2}, {2, 2}, {2, 2}}[c.IntN(6)]
-	coding := raster.Coding{ChromaWidth: sampling[0], ChromaHeight: sampling[1]}
+	coding := camera.Coding{ChromaWidth: sampling[0], ChromaHeight: sampling[1]}
 	coarseness, steepness := low+(high-low)*math.Pow(c.Float64(), 1.3), min(c.logUniform(0.3, 3), 1)
 	for k := range coding.LumaSteps {
 		radius := math.Hypot(float64(k%8), float64(k/8))
